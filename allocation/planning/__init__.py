@@ -1,0 +1,1 @@
+"""The mathematics: frozen dataclasses in, a plan out. No Django."""

@@ -1,0 +1,164 @@
+"""A campus as the planner sees it. It may be incomplete: `readiness` says what is missing."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+Unit = Literal["m", "ft"]
+
+METRES_PER_UNIT: dict[str, float] = {"m": 1.0, "ft": 0.3048}
+EARTH_RADIUS_METRES = 6_371_008.8
+DEFAULT_DETOUR_FACTOR = 1.35
+FORBIDDEN = float("inf")
+
+# The largest values that forms and files may bring.
+MAX_PERMIT_TYPES = 50
+MAX_LOTS = 1_500
+MAX_BUILDINGS = 3_000
+MAX_PEOPLE = 500_000
+MAX_SPACES = 100_000  # in one section
+MAX_DISTANCE = 1_000_000
+MAX_PRIORITY = 1_000
+MAX_RANK = 1_000_000_000
+MIN_SHOW_UP = 0.001
+
+
+class Point(NamedTuple):
+    latitude: float
+    longitude: float
+
+
+@dataclass(frozen=True)
+class PermitType:
+    name: str
+    reserved: bool = False
+    show_up: float | None = None  # None if reserved, or not filled in yet
+    priority: int = 1
+    max_walk: float | None = None
+
+
+@dataclass(frozen=True)
+class Lot:
+    name: str
+    location: Point | None = None
+
+
+@dataclass(frozen=True)
+class Section:
+    """Some of a lot's spaces. No two sections of a lot accept the same set of types."""
+
+    lot: str
+    permit_types: tuple[str, ...]  # empty until filled in
+    spaces: int | None  # None until filled in
+    permit_limit: int | None = None
+
+    @property
+    def key(self) -> tuple[str, frozenset[str]]:
+        return self.lot, frozenset(self.permit_types)
+
+    @property
+    def types_label(self) -> str:
+        return " + ".join(self.permit_types)
+
+    @property
+    def label(self) -> str:
+        return f"{self.lot} ({self.types_label})" if self.permit_types else self.lot
+
+
+@dataclass(frozen=True)
+class Building:
+    name: str
+    # By permit type. An absent type counts as 0; no entry at all means "not filled in yet".
+    headcounts: Mapping[str, int] = field(default_factory=dict)
+    location: Point | None = None
+
+
+class Person(NamedTuple):
+    """A tuple, since a quarter of a million are built for one run."""
+
+    id: str
+    building: str
+    permit_type: str
+    name: str = ""
+    email: str = ""
+    rank: int | None = None
+    current_lot: str | None = None
+    pinned_lot: str | None = None
+    pin_reason: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Campus:
+    name: str = ""
+    unit: Unit = "m"
+    permit_types: tuple[PermitType, ...] = ()
+    lots: tuple[Lot, ...] = ()
+    sections: tuple[Section, ...] = ()
+    buildings: tuple[Building, ...] = ()
+    # Typed distances, buildings × lots: NaN where none was typed, FORBIDDEN for a forbidden pair.
+    distances: Floats = field(default_factory=lambda: np.empty((0, 0)))
+    people: tuple[Person, ...] = ()
+    detour_factor: float = DEFAULT_DETOUR_FACTOR
+
+    @cached_property
+    def type_by_name(self) -> dict[str, PermitType]:
+        return {permit_type.name: permit_type for permit_type in self.permit_types}
+
+    @cached_property
+    def lot_index(self) -> dict[str, int]:
+        return {lot.name: index for index, lot in enumerate(self.lots)}
+
+    @cached_property
+    def building_index(self) -> dict[str, int]:
+        return {building.name: index for index, building in enumerate(self.buildings)}
+
+    @cached_property
+    def demand(self) -> dict[tuple[str, str], int]:
+        """People wanting a permit, by building and type. A list of people replaces the headcounts."""
+        if self.people:
+            return dict(Counter((person.building, person.permit_type) for person in self.people))
+        return {
+            (building.name, permit_type): count
+            for building in self.buildings
+            for permit_type, count in building.headcounts.items()
+            if count
+        }
+
+    @cached_property
+    def estimates(self) -> Floats:
+        """Great-circle distance times the detour factor; NaN where a place has no coordinates."""
+        metres = great_circle(_coordinates(self.buildings)[:, None], _coordinates(self.lots)[None, :])
+        return metres * self.detour_factor / METRES_PER_UNIT[self.unit]
+
+    @cached_property
+    def walks(self) -> Floats:
+        """The distances a plan uses: typed, or else estimated. NaN where there is neither."""
+        missing = np.isnan(self.distances)
+        return np.where(missing, self.estimates, self.distances) if missing.any() else self.distances
+
+    def walk(self, building: str, lot: str) -> float:
+        return float(self.walks[self.building_index[building], self.lot_index[lot]])
+
+    def is_reserved(self, section: Section) -> bool:
+        return any(self.type_by_name[name].reserved for name in section.permit_types)
+
+
+def great_circle(start: Floats, end: Floats) -> Floats:
+    """Metres between arrays whose last axis is latitude, longitude (haversine)."""
+    start, end = np.radians(start), np.radians(end)
+    north = np.sin((end[..., 0] - start[..., 0]) / 2)
+    east = np.sin((end[..., 1] - start[..., 1]) / 2)
+    haversine = north**2 + np.cos(start[..., 0]) * np.cos(end[..., 0]) * east**2
+    return 2 * EARTH_RADIUS_METRES * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
+
+
+def _coordinates(places: tuple[Lot, ...] | tuple[Building, ...]) -> Floats:
+    return np.array([place.location or (np.nan, np.nan) for place in places], dtype=float).reshape(-1, 2)

@@ -1,0 +1,1 @@
+"""A plan as words, tables, charts and files. No Django."""
