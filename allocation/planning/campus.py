@@ -147,6 +147,11 @@ class Campus:
     def walk(self, building: str, lot: str) -> float:
         return float(self.walks[self.building_index[building], self.lot_index[lot]])
 
+    def within_walk(self, building: str, permit_type: str, lot: str) -> bool:
+        """Whether the pair is allowed, and no farther than this type's longest walk."""
+        walk, max_walk = self.walk(building, lot), self.type_by_name[permit_type].max_walk
+        return walk < FORBIDDEN and (max_walk is None or walk <= max_walk)
+
     def is_reserved(self, section: Section) -> bool:
         return any(self.type_by_name[name].reserved for name in section.permit_types)
 

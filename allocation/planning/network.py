@@ -1,0 +1,127 @@
+"""Who may park where, as arrays: groups of alike people on one side, pools of permits on the other.
+
+Both sides are put in the order of their names, so that the order of the rows in a file cannot change
+which of two equally good plans is found.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from allocation.planning.campus import Campus, Floats, Ints
+from allocation.planning.names import natural_key
+
+
+class Group(NamedTuple):
+    building: str
+    permit_type: str
+    only_lot: str = ""  # set for people who may park nowhere else
+
+
+class Pool(NamedTuple):
+    """Permits that are handed out together. Usually one section's."""
+
+    lot: str
+    section_of_type: Mapping[str, int]
+
+
+class Block(NamedTuple):
+    """The cost of sending each of some rows to each of some columns; infinite where it is not allowed."""
+
+    rows: Ints
+    columns: Ints
+    cost: Floats
+
+
+class Reach(NamedTuple):
+    """Rows that may use the same columns are one kind, which keeps flow problems small."""
+
+    kind_of_row: Ints
+    kinds: int
+    edge_kind: Ints
+    edge_column: Ints
+
+    def total_by_kind(self, amounts: Ints) -> Ints:
+        return tally(self.kind_of_row, self.kinds, amounts)
+
+
+@dataclass(frozen=True)
+class Network:
+    groups: Sequence[Group]
+    demand: Ints
+    pools: Sequence[Pool]
+    blocks: Sequence[Block]  # one for each permit type
+
+    @cached_property
+    def reach(self) -> Reach:
+        kind_of_row = np.zeros(len(self.groups), dtype=np.int64)
+        kinds, edge_kind, edge_column = 0, [], []
+        for block in self.blocks:
+            allowed = np.isfinite(block.cost)
+            first_with: dict[bytes, int] = {}
+            alike = [first_with.setdefault(bits.tobytes(), row) for row, bits in enumerate(allowed)]
+            firsts, local_kind = np.unique(alike, return_inverse=True)
+            kind_of_row[block.rows] = kinds + local_kind
+            kind, column = np.nonzero(allowed[firsts])
+            edge_kind.append(kinds + kind)
+            edge_column.append(block.columns[column])
+            kinds += len(firsts)
+        return Reach(kind_of_row, kinds, joined(edge_kind), joined(edge_column))
+
+
+def build_network(campus: Campus, demand: Mapping[Group, int], pools: Sequence[Pool]) -> Network:
+    order = name_order(name for group in demand for name in group)
+    groups = sorted(demand, key=lambda group: (order[group[0]], order[group[1]], order[group[2]]))
+    rows_of_type = defaultdict(list)
+    for row, group in enumerate(groups):
+        rows_of_type[group.permit_type].append(row)
+    blocks = [_block(campus, name, groups, rows, pools) for name, rows in rows_of_type.items()]
+    return Network(groups, whole(demand[group] for group in groups), pools, blocks)
+
+
+def section_order(campus: Campus) -> list[int]:
+    """The indexes of the sections that have spaces, by lot name and then by permit types."""
+    usable = [index for index, section in enumerate(campus.sections) if section.spaces]
+    return sorted(
+        usable, key=lambda i: (natural_key(campus.sections[i].lot), sorted(campus.sections[i].permit_types))
+    )
+
+
+def section_pool(campus: Campus, index: int) -> Pool:
+    section = campus.sections[index]
+    return Pool(section.lot, dict.fromkeys(section.permit_types, index))
+
+
+def name_order(names: Iterable[str]) -> dict[str, int]:
+    return {name: place for place, name in enumerate(sorted(set(names), key=natural_key))}
+
+
+def whole(numbers: Iterable[int]) -> Ints:
+    return np.fromiter(numbers, dtype=np.int64)
+
+
+def joined(parts: Sequence[Ints]) -> Ints:
+    return np.concatenate([whole(()), *parts])
+
+
+def tally(index: Ints, size: int, amounts: Ints | None = None) -> Ints:
+    return np.bincount(index, amounts, minlength=size).astype(np.int64)
+
+
+def _block(
+    campus: Campus, permit_type: str, groups: Sequence[Group], rows: list[int], pools: Sequence[Pool]
+) -> Block:
+    columns = [column for column, pool in enumerate(pools) if permit_type in pool.section_of_type]
+    lots = whole(campus.lot_index[pools[column].lot] for column in columns)
+    buildings = whole(campus.building_index[groups[row].building] for row in rows)
+    cost = campus.walks[np.ix_(buildings, lots)]
+    if (max_walk := campus.type_by_name[permit_type].max_walk) is not None:
+        cost[cost > max_walk] = np.inf
+    only = whole(campus.lot_index.get(groups[row].only_lot, -1) for row in rows)
+    if (only >= 0).any():
+        cost[(only[:, None] >= 0) & (only[:, None] != lots)] = np.inf
+    return Block(whole(rows), whole(columns), cost)

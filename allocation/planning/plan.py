@@ -1,0 +1,117 @@
+"""What is asked of a run, and what it answers."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+Method = Literal["equal-risk", "ceiling", "published"]
+METHODS: tuple[Method, ...] = ("equal-risk", "ceiling", "published")
+DEFAULT_MAX_RISK = 0.05
+MAX_SEED = 999_999_999
+
+WaitCause = Literal["no-section", "forbidden", "too-far", "full"]
+
+
+class PlanningError(Exception):
+    """No plan can be made. Each cause is a sentence for an administrator."""
+
+    def __init__(self, *causes: str) -> None:
+        super().__init__("\n".join(causes))
+        self.causes = causes
+
+
+@dataclass(frozen=True)
+class Options:
+    method: Method = "equal-risk"
+    max_risk: float = DEFAULT_MAX_RISK
+    keep_current: bool = False
+    seed: int = 0
+
+
+@dataclass(frozen=True)
+class SectionResult:
+    limit: int
+    holders: Mapping[str, int]  # by permit type
+    risk: float
+    turned_away: float  # cars on an average day
+    parked: float  # cars on an average day
+
+    @property
+    def permits(self) -> int:
+        return sum(self.holders.values())
+
+
+class Assignment(NamedTuple):
+    building: str
+    permit_type: str
+    lot: str
+    section: int | None  # an index into the campus's sections; None without the reserved rule
+    users: int
+    walk: float  # for each of them
+
+
+class Waiting(NamedTuple):
+    building: str
+    permit_type: str
+    users: int
+    cause: WaitCause
+
+
+@dataclass(frozen=True)
+class Placements:
+    """What each named person got, in the order of the campus's people."""
+
+    section: tuple[int, ...] = ()  # -1 while waiting
+    queue_place: tuple[int, ...] = ()  # 1 is first
+
+
+@dataclass(frozen=True)
+class Plan:
+    options: Options
+    sections: tuple[SectionResult, ...]  # in the order of the campus's sections
+    assignments: tuple[Assignment, ...]
+    waitlist: tuple[Waiting, ...]
+    without_reserved: tuple[Assignment, ...] = ()
+    psi: float | None = None  # the published method's safety factor
+    placements: Placements = Placements()
+    moved: int | None = None  # holders placed outside their current lot; None without named people
+    warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def total_walk(self) -> float:
+        return total_walk(self.assignments)
+
+    @cached_property
+    def walk_without_reserved(self) -> float:
+        return total_walk(self.without_reserved)
+
+    @cached_property
+    def placed(self) -> int:
+        return sum(assignment.users for assignment in self.assignments)
+
+    @cached_property
+    def waiting(self) -> int:
+        return sum(group.users for group in self.waitlist)
+
+    @property
+    def average_walk(self) -> float:
+        return self.total_walk / self.placed if self.placed else 0.0
+
+    @property
+    def longest_walk(self) -> float:
+        return max((assignment.walk for assignment in self.assignments), default=0.0)
+
+    @property
+    def worst_risk(self) -> float:
+        return max((section.risk for section in self.sections), default=0.0)
+
+    @property
+    def turned_away(self) -> float:
+        return math.fsum(section.turned_away for section in self.sections)
+
+
+def total_walk(assignments: Iterable[Assignment]) -> float:
+    """Eq. 2. An exact sum, so that the order of the rows cannot change the last digit."""
+    return math.fsum(assignment.users * assignment.walk for assignment in assignments)

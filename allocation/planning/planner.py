@@ -1,0 +1,190 @@
+"""A campus in, a checked plan out."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from allocation.planning.admission import Admission, decide_admission
+from allocation.planning.campus import Campus, Ints, Section
+from allocation.planning.comparison import without_reserved
+from allocation.planning.network import name_order, tally, whole
+from allocation.planning.phrases import counted, listed, people
+from allocation.planning.placement import Flows, Holders, count_pairs, fewest_moves, least_walk
+from allocation.planning.plan import (
+    Assignment,
+    Options,
+    Placements,
+    Plan,
+    PlanningError,
+    SectionResult,
+    Waiting,
+)
+from allocation.planning.published import USE_EQUAL_RISK
+from allocation.planning.readiness import gaps
+from allocation.planning.risk import daily_load
+from allocation.planning.seating import seat
+from allocation.planning.verify import violations
+from allocation.planning.waiting import wait_reason, waitlist
+
+# Told what is starting, and the share of the work that is behind it.
+Progress = Callable[[str, float], None]
+
+CHECK_FAILED = (
+    "The plan failed its final check and was thrown away. This is a fault in Parking Admin, not in your "
+    "data; please pass this message on to whoever runs it."
+)
+
+
+def no_progress(stage: str, done: float) -> None:
+    """For callers that show none."""
+
+
+def make_plan(
+    campus: Campus, options: Options, progress: Progress = no_progress, *, compare: bool = True
+) -> Plan:
+    """Raises PlanningError, with the causes in an administrator's words, if there is no plan."""
+    if missing := gaps(campus):
+        raise PlanningError(*(gap.message for gap in missing))
+
+    progress("Setting limits and going down the queue", 0.1)
+    admission = decide_admission(campus, options)
+    waiting = waitlist(campus, admission)
+    if admission.published and admission.published.exact:
+        _require_every_shared_permit_used(campus, waiting)
+
+    progress("Finding the shortest walks", 0.3)
+    flows, placements = _place(campus, options, admission)
+    assignments = _in_order(_assignments(campus, admission, flows))
+    plan = Plan(
+        options=options,
+        sections=tuple(_section_results(campus, admission, flows, assignments)),
+        assignments=assignments,
+        waitlist=tuple(waiting),
+        psi=admission.published.psi if admission.published else None,
+        placements=placements,
+        moved=_moved(campus, placements),
+    )
+    if compare:
+        progress("Comparing with a plan without the reserved rule", 0.7)
+        plan = replace(plan, without_reserved=_in_order(without_reserved(campus, assignments)))
+
+    progress("Checking the plan", 0.9)
+    if faults := violations(campus, plan):
+        raise PlanningError(CHECK_FAILED, *faults[:10])
+    return replace(plan, warnings=tuple(_warnings(campus, plan)))
+
+
+def _require_every_shared_permit_used(campus: Campus, waiting: list[Waiting]) -> None:
+    stuck = [group for group in waiting if not campus.type_by_name[group.permit_type].reserved]
+    if not stuck:
+        return
+    worst = min(stuck, key=lambda group: (group.cause == "full", -group.users))
+    raise PlanningError(
+        "The published method must fill every lot to its formula and every permit type's spaces, which this "
+        f"campus's headcounts and rules do not allow: {people(sum(group.users for group in stuck))} would be "
+        f"left over, among them {worst.users:,} with {worst.permit_type} permits in {worst.building}. "
+        f"{wait_reason(campus, worst)} {USE_EQUAL_RISK}"
+    )
+
+
+def _place(campus: Campus, options: Options, admission: Admission) -> tuple[Flows, Placements]:
+    network, admitted = admission.network, admission.admitted_by_row
+    if not campus.people:
+        return least_walk(network, admitted, admission.capacity), Placements()
+
+    placed, row = admission.people[admission.admitted], admission.queue[admission.admitted]
+    kept_lot = np.full(len(placed), -1)
+    if options.keep_current:
+        kept_lot = whole(campus.lot_index.get(p.current_lot or "", -1) for p in campus.people)[placed]
+    if (holds := kept_lot >= 0).any():
+        holders = Holders(*count_pairs(row[holds], kept_lot[holds]))
+        flows = fewest_moves(campus, network, admitted, admission.capacity, holders)
+    else:
+        flows = least_walk(network, admitted, admission.capacity)
+
+    pool = seat(campus, network, flows, row, kept_lot)
+    section = np.full(len(campus.people), -1)
+    section[placed] = _sections(admission, row, pool)
+    return flows, Placements(tuple(section.tolist()), tuple((np.argsort(admission.people) + 1).tolist()))
+
+
+def _sections(admission: Admission, rows: Ints, pools: Ints) -> list[int]:
+    network = admission.network
+    return [
+        network.pools[pool].section_of_type[network.groups[row].permit_type]
+        for row, pool in zip(rows.tolist(), pools.tolist(), strict=True)
+    ]
+
+
+def _assignments(campus: Campus, admission: Admission, flows: Flows) -> Iterator[Assignment]:
+    users: Counter[tuple[str, str, int]] = Counter()
+    sections = _sections(admission, flows.row, flows.pool)
+    for row, section, count in zip(flows.row.tolist(), sections, flows.users.tolist(), strict=True):
+        group = admission.network.groups[row]
+        users[group.building, group.permit_type, section] += count
+    for (building, permit_type, section), count in users.items():
+        lot = campus.sections[section].lot
+        yield Assignment(building, permit_type, lot, section, count, campus.walk(building, lot))
+
+
+def _in_order(assignments: Iterable[Assignment]) -> tuple[Assignment, ...]:
+    rows = list(assignments)
+    order = name_order(name for row in rows for name in row[:3])
+    return tuple(sorted(rows, key=lambda a: (order[a.building], order[a.permit_type], order[a.lot])))
+
+
+def _section_results(
+    campus: Campus, admission: Admission, flows: Flows, assignments: Iterable[Assignment]
+) -> Iterator[SectionResult]:
+    holders: list[Counter[str]] = [Counter() for _ in campus.sections]
+    for assignment in assignments:
+        assert assignment.section is not None
+        holders[assignment.section][assignment.permit_type] += assignment.users
+
+    # A pool that spans sections (the published method) adds to each one's limit what that one took of it.
+    spanned = [set(pool.section_of_type.values()) for pool in admission.network.pools]
+    spans = np.array([len(sections) > 1 for sections in spanned], dtype=bool)[flows.pool]
+    limits = tally(
+        whole(_sections(admission, flows.row[spans], flows.pool[spans])), len(holders), flows.users[spans]
+    )
+    for sections, capacity in zip(spanned, admission.capacity, strict=True):
+        if len(sections) == 1:
+            limits[min(sections)] += capacity
+
+    for section, limit, held in zip(campus.sections, limits.tolist(), holders, strict=True):
+        yield _section_result(campus, section, limit, dict(held))
+
+
+def _section_result(campus: Campus, section: Section, limit: int, holders: dict[str, int]) -> SectionResult:
+    turnout = [(count, campus.type_by_name[name].show_up or 1.0) for name, count in holders.items()]
+    return SectionResult(limit, holders, *daily_load(section.spaces or 0, turnout))
+
+
+def _moved(campus: Campus, placements: Placements) -> int | None:
+    if not campus.people:
+        return None
+    return sum(
+        section >= 0 and person.current_lot not in (None, campus.sections[section].lot)
+        for person, section in zip(campus.people, placements.section, strict=True)
+    )
+
+
+def _warnings(campus: Campus, plan: Plan) -> Iterator[str]:
+    if not campus.demand:
+        yield "Nobody wants a permit: every headcount is 0."
+    if overflowing := [
+        s.label for s, result in zip(campus.sections, plan.sections, strict=True) if result.risk > 0.5
+    ]:
+        advice = "The ceiling method keeps overflow rare and puts the rest on a waiting list."
+        if plan.options.method == "ceiling":
+            advice = "Lower the ceiling, or the limits that were typed in."
+        yield f"{listed(overflowing)} would overflow on most days. {advice}"
+    if unkept := sum(
+        person.pinned_lot is not None and (section < 0 or campus.sections[section].lot != person.pinned_lot)
+        for person, section in zip(campus.people, plan.placements.section, strict=True)
+    ):
+        yield f"{counted(unkept, 'pin')} could not be kept. The list of people says why."
+    if plan.options.keep_current and not campus.people:
+        yield "There is no list of people, so there were no current lots to keep."

@@ -1,0 +1,47 @@
+"""Why people wait."""
+
+from collections import Counter
+
+import numpy as np
+
+from allocation.planning.admission import Admission
+from allocation.planning.campus import Campus
+from allocation.planning.plan import WaitCause, Waiting
+
+
+def waitlist(campus: Campus, admission: Admission) -> list[Waiting]:
+    network = admission.network
+    left_out = network.demand - admission.admitted_by_row
+    counts: Counter[tuple[str, str]] = Counter()
+    for row in np.flatnonzero(left_out):
+        counts[network.groups[row][:2]] += int(left_out[row])
+    lots_of_type = {
+        name: [campus.lot_index[s.lot] for s in campus.sections if s.spaces and name in s.permit_types]
+        for name in campus.type_by_name
+    }
+    return [
+        Waiting(building, name, users, _cause(campus, building, name, lots_of_type[name]))
+        for (building, name), users in counts.items()
+    ]
+
+
+def wait_reason(campus: Campus, group: Waiting) -> str:
+    name = group.permit_type
+    if group.cause == "no-section":
+        return f"No section with spaces accepts {name} permits."
+    if group.cause == "forbidden":
+        return f"Every lot that accepts {name} permits is forbidden for {group.building}."
+    if group.cause == "too-far":
+        longest = f"{campus.type_by_name[name].max_walk:,.10g} {campus.unit}"
+        return f"No lot that they may use is within the longest walk for {name} permits ({longest})."
+    return "The sections that they may use are at their limits."
+
+
+def _cause(campus: Campus, building: str, permit_type: str, lots: list[int]) -> WaitCause:
+    if not lots:
+        return "no-section"
+    nearest = campus.walks[campus.building_index[building], lots].min()
+    if np.isinf(nearest):
+        return "forbidden"
+    max_walk = campus.type_by_name[permit_type].max_walk
+    return "too-far" if max_walk is not None and nearest > max_walk else "full"
