@@ -1,0 +1,91 @@
+"""Bytes to text, for files that do not say how they are encoded."""
+
+import codecs
+import re
+from contextlib import suppress
+
+from allocation.tables.problems import FileRefusedError, quoted
+
+# UTF-32 first: its mark begins with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_LATIN_PAGES = ("cp1252", "cp1250", "mac_roman", "cp850")
+_OTHER_PAGES = ("cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "cp950")
+_ORDINARY_SYMBOLS = "\xa0’‘“”–—°€…«»·"
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+NOT_A_TABLE = "it is not a spreadsheet or a text table. Save it as .xlsx or .csv and try again."
+
+
+def decode(content: bytes) -> tuple[str, tuple[str, ...]]:
+    """The text, and a warning if its code page had to be guessed."""
+    declared = _declared_encoding(content)
+    try:
+        return _checked(content.decode(declared or "utf-8")), ()
+    except UnicodeDecodeError:
+        if declared:
+            raise FileRefusedError('its text is damaged. Save it again as "CSV UTF-8".') from None
+    _checked(content[:4096].decode("latin-1"))
+    encoding = _guess_code_page(content)
+    text = _checked(content.decode(encoding, errors="replace"))
+    example = next(
+        (cell for line in text.splitlines() for cell in re.split(r'[,;\t"]', line) if not cell.isascii()), ""
+    )
+    warning = (
+        f"the file does not name its encoding and was read as {encoding}. "
+        f'If {quoted(example.strip())} looks wrong, save it as "CSV UTF-8".'
+    )
+    return text, (warning,)
+
+
+def _checked(text: str) -> str:
+    text = text.rstrip("\x00\x1a").lstrip("\ufeff")
+    if "\x00" in text or len(_CONTROL.findall(text, 0, 4096)) > 8:
+        raise FileRefusedError(NOT_A_TABLE)
+    return text
+
+
+def _declared_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    start = content[:2000]
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 8 and min(even, odd) < max(even, odd) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _guess_code_page(content: bytes) -> str:
+    """Statistical detectors go astray on a few accents in a short file, so those are judged here."""
+    words = [word for word in re.split(rb'[\r\n,;\t" ]+', content[:2_000_000]) if not word.isascii()][:2000]
+    sample = b" ".join(words)
+    in_long_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", sample)))
+    oddities = {}
+    for encoding in _LATIN_PAGES:
+        with suppress(UnicodeDecodeError):
+            oddities[encoding] = _oddities(sample.decode(encoding))
+    latin = min(oddities, key=oddities.__getitem__)
+    if in_long_runs < len(sample) / 4 and oddities[latin] <= len(words) / 4:
+        return latin
+
+    from charset_normalizer import from_bytes
+
+    match = from_bytes(sample, cp_isolation=list(_OTHER_PAGES)).best()
+    return match.encoding if match else latin
+
+
+def _oddities(text: str) -> int:
+    """Symbols and capitals inside words: the marks of a wrong code page."""
+    return sum(
+        (letter.isupper() and before.islower())
+        or (letter.isupper() and before.isupper() and after.islower())
+        or (not letter.isalpha() and letter not in _ORDINARY_SYMBOLS)
+        or (letter in "‘“”…«»·ƒˆ" and before.isalpha() and after.isalpha())
+        for before, letter, after in zip(f" {text}", text, f"{text[1:]} ", strict=False)
+        if not letter.isascii()
+    )

@@ -1,0 +1,110 @@
+"""A campus as the contract's tables. Importing them again gives the same campus."""
+
+import io
+from math import isnan
+
+from allocation.planning.campus import FORBIDDEN, Campus, Person, Section
+from allocation.tables.rows import could_be_skipped
+from allocation.tables.workbook import Value, new_workbook, write_table
+
+Rows = list[list[Value]]
+
+_TEXT_COLUMNS = {
+    "permit_types": (0,),
+    "lots": (0, 1),
+    "buildings": (0,),
+    "distances": (0,),
+    "people": (0, 1, 2, 6, 7),
+}
+
+
+def campus_tables(campus: Campus) -> dict[str, Rows]:
+    tables = {
+        "permit_types": _permit_types(campus),
+        "lots": _lots(campus),
+        "buildings": _buildings(campus),
+        "distances": _distances(campus),
+    }
+    if campus.people:
+        tables["people"] = [list(Person._fields), *map(list, campus.people)]
+    tables["campus"] = _settings(campus)
+    return tables
+
+
+def campus_workbook(campus: Campus) -> bytes:
+    buffer = io.BytesIO()
+    with new_workbook(buffer) as workbook:
+        for name, rows in campus_tables(campus).items():
+            # Formatted as text, so that Excel leaves a name typed later, like 007 or 3-4, alone.
+            formats = dict.fromkeys(_TEXT_COLUMNS.get(name, ()), "@")
+            write_table(workbook, name, rows, number_formats=formats, freeze_columns=1)
+    return buffer.getvalue()
+
+
+def _permit_types(campus: Campus) -> Rows:
+    rows: Rows = [["permit_type", "kind", "show_up", "priority", "max_walk"]]
+    for each in campus.permit_types:
+        kind = "reserved" if each.reserved else "shared"
+        rows.append([each.name, kind, each.show_up, each.priority, each.max_walk])
+    return rows
+
+
+def _lots(campus: Campus) -> Rows:
+    rows: Rows = [["lot", "permit_types", "spaces", "permit_limit", "latitude", "longitude"]]
+    for section in _sections_of_every_lot(campus):
+        location = campus.lots[campus.lot_index[section.lot]].location or (None, None)
+        types = ";".join(section.permit_types) or None
+        rows.append([section.lot, types, section.spaces, section.permit_limit, *location])
+    return rows
+
+
+def _sections_of_every_lot(campus: Campus) -> list[Section]:
+    """The sections in order, moved only as needed for the lots to first appear in theirs."""
+    first = {section.lot: section for section in reversed(campus.sections)}
+    openers = [first.get(lot.name, Section(lot.name, (), None)) for lot in campus.lots]
+    ordered: list[Section] = []
+    opened = 0
+    for section in campus.sections:
+        reached = max(opened, campus.lot_index[section.lot] + 1)
+        ordered += openers[opened:reached]
+        opened = reached
+        if section is not first[section.lot]:
+            ordered.append(section)
+    return ordered + openers[opened:]
+
+
+def _buildings(campus: Campus) -> Rows:
+    types = [permit_type.name for permit_type in campus.permit_types]
+    rows: Rows = [["building", *types, "latitude", "longitude"]]
+    for building in campus.buildings:
+        rows.append(
+            [building.name, *map(building.headcounts.get, types), *(building.location or (None, None))]
+        )
+    return rows
+
+
+def _distances(campus: Campus) -> Rows:
+    rows: Rows = [["building", *(lot.name for lot in campus.lots)]]
+    for index, building in enumerate(campus.buildings):
+        typed = campus.distances[index].tolist() if campus.distances.size else []
+        rows.append([building.name, *map(_distance, typed)])
+    return rows
+
+
+def _distance(value: float) -> Value:
+    if value == FORBIDDEN:
+        return "x"
+    if isnan(value):
+        return None
+    return int(value) if value.is_integer() else value
+
+
+def _settings(campus: Campus) -> Rows:
+    settings: dict[str, Value] = {
+        "name": campus.name,
+        "unit": campus.unit,
+        "detour_factor": campus.detour_factor,
+    }
+    if any(map(could_be_skipped, [*campus.lot_index, *campus.building_index])):
+        settings["every_row_is_data"] = "yes"
+    return [list(settings), list(settings.values())]

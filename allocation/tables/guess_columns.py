@@ -1,0 +1,233 @@
+"""Guesses a sheet's header row and what each column means."""
+
+import re
+from dataclasses import dataclass, field
+from itertools import islice
+
+from allocation.planning.names import name_key, suggestion
+from allocation.tables.meanings import (
+    NAME_MEANINGS,
+    NO_WORDS,
+    YES_WORDS,
+    spelled_meaning,
+    type_in_heading,
+    words,
+)
+from allocation.tables.numbers import NONE_WORDS, looks_numeric, split_unit
+from allocation.tables.sheet import Sheet, cell_text
+
+ROWS_SEARCHED_FOR_HEADER = 30
+ROWS_SAMPLED = 300
+_NOT_A_PERMIT_TYPE = re.compile(
+    r"\b(id|uid|fid|objectid|no|number|code|year|built|floors?|levels?|area|sq|sqft|zip|postal|postcode|phone|"
+    r"rate|price|fee|cost|height|x|y|lit|lighting|covered|paved|gated|elevator|active|open|total|unnamed)\b"
+)
+_NOT_A_PLACE = re.compile(r"(total|sum|average|avg|mean|min|max|nearest|notes?|comments?|remarks?|unnamed)\b")
+
+
+@dataclass
+class KnownNames:
+    """Names from the campus and from other sheets. Lots and buildings are held as keys."""
+
+    types: list[str] = field(default_factory=list)
+    lots: set[str] = field(default_factory=set)
+    buildings: set[str] = field(default_factory=set)
+    types_are_listed: bool = False
+
+    def is_place(self, text: str) -> bool:
+        return any(is_among(text, places) for places in (self.lots, self.buildings))
+
+
+def is_among(text: str, keys: set[str]) -> bool:
+    return name_key(text) in keys or name_key(split_unit(text)[0]) in keys
+
+
+def samples(sheet: Sheet, header_row: int, column: int, most: int = ROWS_SAMPLED) -> list[str]:
+    rows = sheet.rows[header_row : header_row + ROWS_SAMPLED]
+    return list(islice(filter(None, (cell_text(row[column]) for row in rows if column < len(row))), most))
+
+
+def guess_header_row(sheet: Sheet, table: str, known: KnownNames) -> int:
+    """The first row with the most headings that belong in this table."""
+    best, best_score = 1, (-1, False)
+    for number, _ in islice(sheet.filled_rows(), ROWS_SEARCHED_FOR_HEADER):
+        texts = [text for text in sheet.texts(number)[:60] if text]
+        spelled = {found[0] for text in texts if (found := spelled_meaning(table, text))}
+        score = len(spelled)
+        if table == "distances":
+            # A row of data names one building and one lot; a matrix's header names many of a kind.
+            places = max(
+                sum(is_among(text, keys) for text in texts) for keys in (known.lots, known.buildings)
+            )
+            score += places
+            is_full_header = len(texts) > 1 and score >= len(texts) and places > 0
+        else:
+            if table in ("lots", "buildings"):
+                types = sum(type_in_heading(text, known.types) is not None for text in texts)
+                score += types if spelled or types > 1 else 0
+            is_full_header = score > 1 and NAME_MEANINGS.get(table, "name") in spelled
+        if (score, len(texts) > 1) > best_score:
+            best, best_score = number, (score, len(texts) > 1)
+        if is_full_header and best == number and table != "distances":
+            break
+        if best < number and best_score[0] > 1 and sum(map(looks_numeric, texts)) > 0:
+            break
+    return best + 1 if _continues_header(sheet, best) else best
+
+
+def _continues_header(sheet: Sheet, row: int) -> bool:
+    """Whether the next row holds subheadings, as "Staff" and "Student" under a merged "Spaces"."""
+    upper, lower = sheet.texts(row), sheet.texts(row + 1)
+    upper += [""] * (len(lower) - len(upper))
+    pairs = [(above, below) for above, below in zip(upper, lower, strict=False) if above or below]
+    return (
+        bool(pairs)
+        and bool(pairs[0][0])
+        and pairs[0][1] in ("", pairs[0][0])
+        and any(not above for above, _ in pairs)
+        and not any(map(looks_numeric, lower))
+    )
+
+
+def guess_meanings(sheet: Sheet, table: str, header_row: int, known: KnownNames) -> tuple[str, ...]:
+    headers = sheet.headers(header_row)
+    if table == "distances":
+        return tuple(_distance_meanings(sheet, header_row, headers, known))
+    if table in ("lots", "buildings"):
+        return tuple(_place_meanings(sheet, table, header_row, headers, known))
+    meanings = _spelled(table, headers)
+    if table == "permit_types" and "kind" not in meanings:
+        for column, heading in enumerate(headers):
+            values = {text.lower() for text in samples(sheet, header_row, column)}
+            if words(heading) == ["type"] and not meanings[column] and values <= {"reserved", "shared"}:
+                meanings[column] = "kind"
+    return tuple(meanings)
+
+
+def _spelled(table: str, headers: list[str]) -> list[str]:
+    """Each meaning goes to its best spelling. Equal headings both get it, which is then reported."""
+    found = [spelled_meaning(table, heading) if heading else None for heading in headers]
+    best = dict(sorted(filter(None, found), reverse=True))
+    return [match[0] if match and best[match[0]] == match[1] else "" for match in found]
+
+
+def _place_meanings(
+    sheet: Sheet, table: str, header_row: int, headers: list[str], known: KnownNames
+) -> list[str]:
+    name = NAME_MEANINGS[table]
+    spelled = _spelled(table, headers)
+    name_column = spelled.index(name) if name in spelled else None
+    # A permit type may be called "Total" or "latitude"; its column is the first with that heading.
+    typed: dict[int, str] = {}
+    for column, heading in enumerate(headers):
+        permit_type = type_in_heading(heading, known.types) if column != name_column else None
+        is_spelled = spelled_meaning(table, heading) is not None
+        is_exact = permit_type is not None and name_key(permit_type) == name_key(heading)
+        is_free = is_exact and permit_type not in typed.values()
+        if permit_type and (not is_spelled or (is_free and "permit_types" not in spelled)):
+            typed[column] = permit_type
+    if "permit_types" in spelled and "spaces" in spelled:
+        typed = {}
+    meanings = _spelled(table, ["" if column in typed else text for column, text in enumerate(headers)])
+    values = [samples(sheet, header_row, column) for column in range(len(headers))]
+    _drop_misleading(meanings, headers, values, known)
+    if name not in meanings:
+        first = next((column for column, texts in enumerate(values) if texts), None)
+        if first is not None and not meanings[first] and first not in typed and (typed or any(meanings)):
+            meanings[first] = name
+    columns = list(typed)
+    if "permit_types" not in meanings and "permit_type" not in meanings:
+        columns += _unknown_type_columns(headers, meanings, values, typed, known)
+    are_flags = all(_are_flags(values[column]) for column in columns)
+    for column in columns:
+        has_words = _are_flags(values[column]) and any(text.isalpha() for text in values[column])
+        per_lot = "accepts" if are_flags or has_words else "spaces_for"
+        meanings[column] = "headcount_for" if table == "buildings" else per_lot
+    if columns and "headcount" in meanings:
+        meanings[meanings.index("headcount")] = "" if "total" in meanings else "total"
+    return meanings
+
+
+def _drop_misleading(
+    meanings: list[str], headers: list[str], values: list[list[str]], known: KnownNames
+) -> None:
+    """A column called "Type" as often says "Surface" or "Academic" as it names a permit."""
+    for column, meaning in enumerate(meanings):
+        if meaning in ("permit_types", "permit_type") and words(headers[column]) in (["type"], ["category"]):
+            parts = {part for text in values[column] for part in re.split("[;,]", text)}
+            names_types = any(type_in_heading(part, known.types) for part in parts)
+            if not names_types and (known.types or "headcount" not in meanings):
+                meanings[column] = ""
+
+
+def _unknown_type_columns(
+    headers: list[str], meanings: list[str], values: list[list[str]], typed: dict[int, str], known: KnownNames
+) -> list[int]:
+    """Columns of counts or ticks under a misspelt type, or under any heading if no type is known yet."""
+    unused = [column for column, meaning in enumerate(meanings) if not meaning and column not in typed]
+    candidates = [
+        column
+        for column in unused
+        if headers[column]
+        and not _NOT_A_PERMIT_TYPE.search(" ".join(words(headers[column])))
+        and values[column]
+        and (_are_flags(values[column]) or _are_counts(values[column]))
+    ]
+    if known.types or known.types_are_listed:
+        absent = [name for name in known.types if name not in typed.values()]
+        return [column for column in candidates if suggestion(headers[column], absent)]
+    return candidates if len(candidates) * 2 > len(unused) and len(headers) <= 20 else []
+
+
+def _are_flags(texts: list[str]) -> bool:
+    return {text.lower() for text in texts} <= YES_WORDS | NO_WORDS | NONE_WORDS
+
+
+def _are_counts(texts: list[str]) -> bool:
+    return sum(looks_numeric(text) or text.lower() in NONE_WORDS for text in texts) > 0.7 * len(texts)
+
+
+def _distance_meanings(sheet: Sheet, header_row: int, headers: list[str], known: KnownNames) -> list[str]:
+    meanings = [""] * len(headers)
+    used = [
+        column for column, heading in enumerate(headers) if heading or samples(sheet, header_row, column, 1)
+    ]
+    if not used:
+        return meanings
+    leading = {column: samples(sheet, header_row, column) for column in used[:8]}
+    lots = {column: sum(name_key(text) in known.lots for text in texts) for column, texts in leading.items()}
+    buildings = {
+        column: sum(name_key(text) in known.buildings for text in texts) for column, texts in leading.items()
+    }
+    places = [column for column in used if known.is_place(headers[column])]
+    if not set(places) - {used[0]}:
+        pairs = _spelled("distances", headers)
+        for meaning, matches in (("building", buildings), ("lot", lots)):
+            free = [column for column in leading if not pairs[column] and matches[column]]
+            if meaning not in pairs and free:
+                pairs[max(free, key=matches.__getitem__)] = meaning
+        if "building" in pairs and "lot" in pairs:
+            numeric = [column for column in leading if not pairs[column] and _are_counts(leading[column])]
+            if "distance" not in pairs and len(numeric) == 1 and split_unit(headers[numeric[0]])[1]:
+                pairs[numeric[0]] = "distance"
+            return pairs
+
+    before_places = [column for column in leading if column == used[0] or column not in places]
+    name_column = max(
+        before_places, key=lambda column: max(lots[column], buildings[column]) * 2 > len(leading[column])
+    )
+    others = [column for column in used if column > name_column]
+    lots_across = buildings[name_column] + sum(is_among(headers[column], known.lots) for column in others)
+    lots_down = lots[name_column] + sum(is_among(headers[column], known.buildings) for column in others)
+    corner = spelled_meaning("distances", headers[name_column])
+    rows_are_lots = lots_down > lots_across or (lots_down == lots_across and corner and corner[0] == "lot")
+    meanings[name_column] = "lot" if rows_are_lots else "building"
+    for column in others:
+        heading = headers[column]
+        if known.is_place(heading):
+            meanings[column] = "distance_to"
+        elif heading and not _NOT_A_PLACE.match(heading.lower()):
+            texts = samples(sheet, header_row, column, 20)
+            if any(looks_numeric(text) or text.lower() == "x" or text.startswith("#") for text in texts):
+                meanings[column] = "distance_to"
+    return meanings

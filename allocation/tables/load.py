@@ -1,0 +1,62 @@
+"""A whole campus from disk, ready to plan."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from allocation.planning.campus import Campus, Unit
+from allocation.tables.files import EXTENSIONS, MAX_FILE_BYTES, Sheet, read_sheets
+from allocation.tables.layout import guess_layouts
+from allocation.tables.meanings import TABLE_LABELS, words
+from allocation.tables.merge import Imported, merge
+from allocation.tables.problems import Problem, TableError, listed
+
+
+def read_campus(path: Path, unit: Unit | None = None) -> Imported:
+    """Reads a folder of files or one workbook. Raises TableError with every problem."""
+    try:
+        is_folder = path.is_dir()
+        sheets, warnings = _read_folder(path) if is_folder else (_read_file(path), [])
+    except OSError as error:
+        raise _unreadable(path, error) from error
+    base = Campus(name=path.resolve().name if is_folder else path.stem, unit=unit or "m")
+    layouts = guess_layouts(sheets, base)
+    imported = merge(base, sheets, layouts, allow_incomplete=False, keep_unit=unit is not None)
+    return replace(imported, warnings=warnings + imported.warnings)
+
+
+def _read_folder(folder: Path) -> tuple[list[Sheet], list[str]]:
+    # Names that begin with "." or "~$" are the system's own, or Excel's lock files.
+    files = sorted(
+        file for file in folder.iterdir() if file.is_file() and not file.name.startswith((".", "~$"))
+    )
+    sheets: list[Sheet] = []
+    unreadable: dict[Path, list[Problem]] = {}
+    for file in files:
+        if file.suffix.lower() in EXTENSIONS:
+            try:
+                sheets += _read_file(file)
+            except TableError as error:
+                unreadable[file] = error.problems
+    # A stray file that cannot be read matters only if it may hold a table.
+    has_tables = {"permit_types", "lots", "buildings"} <= {"_".join(words(sheet.name)) for sheet in sheets}
+    if unreadable and (
+        not has_tables or any("_".join(words(file.stem)) in TABLE_LABELS for file in unreadable)
+    ):
+        raise TableError(problem for problems in unreadable.values() for problem in problems)
+    warnings = [f"{problem} It was skipped." for problems in unreadable.values() for problem in problems]
+    if others := [file.name for file in files if file.suffix.lower() not in EXTENSIONS]:
+        warnings.append(f"Files skipped because they are not spreadsheets: {listed(others)}.")
+    return sheets, warnings
+
+
+def _read_file(path: Path) -> list[Sheet]:
+    try:
+        with path.open("rb") as file:
+            return read_sheets(path.name, file.read(MAX_FILE_BYTES + 1))
+    except OSError as error:
+        raise _unreadable(path, error) from error
+
+
+def _unreadable(path: Path, error: OSError) -> TableError:
+    message = f"it cannot be opened ({error.strerror}); give a folder of CSV files or a workbook."
+    return TableError([Problem("", None, "", "", message, source=str(path))])

@@ -1,0 +1,209 @@
+"""The tables, what their columns can mean, and the headings people give them."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
+
+from allocation.planning.names import name_key
+from allocation.tables.numbers import split_unit
+
+TABLE_LABELS = {
+    "permit_types": "Permit types",
+    "lots": "Lots",
+    "buildings": "Buildings",
+    "distances": "Walking distances",
+    "people": "People",
+    "campus": "Campus settings",
+}
+
+_IGNORED = ("", "Ignore this column")
+_COORDINATES = [("latitude", "Latitude"), ("longitude", "Longitude"), ("coordinates", "Latitude, longitude")]
+MEANINGS: dict[str, list[tuple[str, str]]] = {
+    "permit_types": [
+        _IGNORED,
+        ("permit_type", "Name of the permit type"),
+        ("kind", "Reserved or shared"),
+        ("show_up", "Show-up rate"),
+        ("priority", "Priority"),
+        ("max_walk", "Longest walk"),
+    ],
+    "lots": [
+        _IGNORED,
+        ("lot", "Name of the lot"),
+        ("permit_types", "Permit types accepted"),
+        ("spaces", "Number of spaces"),
+        ("permit_limit", "Permit limit"),
+        ("spaces_for", "Spaces for the permit type named in the header"),
+        ("accepts", "Yes or no for the permit type named in the header"),
+        *_COORDINATES,
+    ],
+    "buildings": [
+        _IGNORED,
+        ("building", "Name of the building"),
+        ("headcount_for", "Headcount of the permit type named in the header"),
+        ("permit_type", "Permit type of this row"),
+        ("headcount", "Headcount of this row"),
+        ("total", "Total of the headcounts (only checked)"),
+        *_COORDINATES,
+    ],
+    "distances": [
+        _IGNORED,
+        ("building", "Building"),
+        ("lot", "Lot"),
+        ("distance_to", "Distance to the place named in the header"),
+        ("distance", "Distance between this row's building and lot"),
+        ("unit", "Unit of the distance"),
+    ],
+    "people": [
+        _IGNORED,
+        ("id", "ID"),
+        ("building", "Building"),
+        ("permit_type", "Permit type"),
+        ("name", "Name"),
+        ("first_name", "First name"),
+        ("last_name", "Last name"),
+        ("email", "Email"),
+        ("rank", "Rank"),
+        ("current_lot", "Current lot"),
+        ("pinned_lot", "Pinned lot"),
+        ("pin_reason", "Reason for the pin"),
+    ],
+    "campus": [
+        _IGNORED,
+        ("name", "Name of the campus"),
+        ("unit", "Unit of distances"),
+        ("detour_factor", "Detour factor"),
+        ("every_row_is_data", "Yes if no row is a total or a note"),
+    ],
+}
+
+# The meanings whose column stands for a permit type: `Layout.type_names` applies to them.
+TYPE_MEANINGS = frozenset({"spaces_for", "accepts", "headcount_for"})
+REPEATABLE_MEANINGS = TYPE_MEANINGS | {"distance_to"}
+NAME_MEANINGS = {"permit_types": "permit_type", "lots": "lot", "buildings": "building", "people": "id"}
+
+YES_WORDS = frozenset({"1", "y", "yes", "true", "t", "x", "✓", "✔", "oui", "ja", "si", "sí", "vrai", "wahr"})
+NO_WORDS = frozenset({"0", "n", "no", "false", "f", "non", "nein", "faux", "falsch"})
+
+# Best first: where two columns match one meaning, the earlier spelling wins.
+_LOT = "lot, lot name, parking lot, parking lot name, car park, car park name, parking, parking area, garage"
+_LOT_CODE = "facility, facility name, lot id, lot no, lot number, lot code"
+_BUILDING = "building, building name, bldg, bldg name, batiment, gebaude, edificio, workplace"
+_BUILDING_CODE = "building id, building code, building no, building number, bldg code"
+_TYPE = "permit type, permit, permit name, permit class, permit category, user type"
+_PLACE = {
+    "latitude": "latitude, lat, gps lat, latitude deg, lat dd, breitengrad, latitud",
+    "longitude": "longitude, lng, lon, long, gps lon, longitude deg, lon dd, langengrad, longitud",
+    "coordinates": "coordinates, coords, lat long, lat lng, lat lon, latitude longitude, gps",
+}
+_SPELLINGS = {
+    "permit_types": {
+        "permit_type": f"{_TYPE}, name, type name, type, category",
+        "kind": "kind, reserved or shared, reserved shared, reserved, is reserved",
+        "show_up": "show up, show up rate, show up probability, show rate, attendance, attendance rate, "
+        "probability, turnout",
+        "priority": "priority, rank, order",
+        "max_walk": "max walk, maximum walk, longest walk, max distance, maximum distance, walk limit, "
+        "max walking distance, maximum walking distance",
+    },
+    "lots": {
+        "lot": f"{_LOT}, name, nom, {_LOT_CODE}, location, description",
+        "permit_types": f"{_TYPE}, permits accepted, accepted permits, permit types accepted, permits allowed, "
+        "allowed permits, valid permits, permit required, accepts, type",
+        "spaces": "spaces, capacity, stalls, total spaces, total capacity, total stalls, parking spaces, "
+        "number of spaces, no of spaces, num spaces, of spaces, number of stalls, space count, stall count, "
+        "bays, spots, places, capacite, stellplatze, plazas, total",
+        "permit_limit": "permit limit, limit, max permits, maximum permits, permit cap",
+        **_PLACE,
+    },
+    "buildings": {
+        "building": f"{_BUILDING}, name, nom, {_BUILDING_CODE}, destination, location, description",
+        "permit_type": f"{_TYPE}, type, category",
+        "headcount": "headcount, people, users, count, demand, number of people, employees, number",
+        "total": "total, total headcount, total people, total users, sum",
+        **_PLACE,
+    },
+    "distances": {
+        "building": f"{_BUILDING}, {_BUILDING_CODE}",
+        "lot": f"{_LOT}, {_LOT_CODE}",
+        "distance": "distance, walking distance, walk, walk distance, dist, length, metres, meters, feet",
+        "unit": "unit",
+    },
+    "people": {
+        "id": "id, person id, employee id, staff id, student id, user id, id number, employee number, "
+        "employee no, staff number, staff no, student number, student no, net id, username",
+        "building": f"{_BUILDING}, {_BUILDING_CODE}, work location, location",
+        "permit_type": f"{_TYPE}, type, category",
+        "name": "name, full name, person, employee, employee name, student name, holder",
+        "first_name": "first name, given name, forename",
+        "last_name": "last name, surname, family name",
+        "email": "email, email address, mail",
+        "rank": "rank, ranking, queue position, position in queue",
+        "current_lot": "current lot, existing lot, assigned lot, lot",
+        "pinned_lot": "pinned lot, pinned to, pin",
+        "pin_reason": "pin reason, reason for pin",
+    },
+    "campus": {
+        "name": "name, campus, campus name",
+        "unit": "unit, distance unit",
+        "detour_factor": "detour factor, detour",
+        "every_row_is_data": "every row is data",
+    },
+}
+_WORDS_AROUND_A_TYPE = re.compile(
+    r"\b(number of|no of|of|spaces?|stalls?|bays?|spots?|capacity|permits?|holders?|headcount|count|users?|"
+    r"people|demand|allowed|accepted|accepts)\b"
+)
+
+
+def words(heading: str) -> list[str]:
+    """In lower case and without accents or punctuation; "LotName" is two."""
+    plain = unicodedata.normalize("NFKD", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:200]))
+    return re.findall(r"[^\W_]+", "".join(c for c in plain if not unicodedata.combining(c)).casefold())
+
+
+def _squeezed(heading: str) -> str:
+    return "".join(words(heading)).removesuffix("s")
+
+
+_RANKED = {
+    table: {
+        _squeezed(spelling): (meaning, rank)
+        for meaning, spellings in by_meaning.items()
+        for rank, spelling in reversed(list(enumerate(spellings.split(", "))))
+    }
+    for table, by_meaning in _SPELLINGS.items()
+}
+PREFIXED_RANK = 100
+
+
+@lru_cache(maxsize=16384)
+def spelled_meaning(table: str, heading: str) -> tuple[str, int] | None:
+    """The meaning that a heading spells, and how far down the list of its spellings it is."""
+    known = _RANKED[table]
+    for text in (heading, split_unit(heading)[0], re.sub(r"[(\[].*", "", heading)):
+        if found := known.get(_squeezed(text)):
+            return found
+    # Databases put a short prefix on every column, as in FAC_DESCRIPTION.
+    prefixed = re.fullmatch(r"[A-Z]{2,4}_(\w+)", heading)
+    if prefixed and (found := known.get(_squeezed(prefixed[1]))) and found[0] in NAME_MEANINGS.values():
+        return found[0], found[1] + PREFIXED_RANK
+    return None
+
+
+def type_in_heading(heading: str, type_names: Iterable[str]) -> str | None:
+    """The permit type that a heading such as "Staff", "Students" or "Staff spaces" names."""
+    names, key = list(type_names), name_key(heading)
+    if exact := next((name for name in names if name_key(name) == key), None):
+        return exact
+    core = _type_core(heading)
+    matches = [name for name in names if core and _type_core(name) == core]
+    return matches[0] if len(matches) == 1 else None
+
+
+@lru_cache(maxsize=16384)
+def _type_core(heading: str) -> str:
+    if "%" in heading:
+        return ""
+    return _WORDS_AROUND_A_TYPE.sub("", " ".join(words(heading))).replace(" ", "").removesuffix("s")

@@ -1,0 +1,184 @@
+"""Sheets and their layouts, merged into a campus: all of them, or every problem."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from allocation.planning.campus import MAX_BUILDINGS, MAX_LOTS, MAX_PEOPLE, MAX_PERMIT_TYPES, Campus
+from allocation.planning.names import name_key, suggestion
+from allocation.tables.draft import Draft, Options
+from allocation.tables.layout import Layout
+from allocation.tables.meanings import MEANINGS, NAME_MEANINGS, TABLE_LABELS
+from allocation.tables.problems import Problem, listed, quoted
+from allocation.tables.read_buildings import read_buildings
+from allocation.tables.read_distances import read_distances
+from allocation.tables.read_lots import check_unlisted_sections, read_lots
+from allocation.tables.read_people import drop_lost_references, read_people
+from allocation.tables.read_settings import read_settings
+from allocation.tables.read_types import read_types
+from allocation.tables.rows import Account, sort_rows
+from allocation.tables.sheet import Sheet, cell_text
+from allocation.tables.table import Table
+
+__all__ = ["Account", "Imported", "merge"]
+
+_MOST = {"permit_types": MAX_PERMIT_TYPES, "lots": MAX_LOTS, "buildings": MAX_BUILDINGS, "people": MAX_PEOPLE}
+_NEEDED = ("permit_types", "lots", "buildings")
+
+
+@dataclass(frozen=True)
+class Imported:
+    campus: Campus
+    warnings: list[str]
+    accounts: list[Account]  # one per sheet, in their order
+
+
+def merge(
+    base: Campus,
+    sheets: Sequence[Sheet],
+    layouts: Sequence[Layout],
+    *,
+    remove_missing: bool = False,
+    allow_incomplete: bool = True,
+    number_duplicates: bool = False,
+    swap_coordinates: bool = False,
+    keep_unit: bool = False,
+) -> Imported:
+    """Raises TableError. A campus with no distances yet takes the file's unit, unless `keep_unit`."""
+    options = Options(remove_missing, allow_incomplete, number_duplicates, swap_coordinates, keep_unit)
+    draft = Draft.of(base, options, {layout.table for layout in layouts if layout.table})
+    tables = [Table(sheet, layout, draft) for sheet, layout in zip(sheets, layouts, strict=True)]
+    accounts = {table: Account(table.sheet.name, table.sheet.source, None, 0, {}) for table in tables}
+    _note_sheets(draft, tables)
+
+    def prepared(name: str) -> list[Table]:
+        """Rows are sorted only now, as telling a total from a name needs the tables read before."""
+        ready = []
+        for table in tables:
+            if table.name == name and _has_usable_header(table):
+                accounts[table] = sort_rows(table)
+                _warn_of_unread_parts(table)
+                ready.append(table)
+        return ready if _has_sensible_size(draft, name, ready) else []
+
+    read_settings(draft, prepared("campus"))
+    if ready := prepared("permit_types"):
+        read_types(draft, ready)
+    if ready := prepared("lots"):
+        read_lots(draft, ready)
+    people = prepared("people")
+    if ready := prepared("buildings"):
+        has_people = base.people or any(table.rows for table in people) or "people" in draft.unreliable
+        read_buildings(draft, ready, needs_headcounts=not allow_incomplete and not has_people)
+    check_unlisted_sections(draft)
+    _check_totals(draft, "permit_types", "lots", "buildings")
+    if len(draft.lots) > MAX_LOTS or len(draft.buildings) > MAX_BUILDINGS:
+        draft.problems.raise_if_any()
+    read_distances(draft, prepared("distances"))
+    if people:
+        read_people(draft, people)
+    if remove_missing:
+        drop_lost_references(draft)
+    _check_totals(draft, "people")
+    draft.problems.raise_if_any()
+    _warn_of_created_types(draft)
+    return Imported(draft.campus(), draft.warnings, list(accounts.values()))
+
+
+def _report(draft: Draft, table: str, message: str) -> None:
+    draft.problems.add(Problem(table, None, "", "", message))
+    draft.unreliable.add(table)
+
+
+def _note_sheets(draft: Draft, tables: list[Table]) -> None:
+    skipped = []
+    for table in tables:
+        sheet = table.sheet
+        if table.name and table.name not in TABLE_LABELS:
+            _report(draft, table.name, f"there is no such table; choose one of {listed(list(TABLE_LABELS))}.")
+        elif table.name:
+            draft.warnings.extend(f"{sheet.label}: {warning}" for warning in sheet.warnings)
+        elif next(sheet.filled_rows(), None):
+            skipped.append(sheet.source if sheet.delimiter else sheet.name)
+            draft.warnings.append(f"{sheet.label}: skipped; it was not read as any of the tables.")
+        if table.name == "distances" and table.columns("distance_to"):
+            names = [table.headers[column] for column in table.columns("distance_to")]
+            for column in table.columns("building", "lot"):
+                names += [cell_text(row[column]) for row in sheet.rows if column < len(row)]
+            draft.names_in_distances.update(map(name_key, names))
+    aside = f" (not recognised: {listed(skipped)})" if skipped else ""
+    if not draft.supplied:
+        _report(
+            draft,
+            "",
+            f"No table was found{aside}; name each file or sheet one of {listed(list(TABLE_LABELS))}.",
+        )
+        draft.problems.raise_if_any()
+    for name in _NEEDED:
+        if not draft.options.allow_incomplete and name not in draft.supplied and not draft.records(name):
+            _report(draft, name, f'the table is missing{aside}; add {name}.csv, or a sheet called "{name}".')
+
+
+def _has_usable_header(table: Table) -> bool:
+    name = NAME_MEANINGS.get(table.name)
+    if not 0 <= table.layout.header_row <= len(table.sheet.rows):
+        table.report(None, None, f"the sheet has no row {table.layout.header_row}; choose the header's row.")
+    elif table.has_sound_meanings() and (name is None or table.require(name)):
+        return True
+    table.draft.unreliable.add(table.name)
+    return False
+
+
+def _has_sensible_size(draft: Draft, name: str, tables: list[Table]) -> bool:
+    if name not in _MOST or not tables:
+        return True
+    columns = [(table, table.columns(NAME_MEANINGS[name])[0]) for table in tables]
+    count = sum(len(table.rows) for table in tables)
+    if count > _MOST[name] and name != "people":  # a lot or building may take several rows
+        count = len(
+            {name_key(cell_text(row.cells[column])) for table, column in columns for row in table.rows}
+        )
+    if count > _MOST[name]:
+        _report(
+            draft, name, f"the table lists {count:,}, and a campus can have {_MOST[name]:,}; split it up."
+        )
+        return False
+    if not count and name in _NEEDED and not draft.options.allow_incomplete and not draft.records(name):
+        _report(draft, name, "the table has no rows below its header; add them.")
+        return False
+    return True
+
+
+def _check_totals(draft: Draft, *names: str) -> None:
+    for name in names:
+        count = len(draft.people if name == "people" else draft.records(name))
+        if count > _MOST[name]:
+            _report(
+                draft, name, f"the campus would have {count:,}, and can have {_MOST[name]:,}; remove some."
+            )
+
+
+def _warn_of_unread_parts(table: Table) -> None:
+    ignored = [
+        column
+        for column in table.columns("")
+        if table.headers[column] or any(cell_text(row.cells[column]) for row in table.rows)
+    ]
+    if ignored:
+        headings = [table.headers[column] or f"column {table.heading(column)}" for column in ignored]
+        absent = [code for code, _ in MEANINGS[table.name] if code and not table.columns(code)]
+        hints = [
+            f" If {quoted(heading)} means {quoted(close)}, rename it."
+            for heading in headings[:30]
+            if name_key(heading) not in absent and (close := suggestion(heading, absent))
+        ]
+        table.warn(f"columns ignored: {listed(headings, 30)}.{''.join(hints)}")
+    for column in table.columns(NAME_MEANINGS.get(table.name, "name")):
+        table.warn_of_mangled_names(column)
+
+
+def _warn_of_created_types(draft: Draft) -> None:
+    created = [each.name for each in draft.types.values() if each.name not in draft.base.type_by_name]
+    if created and "permit_types" not in draft.supplied:
+        draft.warnings.append(
+            f"New permit types were created as shared, with no show-up rate yet: {listed(created, MAX_PERMIT_TYPES)}."
+        )

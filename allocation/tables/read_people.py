@@ -1,0 +1,101 @@
+"""The people table. It is read a column at a time, since it may have half a million rows."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from allocation.planning.campus import MAX_RANK, Person
+from allocation.planning.names import name_key
+from allocation.tables.draft import Draft
+from allocation.tables.references import Lookup
+from allocation.tables.table import Row, Table
+
+MAX_EMAIL_LENGTH = 254
+MAX_REASON_LENGTH = 500
+
+
+def read_people(draft: Draft, tables: list[Table]) -> None:
+    people = {name_key(person.id): person for person in draft.people}
+    listed: dict[str, tuple[Table, Row]] = {}
+    for table in tables:
+        id_column = table.columns("id")[0]
+        columns = _read_columns(table)
+        is_complete = "building" in columns and "permit_type" in columns
+        if not people and not table.require("building", "permit_type"):
+            continue
+        fields = [
+            columns.get(field) or [Person._field_defaults.get(field)] * len(table.rows)
+            for field in Person._fields
+        ]
+        for row, person in zip(table.rows, map(Person, *fields), strict=True):
+            if not person.id:
+                if person.id is not None:
+                    table.report(row, id_column, "the person has no ID; enter one, or delete the row.")
+                continue
+            key = person.id.casefold()
+            if key in listed:
+                place = listed[key][0].place(listed[key][1], table)
+                table.report(row, id_column, f"this ID is already in {place}; list each person once.")
+                continue
+            listed[key] = table, row
+            if old := people.get(key):
+                changes = {field: getattr(person, field) for field in columns if field != "id"}
+                people[key] = old._replace(**changes)
+            elif is_complete:
+                people[key] = person
+            else:
+                message = "nobody has this ID; a new person needs the building and permit_type columns."
+                table.report(row, id_column, message)
+    keys = listed if draft.options.remove_missing else people
+    draft.people = tuple(people[key] for key in keys if key in people)
+
+
+def drop_lost_references(draft: Draft) -> None:
+    """People go with their building or permit type; a removed lot is only forgotten."""
+    types, lots, buildings = (
+        {record.name for record in draft.records(table).values()}
+        for table in ("permit_types", "lots", "buildings")
+    )
+    kept = []
+    for person in draft.people:
+        if person.current_lot and person.current_lot not in lots:
+            person = person._replace(current_lot=None)
+        if person.pinned_lot and person.pinned_lot not in lots:
+            person = person._replace(pinned_lot=None, pin_reason="")
+        if person.building in buildings and person.permit_type in types:
+            kept.append(person)
+    draft.people = tuple(kept)
+
+
+def _read_columns(table: Table) -> dict[str, Sequence[Any]]:
+    """The values of each Person field that the table supplies."""
+    rows = table.rows
+    values: dict[str, Sequence[Any]] = {}
+    for field, longest in (
+        ("id", 200),
+        ("name", 200),
+        ("email", MAX_EMAIL_LENGTH),
+        ("pin_reason", MAX_REASON_LENGTH),
+    ):
+        for column in table.columns(field):
+            values[field] = [
+                table.text(row, column, longest) if row.cells[column] != "" else "" for row in rows
+            ]
+    parts = table.columns("first_name") + table.columns("last_name")
+    if parts and "name" not in values:
+        values["name"] = [
+            " ".join(filter(None, (table.text(row, part, 99) for part in parts))) for row in rows
+        ]
+    for field, target in (
+        ("building", "buildings"),
+        ("permit_type", "permit_types"),
+        ("current_lot", "lots"),
+        ("pinned_lot", "lots"),
+    ):
+        for column in table.columns(field):
+            find, optional = Lookup(table, target).in_cell, target == "lots"
+            values[field] = [
+                None if optional and row.cells[column] == "" else find(row, column, optional) for row in rows
+            ]
+    for column in table.columns("rank"):
+        values["rank"] = [table.whole(row, column, MAX_RANK) for row in rows]
+    return values

@@ -1,0 +1,82 @@
+"""A grid of cells, whatever kind of file it came from."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from allocation.planning.names import tidy
+
+MAX_ROWS = 1_048_576  # Excel's own
+MAX_COLUMNS = 4_000
+MAX_CELLS = 8_000_000  # in one file, counting the empty ones between its corners
+TOO_MANY_CELLS = (
+    f"it is too large: a file may span {MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns and {MAX_CELLS:,} cells. "
+    "Delete any stray cells far below or to the right of the table, and sheets that are not needed."
+)
+
+
+@dataclass(frozen=True)
+class BadCell:
+    """A cell that holds neither a number nor text. Harmless in a column that is ignored."""
+
+    kind: Literal["error", "formula", "date"]
+    text: str
+
+
+Cell = str | float | BadCell
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    name: str  # of a text file: its name without the extension
+    source: str
+    rows: list[list[Cell]]  # rows[0] is Excel's row 1; lengths may differ; an empty cell is ""
+    delimiter: str = ""  # "" in a workbook
+    hidden: bool = False
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def label(self) -> str:
+        return self.source if self.delimiter else f'{self.source}, sheet "{self.name}"'
+
+    @property
+    def width(self) -> int:
+        return max(map(len, self.rows), default=0)
+
+    def filled_rows(self, after: int = 0) -> Iterator[tuple[int, list[Cell]]]:
+        """The rows that hold something, with their numbers."""
+        for index in range(after, len(self.rows)):
+            if not is_empty(self.rows[index]):
+                yield index + 1, self.rows[index]
+
+    def texts(self, row: int) -> list[str]:
+        return [cell_text(cell) for cell in self.rows[row - 1]] if 0 < row <= len(self.rows) else []
+
+    def headers(self, header_row: int) -> list[str]:
+        """A heading per column. A gap takes the cell above, as in a header of two rows."""
+        width = self.width
+        own, above = (
+            texts + [""] * (width - len(texts)) for texts in map(self.texts, (header_row, header_row - 1))
+        )
+        return [text or upper for text, upper in zip(own, above, strict=True)]
+
+
+def cell_text(cell: Cell) -> str:
+    if isinstance(cell, str):
+        return " ".join(cell.split()) if cell.isascii() and cell.isprintable() else tidy(cell)
+    if isinstance(cell, BadCell):
+        return cell.text
+    return repr(cell).removesuffix(".0")
+
+
+def is_empty(row: list[Cell]) -> bool:
+    return all(cell == "" or not cell_text(cell) for cell in row)
+
+
+def exceeds_limits(height: int, width: int, cells_so_far: int = 0) -> bool:
+    return height > MAX_ROWS or width > MAX_COLUMNS or cells_so_far + height * width > MAX_CELLS
+
+
+def column_letter(column: int) -> str:
+    higher, last = divmod(column, 26)
+    return (column_letter(higher - 1) if higher else "") + chr(ord("A") + last)

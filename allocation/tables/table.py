@@ -1,0 +1,180 @@
+"""One sheet seen through its layout: cells by meaning, read as values, with problems given their place."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from allocation.planning.campus import MAX_DISTANCE, METRES_PER_UNIT
+from allocation.planning.names import MAX_NAME_LENGTH, suggestion
+from allocation.tables.draft import Draft
+from allocation.tables.layout import Layout
+from allocation.tables.meanings import MEANINGS, NO_WORDS, REPEATABLE_MEANINGS, YES_WORDS
+from allocation.tables.numbers import (
+    BAD_CELL_MESSAGES,
+    ERROR_TEXT,
+    METRES_IN,
+    CellError,
+    NumberReader,
+    is_none,
+    split_unit,
+)
+from allocation.tables.problems import Problem, listed, quoted
+from allocation.tables.sheet import BadCell, Cell, Sheet, cell_text, column_letter
+
+COUNT_MEANINGS = ("spaces", "spaces_for", "headcount", "headcount_for", "total", "permit_limit")
+_NUMBER_MEANINGS = (*COUNT_MEANINGS, "distance", "distance_to", "max_walk", "show_up", "rank")
+_COUNTED_THINGS = ("", "space", "spaces", "stalls", "bays", "spots", "people", "persons", "permits")
+_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
+# What Excel writes to a CSV file for a name such as 3-4, or for a long ID.
+_MANGLED_NAME = re.compile(rf"\d\d?-{_MONTH}|\d(\.\d+)?E\+\d\d", re.IGNORECASE)
+
+
+class Row(NamedTuple):
+    number: int
+    cells: list[Cell]
+
+
+class Table:
+    def __init__(self, sheet: Sheet, layout: Layout, draft: Draft) -> None:
+        self.sheet, self.layout, self.draft = sheet, layout, draft
+        self.name = layout.table or ""
+        self.headers = sheet.headers(layout.header_row)
+        self.meanings = (*layout.meanings, *[""] * len(self.headers))[: len(self.headers)]
+        self.rows: list[Row] = []
+        self.faulty_rows: set[int | None] = set()
+        self.numbers = NumberReader(sheet.delimiter, self._all_numbers)
+        self._source = "" if sheet.name == self.name else sheet.label
+        self._columns: dict[str, list[int]] = {}
+        for column, meaning in enumerate(self.meanings):
+            self._columns.setdefault(meaning, []).append(column)
+
+    def column(self, meaning: str) -> int | None:
+        return self._columns[meaning][0] if meaning in self._columns else None
+
+    def columns(self, *meanings: str) -> list[int]:
+        return sorted(column for meaning in meanings for column in self._columns.get(meaning, ()))
+
+    def heading(self, column: int) -> str:
+        return self.headers[column] or column_letter(column)
+
+    @property
+    def header(self) -> Row:
+        return Row(self.layout.header_row, list(self.headers))
+
+    def report(self, row: Row | None, column: int | None, message: str, fix: str = "") -> None:
+        heading = "" if column is None else self.heading(column)
+        is_cell = row is not None and row.number != self.layout.header_row
+        value = cell_text(row.cells[column]) if row and column is not None and is_cell else ""
+        number = row.number or None if row else None
+        self.faulty_rows.add(number)
+        self.draft.problems.add(Problem(self.name, number, heading, value, message, fix, self._source))
+
+    def warn(self, message: str, row: Row | None = None) -> None:
+        place = Problem(self.name, row.number if row else None, "", "", message, source=self._source)
+        self.draft.warnings.append(str(place))
+
+    def place(self, row: Row, seen_from: "Table") -> str:
+        return f"row {row.number}" if seen_from is self else f"row {row.number} of {self.sheet.label}"
+
+    def require(self, *meanings: str) -> bool:
+        """Reports the columns that are missing, and says whether all are there."""
+        missing = [meaning for meaning in meanings if self.column(meaning) is None]
+        for meaning in missing:
+            headings = [heading for heading in self.headers if heading]
+            close = suggestion(meaning, (self.headers[column] for column in self.columns("")))
+            advice = (
+                f"is {quoted(close)} meant?" if close else "add it, or give that heading to the right column."
+            )
+            found = f"among {listed(headings)}" if headings else "in the header"
+            self.report(self.header, None, f'there is no "{meaning}" column {found}; {advice}')
+        return not missing
+
+    def has_sound_meanings(self) -> bool:
+        labels = dict(MEANINGS[self.name])
+        for meaning, columns in self._columns.items():
+            if meaning not in labels:
+                self.report(self.header, columns[0], "this table has no such column; choose another meaning.")
+            elif meaning and meaning not in REPEATABLE_MEANINGS and len(columns) > 1:
+                letters = " and ".join(map(column_letter, columns))
+                message = f'columns {letters} both mean "{labels[meaning]}"; remove or ignore one.'
+                self.report(self.header, columns[1], message)
+        return not self.faulty_rows
+
+    def text(self, row: Row, column: int | None, longest: int = MAX_NAME_LENGTH) -> str | None:
+        """The cell as text: "" if it is empty or there is no such column, None if it is faulty."""
+        if column is None:
+            return ""
+        cell = row.cells[column]
+        text = cell_text(cell)
+        if isinstance(cell, BadCell):
+            self.report(row, column, BAD_CELL_MESSAGES[cell.kind])
+        elif text.startswith("#") and ERROR_TEXT.fullmatch(text):
+            self.report(row, column, BAD_CELL_MESSAGES["error"])
+        elif len(text) > longest:
+            self.report(row, column, f"this is longer than {longest} characters; shorten it.")
+        elif isinstance(cell, float) and abs(cell) >= 1e15:
+            self.report(row, column, "Excel keeps only 15 digits; format the column as Text and retype it.")
+        else:
+            return text
+        return None
+
+    def warn_of_mangled_names(self, column: int) -> None:
+        if self.sheet.delimiter:
+            names = [name for name in self._texts(column) if _MANGLED_NAME.fullmatch(name)]
+            if names:
+                self.warn(f"Excel may have turned names into dates or numbers: check {listed(names)}.")
+
+    def whole(self, row: Row, column: int | None, most: int, least: int = 0) -> int | None:
+        """A whole number, or None if the cell is empty or faulty."""
+        if column is None or is_none(cell := row.cells[column]):
+            return None
+        try:
+            number, suffix = self.numbers.read(cell, whole=True)
+            if suffix not in _COUNTED_THINGS:
+                raise CellError("this is not a number; enter one in digits alone.")
+            if number < least:
+                raise CellError(
+                    f"this is {'negative' if number < 0 else 'too small'}; enter {least} or more."
+                )
+            if number > most:
+                raise CellError(f"this is too large; enter at most {most:,}.")
+            if abs(number - round(number)) > 1e-9:  # formulas leave such crumbs
+                raise CellError("this is a fraction; enter a whole number.")
+        except CellError as error:
+            self.report(row, column, str(error))
+            return None
+        return round(number)
+
+    def distance(self, row: Row, column: int, metres_in_unit: float | None) -> float | None:
+        """A distance in the campus's unit, or None if the cell is faulty."""
+        metres_in_unit = metres_in_unit or METRES_PER_UNIT[self.draft.file_unit]
+        try:
+            number, suffix = self.numbers.read(row.cells[column], small=metres_in_unit >= 1000)
+            if suffix and suffix not in METRES_IN:
+                raise CellError(f"{quoted(suffix)} is not a unit of distance; use m, km, ft, yd or mi.")
+            number *= METRES_IN.get(suffix, metres_in_unit) / METRES_PER_UNIT[self.draft.unit]
+            if number < 0:
+                raise CellError("this is negative; enter 0 or more.")
+            if number > MAX_DISTANCE:
+                raise CellError(f"this is too far; enter at most {MAX_DISTANCE:,} {self.draft.unit}.")
+        except CellError as error:
+            self.report(row, column, str(error))
+            return None
+        return number
+
+    def flag(self, row: Row, column: int) -> bool:
+        text = cell_text(row.cells[column]).lower()
+        if text not in YES_WORDS and text not in NO_WORDS and not is_none(row.cells[column]):
+            self.report(row, column, "this is neither yes nor no; enter Y or N, or 1 or 0.")
+        return text in YES_WORDS
+
+    def unit_in_heading(self, column: int) -> float | None:
+        return split_unit(self.headers[column])[1]
+
+    def _texts(self, column: int) -> Iterator[str]:
+        return (cell for row in self.rows if isinstance(cell := row.cells[column], str))
+
+    def _all_numbers(self) -> str:
+        columns = self.columns(*_NUMBER_MEANINGS)
+        cells = [cell for row in self.rows for column in columns if type(cell := row.cells[column]) is str]
+        return "\n".join(["", *cells, ""])
