@@ -52,6 +52,10 @@ def read_locations(table: Table) -> dict[int, Point | None] | None:
     return locations
 
 
+def are_apart(first: Point | None, second: Point) -> bool:
+    return first is not None and first is not _FAULTY and second is not _FAULTY and first != second
+
+
 def _read_point(table: Table, row: Row, columns: list[int]) -> Point | None:
     cells = [row.cells[column] for column in columns]
     if all(map(is_none, cells)):

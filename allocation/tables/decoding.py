@@ -18,6 +18,7 @@ _LATIN_PAGES = ("cp1252", "cp1250", "mac_roman", "cp850")
 _OTHER_PAGES = ("cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "cp950")
 _ORDINARY_SYMBOLS = "\xa0’‘“”–—°€…«»·"
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+_NOT_ASCII = re.compile(r"[^\x00-\x7f]")
 NOT_A_TABLE = "it is not a spreadsheet or a text table. Save it as .xlsx or .csv and try again."
 
 
@@ -27,9 +28,11 @@ def decode(content: bytes) -> tuple[str, tuple[str, ...]]:
     try:
         return _checked(content.decode(declared or "utf-8")), ()
     except UnicodeDecodeError:
-        if declared:
-            raise FileRefusedError('its text is damaged. Save it again as "CSV UTF-8".') from None
-    _checked(content[:4096].decode("latin-1"))
+        text = _checked(content.decode(declared or "utf-8", errors="replace"))
+    # Accents in a code page almost never form UTF-8 by chance, so mostly valid UTF-8 is damaged UTF-8.
+    if declared or len(_NOT_ASCII.findall(text, 0, 2_000_000)) > 3 * text.count("\ufffd", 0, 2_000_000):
+        line = text.count("\n", 0, text.find("\ufffd")) + 1
+        raise FileRefusedError(f'line {line} has a damaged character. Retype it and save as "CSV UTF-8".')
     encoding = _guess_code_page(content)
     text = _checked(content.decode(encoding, errors="replace"))
     example = next(
@@ -44,8 +47,11 @@ def decode(content: bytes) -> tuple[str, tuple[str, ...]]:
 
 def _checked(text: str) -> str:
     text = text.rstrip("\x00\x1a").lstrip("\ufeff")
-    if "\x00" in text or len(_CONTROL.findall(text, 0, 4096)) > 8:
+    if len(_CONTROL.findall(text, 0, 4096)) > 4:
         raise FileRefusedError(NOT_A_TABLE)
+    if "\x00" in text:
+        line = text.count("\n", 0, text.find("\x00")) + 1
+        raise FileRefusedError(f"line {line} has a null character. Retype that line and save again.")
     return text
 
 

@@ -1,5 +1,6 @@
 """The campus while files are being merged into it, and what has gone wrong so far."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -60,7 +61,7 @@ class Draft:
             people=base.people,
         )
 
-    def records(self, table: str) -> dict[str, PermitType] | dict[str, Lot] | dict[str, Building]:
+    def records(self, table: str) -> Mapping[str, PermitType | Lot | Building]:
         if table == "permit_types":
             return self.types
         return self.lots if table == "lots" else self.buildings

@@ -26,7 +26,8 @@ def campus_tables(campus: Campus) -> dict[str, Rows]:
         "distances": _distances(campus),
     }
     if campus.people:
-        tables["people"] = [list(Person._fields), *map(list, campus.people)]
+        tables["people"] = [list(Person._fields)]
+        tables["people"].extend(list(person) for person in campus.people)
     tables["campus"] = _settings(campus)
     return tables
 

@@ -51,28 +51,33 @@ def guess_header_row(sheet: Sheet, table: str, known: KnownNames) -> int:
     """The first row with the most headings that belong in this table."""
     best, best_score = 1, (-1, False)
     for number, _ in islice(sheet.filled_rows(), ROWS_SEARCHED_FOR_HEADER):
-        texts = [text for text in sheet.texts(number)[:60] if text]
+        cells = sheet.texts(number)
+        texts = [text for text in cells[:60] if text]
+        if table == "distances" and _is_matrix_header(cells, known):
+            return number
         spelled = {found[0] for text in texts if (found := spelled_meaning(table, text))}
         score = len(spelled)
-        if table == "distances":
-            # A row of data names one building and one lot; a matrix's header names many of a kind.
-            places = max(
-                sum(is_among(text, keys) for text in texts) for keys in (known.lots, known.buildings)
-            )
-            score += places
-            is_full_header = len(texts) > 1 and score >= len(texts) and places > 0
-        else:
-            if table in ("lots", "buildings"):
-                types = sum(type_in_heading(text, known.types) is not None for text in texts)
-                score += types if spelled or types > 1 else 0
-            is_full_header = score > 1 and NAME_MEANINGS.get(table, "name") in spelled
-        if (score, len(texts) > 1) > best_score:
+        if table in ("lots", "buildings"):
+            types = sum(type_in_heading(text, known.types) is not None for text in texts)
+            score += types if spelled or types > 1 else 0
+        # In a list of one column, a title such as "Lots" is as good a heading as the real one below it.
+        follows_title = (
+            table != "distances" and len(texts) == 1 and (score, False) == best_score == (1, False)
+        )
+        if (score, len(texts) > 1) > best_score or follows_title:
             best, best_score = number, (score, len(texts) > 1)
-        if is_full_header and best == number and table != "distances":
+        if best == number and score > 1 and NAME_MEANINGS.get(table, "name") in spelled:
             break
-        if best < number and best_score[0] > 1 and sum(map(looks_numeric, texts)) > 0:
+        if best < number and best_score >= (1, True) and any(map(looks_numeric, texts)):
             break
     return best + 1 if _continues_header(sheet, best) else best
+
+
+def _is_matrix_header(cells: list[str], known: KnownNames) -> bool:
+    """Settled by the first such row, since distances below it may look like lots called 1, 2 and 3."""
+    texts = [text for text in cells[1:60] if text]
+    places = max(sum(is_among(text, keys) for text in texts) for keys in (known.lots, known.buildings))
+    return places * 2 > len(texts)
 
 
 def _continues_header(sheet: Sheet, row: int) -> bool:
@@ -151,13 +156,16 @@ def _place_meanings(
 def _drop_misleading(
     meanings: list[str], headers: list[str], values: list[list[str]], known: KnownNames
 ) -> None:
-    """A column called "Type" as often says "Surface" or "Academic" as it names a permit."""
+    """A column called "Type" may say "Surface" or "Academic", and one called "Permits" may count them."""
     for column, meaning in enumerate(meanings):
         if meaning in ("permit_types", "permit_type") and words(headers[column]) in (["type"], ["category"]):
             parts = {part for text in values[column] for part in re.split("[;,]", text)}
             names_types = any(type_in_heading(part, known.types) for part in parts)
             if not names_types and (known.types or "headcount" not in meanings):
                 meanings[column] = ""
+        elif meaning == "permit_types" and words(headers[column])[0] == "permits":
+            is_a_count = all(text.isdecimal() and text not in known.types for text in values[column])
+            meanings[column] = "" if values[column] and is_a_count else meaning
 
 
 def _unknown_type_columns(
@@ -194,7 +202,7 @@ def _distance_meanings(sheet: Sheet, header_row: int, headers: list[str], known:
     ]
     if not used:
         return meanings
-    leading = {column: samples(sheet, header_row, column) for column in used[:8]}
+    leading = {column: samples(sheet, header_row, column) for column in [*used[:8], used[-1]]}
     lots = {column: sum(name_key(text) in known.lots for text in texts) for column, texts in leading.items()}
     buildings = {
         column: sum(name_key(text) in known.buildings for text in texts) for column, texts in leading.items()
@@ -212,11 +220,17 @@ def _distance_meanings(sheet: Sheet, header_row: int, headers: list[str], known:
                 pairs[numeric[0]] = "distance"
             return pairs
 
-    before_places = [column for column in leading if column == used[0] or column not in places]
+    def rank_as_names(column: int) -> tuple[bool, bool]:
+        holds_places = max(lots[column], buildings[column]) * 2 > len(leading[column])
+        corner = spelled_meaning("distances", headers[column])
+        return holds_places, corner is not None and corner[0] in ("building", "lot")
+
     name_column = max(
-        before_places, key=lambda column: max(lots[column], buildings[column]) * 2 > len(leading[column])
+        (column for column in leading if column == used[0] or column not in places), key=rank_as_names
     )
-    others = [column for column in used if column > name_column]
+    others = [
+        column for column in used if column > name_column or (column < name_column and column in places)
+    ]
     lots_across = buildings[name_column] + sum(is_among(headers[column], known.lots) for column in others)
     lots_down = lots[name_column] + sum(is_among(headers[column], known.buildings) for column in others)
     corner = spelled_meaning("distances", headers[name_column])

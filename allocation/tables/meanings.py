@@ -109,8 +109,8 @@ _SPELLINGS = {
     },
     "lots": {
         "lot": f"{_LOT}, name, nom, {_LOT_CODE}, location, description",
-        "permit_types": f"{_TYPE}, permits accepted, accepted permits, permit types accepted, permits allowed, "
-        "allowed permits, valid permits, permit required, accepts, type",
+        "permit_types": f"{_TYPE}, permits accepted, accepted permits, permit types accepted, "
+        "permits allowed, allowed permits, valid permits, permit required, accepts, type",
         "spaces": "spaces, capacity, stalls, total spaces, total capacity, total stalls, parking spaces, "
         "number of spaces, no of spaces, num spaces, of spaces, number of stalls, space count, stall count, "
         "bays, spots, places, capacite, stellplatze, plazas, total",

@@ -180,5 +180,6 @@ def _warn_of_created_types(draft: Draft) -> None:
     created = [each.name for each in draft.types.values() if each.name not in draft.base.type_by_name]
     if created and "permit_types" not in draft.supplied:
         draft.warnings.append(
-            f"New permit types were created as shared, with no show-up rate yet: {listed(created, MAX_PERMIT_TYPES)}."
+            "New permit types were created as shared, with no show-up rate yet: "
+            f"{listed(created, MAX_PERMIT_TYPES)}."
         )

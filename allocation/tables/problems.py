@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-MAX_PROBLEMS = 200
+_ORDER = {"permit_types": 1, "lots": 2, "buildings": 3, "distances": 4, "people": 5}
+MAX_PROBLEMS = 100  # shown for one table
 MAX_SHOWN_LENGTH = 60
 
 
@@ -62,7 +63,7 @@ class ProblemList:
     def raise_if_any(self) -> None:
         problems = [
             problem
-            for kept in self._kept.values()
+            for _, kept in sorted(self._kept.items(), key=lambda item: _ORDER.get(item[0], 0))
             for problem in sorted(kept, key=lambda problem: (problem.source, problem.row or 0))
         ]
         if more := self._count - len(problems):

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from allocation.planning.campus import MAX_PEOPLE, Building, Point
 from allocation.planning.names import name_key
-from allocation.tables.coordinates import read_locations
+from allocation.tables.coordinates import are_apart, read_locations
 from allocation.tables.draft import Draft
 from allocation.tables.problems import listed
 from allocation.tables.references import PlaceNames, TypeLookup
@@ -28,7 +28,7 @@ def read_buildings(draft: Draft, tables: list[Table], needs_headcounts: bool) ->
             if name and names.is_repeat(name, table, row):
                 if not headcounts.is_row_per_type or counts.keys() & counted.get(name, set()):
                     name = names.duplicate(name, table, row)
-                elif location and located.get(name, location) != location:
+                elif location and are_apart(located.get(name), location):
                     name = names.duplicate(name, table, row, " with other coordinates")
             if not name:
                 continue
@@ -44,6 +44,9 @@ def read_buildings(draft: Draft, tables: list[Table], needs_headcounts: bool) ->
             if locations:
                 building = replace(building, location=located.get(name))
             draft.buildings[name_key(name)] = building
+        if headcounts.rows_with_gaps:
+            count, first = len(headcounts.rows_with_gaps), headcounts.rows_with_gaps[0]
+            table.warn(f"an empty headcount was read as 0 (rows with one: {count:,}).", first)
     names.warn_of_numbering()
     if draft.options.remove_missing:
         draft.buildings = {key: draft.buildings[key] for key in names.first if key in draft.buildings}
@@ -56,6 +59,7 @@ def read_buildings(draft: Draft, tables: list[Table], needs_headcounts: bool) ->
 class _Headcounts:
     def __init__(self, table: Table, are_needed: bool) -> None:
         self.table = table
+        self.rows_with_gaps: list[Row] = []
         self.types = TypeLookup(table)
         self.columns = self.types.in_headers("headcount_for")
         self.type_column, self.count_column = table.column("permit_type"), table.column("headcount")
@@ -104,4 +108,6 @@ class _Headcounts:
                 table.report(row, self.total_column, message)
             elif self.are_needed and all(number is None for number in numbers.values()):
                 table.report(row, next(iter(columns)), "the building has no headcount; enter one, or 0.")
+            elif self.are_needed and None in numbers.values():
+                self.rows_with_gaps.append(row)
         return {name: numbers[column] for column, name in columns.items() if name}

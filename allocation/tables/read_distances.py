@@ -10,7 +10,7 @@ import numpy as np
 from allocation.planning.campus import FORBIDDEN, MAX_DISTANCE, METRES_PER_UNIT, Flags, Floats
 from allocation.planning.names import name_key
 from allocation.tables.draft import Draft
-from allocation.tables.numbers import METRES_IN, is_none, split_unit
+from allocation.tables.numbers import METRES_IN, NONE_WORDS, is_none, split_unit
 from allocation.tables.problems import Problem, quoted
 from allocation.tables.references import Lookup
 from allocation.tables.sheet import Cell, cell_text, column_letter
@@ -35,6 +35,7 @@ def read_distances(draft: Draft, tables: list[Table]) -> None:
             reader.read_pairs(table)
         else:
             draft.unreliable.add("distances")
+    reader.warn_of_dashes()
     if tables and draft.options.remove_missing:
         draft.distances[reader.sheet_of < 0] = nan
     if not draft.options.allow_incomplete and not draft.unreliable & {"distances", "lots", "buildings"}:
@@ -152,6 +153,16 @@ class _DistancesReader:
             row, column, f"the same places already have a distance in {place}; delete one of the rows."
         )
 
+    def warn_of_dashes(self) -> None:
+        """Some offices write a dash for a pair that is not allowed."""
+        for table in self.tables:
+            for row in table.rows if np.isnan(self.draft.distances).any() else ():
+                if not NONE_WORDS.isdisjoint(row.cells):
+                    table.warn(
+                        'a dash or "n/a" was read as no distance given; write x to forbid a pair.', row
+                    )
+                    break
+
     def report_missing(self) -> None:
         if not np.isnan(self.draft.distances).any():
             return
@@ -172,12 +183,10 @@ class _DistancesReader:
         def report(message: str) -> None:
             self.draft.problems.add(Problem("distances", None, "", "", message))
 
-        if not self.tables and unlisted.size and unlisted.all():
-            report(
-                "there are no distances; add this table, or give lots and buildings a latitude and longitude."
-            )
+        if unlisted.size and unlisted.all():
+            report("there are no distances; add them, or give lots and buildings coordinates.")
             return
-        whole_rows, whole_columns = unlisted.all(axis=1), unlisted.all(axis=0)
+        whole_rows, whole_columns = np.asarray(unlisted.all(axis=1)), np.asarray(unlisted.all(axis=0))
         for noun, names, whole in (("building", buildings, whole_rows), ("lot", lots, whole_columns)):
             for index in np.flatnonzero(whole):
                 report(f"the {noun} {quoted(names[index])} has no distances; add them, or give coordinates.")

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from allocation.planning.campus import MAX_SPACES, Lot, Point, Section
 from allocation.planning.names import name_key
-from allocation.tables.coordinates import read_locations
+from allocation.tables.coordinates import are_apart, read_locations
 from allocation.tables.draft import Draft, SectionKey
 from allocation.tables.problems import Problem, listed, quoted
 from allocation.tables.references import PlaceNames, TypeLookup
@@ -131,7 +131,7 @@ class _LotsReader:
         earlier = self.type_sets.get(name, set())
         if types in earlier:
             return self.names.duplicate(name, self.table, row, " with the same permit types" if types else "")
-        if location and self.located.get(name, location) != location:
+        if location and are_apart(self.located.get(name), location):
             return self.names.duplicate(name, self.table, row, " with other coordinates")
         return name
 
@@ -140,7 +140,7 @@ class _LotsReader:
     ) -> None:
         table = self.table
         parts = {self.count_columns[column] or "": count for column, count in counts.items() if count}
-        supplied = {frozenset([name]) for name in self.count_columns.values()} | {frozenset()}
+        supplied = {frozenset[str](), *(frozenset([name]) for name in self.count_columns.values() if name)}
         others = [section for section in self.before.get(lot, []) if section.key[1] not in supplied]
         is_blank = is_empty([row.cells[column] for column in counts])
         if is_blank and not self.draft.options.allow_incomplete and total != 0:

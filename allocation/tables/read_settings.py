@@ -12,7 +12,8 @@ _UNITS: tuple[Unit, ...] = ("m", "ft")
 
 
 def read_settings(draft: Draft, tables: list[Table]) -> None:
-    for index, (table, row) in enumerate((table, row) for table in tables for row in table.rows):
+    rows = [(table, row) for table in tables for row in table.rows]
+    for index, (table, row) in enumerate(rows):
         if index:
             table.report(row, None, "the settings take one row; delete the others.")
             return

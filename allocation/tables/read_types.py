@@ -56,7 +56,8 @@ def _read_type(table: Table, row: Row, permit_type: PermitType, has_columns: boo
             )
         permit_type = replace(permit_type, show_up=None)
     elif kind_is_known and not table.draft.options.allow_incomplete:
-        if permit_type.show_up is None and row.number not in table.faulty_rows:
+        is_blank = permit_type.show_up is None and row.number not in table.faulty_rows
+        if is_blank:
             table.report(
                 row, column, "a shared permit type needs a show_up rate; enter one, like 0.7 or 70%."
             )
@@ -65,8 +66,6 @@ def _read_type(table: Table, row: Row, permit_type: PermitType, has_columns: boo
     if (column := table.column("max_walk")) is not None:
         is_unlimited = is_none(row.cells[column])
         max_walk = None if is_unlimited else table.distance(row, column, table.unit_in_heading(column))
-        if max_walk == 0:
-            table.report(row, column, "nobody could park; enter more than 0, or nothing for no limit.")
         permit_type = replace(permit_type, max_walk=max_walk)
     return permit_type
 

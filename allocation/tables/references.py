@@ -1,6 +1,7 @@
 """Names in cells: of new records, which must be distinct, and of records in other tables."""
 
 import re
+from functools import cached_property
 
 from allocation.planning.campus import MAX_PERMIT_TYPES, PermitType
 from allocation.planning.names import MAX_NAME_LENGTH, name_key, suggestion
@@ -12,11 +13,12 @@ from allocation.tables.sheet import cell_text, column_letter
 from allocation.tables.table import Row, Table
 
 NOUNS = {"permit_types": "permit type", "lots": "lot", "buildings": "building", "people": "person"}
+_PLAIN_PUNCTUATION = str.maketrans("‘’“”–—", "''\"\"--")
 SEMICOLON_IN_TYPE = 'a permit type\'s name cannot contain ";", which separates types in a list; rename it.'
 
 
 class Lookup:
-    """Finds the records of one table by name. An unknown name is reported once, where it first occurs."""
+    """Finds records by name. Among people and distances, an unknown name is reported only once."""
 
     def __init__(self, table: Table, target: str) -> None:
         self.table, self.target, self.draft = table, target, table.draft
@@ -43,11 +45,22 @@ class Lookup:
         key = name_key(text)
         if key in self.records:
             return self.records[key].name
-        if key not in self.unknown and self.target not in self.draft.unreliable:
+        if len(alike := self._by_plain_punctuation.get(key.translate(_PLAIN_PUNCTUATION), [])) == 1:
+            return alike[0]
+        is_news = key not in self.unknown or self.table.name in ("lots", "buildings")
+        if is_news and self.target not in self.draft.unreliable:
             self.table.report(row, column, self._unknown_message(text))
         self.unknown.add(key)
         self.table.faulty_rows.add(row.number)
         return None
+
+    @cached_property
+    def _by_plain_punctuation(self) -> dict[str, list[str]]:
+        """Word processors curl apostrophes and lengthen hyphens as people type."""
+        names: dict[str, list[str]] = {}
+        for key, record in self.records.items():
+            names.setdefault(key.translate(_PLAIN_PUNCTUATION), []).append(record.name)
+        return names
 
     def _unknown_message(self, text: str) -> str:
         message = f"there is no {NOUNS[self.target]} called {quoted(text)}"

@@ -20,7 +20,7 @@ _NOTE = re.compile(
     r"end of\b|\(?\d+ (rows?|records?)\b"
 )
 # A total has none of these, so a row that has one is a record whatever it is called.
-_RECORD_MEANINGS = ("permit_types", "kind", "latitude", "longitude", "coordinates")
+_RECORD_MEANINGS = ("permit_types", "kind")
 
 
 @dataclass(frozen=True)
@@ -142,12 +142,21 @@ class _Sorter:
             for column in self.table.columns(*COUNT_MEANINGS)
             if not is_none(row.cells[column])
         }
+        # Excel's Subtotal command writes "North Total" below North's rows.
+        if counts and self.table.rows and self.name_column is not None:
+            previous = name_key(cell_text(self.table.rows[-1].cells[self.name_column]))
+            if key in (f"{previous} total", f"total {previous}", f"{previous} subtotal"):
+                return key not in self.draft.names_in_distances
         if not is_called_total and (not counts or len(self.table.rows) - self.since_total < 2):
             return False
+        coordinates = self.table.columns("latitude", "longitude", "coordinates")
+        is_a_place = key in self.draft.names_in_distances or any(
+            row.cells[column] != "" for column in coordinates
+        )
         for above in (self.table.rows, self.table.rows[self.since_total :]):
             if all(sum(self._number(r.cells[column]) for r in above) == n for column, n in counts.items()):
-                return bool(counts) or key not in self.draft.names_in_distances
-        if not is_called_total or key in self.draft.names_in_distances:
+                return bool(counts) or not is_a_place
+        if not is_called_total or is_a_place:
             return False
         self.table.warn("this row was skipped as a total, but it is not the sum of the rows above.", row)
         return True

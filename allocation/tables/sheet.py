@@ -8,7 +8,7 @@ from allocation.planning.names import tidy
 
 MAX_ROWS = 1_048_576  # Excel's own
 MAX_COLUMNS = 4_000
-MAX_CELLS = 8_000_000  # in one file, counting the empty ones between its corners
+MAX_CELLS = 10_000_000  # in one file, counting the empty ones between its corners
 TOO_MANY_CELLS = (
     f"it is too large: a file may span {MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns and {MAX_CELLS:,} cells. "
     "Delete any stray cells far below or to the right of the table, and sheets that are not needed."

@@ -16,6 +16,8 @@ MIN_WIDTH, MAX_WIDTH = 9, 50
 class _Exact(float):
     """xlsxwriter formats numbers to 16 digits, and some need 17 to read back the same."""
 
+    __slots__ = ()
+
     def __format__(self, _specification: str) -> str:
         return repr(float(self)).upper()
 
@@ -60,7 +62,8 @@ def write_table(
                 elif value:
                     write_string(number, column, value, style)
             elif value is not None:
-                write_number(number, column, _Exact(value) if isinstance(value, float) else value, style)
+                is_long = isinstance(value, float) and round(value, 6) != value
+                write_number(number, column, _Exact(value) if is_long else value, style)
     return sheet
 
 

@@ -91,7 +91,8 @@ class _XlsxSheet:
         self.value = ""
 
     def start(self, tag: str, attributes: Attributes) -> None:
-        tag = _local(tag)
+        if ":" in tag:
+            tag = _local(tag)
         if tag == "c":
             self.cell, self.has_formula, self.has_value = attributes, False, False
             reference = attributes.get("r")
@@ -112,7 +113,7 @@ class _XlsxSheet:
             self.value += text
 
     def end(self, tag: str) -> None:
-        if _local(tag) != "c" or not (self.has_value or self.has_formula):
+        if not (tag == "c" or tag.endswith(":c")) or not (self.has_value or self.has_formula):
             return
         if self.row >= self.size.height or self.column >= self.size.width:
             self.size.reach(self.row + 1, self.column + 1)

@@ -1,0 +1,44 @@
+"""One number typed or pasted into the browser. A wrong one raises ValueError with the fix."""
+
+from allocation.planning.campus import FORBIDDEN, MAX_DISTANCE, METRES_PER_UNIT
+from allocation.tables.numbers import METRES_IN, CellError, NumberReader, is_none
+
+# The pages write 1,250 for a thousand and a quarter, so that is how they read it. 12,5 is plainly a decimal.
+_reader = NumberReader(",", str)
+
+
+def typed_count(text: str, most: int) -> int | None:
+    """None for an empty cell or a dash."""
+    if is_none(text):
+        return None
+    number, rest = _read(text, "a whole number, such as 40")
+    if rest or not number.is_integer() or "." in text[-4:-3]:
+        raise ValueError(f"“{text}” is not a whole number. Type digits only, such as 40 or 1200.")
+    return int(_within(number, most))
+
+
+def typed_distance(text: str, unit: str) -> float:
+    """NaN for an empty cell or a dash."""
+    if is_none(text):
+        return float("nan")
+    if text.strip().lower() in ("x", "×"):
+        return FORBIDDEN
+    number, rest = _read(text, "a distance, such as 225, or x to forbid the lot")
+    if rest and rest not in METRES_IN:
+        raise ValueError(f"“{rest}” is not a unit of length. Type the distance in {unit}.")
+    return _within(number * (METRES_IN[rest] / METRES_PER_UNIT[unit]) if rest else number, MAX_DISTANCE)
+
+
+def _read(text: str, wanted: str) -> tuple[float, str]:
+    try:
+        return _reader.read(text)
+    except CellError:
+        raise ValueError(f"“{text[:40]}” is not a number. Type {wanted}.") from None
+
+
+def _within(number: float, most: int) -> float:
+    if number < 0:
+        raise ValueError("It cannot be negative. Type 0 or more.")
+    if number > most:
+        raise ValueError(f"It cannot be more than {most:,}. Look for a typo.")
+    return number
