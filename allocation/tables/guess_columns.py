@@ -184,7 +184,17 @@ def _unknown_type_columns(
     if known.types or known.types_are_listed:
         absent = [name for name in known.types if name not in typed.values()]
         return [column for column in candidates if suggestion(headers[column], absent)]
+    if "spaces" in meanings and not all(_are_flags(values[column]) for column in candidates):
+        # Beside a capacity, counts such as "Occupied" are only types if they roughly add up to it.
+        capacity = _rough_sum(values[meanings.index("spaces")])
+        parts = sum(_rough_sum(values[column]) for column in candidates)
+        if len(candidates) < 2 or abs(parts - capacity) > capacity / 10:
+            return []
     return candidates if len(candidates) * 2 > len(unused) and len(headers) <= 20 else []
+
+
+def _rough_sum(texts: list[str]) -> int:
+    return sum(int(re.sub(r"\D", "", text)[:9]) for text in texts if looks_numeric(text))
 
 
 def _are_flags(texts: list[str]) -> bool:

@@ -190,3 +190,9 @@ def test_a_list_of_names_may_have_a_title_and_a_stray_semicolon():
 
 def test_a_count_of_permits_is_not_a_permit_type():
     assert merged(sheets_of(lots="Lot,Spaces,Permits\nA,90,120")).campus.sections == (Section("A", (), 90),)
+
+
+def test_unknown_counts_beside_a_capacity_are_types_only_if_they_add_up_to_it():
+    parts = merged(sheets_of(lots="Lot,Capacity,Regular,EV\nA,90,88,2")).campus
+    others = merged(sheets_of(lots="Lot,Capacity,Occupied,EV\nA,90,40,2")).campus
+    assert (list(parts.type_by_name), list(others.type_by_name)) == (["Regular", "EV"], [])
