@@ -85,7 +85,7 @@ def _limits(
 
 
 def _holders(campus: Campus) -> dict[Group, int]:
-    """Current holders who can stay, each tied to their lot. One building stands for all of a lot's holders."""
+    """Current holders who can stay, tied to their lot. One building stands for all of a lot's holders."""
     holders: Counter[Group] = Counter()
     stand_in: dict[tuple[str, str], Group] = {}
     current = Counter(

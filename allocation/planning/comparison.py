@@ -1,4 +1,4 @@
-"""The paper's comparison: the same people and permits per lot, without the rule of who may use which spaces."""
+"""The paper's comparison: the same people and permits per lot, with any type allowed in any space."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence

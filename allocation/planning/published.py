@@ -109,7 +109,8 @@ def _common_show_up(campus: Campus, order: list[int]) -> float:
     if len(set(rates.values())) > 1:
         found = listed([f"{name} has {rate * 100:g}%" for name, rate in rates.items()])
         causes.append(
-            f"The published method needs one show-up rate for all shared permits, but {found}. {USE_EQUAL_RISK}"
+            f"The published method needs one show-up rate for all shared permits, but {found}. "
+            f"{USE_EQUAL_RISK}"
         )
     if causes:
         raise PlanningError(*causes)

@@ -71,7 +71,7 @@ def _building_gaps(campus: Campus) -> Iterator[str]:
     if not campus.people and (blank := [b.name for b in campus.buildings if not b.headcounts]):
         yield f"Fill in the headcounts of {listed(blank)} (0 if nobody there drives)."
     if (total := sum(campus.demand.values())) > MAX_PEOPLE:
-        yield f"The headcounts add up to {total:,}; a campus can hold {MAX_PEOPLE:,}. Look for a mistyped number."
+        yield f"The headcounts add up to {total:,}; a campus can hold {MAX_PEOPLE:,}. Look for a typo."
 
 
 def _distance_gaps(campus: Campus) -> Iterator[str]:

@@ -13,7 +13,7 @@ def waitlist(campus: Campus, admission: Admission) -> list[Waiting]:
     network = admission.network
     left_out = network.demand - admission.admitted_by_row
     counts: Counter[tuple[str, str]] = Counter()
-    for row in np.flatnonzero(left_out):
+    for row in np.flatnonzero(left_out).tolist():
         counts[network.groups[row][:2]] += int(left_out[row])
     lots_of_type = {
         name: [campus.lot_index[s.lot] for s in campus.sections if s.spaces and name in s.permit_types]

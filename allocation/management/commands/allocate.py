@@ -1,0 +1,112 @@
+"""Plan a campus from files, with the code behind "Run allocation" and no database."""
+
+import json
+import sys
+from argparse import ArgumentParser, ArgumentTypeError
+from collections.abc import Iterable
+from dataclasses import replace
+from datetime import datetime
+from io import TextIOWrapper
+from pathlib import Path
+from typing import Any, NoReturn
+
+from django.core.management.base import BaseCommand
+
+from allocation.planning.plan import DEFAULT_MAX_RISK, METHODS, Options, PlanningError
+from allocation.planning.planner import make_plan
+from allocation.reports.as_json import plan_json
+from allocation.reports.as_text import plan_text
+from allocation.reports.files import WRITERS
+from allocation.reports.report import Report
+from allocation.reports.words import METHOD_SENTENCES
+from allocation.tables.load import read_campus
+from allocation.tables.problems import TableError
+
+BAD_INPUT = 2
+
+
+class Command(BaseCommand):
+    help = "Plan a campus from a workbook or a folder of CSV files. Exits 0 with a plan, 2 on bad input."
+    requires_system_checks = []
+    suppressed_base_arguments = {"--verbosity", "--settings", "--pythonpath", "--traceback", "--version"}
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        methods = " ".join(f"{method}: {sentence}" for method, sentence in METHOD_SENTENCES.items())
+        parser.add_argument("path", type=Path, help="a workbook, or a folder of CSV files")
+        parser.add_argument("--method", choices=METHODS, default=METHODS[0], help=methods)
+        parser.add_argument(
+            "--max-risk",
+            type=_risk,
+            help=f"the ceiling method's chance of overflow (default {DEFAULT_MAX_RISK})",
+        )
+        parser.add_argument("--unit", choices=["m", "ft"], help="the unit of the distances (default m)")
+        parser.add_argument("--json", action="store_true", help="print JSON instead of a summary")
+        parser.add_argument("--output", type=_report_path, help=f"write a report: {_ENDINGS}")
+
+    def handle(self, *args: Any, **given: Any) -> None:
+        for stream in sys.stdout, sys.stderr:
+            if isinstance(stream, TextIOWrapper):
+                stream.reconfigure(errors="backslashreplace")  # a legacy console cannot show every name
+        try:
+            report = self._plan(given)
+        except TableError as error:
+            self._refuse(map(str, error.problems))
+        except PlanningError as error:
+            self._refuse(error.causes)
+        if output := given["output"]:
+            try:
+                output.write_bytes(WRITERS[output.suffix.lower()[1:]](report))
+            except OSError as error:
+                self._refuse(
+                    [f"{output} could not be written ({error.strerror}). Is it open in another program?"]
+                )
+        self.stdout.write(json.dumps(plan_json(report)) if given["json"] else plan_text(report))
+
+    def _plan(self, given: dict[str, Any]) -> Report:
+        path, output = given["path"], given["output"]
+        if output and output.exists() and _is_input(output.resolve(), path.resolve()):
+            raise PlanningError(
+                f"--output {output} would overwrite the input. Choose another name or folder."
+            )
+        imported = read_campus(path, given["unit"])
+        warnings = list(imported.warnings)
+        options = Options(given["method"])
+        if given["max_risk"] is not None:
+            options = replace(options, max_risk=given["max_risk"])
+            if options.method != "ceiling":
+                warnings.append("--max-risk has no effect without --method ceiling.")
+        plan = make_plan(imported.campus, options)
+        plan = replace(plan, warnings=(*warnings, *plan.warnings))
+        return Report(imported.campus, plan, created_at=datetime.now())
+
+    def _refuse(self, problems: Iterable[str]) -> NoReturn:
+        for problem in problems:
+            self.stderr.write(problem)
+        sys.exit(BAD_INPUT)
+
+
+_ENDINGS = ", ".join(f".{ending}" for ending in WRITERS)
+_TABLES = ("campus", "permit_types", "lots", "buildings", "distances", "people")
+
+
+def _is_input(output: Path, path: Path) -> bool:
+    return output == path or (output.parent == path and output.stem.lower() in _TABLES)
+
+
+def _risk(text: str) -> float:
+    try:
+        risk = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        risk = -1
+    if not 0 <= risk < 1:
+        raise ArgumentTypeError(f"{text} is not a chance from 0 to just under 1. Write 5% as 0.05.")
+    return risk
+
+
+def _report_path(text: str) -> Path:
+    path = Path(text)
+    if path.suffix.lower()[1:] not in WRITERS:
+        raise ArgumentTypeError(f"{text} must end in one of {_ENDINGS}.")
+    if not path.parent.is_dir():
+        raise ArgumentTypeError(f"the folder {path.parent} does not exist.")
+    return path

@@ -1,0 +1,71 @@
+"""Bring the database up to date and run the web server."""
+
+import signal
+import socket
+from argparse import ArgumentParser
+from typing import Any
+
+from django.conf import settings
+from django.core.management import call_command
+from django.core.management.base import BaseCommand, CommandError
+from django.core.wsgi import get_wsgi_application
+from django.db import OperationalError, connection
+from django.urls import reverse
+from waitress import create_server
+
+from allocation.services.accounts import setup_token
+
+EVERY_ADDRESS = ("0.0.0.0", "::")
+
+
+class Command(BaseCommand):
+    help = "Bring the database up to date, then serve Parking Admin until Ctrl+C."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--host", default="127.0.0.1", help="0.0.0.0 lets other computers in")
+        parser.add_argument("--port", type=int, default=8000, help="0 picks a free one")
+
+    def handle(self, *args: Any, host: str, port: int, **given: Any) -> None:
+        listener = _listen(host, port)
+        _migrate()
+        name = "localhost" if host in EVERY_ADDRESS else f"[{host}]" if ":" in host else host
+        settings.ALLOWED_HOSTS += [name, socket.gethostname()]
+        server = create_server(
+            get_wsgi_application(),
+            sockets=[listener],
+            threads=8,
+            ident="parking-admin",
+            max_request_body_size=settings.MAX_REQUEST_BYTES,
+        )
+        self._announce(f"http://{name}:{listener.getsockname()[1]}")
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        server.run()  # until the interrupt, after which it lets the requests in hand finish
+
+    def _announce(self, address: str) -> None:
+        self.stdout.write(f"Parking Admin is running at {address}/ (Ctrl+C stops it).")
+        self.stdout.write(f"Its data folder is {settings.DATA_DIR}.")
+        if token := setup_token():
+            link = address + reverse("setup", args=[token])
+            self.stdout.write(
+                f"\nOpen this link to make the first administrator. It works once:\n\n    {link}\n"
+            )
+        self.stdout.flush()
+        connection.close()
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    try:
+        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except (OSError, OverflowError) as error:
+        raise CommandError(
+            f"Cannot listen on {host}, port {port}: {error}. If Parking Admin is already running, open it "
+            "in your browser; otherwise choose another --port or --host."
+        ) from error
+
+
+def _migrate() -> None:
+    try:
+        call_command("migrate", interactive=False, verbosity=0)
+    except OperationalError as error:
+        fix = "the data folder (PARKING_DATA_DIR)" if connection.vendor == "sqlite" else "DATABASE_URL"
+        raise CommandError(f"The database cannot be reached: {str(error).strip()}\nCheck {fix}.") from error

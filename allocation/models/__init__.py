@@ -1,0 +1,6 @@
+"""What is stored. Database constraints guard what must always hold; the rules are in the services."""
+
+from allocation.models.campus import Building, Campus, Distance, Headcount, Lot, PermitType, Section
+from allocation.models.runs import Run
+
+__all__ = ["Building", "Campus", "Distance", "Headcount", "Lot", "PermitType", "Run", "Section"]

@@ -1,0 +1,40 @@
+from django.conf import settings
+from django.db import models
+from django.utils import timezone
+
+from allocation.models.campus import Campus
+from allocation.planning.names import MAX_NAME_LENGTH
+
+
+class RunManager(models.Manager["Run"]):
+    def get_queryset(self) -> models.QuerySet["Run"]:
+        return super().get_queryset().defer("inputs", "result")
+
+
+class Run(models.Model):
+    """One click of "Run allocation". It holds its own inputs, so later edits never change it."""
+
+    campus = models.ForeignKey(Campus, models.CASCADE, related_name="runs")
+    number = models.PositiveIntegerField()
+    name = models.CharField(max_length=MAX_NAME_LENGTH, blank=True)
+    author = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="runs")
+    created_at = models.DateTimeField(default=timezone.now)
+    method = models.CharField(max_length=20)
+    max_risk = models.FloatField()
+    keep_current = models.BooleanField()
+    seed = models.PositiveIntegerField()
+    # Packed by services.packing, in the layout that `format_version` names.
+    format_version = models.PositiveSmallIntegerField()
+    inputs = models.BinaryField()
+    result = models.BinaryField()
+    # The few figures that lists show, so that they need not unpack every run.
+    headline = models.JSONField(default=dict)
+
+    objects = RunManager()
+
+    class Meta:
+        ordering = ["-number"]
+        constraints = [models.UniqueConstraint(name="run_number_once", fields=["campus", "number"])]
+
+    def __str__(self) -> str:
+        return f"Run {self.number}: {self.name}" if self.name else f"Run {self.number}"

@@ -1,0 +1,87 @@
+"""The Excel report: the answer, the tables behind it, and the inputs in a form that imports again."""
+
+import io
+from collections.abc import Iterator
+from typing import Any
+
+from allocation.reports import words
+from allocation.reports.buildings import allocation_table, by_building, waiting_table
+from allocation.reports.figures import policy_rows, policy_table
+from allocation.reports.lots import permits_per_lot, section_table
+from allocation.reports.report import Report
+from allocation.reports.table import Table
+from allocation.tables.export import campus_tables
+from allocation.tables.workbook import new_workbook, write_table
+
+
+def report_workbook(report: Report) -> bytes:
+    buffer = io.BytesIO()
+    with new_workbook(buffer) as workbook:
+        _write_summary(workbook, report)
+        for table in _tables(report):
+            write_report_table(workbook, table)
+        for name, rows in campus_tables(report.campus).items():
+            write_table(workbook, name, rows, freeze_columns=1).set_tab_color("#b6bfcc")
+    return buffer.getvalue()
+
+
+def write_report_table(workbook: Any, table: Table) -> None:
+    formats = {index: column.kind.excel for index, column in enumerate(table.columns) if column.numeric}
+    write_table(workbook, table.title, table.plain_rows(), number_formats=formats, freeze_columns=1)
+
+
+def _tables(report: Report) -> Iterator[Table]:
+    plan = report.plan
+    yield permits_per_lot(report)
+    yield section_table(report)
+    yield allocation_table(report, "Allocation", plan.assignments)
+    yield by_building(report)
+    if plan.waitlist:
+        yield waiting_table(report)
+    yield policy_table(policy_rows(report))
+    yield allocation_table(report, "Without the rule", plan.without_reserved)
+
+
+def _write_summary(workbook: Any, report: Report) -> None:
+    plan, unit = report.plan, report.campus.unit
+    sheet = workbook.add_worksheet("Summary")
+    sheet.hide_gridlines(2)
+    sheet.set_column(0, 0, 46)
+    sheet.set_column(1, 1, 48)
+    sheet.fit_to_pages(1, 0)
+    sheet.freeze_panes(1, 0)
+    title = f"Parking plan for {report.campus.name}" + (f" ({report.title})" if report.title else "")
+    sheet.write_string(0, 0, title, workbook.add_format({"bold": True, "font_size": 15}))
+    wrapped = workbook.add_format({"text_wrap": True, "valign": "top"})
+
+    def write_paragraphs(first_row: int, paragraphs: list[str]) -> int:
+        for row, text in enumerate(paragraphs, first_row):
+            sheet.merge_range(row, 0, row, 1, "", wrapped)
+            sheet.write_string(row, 0, text, wrapped)
+            sheet.set_row(row, 15 * (len(text) // 95 + 1) + 4)
+        return first_row + len(paragraphs) + 1
+
+    row = write_paragraphs(2, [words.headline(report), *plan.warnings, *words.explanation(report)])
+    made = report.created_at.replace(tzinfo=None) if report.created_at else None
+    figures = [
+        ("Method", words.method_label(plan.options), "@"),
+        ("People with a permit", plan.placed, "#,##0"),
+        ("People waiting", plan.waiting, "#,##0"),
+        (f"Total walk ({unit})", plan.total_walk, "#,##0"),
+        (f"Average walk ({unit})", plan.average_walk, "#,##0.0"),
+        (f"Longest walk ({unit})", plan.longest_walk, "#,##0"),
+        (f"Total walk without the reserved rule ({unit})", plan.walk_without_reserved, "#,##0"),
+        ("Worst overflow risk", plan.worst_risk, "0.0%"),
+        ("Cars turned away a day", plan.turned_away, "#,##0.0"),
+        ("Safety factor Ψ", plan.psi, "0.000"),
+        ("Run by", report.author or None, "@"),
+        ("Run at", made, "d mmm yyyy hh:mm"),
+    ]
+    bold = workbook.add_format({"bold": True})
+    for label, value, number_format in figures:
+        if value is not None:
+            write = sheet.write_string if isinstance(value, str) else sheet.write
+            sheet.write_string(row, 0, label, bold)
+            write(row, 1, value, workbook.add_format({"num_format": number_format, "align": "left"}))
+            row += 1
+    write_paragraphs(row + 1, [words.COMPARISON_RULE, "The sheets with grey tabs hold this run's inputs."])

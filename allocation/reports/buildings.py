@@ -1,0 +1,95 @@
+"""The plan building by building: who parks where, how far they walk and who waits."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from allocation.planning.names import natural_key
+from allocation.planning.plan import Assignment
+from allocation.planning.waiting import wait_reason
+from allocation.reports import formats
+from allocation.reports.report import Report
+from allocation.reports.table import TENTHS, WHOLE, Cell, Column, Table, ratio
+
+
+@dataclass
+class BuildingTotal:
+    name: str
+    placed: int = 0
+    waiting: int = 0
+    total_walk: float = 0.0
+    longest_walk: float = 0.0
+
+    @property
+    def average_walk(self) -> float | None:
+        return ratio(self.total_walk, self.placed)
+
+
+def building_totals(report: Report) -> list[BuildingTotal]:
+    totals = {name: BuildingTotal(name) for name in sorted(report.campus.building_index, key=natural_key)}
+    for row in report.plan.assignments:
+        building = totals[row.building]
+        building.placed += row.users
+        building.total_walk += row.users * row.walk
+        building.longest_walk = max(building.longest_walk, row.walk)
+    for group in report.plan.waitlist:
+        totals[group.building].waiting += group.users
+    return list(totals.values())
+
+
+def by_building(report: Report) -> Table:
+    plan, unit = report.plan, report.campus.unit
+
+    def row(total: BuildingTotal) -> list[Cell]:
+        average = total.average_walk
+        walks = (
+            [None] * 3 if average is None else [average, formats.minutes(average, unit), total.longest_walk]
+        )
+        return [total.name, total.placed, total.waiting, *walks]
+
+    return Table(
+        "By building",
+        [
+            Column("Building"),
+            Column("With a permit", WHOLE),
+            Column("Waiting", WHOLE),
+            Column(f"Average walk ({unit})", WHOLE),
+            Column("Minutes", TENTHS),
+            Column(f"Longest walk ({unit})", WHOLE),
+        ],
+        [row(total) for total in building_totals(report)],
+        row(BuildingTotal("All buildings", plan.placed, plan.waiting, plan.total_walk, plan.longest_walk)),
+    )
+
+
+def allocation_table(report: Report, title: str, assignments: Sequence[Assignment]) -> Table:
+    campus = report.campus
+    return Table(
+        title,
+        [
+            Column("Building"),
+            Column("Permit type"),
+            Column("Lot"),
+            Column("Section"),
+            Column("People", WHOLE),
+            Column(f"Walk ({campus.unit})", TENTHS),
+            Column(f"Total walk ({campus.unit})", TENTHS),
+        ],
+        [
+            [
+                *row[:3],
+                "any space" if row.section is None else campus.sections[row.section].types_label,
+                row.users,
+                row.walk,
+                row.users * row.walk,
+            ]
+            for row in assignments
+        ],
+    )
+
+
+def waiting_table(report: Report) -> Table:
+    return Table(
+        "Waiting",
+        [Column("Building"), Column("Permit type"), Column("People", WHOLE), Column("Why they wait")],
+        [[*group[:3], wait_reason(report.campus, group)] for group in report.plan.waitlist],
+    )

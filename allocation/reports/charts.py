@@ -1,0 +1,92 @@
+"""Plotly charts. Series differ by pattern or marker as well as by colour, and each has a table beside it."""
+
+from collections.abc import Sequence
+from html import escape
+from typing import Any
+
+import plotly.graph_objects as go
+
+from allocation.reports.figures import PolicyRow
+
+Chart = dict[str, Any]
+
+NAVY, ORANGE, GREY, INK = "#1f4e8c", "#c2570c", "#b6bfcc", "#1c2533"
+LONGEST_LABEL = 30
+
+
+def policy_chart(rows: Sequence[PolicyRow]) -> Chart:
+    """The paper's Figure 4."""
+    figure = _bars_by_name(
+        [f"{_short(row.lot, 17)} · {_short(row.permit_type, 12)}" for row in rows],
+        [f"{row.lot} · {row.permit_type}" for row in rows],
+        {
+            "Spaces": ([row.spaces for row in rows], GREY, ""),
+            "With the rule": ([row.with_rule for row in rows], NAVY, ""),
+            "Without the rule (▲ a breach)": ([row.without_rule for row in rows], ORANGE, "/"),
+        },
+        "Spaces or permits",
+    )
+    figure.data[-1].text = [f"{row.without_rule:,}{' ▲' if row.excess else ''}" for row in rows]
+    return figure.to_plotly_json()
+
+
+def _bars_by_name(
+    labels: Sequence[str],
+    names: Sequence[str],
+    series: dict[str, tuple[Sequence[float], str, str]],
+    axis: str,
+) -> go.Figure:
+    """Grouped bars that lie down, so that the chart grows downwards and names stay level."""
+    figure = _figure(height=120 + len(names) * (14 * len(series) + 14))
+    # Positions stand in for the names, since two names may shorten to one label.
+    positions = [str(position) for position in range(len(names))]
+    for name, (values, colour, pattern) in series.items():
+        figure.add_bar(
+            name=_text(name),
+            y=positions,
+            x=list(values),
+            orientation="h",
+            marker={"color": colour, "pattern": {"shape": pattern, "fgcolor": "white", "bgcolor": colour}},
+            text=[f"{value:,.0f}" for value in values],
+            textposition="outside",
+            constraintext="none",
+            textfont={"size": 11},
+            cliponaxis=False,
+            customdata=[_text(name) for name in names],
+            hovertemplate="%{customdata}: %{x:,.0f}",
+        )
+    figure.update_layout(barmode="group", bargap=0.22)
+    figure.update_xaxes(title_text=axis, rangemode="tozero")
+    figure.update_yaxes(
+        type="category",
+        autorange="reversed",
+        tickvals=positions,
+        ticktext=[_text(label) for label in labels],
+        ticklabelstandoff=8,
+    )
+    return figure
+
+
+def _figure(height: int = 340) -> go.Figure:
+    axis = {"automargin": True, "fixedrange": True, "gridcolor": "#e4e8ee", "zerolinecolor": GREY}
+    return go.Figure(
+        layout={
+            "template": go.layout.Template(),
+            "height": height,
+            "margin": {"l": 10, "r": 40, "t": 40, "b": 50},
+            "font": {"family": "system-ui, sans-serif", "size": 13, "color": INK},
+            "legend": {"orientation": "h", "x": 0, "xref": "container", "y": 1, "yanchor": "bottom"},
+            "xaxis": axis,
+            "yaxis": axis,
+        }
+    )
+
+
+def _text(text: str) -> str:
+    """Plotly reads labels as markup."""
+    return escape(text, quote=False)
+
+
+def _short(name: str, most: int = LONGEST_LABEL) -> str:
+    """The end is kept, since that is where numbered names differ."""
+    return name if len(name) <= most else f"{name[: most - 6]}…{name[-5:]}"

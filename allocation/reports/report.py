@@ -1,0 +1,20 @@
+"""What every page and file about a run is made from."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+
+from allocation.planning.campus import Campus, Section
+from allocation.planning.plan import Plan, SectionResult
+
+
+@dataclass(frozen=True)
+class Report:
+    campus: Campus
+    plan: Plan
+    title: str = ""
+    author: str = ""
+    created_at: datetime | None = None
+
+    def sections(self) -> Iterator[tuple[Section, SectionResult]]:
+        return zip(self.campus.sections, self.plan.sections, strict=True)

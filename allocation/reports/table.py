@@ -1,0 +1,56 @@
+"""One description of a table, which pages, the workbook and the terminal all draw."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from allocation.reports import formats
+
+Cell = str | int | float | None
+
+
+class Kind(NamedTuple):
+    display: Callable[[Any], str]
+    excel: str = ""  # a number format; empty for text
+
+
+TEXT = Kind(str)
+WHOLE = Kind("{:,.0f}".format, "#,##0")
+TENTHS = Kind("{:,.1f}".format, "#,##0.0")
+HUNDREDTHS = Kind("{:,.2f}".format, "#,##0.00")
+PERCENT = Kind(formats.percent, "0.0%")
+
+
+class Column(NamedTuple):
+    label: str
+    kind: Kind = TEXT
+
+    @property
+    def numeric(self) -> bool:
+        return bool(self.kind.excel)
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Cell]]
+    totals: Sequence[Cell] = ()
+
+    def display(self, row: Sequence[Cell]) -> list[str]:
+        return [
+            cell if isinstance(cell, str) else "–" if cell is None else column.kind.display(cell)
+            for column, cell in zip(self.columns, row, strict=True)
+        ]
+
+    def plain_rows(self) -> list[Sequence[Cell]]:
+        """The header, the rows and the totals, for a file."""
+        return [
+            [column.label for column in self.columns],
+            *self.rows,
+            *([self.totals] if self.totals else []),
+        ]
+
+
+def ratio(part: float, whole: float) -> float | None:
+    return part / whole if whole else None

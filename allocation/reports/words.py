@@ -1,0 +1,97 @@
+"""The answer in plain words."""
+
+from allocation.planning.phrases import counted, listed, people
+from allocation.planning.plan import Method, Options
+from allocation.reports import formats
+from allocation.reports.lots import lot_totals
+from allocation.reports.report import Report
+
+METHOD_NAMES: dict[Method, str] = {
+    "equal-risk": "Equal risk",
+    "ceiling": "Risk ceiling",
+    "published": "Published formula",
+}
+METHOD_SENTENCES: dict[Method, str] = {
+    "equal-risk": "Gives a permit to everyone it can, and spreads the chance of overflow evenly over the "
+    "shared lots.",
+    "ceiling": "Issues only as many permits as keep each lot's chance of overflow under a figure that you "
+    "choose. Everyone else waits.",
+    "published": "Oversells by the formula of Joel, Sawyerr and Adewumi (2013). Some lots may overflow far "
+    "more often than others.",
+}
+COMPARISON_RULE = (
+    "The comparison places the same people and issues the same permits per lot, but lets any permit type use "
+    "any space. Within a building, types take the nearest lots in order of priority. It shows what the policy "
+    "costs, and is not a plan that you can use."
+)
+
+
+def method_label(options: Options) -> str:
+    name = METHOD_NAMES[options.method]
+    return f"{name} of {formats.as_percentage(options.max_risk):g}%" if options.method == "ceiling" else name
+
+
+def headline(report: Report) -> str:
+    plan = report.plan
+    if not plan.placed:
+        return (
+            f"Nobody gets a permit, and {_waits(plan.waiting)}." if plan.waiting else "Nobody needs a permit."
+        )
+    if not plan.waiting:
+        return (
+            f"All {people(plan.placed)} get a permit." if plan.placed > 1 else "The one person gets a permit."
+        )
+    gets = "gets" if plan.placed == 1 else "get"
+    return f"{plan.placed:,} of {people(plan.placed + plan.waiting)} {gets} a permit, and {_waits(plan.waiting)}."
+
+
+def explanation(report: Report) -> list[str]:
+    """The sentences that follow the headline."""
+    plan, unit = report.plan, report.campus.unit
+    if not plan.placed:
+        return []
+    return [
+        f"The average walk is {formats.walk(plan.average_walk, unit)} and the longest is "
+        f"{formats.walk(plan.longest_walk, unit)}; together they come to {formats.length(plan.total_walk, unit)}.",
+        _permits(report),
+        _overflow(report),
+        policy_cost(report),
+    ]
+
+
+def policy_cost(report: Report) -> str:
+    plan, unit = report.plan, report.campus.unit
+    cost = plan.total_walk - plan.walk_without_reserved
+    rule = "Keeping each permit type to its own spaces"
+    if plan.options.keep_current and plan.moved is not None:
+        rule += ", and holders in their current lots,"
+    if cost < 0.5:
+        return f"{rule} costs no extra walking."
+    return (
+        f"{rule} costs {formats.length(cost, unit)} of walking, or {cost / plan.placed:,.1f} {unit} a person: "
+        f"without it the total would be {formats.length(plan.walk_without_reserved, unit)}."
+    )
+
+
+def _waits(count: int) -> str:
+    return f"{count:,} {'waits' if count == 1 else 'wait'}"
+
+
+def _permits(report: Report) -> str:
+    lots = [lot for lot in lot_totals(report) if lot.permits]
+    if len(lots) > 8:
+        spaces = sum(lot.spaces for lot in lots)
+        return f"Issue {report.plan.placed:,} permits for the {spaces:,} spaces in {len(lots):,} lots."
+    first, *others = lots
+    amounts = [
+        f"{counted(first.permits, 'permit')} for {first.name}",
+        *(f"{o.permits:,} for {o.name}" for o in others),
+    ]
+    return f"Issue {listed(amounts, most=8)}."
+
+
+def _overflow(report: Report) -> str:
+    section, result = max(report.sections(), key=lambda pair: pair[1].risk)
+    if not result.risk:
+        return "No lot can overflow."
+    return f"The fullest spaces are in {section.label}: {formats.how_often(result.risk)}."

@@ -1,0 +1,50 @@
+"""Creating, changing and deleting whole campuses."""
+
+from importlib.resources import files
+from pathlib import Path
+
+from django.db import transaction
+from django.db.models import F
+
+from allocation import models
+from allocation.planning.campus import METRES_PER_UNIT
+from allocation.services.database import editing
+from allocation.services.storing import store_campus
+from allocation.tables.load import read_campus
+
+EXAMPLE_FOLDER = Path(str(files("allocation") / "example" / "westville"))
+EXAMPLE_NOTES = (
+    "The Westville campus of the University of KwaZulu-Natal, from Joel, Sawyerr and Adewumi (2013). "
+    "The walk from Building 1 to Lot 1 is 225 m here. The paper's table prints 255, but its results "
+    "follow only from 225."
+)
+
+
+def create_campus(*, name: str, unit: str, notes: str = "") -> models.Campus:
+    return models.Campus.objects.create(name=name, unit=unit, notes=notes)
+
+
+@transaction.atomic
+def create_example() -> models.Campus:
+    taken = set(models.Campus.objects.values_list("name", flat=True))
+    names = ["Westville", *(f"Westville ({number})" for number in range(2, len(taken) + 2))]
+    name = next(name for name in names if name not in taken)
+    campus = models.Campus.objects.create(name=name, notes=EXAMPLE_NOTES, method="published")
+    store_campus(campus, read_campus(EXAMPLE_FOLDER).campus)
+    return campus
+
+
+def update_campus(*, campus: models.Campus, name: str, unit: str, notes: str, convert: bool) -> None:
+    """With `convert`, a change of unit keeps every walk the same length; without, only the label changes."""
+    with editing(campus):
+        if convert and unit != campus.unit:
+            factor = METRES_PER_UNIT[campus.unit] / METRES_PER_UNIT[unit]
+            models.Distance.objects.filter(building__campus=campus).update(length=F("length") * factor)
+            campus.permit_types.update(max_walk=F("max_walk") * factor)
+        campus.name, campus.unit, campus.notes = name, unit, notes
+        campus.save()
+
+
+def delete_campus(*, campus: models.Campus) -> None:
+    with editing(campus):
+        campus.delete()

@@ -1,0 +1,77 @@
+"""Transactions and bulk statements that behave alike on SQLite and PostgreSQL."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from itertools import islice
+from typing import Any, TypeVar
+
+from django.core.exceptions import ObjectDoesNotExist
+from django.db import connection, transaction
+from django.db.models import Model, QuerySet
+
+from allocation import models
+
+Item = TypeVar("Item")
+
+
+class GoneError(ObjectDoesNotExist):
+    """Somebody deleted the record while this request was on its way."""
+
+
+@contextmanager
+def editing(campus: models.Campus) -> Iterator[None]:
+    """One transaction, in which nobody else writes to this campus. Refreshes `campus`."""
+    with transaction.atomic():
+        try:
+            campus.refresh_from_db(from_queryset=models.Campus.objects.select_for_update(no_key=True))
+        except ObjectDoesNotExist as error:
+            raise GoneError from error
+        yield
+
+
+@contextmanager
+def reading() -> Iterator[None]:
+    """One consistent view of the database over several queries, which holds up no writer."""
+    with ExitStack() as stack:
+        if connection.in_atomic_block:
+            pass
+        elif connection.vendor == "postgresql":
+            stack.enter_context(transaction.atomic())
+            connection.cursor().execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+        else:
+            connection.ensure_connection()
+            sqlite: Any = connection
+            mode, sqlite.transaction_mode = sqlite.transaction_mode, "DEFERRED"
+            try:
+                stack.enter_context(transaction.atomic())
+            finally:
+                sqlite.transaction_mode = mode
+        yield
+
+
+def plain_rows(queryset: QuerySet[Any, Any]) -> list[tuple[Any, ...]]:
+    """A `values_list` of numbers and text, without the ORM's work on each row."""
+    with connection.cursor() as cursor:
+        cursor.execute(*queryset.query.sql_with_params())
+        return cursor.fetchall()
+
+
+def insert_rows(model: type[Model], columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Many times quicker than bulk_create, which builds a model for each row."""
+    quote = connection.ops.quote_name
+    target = f"{quote(model._meta.db_table)} ({', '.join(map(quote, columns))})"
+    with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            with connection.wrap_database_errors, cursor.copy(f"COPY {target} FROM STDIN") as copy:
+                for row in rows:
+                    copy.write_row(row)
+        else:
+            for batch in batches(rows, 50_000):
+                cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(columns))})", batch)
+
+
+def batches(items: Iterable[Item], size: int = 900) -> Iterator[list[Item]]:
+    """The default size is under the 999 parameters that older SQLite allows in a statement."""
+    iterator = iter(items)
+    while batch := list(islice(iterator, size)):
+        yield batch

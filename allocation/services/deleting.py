@@ -1,0 +1,84 @@
+"""Deleting a record, and saying beforehand what goes with it."""
+
+from django.db.models import Sum
+
+from allocation import models
+from allocation.models.campus import Named
+from allocation.planning.phrases import counted, people
+from allocation.services.database import editing
+from allocation.services.loading import sections_by_lot
+from allocation.services.storing import store_sections
+
+
+def what_goes_with(record: Named | models.Campus) -> list[str]:
+    losses: list[tuple[int, str]]
+    if isinstance(record, models.Campus):
+        parts = {
+            "permit type": record.permit_types.count(),
+            "lot": record.lots.count(),
+            "building": record.buildings.count(),
+            "distance": models.Distance.objects.filter(building__campus=record).count(),
+            "run": record.runs.count(),
+        }
+        losses = [(count, counted(count, noun)) for noun, count in parts.items()]
+    elif isinstance(record, models.Lot):
+        sections = record.sections.count()
+        spaces = record.sections.aggregate(total=Sum("spaces", default=0))["total"]
+        losses = [
+            (sections, f"{counted(sections, 'section')} with {counted(spaces, 'space')}"),
+            _distances(record),
+        ]
+    elif isinstance(record, models.Building):
+        losses = [_headcounts(record), _distances(record)]
+    else:
+        assert isinstance(record, models.PermitType)
+        own = [
+            sections[accepted].spaces or 0
+            for sections in sections_by_lot(record.campus).values()
+            if (accepted := frozenset([record.pk])) in sections
+        ]
+        shared = record.sections.count() - len(own)
+        losses = [
+            (
+                len(own),
+                f"{counted(len(own), 'section')} for this type alone, with {counted(sum(own), 'space')}",
+            ),
+            (shared, f"its use of {counted(shared, 'section')} that other types keep"),
+            _headcounts(record),
+        ]
+    return [text for count, text in losses if count]
+
+
+def delete_record(*, record: Named) -> None:
+    with editing(record.campus):
+        if isinstance(record, models.PermitType):
+            _take_out_of_sections(record)
+        record.delete()
+
+
+def _distances(place: models.Lot | models.Building) -> tuple[int, str]:
+    count = place.distances.count()
+    return count, counted(count, "typed distance")
+
+
+def _headcounts(record: models.Building | models.PermitType) -> tuple[int, str]:
+    count = record.headcounts.aggregate(total=Sum("count", default=0))["total"]
+    return count, f"headcounts of {people(count)}"
+
+
+def _take_out_of_sections(permit_type: models.PermitType) -> None:
+    """Sections that are left accepting the same types become one."""
+    wanted: dict[int, dict[frozenset[int], tuple[int | None, int | None]]] = {}
+    for lot_id, sections in sections_by_lot(permit_type.campus).items():
+        kept = wanted[lot_id] = {}
+        for accepted, section in sections.items():
+            if accepted == {permit_type.pk}:
+                continue
+            rest = accepted - {permit_type.pk}
+            spaces, limit = kept.get(rest, (0, 0))
+            kept[rest] = _added(spaces, section.spaces), _added(limit, section.permit_limit)
+    store_sections(permit_type.campus, wanted)
+
+
+def _added(first: int | None, second: int | None) -> int | None:
+    return None if first is None or second is None else first + second

@@ -1,0 +1,46 @@
+"""Distances: a row for each building and a column for each lot."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from allocation import models
+from allocation.planning.campus import FORBIDDEN
+from allocation.planning.readiness import missing_distances
+from allocation.reports.formats import exact
+from allocation.services.database import editing, reading
+from allocation.services.grids.grid import Edit, Grid, checked, headings
+from allocation.services.loading import by_name, load_campus, typed_distances
+from allocation.services.storing import store_distances
+from allocation.tables.typed import typed_distance
+
+
+def load(campus: models.Campus) -> Grid:
+    with reading():
+        buildings, lots = by_name(campus.buildings.all()), by_name(campus.lots.all())
+        inputs = load_campus(campus)
+    return Grid(
+        "building",
+        headings(buildings),
+        headings(lots),
+        cells=[[distance_text(length) for length in row] for row in inputs.distances.tolist()],
+        needed=[np.flatnonzero(row).tolist() for row in missing_distances(inputs)],
+        summary="nearest",
+    )
+
+
+def save(*, campus: models.Campus, edits: Sequence[Edit]) -> None:
+    with editing(campus):
+        values = checked(load(campus), edits, lambda text: typed_distance(text, campus.unit))
+        buildings, lots = list(campus.buildings.all()), list(campus.lots.all())
+        rows = {str(building.pk): index for index, building in enumerate(buildings)}
+        columns = {str(lot.pk): index for index, lot in enumerate(lots)}
+        matrix = typed_distances(campus, buildings, lots)
+        for (row, column), length in values.items():
+            matrix[rows[row], columns[column]] = np.nan if length is None else length
+        store_distances(campus, buildings, lots, matrix)
+
+
+def distance_text(length: float) -> str:
+    return "" if math.isnan(length) else "x" if length == FORBIDDEN else exact(length)

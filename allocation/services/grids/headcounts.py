@@ -1,0 +1,40 @@
+"""Buildings: a row for each, and its people in a column for each permit type."""
+
+from collections.abc import Sequence
+
+from allocation import models
+from allocation.planning.campus import MAX_BUILDINGS, MAX_PEOPLE
+from allocation.services.database import editing, reading
+from allocation.services.grids.grid import NAME, Edit, Grid, checked, headings, save_names
+from allocation.services.loading import by_name, headcounts
+from allocation.services.storing import store_headcounts
+from allocation.tables.typed import typed_count
+
+
+def load(campus: models.Campus) -> Grid:
+    with reading():
+        types, buildings = by_name(campus.permit_types.all()), by_name(campus.buildings.all())
+        counts = headcounts(campus)
+    return Grid(
+        "building",
+        headings(buildings),
+        headings(types),
+        cells=[[str(counts[building.pk].get(t.pk, "")) for t in types] for building in buildings],
+        needed=[[] if counts[building.pk] else list(range(len(types))) for building in buildings],
+        most_rows=MAX_BUILDINGS,
+    )
+
+
+def save(*, campus: models.Campus, edits: Sequence[Edit]) -> None:
+    with editing(campus):
+        values = checked(load(campus), edits, lambda text: typed_count(text, MAX_PEOPLE))
+        ids = save_names(campus, models.Building, values)
+        stored = headcounts(campus)
+        wanted = {pk: stored[pk] for pk in ids.values()}
+        for (row, column), count in values.items():
+            if column == NAME:
+                continue
+            wanted[ids[row]].pop(int(column), None)
+            if count is not None:
+                wanted[ids[row]][int(column)] = count
+        store_headcounts(campus, wanted)

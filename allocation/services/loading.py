@@ -1,0 +1,110 @@
+"""A stored campus as the planning dataclasses, with everything in the natural order of its names."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import TypeVar
+
+import numpy as np
+
+from allocation import models
+from allocation.models.campus import Named, Place
+from allocation.planning.campus import FORBIDDEN, Building, Campus, Floats, Lot, PermitType, Point, Section
+from allocation.planning.names import natural_key
+from allocation.services.database import plain_rows, reading
+
+Record = TypeVar("Record", bound=Named)
+
+
+def by_name(records: Iterable[Record]) -> list[Record]:
+    return sorted(records, key=lambda record: natural_key(record.name))
+
+
+def load_campus(campus: models.Campus) -> Campus:
+    with reading():
+        settings = models.Campus.objects.get(pk=campus.pk)
+        types = by_name(campus.permit_types.all())
+        lots, buildings = by_name(campus.lots.all()), by_name(campus.buildings.all())
+        type_names = {record.pk: record.name for record in types}
+        counts = headcounts(campus)
+        sections = sections_by_lot(campus)
+        return Campus(
+            name=settings.name,
+            unit="ft" if settings.unit == "ft" else "m",
+            detour_factor=settings.detour_factor,
+            permit_types=tuple(
+                PermitType(t.name, t.reserved, t.show_up, t.priority, t.max_walk) for t in types
+            ),
+            lots=tuple(Lot(lot.name, location_of(lot)) for lot in lots),
+            sections=tuple(
+                Section(lot.name, names, section.spaces, section.permit_limit)
+                for lot in lots
+                for names, section in _in_type_order(sections[lot.pk], type_names)
+            ),
+            buildings=tuple(
+                Building(
+                    building.name,
+                    {
+                        name: counts[building.pk][pk]
+                        for pk, name in type_names.items()
+                        if pk in counts[building.pk]
+                    },
+                    location_of(building),
+                )
+                for building in buildings
+            ),
+            distances=typed_distances(campus, buildings, lots),
+        )
+
+
+def location_of(place: Place) -> Point | None:
+    if place.latitude is None or place.longitude is None:
+        return None
+    return Point(place.latitude, place.longitude)
+
+
+def headcounts(campus: models.Campus) -> dict[int, dict[int, int]]:
+    """By building id, then permit type id."""
+    counts: dict[int, dict[int, int]] = defaultdict(dict)
+    rows = models.Headcount.objects.filter(building__campus=campus)
+    for building, permit_type, count in rows.values_list("building", "permit_type", "count"):
+        counts[building][permit_type] = count
+    return counts
+
+
+def sections_by_lot(campus: models.Campus) -> dict[int, dict[frozenset[int], models.Section]]:
+    """By lot id, then the ids of the permit types that the section accepts."""
+    accepted = defaultdict(set)
+    links = models.Section.permit_types.through.objects.filter(permittype__campus=campus)
+    for section_id, type_id in links.values_list("section", "permittype"):
+        accepted[section_id].add(type_id)
+    sections: dict[int, dict[frozenset[int], models.Section]] = defaultdict(dict)
+    for section in models.Section.objects.filter(lot__campus=campus):
+        sections[section.lot_id][frozenset(accepted[section.pk])] = section
+    return sections
+
+
+def typed_distances(
+    campus: models.Campus, buildings: Sequence[models.Building], lots: Sequence[models.Lot]
+) -> Floats:
+    matrix = np.full((len(buildings), len(lots)), np.nan)
+    stored = models.Distance.objects.filter(building__campus=campus).values_list("building", "lot", "length")
+    if rows := plain_rows(stored):
+        building, lot, length = np.array(rows, dtype=float).T
+        matrix[_positions(buildings, building), _positions(lots, lot)] = np.nan_to_num(length, nan=FORBIDDEN)
+    return matrix
+
+
+def _positions(records: Sequence[Named], ids: Floats) -> np.ndarray:
+    known = np.array([record.pk for record in records])
+    order = np.argsort(known)
+    return order[np.searchsorted(known, ids, sorter=order)]
+
+
+def _in_type_order(
+    sections: dict[frozenset[int], models.Section], type_names: dict[int, str]
+) -> list[tuple[tuple[str, ...], models.Section]]:
+    named = [
+        (tuple(name for pk, name in type_names.items() if pk in accepted), section)
+        for accepted, section in sections.items()
+    ]
+    return sorted(named, key=lambda pair: [natural_key(name) for name in pair[0]])

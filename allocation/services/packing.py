@@ -1,0 +1,97 @@
+"""A run's inputs and result as bytes: compressed JSON, with distances as exact binary numbers.
+
+Stored runs must open in every later release. To change the layout, raise FORMAT_VERSION and keep reading
+the earlier ones.
+"""
+
+import base64
+import json
+import zlib
+from typing import Any
+
+import numpy as np
+
+from allocation.planning.campus import Building, Campus, Floats, Lot, PermitType, Point, Section
+from allocation.planning.plan import Assignment, Options, Plan, SectionResult, Waiting
+
+FORMAT_VERSION = 1
+
+
+def pack_campus(campus: Campus) -> bytes:
+    return pack(
+        {
+            "name": campus.name,
+            "unit": campus.unit,
+            "detour_factor": campus.detour_factor,
+            "permit_types": [
+                [t.name, t.reserved, t.show_up, t.priority, t.max_walk] for t in campus.permit_types
+            ],
+            "lots": [[lot.name, lot.location] for lot in campus.lots],
+            "sections": [[s.lot, s.permit_types, s.spaces, s.permit_limit] for s in campus.sections],
+            "buildings": [[b.name, b.headcounts, b.location] for b in campus.buildings],
+            "distances": _pack_matrix(campus.distances),
+        }
+    )
+
+
+def unpack_campus(packed: bytes | memoryview) -> Campus:
+    data = unpack(packed)
+    shape = len(data["buildings"]), len(data["lots"])
+    return Campus(
+        name=data["name"],
+        unit=data["unit"],
+        detour_factor=data["detour_factor"],
+        permit_types=tuple(PermitType(*row) for row in data["permit_types"]),
+        lots=tuple(Lot(name, _point(location)) for name, location in data["lots"]),
+        sections=tuple(Section(lot, tuple(types), *numbers) for lot, types, *numbers in data["sections"]),
+        buildings=tuple(Building(name, counts, _point(at)) for name, counts, at in data["buildings"]),
+        distances=_unpack_matrix(data["distances"], shape),
+    )
+
+
+def pack_plan(plan: Plan) -> bytes:
+    return pack(
+        {
+            "sections": [[s.limit, s.holders, s.risk, s.turned_away, s.parked] for s in plan.sections],
+            "assignments": plan.assignments,
+            "waitlist": plan.waitlist,
+            "without_reserved": plan.without_reserved,
+            "psi": plan.psi,
+            "moved": plan.moved,
+            "warnings": plan.warnings,
+        }
+    )
+
+
+def unpack_plan(packed: bytes | memoryview, options: Options) -> Plan:
+    data = unpack(packed)
+    return Plan(
+        options=options,
+        sections=tuple(SectionResult(*row) for row in data["sections"]),
+        assignments=tuple(map(Assignment._make, data["assignments"])),
+        waitlist=tuple(map(Waiting._make, data["waitlist"])),
+        without_reserved=tuple(map(Assignment._make, data["without_reserved"])),
+        psi=data["psi"],
+        moved=data["moved"],
+        warnings=tuple(data["warnings"]),
+    )
+
+
+def pack(data: Any) -> bytes:
+    return zlib.compress(json.dumps(data, separators=(",", ":"), allow_nan=False).encode(), 1)
+
+
+def unpack(packed: bytes | memoryview) -> Any:
+    return json.loads(zlib.decompress(packed))
+
+
+def _pack_matrix(matrix: Floats) -> str:
+    return base64.b64encode(matrix.astype("<f8").tobytes()).decode()
+
+
+def _unpack_matrix(text: str, shape: tuple[int, int]) -> Floats:
+    return np.frombuffer(base64.b64decode(text), dtype="<f8").reshape(shape)
+
+
+def _point(pair: list[float] | None) -> Point | None:
+    return Point(*pair) if pair else None

@@ -1,0 +1,135 @@
+"""Saving one permit type, lot or building. A broken rule raises ValidationError, keyed by field."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from django.core.exceptions import ValidationError
+
+from allocation import models
+from allocation.models.campus import Named
+from allocation.planning.campus import MAX_BUILDINGS, MAX_LOTS, MAX_PERMIT_TYPES
+from allocation.planning.names import name_key
+from allocation.planning.phrases import counted, listed
+from allocation.services.database import GoneError, editing
+from allocation.services.loading import by_name, typed_distances
+from allocation.services.storing import store_distances, store_headcounts, store_sections
+
+MOST: dict[type[Named], int] = {
+    models.PermitType: MAX_PERMIT_TYPES,
+    models.Lot: MAX_LOTS,
+    models.Building: MAX_BUILDINGS,
+}
+TYPE_GONE = "Somebody has just deleted one of these permit types. Check the form and save again."
+
+
+class SectionInput(NamedTuple):
+    permit_types: frozenset[int]
+    spaces: int
+    permit_limit: int | None = None
+
+
+def save_permit_type(
+    *,
+    permit_type: models.PermitType,
+    name: str,
+    reserved: bool,
+    show_up: float | None,
+    priority: int,
+    max_walk: float | None,
+) -> None:
+    with editing(permit_type.campus):
+        if permit_type.pk:
+            _check_change_of_kind(permit_type, reserved)
+        show_up = None if reserved else show_up
+        _save(permit_type, name, reserved=reserved, show_up=show_up, priority=priority, max_walk=max_walk)
+
+
+def save_lot(*, lot: models.Lot, name: str, sections: Sequence[SectionInput]) -> None:
+    with editing(lot.campus):
+        types = {permit_type.pk: permit_type for permit_type in lot.campus.permit_types.all()}
+        if problems := _section_problems(sections, types):
+            raise ValidationError(problems)
+        _save(lot, name)
+        store_sections(lot.campus, {lot.pk: {s.permit_types: (s.spaces, s.permit_limit) for s in sections}})
+
+
+def save_building(*, building: models.Building, name: str, headcounts: Mapping[int, int]) -> None:
+    with editing(building.campus):
+        if not set(headcounts) <= set(building.campus.permit_types.values_list("pk", flat=True)):
+            raise ValidationError(TYPE_GONE)
+        _save(building, name)
+        store_headcounts(building.campus, {building.pk: headcounts})
+
+
+def save_building_distances(*, building: models.Building, distances: Mapping[int, float]) -> None:
+    """By lot id: a length, FORBIDDEN, or NaN to clear it."""
+    campus = building.campus
+    with editing(campus):
+        _require_stored(building)
+        buildings, lots = list(campus.buildings.all()), list(campus.lots.all())
+        matrix, row = typed_distances(campus, buildings, lots), buildings.index(building)
+        for column, lot in enumerate(lots):
+            matrix[row, column] = distances.get(lot.pk, matrix[row, column])
+        store_distances(campus, buildings, lots, matrix)
+
+
+def _save(record: Named, name: str, **values: Any) -> None:
+    model, key = type(record), name_key(name)
+    others = model._default_manager.filter(campus=record.campus).exclude(pk=record.pk)
+    if twin := others.filter(key=key).first():
+        raise ValidationError({"name": f"There is already a {model._meta.verbose_name} called {twin.name}."})
+    if record.pk:
+        _require_stored(record)
+    elif others.count() >= MOST[model]:
+        raise ValidationError(f"A campus can have {MOST[model]:,} {model._meta.verbose_name_plural} at most.")
+    values |= {"name": name, "key": key}
+    for field, value in values.items():
+        setattr(record, field, value)
+    record.save(update_fields=values if record.pk else None)
+
+
+def _require_stored(record: Named) -> None:
+    if not type(record)._default_manager.filter(pk=record.pk).exists():
+        raise GoneError
+
+
+def _check_change_of_kind(permit_type: models.PermitType, reserved: bool) -> None:
+    sections = models.Section.objects.filter(permit_types=permit_type).select_related("lot")
+    other_kind = permit_type.campus.permit_types.filter(reserved=not reserved).exclude(pk=permit_type.pk)
+    if lots := by_name({section.lot for section in sections.filter(permit_types__in=other_kind)}):
+        raise ValidationError(
+            {
+                "reserved": f"{permit_type.name} shares spaces with other types in "
+                f"{listed([lot.name for lot in lots])}. Reserved and shared permits cannot use the same "
+                "spaces, so give it its own there first."
+            }
+        )
+    oversold = {s.lot for s in sections if s.spaces is not None and (s.permit_limit or 0) > s.spaces}
+    if reserved and oversold:
+        raise ValidationError(
+            {
+                "reserved": f"The typed limit in {listed([lot.name for lot in by_name(oversold)])} is above "
+                "the spaces. Reserved spaces are never oversold, so lower or clear that limit first."
+            }
+        )
+
+
+def _section_problems(sections: Sequence[SectionInput], types: Mapping[int, models.PermitType]) -> list[str]:
+    problems, seen = [], set()
+    for section in sections:
+        if not section.permit_types <= set(types):
+            return [TYPE_GONE]
+        accepted = by_name(types[pk] for pk in section.permit_types)
+        label = " + ".join(permit_type.name for permit_type in accepted)
+        kinds = {permit_type.reserved for permit_type in accepted}
+        if section.permit_types in seen:
+            problems.append(f"Two sections are for {label}. Add their spaces up in one.")
+        elif len(kinds) > 1:
+            problems.append(f"The section for {label} mixes reserved and shared permits. Split it in two.")
+        elif kinds == {True} and (section.permit_limit or 0) > section.spaces:
+            problems.append(
+                f"The section for {label} is reserved, so its limit may not exceed its "
+                f"{counted(section.spaces, 'space')}."
+            )
+        seen.add(section.permit_types)
+    return problems

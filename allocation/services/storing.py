@@ -1,0 +1,131 @@
+"""Making a stored campus equal to a campus in dataclasses, writing only what differs."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from allocation import models
+from allocation.planning.campus import Building, Campus, Floats, Lot
+from allocation.planning.names import name_key
+from allocation.services.database import batches, insert_rows
+from allocation.services.loading import Record, headcounts, sections_by_lot, typed_distances
+
+SectionValues = Mapping[frozenset[int], tuple[int | None, int | None]]  # type ids: spaces, typed limit
+
+
+def store_campus(campus: models.Campus, wanted: Campus) -> None:
+    """Records are matched by name. Call it inside `editing`."""
+    campus.unit, campus.detour_factor = wanted.unit, wanted.detour_factor
+    campus.save(update_fields=["unit", "detour_factor"])
+    type_values = {
+        t.name: {"reserved": t.reserved, "show_up": t.show_up, "priority": t.priority, "max_walk": t.max_walk}
+        for t in wanted.permit_types
+    }
+    types = _store_named(campus, models.PermitType, type_values)
+    lots = _store_named(campus, models.Lot, _place_values(wanted.lots))
+    buildings = _store_named(campus, models.Building, _place_values(wanted.buildings))
+
+    sections: dict[int, dict[frozenset[int], tuple[int | None, int | None]]] = {
+        lot.pk: {} for lot in lots.values()
+    }
+    for section in wanted.sections:
+        accepted = frozenset(types[name].pk for name in section.permit_types)
+        sections[lots[section.lot].pk][accepted] = section.spaces, section.permit_limit
+    store_sections(campus, sections)
+    store_headcounts(
+        campus,
+        {
+            buildings[building.name].pk: {
+                types[name].pk: count for name, count in building.headcounts.items()
+            }
+            for building in wanted.buildings
+        },
+    )
+    store_distances(campus, list(buildings.values()), list(lots.values()), wanted.distances)
+
+
+def store_sections(campus: models.Campus, wanted: Mapping[int, SectionValues]) -> None:
+    """Replace the sections of the lots whose ids are given."""
+    stored = sections_by_lot(campus)
+    links = models.Section.permit_types.through
+    # Counted too, since deleting a type can leave two sections that `stored` cannot tell apart.
+    counts = Counter(models.Section.objects.filter(lot__campus=campus).values_list("lot", flat=True))
+    changed = [
+        lot_id
+        for lot_id, sections in wanted.items()
+        if counts[lot_id] != len(sections)
+        or sections != {accepted: (s.spaces, s.permit_limit) for accepted, s in stored[lot_id].items()}
+    ]
+    for batch in batches(changed):
+        models.Section.objects.filter(lot__in=batch).delete()
+    new = [
+        (accepted, models.Section(lot_id=lot_id, spaces=spaces, permit_limit=limit))
+        for lot_id in changed
+        for accepted, (spaces, limit) in wanted[lot_id].items()
+    ]
+    models.Section.objects.bulk_create([section for _, section in new])
+    insert_rows(
+        links, ["section_id", "permittype_id"], [(s.pk, pk) for accepted, s in new for pk in accepted]
+    )
+
+
+def store_headcounts(campus: models.Campus, wanted: Mapping[int, Mapping[int, int]]) -> None:
+    """Replace the headcounts, by permit type id, of the buildings whose ids are given."""
+    stored = headcounts(campus)
+    changed = [building for building, counts in wanted.items() if counts != stored[building]]
+    for batch in batches(changed):
+        models.Headcount.objects.filter(building__in=batch).delete()
+    rows = [(building, *pair) for building in changed for pair in wanted[building].items()]
+    insert_rows(models.Headcount, ["building_id", "permit_type_id", "count"], rows)
+
+
+def store_distances(
+    campus: models.Campus, buildings: Sequence[models.Building], lots: Sequence[models.Lot], wanted: Floats
+) -> None:
+    """`buildings` and `lots` are all of the campus's, in the order of the matrix."""
+    stored = typed_distances(campus, buildings, lots)
+    same = (stored == wanted) | (np.isnan(stored) & np.isnan(wanted))
+    changed = np.flatnonzero(~same.all(axis=1)).tolist()
+    for batch in batches(buildings[row].pk for row in changed):
+        models.Distance.objects.filter(building__in=batch).delete()
+    lot_ids = [lot.pk for lot in lots]
+    rows = (
+        (buildings[row].pk, lot_id, length if length < np.inf else None)
+        for row in changed
+        for lot_id, length in zip(lot_ids, wanted[row].tolist(), strict=True)
+        if length >= 0  # not NaN
+    )
+    insert_rows(models.Distance, ["building_id", "lot_id", "length"], rows)
+
+
+def _place_values(places: Iterable[Lot | Building]) -> dict[str, dict[str, Any]]:
+    return {
+        place.name: dict(zip(("latitude", "longitude"), place.location or (None, None), strict=True))
+        for place in places
+    }
+
+
+def _store_named(
+    campus: models.Campus, model: type[Record], wanted: Mapping[str, Mapping[str, Any]]
+) -> dict[str, Record]:
+    manager = model._default_manager
+    stored = {record.key: record for record in manager.filter(campus=campus)}
+    records = {}
+    for name, values in wanted.items():
+        key = name_key(name)
+        record = records[name] = stored.pop(key, None) or model(campus=campus, key=key)
+        changes = {
+            field: value
+            for field, value in {"name": name, **values}.items()
+            if getattr(record, field) != value
+        }
+        for field, value in changes.items():
+            setattr(record, field, value)
+        if record.pk and changes:
+            record.save(update_fields=changes)
+    manager.bulk_create([record for record in records.values() if not record.pk])
+    for batch in batches(record.pk for record in stored.values()):
+        manager.filter(pk__in=batch).delete()
+    return records

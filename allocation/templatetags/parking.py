@@ -1,0 +1,68 @@
+"""Filters and tags that every template has."""
+
+from collections.abc import Iterable, Sized
+from typing import Any
+
+from django import template
+from django.core.paginator import Page
+from django.utils.html import format_html_join
+from django.utils.safestring import SafeString, mark_safe
+
+from allocation import models
+from allocation.planning.phrases import counted
+from allocation.reports import formats, words
+from allocation.reports.table import Table
+from allocation.services.runs import options_of
+
+register = template.Library()
+
+for formatter in (formats.percent, formats.walk, formats.walking_time, formats.how_often):
+    register.filter(formatter)
+register.filter("metres_or_feet", formats.length)
+
+
+@register.filter
+def length_of(items: Sized, noun: str) -> str:
+    return counted(len(items), noun)
+
+
+@register.filter
+def count_cells(counts: Iterable[int]) -> SafeString:
+    return mark_safe(
+        "".join(f'<td class="used">{count:,d}</td>' if count else "<td></td>" for count in counts)
+    )
+
+
+@register.filter
+def method_label(run: models.Run) -> str:
+    return words.method_label(options_of(run))
+
+
+@register.filter
+def cells(table: Table, row: Any) -> SafeString:
+    """Built here because a template loop over thousands of cells is slow."""
+    first, *rest = table.display(row)
+    return format_html_join("", '<th scope="row">{}</th>', [(first,)]) + format_html_join(
+        "",
+        '<td class="{}">{}</td>',
+        (
+            ("num" if column.numeric else "flag" if text.startswith("▲") else "", text)
+            for column, text in zip(table.columns[1:], rest, strict=True)
+        ),
+    )
+
+
+@register.inclusion_tag("parts/table.html")
+def show_table(table: Table) -> dict[str, Any]:
+    return {"table": table}
+
+
+@register.inclusion_tag("parts/chart.html")
+def show_chart(chart: dict[str, Any], description: str) -> dict[str, Any]:
+    return {"chart": chart, "description": description}
+
+
+@register.inclusion_tag("parts/pager.html", takes_context=True)
+def pager(context: template.Context, page: "Page[Any]", noun: str) -> dict[str, Any]:
+    numbers = page.paginator.get_elided_page_range(page.number, on_each_side=1, on_ends=1)
+    return {"request": context["request"], "page": page, "noun": noun, "numbers": numbers}

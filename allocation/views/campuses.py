@@ -1,0 +1,107 @@
+from django.contrib import messages
+from django.db.models import Count
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+
+from allocation import models
+from allocation.forms.campus import CampusForm, NewCampusForm
+from allocation.forms.runs import RunForm
+from allocation.planning.names import natural_key
+from allocation.planning.plan import PlanningError
+from allocation.planning.readiness import gaps
+from allocation.reports.supply import supply_and_demand
+from allocation.services import campuses
+from allocation.services.deleting import what_goes_with
+from allocation.services.loading import load_campus
+from allocation.services.runs import run_allocation
+from allocation.views.common import campus_view, confirm_deletion, posted, saved, user_of
+
+
+def home(request: HttpRequest) -> HttpResponse:
+    visible = models.Campus.objects.all()
+    counts = {
+        part: dict(visible.annotate(count=Count(part)).values_list("pk", "count"))
+        for part in ("lots", "buildings", "runs")
+    }
+    cards = [
+        {"campus": campus} | {part: by_campus.get(campus.pk, 0) for part, by_campus in counts.items()}
+        for campus in sorted(visible, key=lambda campus: natural_key(campus.name))
+    ]
+    return render(request, "home.html", {"cards": cards})
+
+
+def new(request: HttpRequest) -> HttpResponse:
+    form = NewCampusForm(posted(request))
+    if form.is_valid():
+        return redirect("campus", campuses.create_campus(**form.cleaned_data).pk)
+    context = {"form": form, "title": "New campus", "action": "Create campus", "back": reverse("home")}
+    return render(request, "form.html", context)
+
+
+@require_POST
+def example(request: HttpRequest) -> HttpResponse:
+    return redirect("campus", campuses.create_example().pk)
+
+
+@campus_view
+def overview(request: HttpRequest, campus: models.Campus) -> HttpResponse:
+    """Posting to it runs the allocation."""
+    form = RunForm(posted(request), campus)
+    causes: tuple[str, ...] = ()
+    if form.is_valid():
+        try:
+            run = run_allocation(
+                campus=campus, options=form.options(), author=user_of(request), name=form.cleaned_data["name"]
+            )
+        except PlanningError as error:
+            causes = error.causes
+        else:
+            return redirect("run", campus.pk, run.number)
+    inputs = load_campus(campus)
+    missing = gaps(inputs)
+    context = {
+        "campus": campus,
+        "section": "overview",
+        "form": form,
+        "gaps": missing,
+        "refused": bool(causes),
+        "causes": () if missing else causes,
+        "inputs": inputs,
+        "supply": supply_and_demand(inputs),
+        "runs": campus.runs.select_related("author")[:3],
+    }
+    return render(request, "campus/overview.html", context)
+
+
+@campus_view
+def settings(request: HttpRequest, campus: models.Campus) -> HttpResponse:
+    form, back = CampusForm(posted(request), campus), reverse("campus", args=[campus.pk])
+    if saved(form, lambda: campuses.update_campus(campus=campus, **form.cleaned_data)):
+        messages.success(request, "Saved the settings.")
+        return redirect(back)
+    context = {
+        "campus": campus,
+        "section": "settings",
+        "form": form,
+        "title": "Settings",
+        "back": back,
+        "delete": reverse("campus_delete", args=[campus.pk]),
+        "delete_label": "Delete this campus",
+    }
+    return render(request, "form.html", context)
+
+
+@campus_view
+def delete(request: HttpRequest, campus: models.Campus) -> HttpResponse:
+    return confirm_deletion(
+        request,
+        campus,
+        name=campus.name,
+        losses=what_goes_with(campus),
+        delete=lambda: campuses.delete_campus(campus=campus),
+        back=reverse("campus_settings", args=[campus.pk]),
+        after=reverse("home"),
+        section="settings",
+    )

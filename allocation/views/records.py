@@ -1,0 +1,124 @@
+"""Adding, editing and deleting one permit type, lot or building."""
+
+from collections.abc import Callable
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+
+from allocation import models
+from allocation.forms.campus import BuildingDistancesForm, BuildingForm, LotForm, PermitTypeForm
+from allocation.models.campus import Named
+from allocation.services import records
+from allocation.services.deleting import delete_record, what_goes_with
+from allocation.services.loading import Record, by_name
+from allocation.views.common import campus_view, confirm_deletion, posted, saved
+
+# The name of each model's list page, and the stem of its other pages' names.
+PAGES: dict[type[Named], str] = {
+    models.PermitType: "permit_types",
+    models.Lot: "lots",
+    models.Building: "buildings",
+}
+
+
+@campus_view
+def permit_types(request: HttpRequest, campus: models.Campus) -> HttpResponse:
+    types = sorted(by_name(campus.permit_types.all()), key=lambda permit_type: permit_type.priority)
+    return render(
+        request, "campus/permit_types.html", {"campus": campus, "section": "permit_types", "types": types}
+    )
+
+
+@campus_view
+def permit_type(request: HttpRequest, campus: models.Campus, pk: int | None = None) -> HttpResponse:
+    record = _find(models.PermitType, campus, pk)
+    form = PermitTypeForm(posted(request), record)
+    return _edit(
+        request, record, form, lambda: records.save_permit_type(permit_type=record, **form.cleaned_data)
+    )
+
+
+@campus_view
+def lot(request: HttpRequest, campus: models.Campus, pk: int | None = None) -> HttpResponse:
+    record = _find(models.Lot, campus, pk)
+    form = LotForm(posted(request), record)
+
+    def save() -> None:
+        records.save_lot(lot=record, name=form.cleaned_data["name"], sections=form.cleaned_sections())
+
+    return _edit(request, record, form, save, "campus/lot_form.html")
+
+
+@campus_view
+def building(request: HttpRequest, campus: models.Campus, pk: int | None = None) -> HttpResponse:
+    record = _find(models.Building, campus, pk)
+    form = BuildingForm(posted(request), record)
+
+    def save() -> None:
+        records.save_building(
+            building=record, name=form.cleaned_data["name"], headcounts=form.cleaned_headcounts()
+        )
+
+    return _edit(request, record, form, save)
+
+
+@campus_view
+def building_distances(request: HttpRequest, campus: models.Campus, pk: int) -> HttpResponse:
+    record = _find(models.Building, campus, pk)
+    form, back = BuildingDistancesForm(posted(request), record), reverse("distances", args=[campus.pk])
+    if saved(
+        form, lambda: records.save_building_distances(building=record, distances=form.cleaned_distances())
+    ):
+        messages.success(request, f"Saved the distances from {record.name}.")
+        return redirect(back)
+    context = {
+        "campus": campus,
+        "section": "distances",
+        "form": form,
+        "title": f"Distances from {record.name}",
+        "lead": f"The walk to each lot, in {campus.get_unit_display().lower()}. Type x to forbid a lot.",
+        "back": back,
+    }
+    return render(request, "form.html", context)
+
+
+@campus_view
+def delete(request: HttpRequest, campus: models.Campus, model: type[Named], pk: int) -> HttpResponse:
+    record = _find(model, campus, pk)
+    return confirm_deletion(
+        request,
+        campus,
+        name=record.name,
+        losses=what_goes_with(record),
+        delete=lambda: delete_record(record=record),
+        back=reverse(PAGES[model], args=[campus.pk]),
+        section=PAGES[model],
+        note="Earlier runs keep their own copy and do not change.",
+    )
+
+
+def _find(model: type[Record], campus: models.Campus, pk: int | None) -> Record:
+    return model(campus=campus) if pk is None else get_object_or_404(model, campus=campus, pk=pk)
+
+
+def _edit(
+    request: HttpRequest,
+    record: Named,
+    form: forms.BaseForm,
+    save: Callable[[], None],
+    template: str = "form.html",
+) -> HttpResponse:
+    campus, page, noun = record.campus, PAGES[type(record)], record._meta.verbose_name
+    context = {"campus": campus, "section": page, "form": form, "back": reverse(page, args=[campus.pk])}
+    if record.pk:
+        address = reverse(f"{page}_delete", args=[campus.pk, record.pk])
+        context |= {"title": record.name, "delete": address, "delete_label": f"Delete this {noun}"}
+    else:
+        context |= {"title": f"Add a {noun}", "another": True}
+    if saved(form, save):
+        messages.success(request, f"Saved {record.name}.")
+        return redirect(request.path if "another" in request.POST else str(context["back"]))
+    return render(request, template, context)

@@ -1,0 +1,79 @@
+"""Reading settings from the environment. A wrong one is named, with the fix."""
+
+import os
+import secrets
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import dj_database_url
+from django.core.exceptions import ImproperlyConfigured
+from platformdirs import user_data_path
+
+
+def text(name: str, default: str = "") -> str:
+    return os.environ.get(name, "").strip() or default
+
+
+def names(name: str) -> list[str]:
+    return text(name).replace(",", " ").split()
+
+
+def flag(name: str) -> bool:
+    value = text(name, "false").lower()
+    if value not in ("true", "false", "1", "0", "yes", "no"):
+        raise ImproperlyConfigured(f'{name} is "{value}". Set it to true or false.')
+    return value in ("true", "1", "yes")
+
+
+def data_folder() -> Path:
+    folder = Path(text("PARKING_DATA_DIR") or user_data_path("parking-admin", appauthor=False)).expanduser()
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise ImproperlyConfigured(
+            f"The data folder {folder} cannot be written to ({error.strerror}). "
+            "Set PARKING_DATA_DIR to a folder that this user may write in."
+        ) from error
+    return folder.resolve()
+
+
+def secret_key(folder: Path) -> str:
+    """PARKING_SECRET_KEY, or a key made at the first start and readable by this user alone."""
+    if key := text("PARKING_SECRET_KEY"):
+        if len(key) < 50:
+            raise ImproperlyConfigured("PARKING_SECRET_KEY is too short. Use at least 50 random characters.")
+        return key
+    path = folder / "secret_key"
+    if not path.exists() or not path.stat().st_size:
+        with open(path, "a", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
+            file.write(secrets.token_urlsafe(50) + "\n")
+    # Two first starts at once may both append a key. Both then use the first.
+    return path.read_text().split()[0]
+
+
+def database(folder: Path) -> dict[str, Any]:
+    url = text("DATABASE_URL")
+    if not url:
+        return {
+            "ENGINE": "django.db.backends.sqlite3",
+            "NAME": folder / "parking.sqlite3",
+            # Writers queue for the lock at BEGIN; asking for it later fails at once if another holds it.
+            "OPTIONS": {
+                "transaction_mode": "IMMEDIATE",
+                "timeout": 60,
+                "init_command": "PRAGMA journal_mode=WAL",
+            },
+        }
+    wrong = ImproperlyConfigured(
+        "DATABASE_URL must look like postgresql://user:password@host:5432/database, with special characters "
+        "in the password percent-encoded. Leave it unset to use SQLite."
+    )
+    try:
+        config = dict(dj_database_url.parse(url, conn_max_age=60, conn_health_checks=True))
+    except ValueError:
+        raise wrong from None  # the cause could quote the password
+    if config["ENGINE"] != "django.db.backends.postgresql" or not config["NAME"]:
+        raise wrong
+    return config

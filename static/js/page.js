@@ -1,0 +1,58 @@
+// Small conveniences for every page. Forms work without them.
+
+// data-only-for="method=ceiling" shows a field only while that choice is made.
+for (const input of document.querySelectorAll("[data-only-for]")) {
+  const [name, values] = input.dataset.onlyFor.split("=");
+  const wrapper = input.form.querySelector(`#div_${input.id}`);
+  const update = () => {
+    const wanted = values.split(",").includes(input.form.elements[name].value);
+    wrapper.hidden = !wanted && !input.classList.contains("is-invalid");
+  };
+  input.form.addEventListener("change", update);
+  update();
+}
+
+for (const button of document.querySelectorAll("[data-add-to]")) {
+  const prefix = button.dataset.addTo;
+  const template = document.querySelector(`[data-formset="${prefix}"] template`);
+  const total = button.form.elements[`${prefix}-TOTAL_FORMS`];
+  button.addEventListener("click", () => {
+    template.insertAdjacentHTML("beforebegin", template.innerHTML.replaceAll("__prefix__", total.value++));
+    template.previousElementSibling.querySelector("input")?.focus();
+  });
+}
+
+// A form is sent once, however often its button is clicked.
+document.addEventListener("submit", (event) => {
+  const form = event.target;
+  if (event.defaultPrevented || form.method !== "post") return;
+  if (form.dataset.sent) return event.preventDefault();
+  form.dataset.sent = "yes";
+  const button = event.submitter;
+  const label = button?.textContent;
+  if (button?.dataset.busy) button.textContent = button.dataset.busy;
+  const reset = () => {
+    delete form.dataset.sent;
+    if (button) button.textContent = label;
+  };
+  addEventListener("pageshow", reset, { once: true }); // the Back button restores the page as it was
+});
+
+for (const menu of document.querySelectorAll("details.menu")) {
+  document.addEventListener("click", (event) => {
+    if (!menu.querySelector("summary").contains(event.target)) menu.open = false;
+  });
+  menu.addEventListener("keydown", (event) => {
+    if (event.key !== "Escape") return;
+    menu.open = false;
+    menu.querySelector("summary").focus();
+  });
+}
+
+// On a phone the menus scroll sideways, and the current page may start out of sight.
+for (const current of document.querySelectorAll(".sidebar [aria-current], .tabs [aria-current]")) {
+  const strip = current.closest("ul, .tabs");
+  strip.scrollLeft = current.offsetLeft - strip.offsetLeft - (strip.clientWidth - current.offsetWidth) / 2;
+}
+
+document.querySelector("input.is-invalid, select.is-invalid")?.focus();

@@ -1,0 +1,38 @@
+"""What a user does, by the labels that they see."""
+
+from playwright.sync_api import expect
+
+
+def click(page, name):
+    page.get_by_role("link", name=name, exact=True).or_(
+        page.get_by_role("button", name=name, exact=True)
+    ).click()
+
+
+def cell(page, row, column):
+    return page.get_by_label(f"{row}, {column}", exact=True)
+
+
+def paste(page, target, rows):
+    text = "".join("\t".join(map(str, row)) + "\r\n" for row in rows)
+    target.click()
+    page.evaluate("text => navigator.clipboard.writeText(text)", text)
+    page.keyboard.press("Control+V")
+
+
+def save_grid(page):
+    with page.expect_navigation():
+        click(page, "Save changes")
+    expect(page.locator(".alert-success")).to_contain_text("Saved")
+
+
+def download(page, name, folder):
+    with page.expect_download() as started:
+        click(page, name)
+    path = folder / started.value.suggested_filename
+    started.value.save_as(path)
+    return path
+
+
+def table_rows(table):
+    return table.locator("tbody tr").evaluate_all("rows => rows.map(r => [...r.cells].map(c => c.innerText))")

@@ -1,0 +1,107 @@
+import csv
+import json
+import shutil
+import subprocess
+
+import pytest
+from django.core.management import CommandError, call_command
+
+from tests.campuses import MIXED, WESTVILLE
+from tests.processes import COMMAND, clean_environment
+
+
+@pytest.fixture
+def allocate(capsys):
+    def run(*arguments):
+        call_command("allocate", *map(str, arguments))
+        output = capsys.readouterr().out
+        return json.loads(output) if "--json" in arguments else output
+
+    return run
+
+
+def in_a_process(*arguments, **variables):
+    command = [*COMMAND, "allocate", *map(str, arguments)]
+    return subprocess.run(
+        command, env=clean_environment(**variables), capture_output=True, text=True, timeout=120
+    )
+
+
+def test_json_follows_the_contract_and_needs_no_database(tmp_path):
+    result = in_a_process(
+        WESTVILLE,
+        "--method",
+        "published",
+        "--json",
+        PARKING_DATA_DIR=str(tmp_path / "data"),
+        DATABASE_URL="wrong",
+    )
+    assert (result.returncode, result.stderr, list(tmp_path.iterdir())) == (0, "", [])
+    plan = json.loads(result.stdout)
+    assert [plan[key] for key in ("method", "total_walk", "placed", "waiting")] == [
+        "published",
+        229160,
+        1290,
+        0,
+    ]
+    section = {"lot": "Lot 1", "permit_types": ["Unreserved"], "spaces": 161, "limit": 218, "permits": 218}
+    assert plan["sections"][1].items() >= (section | {"risk": 0.092849}).items()
+    assert all(plan["sections"][row["section"]]["lot"] == row["lot"] for row in plan["assignments"])
+    assert plan["without_reserved"]["total_walk"] == 210395
+    assert set(plan["without_reserved"]["assignments"][0]) == {"building", "permit_type", "lot", "users"}
+    assert (plan["waitlist"], plan["warnings"], "people" in plan) == ([], [], False)
+
+
+def test_the_summary_is_readable(allocate):
+    text = " ".join(allocate(WESTVILLE, "--method", "published").split())
+    for words in "Psi = 1.535", "229,160 m", "210,395 m", "Lot 6 372 491":
+        assert words in text
+
+
+def test_the_printed_distance_gives_the_other_totals(allocate, tmp_path):
+    distances = shutil.copytree(WESTVILLE, tmp_path / "w") / "distances.csv"
+    distances.write_text(distances.read_text().replace("Building 1,225", "Building 1,255"))
+    plan = allocate(tmp_path / "w", "--method", "published", "--json")
+    assert (plan["total_walk"], plan["without_reserved"]["total_walk"]) == (232925, 214655)
+
+
+def test_a_report_workbook_can_be_planned_again(allocate, tmp_path):
+    first = allocate(MIXED, "--json", "--unit", "ft", "--output", tmp_path / "report.xlsx")
+    second = allocate(tmp_path / "report.xlsx", "--json")
+    assert second | {"warnings": []} == first | {"warnings": []}
+
+
+def test_the_csv_accounts_for_everybody(allocate, tmp_path):
+    allocate(MIXED, "--output", tmp_path / "report.CSV")
+    with (tmp_path / "report.CSV").open(encoding="utf-8-sig") as file:
+        rows = list(csv.DictReader(file))
+    assert sum(int(row["users"]) for row in rows) == 547
+    assert sum(int(row["users"]) for row in rows if row["lot"]) == 528
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["nowhere"], "cannot be opened"),
+        ([MIXED, "--method", "published"], "equal-risk"),
+        ([MIXED, "--output", MIXED / "lots.csv"], "would overwrite the input"),
+    ],
+)
+def test_bad_input_exits_2_without_a_traceback(arguments, message):
+    result = in_a_process(*arguments)
+    assert (result.returncode, result.stdout) == (2, "")
+    assert message in result.stderr
+    assert "Traceback" not in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("flag", "value", "message"),
+    [
+        ("--max-risk", "5", "Write 5% as 0.05"),
+        ("--output", "a.doc", "must end in"),
+        ("--output", "no/a.csv", "folder"),
+    ],
+)
+def test_a_wrong_flag_says_the_fix(allocate, flag, value, message):
+    with pytest.raises(CommandError, match=message):
+        allocate(WESTVILLE, flag, value)
