@@ -22,7 +22,7 @@ def policy_chart(rows: Sequence[PolicyRow]) -> Chart:
         {
             "Spaces": ([row.spaces for row in rows], GREY, ""),
             "With the rule": ([row.with_rule for row in rows], NAVY, ""),
-            "Without the rule (▲ a breach)": ([row.without_rule for row in rows], ORANGE, "/"),
+            "Without (▲ breach)": ([row.without_rule for row in rows], ORANGE, "/"),
         },
         "Spaces or permits",
     )
@@ -63,19 +63,26 @@ def _bars_by_name(
         tickvals=positions,
         ticktext=[_text(label) for label in labels],
         ticklabelstandoff=8,
+        showgrid=False,
     )
     return figure
 
 
 def _figure(height: int = 340) -> go.Figure:
-    axis = {"automargin": True, "fixedrange": True, "gridcolor": "#e4e8ee", "zerolinecolor": GREY}
+    axis: dict[str, Any] = {
+        "automargin": True,
+        "fixedrange": True,
+        "gridcolor": "#e4e8ee",
+        "zerolinecolor": GREY,
+    }
+    axis["title"] = {"font": {"size": 13}, "standoff": 10}
     return go.Figure(
         layout={
             "template": go.layout.Template(),
             "height": height,
             "margin": {"l": 10, "r": 40, "t": 40, "b": 50},
             "font": {"family": "system-ui, sans-serif", "size": 13, "color": INK},
-            "legend": {"orientation": "h", "x": 0, "xref": "container", "y": 1, "yanchor": "bottom"},
+            "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
             "xaxis": axis,
             "yaxis": axis,
         }

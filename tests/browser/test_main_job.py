@@ -46,7 +46,9 @@ def test_a_campus_made_by_hand_is_run_charted_and_downloaded(page, installation,
     page.locator("[name=sections-1-spaces]").fill("10")
     click(page, "Save")
     cell(page, "New lot", "name").click()
-    page.keyboard.type(f"{FORMULA}\t20")
+    page.keyboard.type(FORMULA)
+    page.keyboard.press("Tab")
+    page.keyboard.type("20")
     save_grid(page)
 
     click(page, "Buildings")

@@ -105,3 +105,23 @@ def test_bad_input_exits_2_without_a_traceback(arguments, message):
 def test_a_wrong_flag_says_the_fix(allocate, flag, value, message):
     with pytest.raises(CommandError, match=message):
         allocate(WESTVILLE, flag, value)
+
+
+@pytest.mark.parametrize("folder", ["european-excel", "typed-by-hand", "long-distances"])
+def test_files_as_people_save_them_give_the_same_plan(allocate, folder):
+    plan = allocate(MIXED.parent / "messy" / folder, "--method", "published", "--json")
+    assert plan["total_walk"] == 229160
+    assert ("Bâtiment Génie" in {row["building"] for row in plan["assignments"]}) == (
+        folder == "european-excel"
+    )
+
+
+@pytest.mark.parametrize(
+    ("folder", "parts"),
+    [("bad-several", ['"-99"', '"nineteen"', "distances, row 8"]), ("bad-name", ['"Unreserved"'])],
+)
+def test_broken_files_exit_2_with_every_problem(folder, parts):
+    result = in_a_process(MIXED.parent / "messy" / folder)
+    assert result.returncode == 2
+    for part, line in zip(parts, result.stderr.splitlines(), strict=True):
+        assert part in line

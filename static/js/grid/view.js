@@ -12,7 +12,7 @@ export class View {
     Object.assign(this, { frame, sheet, inputs: new Map(), window: null, redrawing: false });
     const phone = innerWidth < 600;
     this.nameWidth = phone ? 116 : 200;
-    this.columnWidth = phone || sheet.columns.length > 7 ? 92 : 116;
+    this.columnWidth = phone || sheet.columns.length > 7 ? 96 : 108;
     frame.style.setProperty("--row-height", `${ROW_HEIGHT}px`);
     frame.style.scrollPadding = `46px 0 ${ROW_HEIGHT}px ${this.nameWidth}px`;
     frame.addEventListener("scroll", () => this.update());
