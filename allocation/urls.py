@@ -3,7 +3,7 @@ from django.urls import URLPattern, URLResolver, include, path
 
 from allocation import models
 from allocation.models.campus import Named
-from allocation.views import accounts, campuses, grids, health, records, runs
+from allocation.views import accounts, campuses, grids, health, records, run_tabs, runs, scenarios, versus
 from allocation.views.common import View
 
 
@@ -17,9 +17,15 @@ def record_pages(prefix: str, model: type[Named], view: View) -> list[URLPattern
 
 
 run_pages = [
-    path("", runs.summary, name="run"),
-    path("allocation/", runs.allocation, name="run_allocation"),
-    path("policy/", runs.policy, name="run_policy"),
+    path("", run_tabs.summary, name="run"),
+    path("allocation/", run_tabs.allocation, name="run_allocation"),
+    path("overflow/", run_tabs.risk, name="run_risk"),
+    path("waiting/", run_tabs.waiting, name="run_waiting"),
+    path("walks/", run_tabs.walks, name="run_walks"),
+    path("policy/", run_tabs.policy, name="run_policy"),
+    path("more-spaces/", run_tabs.spaces, name="run_spaces"),
+    path("more-spaces/try/", runs.try_more_spaces, name="run_try_spaces"),
+    path("with-ceiling/", runs.with_ceiling, name="run_with_ceiling"),
     path("report.xlsx", runs.report_file, {"extension": "xlsx"}, name="run_xlsx"),
     path("allocation.csv", runs.report_file, {"extension": "csv"}, name="run_csv"),
     path("delete/", runs.delete, name="run_delete"),
@@ -37,7 +43,16 @@ campus_pages: list[URLPattern | URLResolver] = [
     *record_pages("buildings", models.Building, records.building),
     path("distances/", grids.grid, {"name": "distances"}, name="distances"),
     path("distances/<int:pk>/", records.building_distances, name="distances_edit"),
+    path("what-ifs/", scenarios.index, name="scenarios"),
+    path("what-ifs/new/", scenarios.name, name="scenarios_new"),
+    path("what-ifs/<int:pk>/", scenarios.detail, name="scenario"),
+    path("what-ifs/<int:pk>/rename/", scenarios.name, name="scenarios_edit"),
+    path("what-ifs/<int:pk>/add/<slug:kind>/", scenarios.add_change, name="scenario_add"),
+    path("what-ifs/<int:pk>/remove/", scenarios.remove_change, name="scenario_remove"),
+    path("what-ifs/<int:pk>/delete/", records.delete, {"model": models.Scenario}, name="scenarios_delete"),
     path("runs/", runs.index, name="runs"),
+    path("runs/compare/", versus.compare, name="compare"),
+    path("runs/compare.xlsx", versus.compare, {"as_workbook": True}, name="compare_xlsx"),
     path("runs/<int:number>/", include(run_pages)),
 ]
 

@@ -8,9 +8,9 @@ from crispy_forms.layout import Div, Fieldset, Layout
 from django import forms
 
 from allocation import models
-from allocation.forms.fields import CrispyForm, NameField, PercentField, number_text, percent_text
+from allocation.forms.fields import CrispyForm, NameField, ShowUpField, number_text, percent_text
 from allocation.planning.campus import MAX_DISTANCE, MAX_PEOPLE, MAX_PRIORITY, MAX_SPACES
-from allocation.services.grids.distances import distance_text
+from allocation.planning.differences import distance_text
 from allocation.services.loading import by_name
 from allocation.services.records import SectionInput
 from allocation.tables.typed import typed_distance
@@ -51,12 +51,7 @@ class PermitTypeForm(CrispyForm):
         coerce=lambda kind: kind == "reserved",
         widget=forms.RadioSelect,
     )
-    show_up = PercentField(
-        label="Show-up rate (%)",
-        help_text="Of every 100 holders, how many are parked at the busiest hour of a normal day.",
-        required=False,
-        max_value=100,
-    )
+    show_up = ShowUpField(required=False)
     priority = forms.IntegerField(
         help_text="When permits run short, priority 1 is served first, then 2, and so on.",
         min_value=1,
@@ -94,8 +89,6 @@ class PermitTypeForm(CrispyForm):
             raise forms.ValidationError(
                 "A shared permit needs a show-up rate. If you have no count, start with 70."
             )
-        if show_up < 0.01:
-            raise forms.ValidationError("Give a percentage from 1 to 100: type 70 for 70%, not 0.7.")
         return show_up
 
 

@@ -5,8 +5,10 @@ from typing import Any
 from crispy_forms.helper import FormHelper
 from django import forms
 
+from allocation.planning.campus import Point
 from allocation.planning.names import MAX_NAME_LENGTH, tidy
 from allocation.reports.formats import as_percentage, exact
+from allocation.tables.typed import typed_point
 
 
 class CrispyForm(forms.Form):
@@ -33,6 +35,34 @@ class PercentField(forms.FloatField):
     def clean(self, value: Any) -> float | None:
         percentage = super().clean(value)
         return None if percentage is None else round(percentage / 100, 12)
+
+
+class ShowUpField(PercentField):
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(
+            label="Show-up rate (%)",
+            help_text="Of every 100 holders, how many are parked at the busiest hour of a normal day.",
+            max_value=100,
+            **kwargs,
+        )
+
+    def clean(self, value: Any) -> float | None:
+        show_up = super().clean(value)
+        if show_up is not None and show_up < 0.01:
+            raise forms.ValidationError("Give a percentage from 1 to 100: type 70 for 70%, not 0.7.")
+        return show_up
+
+
+class CoordinatesField(forms.CharField):
+    def __init__(self, **kwargs: Any) -> None:
+        help_text = "Latitude and longitude, as a web map copies them: 49.2606, -123.2460"
+        super().__init__(required=False, help_text=help_text, **kwargs)
+
+    def clean(self, value: Any) -> Point | None:
+        try:
+            return typed_point(super().clean(value))
+        except ValueError as error:
+            raise forms.ValidationError(str(error)) from error
 
 
 def percent_text(share: float | None) -> str:

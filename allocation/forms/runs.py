@@ -1,12 +1,15 @@
 from typing import Any
 
+from crispy_forms.layout import Div, Layout
 from django import forms
 from django.utils.html import format_html
 
 from allocation import models
 from allocation.forms.fields import CrispyForm, NameField, PercentField, percent_text
 from allocation.planning.plan import METHODS, Options
-from allocation.reports.words import METHOD_NAMES, METHOD_SENTENCES
+from allocation.reports.words import METHOD_NAMES, METHOD_SENTENCES, method_label
+from allocation.services.loading import by_name
+from allocation.services.runs import options_of
 
 
 class RunForm(CrispyForm):
@@ -28,9 +31,22 @@ class RunForm(CrispyForm):
     )
     name = NameField(label="Name for this run (optional)", required=False)
 
-    def __init__(self, data: Any, campus: models.Campus) -> None:
+    scenario = forms.TypedChoiceField(label="Plan for", coerce=int, empty_value=None, required=False)
+
+    def __init__(self, data: Any, campus: models.Campus, scenario: models.Scenario | None = None) -> None:
         super().__init__(data, initial={"method": campus.method, "max_risk": percent_text(campus.max_risk)})
         self.campus = campus
+        self.scenarios = {each.pk: each for each in by_name(campus.scenarios.all())}
+        field: Any = self.fields["scenario"]
+        field.choices = [
+            ("", "The campus as it is"),
+            *((pk, f"What-if: {s}") for pk, s in self.scenarios.items()),
+        ]
+        if scenario or not self.scenarios:
+            field.widget, field.initial = forms.HiddenInput(), scenario and scenario.pk
+        self.helper.layout = Layout(
+            "method", "max_risk", Div("scenario", "name", css_class="field-columns wide")
+        )
 
     def clean_max_risk(self) -> float:
         max_risk = self.cleaned_data["max_risk"]
@@ -40,3 +56,29 @@ class RunForm(CrispyForm):
 
     def options(self) -> Options:
         return Options(self.cleaned_data["method"], self.cleaned_data["max_risk"])
+
+    def chosen_scenario(self) -> models.Scenario | None:
+        return self.scenarios.get(self.cleaned_data["scenario"])
+
+
+class CompareForm(CrispyForm):
+    """Left unchosen, the second is the latest run, and the first the latest other that is no what-if."""
+
+    first = forms.TypedChoiceField(label="Compare", coerce=int)
+    second = forms.TypedChoiceField(label="With", coerce=int)
+
+    def __init__(self, data: Any, campus: models.Campus) -> None:
+        self.runs = {run.number: run for run in campus.runs.all()}
+        second = data.get("second") or str(max(self.runs, default=""))
+        others = [run for run in self.runs.values() if str(run.number) != second]
+        first = data.get("first") or (min(others, key=lambda run: bool(run.what_if)).number if others else "")
+        super().__init__({"first": first, "second": second})
+        self.has_two_runs = len(self.runs) > 1
+        choices = [(number, f"{run} ({method_label(options_of(run))})") for number, run in self.runs.items()]
+        for field in self.fields.values():
+            field.choices = choices  # type: ignore[attr-defined]
+
+    def clean(self) -> dict[str, Any]:
+        if not self.errors and self.cleaned_data["first"] == self.cleaned_data["second"]:
+            self.add_error("second", "Choose two different runs.")
+        return {name: self.runs[number] for name, number in self.cleaned_data.items()}

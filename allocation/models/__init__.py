@@ -2,5 +2,6 @@
 
 from allocation.models.campus import Building, Campus, Distance, Headcount, Lot, PermitType, Section
 from allocation.models.runs import Run
+from allocation.models.scenarios import Scenario
 
-__all__ = ["Building", "Campus", "Distance", "Headcount", "Lot", "PermitType", "Run", "Section"]
+__all__ = ["Building", "Campus", "Distance", "Headcount", "Lot", "PermitType", "Run", "Scenario", "Section"]

@@ -23,12 +23,14 @@ class Run(models.Model):
     max_risk = models.FloatField()
     keep_current = models.BooleanField()
     seed = models.PositiveIntegerField()
+    what_if = models.JSONField(default=list)  # the changes made to the campus, in words
     # Packed by services.packing, in the layout that `format_version` names.
     format_version = models.PositiveSmallIntegerField()
     inputs = models.BinaryField()
     result = models.BinaryField()
     # The few figures that lists show, so that they need not unpack every run.
     headline = models.JSONField(default=dict)
+    gains = models.JSONField(null=True)  # what ten more spaces would bring; null until worked out
 
     objects = RunManager()
 

@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 Method = Literal["equal-risk", "ceiling", "published"]
 METHODS: tuple[Method, ...] = ("equal-risk", "ceiling", "published")
 DEFAULT_MAX_RISK = 0.05
+OVERFLOWS_MOST_DAYS = 0.5
 MAX_SEED = 999_999_999
 
 WaitCause = Literal["no-section", "forbidden", "too-far", "full"]

@@ -13,6 +13,7 @@ from allocation.planning.network import name_order, tally, whole
 from allocation.planning.phrases import counted, listed, people
 from allocation.planning.placement import Flows, Holders, count_pairs, fewest_moves, least_walk
 from allocation.planning.plan import (
+    OVERFLOWS_MOST_DAYS,
     Assignment,
     Options,
     Placements,
@@ -175,7 +176,9 @@ def _warnings(campus: Campus, plan: Plan) -> Iterator[str]:
     if not campus.demand:
         yield "Nobody wants a permit: every headcount is 0."
     if overflowing := [
-        s.label for s, result in zip(campus.sections, plan.sections, strict=True) if result.risk > 0.5
+        s.label
+        for s, result in zip(campus.sections, plan.sections, strict=True)
+        if result.risk > OVERFLOWS_MOST_DAYS
     ]:
         advice = "The ceiling method keeps overflow rare and puts the rest on a waiting list."
         if plan.options.method == "ceiling":

@@ -9,6 +9,7 @@ from allocation.planning.campus import Campus
 from allocation.planning.network import Pool, section_order, section_pool
 from allocation.planning.phrases import listed
 from allocation.planning.plan import PlanningError
+from allocation.planning.rounding import largest_remainder
 
 USE_EQUAL_RISK = "The equal-risk method can plan this campus."
 
@@ -83,15 +84,8 @@ def _extra_permits(spaces: Mapping[str, int], extra: int, show_up: float) -> tup
         psi = safety_factor(list(spaces.values()), sum(spaces.values()) + extra, show_up)
         shares = {lot: lot_permits(count, psi, show_up) - count for lot, count in spaces.items()}
         if min(shares.values()) >= 0:
-            return psi, _largest_remainder(shares, extra)
+            return psi, largest_remainder(shares, extra)
         spaces = {lot: count for lot, count in spaces.items() if shares[lot] >= 0}
-
-
-def _largest_remainder(shares: Mapping[str, float], total: int) -> dict[str, int]:
-    rounded = {lot: math.floor(share) for lot, share in shares.items()}
-    for lot in sorted(shares, key=lambda lot: rounded[lot] - shares[lot])[: total - sum(rounded.values())]:
-        rounded[lot] += 1
-    return rounded
 
 
 def _common_show_up(campus: Campus, order: list[int]) -> float:

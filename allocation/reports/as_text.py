@@ -16,6 +16,7 @@ def plan_text(report: Report) -> str:
         method += f" (safety factor Psi = {plan.psi:.3f})"
     sentences = [
         words.headline(report),
+        *words.what_if(report),
         *words.explanation(report),
         *(f"Warning: {w}" for w in plan.warnings),
     ]

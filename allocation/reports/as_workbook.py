@@ -4,7 +4,7 @@ import io
 from collections.abc import Iterator
 from typing import Any
 
-from allocation.reports import words
+from allocation.reports import explanations, words
 from allocation.reports.buildings import allocation_table, by_building, waiting_table
 from allocation.reports.figures import policy_rows, policy_table
 from allocation.reports.lots import permits_per_lot, section_table
@@ -35,9 +35,14 @@ def _tables(report: Report) -> Iterator[Table]:
     yield permits_per_lot(report)
     yield section_table(report)
     yield allocation_table(report, "Allocation", plan.assignments)
-    yield by_building(report)
+    yield by_building(report, worst_first=True)
+    yield explanations.walk_table(report)
     if plan.waitlist:
         yield waiting_table(report)
+    yield explanations.sensitivity_table(report)
+    yield explanations.trade_off_table(report)
+    if report.gains is not None:
+        yield explanations.gains_table(report, report.gains)
     yield policy_table(policy_rows(report))
     yield allocation_table(report, "Without the rule", plan.without_reserved)
 
@@ -61,7 +66,8 @@ def _write_summary(workbook: Any, report: Report) -> None:
             sheet.set_row(row, 15 * (len(text) // 95 + 1) + 4)
         return first_row + len(paragraphs) + 1
 
-    row = write_paragraphs(2, [words.headline(report), *plan.warnings, *words.explanation(report)])
+    opening = [words.headline(report), *words.what_if(report), *plan.warnings, *words.explanation(report)]
+    row = write_paragraphs(2, opening)
     made = report.created_at.replace(tzinfo=None) if report.created_at else None
     figures = [
         ("Method", words.method_label(plan.options), "@"),
@@ -84,4 +90,11 @@ def _write_summary(workbook: Any, report: Report) -> None:
             sheet.write_string(row, 0, label, bold)
             write(row, 1, value, workbook.add_format({"num_format": number_format, "align": "left"}))
             row += 1
-    write_paragraphs(row + 1, [words.COMPARISON_RULE, "The sheets with grey tabs hold this run's inputs."])
+    notes = [
+        explanations.INDEPENDENCE,
+        words.COMPARISON_RULE,
+        "The sheets with grey tabs hold this run's inputs.",
+    ]
+    if report.gains is not None:
+        notes.append(f"Ten more spaces: {explanations.gains_method(report, report.gains)}")
+    write_paragraphs(row + 1, notes)

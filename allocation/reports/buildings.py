@@ -36,8 +36,10 @@ def building_totals(report: Report) -> list[BuildingTotal]:
     return list(totals.values())
 
 
-def by_building(report: Report) -> Table:
-    plan, unit = report.plan, report.campus.unit
+def by_building(report: Report, *, worst_first: bool = False) -> Table:
+    plan, unit, totals = report.plan, report.campus.unit, building_totals(report)
+    if worst_first:
+        totals.sort(key=lambda total: -(total.average_walk or 0))
 
     def row(total: BuildingTotal) -> list[Cell]:
         average = total.average_walk
@@ -56,7 +58,7 @@ def by_building(report: Report) -> Table:
             Column("Minutes", TENTHS),
             Column(f"Longest walk ({unit})", WHOLE),
         ],
-        [row(total) for total in building_totals(report)],
+        [row(total) for total in totals],
         row(BuildingTotal("All buildings", plan.placed, plan.waiting, plan.total_walk, plan.longest_walk)),
     )
 

@@ -6,11 +6,21 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from allocation.planning.explain import SHIFTS
 from allocation.reports.figures import PolicyRow
+from allocation.reports.lots import LotTotal
+from allocation.reports.table import Table
 
 Chart = dict[str, Any]
 
 NAVY, ORANGE, GREY, INK = "#1f4e8c", "#c2570c", "#b6bfcc", "#1c2533"
+LINE_STYLES = [
+    (NAVY, "solid", "circle"),
+    (ORANGE, "dash", "square"),
+    ("#18794e", "dot", "diamond"),
+    ("#7b3fa0", "dashdot", "triangle-up"),
+    ("#556173", "longdash", "x"),
+]
 LONGEST_LABEL = 30
 
 
@@ -27,6 +37,66 @@ def policy_chart(rows: Sequence[PolicyRow]) -> Chart:
         "Spaces or permits",
     )
     figure.data[-1].text = [f"{row.without_rule:,}{' ▲' if row.excess else ''}" for row in rows]
+    return figure.to_plotly_json()
+
+
+def versus_chart(pairs: Sequence[tuple[LotTotal, LotTotal]], names: tuple[str, str]) -> Chart:
+    most_changed = sorted(pairs, key=lambda pair: -abs(pair[0].permits - pair[1].permits))[:15]
+    shown = [pair for pair in pairs if pair in most_changed]
+    lots = [first.name for first, _ in shown]
+    series: dict[str, tuple[Sequence[float], str, str]] = {
+        names[0]: ([first.permits for first, _ in shown], NAVY, ""),
+        names[1]: ([second.permits for _, second in shown], ORANGE, "/"),
+    }
+    return _bars_by_name(list(map(_short, lots)), lots, series, "Permits").to_plotly_json()
+
+
+def sensitivity_chart(table: Table) -> Chart:
+    figure = _figure(380)
+    for (name, *risks), (colour, dash, symbol) in zip(table.rows, LINE_STYLES, strict=False):
+        figure.add_scatter(
+            name=_text(_short(str(name))),
+            x=SHIFTS,
+            y=risks,
+            line={"color": colour, "dash": dash},
+            marker={"symbol": symbol, "size": 8},
+            hovertemplate="%{x:+} points: %{y:.1%}",
+        )
+    figure.update_layout(showlegend=True)
+    figure.update_xaxes(title_text="Error in the show-up rate (points)", tickformat="+", dtick=5)
+    figure.update_yaxes(title_text="Overflow risk", tickformat=".0%", range=[-0.03, 1.03])
+    return figure.to_plotly_json()
+
+
+def trade_off_chart(table: Table) -> Chart:
+    waiting = [int(row[2] or 0) for row in table.rows]
+    figure = _figure().add_scatter(
+        x=[row[0] for row in table.rows],
+        y=waiting,
+        mode="lines+markers+text",
+        texttemplate="%{y:,}",
+        textposition="top right",
+        cliponaxis=False,
+        line={"color": NAVY},
+        hovertemplate="At %{x}, %{y:,} wait<extra></extra>",
+    )
+    figure.update_xaxes(title_text="Risk ceiling", type="category")
+    figure.update_yaxes(title_text="People waiting", rangemode="tozero", tickformat=",d")
+    if max(waiting) < 6:
+        figure.update_yaxes(range=[-0.2, 6], dtick=1)  # people come whole
+    return figure.to_plotly_json()
+
+
+def walk_chart(table: Table) -> Chart:
+    figure = _figure().add_bar(
+        x=[str(row[0]).replace(" to under ", "–") for row in table.rows],
+        y=[row[2] for row in table.rows],
+        marker_color=NAVY,
+        hovertemplate="%{x}: %{y:,} people<extra></extra>",
+    )
+    figure.update_layout(bargap=0.08)
+    figure.update_xaxes(title_text=table.columns[0].label, type="category")
+    figure.update_yaxes(title_text="People")
     return figure.to_plotly_json()
 
 

@@ -1,10 +1,11 @@
 """What every page and file about a run is made from."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
 from allocation.planning.campus import Campus, Section
+from allocation.planning.more_spaces import Gain
 from allocation.planning.plan import Plan, SectionResult
 
 
@@ -15,6 +16,8 @@ class Report:
     title: str = ""
     author: str = ""
     created_at: datetime | None = None
+    what_if: Sequence[str] = ()
+    gains: Sequence[Gain] | None = None
 
     def sections(self) -> Iterator[tuple[Section, SectionResult]]:
         return zip(self.campus.sections, self.plan.sections, strict=True)

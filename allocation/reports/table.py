@@ -15,9 +15,10 @@ class Kind(NamedTuple):
 
 
 TEXT = Kind(str)
-WHOLE = Kind("{:,.0f}".format, "#,##0")
-TENTHS = Kind("{:,.1f}".format, "#,##0.0")
+WHOLE = Kind("{:z,.0f}".format, "#,##0")
+TENTHS = Kind("{:z,.1f}".format, "#,##0.0")
 HUNDREDTHS = Kind("{:,.2f}".format, "#,##0.00")
+SIGNED = Kind(lambda change: f"{change:+,}" if change else "0", "+General;-General;0")
 PERCENT = Kind(formats.percent, "0.0%")
 
 

@@ -45,6 +45,10 @@ def headline(report: Report) -> str:
     return f"{plan.placed:,} of {people(plan.placed + plan.waiting)} {gets} a permit, and {_waits(plan.waiting)}."
 
 
+def what_if(report: Report) -> list[str]:
+    return [f"This is a what-if: {'. '.join(report.what_if)}."] if report.what_if else []
+
+
 def explanation(report: Report) -> list[str]:
     """The sentences that follow the headline."""
     plan, unit = report.plan, report.campus.unit

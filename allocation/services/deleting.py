@@ -18,6 +18,7 @@ def what_goes_with(record: Named | models.Campus) -> list[str]:
             "lot": record.lots.count(),
             "building": record.buildings.count(),
             "distance": models.Distance.objects.filter(building__campus=record).count(),
+            "what-if": record.scenarios.count(),
             "run": record.runs.count(),
         }
         losses = [(count, counted(count, noun)) for noun, count in parts.items()]
@@ -30,6 +31,8 @@ def what_goes_with(record: Named | models.Campus) -> list[str]:
         ]
     elif isinstance(record, models.Building):
         losses = [_headcounts(record), _distances(record)]
+    elif isinstance(record, models.Scenario):
+        losses = [(len(record.changes), f"its {counted(len(record.changes), 'change')}")]
     else:
         assert isinstance(record, models.PermitType)
         own = [

@@ -18,6 +18,7 @@ MOST: dict[type[Named], int] = {
     models.PermitType: MAX_PERMIT_TYPES,
     models.Lot: MAX_LOTS,
     models.Building: MAX_BUILDINGS,
+    models.Scenario: 500,
 }
 TYPE_GONE = "Somebody has just deleted one of these permit types. Check the form and save again."
 
@@ -41,7 +42,9 @@ def save_permit_type(
         if permit_type.pk:
             _check_change_of_kind(permit_type, reserved)
         show_up = None if reserved else show_up
-        _save(permit_type, name, reserved=reserved, show_up=show_up, priority=priority, max_walk=max_walk)
+        save_named(
+            permit_type, name, reserved=reserved, show_up=show_up, priority=priority, max_walk=max_walk
+        )
 
 
 def save_lot(*, lot: models.Lot, name: str, sections: Sequence[SectionInput]) -> None:
@@ -49,7 +52,7 @@ def save_lot(*, lot: models.Lot, name: str, sections: Sequence[SectionInput]) ->
         types = {permit_type.pk: permit_type for permit_type in lot.campus.permit_types.all()}
         if problems := _section_problems(sections, types):
             raise ValidationError(problems)
-        _save(lot, name)
+        save_named(lot, name)
         store_sections(lot.campus, {lot.pk: {s.permit_types: (s.spaces, s.permit_limit) for s in sections}})
 
 
@@ -57,7 +60,7 @@ def save_building(*, building: models.Building, name: str, headcounts: Mapping[i
     with editing(building.campus):
         if not set(headcounts) <= set(building.campus.permit_types.values_list("pk", flat=True)):
             raise ValidationError(TYPE_GONE)
-        _save(building, name)
+        save_named(building, name)
         store_headcounts(building.campus, {building.pk: headcounts})
 
 
@@ -73,7 +76,7 @@ def save_building_distances(*, building: models.Building, distances: Mapping[int
         store_distances(campus, buildings, lots, matrix)
 
 
-def _save(record: Named, name: str, **values: Any) -> None:
+def save_named(record: Named, name: str, **values: Any) -> None:
     model, key = type(record), name_key(name)
     others = model._default_manager.filter(campus=record.campus).exclude(pk=record.pk)
     if twin := others.filter(key=key).first():

@@ -1,41 +1,51 @@
 """Making, reading and deleting runs."""
 
+from dataclasses import replace
 from typing import Any, cast
 
 from django.contrib.auth.models import User
 from django.utils import timezone
 
 from allocation import models
+from allocation.planning import more_spaces
 from allocation.planning.campus import Campus
-from allocation.planning.plan import Method, Options, Plan
+from allocation.planning.plan import DEFAULT_MAX_RISK, Method, Options, Plan
 from allocation.planning.planner import make_plan
+from allocation.planning.whatif import apply_changes
 from allocation.reports.report import Report
 from allocation.services import packing
-from allocation.services.database import editing
+from allocation.services.database import editing, reading
 from allocation.services.loading import load_campus
+from allocation.services.scenarios import changes_of
 
 
-def run_allocation(*, campus: models.Campus, options: Options, author: User, name: str = "") -> models.Run:
+def run_allocation(
+    *,
+    campus: models.Campus,
+    options: Options,
+    author: User,
+    name: str = "",
+    scenario: models.Scenario | None = None,
+) -> models.Run:
     """Raises PlanningError if there is no plan. It solves outside any transaction."""
-    inputs = load_campus(campus)
-    plan = make_plan(inputs, options)
-    with editing(campus):
-        campus.last_run_number += 1
-        campus.method, campus.max_risk = options.method, options.max_risk
-        campus.save()
-        return campus.runs.create(
-            number=campus.last_run_number,
-            name=name,
-            author=author,
-            method=options.method,
-            max_risk=options.max_risk,
-            keep_current=options.keep_current,
-            seed=options.seed,
-            format_version=packing.FORMAT_VERSION,
-            inputs=packing.pack_campus(inputs),
-            result=packing.pack_plan(plan),
-            headline=_headline(inputs, plan),
-        )
+    with reading():
+        inputs, changes = load_campus(campus), changes_of(scenario) if scenario else []
+    run = models.Run(campus=campus, author=author, name=name or (scenario.name if scenario else ""))
+    run.what_if = [str(change) for change in changes]
+    return _solve_and_store(run, apply_changes(inputs, changes), options)
+
+
+def repeat_with_ceiling(*, run: models.Run, author: User) -> models.Run:
+    """The same inputs, by the ceiling method."""
+    options = replace(options_of(run), method="ceiling", max_risk=DEFAULT_MAX_RISK)
+    again = models.Run(campus=run.campus, author=author, name=run.name, what_if=run.what_if)
+    return _solve_and_store(again, load_report(run).campus, options)
+
+
+def try_more_spaces(*, run: models.Run) -> None:
+    report = load_report(run)
+    if report.gains is None:
+        models.Run.objects.filter(pk=run.pk).update(gains=more_spaces.gains(report.campus, report.plan))
 
 
 def load_report(run: models.Run) -> Report:
@@ -46,6 +56,8 @@ def load_report(run: models.Run) -> Report:
         title=str(run),
         author=run.author.get_username(),
         created_at=timezone.localtime(run.created_at),
+        what_if=run.what_if,
+        gains=None if run.gains is None else [more_spaces.Gain(*gain) for gain in run.gains],
     )
 
 
@@ -56,6 +68,21 @@ def options_of(run: models.Run) -> Options:
 def delete_run(*, run: models.Run) -> None:
     with editing(run.campus):
         run.delete()
+
+
+def _solve_and_store(run: models.Run, inputs: Campus, options: Options) -> models.Run:
+    plan, campus = make_plan(inputs, options), run.campus
+    run.method, run.max_risk = options.method, options.max_risk
+    run.keep_current, run.seed = options.keep_current, options.seed
+    run.format_version, run.headline = packing.FORMAT_VERSION, _headline(inputs, plan)
+    run.inputs, run.result = packing.pack_campus(inputs), packing.pack_plan(plan)
+    run.gains = more_spaces.gains(inputs, plan) if more_spaces.is_quick(inputs) else None
+    with editing(campus):
+        run.number = campus.last_run_number = campus.last_run_number + 1
+        campus.method, campus.max_risk = options.method, options.max_risk
+        campus.save()
+        run.save()
+    return run
 
 
 def _headline(campus: Campus, plan: Plan) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import re
 
 from allocation.planning.campus import Point
-from allocation.tables.numbers import CellError, is_none
+from allocation.tables.numbers import CellError, NumberReader, is_none
 from allocation.tables.sheet import Cell, cell_text
 from allocation.tables.table import Row, Table
 
@@ -61,29 +61,35 @@ def _read_point(table: Table, row: Row, columns: list[int]) -> Point | None:
     if all(map(is_none, cells)):
         return None
     if columns[0] == columns[1]:
-        text = cell_text(cells[0]).strip("()")
-        splits = (re.split(separator, text) for separator in (" ?; ?", ", ", ",", " "))
-        cells = [*next((parts for parts in splits if len(parts) == 2), [])]
+        cells = [*split_pair(cell_text(cells[0]))]
         if not cells:
             table.report(row, columns[0], "this is not a pair of coordinates; write it like 49.26, -123.25.")
             return _FAULTY
     degrees = []
     for cell, column in zip(cells, columns, strict=True):
         try:
-            degrees.append(_degrees(table, cell))
+            degrees.append(read_degrees(table.numbers, cell))
         except CellError as error:
             table.report(row, column, str(error))
     return Point(*degrees) if len(degrees) == 2 else _FAULTY
 
 
-def _degrees(table: Table, cell: Cell) -> float:
+def split_pair(text: str) -> list[str]:
+    """Latitude and longitude written together, or nothing if the text is no pair."""
+    splits = (
+        re.split(separator, text.strip("()")) for separator in (" ?; ?", ", ", ",", "(?<=[NSns]) ", " ")
+    )
+    return next((parts for parts in splits if len(parts) == 2), [])
+
+
+def read_degrees(numbers: NumberReader, cell: Cell) -> float:
     if is_none(cell):
         raise CellError("only one coordinate is given; enter both, or neither.")
     if match := _SEXAGESIMAL.fullmatch(cell_text(cell)):
         minus, degrees, minutes, seconds, side = match.groups("0")
         sign = -1 if minus else _SIGNS[side.lower()]
         return sign * (float(degrees) + float(minutes) / 60 + float(seconds) / 3600)
-    number, suffix = table.numbers.read(cell, small=True)
+    number, suffix = numbers.read(cell, small=True)
     side = suffix.strip("° ")
     if side not in _SIGNS:
         raise CellError("this is not a coordinate; enter degrees, like 49.26.")

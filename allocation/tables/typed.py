@@ -1,6 +1,8 @@
 """One number typed or pasted into the browser. A wrong one raises ValueError with the fix."""
 
-from allocation.planning.campus import FORBIDDEN, MAX_DISTANCE, METRES_PER_UNIT
+from allocation.planning.campus import FORBIDDEN, MAX_DISTANCE, METRES_PER_UNIT, Point
+from allocation.planning.names import tidy
+from allocation.tables.coordinates import read_degrees, split_pair
 from allocation.tables.numbers import METRES_IN, CellError, NumberReader, is_none
 
 # The pages write 1,250 for a thousand and a quarter, so that is how they read it. 12,5 is plainly a decimal.
@@ -27,6 +29,20 @@ def typed_distance(text: str, unit: str) -> float:
     if rest and rest not in METRES_IN:
         raise ValueError(f"“{rest}” is not a unit of length. Type the distance in {unit}.")
     return _within(number * (METRES_IN[rest] / METRES_PER_UNIT[unit]) if rest else number, MAX_DISTANCE)
+
+
+def typed_point(text: str) -> Point | None:
+    if is_none(text):
+        return None
+    try:
+        point = Point(*(read_degrees(_reader, part) for part in split_pair(tidy(text))))
+    except (CellError, TypeError):
+        raise ValueError("Type latitude and longitude in degrees, such as 49.2606, -123.2460.") from None
+    if abs(point.latitude) > 90 >= abs(point.longitude) and abs(point.latitude) <= 180:
+        raise ValueError(f"These look swapped. Latitude comes first: {point.longitude}, {point.latitude}")
+    if abs(point.latitude) > 90 or abs(point.longitude) > 180:
+        raise ValueError("A latitude lies between -90 and 90, and a longitude between -180 and 180.")
+    return point
 
 
 def _read(text: str, wanted: str) -> tuple[float, str]:

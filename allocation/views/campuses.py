@@ -53,7 +53,11 @@ def overview(request: HttpRequest, campus: models.Campus) -> HttpResponse:
     if form.is_valid():
         try:
             run = run_allocation(
-                campus=campus, options=form.options(), author=user_of(request), name=form.cleaned_data["name"]
+                campus=campus,
+                options=form.options(),
+                author=user_of(request),
+                name=form.cleaned_data["name"],
+                scenario=form.chosen_scenario(),
             )
         except PlanningError as error:
             causes = error.causes

@@ -21,6 +21,7 @@ PAGES: dict[type[Named], str] = {
     models.PermitType: "permit_types",
     models.Lot: "lots",
     models.Building: "buildings",
+    models.Scenario: "scenarios",
 }
 
 

@@ -125,3 +125,10 @@ def test_broken_files_exit_2_with_every_problem(folder, parts):
     assert result.returncode == 2
     for part, line in zip(parts, result.stderr.splitlines(), strict=True):
         assert part in line
+
+
+def test_lots_are_closed_by_name(allocate):
+    plan = allocate(WESTVILLE, "--method", "ceiling", "--close", "lot 3", "--close", "Lot 5", "--json")
+    assert plan["waiting"] == 16 + 27 + 130 + 68
+    result = in_a_process(WESTVILLE, "--close", "Lot3")
+    assert (result.returncode, "Did you mean Lot 3?" in result.stderr) == (2, True)

@@ -8,7 +8,7 @@ import pytest
 from allocation import models
 from allocation.planning.campus import PermitType
 from allocation.services.runs import load_report
-from allocation.views.runs import TABS
+from allocation.views.run_tabs import TABS
 from tests.campuses import campus_of, mixed, westville, with_demand
 from tests.web.helpers import run, stored, url, words_of
 

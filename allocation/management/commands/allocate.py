@@ -12,8 +12,10 @@ from typing import Any, NoReturn
 
 from django.core.management.base import BaseCommand
 
+from allocation.planning import more_spaces
 from allocation.planning.plan import DEFAULT_MAX_RISK, METHODS, Options, PlanningError
 from allocation.planning.planner import make_plan
+from allocation.planning.whatif import CloseLot, apply_changes
 from allocation.reports.as_json import plan_json
 from allocation.reports.as_text import plan_text
 from allocation.reports.files import WRITERS
@@ -40,6 +42,14 @@ class Command(BaseCommand):
             help=f"the ceiling method's chance of overflow (default {DEFAULT_MAX_RISK})",
         )
         parser.add_argument("--unit", choices=["m", "ft"], help="the unit of the distances (default m)")
+        parser.add_argument(
+            "--close", action="append", default=[], metavar="LOT", help="plan with this lot closed"
+        )
+        parser.add_argument(
+            "--more-spaces",
+            action="store_true",
+            help="put ten more spaces in the report, even for a large campus",
+        )
         parser.add_argument("--json", action="store_true", help="print JSON instead of a summary")
         parser.add_argument("--output", type=_report_path, help=f"write a report: {_ENDINGS}")
 
@@ -75,9 +85,17 @@ class Command(BaseCommand):
             options = replace(options, max_risk=given["max_risk"])
             if options.method != "ceiling":
                 warnings.append("--max-risk has no effect without --method ceiling.")
-        plan = make_plan(imported.campus, options)
-        plan = replace(plan, warnings=(*warnings, *plan.warnings))
-        return Report(imported.campus, plan, created_at=datetime.now())
+        changes = [CloseLot(lot) for lot in given["close"]]
+        campus = apply_changes(imported.campus, changes)
+        plan = make_plan(campus, options)
+        wants_gains = output and (given["more_spaces"] or more_spaces.is_quick(campus))
+        return Report(
+            campus,
+            replace(plan, warnings=(*warnings, *plan.warnings)),
+            created_at=datetime.now(),
+            what_if=list(map(str, changes)),
+            gains=more_spaces.gains(campus, plan) if wants_gains else None,
+        )
 
     def _refuse(self, problems: Iterable[str]) -> NoReturn:
         for problem in problems:

@@ -1,14 +1,12 @@
 """Distances: a row for each building and a column for each lot."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from allocation import models
-from allocation.planning.campus import FORBIDDEN
+from allocation.planning.differences import distance_text
 from allocation.planning.readiness import missing_distances
-from allocation.reports.formats import exact
 from allocation.services.database import editing, reading
 from allocation.services.grids.grid import Edit, Grid, checked, headings
 from allocation.services.loading import by_name, load_campus, typed_distances
@@ -40,7 +38,3 @@ def save(*, campus: models.Campus, edits: Sequence[Edit]) -> None:
         for (row, column), length in values.items():
             matrix[rows[row], columns[column]] = np.nan if length is None else length
         store_distances(campus, buildings, lots, matrix)
-
-
-def distance_text(length: float) -> str:
-    return "" if math.isnan(length) else "x" if length == FORBIDDEN else exact(length)

@@ -1,0 +1,175 @@
+"""A form for each kind of change that a what-if can make."""
+
+import math
+import re
+from typing import Any
+
+from django import forms
+
+from allocation import models
+from allocation.forms.fields import CoordinatesField, CrispyForm, NameField, ShowUpField
+from allocation.planning.campus import MAX_DISTANCE, MAX_SPACES
+from allocation.planning.names import name_key, suggestion
+from allocation.services.loading import by_name, sections_by_lot
+from allocation.tables.typed import typed_distance
+
+
+class ScenarioForm(CrispyForm):
+    name = NameField(help_text="For example “Lot 3 closed for building work”.")
+
+
+def _record_field(label: str, **options: Any) -> forms.TypedChoiceField:
+    return forms.TypedChoiceField(label=label, coerce=int, empty_value=None, **options)
+
+
+class ChangeForm(CrispyForm):
+    title = ""
+
+    def __init__(self, data: Any, campus: models.Campus) -> None:
+        super().__init__(data)
+        self.campus = campus
+        self.types, self.lots = by_name(campus.permit_types.all()), by_name(campus.lots.all())
+        self.buildings = by_name(campus.buildings.all())
+        self.prepare()
+
+    def prepare(self) -> None:
+        raise NotImplementedError
+
+    def offer(self, name: str, records: Any, empty: str = "") -> None:
+        field: Any = self.fields[name]
+        field.choices = [*([("", empty)] if empty else []), *((record.pk, record.name) for record in records)]
+
+    def arguments(self) -> dict[str, Any]:
+        return dict(self.cleaned_data)
+
+
+class CloseForm(ChangeForm):
+    title = "Close a lot"
+    lot = _record_field("Lot")
+
+    def prepare(self) -> None:
+        self.offer("lot", self.lots)
+
+
+class SpacesForm(ChangeForm):
+    title = "Change spaces"
+    section = forms.ChoiceField()
+    spaces = forms.IntegerField(label="New number of spaces", min_value=0, max_value=MAX_SPACES)
+
+    def prepare(self) -> None:
+        sections, choices = sections_by_lot(self.campus), []
+        for lot in self.lots:
+            for accepted, section in sections[lot.pk].items():
+                types = [permit_type for permit_type in self.types if permit_type.pk in accepted]
+                label = f"{lot.name} ({' + '.join(t.name for t in types)}): {section.spaces or 0:,} spaces"
+                choices.append((",".join(str(record.pk) for record in (lot, *types)), label))
+        field: Any = self.fields["section"]
+        field.choices = choices
+
+    def arguments(self) -> dict[str, Any]:
+        arguments = super().arguments()
+        lot, *types = map(int, arguments.pop("section").split(","))
+        return arguments | {"lot": lot, "permit_types": types}
+
+
+class ConvertForm(SpacesForm):
+    title = "Convert spaces"
+    spaces = forms.IntegerField(label="How many of its spaces", min_value=1, max_value=MAX_SPACES)
+    to_type = _record_field("To permit type")
+
+    def prepare(self) -> None:
+        super().prepare()
+        self.offer("to_type", self.types)
+
+
+class AddLotForm(ChangeForm):
+    title = "Add a lot"
+    name = NameField(label="Name of the new lot")
+    permit_types = forms.TypedMultipleChoiceField(
+        label="Permit types that may use it", coerce=int, widget=forms.CheckboxSelectMultiple
+    )
+    spaces = forms.IntegerField(min_value=1, max_value=MAX_SPACES)
+    beside = _record_field("It lies beside", required=False, help_text="It takes that lot's walks.")
+    farther = forms.FloatField(
+        required=False, min_value=-MAX_DISTANCE, max_value=MAX_DISTANCE, help_text="Negative if it is nearer."
+    )
+    location = CoordinatesField(label="Or its coordinates")
+    distances = forms.CharField(
+        label="Or its walks, pasted from Excel",
+        help_text="Two columns: a building and its distance. These win over the choices above.",
+        required=False,
+        widget=forms.Textarea({"rows": 3}),
+    )
+
+    def prepare(self) -> None:
+        self.offer("permit_types", self.types)
+        self.offer("beside", self.lots, "No other lot")
+        self.fields["farther"].label = f"And farther from every building by ({self.campus.unit})"
+
+    def clean_permit_types(self) -> list[int]:
+        chosen = self.cleaned_data["permit_types"]
+        if len({t.reserved for t in self.types if t.pk in chosen}) > 1:
+            raise forms.ValidationError(
+                "Reserved and shared permits cannot use the same spaces. Tick one kind."
+            )
+        return chosen
+
+    def clean_distances(self) -> list[tuple[int, float | None]]:
+        known, pairs, problems = {building.key: building for building in self.buildings}, [], []
+        for number, line in enumerate(self.cleaned_data["distances"].splitlines(), 1):
+            if not line.strip():
+                continue
+            name, *rest = re.split(r"\t|[;:,]? +(?=\S+$)", line.strip(), maxsplit=1)
+            try:
+                if name_key(name) not in known:
+                    close = suggestion(name, [building.name for building in self.buildings])
+                    raise ValueError(
+                        f"There is no building called {name}." + (f" Is it {close}?" if close else "")
+                    )
+                length = typed_distance("".join(rest), self.campus.unit)
+                if not math.isnan(length):
+                    pairs.append((known[name_key(name)].pk, length if math.isfinite(length) else None))
+            except ValueError as error:
+                problems.append(f"Line {number}: {error}")
+        if problems:
+            raise forms.ValidationError(problems)
+        return pairs
+
+    def clean(self) -> None:
+        if not self.errors and not any(self.cleaned_data[way] for way in ("beside", "location", "distances")):
+            self.add_error("beside", "Say where it is: beside a lot, by coordinates, or by its walks.")
+
+
+class DemandForm(ChangeForm):
+    title = "Scale demand"
+    percent = forms.FloatField(
+        label="Change (%)",
+        help_text="10 for a tenth more people, -10 for a tenth fewer.",
+        min_value=-100,
+        max_value=2000,
+    )
+    permit_type = _record_field("For", required=False)
+    building = _record_field("In", required=False)
+
+    def prepare(self) -> None:
+        self.offer("permit_type", self.types, "Every permit type")
+        self.offer("building", self.buildings, "Every building")
+
+
+class ShowUpForm(ChangeForm):
+    title = "Change a show-up rate"
+    permit_type = _record_field("Permit type")
+    show_up = ShowUpField()
+
+    def prepare(self) -> None:
+        self.offer("permit_type", [permit_type for permit_type in self.types if not permit_type.reserved])
+
+
+CHANGE_FORMS: dict[str, type[ChangeForm]] = {
+    "close": CloseForm,
+    "spaces": SpacesForm,
+    "convert": ConvertForm,
+    "add": AddLotForm,
+    "demand": DemandForm,
+    "show-up": ShowUpForm,
+}

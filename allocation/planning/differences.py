@@ -1,0 +1,198 @@
+"""What differs between two campuses. Records are matched by name, in any order."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from allocation.planning.campus import FORBIDDEN, Building, Campus, Lot, PermitType, Person, Point, Section
+from allocation.planning.names import name_key
+from allocation.planning.phrases import counted, listed
+
+Item = TypeVar("Item")
+Fields = dict[str, str]
+
+NOUNS = {
+    "Settings": ("setting", "settings"),
+    "Permit types": ("permit type", "permit types"),
+    "Lots": ("lot", "lots"),
+    "Sections": ("section", "sections"),
+    "Buildings": ("building", "buildings"),
+    "Distances": ("distance", "distances"),
+    "People": ("person", "people"),
+}
+
+
+class Difference(NamedTuple):
+    table: str
+    action: str  # added, changed or removed
+    subject: str
+    field: str  # empty where a whole record came or went
+    before: str
+    after: str
+
+
+@dataclass
+class Differences:
+    """Every difference is counted, and the first `most` of each table are listed."""
+
+    most: int
+    counts: Counter[tuple[str, str]] = field(default_factory=Counter)  # of records, by table and action
+    listed: list[Difference] = field(default_factory=list)
+    unlisted: int = 0
+    _shown: Counter[str] = field(default_factory=Counter)
+
+    def __bool__(self) -> bool:
+        return any(self.counts.values())
+
+    def summary(self) -> list[str]:
+        return [
+            f"{counted(count, *NOUNS[table])} {action}"
+            for table in NOUNS
+            for action in ("added", "changed", "removed")
+            if (count := self.counts[table, action])
+        ]
+
+    def __str__(self) -> str:
+        return listed(self.summary(), 20) or "nothing"
+
+    def note(self, table: str, subject: str, before: Fields | None, after: Fields | None) -> None:
+        if before is None or after is None:
+            action = "added" if before is None else "removed"
+            rows = [Difference(table, action, subject, "", _joined(before), _joined(after))]
+        else:
+            action = "changed"
+            pairs = {name: (before.get(name, ""), after.get(name, "")) for name in before | after}
+            rows = [
+                Difference(table, action, subject, name, *pair)
+                for name, pair in pairs.items()
+                if pair[0] != pair[1]
+            ]
+        self.counts[table, action] += bool(rows)
+        room = self.room(table)
+        self.listed += rows[:room]
+        self._shown[table] += len(rows[:room])
+        self.unlisted += len(rows[room:])
+
+    def room(self, table: str) -> int:
+        return self.most - self._shown[table]
+
+
+def differences(before: Campus, after: Campus, most: int = 200) -> Differences:
+    """The campus's name is no input of a plan, and is left out."""
+    found = Differences(most)
+    for name, describe in ("Unit", lambda c: c.unit), ("Detour factor", lambda c: _number(c.detour_factor)):
+        found.note("Settings", name, {"value": describe(before)}, {"value": describe(after)})
+    _compare(found, "Permit types", before.permit_types, after.permit_types, lambda t: t.name, type_fields)
+    _compare(found, "Lots", before.lots, after.lots, lambda lot: lot.name, _place_fields)
+    _compare(found, "Sections", before.sections, after.sections, _section_name, _section_fields)
+    _compare(found, "Buildings", before.buildings, after.buildings, lambda b: b.name, _building_fields)
+    _compare_distances(found, before, after)
+    if before.people != after.people:
+        same = set(before.people) & set(after.people)
+        old, new = ([person for person in campus.people if person not in same] for campus in (before, after))
+        _compare(found, "People", old, new, lambda person: person.id, person_fields)
+    return found
+
+
+def type_fields(permit_type: PermitType) -> Fields:
+    return {
+        "kind": "reserved" if permit_type.reserved else "shared",
+        "show-up rate": f"{permit_type.show_up * 100:.10g}%" if permit_type.show_up else "",
+        "priority": str(permit_type.priority),
+        "longest walk": _number(permit_type.max_walk),
+    }
+
+
+def person_fields(person: Person) -> Fields:
+    labels = "name", "email", "building", "permit type", "rank", "current lot", "pinned lot", "pin reason"
+    values = (getattr(person, label.replace(" ", "_")) for label in labels)
+    return {label: "" if value is None else str(value) for label, value in zip(labels, values, strict=True)}
+
+
+def point_text(point: Point | None) -> str:
+    return f"{point.latitude:.12g}, {point.longitude:.12g}" if point else ""
+
+
+def distance_text(length: float) -> str:
+    return "" if length != length else "x" if length == FORBIDDEN else _number(length)
+
+
+def _place_fields(place: Lot | Building) -> Fields:
+    return {"coordinates": point_text(place.location)}
+
+
+def _building_fields(building: Building) -> Fields:
+    return {f"{name} headcount": str(count) for name, count in building.headcounts.items()} | _place_fields(
+        building
+    )
+
+
+def _section_name(section: Section) -> str:
+    return Section(section.lot, tuple(sorted(section.permit_types, key=name_key)), 0).label
+
+
+def _section_fields(section: Section) -> Fields:
+    return {"spaces": _number(section.spaces), "permit limit": _number(section.permit_limit)}
+
+
+def _compare(
+    found: Differences,
+    table: str,
+    before: Iterable[Item],
+    after: Iterable[Item],
+    name: Callable[[Item], str],
+    fields: Callable[[Item], Fields],
+) -> None:
+    old = {name_key(name(item)): item for item in before}
+    for item in after:
+        earlier = old.pop(name_key(name(item)), None)
+        if earlier is None:
+            found.note(table, name(item), None, fields(item) if found.room(table) else {})
+        elif earlier != item:
+            spelt = ({"spelling": name(each)} | fields(each) for each in (earlier, item))
+            found.note(table, name(item), *spelt)
+    for item in old.values():
+        found.note(table, name(item), fields(item) if found.room(table) else {}, None)
+
+
+def _compare_distances(found: Differences, before: Campus, after: Campus) -> None:
+    """A place that was removed takes its distances with it, which needs no listing."""
+    rows, columns = (
+        _matches(before.building_index, after.building_index),
+        _matches(before.lot_index, after.lot_index),
+    )
+    # Index -1 lands on the padding, which stands for a place that is new.
+    old, new = (
+        np.pad(before.distances, (0, 1), constant_values=np.nan)[np.ix_(rows, columns)],
+        after.distances,
+    )
+    had, has = ~np.isnan(old), ~np.isnan(new)
+    for action, cells in (
+        ("changed", had & has & (old != new)),
+        ("removed", had & ~has),
+        ("added", has & ~had),
+    ):
+        where = np.argwhere(cells)
+        shown = where[: found.room("Distances")].tolist()
+        for row, column in shown:
+            texts = (distance_text(matrix[row, column]) for matrix in (old, new))
+            pair = f"{after.buildings[row].name} to {after.lots[column].name}"
+            found.note("Distances", pair, *({"walk": text} if text else None for text in texts))
+        found.counts["Distances", action] += len(where) - len(shown)
+        found.unlisted += len(where) - len(shown)
+
+
+def _matches(before: Mapping[str, int], after: Iterable[str]) -> np.ndarray:
+    by_key = {name_key(name): index for name, index in before.items()}
+    return np.array([by_key.get(name_key(name), -1) for name in after], dtype=int)
+
+
+def _joined(fields: Fields | None) -> str:
+    return ", ".join(f"{name} {value}" for name, value in (fields or {}).items() if value)
+
+
+def _number(value: float | None) -> str:
+    return "" if value is None else f"{value:.12g}"

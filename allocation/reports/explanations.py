@@ -1,0 +1,146 @@
+"""The tables and sentences that explain a plan: sensitivity, the trade-off, walks and extra spaces."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from allocation.planning import explain
+from allocation.planning.more_spaces import TRY_ALL_UP_TO, Gain
+from allocation.planning.network import section_order
+from allocation.planning.phrases import people
+from allocation.reports import formats
+from allocation.reports.report import Report
+from allocation.reports.table import PERCENT, TENTHS, WHOLE, Cell, Column, Table, ratio
+
+INDEPENDENCE = (
+    "Risks assume that people decide independently whether to come. On days when many come together (the "
+    "start of term, exams, rain) lots overflow more often than shown."
+)
+
+
+def sensitivity_table(report: Report) -> Table:
+    campus, plan = report.campus, report.plan
+    return Table(
+        "If show-up is off",
+        [
+            Column("Section"),
+            *(Column(f"{p:+g} points" if p else "As planned", PERCENT) for p in explain.SHIFTS),
+        ],
+        [
+            [
+                campus.sections[index].label,
+                *(explain.shifted_risk(campus, plan, index, p) for p in explain.SHIFTS),
+            ]
+            for index in explain.most_sensitive(campus, plan)
+        ],
+    )
+
+
+def trade_off_table(report: Report) -> Table:
+    return Table(
+        "Ceiling and waiting",
+        [Column("Risk ceiling"), Column("Permits", WHOLE), Column("People waiting", WHOLE)],
+        [
+            [f"{formats.as_percentage(point.ceiling):g}%", point.placed, point.waiting]
+            for point in explain.trade_off(report.campus, report.plan)
+        ],
+    )
+
+
+def walk_table(report: Report) -> Table:
+    """About ten bands of a round width, each from its first figure to just under its second."""
+    plan, unit = report.plan, report.campus.unit
+    rough = max(plan.longest_walk, 10) / 10
+    power = 10 ** math.floor(math.log10(rough))
+    width = next(step * power for step in (1, 2, 5, 10) if step * power >= rough)
+    bands = np.array([row.walk // width for row in plan.assignments], dtype=int)
+    counts = np.bincount(bands, [row.users for row in plan.assignments]).astype(int).tolist()
+    return Table(
+        "Walks",
+        [
+            Column(f"Walk ({unit})"),
+            Column("Up to (minutes)", TENTHS),
+            Column("People", WHOLE),
+            Column("Share", PERCENT),
+        ],
+        [
+            [
+                f"{band * width:,} to under {(band + 1) * width:,}",
+                formats.minutes((band + 1) * width, unit),
+                count,
+                ratio(count, plan.placed),
+            ]
+            for band, count in enumerate(counts)
+        ],
+    )
+
+
+def gains_table(report: Report, gains: Sequence[Gain]) -> Table:
+    plan, unit = report.plan, report.campus.unit
+
+    def row(gain: Gain) -> list[Cell]:
+        admitted = plan.waiting - gain.waiting
+        return [
+            report.campus.sections[gain.section].label,
+            admitted,
+            gain.worst_risk,
+            plan.turned_away - gain.turned_away,
+            None if admitted else plan.total_walk - gain.total_walk,
+            ratio(gain.total_walk, plan.placed + admitted),
+        ]
+
+    return Table(
+        "Ten more spaces",
+        [
+            Column("Ten more spaces in"),
+            Column("People off the waiting list", WHOLE),
+            Column("Worst risk afterwards", PERCENT),
+            Column("Fewer cars turned away a day", TENTHS),
+            Column(f"Walking saved ({unit})", WHOLE),
+            Column(f"Average walk afterwards ({unit})", TENTHS),
+        ],
+        [
+            row(gain)
+            for gain in sorted(gains, key=lambda g: (g.waiting, round(g.turned_away, 2), g.total_walk))
+        ],
+    )
+
+
+def best_gains(report: Report, gains: Sequence[Gain]) -> list[str]:
+    plan = report.plan
+
+    def best(among: Sequence[Gain], figure: Callable[[Gain], float]) -> tuple[str, float]:
+        gain = min(among, key=figure, default=None)
+        return (report.campus.sections[gain.section].label, figure(gain)) if gain else ("", math.inf)
+
+    sentences = []
+    where, waiting = best(gains, lambda gain: gain.waiting)
+    if waiting < plan.waiting:
+        sentences.append(
+            f"For the waiting list, {where}: {people(plan.waiting - int(waiting))} more would get a permit."
+        )
+    where, risk = best(gains, lambda gain: gain.worst_risk)
+    if risk < plan.worst_risk - 0.001:
+        sentences.append(
+            f"For overflow, {where}: the worst risk would fall from {formats.percent(plan.worst_risk)} to "
+            f"{formats.percent(risk)}."
+        )
+    where, walk = best([gain for gain in gains if gain.waiting == plan.waiting], lambda gain: gain.total_walk)
+    if walk < plan.total_walk - 0.5:
+        saved = formats.length(plan.total_walk - walk, report.campus.unit)
+        sentences.append(f"For walking, {where}: the total would fall by {saved}.")
+    return sentences or ["Ten more spaces would make no real difference in any section tried."]
+
+
+def gains_method(report: Report, gains: Sequence[Gain]) -> str:
+    sections = len(section_order(report.campus))
+    tried = (
+        f"Of {sections:,} sections, the {len(gains)} most promising were tried. "
+        if sections > TRY_ALL_UP_TO
+        else ""
+    )
+    return (
+        f"{tried}Each row is a whole new plan, made by the same method. Walking saved is left out where more "
+        "people are placed, since their walks add to the total."
+    )

@@ -1,0 +1,147 @@
+"""Two runs side by side."""
+
+import io
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+from allocation.planning.campus import METRES_PER_UNIT
+from allocation.planning.differences import Differences, differences
+from allocation.planning.names import natural_key
+from allocation.planning.phrases import counted, listed
+from allocation.reports import formats, words
+from allocation.reports.as_workbook import write_report_table
+from allocation.reports.buildings import BuildingTotal, building_totals
+from allocation.reports.lots import LotTotal, lot_totals
+from allocation.reports.report import Report
+from allocation.reports.table import PERCENT, SIGNED, TENTHS, WHOLE, Cell, Column, Kind, Table
+from allocation.tables.workbook import new_workbook
+
+
+@dataclass(frozen=True)
+class Versus:
+    """Walks are shown in the second run's unit. Changes are the second run less the first."""
+
+    first: Report
+    second: Report
+    names: tuple[str, str]  # short, for column headings
+
+    @property
+    def unit(self) -> str:
+        return self.second.campus.unit
+
+    @property
+    def factor(self) -> float:
+        """Turns the first run's walks into the second run's unit."""
+        return METRES_PER_UNIT[self.first.campus.unit] / METRES_PER_UNIT[self.unit]
+
+    def sentence(self) -> str:
+        old, new = self.first.plan, self.second.plan
+        placed, walk = new.placed - old.placed, new.average_walk - old.average_walk * self.factor
+        count = counted(
+            abs(placed), *(f"{'more' if placed > 0 else 'fewer'} {n}" for n in ("person", "people"))
+        )
+        risks = formats.percent(old.worst_risk), formats.percent(new.worst_risk)
+        parts = [
+            f"places {count}" if placed else "places as many people",
+            f"makes the average walk {abs(walk):,.1f} {self.unit} {'longer' if walk > 0 else 'shorter'}"
+            if abs(walk) >= 0.05
+            else "leaves the average walk as it was",
+            "leaves the worst risk at {}".format(*risks)
+            if risks[0] == risks[1]
+            else "takes the worst risk from {} to {}".format(*risks),
+        ]
+        return f"Against {self.names[0].lower()}, {self.names[1].lower()} {listed(parts)}."
+
+    @cached_property
+    def input_differences(self) -> Differences:
+        return differences(self.first.campus, self.second.campus, most=500)
+
+    def inputs(self) -> Table:
+        settings: dict[str, Callable[[Report], str]] = {
+            "Method": lambda report: words.method_label(report.plan.options),
+            "Keep current lots": lambda report: "yes" if report.plan.options.keep_current else "no",
+            "Lottery seed": lambda report: "" if report.plan.moved is None else str(report.plan.options.seed),
+        }
+        rows = [[name, "", of(self.first), of(self.second)] for name, of in settings.items()]
+        rows = [row for row in rows if row[2] != row[3]]
+        found = self.input_differences
+        # Named people stay out of it, since everyone who may see plans may see this.
+        rows += [
+            [d.subject, d.field or d.action, d.before, d.after] for d in found.listed if d.table != "People"
+        ]
+        if found.unlisted or any(d.table == "People" for d in found.listed):
+            rows.append(["In all", str(found), "", ""])
+        return Table("Inputs that differ", [Column("What"), Column("Detail"), *map(Column, self.names)], rows)
+
+    def headline(self) -> Table:
+        old, new, unit = self.first.plan, self.second.plan, self.unit
+        figures: list[tuple[str, float, float, Kind]] = [
+            ("People placed", old.placed, new.placed, WHOLE),
+            ("People waiting", old.waiting, new.waiting, WHOLE),
+            (f"Total walk ({unit})", old.total_walk * self.factor, new.total_walk, WHOLE),
+            (f"Average walk ({unit})", old.average_walk * self.factor, new.average_walk, TENTHS),
+            (f"Longest walk ({unit})", old.longest_walk * self.factor, new.longest_walk, WHOLE),
+            ("Worst overflow risk (%)", old.worst_risk * 100, new.worst_risk * 100, TENTHS),
+            ("Cars turned away a day", old.turned_away, new.turned_away, TENTHS),
+        ]
+        plain = Kind(lambda number: f"{number:,}", "General")
+        rows: list[list[Cell]] = []
+        for label, before, after, kind in figures:
+            digits = 1 if kind is TENTHS else None
+            rows.append([label, round(before, digits), round(after, digits), round(after - before, digits)])
+        columns = [Column("Figure"), *(Column(name, plain) for name in self.names), Column("Change", SIGNED)]
+        return Table("Headline figures", columns, rows)
+
+    @cached_property
+    def lot_pairs(self) -> list[tuple[LotTotal, LotTotal]]:
+        old, new = ({lot.name: lot for lot in lot_totals(report)} for report in (self.first, self.second))
+        return [
+            (old.get(n, LotTotal(n)), new.get(n, LotTotal(n))) for n in sorted(old | new, key=natural_key)
+        ]
+
+    def lots(self) -> Table:
+        return Table(
+            "By lot",
+            [
+                Column("Lot"),
+                *self._pair("Spaces", WHOLE),
+                *self._pair("Permits", WHOLE),
+                Column("Change in permits", SIGNED),
+                *self._pair("Risk", PERCENT),
+            ],
+            [
+                [a.name, a.spaces, b.spaces, a.permits, b.permits, b.permits - a.permits, a.risk, b.risk]
+                for a, b in self.lot_pairs
+            ],
+        )
+
+    def buildings(self) -> Table:
+        old, new = ({b.name: b for b in building_totals(report)} for report in (self.first, self.second))
+        rows: list[list[Cell]] = []
+        for name in sorted(old | new, key=natural_key):
+            a, b = old.get(name, BuildingTotal(name)), new.get(name, BuildingTotal(name))
+            before, after = a.average_walk and a.average_walk * self.factor, b.average_walk
+            change = None if before is None or after is None else round(after - before)
+            rows.append([name, a.placed, b.placed, a.waiting, b.waiting, before, after, change])
+        return Table(
+            "By building",
+            [
+                Column("Building"),
+                *self._pair("Placed", WHOLE),
+                *self._pair("Waiting", WHOLE),
+                *self._pair(f"Average walk ({self.unit})", WHOLE),
+                Column(f"Change in walk ({self.unit})", SIGNED),
+            ],
+            rows,
+        )
+
+    def workbook(self) -> bytes:
+        buffer = io.BytesIO()
+        with new_workbook(buffer) as workbook:
+            for table in self.headline(), self.inputs(), self.lots(), self.buildings():
+                write_report_table(workbook, table)
+        return buffer.getvalue()
+
+    def _pair(self, label: str, kind: Kind) -> list[Column]:
+        return [Column(f"{label}, {name.lower()}", kind) for name in self.names]

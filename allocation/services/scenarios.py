@@ -1,0 +1,99 @@
+"""Saved what-ifs, and turning their stored changes into the planner's."""
+
+import uuid
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from django.core.exceptions import ValidationError
+
+from allocation import models
+from allocation.planning import whatif
+from allocation.planning.campus import FORBIDDEN, Point
+from allocation.planning.plan import PlanningError
+from allocation.services.database import editing, reading
+from allocation.services.loading import load_campus
+from allocation.services.records import save_named
+
+Stored = dict[str, Any]  # "kind", "id", and the arguments of the change with ids for names
+
+KINDS: dict[str, Callable[..., whatif.Change]] = {
+    "close": whatif.CloseLot,
+    "spaces": whatif.SetSpaces,
+    "convert": whatif.ConvertSpaces,
+    "add": whatif.AddLot,
+    "demand": whatif.ScaleDemand,
+    "show-up": whatif.SetShowUp,
+}
+STALE = "A change to a lot, building or permit type that has since been deleted"
+
+
+def save_scenario(*, scenario: models.Scenario, name: str) -> None:
+    with editing(scenario.campus):
+        save_named(scenario, name)
+
+
+def add_change(*, scenario: models.Scenario, change: Stored) -> None:
+    """Refused if it cannot be applied after the changes before it."""
+    with editing(scenario.campus):
+        scenario.refresh_from_db()
+        scenario.changes.append(change | {"id": uuid.uuid4().hex})
+        try:
+            whatif.apply_changes(load_campus(scenario.campus), changes_of(scenario))
+        except PlanningError as error:
+            raise ValidationError(list(error.causes)) from error
+        scenario.save()
+
+
+def remove_change(*, scenario: models.Scenario, change_id: str) -> None:
+    with editing(scenario.campus):
+        scenario.refresh_from_db()
+        scenario.changes = [change for change in scenario.changes if change["id"] != change_id]
+        scenario.save()
+
+
+def changes_of(scenario: models.Scenario) -> list[whatif.Change]:
+    names = Names(scenario.campus)
+    changes = [names.resolve(change) for change in scenario.changes]
+    if None in changes:
+        raise PlanningError(
+            f"The what-if {scenario.name} has {STALE.lower()}. Open it and remove that change."
+        )
+    return [change for change in changes if change]
+
+
+class Names:
+    """A campus's names by id."""
+
+    def __init__(self, campus: models.Campus) -> None:
+        with reading():
+            self.lots = dict(campus.lots.values_list("pk", "name"))
+            self.buildings = dict(campus.buildings.values_list("pk", "name"))
+            self.types = dict(campus.permit_types.values_list("pk", "name"))
+
+    def describe(self, change: Stored) -> str:
+        return str(self.resolve(change) or STALE)
+
+    def resolve(self, change: Stored) -> whatif.Change | None:
+        """None if it names a record that is gone."""
+        readers: dict[str, Callable[[Any], Any]] = {
+            **dict.fromkeys(("lot", "beside"), self.lots.__getitem__),
+            **dict.fromkeys(("permit_type", "to_type"), self.types.__getitem__),
+            "building": self.buildings.__getitem__,
+            "permit_types": lambda ids: tuple(self.types[pk] for pk in ids),
+            "location": Point._make,
+            "distances": self._distances,
+        }
+        given = {
+            key: value for key, value in change.items() if key not in ("kind", "id") and value is not None
+        }
+        try:
+            arguments = {
+                key: readers[key](value) if key in readers else value for key, value in given.items()
+            }
+        except KeyError:
+            return None
+        return KINDS[change["kind"]](**arguments)
+
+    def _distances(self, pairs: list[tuple[int, float | None]]) -> Mapping[str, float]:
+        known = ((pk, length) for pk, length in pairs if pk in self.buildings)
+        return {self.buildings[pk]: FORBIDDEN if length is None else length for pk, length in known}

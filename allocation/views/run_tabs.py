@@ -1,0 +1,151 @@
+"""A run's tabs: the answer first, and the detail behind it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import wraps
+from typing import Any
+
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+
+from allocation import models
+from allocation.planning.plan import OVERFLOWS_MOST_DAYS
+from allocation.reports import charts, explanations, figures, words
+from allocation.reports.buildings import building_totals, by_building, waiting_table
+from allocation.reports.lots import permits_per_lot, section_table
+from allocation.reports.report import Report
+from allocation.reports.table import Table
+from allocation.services import runs
+from allocation.views.common import View, campus_view
+from allocation.views.runs import find_run
+
+Context = dict[str, Any]
+
+TABS = {
+    "run": "Summary",
+    "run_allocation": "Who parks where",
+    "run_risk": "Overflow",
+    "run_waiting": "Waiting",
+    "run_walks": "Walks",
+    "run_policy": "Reserved policy",
+    "run_spaces": "More spaces",
+}
+
+
+def run_tab(template: str) -> Callable[[Callable[..., Context]], View]:
+    """Makes a view of a function that returns a tab's own part of the context."""
+
+    def decorate(tab: Callable[..., Context]) -> View:
+        @wraps(tab)
+        def view(request: HttpRequest, campus: models.Campus, number: int) -> HttpResponse:
+            run = find_run(campus, number)
+            report = runs.load_report(run)
+            context = {
+                "campus": campus,
+                "section": "runs",
+                "run": run,
+                "report": report,
+                "plan": report.plan,
+                "unit": report.campus.unit,
+                "tabs": TABS,
+            }
+            return render(request, template, context | tab(request, report))
+
+        return campus_view(view)
+
+    return decorate
+
+
+@run_tab("runs/summary.html")
+def summary(request: HttpRequest, report: Report) -> Context:
+    plan = report.plan
+    return {
+        "headline": words.headline(report),
+        "sentences": words.explanation(report),
+        "permits": permits_per_lot(report),
+        "offer_ceiling": plan.worst_risk > OVERFLOWS_MOST_DAYS and plan.options.method != "ceiling",
+    }
+
+
+@run_tab("runs/allocation.html")
+def allocation(request: HttpRequest, report: Report) -> Context:
+    types, search = _chosen_types(request, report), request.GET.get("q", "").strip().casefold()
+    buildings = [
+        each.name for each in building_totals(report) if each.placed and search in each.name.casefold()
+    ]
+    page = Paginator(buildings, max(6, 40 // len(types))).get_page(request.GET.get("page"))
+    planned, compared = (
+        figures.matrix([row for row in rows if row.permit_type in types], list(page))
+        for rows in (report.plan.assignments, report.plan.without_reserved)
+    )
+    return {"page": page, "planned": planned, "compared": compared, "rule": words.COMPARISON_RULE}
+
+
+@run_tab("runs/risk.html")
+def risk(request: HttpRequest, report: Report) -> Context:
+    sensitivity = explanations.sensitivity_table(report)
+    return {
+        **_paged(request, section_table(report)),
+        "sensitivity": sensitivity,
+        "chart": charts.sensitivity_chart(sensitivity),
+        "independence": explanations.INDEPENDENCE,
+    }
+
+
+@run_tab("runs/waiting.html")
+def waiting(request: HttpRequest, report: Report) -> Context:
+    trade_off = explanations.trade_off_table(report)
+    return {
+        **_paged(request, waiting_table(report)),
+        "trade_off": trade_off,
+        "chart": charts.trade_off_chart(trade_off),
+    }
+
+
+@run_tab("runs/walks.html")
+def walks(request: HttpRequest, report: Report) -> Context:
+    bands = explanations.walk_table(report)
+    return {
+        **_paged(request, by_building(report, worst_first=True)),
+        "bands": bands,
+        "chart": charts.walk_chart(bands),
+    }
+
+
+@run_tab("runs/policy.html")
+def policy(request: HttpRequest, report: Report) -> Context:
+    types, rows = _chosen_types(request, report), figures.policy_rows(report)
+    shown = [
+        row for row in rows if row.permit_type in types and (row.excess or "breaches" not in request.GET)
+    ]
+    page = Paginator(shown, 20, orphans=4).get_page(request.GET.get("page"))
+    return {
+        "page": page,
+        "cost": words.policy_cost(report),
+        "breaches": sum(row.excess > 0 for row in rows),
+        "table": figures.policy_table(list(page)),
+        "chart": charts.policy_chart(list(page)),
+        "rule": words.COMPARISON_RULE,
+    }
+
+
+@run_tab("runs/spaces.html")
+def spaces(request: HttpRequest, report: Report) -> Context:
+    if report.gains is None:
+        return {}
+    return {
+        "sentences": explanations.best_gains(report, report.gains),
+        "table": explanations.gains_table(report, report.gains),
+        "method": explanations.gains_method(report, report.gains),
+    }
+
+
+def _paged(request: HttpRequest, table: Table) -> Context:
+    page = Paginator(table.rows, 15, orphans=3).get_page(request.GET.get("page"))
+    return {"page": page, "table": replace(table, rows=list(page))}
+
+
+def _chosen_types(request: HttpRequest, report: Report) -> set[str]:
+    known = set(report.campus.type_by_name)
+    return known & {request.GET.get("type", "")} or known

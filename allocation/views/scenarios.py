@@ -1,0 +1,78 @@
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+
+from allocation import models
+from allocation.forms.runs import RunForm
+from allocation.forms.scenarios import CHANGE_FORMS, ScenarioForm
+from allocation.services import scenarios
+from allocation.services.loading import by_name
+from allocation.views.common import campus_view, posted, saved
+
+
+@campus_view
+def index(request: HttpRequest, campus: models.Campus) -> HttpResponse:
+    names = scenarios.Names(campus)
+    rows = [(each, list(map(names.describe, each.changes))) for each in by_name(campus.scenarios.all())]
+    return render(request, "scenarios/index.html", {"campus": campus, "section": "scenarios", "rows": rows})
+
+
+@campus_view
+def name(request: HttpRequest, campus: models.Campus, pk: int | None = None) -> HttpResponse:
+    scenario = models.Scenario(campus=campus) if pk is None else get_object_or_404(campus.scenarios, pk=pk)
+    form = ScenarioForm(posted(request), initial={"name": scenario.name})
+    if saved(form, lambda: scenarios.save_scenario(scenario=scenario, **form.cleaned_data)):
+        return redirect("scenario", campus.pk, scenario.pk)
+    context = {
+        "campus": campus,
+        "section": "scenarios",
+        "form": form,
+        "back": reverse("scenarios", args=[campus.pk]),
+    }
+    context |= {"title": f"Rename {scenario.name}"} if pk else {"title": "New what-if", "action": "Continue"}
+    return render(request, "form.html", context)
+
+
+@campus_view
+def detail(request: HttpRequest, campus: models.Campus, pk: int) -> HttpResponse:
+    scenario, names = get_object_or_404(campus.scenarios, pk=pk), scenarios.Names(campus)
+    context = {
+        "campus": campus,
+        "section": "scenarios",
+        "scenario": scenario,
+        "changes": [(change["id"], names.describe(change)) for change in scenario.changes],
+        "kinds": {kind: form.title for kind, form in CHANGE_FORMS.items()},
+        "form": RunForm(None, campus, scenario=scenario),
+    }
+    return render(request, "scenarios/detail.html", context)
+
+
+@campus_view
+def add_change(request: HttpRequest, campus: models.Campus, pk: int, kind: str) -> HttpResponse:
+    if kind not in CHANGE_FORMS:
+        raise Http404
+    scenario, back = get_object_or_404(campus.scenarios, pk=pk), reverse("scenario", args=[campus.pk, pk])
+    form = CHANGE_FORMS[kind](posted(request), campus)
+    if saved(
+        form, lambda: scenarios.add_change(scenario=scenario, change={"kind": kind, **form.arguments()})
+    ):
+        return redirect(back)
+    context = {
+        "campus": campus,
+        "section": "scenarios",
+        "form": form,
+        "title": form.title,
+        "lead": f"Only in the what-if {scenario.name}. The campus itself does not change.",
+        "action": "Add this change",
+        "back": back,
+    }
+    return render(request, "form.html", context)
+
+
+@require_POST
+@campus_view
+def remove_change(request: HttpRequest, campus: models.Campus, pk: int) -> HttpResponse:
+    scenario = get_object_or_404(campus.scenarios, pk=pk)
+    scenarios.remove_change(scenario=scenario, change_id=request.POST.get("change", ""))
+    return redirect("scenario", campus.pk, pk)

@@ -1,0 +1,28 @@
+"""Two runs side by side."""
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+
+from allocation import models
+from allocation.forms.runs import CompareForm
+from allocation.reports.charts import versus_chart
+from allocation.reports.versus import Versus
+from allocation.services.runs import load_report
+from allocation.views.common import campus_view, download
+
+
+@campus_view
+def compare(request: HttpRequest, campus: models.Campus, as_workbook: bool = False) -> HttpResponse:
+    form = CompareForm(request.GET, campus)
+    context = {"campus": campus, "section": "runs", "form": form}
+    if form.is_valid():
+        first, second = form.cleaned_data["first"], form.cleaned_data["second"]
+        versus = Versus(
+            load_report(first), load_report(second), (f"Run {first.number}", f"Run {second.number}")
+        )
+        if as_workbook:
+            return download(
+                versus.workbook(), f"{campus.name} runs {first.number} and {second.number}", "xlsx"
+            )
+        context |= {"versus": versus, "chart": versus_chart(versus.lot_pairs, versus.names)}
+    return render(request, "runs/compare.html", context)

@@ -1,0 +1,36 @@
+import openpyxl
+from playwright.sync_api import expect
+
+from tests.browser.steps import click, download, table_rows
+
+
+def test_a_lot_is_closed_and_the_two_runs_compared(page, site, example, tmp_path):
+    site(f"/campuses/{example.pk}/")
+    page.get_by_label("Risk ceiling").check()
+    click(page, "Run allocation")
+    for tab, marks in (
+        ("Overflow", ".scatterlayer .trace"),
+        ("Waiting", ".scatterlayer .point"),
+        ("Walks", ".point"),
+    ):
+        click(page, tab)
+        expect(page.locator(f".chart {marks}").last).to_be_visible()
+
+    click(page, "What-ifs")
+    click(page, "New what-if")
+    page.get_by_label("Name").fill("Building work")
+    click(page, "Continue")
+    click(page, "Close a lot")
+    page.get_by_label("Lot").select_option(label="Lot 3")
+    click(page, "Add this change")
+    click(page, "Run allocation")
+    click(page, "Compare")
+
+    expect(page.locator("main")).to_contain_text("run 2 places 157 fewer people")  # 27 reserved, 130 shared
+    assert table_rows(page.get_by_role("table", name="Inputs that differ")) == [
+        ["Lot 3 (Reserved)", "spaces", "27", "0"],
+        ["Lot 3 (Unreserved)", "spaces", "99", "0"],
+    ]
+    expect(page.locator(".chart .barlayer .trace")).to_have_count(2)
+    workbook = openpyxl.load_workbook(download(page, "Download Excel", tmp_path))
+    assert ("People waiting", 16, 173, 157) in workbook["Headline figures"].values
