@@ -63,7 +63,11 @@ def sensitivity_chart(table: Table) -> Chart:
             hovertemplate="%{x:+} points: %{y:.1%}",
         )
     figure.update_layout(showlegend=True)
-    figure.update_xaxes(title_text="Error in the show-up rate (points)", tickformat="+", dtick=5)
+    figure.update_xaxes(
+        title_text="Error in the show-up rate (points)",
+        tickvals=[-10, -5, 0, 5, 10],
+        ticktext=["−10", "−5", "0", "+5", "+10"],
+    )
     figure.update_yaxes(title_text="Overflow risk", tickformat=".0%", range=[-0.03, 1.03])
     return figure.to_plotly_json()
 

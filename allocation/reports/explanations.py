@@ -118,7 +118,7 @@ def best_gains(report: Report, gains: Sequence[Gain]) -> list[str]:
     where, waiting = best(gains, lambda gain: gain.waiting)
     if waiting < plan.waiting:
         sentences.append(
-            f"For the waiting list, {where}: {people(plan.waiting - int(waiting))} more would get a permit."
+            f"For the waiting list, {where}: {people(plan.waiting - int(waiting))} would come off it."
         )
     where, risk = best(gains, lambda gain: gain.worst_risk)
     if risk < plan.worst_risk - 0.001:

@@ -144,4 +144,4 @@ class Versus:
         return buffer.getvalue()
 
     def _pair(self, label: str, kind: Kind) -> list[Column]:
-        return [Column(f"{label}, {name.lower()}", kind) for name in self.names]
+        return [Column(f"{name}: {label.lower()}", kind) for name in self.names]

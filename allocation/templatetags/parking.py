@@ -5,13 +5,13 @@ from typing import Any
 
 from django import template
 from django.core.paginator import Page
-from django.utils.html import format_html_join
+from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString, mark_safe
 
 from allocation import models
 from allocation.planning.phrases import counted
 from allocation.reports import formats, words
-from allocation.reports.table import Table
+from allocation.reports.table import Column, Table
 from allocation.services.runs import options_of
 
 register = template.Library()
@@ -41,15 +41,15 @@ def method_label(run: models.Run) -> str:
 @register.filter
 def cells(table: Table, row: Any) -> SafeString:
     """Built here because a template loop over thousands of cells is slow."""
-    first, *rest = table.display(row)
-    return format_html_join("", '<th scope="row">{}</th>', [(first,)]) + format_html_join(
-        "",
-        '<td class="{}">{}</td>',
-        (
-            ("num" if column.numeric else "flag" if text.startswith("▲") else "", text)
-            for column, text in zip(table.columns[1:], rest, strict=True)
-        ),
-    )
+    first, *rest = zip(table.columns, table.display(row), strict=True)
+    head = format_html('<th scope="row" class="{}">{}</th>', _style(*first), first[1])
+    return head + format_html_join("", '<td class="{}">{}</td>', ((_style(*cell), cell[1]) for cell in rest))
+
+
+def _style(column: Column, text: str) -> str:
+    if column.numeric:
+        return "num"
+    return ("flag " if text.startswith("▲") else "") + ("short" if len(text) <= 28 else "long")
 
 
 @register.inclusion_tag("parts/table.html")
