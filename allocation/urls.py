@@ -3,7 +3,18 @@ from django.urls import URLPattern, URLResolver, include, path
 
 from allocation import models
 from allocation.models.campus import Named
-from allocation.views import accounts, campuses, grids, health, records, run_tabs, runs, scenarios, versus
+from allocation.views import (
+    accounts,
+    campuses,
+    grids,
+    health,
+    imports,
+    records,
+    run_tabs,
+    runs,
+    scenarios,
+    versus,
+)
 from allocation.views.common import View
 
 
@@ -43,6 +54,9 @@ campus_pages: list[URLPattern | URLResolver] = [
     *record_pages("buildings", models.Building, records.building),
     path("distances/", grids.grid, {"name": "distances"}, name="distances"),
     path("distances/<int:pk>/", records.building_distances, name="distances_edit"),
+    path("import/", imports.start, name="import"),
+    path("import/<int:pk>/", imports.preview, name="import_preview"),
+    path("export.xlsx", imports.export, name="export"),
     path("what-ifs/", scenarios.index, name="scenarios"),
     path("what-ifs/new/", scenarios.name, name="scenarios_new"),
     path("what-ifs/<int:pk>/", scenarios.detail, name="scenario"),
@@ -62,6 +76,7 @@ urlpatterns = [
     path("login/", accounts.sign_in, name="login"),
     path("logout/", LogoutView.as_view(), name="logout"),
     path("setup/<str:token>/", accounts.setup, name="setup"),
+    path("template.xlsx", imports.template, name="import_template"),
     path("campuses/new/", campuses.new, name="campus_new"),
     path("campuses/example/", campuses.example, name="campus_example"),
     path("campuses/<int:campus_id>/", include(campus_pages)),

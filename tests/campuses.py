@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 from allocation.planning.campus import Building, Campus, Lot, PermitType, Person, Section
 
@@ -106,3 +107,11 @@ def shuffled(campus, rng):
         distances=campus.distances[np.ix_(rows, columns)],
         people=mix(campus.people),
     )
+
+
+def real_file(path):
+    """A public file that is kept beside the checkout, not in it."""
+    file = ROOT.parent / "shared" / "real" / path
+    if not file.exists():
+        pytest.skip(f"{path} is not beside the checkout")
+    return file

@@ -9,7 +9,7 @@ from django import forms
 
 from allocation import models
 from allocation.forms.fields import CrispyForm, NameField, ShowUpField, number_text, percent_text
-from allocation.planning.campus import MAX_DISTANCE, MAX_PEOPLE, MAX_PRIORITY, MAX_SPACES
+from allocation.planning.campus import MAX_DISTANCE, MAX_NOTES_LENGTH, MAX_PEOPLE, MAX_PRIORITY, MAX_SPACES
 from allocation.planning.differences import distance_text
 from allocation.services.loading import by_name
 from allocation.services.records import SectionInput
@@ -24,7 +24,7 @@ class NewCampusForm(CrispyForm):
         initial="m",
         widget=forms.RadioSelect,
     )
-    notes = forms.CharField(required=False, max_length=2000, widget=forms.Textarea({"rows": 3}))
+    notes = forms.CharField(required=False, max_length=MAX_NOTES_LENGTH, widget=forms.Textarea({"rows": 3}))
 
 
 class CampusForm(NewCampusForm):

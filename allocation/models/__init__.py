@@ -3,5 +3,18 @@
 from allocation.models.campus import Building, Campus, Distance, Headcount, Lot, PermitType, Section
 from allocation.models.runs import Run
 from allocation.models.scenarios import Scenario
+from allocation.models.uploads import Upload, UploadedFile
 
-__all__ = ["Building", "Campus", "Distance", "Headcount", "Lot", "PermitType", "Run", "Scenario", "Section"]
+__all__ = [
+    "Building",
+    "Campus",
+    "Distance",
+    "Headcount",
+    "Lot",
+    "PermitType",
+    "Run",
+    "Scenario",
+    "Section",
+    "Upload",
+    "UploadedFile",
+]

@@ -3,14 +3,14 @@ from typing import ClassVar
 from django.db import models
 from django.db.models import Q
 
-from allocation.planning.campus import DEFAULT_DETOUR_FACTOR
+from allocation.planning.campus import DEFAULT_DETOUR_FACTOR, MAX_NOTES_LENGTH
 from allocation.planning.names import MAX_NAME_LENGTH
 from allocation.planning.plan import DEFAULT_MAX_RISK, METHODS
 
 
 class Campus(models.Model):
     name = models.CharField(max_length=MAX_NAME_LENGTH)
-    notes = models.TextField(blank=True, max_length=2000)
+    notes = models.TextField(blank=True, max_length=MAX_NOTES_LENGTH)
     unit = models.CharField(max_length=2, choices=[("m", "Metres"), ("ft", "Feet")], default="m")
     detour_factor = models.FloatField(default=DEFAULT_DETOUR_FACTOR)
     # What the run form starts with: the choices of the latest run.

@@ -28,6 +28,8 @@ MAX_SPACES = 100_000  # in one section
 MAX_DISTANCE = 1_000_000
 MAX_PRIORITY = 1_000
 MAX_RANK = 1_000_000_000
+MAX_NOTES_LENGTH = 2_000
+MAX_DETOUR_FACTOR = 5
 MIN_SHOW_UP = 0.001
 
 
@@ -107,6 +109,7 @@ class Campus:
     distances: Floats = field(default_factory=lambda: np.empty((0, 0)))
     people: tuple[Person, ...] = ()
     detour_factor: float = DEFAULT_DETOUR_FACTOR
+    notes: str = ""
 
     @cached_property
     def type_by_name(self) -> dict[str, PermitType]:

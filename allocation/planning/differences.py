@@ -81,7 +81,7 @@ class Differences:
 
 
 def differences(before: Campus, after: Campus, most: int = 200) -> Differences:
-    """The campus's name is no input of a plan, and is left out."""
+    """The campus's name and notes are no inputs of a plan, and are left out."""
     found = Differences(most)
     for name, describe in ("Unit", lambda c: c.unit), ("Detour factor", lambda c: _number(c.detour_factor)):
         found.note("Settings", name, {"value": describe(before)}, {"value": describe(after)})

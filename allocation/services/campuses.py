@@ -7,7 +7,7 @@ from django.db import transaction
 from django.db.models import F
 
 from allocation import models
-from allocation.planning.campus import METRES_PER_UNIT
+from allocation.planning.campus import METRES_PER_UNIT, Campus
 from allocation.services.database import editing
 from allocation.services.storing import store_campus
 from allocation.tables.load import read_campus
@@ -24,13 +24,17 @@ def create_campus(*, name: str, unit: str, notes: str = "") -> models.Campus:
     return models.Campus.objects.create(name=name, unit=unit, notes=notes)
 
 
+def example_campus() -> Campus:
+    return read_campus(EXAMPLE_FOLDER).campus
+
+
 @transaction.atomic
 def create_example() -> models.Campus:
     taken = set(models.Campus.objects.values_list("name", flat=True))
     names = ["Westville", *(f"Westville ({number})" for number in range(2, len(taken) + 2))]
     name = next(name for name in names if name not in taken)
     campus = models.Campus.objects.create(name=name, notes=EXAMPLE_NOTES, method="published")
-    store_campus(campus, read_campus(EXAMPLE_FOLDER).campus)
+    store_campus(campus, example_campus())
     return campus
 
 

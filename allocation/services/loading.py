@@ -29,6 +29,7 @@ def load_campus(campus: models.Campus) -> Campus:
         sections = sections_by_lot(campus)
         return Campus(
             name=settings.name,
+            notes=settings.notes,
             unit="ft" if settings.unit == "ft" else "m",
             detour_factor=settings.detour_factor,
             permit_types=tuple(

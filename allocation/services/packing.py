@@ -21,6 +21,7 @@ def pack_campus(campus: Campus) -> bytes:
     return pack(
         {
             "name": campus.name,
+            "notes": campus.notes,
             "unit": campus.unit,
             "detour_factor": campus.detour_factor,
             "permit_types": [
@@ -39,6 +40,7 @@ def unpack_campus(packed: bytes | memoryview) -> Campus:
     shape = len(data["buildings"]), len(data["lots"])
     return Campus(
         name=data["name"],
+        notes=data["notes"],
         unit=data["unit"],
         detour_factor=data["detour_factor"],
         permit_types=tuple(PermitType(*row) for row in data["permit_types"]),

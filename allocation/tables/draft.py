@@ -32,6 +32,7 @@ class Draft:
     unit: Unit
     file_unit: Unit  # of the distances that do not state one
     detour_factor: float
+    notes: str
     types: dict[str, PermitType]
     lots: dict[str, Lot]
     sections: dict[SectionKey, Section]
@@ -54,6 +55,7 @@ class Draft:
             unit=base.unit,
             file_unit=base.unit,
             detour_factor=base.detour_factor,
+            notes=base.notes,
             types={name_key(permit_type.name): permit_type for permit_type in base.permit_types},
             lots={name_key(lot.name): lot for lot in base.lots},
             sections={section.key: section for section in base.sections},
@@ -77,4 +79,5 @@ class Draft:
             distances=self.distances,
             people=self.people,
             detour_factor=self.detour_factor,
+            notes=self.notes,
         )

@@ -106,6 +106,8 @@ def _settings(campus: Campus) -> Rows:
         "unit": campus.unit,
         "detour_factor": campus.detour_factor,
     }
+    if campus.notes:
+        settings["notes"] = campus.notes
     if any(map(could_be_skipped, [*campus.lot_index, *campus.building_index])):
         settings["every_row_is_data"] = "yes"
     return [list(settings), list(settings.values())]

@@ -74,6 +74,7 @@ MEANINGS: dict[str, list[tuple[str, str]]] = {
         ("name", "Name of the campus"),
         ("unit", "Unit of distances"),
         ("detour_factor", "Detour factor"),
+        ("notes", "Notes"),
         ("every_row_is_data", "Yes if no row is a total or a note"),
     ],
 }
@@ -148,6 +149,7 @@ _SPELLINGS = {
         "name": "name, campus, campus name",
         "unit": "unit, distance unit",
         "detour_factor": "detour factor, detour",
+        "notes": "notes",
         "every_row_is_data": "every row is data",
     },
 }

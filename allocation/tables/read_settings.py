@@ -1,13 +1,12 @@
-"""The campus table: a name, a unit and a detour factor."""
+"""The campus table: a name, a unit, a detour factor and notes."""
 
 import numpy as np
 
-from allocation.planning.campus import METRES_PER_UNIT, Unit
+from allocation.planning.campus import MAX_DETOUR_FACTOR, MAX_NOTES_LENGTH, METRES_PER_UNIT, Unit
 from allocation.tables.draft import Draft
 from allocation.tables.numbers import METRES_IN, CellError, is_none
 from allocation.tables.table import Row, Table
 
-MAX_DETOUR_FACTOR = 5
 _UNITS: tuple[Unit, ...] = ("m", "ft")
 
 
@@ -19,6 +18,10 @@ def read_settings(draft: Draft, tables: list[Table]) -> None:
             return
         draft.name = table.text(row, table.column("name")) or draft.name
         _read_unit(draft, table, row)
+        for column in table.columns("notes"):
+            # Checked as any text is, but kept with its line breaks.
+            cell, text = row.cells[column], table.text(row, column, longest=MAX_NOTES_LENGTH) or ""
+            draft.notes = cell.strip()[:MAX_NOTES_LENGTH].replace("\0", "") if isinstance(cell, str) else text
         for column in table.columns("every_row_is_data"):
             draft.every_row_is_data = table.flag(row, column)
         for column in table.columns("detour_factor"):

@@ -22,6 +22,17 @@ for (const button of document.querySelectorAll("[data-add-to]")) {
   });
 }
 
+// The server would cut off a far too large upload before it could explain.
+for (const input of document.querySelectorAll("[data-max-bytes]")) {
+  const most = Number(input.dataset.maxBytes);
+  input.form.addEventListener("submit", (event) => {
+    const sizes = [...input.files].map((file) => file.size);
+    const fits = sizes.every((size) => size <= most) && sizes.reduce((a, b) => a + b, 0) <= 2 * most;
+    input.setCustomValidity(fits ? "" : `A file may have ${most / 2 ** 20} MB, and all together twice that.`);
+    if (!input.reportValidity()) event.preventDefault();
+  });
+}
+
 // A form is sent once, however often its button is clicked.
 document.addEventListener("submit", (event) => {
   const form = event.target;

@@ -36,3 +36,9 @@ def download(page, name, folder):
 
 def table_rows(table):
     return table.locator("tbody tr").evaluate_all("rows => rows.map(r => [...r.cells].map(c => c.innerText))")
+
+
+def upload(page, *files):
+    click(page, "Import and export")
+    page.get_by_label("Files").set_input_files(files)
+    click(page, "Upload and preview")

@@ -1,6 +1,7 @@
 import html
 import re
 
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from allocation import models
@@ -32,3 +33,30 @@ def run(client, campus, method="equal-risk", **fields):
 def edit_grid(client, campus, name, *edits):
     response = client.post(url(name, campus), {"edits": edits}, content_type="application/json")
     return response.json()["problems"]
+
+
+class Import:
+    """An import in progress, driven through its pages."""
+
+    def __init__(self, client, campus, *files):
+        self.client = client
+        uploads = [
+            SimpleUploadedFile(*(file if isinstance(file, tuple) else (file.name, file.read_bytes())))
+            for file in files
+        ]
+        self.page = client.post(url("import", campus), {"uploads": uploads}, follow=True)
+        self.path = self.page.request["PATH_INFO"]
+
+    @property
+    def words(self):
+        return words_of(self.page)
+
+    def send(self, **changes):
+        form = self.page.context["form"]
+        shown = {field.name: field.value() for field in form if field.value() is not None}
+        self.page = self.client.post(self.path, shown | changes, follow=True)
+        return self
+
+    def apply(self, **changes):
+        assert not self.page.context["preview"]["problems"], self.words
+        return self.send(apply=self.page.context["preview"]["token"], **changes)

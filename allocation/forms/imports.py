@@ -1,0 +1,126 @@
+from collections.abc import Iterator
+from typing import Any
+
+from django import forms
+
+from allocation import models
+from allocation.forms.fields import CrispyForm, NameField
+from allocation.services.previewing import OPTIONS, Choices, File, SheetChoice
+from allocation.tables.files import EXTENSIONS, MAX_FILE_BYTES
+from allocation.tables.layout import MEANINGS, TABLE_LABELS, TYPE_MEANINGS
+
+MAX_FILES = 20
+
+
+class FilesInput(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class FilesField(forms.FileField):
+    def clean(self, data: Any, initial: Any = None) -> list[File]:
+        if not data:
+            raise forms.ValidationError("Choose at least one file.")
+        if len(data) > MAX_FILES:
+            raise forms.ValidationError(f"Choose {MAX_FILES} files at most.")
+        most = f"{MAX_FILE_BYTES // 2**20} MB"
+        if large := [f"{file.name} is larger than {most}." for file in data if file.size > MAX_FILE_BYTES]:
+            raise forms.ValidationError(large)
+        return [File(file.name, file.read()) for file in data]
+
+
+class UploadForm(CrispyForm):
+    uploads = FilesField(
+        label="Files",
+        help_text="One workbook, or several files at once. Nothing changes until you have seen the preview.",
+        widget=FilesInput({"accept": ",".join(EXTENSIONS), "data-max-bytes": MAX_FILE_BYTES}),
+    )
+
+
+class PreviewForm(forms.Form):
+    """Each sheet's table and header row, each column's meaning, and the options."""
+
+    remove_missing = forms.BooleanField(
+        label="Remove what these files do not list (from the tables that they hold)", required=False
+    )
+    swap_coordinates = forms.BooleanField(label="Swap latitude and longitude", required=False)
+    number_duplicates = forms.BooleanField(
+        label="Keep places that share a name, or have none, by numbering them: Name, Name (2)", required=False
+    )
+
+    def __init__(self, data: Any, upload: models.Upload) -> None:
+        super().__init__(data, initial=dict.fromkeys(upload.choices.get("options", []), True))
+        self.shown = list(zip(upload.preview["sheets"], upload.choices.get("sheets", []), strict=False))
+        self.suggested = upload.preview["fixes"]
+        for number, (sheet, choice) in enumerate(self.shown):
+            self._add_sheet(number, sheet, choice)
+
+    def _add_sheet(self, number: int, sheet: dict[str, Any], choice: SheetChoice) -> None:
+        self.fields[f"table-{number}"] = forms.ChoiceField(
+            label="It holds",
+            choices=[("", "Nothing to import"), *TABLE_LABELS.items()],
+            initial=choice["table"] or "",
+            required=False,
+        )
+        self.fields[f"header-{number}"] = forms.IntegerField(
+            label="Headings are in row (0 for none)",
+            min_value=0,
+            max_value=sheet["rows"],
+            initial=choice["header_row"],
+        )
+        for column in sheet["columns"]:
+            index, heading = column["index"], column["heading"]
+            self.fields[f"meaning-{number}-{index}"] = forms.ChoiceField(
+                choices=MEANINGS[choice["table"] or ""],
+                initial=choice["meanings"][index],
+                required=False,
+                widget=forms.Select(
+                    {"class": "form-select form-select-sm", "aria-label": f"Meaning of {heading}"}
+                ),
+            )
+            attributes = {
+                "class": "form-control form-control-sm",
+                "aria-label": f"Permit type of {heading}",
+                "placeholder": "Permit type, if not the heading",
+                "data-only-for": f"meaning-{number}-{index}={','.join(TYPE_MEANINGS)}",
+            }
+            self.fields[f"type-{number}-{index}"] = NameField(
+                initial=choice["type_names"][index], required=False, widget=forms.TextInput(attributes)
+            )
+
+    def sheets(self) -> Iterator[dict[str, Any]]:
+        for number, (sheet, choice) in enumerate(self.shown):
+            columns = [
+                column | {kind: self[f"{kind}-{number}-{column['index']}"] for kind in ("meaning", "type")}
+                for column in sheet["columns"]
+            ]
+            fields = {kind: self[f"{kind}-{number}"] for kind in ("table", "header")}
+            yield sheet | fields | {"columns": columns, "holds": TABLE_LABELS.get(choice["table"] or "")}
+
+    def options(self) -> list[forms.BoundField]:
+        offered = {"remove_missing", *self.initial}.difference(self.suggested)
+        return [self[name] for name in OPTIONS if name in offered]
+
+    def fixes(self) -> list[forms.BoundField]:
+        return [self[name] for name in self.suggested]
+
+    def choices(self) -> Choices:
+        return {
+            "sheets": [self._choice(number, *shown) for number, shown in enumerate(self.shown)],
+            "options": [name for name in OPTIONS if self.cleaned_data[name]],
+        }
+
+    def _choice(self, number: int, sheet: dict[str, Any], before: SheetChoice) -> SheetChoice:
+        """A new table or header row makes the old meanings void, so they are left to be guessed again."""
+        table, header_row = (
+            self.cleaned_data[f"table-{number}"] or None,
+            self.cleaned_data[f"header-{number}"],
+        )
+        if header_row != before["header_row"]:
+            return {"table": table, "header_row": header_row}
+        if table != before["table"]:
+            return {"table": table}
+        meanings, type_names = list(before["meanings"]), list(before["type_names"])
+        for index in (column["index"] for column in sheet["columns"]):
+            meanings[index] = self.cleaned_data[f"meaning-{number}-{index}"]
+            type_names[index] = self.cleaned_data[f"type-{number}-{index}"]
+        return {"table": table, "header_row": header_row, "meanings": meanings, "type_names": type_names}

@@ -1,0 +1,33 @@
+from django.conf import settings
+from django.db import models
+from django.utils import timezone
+
+from allocation.models.campus import Campus
+
+
+class Upload(models.Model):
+    """Files between their upload and their import. Deleted then, since they may list people."""
+
+    campus = models.ForeignKey(Campus, models.CASCADE, related_name="uploads")
+    author = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="uploads")
+    created_at = models.DateTimeField(default=timezone.now)
+    choices = models.JSONField(default=dict)  # the user's corrections; see services.previewing
+    preview = models.JSONField(default=dict)
+    # The campus as the preview shows it, and a fingerprint of the campus that it was made from.
+    staged = models.BinaryField(null=True)
+    based_on = models.CharField(max_length=64, blank=True)
+
+    def __str__(self) -> str:
+        return f"Upload {self.pk}"
+
+
+class UploadedFile(models.Model):
+    upload = models.ForeignKey(Upload, models.CASCADE, related_name="files")
+    name = models.CharField(max_length=255)
+    content = models.BinaryField()
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.name

@@ -1,0 +1,85 @@
+"""Upload, preview, apply; and the way back out."""
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from allocation import models
+from allocation.forms.imports import PreviewForm, UploadForm
+from allocation.planning import campus as limits
+from allocation.planning.phrases import listed
+from allocation.reports.table import Column, Table
+from allocation.services import importing
+from allocation.services.campuses import example_campus
+from allocation.services.loading import load_campus
+from allocation.tables.export import campus_workbook
+from allocation.tables.files import MAX_FILE_BYTES
+from allocation.views.common import campus_view, download, posted, user_of
+
+CHANGE_COLUMNS = [
+    Column(label) for label in ("Table", "Will be", "What", "Detail", "Now", "After the import")
+]
+
+
+@campus_view
+def start(request: HttpRequest, campus: models.Campus) -> HttpResponse:
+    form = UploadForm(posted(request), request.FILES if request.method == "POST" else None)
+    if form.is_valid():
+        upload = importing.start_upload(
+            campus=campus, author=user_of(request), files=form.cleaned_data["uploads"]
+        )
+        importing.prepare_upload(upload=upload, choices={})
+        return redirect("import_preview", campus.pk, upload.pk)
+    context = {
+        "campus": campus,
+        "section": "import",
+        "form": form,
+        "limits": limits,
+        "max_bytes": MAX_FILE_BYTES,
+    }
+    return render(request, "imports/start.html", context)
+
+
+@campus_view
+def preview(request: HttpRequest, campus: models.Campus, pk: int) -> HttpResponse:
+    upload = get_object_or_404(campus.uploads.defer("staged"), pk=pk, author=user_of(request))
+    if "discard" in request.POST:
+        importing.discard_upload(upload=upload)
+        return redirect("import", campus.pk)
+    form = PreviewForm(posted(request), upload)
+    if form.is_valid():
+        if "apply" in request.POST and form.has_changed():
+            messages.warning(
+                request, "Nothing was imported yet: you changed some choices, so look at the new preview."
+            )
+        elif "apply" in request.POST:
+            try:
+                importing.apply_upload(upload=upload, token=request.POST["apply"])
+            except importing.StalePreviewError:
+                messages.warning(
+                    request, "Nothing was imported yet: the campus has changed, so look at the new preview."
+                )
+            else:
+                messages.success(
+                    request, f"Imported: {listed(upload.preview['summary'], 20) or 'nothing new'}."
+                )
+                return redirect("campus", campus.pk)
+        importing.prepare_upload(upload=upload, choices=form.choices())
+        return redirect(request.path)
+    context = {
+        "campus": campus,
+        "section": "import",
+        "form": form,
+        "preview": upload.preview,
+        "changes": Table("What will change", CHANGE_COLUMNS, upload.preview["changes"]),
+    }
+    return render(request, "imports/preview.html", context)
+
+
+@campus_view
+def export(request: HttpRequest, campus: models.Campus) -> HttpResponse:
+    return download(campus_workbook(load_campus(campus)), campus.name, "xlsx")
+
+
+def template(request: HttpRequest) -> HttpResponse:
+    return download(campus_workbook(example_campus()), "parking-template", "xlsx")
