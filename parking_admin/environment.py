@@ -60,10 +60,11 @@ def database(folder: Path) -> dict[str, Any]:
             "ENGINE": "django.db.backends.sqlite3",
             "NAME": folder / "parking.sqlite3",
             # Writers queue for the lock at BEGIN; asking for it later fails at once if another holds it.
+            # secure_delete overwrites what is deleted, so that an erased person leaves the file too.
             "OPTIONS": {
                 "transaction_mode": "IMMEDIATE",
                 "timeout": 60,
-                "init_command": "PRAGMA journal_mode=WAL",
+                "init_command": "PRAGMA journal_mode=WAL; PRAGMA secure_delete=ON",
             },
         }
     wrong = ImproperlyConfigured(

@@ -115,3 +115,9 @@ def real_file(path):
     if not file.exists():
         pytest.skip(f"{path} is not beside the checkout")
     return file
+
+
+def people_csv(people):
+    lines = ["id,building,permit_type,name,email,rank,current_lot"]
+    lines += [",".join(str(value or "") for value in person[:7]) for person in people]
+    return "\n".join(lines).encode()

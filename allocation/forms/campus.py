@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from crispy_forms.bootstrap import InlineCheckboxes
-from crispy_forms.layout import Div, Fieldset, Layout
+from crispy_forms.layout import HTML, Div, Fieldset, Layout
 from django import forms
 
 from allocation import models
@@ -160,7 +160,9 @@ class BuildingForm(CrispyForm):
     def __init__(self, data: Any, building: models.Building) -> None:
         super().__init__(data, initial={"name": building.name})
         counts = dict(building.headcounts.values_list("permit_type", "count")) if building.pk else {}
-        self.types = {f"type_{t.pk}": t for t in by_name(building.campus.permit_types.all())}
+        self.counted = building.campus.people.exists()
+        types = [] if self.counted else by_name(building.campus.permit_types.all())
+        self.types = {f"type_{permit_type.pk}": permit_type for permit_type in types}
         for key, permit_type in self.types.items():
             self.initial[key] = counts.get(permit_type.pk)
             self.fields[key] = forms.IntegerField(
@@ -170,8 +172,12 @@ class BuildingForm(CrispyForm):
         if self.types:
             fields = Div(*self.types, css_class="field-columns")
             self.helper.layout.append(Fieldset("People who want a permit", fields))
+        if self.counted:
+            self.helper.layout.append(HTML("<p>Its headcounts come from the list of people.</p>"))
 
-    def cleaned_headcounts(self) -> dict[int, int]:
+    def cleaned_headcounts(self) -> dict[int, int] | None:
+        if self.counted:
+            return None
         counts = {permit_type.pk: self.cleaned_data[key] for key, permit_type in self.types.items()}
         return {pk: count for pk, count in counts.items() if count is not None}
 

@@ -1,10 +1,12 @@
 """Fields and a base that the forms share."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from crispy_forms.helper import FormHelper
 from django import forms
 
+from allocation.models.campus import Named
 from allocation.planning.campus import Point
 from allocation.planning.names import MAX_NAME_LENGTH, tidy
 from allocation.reports.formats import as_percentage, exact
@@ -19,6 +21,18 @@ class CrispyForm(forms.Form):
         self.helper = FormHelper()
         self.helper.form_tag = False
         self.helper.disable_csrf = True
+
+    def offer(self, name: str, records: Iterable[Named], empty: str = "") -> None:
+        """Fill a field's choices with records, after one for none if that has a label."""
+        field: Any = self.fields[name]
+        field.choices = [*([("", empty)] if empty else []), *((record.pk, record.name) for record in records)]
+
+
+class RecordField(forms.TypedChoiceField):
+    """Cleans to a record's id, or None."""
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(coerce=int, empty_value=None, **kwargs)
 
 
 class NameField(forms.CharField):

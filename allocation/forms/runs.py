@@ -5,8 +5,8 @@ from django import forms
 from django.utils.html import format_html
 
 from allocation import models
-from allocation.forms.fields import CrispyForm, NameField, PercentField, percent_text
-from allocation.planning.plan import METHODS, Options
+from allocation.forms.fields import CrispyForm, NameField, PercentField, RecordField, percent_text
+from allocation.planning.plan import MAX_SEED, METHODS, Options
 from allocation.reports.words import METHOD_NAMES, METHOD_SENTENCES, method_label
 from allocation.services.loading import by_name
 from allocation.services.runs import options_of
@@ -31,7 +31,19 @@ class RunForm(CrispyForm):
     )
     name = NameField(label="Name for this run (optional)", required=False)
 
-    scenario = forms.TypedChoiceField(label="Plan for", coerce=int, empty_value=None, required=False)
+    scenario = RecordField(label="Plan for", required=False)
+    keep_current = forms.BooleanField(
+        label="Keep current lots",
+        help_text="Holders go first, and as few as possible are moved.",
+        required=False,
+    )
+    seed = forms.IntegerField(
+        label="Lottery seed",
+        help_text="It settles ties. Change it for a new draw.",
+        min_value=0,
+        max_value=MAX_SEED,
+        required=False,
+    )
 
     def __init__(self, data: Any, campus: models.Campus, scenario: models.Scenario | None = None) -> None:
         super().__init__(data, initial={"method": campus.method, "max_risk": percent_text(campus.max_risk)})
@@ -44,9 +56,11 @@ class RunForm(CrispyForm):
         ]
         if scenario or not self.scenarios:
             field.widget, field.initial = forms.HiddenInput(), scenario and scenario.pk
-        self.helper.layout = Layout(
-            "method", "max_risk", Div("scenario", "name", css_class="field-columns wide")
-        )
+        self.has_people = campus.people.exists()
+        self.initial.update(seed=campus.seed, keep_current=campus.people.exclude(current_lot=None).exists())
+        keep, seed = (["keep_current"], ["seed"]) if self.has_people else ([], [])
+        details = Div("scenario", "name", *seed, css_class="field-columns wide")
+        self.helper.layout = Layout("method", "max_risk", *keep, details)
 
     def clean_max_risk(self) -> float:
         max_risk = self.cleaned_data["max_risk"]
@@ -55,10 +69,16 @@ class RunForm(CrispyForm):
         return self.campus.max_risk if max_risk is None else max_risk
 
     def options(self) -> Options:
-        return Options(self.cleaned_data["method"], self.cleaned_data["max_risk"])
+        values = self.cleaned_data
+        seed = self.campus.seed if values["seed"] is None else values["seed"]
+        return Options(values["method"], values["max_risk"], values["keep_current"] and self.has_people, seed)
 
     def chosen_scenario(self) -> models.Scenario | None:
         return self.scenarios.get(self.cleaned_data["scenario"])
+
+
+class PublishForm(CrispyForm):
+    name = NameField(label="Name of the plan", help_text="For example Autumn 2027.")
 
 
 class CompareForm(CrispyForm):

@@ -7,7 +7,7 @@ from typing import Any
 from django import forms
 
 from allocation import models
-from allocation.forms.fields import CoordinatesField, CrispyForm, NameField, ShowUpField
+from allocation.forms.fields import CoordinatesField, CrispyForm, NameField, RecordField, ShowUpField
 from allocation.planning.campus import MAX_DISTANCE, MAX_SPACES
 from allocation.planning.names import name_key, suggestion
 from allocation.services.loading import by_name, sections_by_lot
@@ -16,10 +16,6 @@ from allocation.tables.typed import typed_distance
 
 class ScenarioForm(CrispyForm):
     name = NameField(help_text="For example “Lot 3 closed for building work”.")
-
-
-def _record_field(label: str, **options: Any) -> forms.TypedChoiceField:
-    return forms.TypedChoiceField(label=label, coerce=int, empty_value=None, **options)
 
 
 class ChangeForm(CrispyForm):
@@ -35,17 +31,13 @@ class ChangeForm(CrispyForm):
     def prepare(self) -> None:
         raise NotImplementedError
 
-    def offer(self, name: str, records: Any, empty: str = "") -> None:
-        field: Any = self.fields[name]
-        field.choices = [*([("", empty)] if empty else []), *((record.pk, record.name) for record in records)]
-
     def arguments(self) -> dict[str, Any]:
         return dict(self.cleaned_data)
 
 
 class CloseForm(ChangeForm):
     title = "Close a lot"
-    lot = _record_field("Lot")
+    lot = RecordField(label="Lot")
 
     def prepare(self) -> None:
         self.offer("lot", self.lots)
@@ -75,7 +67,7 @@ class SpacesForm(ChangeForm):
 class ConvertForm(SpacesForm):
     title = "Convert spaces"
     spaces = forms.IntegerField(label="How many of its spaces", min_value=1, max_value=MAX_SPACES)
-    to_type = _record_field("To permit type")
+    to_type = RecordField(label="To permit type")
 
     def prepare(self) -> None:
         super().prepare()
@@ -89,7 +81,7 @@ class AddLotForm(ChangeForm):
         label="Permit types that may use it", coerce=int, widget=forms.CheckboxSelectMultiple
     )
     spaces = forms.IntegerField(min_value=1, max_value=MAX_SPACES)
-    beside = _record_field("It lies beside", required=False, help_text="It takes that lot's walks.")
+    beside = RecordField(label="It lies beside", required=False, help_text="It takes that lot's walks.")
     farther = forms.FloatField(
         required=False, min_value=-MAX_DISTANCE, max_value=MAX_DISTANCE, help_text="Negative if it is nearer."
     )
@@ -148,8 +140,8 @@ class DemandForm(ChangeForm):
         min_value=-100,
         max_value=2000,
     )
-    permit_type = _record_field("For", required=False)
-    building = _record_field("In", required=False)
+    permit_type = RecordField(label="For", required=False)
+    building = RecordField(label="In", required=False)
 
     def prepare(self) -> None:
         self.offer("permit_type", self.types, "Every permit type")
@@ -158,7 +150,7 @@ class DemandForm(ChangeForm):
 
 class ShowUpForm(ChangeForm):
     title = "Change a show-up rate"
-    permit_type = _record_field("Permit type")
+    permit_type = RecordField(label="Permit type")
     show_up = ShowUpField()
 
     def prepare(self) -> None:

@@ -1,6 +1,7 @@
 """What is stored. Database constraints guard what must always hold; the rules are in the services."""
 
 from allocation.models.campus import Building, Campus, Distance, Headcount, Lot, PermitType, Section
+from allocation.models.people import Person
 from allocation.models.runs import Run
 from allocation.models.scenarios import Scenario
 from allocation.models.uploads import Upload, UploadedFile
@@ -12,6 +13,7 @@ __all__ = [
     "Headcount",
     "Lot",
     "PermitType",
+    "Person",
     "Run",
     "Scenario",
     "Section",

@@ -1,3 +1,4 @@
+import secrets
 from typing import ClassVar
 
 from django.db import models
@@ -8,6 +9,10 @@ from allocation.planning.names import MAX_NAME_LENGTH
 from allocation.planning.plan import DEFAULT_MAX_RISK, METHODS
 
 
+def random_seed() -> int:
+    return secrets.randbelow(1_000_000)
+
+
 class Campus(models.Model):
     name = models.CharField(max_length=MAX_NAME_LENGTH)
     notes = models.TextField(blank=True, max_length=MAX_NOTES_LENGTH)
@@ -16,6 +21,7 @@ class Campus(models.Model):
     # What the run form starts with: the choices of the latest run.
     method = models.CharField(max_length=20, choices=[(name, name) for name in METHODS], default=METHODS[0])
     max_risk = models.FloatField(default=DEFAULT_MAX_RISK)
+    seed = models.PositiveIntegerField(default=random_seed)
     # Kept here so that a deleted run's number is never given to another.
     last_run_number = models.PositiveIntegerField(default=0)
 

@@ -8,7 +8,7 @@ from allocation.planning.names import MAX_NAME_LENGTH
 
 class RunManager(models.Manager["Run"]):
     def get_queryset(self) -> models.QuerySet["Run"]:
-        return super().get_queryset().defer("inputs", "result")
+        return super().get_queryset().defer("inputs", "people", "base_inputs", "base_people", "result")
 
 
 class Run(models.Model):
@@ -27,10 +27,15 @@ class Run(models.Model):
     # Packed by services.packing, in the layout that `format_version` names.
     format_version = models.PositiveSmallIntegerField()
     inputs = models.BinaryField()
+    people = models.BinaryField(null=True)  # apart, since most pages need only the counts
+    base_inputs = models.BinaryField(null=True)  # the campus before a what-if changed it
+    base_people = models.BinaryField(null=True)  # only if the what-if changed them
     result = models.BinaryField()
     # The few figures that lists show, so that they need not unpack every run.
     headline = models.JSONField(default=dict)
     gains = models.JSONField(null=True)  # what ten more spaces would bring; null until worked out
+    published_at = models.DateTimeField(null=True)  # the latest published run is the plan in force
+    published_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
 
     objects = RunManager()
 

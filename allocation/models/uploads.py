@@ -15,6 +15,7 @@ class Upload(models.Model):
     preview = models.JSONField(default=dict)
     # The campus as the preview shows it, and a fingerprint of the campus that it was made from.
     staged = models.BinaryField(null=True)
+    staged_people = models.BinaryField(null=True)
     based_on = models.CharField(max_length=64, blank=True)
 
     def __str__(self) -> str:

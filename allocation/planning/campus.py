@@ -18,6 +18,7 @@ METRES_PER_UNIT: dict[str, float] = {"m": 1.0, "ft": 0.3048}
 EARTH_RADIUS_METRES = 6_371_008.8
 DEFAULT_DETOUR_FACTOR = 1.35
 FORBIDDEN = float("inf")
+ERASED_PREFIX = "erased-"  # begins the id of the stand-in for an erased person
 
 # The largest values that forms and files may bring.
 MAX_PERMIT_TYPES = 50
@@ -30,6 +31,8 @@ MAX_PRIORITY = 1_000
 MAX_RANK = 1_000_000_000
 MAX_NOTES_LENGTH = 2_000
 MAX_DETOUR_FACTOR = 5
+MAX_EMAIL_LENGTH = 254
+MAX_REASON_LENGTH = 500
 MIN_SHOW_UP = 0.001
 
 

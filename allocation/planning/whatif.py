@@ -185,7 +185,12 @@ def _resized(people: tuple[Person, ...], demand: Mapping[tuple[str, str], int]) 
     """Drop the worst-ranked people who hold no permit first, or add unranked stand-ins."""
 
     def claim(person: Person) -> tuple[bool, bool, int, str]:
-        return not person.pinned_lot, not person.current_lot, person.rank or MAX_RANK + 1, person.id
+        return (
+            not person.pinned_lot,
+            not person.current_lot,
+            MAX_RANK + 1 if person.rank is None else person.rank,
+            person.id,
+        )
 
     room, kept = Counter(demand), set()
     for person in sorted(people, key=claim):

@@ -2,12 +2,16 @@
 
 import csv
 import io
+import re
+import zipfile
 from collections.abc import Iterable, Sequence
+from itertools import islice
 
 from allocation.planning.waiting import wait_reason
 from allocation.reports import formats
+from allocation.reports.people import Outcome, grouped, outcomes, people_table
 from allocation.reports.report import Report
-from allocation.reports.table import Cell
+from allocation.reports.table import Cell, Table
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -24,6 +28,29 @@ def allocation_csv(report: Report) -> bytes:
     for group in report.plan.waitlist:
         rows.append([*group[:2], None, None, group.users, None, wait_reason(campus, group)])
     return csv_bytes(rows)
+
+
+def people_csv(report: Report, rows: Sequence[Outcome] | None = None) -> bytes:
+    """A row for each person, with headings that a mail merge can use as field names."""
+    table = people_table(report, "People", outcomes(report) if rows is None else rows)
+    return csv_bytes([_field_names(table), *table.rows])
+
+
+def lists_zip(report: Report, *, by_lot: bool) -> bytes:
+    """A file for each building or lot. They are for handing out, so they leave out why, which may be private."""
+    groups = grouped(outcomes(report), by_lot)
+    table = people_table(report, "People", [row for rows in groups.values() for row in rows], why=False)
+    buffer, lines = io.BytesIO(), iter(table.rows)
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for number, (name, rows) in enumerate(groups.items(), 1):
+            # The number keeps apart names that differ only in what a file name cannot hold.
+            filename = f"{number:03} " + re.sub(r"[^\w -]+", "_", name)[:80] + ".csv"
+            archive.writestr(filename, csv_bytes([_field_names(table), *islice(lines, len(rows))]))
+    return buffer.getvalue()
+
+
+def _field_names(table: Table) -> list[Cell]:
+    return ["_".join(re.findall(r"\w+", column.label.lower())) for column in table.columns]
 
 
 def csv_bytes(rows: Iterable[Sequence[Cell]]) -> bytes:

@@ -49,10 +49,7 @@ def plan_json(report: Report) -> dict[str, Any]:
     if plan.options.method == "ceiling":
         data["max_risk"] = plan.options.max_risk
     if campus.people:
-        data["people"] = [
-            {"id": person.id, "lot": campus.sections[section].lot if section >= 0 else None}
-            for person, section in zip(campus.people, plan.placements.section, strict=True)
-        ]
+        data["people"] = [{"id": person.id, "lot": lot} for person, lot in report.lots_of_people()]
         data["moved"], data["seed"] = plan.moved, plan.options.seed
     return data
 

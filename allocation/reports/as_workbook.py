@@ -8,6 +8,7 @@ from allocation.reports import explanations, words
 from allocation.reports.buildings import allocation_table, by_building, waiting_table
 from allocation.reports.figures import policy_rows, policy_table
 from allocation.reports.lots import permits_per_lot, section_table
+from allocation.reports.people import moves, outcomes, people_table, waiting_list
 from allocation.reports.report import Report
 from allocation.reports.table import Table
 from allocation.tables.export import campus_tables
@@ -39,6 +40,10 @@ def _tables(report: Report) -> Iterator[Table]:
     yield explanations.walk_table(report)
     if plan.waitlist:
         yield waiting_table(report)
+    if rows := outcomes(report):
+        yield people_table(report, "Permit holders", [row for row in rows if row.lot])
+        yield people_table(report, "Waiting list", waiting_list(rows))
+        yield people_table(report, "Moves", moves(rows))
     yield explanations.sensitivity_table(report)
     yield explanations.trade_off_table(report)
     if report.gains is not None:
@@ -80,6 +85,8 @@ def _write_summary(workbook: Any, report: Report) -> None:
         ("Worst overflow risk", plan.worst_risk, "0.0%"),
         ("Cars turned away a day", plan.turned_away, "#,##0.0"),
         ("Safety factor Ψ", plan.psi, "0.000"),
+        ("Holders moved", plan.moved, "#,##0"),
+        ("Lottery seed", None if plan.moved is None else plan.options.seed, "0"),
         ("Run by", report.author or None, "@"),
         ("Run at", made, "d mmm yyyy hh:mm"),
     ]

@@ -9,7 +9,7 @@ from allocation.planning import explain
 from allocation.planning.more_spaces import TRY_ALL_UP_TO, Gain
 from allocation.planning.network import section_order
 from allocation.planning.phrases import people
-from allocation.reports import formats
+from allocation.reports import formats, words
 from allocation.reports.report import Report
 from allocation.reports.table import PERCENT, TENTHS, WHOLE, Cell, Column, Table, ratio
 
@@ -144,3 +144,32 @@ def gains_method(report: Report, gains: Sequence[Gain]) -> str:
         f"{tried}Each row is a whole new plan, made by the same method. Walking saved is left out where more "
         "people are placed, since their walks add to the total."
     )
+
+
+def type_table(report: Report) -> Table:
+    return Table(
+        "Permit types",
+        [
+            Column("Permit type"),
+            Column("Kind"),
+            Column("Show-up rate", PERCENT),
+            Column("Priority", WHOLE),
+            Column(f"Longest walk ({report.campus.unit})", WHOLE),
+        ],
+        [
+            [each.name, "reserved" if each.reserved else "shared", each.show_up, each.priority, each.max_walk]
+            for each in report.campus.permit_types
+        ],
+    )
+
+
+def assumptions(report: Report) -> list[str]:
+    options = report.plan.options
+    return [
+        f"{words.method_label(options)}. {words.METHOD_SENTENCES[options.method]}",
+        words.queue_rule(report),
+        "Within those limits the total walk is as short as it can be"
+        + (", after moving as few holders as possible." if options.keep_current else "."),
+        INDEPENDENCE,
+        f"Walking times assume {formats.METRES_PER_MINUTE} metres a minute.",
+    ]

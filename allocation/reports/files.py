@@ -1,9 +1,27 @@
-"""The files that a run can be downloaded as, by their ending."""
+"""The files that a run can be written as."""
 
-from collections.abc import Callable
+from typing import NamedTuple
 
-from allocation.reports.as_csv import allocation_csv
-from allocation.reports.as_workbook import report_workbook
+from allocation.reports.as_csv import allocation_csv, people_csv
 from allocation.reports.report import Report
 
-WRITERS: dict[str, Callable[[Report], bytes]] = {"xlsx": report_workbook, "csv": allocation_csv}
+ENDINGS = ("xlsx", "csv", "pdf")
+
+
+class ReportFile(NamedTuple):
+    content: bytes
+    warning: str = ""
+
+
+def report_file(report: Report, ending: str) -> ReportFile:
+    """With named people, the CSV file has a row for each."""
+    # Imported on use: these libraries take longer to load than a campus takes to plan.
+    if ending == "pdf":
+        from allocation.reports.as_pdf import report_pdf
+
+        return ReportFile(*report_pdf(report))
+    if ending == "xlsx":
+        from allocation.reports.as_workbook import report_workbook
+
+        return ReportFile(report_workbook(report))
+    return ReportFile(people_csv(report) if report.campus.people else allocation_csv(report))

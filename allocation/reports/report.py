@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from allocation.planning.campus import Campus, Section
+from allocation.planning.campus import Campus, Person, Section
 from allocation.planning.more_spaces import Gain
 from allocation.planning.plan import Plan, SectionResult
 
@@ -21,3 +21,7 @@ class Report:
 
     def sections(self) -> Iterator[tuple[Section, SectionResult]]:
         return zip(self.campus.sections, self.plan.sections, strict=True)
+
+    def lots_of_people(self) -> Iterator[tuple[Person, str | None]]:
+        lots = [*(section.lot for section in self.campus.sections), None]  # -1 is for those who wait
+        return zip(self.campus.people, map(lots.__getitem__, self.plan.placements.section), strict=False)

@@ -59,8 +59,19 @@ def explanation(report: Report) -> list[str]:
         f"{formats.walk(plan.longest_walk, unit)}; together they come to {formats.length(plan.total_walk, unit)}.",
         _permits(report),
         _overflow(report),
+        *_moves(report),
         policy_cost(report),
     ]
+
+
+def queue_rule(report: Report) -> str:
+    order = "by the priority of the permit type, with every building sharing a shortage in proportion"
+    if report.plan.moved is not None:
+        holders = "current holders, " if report.plan.options.keep_current else ""
+        order = (
+            f"pins, then the type's priority, {holders}rank, and a lottery (seed {report.plan.options.seed})"
+        )
+    return f"A queue decides who waits, never distance: {order}."
 
 
 def policy_cost(report: Report) -> str:
@@ -75,6 +86,13 @@ def policy_cost(report: Report) -> str:
         f"{rule} costs {formats.length(cost, unit)} of walking, or {cost / plan.placed:,.1f} {unit} a person: "
         f"without it the total would be {formats.length(plan.walk_without_reserved, unit)}."
     )
+
+
+def _moves(report: Report) -> list[str]:
+    moved = report.plan.moved
+    if moved is None or not (moved or report.plan.options.keep_current):
+        return []
+    return [f"{counted(moved, 'holder')} must move to another lot." if moved else "No holder has to move."]
 
 
 def _waits(count: int) -> str:

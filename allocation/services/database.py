@@ -70,6 +70,14 @@ def insert_rows(model: type[Model], columns: Sequence[str], rows: Iterable[Seque
                 cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(columns))})", batch)
 
 
+def update_rows(model: type[Model], columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
+    """Each row is the values of `columns`, then the id."""
+    quote = connection.ops.quote_name
+    assignments = ", ".join(f"{quote(column)} = %s" for column in columns)
+    with connection.cursor() as cursor:
+        cursor.executemany(f"UPDATE {quote(model._meta.db_table)} SET {assignments} WHERE id = %s", rows)
+
+
 def batches(items: Iterable[Item], size: int = 900) -> Iterator[list[Item]]:
     """The default size is under the 999 parameters that older SQLite allows in a statement."""
     iterator = iter(items)

@@ -21,16 +21,23 @@ def what_goes_with(record: Named | models.Campus) -> list[str]:
             "what-if": record.scenarios.count(),
             "run": record.runs.count(),
         }
+        published = record.runs.filter(published_at__isnull=False).count()
         losses = [(count, counted(count, noun)) for noun, count in parts.items()]
+        losses += [_named(record), (published, f"among the runs, {counted(published, 'published plan')}")]
     elif isinstance(record, models.Lot):
-        sections = record.sections.count()
+        sections, holders, pins = record.sections.count(), record.holders.count(), record.pins.count()
         spaces = record.sections.aggregate(total=Sum("spaces", default=0))["total"]
         losses = [
             (sections, f"{counted(sections, 'section')} with {counted(spaces, 'space')}"),
             _distances(record),
+            (
+                holders,
+                f"the permits of {counted(holders, 'holder')}. To move them instead, close the lot in a what-if",
+            ),
+            (pins, counted(pins, "pin")),
         ]
     elif isinstance(record, models.Building):
-        losses = [_headcounts(record), _distances(record)]
+        losses = [_headcounts(record), _named(record), _distances(record)]
     elif isinstance(record, models.Scenario):
         losses = [(len(record.changes), f"its {counted(len(record.changes), 'change')}")]
     else:
@@ -48,6 +55,7 @@ def what_goes_with(record: Named | models.Campus) -> list[str]:
             ),
             (shared, f"its use of {counted(shared, 'section')} that other types keep"),
             _headcounts(record),
+            _named(record),
         ]
     return [text for count, text in losses if count]
 
@@ -56,7 +64,14 @@ def delete_record(*, record: Named) -> None:
     with editing(record.campus):
         if isinstance(record, models.PermitType):
             _take_out_of_sections(record)
+        elif isinstance(record, models.Lot):
+            record.pins.update(pin_reason="")
         record.delete()
+
+
+def _named(record: models.Campus | models.Building | models.PermitType) -> tuple[int, str]:
+    count = record.people.count()
+    return count, f"{people(count)} on the list of people"
 
 
 def _distances(place: models.Lot | models.Building) -> tuple[int, str]:

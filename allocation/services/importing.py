@@ -36,10 +36,13 @@ def prepare_upload(*, upload: models.Upload, choices: Choices) -> None:
     base = load_campus(upload.campus)
     files = [File(file.name, bytes(file.content)) for file in upload.files.all()]
     preview, choices, campus = preview_import(base, files, choices)
-    staged = None if campus is None else packing.pack_campus(campus)
-    token = hashlib.sha256(staged).hexdigest() if staged else ""
+    staged, people = _packed(campus) if campus else (None, None)
     models.Upload.objects.filter(pk=upload.pk).update(
-        choices=choices, preview=vars(preview) | {"token": token}, staged=staged, based_on=_fingerprint(base)
+        choices=choices,
+        preview=vars(preview) | {"token": _fingerprint(staged, people)},
+        staged=staged,
+        staged_people=people,
+        based_on=_fingerprint(*_packed(base)),
     )
 
 
@@ -49,10 +52,10 @@ def apply_upload(*, upload: models.Upload, token: str) -> None:
     with editing(campus):
         if not (current := campus.uploads.filter(pk=upload.pk).first()):
             raise GoneError
-        is_same = current.preview["token"] == token and current.based_on == _fingerprint(load_campus(campus))
-        if not is_same or current.staged is None:
+        unchanged = current.based_on == _fingerprint(*_packed(load_campus(campus)))
+        if not unchanged or current.preview["token"] != token or current.staged is None:
             raise StalePreviewError
-        wanted = packing.unpack_campus(current.staged)
+        wanted = packing.unpack_campus(current.staged, current.staged_people)
         campus.notes = campus.notes or wanted.notes
         campus.save(update_fields=["notes"])
         store_campus(campus, wanted)
@@ -67,5 +70,9 @@ def forget_old_uploads() -> None:
     models.Upload.objects.filter(created_at__lt=timezone.now() - KEPT_FOR).delete()
 
 
-def _fingerprint(campus: Campus) -> str:
-    return hashlib.sha256(packing.pack_campus(campus)).hexdigest()
+def _packed(campus: Campus) -> tuple[bytes, bytes | None]:
+    return packing.pack_campus(campus), packing.pack_people(campus.people)
+
+
+def _fingerprint(*parts: bytes | None) -> str:
+    return hashlib.sha256(b"".join(filter(None, parts))).hexdigest()

@@ -11,6 +11,7 @@ from allocation.models.campus import Named, Place
 from allocation.planning.campus import FORBIDDEN, Building, Campus, Floats, Lot, PermitType, Point, Section
 from allocation.planning.names import natural_key
 from allocation.services.database import plain_rows, reading
+from allocation.services.person_rows import counted_people, load_people
 
 Record = TypeVar("Record", bound=Named)
 
@@ -20,12 +21,29 @@ def by_name(records: Iterable[Record]) -> list[Record]:
 
 
 def load_campus(campus: models.Campus) -> Campus:
+    return _load(campus, people=True)
+
+
+def load_counts(campus: models.Campus) -> Campus:
+    """The campus with its people counted into headcounts, which is all that most pages need."""
+    return _load(campus, people=False)
+
+
+def headcounts_in_use(campus: models.Campus) -> dict[int, dict[int, int]]:
+    """Those of the list of people if there is one, else those typed."""
+    if not (counted := counted_people(campus)):
+        return headcounts(campus)
+    nobody = dict.fromkeys(campus.permit_types.values_list("pk", flat=True), 0)
+    return defaultdict(nobody.copy, {building: nobody | counts for building, counts in counted.items()})
+
+
+def _load(campus: models.Campus, people: bool) -> Campus:
     with reading():
         settings = models.Campus.objects.get(pk=campus.pk)
         types = by_name(campus.permit_types.all())
         lots, buildings = by_name(campus.lots.all()), by_name(campus.buildings.all())
         type_names = {record.pk: record.name for record in types}
-        counts = headcounts(campus)
+        counts = headcounts(campus) if people else headcounts_in_use(campus)
         sections = sections_by_lot(campus)
         return Campus(
             name=settings.name,
@@ -54,6 +72,7 @@ def load_campus(campus: models.Campus) -> Campus:
                 for building in buildings
             ),
             distances=typed_distances(campus, buildings, lots),
+            people=load_people(campus, buildings, types, lots) if people else (),
         )
 
 

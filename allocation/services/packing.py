@@ -7,17 +7,21 @@ the earlier ones.
 import base64
 import json
 import zlib
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from allocation.planning.campus import Building, Campus, Floats, Lot, PermitType, Point, Section
-from allocation.planning.plan import Assignment, Options, Plan, SectionResult, Waiting
+from allocation.planning.campus import Building, Campus, Floats, Lot, PermitType, Person, Point, Section
+from allocation.planning.plan import Assignment, Options, Placements, Plan, SectionResult, Waiting
 
 FORMAT_VERSION = 1
 
+Packed = bytes | memoryview
+
 
 def pack_campus(campus: Campus) -> bytes:
+    """Without its people, who are only counted here: see `pack_people`."""
     return pack(
         {
             "name": campus.name,
@@ -30,13 +34,22 @@ def pack_campus(campus: Campus) -> bytes:
             "lots": [[lot.name, lot.location] for lot in campus.lots],
             "sections": [[s.lot, s.permit_types, s.spaces, s.permit_limit] for s in campus.sections],
             "buildings": [[b.name, b.headcounts, b.location] for b in campus.buildings],
+            "counted": sorted([*group, count] for group, count in campus.demand.items())
+            if campus.people
+            else [],
             "distances": _pack_matrix(campus.distances),
         }
     )
 
 
-def unpack_campus(packed: bytes | memoryview) -> Campus:
+def unpack_campus(packed: Packed, people: Packed | None = None) -> Campus:
+    """Without `people`, their counts take the place of the headcounts."""
     data = unpack(packed)
+    if data["counted"] and not people:
+        counts = {name: {row[0]: 0 for row in data["permit_types"]} for name, _, _ in data["buildings"]}
+        for building, permit_type, count in data["counted"]:
+            counts[building][permit_type] = count
+        data["buildings"] = [(name, counts[name], at) for name, _, at in data["buildings"]]
     shape = len(data["buildings"]), len(data["lots"])
     return Campus(
         name=data["name"],
@@ -48,7 +61,18 @@ def unpack_campus(packed: bytes | memoryview) -> Campus:
         sections=tuple(Section(lot, tuple(types), *numbers) for lot, types, *numbers in data["sections"]),
         buildings=tuple(Building(name, counts, _point(at)) for name, counts, at in data["buildings"]),
         distances=_unpack_matrix(data["distances"], shape),
+        people=unpack_people(people) if people else (),
     )
+
+
+def pack_people(people: Sequence[Person]) -> bytes | None:
+    """By column, which compresses and parses better."""
+    return pack(dict(zip(Person._fields, zip(*people, strict=True), strict=True))) if people else None
+
+
+def unpack_people(packed: Packed) -> tuple[Person, ...]:
+    columns = unpack(packed)
+    return tuple(map(Person._make, zip(*(columns[field] for field in Person._fields), strict=True)))
 
 
 def pack_plan(plan: Plan) -> bytes:
@@ -59,13 +83,14 @@ def pack_plan(plan: Plan) -> bytes:
             "waitlist": plan.waitlist,
             "without_reserved": plan.without_reserved,
             "psi": plan.psi,
+            "placements": [plan.placements.section, plan.placements.queue_place],
             "moved": plan.moved,
             "warnings": plan.warnings,
         }
     )
 
 
-def unpack_plan(packed: bytes | memoryview, options: Options) -> Plan:
+def unpack_plan(packed: Packed, options: Options) -> Plan:
     data = unpack(packed)
     return Plan(
         options=options,
@@ -74,6 +99,7 @@ def unpack_plan(packed: bytes | memoryview, options: Options) -> Plan:
         waitlist=tuple(map(Waiting._make, data["waitlist"])),
         without_reserved=tuple(map(Assignment._make, data["without_reserved"])),
         psi=data["psi"],
+        placements=Placements(*map(tuple, data["placements"])),
         moved=data["moved"],
         warnings=tuple(data["warnings"]),
     )
@@ -83,7 +109,7 @@ def pack(data: Any) -> bytes:
     return zlib.compress(json.dumps(data, separators=(",", ":"), allow_nan=False).encode(), 1)
 
 
-def unpack(packed: bytes | memoryview) -> Any:
+def unpack(packed: Packed) -> Any:
     return json.loads(zlib.decompress(packed))
 
 

@@ -56,12 +56,14 @@ def save_lot(*, lot: models.Lot, name: str, sections: Sequence[SectionInput]) ->
         store_sections(lot.campus, {lot.pk: {s.permit_types: (s.spaces, s.permit_limit) for s in sections}})
 
 
-def save_building(*, building: models.Building, name: str, headcounts: Mapping[int, int]) -> None:
+def save_building(*, building: models.Building, name: str, headcounts: Mapping[int, int] | None) -> None:
+    """None leaves the headcounts as they are."""
     with editing(building.campus):
-        if not set(headcounts) <= set(building.campus.permit_types.values_list("pk", flat=True)):
+        if not set(headcounts or ()) <= set(building.campus.permit_types.values_list("pk", flat=True)):
             raise ValidationError(TYPE_GONE)
         save_named(building, name)
-        store_headcounts(building.campus, {building.pk: headcounts})
+        if headcounts is not None:
+            store_headcounts(building.campus, {building.pk: headcounts})
 
 
 def save_building_distances(*, building: models.Building, distances: Mapping[int, float]) -> None:

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any, cast
 
 from django.contrib.auth.models import User
+from django.core.exceptions import ValidationError
 from django.utils import timezone
 
 from allocation import models
@@ -17,6 +18,8 @@ from allocation.services import packing
 from allocation.services.database import editing, reading
 from allocation.services.loading import load_campus
 from allocation.services.scenarios import changes_of
+
+PUBLISHED_RUNS_STAY = "A published run is a record of what was decided, and cannot be deleted."
 
 
 def run_allocation(
@@ -32,26 +35,38 @@ def run_allocation(
         inputs, changes = load_campus(campus), changes_of(scenario) if scenario else []
     run = models.Run(campus=campus, author=author, name=name or (scenario.name if scenario else ""))
     run.what_if = [str(change) for change in changes]
-    return _solve_and_store(run, apply_changes(inputs, changes), options)
+    changed = apply_changes(inputs, changes)
+    if changes:
+        run.base_inputs = packing.pack_campus(inputs)
+        run.base_people = None if changed.people is inputs.people else packing.pack_people(inputs.people)
+    return _solve_and_store(run, changed, options)
 
 
 def repeat_with_ceiling(*, run: models.Run, author: User) -> models.Run:
     """The same inputs, by the ceiling method."""
     options = replace(options_of(run), method="ceiling", max_risk=DEFAULT_MAX_RISK)
     again = models.Run(campus=run.campus, author=author, name=run.name, what_if=run.what_if)
-    return _solve_and_store(again, load_report(run).campus, options)
+    again.base_inputs, again.base_people = run.base_inputs, run.base_people
+    return _solve_and_store(again, load_report(run, people=True).campus, options)
 
 
 def try_more_spaces(*, run: models.Run) -> None:
-    report = load_report(run)
+    report = load_report(run, people=True)
     if report.gains is None:
         models.Run.objects.filter(pk=run.pk).update(gains=more_spaces.gains(report.campus, report.plan))
 
 
-def load_report(run: models.Run) -> Report:
-    inputs, result = models.Run.objects.values_list("inputs", "result").get(pk=run.pk)
+def campus_before_what_if(run: models.Run) -> Campus:
+    """The campus itself, as it was when the run was made."""
+    return packing.unpack_campus(run.base_inputs or run.inputs, run.base_people or run.people)
+
+
+def load_report(run: models.Run, *, people: bool = False) -> Report:
+    """Without `people`, the report holds no personal data."""
+    columns = ["result", "inputs", *(["people"] if people else [])]
+    result, *inputs = models.Run.objects.values_list(*columns).get(pk=run.pk)
     return Report(
-        campus=packing.unpack_campus(inputs),
+        campus=packing.unpack_campus(*inputs),
         plan=packing.unpack_plan(result, options_of(run)),
         title=str(run),
         author=run.author.get_username(),
@@ -67,6 +82,8 @@ def options_of(run: models.Run) -> Options:
 
 def delete_run(*, run: models.Run) -> None:
     with editing(run.campus):
+        if run.campus.runs.filter(pk=run.pk, published_at__isnull=False).exists():
+            raise ValidationError(PUBLISHED_RUNS_STAY)
         run.delete()
 
 
@@ -76,10 +93,11 @@ def _solve_and_store(run: models.Run, inputs: Campus, options: Options) -> model
     run.keep_current, run.seed = options.keep_current, options.seed
     run.format_version, run.headline = packing.FORMAT_VERSION, _headline(inputs, plan)
     run.inputs, run.result = packing.pack_campus(inputs), packing.pack_plan(plan)
+    run.people = packing.pack_people(inputs.people)
     run.gains = more_spaces.gains(inputs, plan) if more_spaces.is_quick(inputs) else None
     with editing(campus):
         run.number = campus.last_run_number = campus.last_run_number + 1
-        campus.method, campus.max_risk = options.method, options.max_risk
+        campus.method, campus.max_risk, campus.seed = options.method, options.max_risk, options.seed
         campus.save()
         run.save()
     return run
@@ -92,4 +110,5 @@ def _headline(campus: Campus, plan: Plan) -> dict[str, Any]:
         "average_walk": plan.average_walk,
         "worst_risk": plan.worst_risk,
         "unit": campus.unit,
+        "named": bool(campus.people),
     }

@@ -11,7 +11,7 @@ from allocation.planning import whatif
 from allocation.planning.campus import FORBIDDEN, Point
 from allocation.planning.plan import PlanningError
 from allocation.services.database import editing, reading
-from allocation.services.loading import load_campus
+from allocation.services.loading import load_counts
 from allocation.services.records import save_named
 
 Stored = dict[str, Any]  # "kind", "id", and the arguments of the change with ids for names
@@ -38,7 +38,7 @@ def add_change(*, scenario: models.Scenario, change: Stored) -> None:
         scenario.refresh_from_db()
         scenario.changes.append(change | {"id": uuid.uuid4().hex})
         try:
-            whatif.apply_changes(load_campus(scenario.campus), changes_of(scenario))
+            whatif.apply_changes(load_counts(scenario.campus), changes_of(scenario))
         except PlanningError as error:
             raise ValidationError(list(error.causes)) from error
         scenario.save()

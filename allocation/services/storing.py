@@ -11,6 +11,7 @@ from allocation.planning.campus import Building, Campus, Floats, Lot
 from allocation.planning.names import name_key
 from allocation.services.database import batches, insert_rows
 from allocation.services.loading import Record, headcounts, sections_by_lot, typed_distances
+from allocation.services.person_rows import store_people
 
 SectionValues = Mapping[frozenset[int], tuple[int | None, int | None]]  # type ids: spaces, typed limit
 
@@ -44,6 +45,7 @@ def store_campus(campus: models.Campus, wanted: Campus) -> None:
         },
     )
     store_distances(campus, list(buildings.values()), list(lots.values()), wanted.distances)
+    store_people(campus, wanted.people, buildings, types, lots)
 
 
 def store_sections(campus: models.Campus, wanted: Mapping[int, SectionValues]) -> None:

@@ -3,14 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
-from allocation.planning.campus import MAX_RANK, Person
+from allocation.planning.campus import MAX_EMAIL_LENGTH, MAX_RANK, MAX_REASON_LENGTH, Person
 from allocation.planning.names import name_key
 from allocation.tables.draft import Draft
 from allocation.tables.references import Lookup
 from allocation.tables.table import Row, Table
-
-MAX_EMAIL_LENGTH = 254
-MAX_REASON_LENGTH = 500
 
 
 def read_people(draft: Draft, tables: list[Table]) -> None:

@@ -63,7 +63,7 @@ class Sheet:
 
 def cell_text(cell: Cell) -> str:
     if isinstance(cell, str):
-        return " ".join(cell.split()) if cell.isascii() and cell.isprintable() else tidy(cell)
+        return tidy(cell)
     if isinstance(cell, BadCell):
         return cell.text
     return repr(cell).removesuffix(".0")

@@ -14,7 +14,8 @@ from allocation.planning.readiness import gaps
 from allocation.reports.supply import supply_and_demand
 from allocation.services import campuses
 from allocation.services.deleting import what_goes_with
-from allocation.services.loading import load_campus
+from allocation.services.loading import load_counts
+from allocation.services.publishing import plan_in_force
 from allocation.services.runs import run_allocation
 from allocation.views.common import campus_view, confirm_deletion, posted, saved, user_of
 
@@ -63,7 +64,7 @@ def overview(request: HttpRequest, campus: models.Campus) -> HttpResponse:
             causes = error.causes
         else:
             return redirect("run", campus.pk, run.number)
-    inputs = load_campus(campus)
+    inputs = load_counts(campus)
     missing = gaps(inputs)
     context = {
         "campus": campus,
@@ -74,6 +75,8 @@ def overview(request: HttpRequest, campus: models.Campus) -> HttpResponse:
         "causes": () if missing else causes,
         "inputs": inputs,
         "supply": supply_and_demand(inputs),
+        "in_force": plan_in_force(campus),
+        "has_people": form.has_people,
         "runs": campus.runs.select_related("author")[:3],
     }
     return render(request, "campus/overview.html", context)

@@ -19,6 +19,8 @@ View = Callable[..., HttpResponse]
 
 CONTENT_TYPES = {
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "pdf": "application/pdf",
+    "zip": "application/zip",
     "csv": "text/csv; charset=utf-8",
 }
 
@@ -72,7 +74,11 @@ def confirm_deletion(
     note: str = "",
 ) -> HttpResponse:
     if request.method == "POST":
-        delete()
+        try:
+            delete()
+        except ValidationError as error:
+            messages.error(request, " ".join(error.messages))
+            return redirect(back)
         messages.success(request, f"Deleted {name}.")
         return redirect(after or back)
     context = {

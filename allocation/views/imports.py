@@ -8,17 +8,13 @@ from allocation import models
 from allocation.forms.imports import PreviewForm, UploadForm
 from allocation.planning import campus as limits
 from allocation.planning.phrases import listed
-from allocation.reports.table import Column, Table
+from allocation.reports.changes import difference_table
 from allocation.services import importing
 from allocation.services.campuses import example_campus
 from allocation.services.loading import load_campus
 from allocation.tables.export import campus_workbook
 from allocation.tables.files import MAX_FILE_BYTES
 from allocation.views.common import campus_view, download, posted, user_of
-
-CHANGE_COLUMNS = [
-    Column(label) for label in ("Table", "Will be", "What", "Detail", "Now", "After the import")
-]
 
 
 @campus_view
@@ -42,7 +38,9 @@ def start(request: HttpRequest, campus: models.Campus) -> HttpResponse:
 
 @campus_view
 def preview(request: HttpRequest, campus: models.Campus, pk: int) -> HttpResponse:
-    upload = get_object_or_404(campus.uploads.defer("staged"), pk=pk, author=user_of(request))
+    upload = get_object_or_404(
+        campus.uploads.defer("staged", "staged_people"), pk=pk, author=user_of(request)
+    )
     if "discard" in request.POST:
         importing.discard_upload(upload=upload)
         return redirect("import", campus.pk)
@@ -71,7 +69,7 @@ def preview(request: HttpRequest, campus: models.Campus, pk: int) -> HttpRespons
         "section": "import",
         "form": form,
         "preview": upload.preview,
-        "changes": Table("What will change", CHANGE_COLUMNS, upload.preview["changes"]),
+        "changes": difference_table(upload.preview["changes"], "Now", "After the import"),
     }
     return render(request, "imports/preview.html", context)
 

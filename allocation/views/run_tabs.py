@@ -10,13 +10,16 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from allocation import models
+from allocation.forms.people import OutcomeFilterForm
 from allocation.planning.plan import OVERFLOWS_MOST_DAYS
 from allocation.reports import charts, explanations, figures, words
 from allocation.reports.buildings import building_totals, by_building, waiting_table
 from allocation.reports.lots import permits_per_lot, section_table
+from allocation.reports.people import STATUSES, Explainer, outcomes, status_counts
 from allocation.reports.report import Report
 from allocation.reports.table import Table
 from allocation.services import runs
+from allocation.services.publishing import plan_in_force
 from allocation.views.common import View, campus_view
 from allocation.views.runs import find_run
 
@@ -25,6 +28,7 @@ Context = dict[str, Any]
 TABS = {
     "run": "Summary",
     "run_allocation": "Who parks where",
+    "run_people": "People",
     "run_risk": "Overflow",
     "run_waiting": "Waiting",
     "run_walks": "Walks",
@@ -33,14 +37,14 @@ TABS = {
 }
 
 
-def run_tab(template: str) -> Callable[[Callable[..., Context]], View]:
+def run_tab(template: str, *, people: bool = False) -> Callable[[Callable[..., Context]], View]:
     """Makes a view of a function that returns a tab's own part of the context."""
 
     def decorate(tab: Callable[..., Context]) -> View:
         @wraps(tab)
         def view(request: HttpRequest, campus: models.Campus, number: int) -> HttpResponse:
             run = find_run(campus, number)
-            report = runs.load_report(run)
+            report = runs.load_report(run, people=people)
             context = {
                 "campus": campus,
                 "section": "runs",
@@ -48,7 +52,12 @@ def run_tab(template: str) -> Callable[[Callable[..., Context]], View]:
                 "report": report,
                 "plan": report.plan,
                 "unit": report.campus.unit,
-                "tabs": TABS,
+                "in_force": plan_in_force(campus) == run,
+                "tabs": {
+                    name: label
+                    for name, label in TABS.items()
+                    if name != "run_people" or run.headline["named"]
+                },
             }
             return render(request, template, context | tab(request, report))
 
@@ -82,6 +91,22 @@ def allocation(request: HttpRequest, report: Report) -> Context:
     return {"page": page, "planned": planned, "compared": compared, "rule": words.COMPARISON_RULE}
 
 
+@run_tab("runs/people.html", people=True)
+def people(request: HttpRequest, report: Report) -> Context:
+    form, everyone, explainer = (
+        OutcomeFilterForm(request.GET, report.campus),
+        outcomes(report),
+        Explainer(report),
+    )
+    page = Paginator(form.matching(everyone), 25).get_page(request.GET.get("page"))
+    return {
+        "form": form,
+        "page": page,
+        "counts": [(status, STATUSES[status], count) for status, count in status_counts(everyone).items()],
+        "rows": [(row, report.campus.sections[row.section].types_label, explainer.why(row)) for row in page],
+    }
+
+
 @run_tab("runs/risk.html")
 def risk(request: HttpRequest, report: Report) -> Context:
     sensitivity = explanations.sensitivity_table(report)
@@ -98,6 +123,7 @@ def waiting(request: HttpRequest, report: Report) -> Context:
     trade_off = explanations.trade_off_table(report)
     return {
         **_paged(request, waiting_table(report)),
+        "queue_rule": words.queue_rule(report),
         "trade_off": trade_off,
         "chart": charts.trade_off_chart(trade_off),
     }

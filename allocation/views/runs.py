@@ -8,9 +8,13 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from allocation import models
+from allocation.forms.people import OutcomeFilterForm
 from allocation.planning.plan import PlanningError
-from allocation.reports.files import WRITERS
+from allocation.reports.as_csv import lists_zip, people_csv
+from allocation.reports.files import report_file
+from allocation.reports.people import outcomes
 from allocation.services import runs
+from allocation.services.publishing import plan_in_force
 from allocation.views.common import campus_view, confirm_deletion, download, user_of
 
 
@@ -21,13 +25,33 @@ def find_run(campus: models.Campus, number: int) -> models.Run:
 @campus_view
 def index(request: HttpRequest, campus: models.Campus) -> HttpResponse:
     page = Paginator(campus.runs.select_related("author"), 25).get_page(request.GET.get("page"))
-    return render(request, "runs/index.html", {"campus": campus, "section": "runs", "page": page})
+    return render(
+        request,
+        "runs/index.html",
+        {"campus": campus, "section": "runs", "page": page, "in_force": plan_in_force(campus)},
+    )
 
 
 @campus_view
-def report_file(request: HttpRequest, campus: models.Campus, number: int, extension: str) -> HttpResponse:
-    content = WRITERS[extension](runs.load_report(find_run(campus, number)))
-    return download(content, f"{campus.name} run {number}", extension)
+def file(request: HttpRequest, campus: models.Campus, number: int, ending: str) -> HttpResponse:
+    report = runs.load_report(find_run(campus, number), people=ending == "xlsx")
+    content, warning = report_file(report, ending)
+    if warning:
+        messages.warning(request, warning)
+    return download(content, f"{campus.name} run {number}", ending)
+
+
+@campus_view
+def people_file(request: HttpRequest, campus: models.Campus, number: int) -> HttpResponse:
+    report = runs.load_report(find_run(campus, number), people=True)
+    rows = OutcomeFilterForm(request.GET, report.campus).matching(outcomes(report))
+    return download(people_csv(report, rows), f"{campus.name} run {number} people", "csv")
+
+
+@campus_view
+def lists(request: HttpRequest, campus: models.Campus, number: int, per: str) -> HttpResponse:
+    report = runs.load_report(find_run(campus, number), people=True)
+    return download(lists_zip(report, by_lot=per == "lot"), f"{campus.name} run {number} per {per}", "zip")
 
 
 @require_POST
@@ -50,6 +74,9 @@ def try_more_spaces(request: HttpRequest, campus: models.Campus, number: int) ->
 @campus_view
 def delete(request: HttpRequest, campus: models.Campus, number: int) -> HttpResponse:
     run = find_run(campus, number)
+    if run.published_at:
+        messages.error(request, runs.PUBLISHED_RUNS_STAY)
+        return redirect("run", campus.pk, number)
     return confirm_deletion(
         request,
         campus,

@@ -6,7 +6,7 @@ import subprocess
 import pytest
 from django.core.management import CommandError, call_command
 
-from tests.campuses import MIXED, WESTVILLE
+from tests.campuses import MIXED, WESTVILLE, people_csv, westville, with_people
 from tests.processes import COMMAND, clean_environment
 
 
@@ -132,3 +132,17 @@ def test_lots_are_closed_by_name(allocate):
     assert plan["waiting"] == 16 + 27 + 130 + 68
     result = in_a_process(WESTVILLE, "--close", "Lot3")
     assert (result.returncode, "Did you mean Lot 3?" in result.stderr) == (2, True)
+
+
+def test_people_their_moves_and_the_pdf(allocate, tmp_path):
+    folder, people = shutil.copytree(WESTVILLE, tmp_path / "w"), with_people(westville()).people
+    (folder / "people.csv").write_bytes(people_csv(people))
+    first = allocate(folder, "--json", "--seed", 3, "--output", tmp_path / "report.pdf")
+    assert (first["total_walk"], first["moved"], first["people"][6]["id"]) == (227300, 0, "0007")
+    assert (tmp_path / "report.pdf").read_bytes().startswith(b"%PDF")
+
+    holders = [p._replace(current_lot=row["lot"]) for p, row in zip(people, first["people"], strict=True)]
+    (folder / "people.csv").write_bytes(people_csv(holders))
+    assert (
+        allocate(folder, "--json", "--keep-current", "--method", "published")["moved"] == 6
+    )  # 413 becomes 419

@@ -76,7 +76,7 @@ def test_at_150_lots_a_chart_shows_a_readable_page_of_them(admin_client):
 def test_every_tab_and_file_opens(admin_client, inputs):
     campus = stored(inputs)
     run(admin_client, campus)
-    for name in [*TABS, "run_xlsx", "run_csv"]:
+    for name in [*TABS, "run_xlsx", "run_csv", "run_pdf", "run_people_csv", "run_lot_lists", "run_publish"]:
         assert admin_client.get(url(name, campus, 1)).status_code == 200
 
 

@@ -18,7 +18,7 @@ from allocation.planning.planner import make_plan
 from allocation.planning.whatif import CloseLot, apply_changes
 from allocation.reports.as_json import plan_json
 from allocation.reports.as_text import plan_text
-from allocation.reports.files import WRITERS
+from allocation.reports.files import ENDINGS, report_file
 from allocation.reports.report import Report
 from allocation.reports.words import METHOD_SENTENCES
 from allocation.tables.load import read_campus
@@ -50,6 +50,10 @@ class Command(BaseCommand):
             action="store_true",
             help="put ten more spaces in the report, even for a large campus",
         )
+        parser.add_argument("--keep-current", action="store_true", help="move as few holders as possible")
+        parser.add_argument(
+            "--seed", type=int, default=0, help="of the lottery that settles ties (default 0)"
+        )
         parser.add_argument("--json", action="store_true", help="print JSON instead of a summary")
         parser.add_argument("--output", type=_report_path, help=f"write a report: {_ENDINGS}")
 
@@ -64,8 +68,11 @@ class Command(BaseCommand):
         except PlanningError as error:
             self._refuse(error.causes)
         if output := given["output"]:
+            content, warning = report_file(report, output.suffix.lower()[1:])
+            if warning:
+                report = replace(report, plan=replace(report.plan, warnings=(*report.plan.warnings, warning)))
             try:
-                output.write_bytes(WRITERS[output.suffix.lower()[1:]](report))
+                output.write_bytes(content)
             except OSError as error:
                 self._refuse(
                     [f"{output} could not be written ({error.strerror}). Is it open in another program?"]
@@ -80,7 +87,7 @@ class Command(BaseCommand):
             )
         imported = read_campus(path, given["unit"])
         warnings = list(imported.warnings)
-        options = Options(given["method"])
+        options = Options(given["method"], keep_current=given["keep_current"], seed=given["seed"])
         if given["max_risk"] is not None:
             options = replace(options, max_risk=given["max_risk"])
             if options.method != "ceiling":
@@ -103,7 +110,7 @@ class Command(BaseCommand):
         sys.exit(BAD_INPUT)
 
 
-_ENDINGS = ", ".join(f".{ending}" for ending in WRITERS)
+_ENDINGS = ", ".join(f".{ending}" for ending in ENDINGS)
 _TABLES = ("campus", "permit_types", "lots", "buildings", "distances", "people")
 
 
@@ -123,7 +130,7 @@ def _risk(text: str) -> float:
 
 def _report_path(text: str) -> Path:
     path = Path(text)
-    if path.suffix.lower()[1:] not in WRITERS:
+    if path.suffix.lower()[1:] not in ENDINGS:
         raise ArgumentTypeError(f"{text} must end in one of {_ENDINGS}.")
     if not path.parent.is_dir():
         raise ArgumentTypeError(f"the folder {path.parent} does not exist.")

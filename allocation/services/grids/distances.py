@@ -9,7 +9,7 @@ from allocation.planning.differences import distance_text
 from allocation.planning.readiness import missing_distances
 from allocation.services.database import editing, reading
 from allocation.services.grids.grid import Edit, Grid, checked, headings
-from allocation.services.loading import by_name, load_campus, typed_distances
+from allocation.services.loading import by_name, load_counts, typed_distances
 from allocation.services.storing import store_distances
 from allocation.tables.typed import typed_distance
 
@@ -17,7 +17,7 @@ from allocation.tables.typed import typed_distance
 def load(campus: models.Campus) -> Grid:
     with reading():
         buildings, lots = by_name(campus.buildings.all()), by_name(campus.lots.all())
-        inputs = load_campus(campus)
+        inputs = load_counts(campus)
     return Grid(
         "building",
         headings(buildings),

@@ -25,6 +25,7 @@ class Grid:
     cells: list[list[str]]
     needed: list[list[int]]  # for each row, the columns that a run cannot do without
     most_rows: int = 0  # set where rows can be added and renamed
+    locked: bool = False  # only the names can be edited
     summary: str = "total"  # or "nearest"
     hints: list[list[str]] = field(default_factory=list)  # what an empty cell stands for
 
@@ -66,6 +67,11 @@ def checked(grid: Grid, edits: Sequence[Edit], read: Callable[[str], Any]) -> di
         if not (is_new or edit.row in rows) or not (is_name or edit.column in columns):
             problems.append(
                 CellProblem(*edit[:2], "Somebody has deleted this row or column. Undo this cell.")
+            )
+            continue
+        if grid.locked and not is_name:
+            problems.append(
+                CellProblem(*edit[:2], "Headcounts now come from the list of people. Undo this cell.")
             )
             continue
         current = ""

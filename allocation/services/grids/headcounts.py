@@ -6,7 +6,7 @@ from allocation import models
 from allocation.planning.campus import MAX_BUILDINGS, MAX_PEOPLE
 from allocation.services.database import editing, reading
 from allocation.services.grids.grid import NAME, Edit, Grid, checked, headings, save_names
-from allocation.services.loading import by_name, headcounts
+from allocation.services.loading import by_name, headcounts, headcounts_in_use
 from allocation.services.storing import store_headcounts
 from allocation.tables.typed import typed_count
 
@@ -14,7 +14,7 @@ from allocation.tables.typed import typed_count
 def load(campus: models.Campus) -> Grid:
     with reading():
         types, buildings = by_name(campus.permit_types.all()), by_name(campus.buildings.all())
-        counts = headcounts(campus)
+        counts, has_people = headcounts_in_use(campus), campus.people.exists()
     return Grid(
         "building",
         headings(buildings),
@@ -22,6 +22,7 @@ def load(campus: models.Campus) -> Grid:
         cells=[[str(counts[building.pk].get(t.pk, "")) for t in types] for building in buildings],
         needed=[[] if counts[building.pk] else list(range(len(types))) for building in buildings],
         most_rows=MAX_BUILDINGS,
+        locked=has_people,
     )
 
 

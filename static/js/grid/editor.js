@@ -1,7 +1,7 @@
 // The grid's behaviour: keys, pasting, undoing and saving.
 
 import { placeBlock, readBlock } from "./paste.js";
-import { Sheet } from "./sheet.js";
+import { NAMES, Sheet } from "./sheet.js";
 import { View } from "./view.js";
 
 const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
@@ -144,6 +144,7 @@ function startEditor(form) {
     event.preventDefault();
     const { cells, refusal } = placeBlock(sheet, block, row, column);
     if (refusal) return say(`Nothing was pasted. ${refusal}`, true);
+    if (sheet.locked && cells.some((cell) => cell[1] !== NAMES)) return say("Nothing was pasted. Only names can be changed here.", true);
     sheet.write(cells);
     refresh();
     say(`Pasted ${counted(cells.length, "cell")}.`);

@@ -7,6 +7,7 @@ export class Sheet {
   constructor(grid) {
     this.noun = grid.noun;
     this.growable = grid.most_rows > 0;
+    this.locked = grid.locked;
     this.summary = grid.summary;
     this.columns = grid.columns.map(([key, label]) => ({ key, label }));
     this.rows = grid.rows.map(([key, name], index) => ({

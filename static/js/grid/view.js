@@ -126,6 +126,7 @@ export class View {
 
   input(row, column) {
     const input = element("input", { type: "text", autocomplete: "off", spellcheck: false, place: [row, column] });
+    input.readOnly = this.sheet.locked && column !== NAMES;
     if (column !== NAMES && this.sheet.summary === "total") input.inputMode = "numeric";
     input.setAttribute("aria-describedby", "grid-message");
     this.inputs.set(`${row},${column}`, input);

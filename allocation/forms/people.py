@@ -1,0 +1,133 @@
+from typing import Any
+
+from crispy_forms.layout import Div, Fieldset, Layout
+from django import forms
+
+from allocation import models
+from allocation.forms.fields import CrispyForm, NameField, RecordField
+from allocation.planning.campus import MAX_EMAIL_LENGTH, MAX_RANK, MAX_REASON_LENGTH, Campus
+from allocation.planning.names import name_key, tidy
+from allocation.reports.people import STATUSES as OUTCOMES
+from allocation.reports.people import Outcome, moves, waiting_list
+from allocation.services.loading import by_name
+from allocation.services.people import STATUSES
+
+
+class PersonForm(CrispyForm):
+    code = NameField(label="ID", help_text="It links this person's records, so it cannot be changed later.")
+    name = NameField(required=False)
+    email = forms.CharField(required=False, max_length=MAX_EMAIL_LENGTH)
+    building_id = RecordField(label="Building")
+    permit_type_id = RecordField(label="Permit type")
+    rank = forms.IntegerField(
+        help_text="1 is served first. The unranked come last.",
+        required=False,
+        min_value=0,
+        max_value=MAX_RANK,
+    )
+    current_lot_id = RecordField(label="Current lot", required=False)
+    pinned_lot_id = RecordField(
+        label="Pin to a lot",
+        help_text="They go first in the queue, and count against its limit.",
+        required=False,
+    )
+    pin_reason = forms.CharField(
+        label="Reason for the pin",
+        help_text="Such as a medical need.",
+        required=False,
+        max_length=MAX_REASON_LENGTH,
+    )
+
+    def __init__(self, data: Any, person: models.Person) -> None:
+        super().__init__(data, initial={name: getattr(person, name) for name in self.base_fields})
+        campus, lots = person.campus, by_name(person.campus.lots.all())
+        self.offer("building_id", by_name(campus.buildings.all()), "Choose…")
+        self.offer("permit_type_id", by_name(campus.permit_types.all()), "Choose…")
+        self.offer("current_lot_id", lots, "None")
+        self.offer("pinned_lot_id", lots, "Not pinned")
+        self.fields["code"].disabled = bool(person.pk)
+        columns = "field-columns wide"
+        self.helper.layout = Layout(
+            Div(
+                "code",
+                "name",
+                "email",
+                "building_id",
+                "permit_type_id",
+                "rank",
+                "current_lot_id",
+                css_class=columns,
+            ),
+            Fieldset("", Div("pinned_lot_id", "pin_reason", css_class=columns), css_class="subform"),
+        )
+
+    def clean(self) -> None:
+        values = self.cleaned_data
+        values |= {name: tidy(values[name]) for name in ("email", "pin_reason") if name in values}
+        if values.get("pinned_lot_id") and values.get("pin_reason") == "":
+            self.add_error("pin_reason", "Give a reason, so that the pin can be defended later.")
+
+
+class EraseForm(CrispyForm):
+    code = NameField(label="ID of the person to erase")
+
+
+class PeopleFilterForm(CrispyForm):
+    text = forms.CharField(
+        label="Name, ID or email", required=False, max_length=200, widget=forms.SearchInput
+    )
+    building = RecordField(required=False)
+    permit_type = RecordField(required=False)
+    current_lot = RecordField(required=False)
+    status = forms.ChoiceField(
+        label="Show",
+        choices=[("", "Everyone"), *((key, label) for key, (label, _) in STATUSES.items())],
+        required=False,
+    )
+
+    def __init__(self, data: Any, campus: models.Campus) -> None:
+        super().__init__(data)
+        self.offer("building", by_name(campus.buildings.all()), "Any")
+        self.offer("permit_type", by_name(campus.permit_types.all()), "Any")
+        self.offer("current_lot", by_name(campus.lots.all()), "Any")
+
+
+class OutcomeFilterForm(CrispyForm):
+    text = forms.CharField(
+        label="Name, ID or email", required=False, max_length=200, widget=forms.SearchInput
+    )
+    building = forms.ChoiceField(required=False)
+    lot = forms.ChoiceField(required=False)
+    show = forms.ChoiceField(
+        choices=[
+            ("", "Everyone"),
+            ("waiting", "The waiting list"),
+            ("changes", "Moves and losses"),
+            *OUTCOMES.items(),
+        ],
+        required=False,
+    )
+
+    def __init__(self, data: Any, campus: Campus) -> None:
+        super().__init__(data)
+        for name, places in ("building", campus.building_index), ("lot", campus.lot_index):
+            field: Any = self.fields[name]
+            field.choices = [("", "Any"), *((place, place) for place in places)]
+
+    def matching(self, rows: list[Outcome]) -> list[Outcome]:
+        if not self.is_valid():
+            return []
+        text, building, lot, show = (self.cleaned_data[name] for name in ("text", "building", "lot", "show"))
+        if show in OUTCOMES:
+            rows = [row for row in rows if row.status == show]
+        elif show:
+            rows = waiting_list(rows) if show == "waiting" else moves(rows)
+        if building or lot:
+            rows = [row for row in rows if building in ("", row.person.building) and lot in ("", row.lot)]
+        for word in name_key(text).split():
+            rows = [
+                row
+                for row in rows
+                if word in f"{row.person.id} {row.person.name} {row.person.email}".casefold()
+            ]
+        return rows

@@ -1,0 +1,101 @@
+"""The report for a committee, typeset by typst from report.typ. It names no person."""
+
+import json
+from functools import cache
+from importlib.resources import files
+from typing import Any, NamedTuple
+
+import typst
+
+from allocation.planning.phrases import listed
+from allocation.reports import explanations, formats, words
+from allocation.reports.buildings import by_building
+from allocation.reports.lots import lot_totals, permits_per_lot
+from allocation.reports.report import Report
+from allocation.reports.table import Table
+
+LOTS_CHARTED = 14
+NO_FONT_HAS = "\U0010fffd"
+ONE_PAGE_EACH = (
+    b"#set page(width: auto, height: auto)\n#for each in json(bytes(sys.inputs.characters)) { page(each) }"
+)
+
+
+class Pdf(NamedTuple):
+    content: bytes
+    warning: str  # about characters that no font has
+
+
+def report_pdf(report: Report) -> Pdf:
+    text = json.dumps(_content(report), ensure_ascii=False)
+    missing = missing_characters(text)
+    text = text.translate({ord(character): f"[{ord(character):04X}]" for character in missing})
+    warning = ""
+    if missing:
+        codes = listed([f"U+{ord(character):04X}" for character in missing], 6)
+        warning = (
+            f"No font on the server has some characters in the names ({codes}), so the PDF shows their codes in "
+            "brackets. Installing a font that has them, such as Noto, and restarting Parking Admin puts this right."
+        )
+    template = files("allocation.reports").joinpath("report.typ").read_bytes()
+    content = typst.compile(template, font_paths=_fonts(), sys_inputs={"report": text, "warning": warning})
+    assert isinstance(content, bytes)
+    return Pdf(content, warning)
+
+
+def missing_characters(text: str) -> list[str]:
+    """Those that typst draws just as it draws one that no font has: as an empty box."""
+    characters = sorted(character for character in set(text) if not " " <= character <= "~")
+    if not characters:
+        return []
+    inputs = {"characters": json.dumps([NO_FONT_HAS, *characters])}
+    pages = typst.compile(ONE_PAGE_EACH, format="svg", font_paths=_fonts(), sys_inputs=inputs)
+    return [character for character, page in zip(characters, pages[1:], strict=True) if page == pages[0]]
+
+
+@cache
+def _fonts() -> typst.Fonts:
+    return typst.Fonts()
+
+
+def _content(report: Report) -> dict[str, Any]:
+    plan, unit = report.plan, report.campus.unit
+    lots = lot_totals(report)
+    largest = {lot.name for lot in sorted(lots, key=lambda lot: -lot.permits)[:LOTS_CHARTED]}
+    sensitivity, worst = explanations.sensitivity_table(report), by_building(report, worst_first=True)
+    made = [
+        report.title,
+        words.method_label(plan.options),
+        f"{report.created_at.day} {report.created_at:%B %Y}" if report.created_at else "",
+    ]
+    return {
+        "campus": report.campus.name,
+        "subtitle": " · ".join(filter(None, made)),
+        "headline": words.headline(report),
+        "warnings": [*words.what_if(report), *plan.warnings],
+        "figures": [
+            ["People placed", f"{plan.placed:,}"],
+            ["Waiting", f"{plan.waiting:,}"],
+            ["Average walk", formats.length(plan.average_walk, unit)],
+            ["Worst overflow risk", formats.percent(plan.worst_risk)],
+        ],
+        "sentences": words.explanation(report),
+        "lots": [[lot.name, lot.spaces, lot.permits] for lot in lots if lot.name in largest],
+        "lots_note": f"The {LOTS_CHARTED} lots with the most permits." if len(lots) > LOTS_CHARTED else "",
+        "permits": _table(permits_per_lot(report)),
+        "walks": [[f"{row[0]} {unit}", row[2]] for row in explanations.walk_table(report).rows],
+        "worst": _table(Table(worst.title, worst.columns, worst.rows[:5], worst.totals)),
+        "sensitivity": sensitivity.rows,
+        "trade_off": [[row[0], row[2]] for row in explanations.trade_off_table(report).rows],
+        "gains": [] if report.gains is None else explanations.best_gains(report, report.gains),
+        "types": _table(explanations.type_table(report)),
+        "assumptions": explanations.assumptions(report),
+    }
+
+
+def _table(table: Table) -> dict[str, Any]:
+    return {
+        "columns": [[column.label, column.numeric] for column in table.columns],
+        "rows": [table.display(row) for row in table.rows],
+        "totals": table.display(table.totals) if table.totals else [],
+    }

@@ -1,0 +1,137 @@
+// Everything that users typed arrives as JSON strings, which typst never reads as markup.
+#let report = json(bytes(sys.inputs.report))
+#let navy = rgb("#1f4e8c")
+#let grey = rgb("#b6bfcc")
+#let muted = rgb("#556173")
+#let paper = rgb("#f2f5f9")
+
+#set document(title: "Parking plan for " + report.campus)
+#set text(size: 10.5pt, lang: "en", number-type: "lining")
+#set page(paper: "a4", margin: 2cm, footer: context text(8.5pt, muted)[
+  #report.campus #h(1fr) Page #counter(page).display("1 of 1", both: true)
+])
+#show heading: set text(13pt, navy)
+#show heading: set block(above: 1.6em, below: 0.8em)
+
+#let note(body) = block(fill: rgb("#fff4d9"), inset: 8pt, radius: 3pt, width: 100%, body)
+#let small(body) = text(9pt, muted, body)
+#let grouped(number) = {
+  let digits = str(number)
+  if digits.len() > 3 { grouped(digits.slice(0, -3)) + "," + digits.slice(-3) } else { digits }
+}
+
+#let data-table(data) = {
+  set text(9.5pt)
+  table(
+    columns: (1fr, ..data.columns.slice(1).map(column => if column.at(1) { 1.75cm } else { auto })),
+    align: data.columns.map(column => bottom + if column.at(1) { right } else { left }),
+    stroke: (_, y) => (bottom: if y == 0 { 0.7pt + navy } else { 0.3pt + grey }),
+    inset: (x: 5pt, y: 4.5pt),
+    table.header(..data.columns.map(column => text(8.5pt, navy, strong(column.at(0))))),
+    ..data.rows.flatten(),
+    ..data.totals.map(strong),
+  )
+}
+
+// Each row is a label and a value for each colour.
+#let bars(rows, colours) = {
+  let most = calc.max(1, ..rows.map(row => row.slice(1)).flatten())
+  let bar(value, colour) = stack(
+    dir: ltr,
+    spacing: 3pt,
+    rect(width: 88% * value / most, height: if colours.len() > 1 { 7pt } else { 10pt }, fill: colour),
+    text(8pt, grouped(value)),
+  )
+  grid(
+    columns: (24%, 1fr),
+    align: (right + horizon, left + horizon),
+    column-gutter: 7pt,
+    row-gutter: 5pt,
+    ..rows
+      .map(row => (text(9pt, row.at(0)), stack(spacing: 1pt, ..row.slice(1).zip(colours).map(pair => bar(..pair)))))
+      .flatten(),
+  )
+}
+
+#let risk-curves(rows) = {
+  let (width, height) = (9cm, 4.2cm)
+  let strokes = (
+    (paint: navy),
+    (paint: rgb("#c2570c"), dash: "dashed"),
+    (paint: rgb("#18794e"), dash: "dotted"),
+    (paint: rgb("#7b3fa0"), dash: "dash-dotted"),
+    (paint: muted, dash: "loosely-dashed"),
+  ).map(style => (thickness: 1.3pt, ..style))
+  set text(8.5pt)
+  let plot = box(width: width, height: height, {
+    for step in range(5) {
+      place(dy: height * step / 4, line(length: width, stroke: 0.3pt + grey))
+      place(dx: -28pt, dy: height * step / 4 - 3pt, box(width: 24pt, align(right)[#(100 - 25 * step)%]))
+      let label = ("−10", "−5", "as planned", "+5", "+10").at(step)
+      place(dx: width * step / 4 - 25pt, dy: height + 5pt, box(width: 50pt, align(center, label)))
+    }
+    for (row, stroke) in rows.zip(strokes) {
+      let points = row.slice(1).enumerate().map(((i, risk)) => (width * i / (row.len() - 2), height * (1 - risk)))
+      place(curve(stroke: stroke, curve.move(points.first()), ..points.slice(1).map(curve.line)))
+    }
+  })
+  let keys = rows.zip(strokes).map(((row, stroke)) => (line(length: 22pt, stroke: stroke), row.first()))
+  let legend = grid(columns: 2, gutter: 6pt, align: horizon, ..keys.flatten())
+  pad(left: 30pt, top: 6pt, bottom: 16pt, grid(columns: (width, 1fr), gutter: 22pt, plot, legend))
+}
+
+#text(22pt, navy, strong("Parking plan for " + report.campus)) \
+#text(11pt, muted, report.subtitle)
+
+#if sys.inputs.warning != "" { note(sys.inputs.warning) }
+#for warning in report.warnings { note(warning) }
+
+= #report.headline
+#grid(columns: (1fr,) * 4, gutter: 7pt, ..report.figures.map(((label, value)) => block(
+  fill: paper, inset: 9pt, radius: 3pt, width: 100%,
+  stack(spacing: 7pt, small(label), text(17pt, navy, strong(value))),
+)))
+#for sentence in report.sentences { par(sentence) }
+
+#block(breakable: false, above: 1.6em)[
+  = Spaces and permits
+  #small[Upper bar (grey): spaces. Lower bar (blue): permits. #report.lots_note]
+  #bars(report.lots, (grey, navy))
+]
+
+= Permits to issue per lot
+#data-table(report.permits)
+
+#if report.walks.len() > 0 {
+  block(breakable: false, above: 1.6em)[
+    = How far people walk
+    #bars(report.walks, (navy,))
+    #small[The buildings with the longest average walk:]
+    #data-table(report.worst)
+  ]
+}
+
+#if report.sensitivity.len() > 0 {
+  block(breakable: false, above: 1.6em)[
+    = If the show-up rate is off
+    Overflow risk with the same permits, if the show-up rate is wrong by up to ten points.
+    #risk-curves(report.sensitivity)
+  ]
+}
+
+#if report.trade_off.any(row => row.at(1) > 0) {
+  block(breakable: false, above: 1.6em)[
+    = Less overflow, or a shorter waiting list
+    People who would wait if no section could exceed each chance of overflow.
+    #bars(report.trade_off, (navy,))
+  ]
+}
+
+#if report.gains.len() > 0 [
+  = Where ten more spaces would help most
+  #list(..report.gains)
+]
+
+= Assumptions
+#list(..report.assumptions)
+#data-table(report.types)

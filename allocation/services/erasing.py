@@ -1,0 +1,39 @@
+"""Erasing a person from everything that a campus holds, while its totals stay right."""
+
+import uuid
+from collections.abc import Iterator
+
+from django.db import connection
+
+from allocation import models
+from allocation.planning.campus import ERASED_PREFIX
+from allocation.planning.names import name_key
+from allocation.services import packing
+from allocation.services.database import editing
+
+
+def erase_person(*, campus: models.Campus, code: str) -> bool:
+    """Whether the ID was found anywhere. In runs, a nameless stand-in keeps the person's place."""
+    key, stand_in = name_key(code), ERASED_PREFIX + uuid.uuid4().hex[:12]
+    with editing(campus):
+        found = campus.people.filter(key=key).delete()[0] > 0
+        for run, column, packed in _packed_people(campus):
+            people = list(packing.unpack_people(packed))
+            index = next((i for i, person in enumerate(people) if person.id.casefold() == key), None)
+            if index is not None:
+                people[index] = people[index]._replace(id=stand_in, name="Erased", email="", pin_reason="")
+                campus.runs.filter(pk=run).update(**{column: packing.pack_people(people)})
+                found = True
+        if found:
+            campus.uploads.all().delete()  # a file that awaits import may list them
+    if connection.vendor == "sqlite" and not connection.in_atomic_block:
+        connection.cursor().execute("PRAGMA wal_checkpoint(TRUNCATE)")  # the log holds the old pages
+    return found
+
+
+def _packed_people(campus: models.Campus) -> Iterator[tuple[int, str, bytes]]:
+    """One at a time, since each may be large."""
+    for column in "people", "base_people":
+        runs = campus.runs.filter(**{f"{column}__isnull": False})
+        for pk in list(runs.values_list("pk", flat=True)):
+            yield pk, column, runs.values_list(column, flat=True).get(pk=pk)

@@ -1,0 +1,65 @@
+"""Finding and saving a campus's people."""
+
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db.models import Q, QuerySet
+
+from allocation import models
+from allocation.planning.campus import MAX_PEOPLE
+from allocation.planning.names import name_key
+from allocation.planning.pins import pin_obstacle
+from allocation.services.database import GoneError, editing
+from allocation.services.loading import load_counts
+from allocation.services.person_rows import derived
+
+STATUSES = {
+    "holds": ("Holds a permit", Q(current_lot__isnull=False)),
+    "none": ("Holds no permit", Q(current_lot=None)),
+    "pinned": ("Pinned", Q(pinned_lot__isnull=False)),
+}
+
+
+def find_people(
+    campus: models.Campus, *, text: str = "", status: str = "", **ids: int | None
+) -> QuerySet[models.Person]:
+    people = campus.people.filter(**{field: pk for field, pk in ids.items() if pk})
+    for word in name_key(text).split():
+        people = people.filter(search__contains=word)
+    return (people.filter(STATUSES[status][1]) if status else people).order_by("order")
+
+
+def save_person(*, person: models.Person, **values: Any) -> None:
+    """`values` are the model's fields, with ids for its relations."""
+    campus = person.campus
+    with editing(campus):
+        if person.pk and not campus.people.filter(pk=person.pk).exists():
+            raise GoneError
+        for field, value in values.items():
+            setattr(person, field, value)
+        person.key, person.order, person.search = derived(person.code, person.name, person.email)
+        others = campus.people.exclude(pk=person.pk)
+        if others.filter(key=person.key).exists():
+            raise ValidationError({"code": f"Somebody already has the ID {person.code}."})
+        if not person.pk and others.count() >= MAX_PEOPLE:
+            raise ValidationError(f"A campus can have {MAX_PEOPLE:,} people at most.")
+        person.clean_fields(exclude=["key", "order", "search"])  # a lot may just have been deleted
+        if person.pinned_lot is None:
+            person.pin_reason = ""
+        else:
+            pins = others.filter(pinned_lot=person.pinned_lot, permit_type=person.permit_type).count()
+            names = person.building.name, person.permit_type.name, person.pinned_lot.name
+            if obstacle := pin_obstacle(load_counts(campus), *names, other_pins=pins):
+                raise ValidationError({"pinned_lot_id": f"This pin cannot be kept: {obstacle}."})
+        person.save()
+
+
+def remove_person(*, person: models.Person) -> None:
+    """Earlier runs still name them; `erasing` removes that too."""
+    with editing(person.campus):
+        person.delete()
+
+
+def remove_everyone(*, campus: models.Campus) -> None:
+    with editing(campus):
+        campus.people.all().delete()

@@ -1,0 +1,104 @@
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+
+from allocation import models
+from allocation.forms.people import EraseForm, PeopleFilterForm, PersonForm
+from allocation.planning.phrases import people as count_of_people
+from allocation.services import people
+from allocation.services.erasing import erase_person
+from allocation.views.common import campus_view, confirm_deletion, posted, saved
+
+STILL_IN_RUNS = "Earlier runs still name them. To remove that too, use Erase a person."
+
+
+@campus_view
+def index(request: HttpRequest, campus: models.Campus) -> HttpResponse:
+    form = PeopleFilterForm(request.GET, campus)
+    found = people.find_people(campus, **form.cleaned_data) if form.is_valid() else campus.people.none()
+    # Only the ids are paged, so that skipping to the last page joins no rows on the way.
+    page = Paginator(found.values_list("pk", flat=True), 50).get_page(request.GET.get("page"))
+    rows = campus.people.filter(pk__in=list(page)).order_by("order")
+    context = {
+        "campus": campus,
+        "section": "people",
+        "form": form,
+        "page": page,
+        "people": rows.select_related("building", "permit_type", "current_lot", "pinned_lot"),
+        "total": campus.people.count(),
+    }
+    return render(request, "people/index.html", context)
+
+
+@campus_view
+def edit(request: HttpRequest, campus: models.Campus, pk: int | None = None) -> HttpResponse:
+    person = models.Person(campus=campus) if pk is None else get_object_or_404(campus.people, pk=pk)
+    form, back = PersonForm(posted(request), person), reverse("people", args=[campus.pk])
+    context = {"campus": campus, "section": "people", "form": form, "back": back}
+    if pk:
+        remove = reverse("people_delete", args=[campus.pk, pk])
+        context |= {"title": str(person), "delete": remove, "delete_label": "Remove from the list"}
+    else:
+        lead = (
+            ""
+            if campus.people.exists()
+            else "Once there is a list of people, it replaces the buildings' headcounts."
+        )
+        context |= {"title": "Add a person", "another": True, "lead": lead}
+    if saved(form, lambda: people.save_person(person=person, **form.cleaned_data)):
+        messages.success(request, "Saved.")
+        return redirect(request.path if "another" in request.POST else back)
+    return render(request, "form.html", context)
+
+
+@campus_view
+def remove(request: HttpRequest, campus: models.Campus, pk: int) -> HttpResponse:
+    person = get_object_or_404(campus.people, pk=pk)
+    return confirm_deletion(
+        request,
+        campus,
+        name=str(person),
+        losses=[f"their permit for {person.current_lot}"] if person.current_lot else [],
+        delete=lambda: people.remove_person(person=person),
+        back=reverse("people", args=[campus.pk]),
+        section="people",
+        note=STILL_IN_RUNS,
+    )
+
+
+@campus_view
+def remove_everyone(request: HttpRequest, campus: models.Campus) -> HttpResponse:
+    return confirm_deletion(
+        request,
+        campus,
+        name="the list of people",
+        losses=[f"{count_of_people(campus.people.count())}, with their ranks, current lots and pins"],
+        delete=lambda: people.remove_everyone(campus=campus),
+        back=reverse("people", args=[campus.pk]),
+        section="people",
+        note=f"Plans will use the buildings' headcounts again. {STILL_IN_RUNS}",
+    )
+
+
+@campus_view
+def erase(request: HttpRequest, campus: models.Campus) -> HttpResponse:
+    form, back = EraseForm(posted(request)), reverse("people", args=[campus.pk])
+    if form.is_valid():
+        if erase_person(campus=campus, **form.cleaned_data):
+            messages.success(request, "Erased the person from the list, the runs and the history.")
+            return redirect(back)
+        form.add_error("code", "Nobody has or had this ID, in the list or in any run.")
+    context = {
+        "campus": campus,
+        "section": "people",
+        "form": form,
+        "title": "Erase a person",
+        "lead": "This removes their name, email and ID from the list, from every run and from the history, for good. "
+        "Totals stay right. Backups and files already downloaded are not changed.",
+        "action": "Erase for good",
+        "danger": True,
+        "back": back,
+    }
+    return render(request, "form.html", context)

@@ -1,0 +1,43 @@
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+
+from allocation import models
+from allocation.forms.runs import PublishForm
+from allocation.reports.changes import difference_table
+from allocation.reports.lots import permits_per_lot
+from allocation.reports.people import STATUSES, moves, outcomes, status_counts
+from allocation.reports.versus import Versus
+from allocation.services import publishing
+from allocation.services.runs import load_report
+from allocation.views.common import campus_view, posted, saved, user_of
+from allocation.views.runs import find_run
+
+MOVES_SHOWN = 10
+
+
+@campus_view
+def publish(request: HttpRequest, campus: models.Campus, number: int) -> HttpResponse:
+    run = find_run(campus, number)
+    form = PublishForm(posted(request), initial={"name": run.name})
+    if saved(form, lambda: publishing.publish(run=run, actor=user_of(request), **form.cleaned_data)):
+        messages.success(request, f"{run.name} is now the plan in force.")
+        return redirect("run", campus.pk, number)
+    publication, in_force = publishing.consider_publishing(run), publishing.plan_in_force(campus)
+    report, rows = publication.report, outcomes(publication.report)
+    versus = in_force and Versus(load_report(in_force), report, ("In force", "New"))
+    context = {
+        "campus": campus,
+        "section": "runs",
+        "run": run,
+        "form": form,
+        "in_force": in_force,
+        "refusal": publication.refusal,
+        "changed": difference_table(publication.changed_since.listed, "In the run", "Now"),
+        "counts": [(STATUSES[status], count) for status, count in status_counts(rows).items()]
+        if rows
+        else [],
+        "moves": moves(rows)[:MOVES_SHOWN],
+        "lots": versus.lots() if versus else permits_per_lot(report),
+    }
+    return render(request, "runs/publish.html", context)

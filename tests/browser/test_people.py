@@ -1,0 +1,37 @@
+from playwright.sync_api import expect
+
+from tests.browser.steps import click, table_rows, upload
+from tests.campuses import people_csv, westville, with_people
+
+
+def test_from_importing_people_through_publishing_to_the_list_of_moves(page, site, example, tmp_path):
+    file = tmp_path / "staff list.csv"
+    file.write_bytes(people_csv(with_people(westville()).people))
+    site(f"/campuses/{example.pk}/")
+    upload(page, file)
+    expect(page.locator(".tally")).to_have_text("1,290 people added")
+    click(page, "Apply the import")
+    page.get_by_label("Equal risk").check()
+    click(page, "Run allocation")
+    expect(page.locator(".answer")).to_contain_text("227,300 m")
+    click(page, "Publish")
+    page.get_by_label("Name of the plan").fill("Autumn 2027")
+    click(page, "Publish this plan")
+    expect(page.locator(".in-force")).to_be_visible()
+
+    click(page, "What-ifs")
+    click(page, "New what-if")
+    page.get_by_label("Name").fill("Resurfacing")
+    click(page, "Continue")
+    click(page, "Close a lot")
+    page.get_by_label("Lot").select_option(label="Lot 3")
+    click(page, "Add this change")
+    expect(page.get_by_label("Keep current lots")).to_be_checked()
+    click(page, "Run allocation")
+    click(page, "See who moves or loses a permit")
+    # Reserved spaces were all taken, so the 27 that went cost 27 permits.
+    expect(page.locator(".tally")).to_contain_text("Loses their permit: 27")
+    click(page, page.get_by_role("link", name="Moves:").inner_text())
+    rows = table_rows(page.locator("table"))
+    assert len(rows) == 25
+    assert all("moves from Lot 3" in row[2] and "Lot 3 has no spaces" in row[3] for row in rows)

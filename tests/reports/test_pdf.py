@@ -1,0 +1,46 @@
+import io
+
+from pypdf import PdfReader
+
+from allocation.planning.campus import PermitType
+from allocation.planning.plan import Options
+from allocation.planning.planner import make_plan
+from allocation.reports.as_pdf import report_pdf
+from allocation.reports.report import Report
+from tests.campuses import campus_of, westville, with_people
+
+
+def typeset(campus, method="equal-risk"):
+    pdf = report_pdf(Report(campus, make_plan(campus, Options(method))))
+    pages = PdfReader(io.BytesIO(pdf.content)).pages
+    return " ".join(" ".join(page.extract_text() for page in pages).split()), pdf.warning
+
+
+def one_lot(name):
+    return campus_of([PermitType("Staff", show_up=0.7)], [(name, "Staff", 10)], {"Hall": {"Staff": 12}}, [80])
+
+
+def test_the_report_has_the_answer_the_permits_and_the_assumptions_but_no_person():
+    text, warning = typeset(with_people(westville()), "published")
+    for words in (
+        "All 1,290 people get a permit",
+        "229,160 m",
+        "Lot 6 372 491",
+        "decide independently",
+        "70.0%",
+    ):
+        assert words in text
+    assert ("Person" in text, warning) == (False, "")
+
+
+def test_markup_in_a_name_stays_text():
+    name = '#panic("x") *b* <b>A&B</b> $1$ \\ Génie'
+    text, warning = typeset(one_lot(name))
+    assert (name in text, warning) == (True, "")
+
+
+def test_a_character_that_no_font_has_is_reported_and_not_boxed():
+    text, warning = typeset(one_lot("North \U0010fff0"))
+    assert "U+10FFF0" in warning
+    assert "North [10FFF0]" in text
+    assert "No font on the server" in text

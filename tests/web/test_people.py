@@ -1,0 +1,179 @@
+import csv
+import io
+import zipfile
+import zlib
+from dataclasses import replace
+
+import openpyxl
+import pytest
+from django.apps import apps
+
+from allocation import models
+from allocation.planning.campus import Person
+from allocation.services.loading import load_campus
+from allocation.services.runs import load_report
+from tests.campuses import people_csv, westville, with_people
+from tests.web.helpers import Import, edit_grid, run, stored, url, words_of
+
+
+@pytest.fixture
+def campus(db):
+    return stored(with_people(westville()))
+
+
+def person_form(campus, **changes):
+    building, reserved = campus.buildings.get(name="Building 1"), campus.permit_types.get(name="Reserved")
+    return {
+        "code": "X1",
+        "name": "Zoë Ünal",
+        "building_id": building.pk,
+        "permit_type_id": reserved.pk,
+    } | changes
+
+
+def publish(client, campus, number, name="Autumn 2027"):
+    return client.post(url("run_publish", campus, number), {"name": name}, follow=True)
+
+
+def everything_stored():
+    def text(value):
+        if not isinstance(value, bytes | memoryview):
+            return str(value)
+        try:
+            return zlib.decompress(value).decode()
+        except zlib.error:
+            return bytes(value).decode(errors="replace")
+
+    rows = (row for model in apps.get_models() for row in model._base_manager.values_list())
+    return " ".join(text(value) for row in rows for value in row).casefold()
+
+
+def test_imported_people_replace_the_headcounts_and_the_pages_say_so(admin_client, example):
+    people = [Person(code, "Building 2", "Reserved") for code in ("10", "007", "9")]
+    assert (
+        "counted from the list of people"
+        in Import(admin_client, example, ("p.csv", people_csv(people))).apply().words
+    )
+    assert [person.id for person in load_campus(example).people] == ["9", "10", "007"]
+    page = admin_client.get(url("buildings", example))
+    assert page.context["grid"].cells[:2] == [["0", "0"], ["3", "0"]]
+    cell = [page.context["grid"].rows[0].key, page.context["grid"].columns[0].key, "5", "0"]
+    assert "list of people" in edit_grid(admin_client, example, "buildings", cell)[0]["message"]
+    admin_client.post(url("people_clear", example))
+    assert "All 1,290 people" in words_of(run(admin_client, example))
+
+
+def test_people_are_added_searched_and_filtered(admin_client, campus):
+    admin_client.post(url("people_new", campus), person_form(campus))
+    assert "already has the ID x1" in words_of(
+        admin_client.post(url("people_new", campus), person_form(campus, code="x1"))
+    )
+
+    def found(**filters):
+        return admin_client.get(url("people", campus), filters).context["page"].paginator.count
+
+    assert (found(), found(text="üNAL zoë"), found(text="%"), found(status="pinned")) == (1291, 1, 0, 0)
+    assert found(building=campus.buildings.get(name="Building 9").pk) == 42
+
+
+def test_a_pin_needs_a_reason_and_must_be_possible(admin_client, campus):
+    def pin(lot, **changes):
+        form = person_form(campus, pinned_lot_id=campus.lots.get(name=lot).pk, pin_reason="Medical") | changes
+        return admin_client.post(url("people_new", campus), form)
+
+    shared = campus.permit_types.get(name="Unreserved").pk
+    assert "Give a reason" in words_of(pin("Lot 2", pin_reason=""))
+    assert "Lot 2 has no spaces for Unreserved permits" in words_of(pin("Lot 2", permit_type_id=shared))
+    models.Section.objects.filter(lot__name="Lot 5").update(spaces=1)
+    assert pin("Lot 5").status_code == 302
+    assert "other pins take them all" in words_of(pin("Lot 5", code="X2"))
+    run(admin_client, campus)
+    assert "Pinned to Lot 5: Medical." in words_of(
+        admin_client.get(url("run_people", campus, 1), {"text": "x1"})
+    )
+
+
+def test_publishing_sets_current_lots_and_the_run_stays(admin_client, campus):
+    run(admin_client, campus, "ceiling", max_risk=5)
+    assert "New permit 1,274" in words_of(admin_client.get(url("run_publish", campus, 1)))
+    assert "Autumn 2027 is now the plan in force" in words_of(publish(admin_client, campus, 1))
+    planned = load_report(campus.runs.get(), people=True).lots_of_people()
+    assert [p.current_lot for p in load_campus(campus).people] == [lot for _, lot in planned]
+    assert "cannot be deleted" in words_of(admin_client.post(url("run_delete", campus, 1), follow=True))
+    assert "published already" in words_of(publish(admin_client, campus, 1))
+
+    assert "No holder has to move" in words_of(run(admin_client, campus, keep_current="on"))
+    publish(admin_client, campus, 2, "Spring 2028")
+    assert "Earlier plan" in words_of(admin_client.get(url("run", campus, 1)))
+    assert not campus.people.filter(current_lot=None).exists()
+
+
+def test_a_run_whose_campus_has_changed_is_refused_with_what_changed(admin_client, campus):
+    run(admin_client, campus)
+    models.Section.objects.filter(lot__name="Lot 5").update(spaces=60)
+    campus.people.filter(code="0001").delete()
+    text = words_of(publish(admin_client, campus, 1))
+    assert "1 section changed and 1 person removed" in text
+    assert "Lot 5 (Reserved) spaces 68 60" in text
+    assert not campus.people.exclude(current_lot=None).exists()
+
+
+@pytest.mark.parametrize(
+    ("kind", "message"), [("close", "now the plan in force"), ("demand", "changes demand")]
+)
+def test_a_what_if_is_published_only_for_real_people(admin_client, campus, kind, message):
+    change = {"close": {"lot": campus.lots.first().pk}, "demand": {"percent": 5}}[kind]
+    scenario = campus.scenarios.create(name="S", key="s", changes=[{"kind": kind, "id": "1", **change}])
+    run(admin_client, campus, scenario=scenario.pk)
+    assert message in words_of(publish(admin_client, campus, 1))
+
+
+def test_people_are_handed_out_in_every_form(admin_client, campus):
+    run(admin_client, campus, "ceiling", max_risk=5)
+
+    def get(name, **filters):
+        return io.BytesIO(admin_client.get(url(name, campus, 1), filters).content)
+
+    workbook = openpyxl.load_workbook(get("run_xlsx"))
+    assert [workbook[name].max_row - 1 for name in ("Permit holders", "Waiting list", "Moves")] == [
+        1274,
+        16,
+        0,
+    ]
+    assert workbook["Permit holders"]["A2"].value == "0001"
+    rows = list(csv.DictReader(io.TextIOWrapper(get("run_people_csv", show="waiting"), "utf-8-sig")))
+    assert [row["waiting_list_place"] for row in rows] == [str(place) for place in range(1, 17)]
+    assert {"id", "name", "email", "lot", "walk_m", "why"} <= set(rows[0])
+    for name, file, people in (
+        ("run_lot_lists", "002 Lot 2.csv", 138),
+        ("run_building_lists", "009 Building 9.csv", 42),
+    ):
+        assert zipfile.ZipFile(get(name)).read(file).count(b"\n") == people + 1
+
+
+def test_erasing_a_person_leaves_no_trace_and_the_totals_right(admin_client, example):
+    inputs = with_people(westville())
+    private = inputs.people[0]._replace(id="secret-id", name="Secret Name", email="secret@example.edu")
+    file = "people.csv", people_csv(replace(inputs, people=(private, *inputs.people[1:])).people)
+    Import(admin_client, example, file).apply()
+    scenario = example.scenarios.create(
+        name="S", key="s", changes=[{"kind": "demand", "id": "1", "percent": 5}]
+    )
+    run(admin_client, example, scenario=scenario.pk)
+    run(admin_client, example)
+    publish(admin_client, example, 2)
+    Import(admin_client, example, file)
+    assert "secret name" in everything_stored()
+
+    admin_client.post(url("people_erase", example), {"code": "SECRET-ID"})
+    assert "secret" not in everything_stored()
+    report = load_report(example.runs.get(number=2), people=True)
+    assert (report.plan.total_walk, len(report.campus.people), example.people.count()) == (
+        227_300,
+        1290,
+        1289,
+    )
+    assert "Erased" in words_of(admin_client.get(url("run_people", example, 2), {"text": "erased"}))
+    assert "Nobody has or had" in words_of(
+        admin_client.post(url("people_erase", example), {"code": "secret-id"})
+    )
