@@ -1,6 +1,7 @@
 """Reading settings from the environment. A wrong one is named, with the fix."""
 
 import os
+import re
 import secrets
 import tempfile
 from pathlib import Path
@@ -24,6 +25,20 @@ def flag(name: str) -> bool:
     if value not in ("true", "false", "1", "0", "yes", "no"):
         raise ImproperlyConfigured(f'{name} is "{value}". Set it to true or false.')
     return value in ("true", "1", "yes")
+
+
+def tiles() -> tuple[str, str]:
+    """The address of background tiles and their attribution; both empty unless tiles are wanted."""
+    url, credit = text("PARKING_TILE_URL"), text("PARKING_TILE_ATTRIBUTION")
+    if url and not (re.match(r"https?://[\w.:{}-]+/", url) and all(f"{{{part}}}" in url for part in "xyz")):
+        raise ImproperlyConfigured(
+            "PARKING_TILE_URL must look like https://tiles.example.edu/{z}/{x}/{y}.png"
+        )
+    if url and not credit:
+        raise ImproperlyConfigured(
+            "PARKING_TILE_ATTRIBUTION is empty. Set it to the credit that the tiles' provider asks for."
+        )
+    return url, credit
 
 
 def data_folder() -> Path:

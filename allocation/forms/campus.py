@@ -8,10 +8,24 @@ from crispy_forms.layout import HTML, Div, Fieldset, Layout
 from django import forms
 
 from allocation import models
-from allocation.forms.fields import CrispyForm, NameField, ShowUpField, number_text, percent_text
-from allocation.planning.campus import MAX_DISTANCE, MAX_NOTES_LENGTH, MAX_PEOPLE, MAX_PRIORITY, MAX_SPACES
-from allocation.planning.differences import distance_text
-from allocation.services.loading import by_name
+from allocation.forms.fields import (
+    CoordinatesField,
+    CrispyForm,
+    NameField,
+    ShowUpField,
+    number_text,
+    percent_text,
+)
+from allocation.planning.campus import (
+    MAX_DETOUR_FACTOR,
+    MAX_DISTANCE,
+    MAX_NOTES_LENGTH,
+    MAX_PEOPLE,
+    MAX_PRIORITY,
+    MAX_SPACES,
+)
+from allocation.planning.differences import distance_text, point_text
+from allocation.services.loading import by_name, location_of
 from allocation.services.records import SectionInput
 from allocation.tables.typed import typed_distance
 
@@ -34,10 +48,17 @@ class CampusForm(NewCampusForm):
         required=False,
         initial=True,
     )
-    field_order = ["name", "unit", "convert"]
+    detour_factor = forms.FloatField(
+        help_text="A distance that is neither typed nor routed is the straight line times this. 1.35 suits most campuses.",
+        min_value=1,
+        max_value=MAX_DETOUR_FACTOR,
+    )
+    field_order = ["name", "unit", "convert", "detour_factor"]
 
     def __init__(self, data: Any, campus: models.Campus) -> None:
-        super().__init__(data, initial={"name": campus.name, "unit": campus.unit, "notes": campus.notes})
+        super().__init__(
+            data, initial={name: getattr(campus, name) for name in ("name", "unit", "detour_factor", "notes")}
+        )
 
 
 class PermitTypeForm(CrispyForm):
@@ -125,9 +146,10 @@ class LotForm(CrispyForm):
     """The lot's name, and a form for each of its sections."""
 
     name = NameField()
+    location = CoordinatesField(label="Coordinates (optional)")
 
     def __init__(self, data: Any, lot: models.Lot) -> None:
-        super().__init__(data, initial={"name": lot.name})
+        super().__init__(data, initial={"name": lot.name, "location": point_text(location_of(lot))})
         stored = lot.sections.prefetch_related("permit_types").order_by("pk") if lot.pk else []
         initial = [
             {
@@ -156,9 +178,10 @@ class LotForm(CrispyForm):
 
 class BuildingForm(CrispyForm):
     name = NameField()
+    location = CoordinatesField(label="Coordinates (optional)")
 
     def __init__(self, data: Any, building: models.Building) -> None:
-        super().__init__(data, initial={"name": building.name})
+        super().__init__(data, initial={"name": building.name, "location": point_text(location_of(building))})
         counts = dict(building.headcounts.values_list("permit_type", "count")) if building.pk else {}
         self.counted = building.campus.people.exists()
         types = [] if self.counted else by_name(building.campus.permit_types.all())
@@ -168,7 +191,7 @@ class BuildingForm(CrispyForm):
             self.fields[key] = forms.IntegerField(
                 label=permit_type.name, required=False, min_value=0, max_value=MAX_PEOPLE
             )
-        self.helper.layout = Layout("name")
+        self.helper.layout = Layout("name", "location")
         if self.types:
             fields = Div(*self.types, css_class="field-columns")
             self.helper.layout.append(Fieldset("People who want a permit", fields))

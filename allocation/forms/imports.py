@@ -5,6 +5,7 @@ from django import forms
 
 from allocation import models
 from allocation.forms.fields import CrispyForm, NameField
+from allocation.geo.files import EXTENSIONS as MAP_EXTENSIONS
 from allocation.services.previewing import OPTIONS, Choices, File, SheetChoice
 from allocation.tables.files import EXTENSIONS, MAX_FILE_BYTES
 from allocation.tables.layout import MEANINGS, TABLE_LABELS, TYPE_MEANINGS
@@ -32,7 +33,9 @@ class UploadForm(CrispyForm):
     uploads = FilesField(
         label="Files",
         help_text="One workbook, or several files at once. Nothing changes until you have seen the preview.",
-        widget=FilesInput({"accept": ",".join(EXTENSIONS), "data-max-bytes": MAX_FILE_BYTES}),
+        widget=FilesInput(
+            {"accept": ",".join([*EXTENSIONS, *MAP_EXTENSIONS]), "data-max-bytes": MAX_FILE_BYTES}
+        ),
     )
 
 
@@ -67,6 +70,17 @@ class PreviewForm(forms.Form):
             max_value=sheet["rows"],
             initial=choice["header_row"],
         )
+        if "features" in sheet:
+            field: Any = self.fields[f"table-{number}"]
+            field.choices = [pair for pair in field.choices if pair[0] in ("", "lots", "buildings")]
+            self.fields[f"header-{number}"].widget, self.fields[f"header-{number}"].disabled = (
+                forms.HiddenInput(),
+                True,
+            )
+            features = [(index, name) for index, (name, _) in enumerate(sheet["features"])]
+            self.fields[f"keep-{number}"] = forms.TypedMultipleChoiceField(
+                choices=features, coerce=int, initial=choice["keep"] if features else [], required=False
+            )
         for column in sheet["columns"]:
             index, heading = column["index"], column["heading"]
             self.fields[f"meaning-{number}-{index}"] = forms.ChoiceField(
@@ -94,10 +108,22 @@ class PreviewForm(forms.Form):
                 for column in sheet["columns"]
             ]
             fields = {kind: self[f"{kind}-{number}"] for kind in ("table", "header")}
+            if "features" in sheet:
+                kept = set(map(str, self[f"keep-{number}"].value()))
+                features = [
+                    (index, *each, str(index) in kept) for index, each in enumerate(sheet["features"])
+                ]
+                sheet = sheet | {
+                    "keep": f"keep-{number}",
+                    "features": sorted(features, key=lambda f: not f[3]),
+                }
             yield sheet | fields | {"columns": columns, "holds": TABLE_LABELS.get(choice["table"] or "")}
 
     def options(self) -> list[forms.BoundField]:
-        offered = {"remove_missing", *self.initial}.difference(self.suggested)
+        located = any("latitude" in choice["meanings"] for _, choice in self.shown)
+        offered = {"remove_missing", *self.initial, *["swap_coordinates"] * located}.difference(
+            self.suggested
+        )
         return [self[name] for name in OPTIONS if name in offered]
 
     def fixes(self) -> list[forms.BoundField]:
@@ -123,4 +149,10 @@ class PreviewForm(forms.Form):
         for index in (column["index"] for column in sheet["columns"]):
             meanings[index] = self.cleaned_data[f"meaning-{number}-{index}"]
             type_names[index] = self.cleaned_data[f"type-{number}-{index}"]
-        return {"table": table, "header_row": header_row, "meanings": meanings, "type_names": type_names}
+        return {
+            "table": table,
+            "header_row": header_row,
+            "meanings": meanings,
+            "type_names": type_names,
+            "keep": sorted(self.cleaned_data.get(f"keep-{number}", [])),
+        }

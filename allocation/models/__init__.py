@@ -1,12 +1,14 @@
 """What is stored. Database constraints guard what must always hold; the rules are in the services."""
 
 from allocation.models.campus import Building, Campus, Distance, Headcount, Lot, PermitType, Section
+from allocation.models.maps import Basemap
 from allocation.models.people import Person
 from allocation.models.runs import Run
 from allocation.models.scenarios import Scenario
 from allocation.models.uploads import Upload, UploadedFile
 
 __all__ = [
+    "Basemap",
     "Building",
     "Campus",
     "Distance",

@@ -16,6 +16,8 @@ class Upload(models.Model):
     # The campus as the preview shows it, and a fingerprint of the campus that it was made from.
     staged = models.BinaryField(null=True)
     staged_people = models.BinaryField(null=True)
+    staged_paths = models.BinaryField(null=True)
+    staged_map = models.JSONField(default=dict)  # outlines and credit
     based_on = models.CharField(max_length=64, blank=True)
 
     def __str__(self) -> str:

@@ -1,7 +1,7 @@
 """A campus as the planner sees it. It may be incomplete: `readiness` says what is missing."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple
@@ -18,6 +18,7 @@ METRES_PER_UNIT: dict[str, float] = {"m": 1.0, "ft": 0.3048}
 EARTH_RADIUS_METRES = 6_371_008.8
 DEFAULT_DETOUR_FACTOR = 1.35
 FORBIDDEN = float("inf")
+SOURCES = ("typed", "routed", "estimated", "missing")
 ERASED_PREFIX = "erased-"  # begins the id of the stand-in for an erased person
 
 # The largest values that forms and files may bring.
@@ -101,6 +102,28 @@ class Person(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
+class Routes:
+    """Walks along paths, in metres; NaN where there is none. They go by coordinates, so a move voids them."""
+
+    starts: tuple[Point, ...]
+    ends: tuple[Point, ...]
+    metres: Floats
+
+    @cached_property
+    def start_index(self) -> dict[Point | None, int]:
+        return {point: index for index, point in enumerate(self.starts)}
+
+    @cached_property
+    def end_index(self) -> dict[Point | None, int]:
+        return {point: index for index, point in enumerate(self.ends)}
+
+    def between(self, starts: Iterable[Point | None], ends: Iterable[Point | None]) -> Floats:
+        rows = np.array([self.start_index.get(point, -1) for point in starts], dtype=int)
+        columns = np.array([self.end_index.get(point, -1) for point in ends], dtype=int)
+        return cells_at(self.metres, rows, columns)
+
+
+@dataclass(frozen=True, eq=False)
 class Campus:
     name: str = ""
     unit: Unit = "m"
@@ -113,6 +136,7 @@ class Campus:
     people: tuple[Person, ...] = ()
     detour_factor: float = DEFAULT_DETOUR_FACTOR
     notes: str = ""
+    routes: Routes | None = None
 
     @cached_property
     def type_by_name(self) -> dict[str, PermitType]:
@@ -145,10 +169,34 @@ class Campus:
         return metres * self.detour_factor / METRES_PER_UNIT[self.unit]
 
     @cached_property
+    def routed(self) -> Floats:
+        """NaN where there is no route."""
+        if self.routes is None:
+            return np.broadcast_to(np.nan, self.distances.shape)
+        starts, ends = (b.location for b in self.buildings), (lot.location for lot in self.lots)
+        return self.routes.between(starts, ends) / METRES_PER_UNIT[self.unit]
+
+    @cached_property
     def walks(self) -> Floats:
-        """The distances a plan uses: typed, or else estimated. NaN where there is neither."""
-        missing = np.isnan(self.distances)
-        return np.where(missing, self.estimates, self.distances) if missing.any() else self.distances
+        """The distances a plan uses: typed, else routed, else estimated. NaN where there is none."""
+        walks = self.distances
+        if np.isnan(walks).any():
+            walks = np.where(
+                np.isnan(walks), np.where(np.isnan(self.routed), self.estimates, self.routed), walks
+            )
+        return walks
+
+    @cached_property
+    def sources(self) -> Ints:
+        """Where each walk comes from, as an index into SOURCES."""
+        return np.select(
+            [~np.isnan(each) for each in (self.distances, self.routed, self.walks)], [0, 1, 2], 3
+        )
+
+    def source_counts(self) -> dict[str, int]:
+        return dict(
+            zip(SOURCES, np.bincount(self.sources.ravel(), minlength=len(SOURCES)).tolist(), strict=True)
+        )
 
     def walk(self, building: str, lot: str) -> float:
         return float(self.walks[self.building_index[building], self.lot_index[lot]])
@@ -160,6 +208,11 @@ class Campus:
 
     def is_reserved(self, section: Section) -> bool:
         return any(self.type_by_name[name].reserved for name in section.permit_types)
+
+
+def cells_at(matrix: Floats, rows: Ints, columns: Ints) -> Floats:
+    """Those rows and columns of a matrix, with NaN for a row or column numbered -1."""
+    return np.pad(matrix, (0, 1), constant_values=np.nan)[np.ix_(rows, columns)]
 
 
 def great_circle(start: Floats, end: Floats) -> Floats:

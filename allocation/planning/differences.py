@@ -7,7 +7,18 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from allocation.planning.campus import FORBIDDEN, Building, Campus, Lot, PermitType, Person, Point, Section
+from allocation.planning.campus import (
+    FORBIDDEN,
+    METRES_PER_UNIT,
+    Building,
+    Campus,
+    Lot,
+    PermitType,
+    Person,
+    Point,
+    Section,
+    cells_at,
+)
 from allocation.planning.names import name_key
 from allocation.planning.phrases import counted, listed
 
@@ -21,6 +32,7 @@ NOUNS = {
     "Sections": ("section", "sections"),
     "Buildings": ("building", "buildings"),
     "Distances": ("distance", "distances"),
+    "Routes": ("routed distance", "routed distances"),
     "People": ("person", "people"),
 }
 
@@ -164,11 +176,11 @@ def _compare_distances(found: Differences, before: Campus, after: Campus) -> Non
         _matches(before.building_index, after.building_index),
         _matches(before.lot_index, after.lot_index),
     )
-    # Index -1 lands on the padding, which stands for a place that is new.
-    old, new = (
-        np.pad(before.distances, (0, 1), constant_values=np.nan)[np.ix_(rows, columns)],
-        after.distances,
-    )
+    old, new = cells_at(before.distances, rows, columns), after.distances
+    old_routes = cells_at(before.routed * METRES_PER_UNIT[before.unit], rows, columns)
+    same_route = np.isclose(old_routes, after.routed * METRES_PER_UNIT[after.unit], equal_nan=True)
+    for action, cells in ("added", np.isnan(old_routes)), ("changed", ~np.isnan(old_routes)):
+        found.counts["Routes", action] = int((cells & ~same_route & np.isnan(new)).sum())
     had, has = ~np.isnan(old), ~np.isnan(new)
     for action, cells in (
         ("changed", had & has & (old != new)),

@@ -9,6 +9,7 @@ import numpy as np
 from allocation.planning.admission import Admission, decide_admission
 from allocation.planning.campus import Campus, Ints, Section
 from allocation.planning.comparison import without_reserved
+from allocation.planning.locations import suspects
 from allocation.planning.network import name_order, tally, whole
 from allocation.planning.phrases import counted, listed, people
 from allocation.planning.placement import Flows, Holders, count_pairs, fewest_moves, least_walk
@@ -189,5 +190,12 @@ def _warnings(campus: Campus, plan: Plan) -> Iterator[str]:
         for person, section in zip(campus.people, plan.placements.section, strict=True)
     ):
         yield f"{counted(unkept, 'pin')} could not be kept. The list of people says why."
+    if campus.routes and (unrouted := campus.source_counts()["estimated"]):
+        yield (
+            f"There is no route for {counted(unrouted, 'distance')}, so estimates were used. "
+            "The extract may not cover every lot and building."
+        )
+    if odd := [suspect.message for suspect in suspects(campus)] if np.isnan(campus.distances).any() else []:
+        yield f"Check the coordinates of {counted(len(odd), 'place')}. {' '.join(odd[:3])}"
     if plan.options.keep_current and not campus.people:
         yield "There is no list of people, so there were no current lots to keep."

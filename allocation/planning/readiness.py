@@ -82,4 +82,4 @@ def _distance_gaps(campus: Campus) -> Iterator[str]:
         if count == 1:
             yield f"Fill in the distance {pair}."
         else:
-            yield f"Fill in {count:,} distances, starting with the one {pair}."
+            yield f"Fill in {count:,} distances, starting with the one {pair}. Or place them on the map."

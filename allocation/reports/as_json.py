@@ -42,6 +42,9 @@ def plan_json(report: Report) -> dict[str, Any]:
             "total_walk": _number(plan.walk_without_reserved),
             "assignments": _assignments(plan.without_reserved),
         },
+        "distances": {
+            source: count for source, count in campus.source_counts().items() if source != "missing"
+        },
         "warnings": list(plan.warnings),
     }
     if plan.psi is not None:

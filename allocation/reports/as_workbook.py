@@ -98,7 +98,7 @@ def _write_summary(workbook: Any, report: Report) -> None:
             write(row, 1, value, workbook.add_format({"num_format": number_format, "align": "left"}))
             row += 1
     notes = [
-        explanations.INDEPENDENCE,
+        *explanations.assumptions(report),
         words.COMPARISON_RULE,
         "The sheets with grey tabs hold this run's inputs.",
     ]

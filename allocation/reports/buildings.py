@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from allocation.planning.campus import SOURCES
 from allocation.planning.names import natural_key
 from allocation.planning.plan import Assignment
 from allocation.planning.waiting import wait_reason
@@ -72,16 +73,20 @@ def allocation_table(report: Report, title: str, assignments: Sequence[Assignmen
             Column("Permit type"),
             Column("Lot"),
             Column("Section"),
+            Column("Distance is"),
             Column("People", WHOLE),
             Column(f"Walk ({campus.unit})", TENTHS),
+            Column("Minutes", TENTHS),
             Column(f"Total walk ({campus.unit})", TENTHS),
         ],
         [
             [
                 *row[:3],
                 "any space" if row.section is None else campus.sections[row.section].types_label,
+                SOURCES[campus.sources[campus.building_index[row.building], campus.lot_index[row.lot]]],
                 row.users,
                 row.walk,
+                formats.minutes(row.walk, campus.unit),
                 row.users * row.walk,
             ]
             for row in assignments

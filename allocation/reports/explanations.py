@@ -171,5 +171,5 @@ def assumptions(report: Report) -> list[str]:
         "Within those limits the total walk is as short as it can be"
         + (", after moving as few holders as possible." if options.keep_current else "."),
         INDEPENDENCE,
-        f"Walking times assume {formats.METRES_PER_MINUTE} metres a minute.",
+        f"{words.distance_sources(report.campus)} Walking times assume {formats.METRES_PER_MINUTE} metres a minute.",
     ]

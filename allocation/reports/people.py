@@ -137,7 +137,7 @@ class Explainer:
             ),
         ]
         facts = [f"{listed(lots, 2)} {one if len(lots) == 1 else many}" for lots, one, many in groups if lots]
-        gets = f"Gets {lot}, {formats.length(walk, self.campus.unit)} away"
+        gets = f"Gets {lot}, {formats.walk(walk, self.campus.unit)} away"
         barred = f" Forbidden for {building}: {listed(forbidden, 2)}." if forbidden else ""
         return (
             f"{gets}; of the nearer lots, {', and '.join(facts)}." if facts else f"{gets}, the nearest lot."

@@ -70,7 +70,9 @@ class Versus:
         rows += [
             [d.subject, d.field or d.action, d.before, d.after] for d in found.listed if d.table != "People"
         ]
-        if found.unlisted or any(d.table == "People" for d in found.listed):
+        if found.unlisted or any(
+            n for (table, _), n in found.counts.items() if table in ("People", "Routes")
+        ):
             rows.append(["In all", str(found), "", ""])
         return Table("Inputs that differ", [Column("What"), Column("Detail"), *map(Column, self.names)], rows)
 

@@ -1,5 +1,6 @@
 """The answer in plain words."""
 
+from allocation.planning.campus import Campus
 from allocation.planning.phrases import counted, listed, people
 from allocation.planning.plan import Method, Options
 from allocation.reports import formats
@@ -72,6 +73,19 @@ def queue_rule(report: Report) -> str:
             f"pins, then the type's priority, {holders}rank, and a lottery (seed {report.plan.options.seed})"
         )
     return f"A queue decides who waits, never distance: {order}."
+
+
+def distance_sources(campus: Campus) -> str:
+    wording = {
+        "routed": "routed along paths",
+        "estimated": f"estimated as {campus.detour_factor:g} × the straight line",
+    }
+    parts = [
+        f"{count:,} {wording.get(source, source)}"
+        for source, count in campus.source_counts().items()
+        if count
+    ]
+    return f"Distances: {listed(parts)}." if parts else ""
 
 
 def policy_cost(report: Report) -> str:

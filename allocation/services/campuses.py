@@ -38,7 +38,9 @@ def create_example() -> models.Campus:
     return campus
 
 
-def update_campus(*, campus: models.Campus, name: str, unit: str, notes: str, convert: bool) -> None:
+def update_campus(
+    *, campus: models.Campus, name: str, unit: str, notes: str, detour_factor: float, convert: bool
+) -> None:
     """With `convert`, a change of unit keeps every walk the same length; without, only the label changes."""
     with editing(campus):
         if convert and unit != campus.unit:
@@ -46,6 +48,7 @@ def update_campus(*, campus: models.Campus, name: str, unit: str, notes: str, co
             models.Distance.objects.filter(building__campus=campus).update(length=F("length") * factor)
             campus.permit_types.update(max_walk=F("max_walk") * factor)
         campus.name, campus.unit, campus.notes = name, unit, notes
+        campus.detour_factor = detour_factor
         campus.save()
 
 

@@ -13,6 +13,7 @@ from allocation.planning.campus import Campus
 from allocation.services import packing
 from allocation.services.database import GoneError, editing
 from allocation.services.loading import load_campus
+from allocation.services.maps import load_paths, store_basemap
 from allocation.services.previewing import Choices, File, preview_import
 from allocation.services.storing import store_campus
 
@@ -35,13 +36,15 @@ def start_upload(*, campus: models.Campus, author: User, files: Sequence[File]) 
 def prepare_upload(*, upload: models.Upload, choices: Choices) -> None:
     base = load_campus(upload.campus)
     files = [File(file.name, bytes(file.content)) for file in upload.files.all()]
-    preview, choices, campus = preview_import(base, files, choices)
-    staged, people = _packed(campus) if campus else (None, None)
+    reading = preview_import(base, load_paths(upload.campus), files, choices)
+    staged, people = _packed(reading.campus) if reading.campus else (None, None)
     models.Upload.objects.filter(pk=upload.pk).update(
-        choices=choices,
-        preview=vars(preview) | {"token": _fingerprint(staged, people)},
+        choices=reading.choices,
+        preview=vars(reading.preview) | {"token": _fingerprint(staged, people)},
         staged=staged,
         staged_people=people,
+        staged_paths=packing.pack_paths(reading.paths) if reading.paths else None,
+        staged_map={"drawing": reading.drawing, "credit": reading.credit} if reading.drawing else {},
         based_on=_fingerprint(*_packed(base)),
     )
 
@@ -59,6 +62,8 @@ def apply_upload(*, upload: models.Upload, token: str) -> None:
         campus.notes = campus.notes or wanted.notes
         campus.save(update_fields=["notes"])
         store_campus(campus, wanted)
+        if current.staged_map:
+            store_basemap(campus, paths=current.staged_paths, **current.staged_map)
         current.delete()
 
 

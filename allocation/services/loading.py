@@ -8,8 +8,19 @@ import numpy as np
 
 from allocation import models
 from allocation.models.campus import Named, Place
-from allocation.planning.campus import FORBIDDEN, Building, Campus, Floats, Lot, PermitType, Point, Section
+from allocation.planning.campus import (
+    FORBIDDEN,
+    Building,
+    Campus,
+    Floats,
+    Lot,
+    PermitType,
+    Point,
+    Routes,
+    Section,
+)
 from allocation.planning.names import natural_key
+from allocation.services import packing
 from allocation.services.database import plain_rows, reading
 from allocation.services.person_rows import counted_people, load_people
 
@@ -72,8 +83,14 @@ def _load(campus: models.Campus, people: bool) -> Campus:
                 for building in buildings
             ),
             distances=typed_distances(campus, buildings, lots),
+            routes=load_routes(campus),
             people=load_people(campus, buildings, types, lots) if people else (),
         )
+
+
+def load_routes(campus: models.Campus) -> Routes | None:
+    packed = models.Basemap.objects.filter(campus=campus).values_list("routes", flat=True).first()
+    return packing.unpack_routes(packed) if packed else None
 
 
 def location_of(place: Place) -> Point | None:

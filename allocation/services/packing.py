@@ -12,7 +12,18 @@ from typing import Any
 
 import numpy as np
 
-from allocation.planning.campus import Building, Campus, Floats, Lot, PermitType, Person, Point, Section
+from allocation.geo.paths import Paths
+from allocation.planning.campus import (
+    Building,
+    Campus,
+    Floats,
+    Lot,
+    PermitType,
+    Person,
+    Point,
+    Routes,
+    Section,
+)
 from allocation.planning.plan import Assignment, Options, Placements, Plan, SectionResult, Waiting
 
 FORMAT_VERSION = 1
@@ -37,6 +48,7 @@ def pack_campus(campus: Campus) -> bytes:
             "counted": sorted([*group, count] for group, count in campus.demand.items())
             if campus.people
             else [],
+            "routes": _routes_json(campus.routes),
             "distances": _pack_matrix(campus.distances),
         }
     )
@@ -61,6 +73,7 @@ def unpack_campus(packed: Packed, people: Packed | None = None) -> Campus:
         sections=tuple(Section(lot, tuple(types), *numbers) for lot, types, *numbers in data["sections"]),
         buildings=tuple(Building(name, counts, _point(at)) for name, counts, at in data["buildings"]),
         distances=_unpack_matrix(data["distances"], shape),
+        routes=_routes_from(data["routes"]),
         people=unpack_people(people) if people else (),
     )
 
@@ -103,6 +116,36 @@ def unpack_plan(packed: Packed, options: Options) -> Plan:
         moved=data["moved"],
         warnings=tuple(data["warnings"]),
     )
+
+
+def pack_routes(routes: Routes) -> bytes:
+    return pack(_routes_json(routes))
+
+
+def unpack_routes(packed: Packed) -> Routes | None:
+    return _routes_from(unpack(packed))
+
+
+def pack_paths(paths: Paths) -> bytes:
+    return pack({"nodes": _pack_matrix(paths.nodes), "edges": _pack_matrix(paths.edges.astype(float))})
+
+
+def unpack_paths(packed: Packed) -> Paths:
+    data = unpack(packed)
+    return Paths(
+        _unpack_matrix(data["nodes"], (-1, 2)), _unpack_matrix(data["edges"], (-1, 2)).astype(np.int64)
+    )
+
+
+def _routes_json(routes: Routes | None) -> list[Any] | None:
+    return [routes.starts, routes.ends, _pack_matrix(routes.metres)] if routes else None
+
+
+def _routes_from(data: list[Any] | None) -> Routes | None:
+    if data is None:
+        return None
+    starts, ends = (tuple(map(Point._make, points)) for points in data[:2])
+    return Routes(starts, ends, _unpack_matrix(data[2], (len(starts), len(ends))))
 
 
 def pack(data: Any) -> bytes:

@@ -1,16 +1,24 @@
 """Reading an upload as the user has corrected it, and describing what importing it would do. No writes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypedDict
 
-from allocation.planning.campus import Campus
+from allocation.geo.features import MapError
+from allocation.geo.files import is_map_file, read_map_file
+from allocation.geo.paths import Paths
+from allocation.geo.routing import with_routes
+from allocation.planning.campus import Campus, Routes
 from allocation.planning.differences import differences
+from allocation.planning.locations import suspects
+from allocation.planning.names import name_key
 from allocation.planning.readiness import gaps
+from allocation.services.map_sheets import MapSheet, map_sheet, outlines
 from allocation.tables.files import Sheet, read_sheets
 from allocation.tables.layout import Layout, column_previews, guess_layout, guess_layouts
-from allocation.tables.merge import merge
+from allocation.tables.merge import Imported, merge
 from allocation.tables.problems import Problem, TableError
+from allocation.tables.routes import split_routes
 
 MATRIX_COLUMNS_SHOWN = 8
 OPTIONS = ("remove_missing", "swap_coordinates", "number_duplicates")
@@ -23,6 +31,7 @@ class SheetChoice(TypedDict, total=False):
     header_row: int
     meanings: list[str]
     type_names: list[str]
+    keep: list[int]  # of a map's layer: which features
 
 
 class Choices(TypedDict, total=False):
@@ -53,48 +62,127 @@ class Preview:
         self.fixes = sorted({*self.fixes, *(problem.fix for problem in problems if problem.fix)})
 
 
+@dataclass
+class Reading:
+    """An upload on its way through the steps below. `campus` is set at the end if nothing is wrong."""
+
+    choices: Choices  # afterwards with every guess filled in
+    preview: Preview = field(default_factory=Preview)
+    sheets: list[Sheet] = field(default_factory=list)
+    layers: dict[Sheet, MapSheet] = field(default_factory=dict)
+    routes: Routes | None = None
+    paths: Paths | None = None
+    credit: str = ""
+    drawing: dict[str, Any] = field(default_factory=dict)
+    campus: Campus | None = None
+
+
 def preview_import(
-    base: Campus, files: Sequence[File], choices: Choices
-) -> tuple[Preview, Choices, Campus | None]:
-    """Also returns the choices with every guess filled in, and the new campus if nothing is wrong."""
-    preview, sheets = Preview(), []
+    base: Campus, base_paths: Paths | None, files: Sequence[File], choices: Choices
+) -> Reading:
+    reading = Reading(choices)
+    preview = reading.preview
     for file in files:
         try:
-            sheets += read_sheets(*file)
+            _read_file(reading, file)
         except TableError as error:
             preview.refuse(error.problems)
+        except MapError as error:
+            preview.problems.append(f"{file.name}: the file cannot be read, because {error}")
     if preview.problems:
-        return preview, choices, None
+        return reading
+    layouts = _settle_choices(reading, base)
+    if not (imported := _merge(reading, base, layouts)):
+        return reading
 
-    layouts, options = _layouts(base, sheets, choices.get("sheets")), choices.get("options", [])
-    preview.sheets = [_describe(sheet, layout) for sheet, layout in zip(sheets, layouts, strict=True)]
-    choices = {"sheets": [_as_choice(layout) for layout in layouts], "options": options}
+    campus = replace(imported.campus, routes=None if reading.paths else reading.routes or base.routes)
+    if paths := reading.paths or base_paths:
+        campus = with_routes(campus, paths)
+    layers = [
+        (reading.layers[s], layout)
+        for s, layout in zip(reading.sheets, layouts, strict=True)
+        if s in reading.layers
+    ]
+    reading.campus, reading.drawing = campus, outlines(campus, layers) if layers else {}
+    found = differences(base, campus, most=50)
+    preview.summary, preview.changes, preview.unlisted = found.summary(), [*found.listed], found.unlisted
+    if reading.paths:
+        reading.drawing["paths"] = reading.paths.lines()
+        preview.summary.append(f"{reading.paths.lengths.sum() / 1000:,.1f} km of paths added")
+    odd = [f"{suspect.message} The Map page will offer a fix." for suspect in suspects(campus)]
+    preview.warnings = [*odd[:20], *preview.warnings, *imported.warnings][:100]
+    preview.gaps = [gap.message for gap in gaps(campus)]
+    return reading
+
+
+def _read_file(reading: Reading, file: File) -> None:
+    if not is_map_file(file.name):
+        sheets, routes = split_routes(read_sheets(*file))
+        reading.sheets += sheets
+        reading.routes = routes or reading.routes
+        return
+    map_file = read_map_file(*file)
+    if map_file.paths and reading.paths:
+        raise MapError("a campus has one network of paths. Upload a single extract that covers all of it.")
+    reading.paths, reading.credit = map_file.paths or reading.paths, map_file.credit or reading.credit
+    reading.preview.warnings += (f"{file.name}: {warning}" for warning in map_file.warnings)
+    for layer in map_file.layers:
+        as_sheet, warnings = map_sheet(file.name, layer)
+        reading.sheets.append(as_sheet.sheet)
+        reading.layers[as_sheet.sheet] = as_sheet
+        reading.preview.warnings += warnings
+
+
+def _settle_choices(reading: Reading, base: Campus) -> list[Layout]:
+    """Guess whatever the user has not chosen, and describe each sheet."""
+    spreadsheets = [sheet for sheet in reading.sheets if sheet not in reading.layers]
+    chosen = reading.choices.get("sheets") or [SheetChoice() for _ in reading.sheets]
+    guessed = {} if all(chosen) else dict(zip(spreadsheets, guess_layouts(spreadsheets, base), strict=True))
+    layouts, settled = [], []
+    for sheet, choice in zip(reading.sheets, chosen, strict=True):
+        layer = reading.layers.get(sheet)
+        if "meanings" in choice:
+            layout = Layout(
+                choice["table"], choice["header_row"], tuple(choice["meanings"]), tuple(choice["type_names"])
+            )
+        elif layer:
+            layout = layer.guess(base, choice.get("table", layer.holds))
+        elif choice:
+            layout = guess_layout(sheet, spreadsheets, base, choice["table"], choice.get("header_row"))
+        else:
+            layout = guessed[sheet]
+        layouts.append(layout)
+        settled.append(_as_choice(layout))
+        reading.preview.sheets.append(_describe(sheet, layout))
+        if layer:
+            settled[-1]["keep"] = choice.get("keep", layer.kept_at_first(layout))
+            existing = set(map(name_key, base.lot_index if layout.table == "lots" else base.building_index))
+            labels = layer.labels(layout) if layout.table else []
+            reading.preview.sheets[-1]["features"] = [[name, name_key(name) in existing] for name in labels]
+    reading.choices = {"sheets": settled, "options": reading.choices.get("options", [])}
+    return layouts
+
+
+def _merge(reading: Reading, base: Campus, layouts: list[Layout]) -> Imported | None:
+    preview, choices = reading.preview, reading.choices
     if not any(layout.table for layout in layouts):
+        if reading.paths or reading.routes:
+            return Imported(base, [], [])
         preview.problems.append("No table was recognised. Under each sheet below, choose what it holds.")
-        return preview, choices, None
+        return None
+    sheets = [
+        reading.layers[sheet].kept_sheet(layout, choice["keep"]) if sheet in reading.layers else sheet
+        for sheet, layout, choice in zip(reading.sheets, layouts, choices["sheets"], strict=True)
+    ]
     try:
-        imported = merge(base, sheets, layouts, **dict.fromkeys(options, True))
+        imported = merge(base, sheets, layouts, **dict.fromkeys(choices["options"], True))
     except TableError as error:
         preview.refuse(error.problems)
-        return preview, choices, None
-
+        return None
     for described, account in zip(preview.sheets, imported.accounts, strict=True):
-        described["account"] = str(account).rpartition(": ")[2]
-    found = differences(base, imported.campus, most=50)
-    preview.warnings, preview.gaps = imported.warnings[:100], [gap.message for gap in gaps(imported.campus)]
-    preview.summary, preview.changes, preview.unlisted = found.summary(), [*found.listed], found.unlisted
-    return preview, choices, imported.campus
-
-
-def _layouts(base: Campus, sheets: list[Sheet], chosen: list[SheetChoice] | None) -> list[Layout]:
-    if not chosen:
-        return guess_layouts(sheets, base)
-    return [
-        Layout(choice["table"], choice["header_row"], tuple(choice["meanings"]), tuple(choice["type_names"]))
-        if "meanings" in choice
-        else guess_layout(sheet, sheets, base, choice["table"], choice.get("header_row"))
-        for sheet, choice in zip(sheets, chosen, strict=True)
-    ]
+        kept = f"{account.rows_read:,} of {described['rows'] - 1:,} features kept."
+        described["account"] = kept if "features" in described else str(account).rpartition(": ")[2]
+    return imported
 
 
 def _as_choice(layout: Layout) -> SheetChoice:

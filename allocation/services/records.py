@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 from django.core.exceptions import ValidationError
 
 from allocation import models
-from allocation.models.campus import Named
-from allocation.planning.campus import MAX_BUILDINGS, MAX_LOTS, MAX_PERMIT_TYPES
+from allocation.models.campus import Named, Place
+from allocation.planning.campus import MAX_BUILDINGS, MAX_LOTS, MAX_PERMIT_TYPES, Point
 from allocation.planning.names import name_key
 from allocation.planning.phrases import counted, listed
 from allocation.services.database import GoneError, editing
 from allocation.services.loading import by_name, typed_distances
+from allocation.services.maps import refresh_routes
 from allocation.services.storing import store_distances, store_headcounts, store_sections
 
 MOST: dict[type[Named], int] = {
@@ -47,21 +48,23 @@ def save_permit_type(
         )
 
 
-def save_lot(*, lot: models.Lot, name: str, sections: Sequence[SectionInput]) -> None:
+def save_lot(*, lot: models.Lot, name: str, location: Point | None, sections: Sequence[SectionInput]) -> None:
     with editing(lot.campus):
         types = {permit_type.pk: permit_type for permit_type in lot.campus.permit_types.all()}
         if problems := _section_problems(sections, types):
             raise ValidationError(problems)
-        save_named(lot, name)
+        _save_place(lot, name, location)
         store_sections(lot.campus, {lot.pk: {s.permit_types: (s.spaces, s.permit_limit) for s in sections}})
 
 
-def save_building(*, building: models.Building, name: str, headcounts: Mapping[int, int] | None) -> None:
+def save_building(
+    *, building: models.Building, name: str, location: Point | None, headcounts: Mapping[int, int] | None
+) -> None:
     """None leaves the headcounts as they are."""
     with editing(building.campus):
         if not set(headcounts or ()) <= set(building.campus.permit_types.values_list("pk", flat=True)):
             raise ValidationError(TYPE_GONE)
-        save_named(building, name)
+        _save_place(building, name, location)
         if headcounts is not None:
             store_headcounts(building.campus, {building.pk: headcounts})
 
@@ -91,6 +94,12 @@ def save_named(record: Named, name: str, **values: Any) -> None:
     for field, value in values.items():
         setattr(record, field, value)
     record.save(update_fields=values if record.pk else None)
+
+
+def _save_place(place: Place, name: str, location: Point | None) -> None:
+    latitude, longitude = location or (None, None)
+    save_named(place, name, latitude=latitude, longitude=longitude)
+    refresh_routes(place.campus)
 
 
 def _require_stored(record: Named) -> None:

@@ -8,6 +8,7 @@ from django.core.exceptions import ValidationError
 from django.utils import timezone
 
 from allocation import models
+from allocation.geo.routing import with_routes
 from allocation.planning import more_spaces
 from allocation.planning.campus import Campus
 from allocation.planning.plan import DEFAULT_MAX_RISK, Method, Options, Plan
@@ -17,6 +18,7 @@ from allocation.reports.report import Report
 from allocation.services import packing
 from allocation.services.database import editing, reading
 from allocation.services.loading import load_campus
+from allocation.services.maps import load_paths
 from allocation.services.scenarios import changes_of
 
 PUBLISHED_RUNS_STAY = "A published run is a record of what was decided, and cannot be deleted."
@@ -36,6 +38,8 @@ def run_allocation(
     run = models.Run(campus=campus, author=author, name=name or (scenario.name if scenario else ""))
     run.what_if = [str(change) for change in changes]
     changed = apply_changes(inputs, changes)
+    if len(changed.lots) > len(inputs.lots) and (paths := load_paths(campus)):
+        changed = with_routes(changed, paths)
     if changes:
         run.base_inputs = packing.pack_campus(inputs)
         run.base_people = None if changed.people is inputs.people else packing.pack_people(inputs.people)

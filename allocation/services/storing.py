@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from allocation import models
-from allocation.planning.campus import Building, Campus, Floats, Lot
+from allocation.planning.campus import Building, Campus, Floats, Lot, Routes
 from allocation.planning.names import name_key
+from allocation.services import packing
 from allocation.services.database import batches, insert_rows
 from allocation.services.loading import Record, headcounts, sections_by_lot, typed_distances
 from allocation.services.person_rows import store_people
@@ -46,6 +47,13 @@ def store_campus(campus: models.Campus, wanted: Campus) -> None:
     )
     store_distances(campus, list(buildings.values()), list(lots.values()), wanted.distances)
     store_people(campus, wanted.people, buildings, types, lots)
+    store_routes(campus, wanted.routes)
+
+
+def store_routes(campus: models.Campus, routes: Routes | None) -> None:
+    packed = packing.pack_routes(routes) if routes else None
+    if not models.Basemap.objects.filter(campus=campus).update(routes=packed) and packed:
+        models.Basemap.objects.create(campus=campus, routes=packed)
 
 
 def store_sections(campus: models.Campus, wanted: Mapping[int, SectionValues]) -> None:

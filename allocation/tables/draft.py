@@ -80,4 +80,5 @@ class Draft:
             people=self.people,
             detour_factor=self.detour_factor,
             notes=self.notes,
+            routes=self.base.routes,
         )

@@ -4,6 +4,7 @@ import io
 from math import isnan
 
 from allocation.planning.campus import FORBIDDEN, Campus, Person, Section
+from allocation.tables import routes
 from allocation.tables.rows import could_be_skipped
 from allocation.tables.workbook import Value, new_workbook, write_table
 
@@ -28,6 +29,8 @@ def campus_tables(campus: Campus) -> dict[str, Rows]:
     if campus.people:
         tables["people"] = [list(Person._fields)]
         tables["people"].extend(list(person) for person in campus.people)
+    if campus.routes and campus.routes.metres.size:
+        tables[routes.NAME] = routes.routes_table(campus.routes)
     tables["campus"] = _settings(campus)
     return tables
 

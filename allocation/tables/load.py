@@ -9,6 +9,7 @@ from allocation.tables.layout import guess_layouts
 from allocation.tables.meanings import TABLE_LABELS, words
 from allocation.tables.merge import Imported, merge
 from allocation.tables.problems import Problem, TableError, listed
+from allocation.tables.routes import split_routes
 
 
 def read_campus(path: Path, unit: Unit | None = None) -> Imported:
@@ -18,7 +19,8 @@ def read_campus(path: Path, unit: Unit | None = None) -> Imported:
         sheets, warnings = _read_folder(path) if is_folder else (_read_file(path), [])
     except OSError as error:
         raise _unreadable(path, error) from error
-    base = Campus(name=path.resolve().name if is_folder else path.stem, unit=unit or "m")
+    sheets, routes = split_routes(sheets)
+    base = Campus(name=path.resolve().name if is_folder else path.stem, unit=unit or "m", routes=routes)
     layouts = guess_layouts(sheets, base)
     imported = merge(base, sheets, layouts, allow_incomplete=False, keep_unit=unit is not None)
     return replace(imported, warnings=warnings + imported.warnings)

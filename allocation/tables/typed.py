@@ -31,18 +31,29 @@ def typed_distance(text: str, unit: str) -> float:
     return _within(number * (METRES_IN[rest] / METRES_PER_UNIT[unit]) if rest else number, MAX_DISTANCE)
 
 
+def typed_degrees(text: str) -> float | None:
+    try:
+        return None if is_none(text) else read_degrees(_reader, text)
+    except CellError:
+        raise ValueError("Type degrees, such as 49.2606 or -123.2460.") from None
+
+
 def typed_point(text: str) -> Point | None:
     if is_none(text):
         return None
     try:
-        point = Point(*(read_degrees(_reader, part) for part in split_pair(tidy(text))))
-    except (CellError, TypeError):
+        latitude, longitude = (read_degrees(_reader, part) for part in split_pair(tidy(text)))
+    except ValueError:
         raise ValueError("Type latitude and longitude in degrees, such as 49.2606, -123.2460.") from None
-    if abs(point.latitude) > 90 >= abs(point.longitude) and abs(point.latitude) <= 180:
-        raise ValueError(f"These look swapped. Latitude comes first: {point.longitude}, {point.latitude}")
-    if abs(point.latitude) > 90 or abs(point.longitude) > 180:
+    return point_on_earth(latitude, longitude)
+
+
+def point_on_earth(latitude: float, longitude: float) -> Point:
+    if 180 >= abs(latitude) > 90 >= abs(longitude):
+        raise ValueError(f"These look swapped. Latitude comes first: {longitude}, {latitude}")
+    if abs(latitude) > 90 or abs(longitude) > 180:
         raise ValueError("A latitude lies between -90 and 90, and a longitude between -180 and 180.")
-    return point
+    return Point(latitude, longitude)
 
 
 def _read(text: str, wanted: str) -> tuple[float, str]:

@@ -8,6 +8,7 @@ from django.views.decorators.http import require_POST
 from allocation import models
 from allocation.forms.campus import CampusForm, NewCampusForm
 from allocation.forms.runs import RunForm
+from allocation.planning.locations import suspects
 from allocation.planning.names import natural_key
 from allocation.planning.plan import PlanningError
 from allocation.planning.readiness import gaps
@@ -75,6 +76,7 @@ def overview(request: HttpRequest, campus: models.Campus) -> HttpResponse:
         "causes": () if missing else causes,
         "inputs": inputs,
         "supply": supply_and_demand(inputs),
+        "suspects": suspects(inputs),
         "in_force": plan_in_force(campus),
         "has_people": form.has_people,
         "runs": campus.runs.select_related("author")[:3],

@@ -1,31 +1,63 @@
 """The grid pages. A POST carries the changed cells as JSON."""
 
 import json
-from types import ModuleType
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
 
 from django.contrib import messages
 from django.core.exceptions import BadRequest, RequestDataTooBig
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
+from django.urls import reverse
 
 from allocation import models
 from allocation.planning.phrases import counted
+from allocation.reports.formats import minutes
 from allocation.services.grids import distances, headcounts, lots
-from allocation.services.grids.grid import Edit, GridError
+from allocation.services.grids.coordinates import Coordinates
+from allocation.services.grids.grid import Edit, Grid, GridError
 from allocation.views.common import campus_view
 
-GRIDS: dict[str, ModuleType] = {"lots": lots, "buildings": headcounts, "distances": distances}
+
+class Sheet(Protocol):
+    def load(self, campus: models.Campus) -> Grid: ...
+    def save(self, *, campus: models.Campus, edits: Sequence[Edit]) -> None: ...
+
+
+class GridPage(NamedTuple):
+    sheet: Sheet
+    template: str
+    section: str
+    details: str  # the page under which each row's form is
+
+
+GRIDS = {
+    "lots": GridPage(lots, "campus/lots.html", "lots", "lots"),
+    "buildings": GridPage(headcounts, "campus/buildings.html", "buildings", "buildings"),
+    "distances": GridPage(distances, "campus/distances.html", "distances", "distances"),
+    "lot_coordinates": GridPage(Coordinates("lots"), "campus/coordinates.html", "map", "lots"),
+    "building_coordinates": GridPage(Coordinates("buildings"), "campus/coordinates.html", "map", "buildings"),
+}
 
 
 @campus_view
 def grid(request: HttpRequest, campus: models.Campus, name: str) -> HttpResponse:
+    page = GRIDS[name]
     if request.method != "POST":
-        shown = GRIDS[name].load(campus)
-        context = {"campus": campus, "section": name, "grid": shown, "grid_data": vars(shown)}
-        return render(request, f"campus/{name}.html", context)
+        shown = page.sheet.load(campus)
+        data = vars(shown) | {
+            "details": reverse(page.details, args=[campus.pk]),
+            "unit": campus.unit,
+            "minutes_per_unit": minutes(1, campus.unit),
+        }
+        return render(
+            request,
+            page.template,
+            {"campus": campus, "section": page.section, "grid": shown, "grid_data": data},
+        )
     try:
         edits = _edits(request.body)
-        GRIDS[name].save(campus=campus, edits=edits)
+        page.sheet.save(campus=campus, edits=edits)
     except RequestDataTooBig:
         return HttpResponse(status=413)
     except GridError as error:

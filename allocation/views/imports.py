@@ -39,7 +39,9 @@ def start(request: HttpRequest, campus: models.Campus) -> HttpResponse:
 @campus_view
 def preview(request: HttpRequest, campus: models.Campus, pk: int) -> HttpResponse:
     upload = get_object_or_404(
-        campus.uploads.defer("staged", "staged_people"), pk=pk, author=user_of(request)
+        campus.uploads.defer("staged", "staged_people", "staged_paths", "staged_map"),
+        pk=pk,
+        author=user_of(request),
     )
     if "discard" in request.POST:
         importing.discard_upload(upload=upload)

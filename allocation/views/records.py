@@ -48,7 +48,7 @@ def lot(request: HttpRequest, campus: models.Campus, pk: int | None = None) -> H
     form = LotForm(posted(request), record)
 
     def save() -> None:
-        records.save_lot(lot=record, name=form.cleaned_data["name"], sections=form.cleaned_sections())
+        records.save_lot(lot=record, **form.cleaned_data, sections=form.cleaned_sections())
 
     return _edit(request, record, form, save, "campus/lot_form.html")
 
@@ -60,7 +60,10 @@ def building(request: HttpRequest, campus: models.Campus, pk: int | None = None)
 
     def save() -> None:
         records.save_building(
-            building=record, name=form.cleaned_data["name"], headcounts=form.cleaned_headcounts()
+            building=record,
+            name=form.cleaned_data["name"],
+            location=form.cleaned_data["location"],
+            headcounts=form.cleaned_headcounts(),
         )
 
     return _edit(request, record, form, save)

@@ -15,19 +15,23 @@ from allocation.planning.plan import OVERFLOWS_MOST_DAYS
 from allocation.reports import charts, explanations, figures, words
 from allocation.reports.buildings import building_totals, by_building, waiting_table
 from allocation.reports.lots import permits_per_lot, section_table
+from allocation.reports.map_data import plan_map
 from allocation.reports.people import STATUSES, Explainer, outcomes, status_counts
 from allocation.reports.report import Report
 from allocation.reports.table import Table
 from allocation.services import runs
 from allocation.services.publishing import plan_in_force
 from allocation.views.common import View, campus_view
+from allocation.views.maps import background
 from allocation.views.runs import find_run
 
 Context = dict[str, Any]
+Tab = Callable[[HttpRequest, models.Run, Report], Context]
 
 TABS = {
     "run": "Summary",
     "run_allocation": "Who parks where",
+    "run_map": "Map",
     "run_people": "People",
     "run_risk": "Overflow",
     "run_waiting": "Waiting",
@@ -37,10 +41,10 @@ TABS = {
 }
 
 
-def run_tab(template: str, *, people: bool = False) -> Callable[[Callable[..., Context]], View]:
+def run_tab(template: str, *, people: bool = False) -> Callable[[Tab], View]:
     """Makes a view of a function that returns a tab's own part of the context."""
 
-    def decorate(tab: Callable[..., Context]) -> View:
+    def decorate(tab: Tab) -> View:
         @wraps(tab)
         def view(request: HttpRequest, campus: models.Campus, number: int) -> HttpResponse:
             run = find_run(campus, number)
@@ -53,21 +57,25 @@ def run_tab(template: str, *, people: bool = False) -> Callable[[Callable[..., C
                 "plan": report.plan,
                 "unit": report.campus.unit,
                 "in_force": plan_in_force(campus) == run,
-                "tabs": {
-                    name: label
-                    for name, label in TABS.items()
-                    if name != "run_people" or run.headline["named"]
-                },
+                "tabs": _tabs(run, report),
             }
-            return render(request, template, context | tab(request, report))
+            return render(request, template, context | tab(request, run, report))
 
         return campus_view(view)
 
     return decorate
 
 
+def _tabs(run: models.Run, report: Report) -> dict[str, str]:
+    located = any(lot.location for lot in report.campus.lots) or any(
+        b.location for b in report.campus.buildings
+    )
+    shown = {"run_people": run.headline["named"], "run_map": located}
+    return {name: label for name, label in TABS.items() if shown.get(name, True)}
+
+
 @run_tab("runs/summary.html")
-def summary(request: HttpRequest, report: Report) -> Context:
+def summary(request: HttpRequest, run: models.Run, report: Report) -> Context:
     plan = report.plan
     return {
         "headline": words.headline(report),
@@ -78,7 +86,7 @@ def summary(request: HttpRequest, report: Report) -> Context:
 
 
 @run_tab("runs/allocation.html")
-def allocation(request: HttpRequest, report: Report) -> Context:
+def allocation(request: HttpRequest, run: models.Run, report: Report) -> Context:
     types, search = _chosen_types(request, report), request.GET.get("q", "").strip().casefold()
     buildings = [
         each.name for each in building_totals(report) if each.placed and search in each.name.casefold()
@@ -91,8 +99,13 @@ def allocation(request: HttpRequest, report: Report) -> Context:
     return {"page": page, "planned": planned, "compared": compared, "rule": words.COMPARISON_RULE}
 
 
+@run_tab("runs/map.html")
+def on_map(request: HttpRequest, run: models.Run, report: Report) -> Context:
+    return {"map": plan_map(report) | {"background": background(run.campus)}}
+
+
 @run_tab("runs/people.html", people=True)
-def people(request: HttpRequest, report: Report) -> Context:
+def people(request: HttpRequest, run: models.Run, report: Report) -> Context:
     form, everyone, explainer = (
         OutcomeFilterForm(request.GET, report.campus),
         outcomes(report),
@@ -108,7 +121,7 @@ def people(request: HttpRequest, report: Report) -> Context:
 
 
 @run_tab("runs/risk.html")
-def risk(request: HttpRequest, report: Report) -> Context:
+def risk(request: HttpRequest, run: models.Run, report: Report) -> Context:
     sensitivity = explanations.sensitivity_table(report)
     return {
         **_paged(request, section_table(report)),
@@ -119,7 +132,7 @@ def risk(request: HttpRequest, report: Report) -> Context:
 
 
 @run_tab("runs/waiting.html")
-def waiting(request: HttpRequest, report: Report) -> Context:
+def waiting(request: HttpRequest, run: models.Run, report: Report) -> Context:
     trade_off = explanations.trade_off_table(report)
     return {
         **_paged(request, waiting_table(report)),
@@ -130,17 +143,18 @@ def waiting(request: HttpRequest, report: Report) -> Context:
 
 
 @run_tab("runs/walks.html")
-def walks(request: HttpRequest, report: Report) -> Context:
+def walks(request: HttpRequest, run: models.Run, report: Report) -> Context:
     bands = explanations.walk_table(report)
     return {
         **_paged(request, by_building(report, worst_first=True)),
+        "sources": words.distance_sources(report.campus),
         "bands": bands,
         "chart": charts.walk_chart(bands),
     }
 
 
 @run_tab("runs/policy.html")
-def policy(request: HttpRequest, report: Report) -> Context:
+def policy(request: HttpRequest, run: models.Run, report: Report) -> Context:
     types, rows = _chosen_types(request, report), figures.policy_rows(report)
     shown = [
         row for row in rows if row.permit_type in types and (row.excess or "breaches" not in request.GET)
@@ -157,7 +171,7 @@ def policy(request: HttpRequest, report: Report) -> Context:
 
 
 @run_tab("runs/spaces.html")
-def spaces(request: HttpRequest, report: Report) -> Context:
+def spaces(request: HttpRequest, run: models.Run, report: Report) -> Context:
     if report.gains is None:
         return {}
     return {

@@ -22,6 +22,12 @@ for (const button of document.querySelectorAll("[data-add-to]")) {
   });
 }
 
+for (const button of document.querySelectorAll("[data-tick]")) {
+  button.addEventListener("click", () => {
+    for (const box of button.closest("fieldset").querySelectorAll("input")) box.checked = Boolean(button.dataset.tick);
+  });
+}
+
 // The server would cut off a far too large upload before it could explain.
 for (const input of document.querySelectorAll("[data-max-bytes]")) {
   const most = Number(input.dataset.maxBytes);

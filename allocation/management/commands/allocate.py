@@ -13,6 +13,7 @@ from typing import Any, NoReturn
 from django.core.management.base import BaseCommand
 
 from allocation.planning import more_spaces
+from allocation.planning.campus import Campus
 from allocation.planning.plan import DEFAULT_MAX_RISK, METHODS, Options, PlanningError
 from allocation.planning.planner import make_plan
 from allocation.planning.whatif import CloseLot, apply_changes
@@ -54,6 +55,9 @@ class Command(BaseCommand):
         parser.add_argument(
             "--seed", type=int, default=0, help="of the lottery that settles ties (default 0)"
         )
+        parser.add_argument(
+            "--osm", type=Path, metavar="FILE", help="route walks over this OpenStreetMap extract"
+        )
         parser.add_argument("--json", action="store_true", help="print JSON instead of a summary")
         parser.add_argument("--output", type=_report_path, help=f"write a report: {_ENDINGS}")
 
@@ -94,6 +98,12 @@ class Command(BaseCommand):
                 warnings.append("--max-risk has no effect without --method ceiling.")
         changes = [CloseLot(lot) for lot in given["close"]]
         campus = apply_changes(imported.campus, changes)
+        if given["osm"]:
+            campus = _routed(campus, given["osm"])
+            if not campus.source_counts()["routed"]:
+                warnings.append(
+                    "--osm routed nothing: it needs coordinates near its paths, and distances left empty."
+                )
         plan = make_plan(campus, options)
         wants_gains = output and (given["more_spaces"] or more_spaces.is_quick(campus))
         return Report(
@@ -112,6 +122,25 @@ class Command(BaseCommand):
 
 _ENDINGS = ", ".join(f".{ending}" for ending in ENDINGS)
 _TABLES = ("campus", "permit_types", "lots", "buildings", "distances", "people")
+
+
+def _routed(campus: Campus, extract: Path) -> Campus:
+    # Imported on use: the map libraries take longer to load than a campus takes to plan.
+    from allocation.geo.files import MAX_FILE_BYTES, MapError, read_map_file
+    from allocation.geo.routing import with_routes
+
+    try:
+        with extract.open("rb") as file:
+            paths = read_map_file(extract.name, file.read(MAX_FILE_BYTES + 1)).paths
+    except OSError as error:
+        raise PlanningError(f"{extract} cannot be opened ({error.strerror}).") from error
+    except MapError as error:
+        raise PlanningError(f"{extract} cannot be read, because {error}") from error
+    if paths is None:
+        raise PlanningError(
+            f"{extract} has no ways open to pedestrians. Give an OpenStreetMap extract of the campus."
+        )
+    return with_routes(replace(campus, routes=None), paths)
 
 
 def _is_input(output: Path, path: Path) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from allocation import models
+from allocation.planning.campus import SOURCES, Campus
 from allocation.planning.differences import distance_text
 from allocation.planning.readiness import missing_distances
 from allocation.services.database import editing, reading
@@ -25,7 +26,18 @@ def load(campus: models.Campus) -> Grid:
         cells=[[distance_text(length) for length in row] for row in inputs.distances.tolist()],
         needed=[np.flatnonzero(row).tolist() for row in missing_distances(inputs)],
         summary="nearest",
+        hints=_hints(inputs),
     )
+
+
+def _hints(inputs: Campus) -> list[list[str]]:
+    marks = {SOURCES.index("routed"): "→", SOURCES.index("estimated"): "≈"}
+    if not np.isin(inputs.sources, list(marks)).any():
+        return []
+    return [
+        [f"{marks[source]} {walk:.0f}" if source in marks else "" for source, walk in zip(*rows, strict=True)]
+        for rows in zip(inputs.sources.tolist(), inputs.walks.tolist(), strict=True)
+    ]
 
 
 def save(*, campus: models.Campus, edits: Sequence[Edit]) -> None:

@@ -26,8 +26,8 @@ class Grid:
     needed: list[list[int]]  # for each row, the columns that a run cannot do without
     most_rows: int = 0  # set where rows can be added and renamed
     locked: bool = False  # only the names can be edited
-    summary: str = "total"  # or "nearest"
-    hints: list[list[str]] = field(default_factory=list)  # what an empty cell stands for
+    summary: str = "total"  # or "nearest", or "" for none
+    hints: list[list[str]] = field(default_factory=list)  # what an empty cell stands for: "≈ 310" or "→ 298"
 
 
 class Edit(NamedTuple):

@@ -115,7 +115,7 @@ function startEditor(form) {
     here = [row, column];
     event.target.select();
     const problem = sheet.problem(row, column);
-    say(problem ? `${event.target.ariaLabel}: ${problem}` : "", Boolean(problem));
+    say(problem ? `${event.target.ariaLabel}: ${problem}` : sheet.describe(row, column), Boolean(problem));
   });
   onCell("input", (event, row, column) => {
     sheet.write([[row, column, event.target.value]], true);

@@ -7,6 +7,9 @@ export class Sheet {
   constructor(grid) {
     this.noun = grid.noun;
     this.growable = grid.most_rows > 0;
+    this.details = grid.details;
+    this.unit = grid.unit;
+    this.minutesPerUnit = grid.minutes_per_unit;
     this.locked = grid.locked;
     this.summary = grid.summary;
     this.columns = grid.columns.map(([key, label]) => ({ key, label }));
@@ -114,8 +117,16 @@ export class Sheet {
   // What a cell adds to the running totals. The server has the last word on what a text means.
   number(row, column) {
     const text = this.value(row, column).trim() || this.rows[row].hints[column] || "";
-    const digits = text.replace(/[\s'≈~]/g, "").replace(/,(?=\d{3}(\D|$))/g, "").replace(",", ".");
+    const digits = text.replace(/[\s'≈→]/g, "").replace(/,(?=\d{3}(\D|$))/g, "").replace(",", ".");
     return /^\d*\.?\d+$/.test(digits) ? Number(digits) : null;
+  }
+
+  // Where a distance comes from, and how long it takes.
+  describe(row, column) {
+    const number = this.summary === "nearest" ? this.number(row, column) : null;
+    if (number === null) return "";
+    const source = this.value(row, column).trim() ? "Typed" : this.rows[row].hints[column].startsWith("≈") ? "Estimated" : "Routed";
+    return `${source}: ${number.toLocaleString("en")} ${this.unit}, a walk of ${(number * this.minutesPerUnit).toFixed(1)} minutes.`;
   }
 
   rowSummary(row) {

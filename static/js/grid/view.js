@@ -1,5 +1,6 @@
 // Draws a sheet as a table of inputs. A large one has only the cells near the screen in the page.
 
+import { element } from "../dom.js";
 import { NAMES } from "./sheet.js";
 
 const ROW_HEIGHT = 32;
@@ -12,7 +13,7 @@ export class View {
     Object.assign(this, { frame, sheet, inputs: new Map(), window: null, redrawing: false });
     const phone = innerWidth < 600;
     this.nameWidth = phone ? 116 : 200;
-    this.columnWidth = phone || sheet.columns.length > 7 ? 96 : 108;
+    this.columnWidth = !sheet.summary ? 124 : phone || sheet.columns.length > 7 ? 96 : 108;
     frame.style.setProperty("--row-height", `${ROW_HEIGHT}px`);
     frame.style.scrollPadding = `46px 0 ${ROW_HEIGHT}px ${this.nameWidth}px`;
     frame.addEventListener("scroll", () => this.update());
@@ -71,29 +72,30 @@ export class View {
     const gaps = [left, sheet.columns.length - right].map((count) => count * this.columnWidth);
     const gap = (side) => (gaps[side] ? [element("td", { ariaHidden: "true" })] : []);
     const line = (first, middle, ...last) => element("tr", {}, first, ...gap(0), ...shown.map(middle), ...gap(1), ...last);
+    const summed = (make) => (sheet.summary ? [make()] : []);
     const heading = (text) => element("th", { scope: "col", title: text }, element("span", {}, text));
     const summaryName = sheet.summary === "total" ? "Total" : "Nearest";
     const noun = sheet.noun[0].toUpperCase() + sheet.noun.slice(1);
 
-    const widths = [this.nameWidth, gaps[0], ...shown.map(() => this.columnWidth), gaps[1], SUMMARY_WIDTH, 72].filter(Boolean);
+    const widths = [this.nameWidth, gaps[0], ...shown.map(() => this.columnWidth), gaps[1], sheet.summary && SUMMARY_WIDTH, 72].filter(Boolean);
     const body = element("tbody", {}, ...spacer(top));
     for (let row = top; row < bottom; row++) {
       const cell = (column) => element("td", {}, this.input(row, column));
-      body.append(line(this.nameCell(row), cell, this.summary(() => sheet.rowSummary(row)), this.details(row)));
+      body.append(line(this.nameCell(row), cell, ...summed(() => this.summary(() => sheet.rowSummary(row))), this.details(row)));
     }
     body.append(...spacer(sheet.rows.length - bottom));
     const table = sized("width", widths.reduce((a, b) => a + b), element(
       "table",
       { ariaLabel: document.querySelector("h1").textContent },
       element("colgroup", {}, ...widths.map((width) => sized("width", width, element("col")))),
-      element("thead", {}, line(heading(noun), (column) => heading(sheet.columns[column].label), heading(summaryName), heading("More"))),
+      element("thead", {}, line(heading(noun), (column) => heading(sheet.columns[column].label), ...summed(() => heading(summaryName)), heading("More"))),
       body,
-      element("tfoot", {}, line(
+      ...summed(() => element("tfoot", {}, line(
         element("th", { scope: "row" }, summaryName),
         (column) => this.summary(() => sheet.columnSummary(column)),
         this.summary(() => sheet.grandTotal()),
         element("td"),
-      )),
+      ))),
     ));
 
     this.redrawing = true;
@@ -114,7 +116,7 @@ export class View {
 
   details(row) {
     const name = this.sheet.value(row, NAMES);
-    const link = { href: `${this.sheet.rows[row].key}/`, ariaLabel: `Details of ${name}` };
+    const link = { href: `${this.sheet.details}${this.sheet.rows[row].key}/`, ariaLabel: `Details of ${name}` };
     return element("td", { className: "details" }, this.sheet.isNew(row) ? "" : element("a", link, "Details"));
   }
 
@@ -146,12 +148,6 @@ export class View {
     input.className = sheet.isChanged(row, column) ? "changed" : missing ? "needed" : "";
     input.placeholder = column === NAMES ? `New ${sheet.noun}…` : missing ? "?" : sheet.rows[row].hints[column] ?? "";
   }
-}
-
-function element(tag, properties = {}, ...children) {
-  const node = Object.assign(document.createElement(tag), properties);
-  node.append(...children);
-  return node;
 }
 
 function sized(dimension, pixels, node) {

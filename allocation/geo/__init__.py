@@ -1,0 +1,1 @@
+"""Map files to features and footpaths, and walks along those paths. No Django."""

@@ -1,0 +1,125 @@
+"""A map's layers as sheets, so that they go through the same preview and checks as spreadsheets."""
+
+import json
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from allocation.geo.features import Feature, Layer
+from allocation.planning.campus import MAX_BUILDINGS, Campus, Point
+from allocation.planning.names import name_key
+from allocation.tables.layout import Layout, guess_layout
+from allocation.tables.meanings import NAME_MEANINGS, spelled_meaning
+from allocation.tables.sheet import Cell, Sheet, cell_text
+
+MAX_PROPERTIES = 100
+COORDINATES = ("latitude", "longitude")
+_HINTS = {"lots": r"park|\blots?\b|garage", "buildings": r"building|bldg"}
+
+
+@dataclass(frozen=True)
+class MapSheet:
+    """A row for each feature: its properties, then its coordinates."""
+
+    sheet: Sheet
+    features: list[Feature]
+    holds: str | None
+
+    def guess(self, base: Campus, table: str | None) -> Layout:
+        """Of a GIS file's many properties, only the name and the spaces are guessed."""
+        guessed = guess_layout(self.sheet, [self.sheet], base, table, 1)
+        if table not in ("lots", "buildings"):
+            return guessed
+        name = NAME_MEANINGS[table]
+        meanings = [meaning if meaning in (name, "spaces") else "" for meaning in guessed.meanings[:-2]]
+        if name not in meanings:
+            meanings[0] = name
+        layout = replace(guessed, meanings=(*meanings, *COORDINATES))
+        # A map's patchy capacities must not wipe out those that the office has typed.
+        if set(map(name_key, self.names(layout))) & set(map(name_key, base.lot_index)):
+            return replace(layout, meanings=tuple("" if m == "spaces" else m for m in layout.meanings))
+        return layout
+
+    def names(self, layout: Layout) -> list[str]:
+        """Empty for a feature that has none."""
+        column = _name_column(layout)
+        return [cell_text(row[column]) if column is not None else "" for row in self.sheet.rows[1:]]
+
+    def labels(self, layout: Layout) -> list[str]:
+        noun = "Car park" if layout.table == "lots" else "Building"
+        return [
+            name or f"{noun} {f.reference}" for name, f in zip(self.names(layout), self.features, strict=True)
+        ]
+
+    def kept_at_first(self, layout: Layout) -> list[int]:
+        """Unnamed buildings are mostly sheds and houses, unless none has a name."""
+        named = [index for index, name in enumerate(self.names(layout)) if name]
+        return named if named and layout.table == "buildings" else list(range(len(self.features)))
+
+    def kept_sheet(self, layout: Layout, keep: Collection[int]) -> Sheet:
+        """The other rows are left empty, so that row numbers in messages stay true."""
+        column, rows, kept = _name_column(layout), [self.sheet.rows[0]], set(keep)
+        for index, (row, label) in enumerate(zip(self.sheet.rows[1:], self.labels(layout), strict=True)):
+            rows.append(
+                [label if place == column else cell for place, cell in enumerate(row)]
+                if index in kept
+                else []
+            )
+        return replace(self.sheet, rows=rows)
+
+
+def map_sheet(filename: str, layer: Layer) -> tuple[MapSheet, list[str]]:
+    features, warnings = layer.features, []
+    if len(features) > MAX_BUILDINGS:
+        warnings.append(
+            f"{filename}: of {len(features):,} in {layer.name}, only {MAX_BUILDINGS:,} are offered, named first."
+        )
+        features = sorted(features, key=lambda feature: not feature.properties.get("name"))[:MAX_BUILDINGS]
+    keys = list(dict.fromkeys(key for feature in features for key in feature.properties))
+    keys = [
+        key for key in keys if (spelled_meaning("lots", key) or ("",))[0] not in (*COORDINATES, "coordinates")
+    ]
+    keys = sorted(keys, key=lambda key: key.lower() != "name")[:MAX_PROPERTIES]
+    if layer.holds:  # the tags that sorted it into this layer have done their job
+        keys = ["name", *(key for key in keys if key not in ("name", "amenity", "building"))]
+    keys = keys or ["name"]
+    rows: list[list[Cell]] = [[*map(_cell, keys), "Latitude", "Longitude"]]
+    rows += [
+        [*(_cell(feature.properties.get(key)) for key in keys), *feature.location] for feature in features
+    ]
+    hinted = (
+        table for table, pattern in _HINTS.items() if re.search(pattern, layer.name.lower().replace("_", " "))
+    )
+    return MapSheet(Sheet(layer.name, filename, rows), features, layer.holds or next(hinted, None)), warnings
+
+
+def outlines(campus: Campus, layers: Sequence[tuple[MapSheet, Layout]]) -> dict[str, Any]:
+    """By table and name. A feature that became no place is scenery."""
+    names = {
+        "lots": {lot.location: lot.name for lot in campus.lots},
+        "buildings": {building.location: building.name for building in campus.buildings},
+    }
+    drawing: dict[str, Any] = {"lots": {}, "buildings": {}, "scenery": []}
+    for layer, layout in layers:
+        places = names.get(layout.table or "", {})
+        for feature in (feature for feature in layer.features if feature.outline):
+            if name := places.get(feature.location):
+                drawing[layout.table or ""][name] = feature.outline
+            elif name := places.get(Point(*feature.location[::-1])):
+                drawing[layout.table or ""][name] = [
+                    [point[::-1] for point in ring] for ring in feature.outline
+                ]
+            else:
+                drawing["scenery"].append(feature.outline)
+    return drawing
+
+
+def _name_column(layout: Layout) -> int | None:
+    name = NAME_MEANINGS.get(layout.table or "")
+    return layout.meanings.index(name) if name in layout.meanings else None
+
+
+def _cell(value: Any) -> str:
+    text = "" if value is None else value if isinstance(value, str) else json.dumps(value).removesuffix(".0")
+    return text.encode(errors="replace").decode().replace("\0", "")
