@@ -49,7 +49,7 @@ class CampusForm(NewCampusForm):
         initial=True,
     )
     detour_factor = forms.FloatField(
-        help_text="A distance that is neither typed nor routed is the straight line times this. 1.35 suits most campuses.",
+        help_text="A distance that is neither typed nor routed is the straight line times this. 1.35 is typical.",
         min_value=1,
         max_value=MAX_DETOUR_FACTOR,
     )

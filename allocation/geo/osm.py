@@ -69,7 +69,7 @@ def _read_objects(content: bytes, encoding: str) -> Extract:
                 f"it has more than {MAX_OBJECTS:,} objects. Download the campus alone, not its region."
             )
         tags, ways = dict(item.tags) if item.tags else {}, []
-        if item.deleted:
+        if isinstance(item, osmium.osm.Changeset) or item.deleted:
             continue
         if isinstance(item, osmium.osm.Node):
             extract.nodes[item.id] = item.lon, item.lat
@@ -100,7 +100,7 @@ def _features(extract: Extract) -> Iterator[Feature]:
             geometry = shapely.polygonize(lines)
             if geometry.is_empty:  # the edge of the extract runs through it
                 geometry = shapely.MultiLineString(lines).convex_hull
-        if feature := feature_of(str(number), geometry, tags):
+        if feature := feature_of(tags.get("ref", str(number)), geometry, tags):
             yield feature
 
 

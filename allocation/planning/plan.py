@@ -78,6 +78,7 @@ class Plan:
     psi: float | None = None  # the published method's safety factor
     placements: Placements = Placements()
     moved: int | None = None  # holders placed outside their current lot; None without named people
+    lost: int = 0  # holders left without a permit
     warnings: tuple[str, ...] = ()
 
     @cached_property

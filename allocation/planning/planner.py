@@ -67,6 +67,9 @@ def make_plan(
         psi=admission.published.psi if admission.published else None,
         placements=placements,
         moved=_moved(campus, placements),
+        lost=sum(
+            s < 0 and bool(p.current_lot) for p, s in zip(campus.people, placements.section, strict=True)
+        ),
     )
     if compare:
         progress("Comparing with a plan without the reserved rule", 0.7)
@@ -197,5 +200,7 @@ def _warnings(campus: Campus, plan: Plan) -> Iterator[str]:
         )
     if odd := [suspect.message for suspect in suspects(campus)] if np.isnan(campus.distances).any() else []:
         yield f"Check the coordinates of {counted(len(odd), 'place')}. {' '.join(odd[:3])}"
+    if plan.options.keep_current and plan.moved and plan.psi is not None:
+        yield "The published formula shares out the permits afresh, so it may move holders whom equal risk would not."
     if plan.options.keep_current and not campus.people:
         yield "There is no list of people, so there were no current lots to keep."

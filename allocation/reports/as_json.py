@@ -53,7 +53,7 @@ def plan_json(report: Report) -> dict[str, Any]:
         data["max_risk"] = plan.options.max_risk
     if campus.people:
         data["people"] = [{"id": person.id, "lot": lot} for person, lot in report.lots_of_people()]
-        data["moved"], data["seed"] = plan.moved, plan.options.seed
+        data |= {"moved": plan.moved, "lost": plan.lost, "seed": plan.options.seed}
     return data
 
 

@@ -86,6 +86,7 @@ def _write_summary(workbook: Any, report: Report) -> None:
         ("Cars turned away a day", plan.turned_away, "#,##0.0"),
         ("Safety factor Ψ", plan.psi, "0.000"),
         ("Holders moved", plan.moved, "#,##0"),
+        ("Holders who lose their permit", None if plan.moved is None else plan.lost, "#,##0"),
         ("Lottery seed", None if plan.moved is None else plan.options.seed, "0"),
         ("Run by", report.author or None, "@"),
         ("Run at", made, "d mmm yyyy hh:mm"),

@@ -120,7 +120,7 @@ class Explainer:
             return f"{lot} has no spaces for {person.permit_type} permits."
         if not self.campus.within_walk(person.building, person.permit_type, lot):
             return f"The rules for {person.building} no longer allow {lot}."
-        return f"{lot} cannot keep all its holders."
+        return f"{lot} is full without them: its limit is below its holders, or others can park nowhere else."
 
     def _nearer_lots(self, building: str, permit_type: str, lot: str) -> str:
         walks, walk = self.campus.walks[self.campus.building_index[building]], self.campus.walk(building, lot)

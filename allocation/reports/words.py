@@ -103,10 +103,11 @@ def policy_cost(report: Report) -> str:
 
 
 def _moves(report: Report) -> list[str]:
-    moved = report.plan.moved
-    if moved is None or not (moved or report.plan.options.keep_current):
+    moved, lost = report.plan.moved, report.plan.lost
+    if moved is None or not (moved or lost or report.plan.options.keep_current):
         return []
-    return [f"{counted(moved, 'holder')} must move to another lot." if moved else "No holder has to move."]
+    moves = f"{counted(moved, 'holder')} must move to another lot" if moved else "No holder has to move"
+    return [moves + (f"; {counted(lost, 'holder loses', 'holders lose')} their permit." if lost else ".")]
 
 
 def _waits(count: int) -> str:

@@ -9,6 +9,7 @@ from django.db.models import F
 from allocation import models
 from allocation.planning.campus import METRES_PER_UNIT, Campus
 from allocation.services.database import editing
+from allocation.services.scenarios import rescale_scenarios
 from allocation.services.storing import store_campus
 from allocation.tables.load import read_campus
 
@@ -47,6 +48,7 @@ def update_campus(
             factor = METRES_PER_UNIT[campus.unit] / METRES_PER_UNIT[unit]
             models.Distance.objects.filter(building__campus=campus).update(length=F("length") * factor)
             campus.permit_types.update(max_walk=F("max_walk") * factor)
+            rescale_scenarios(campus, factor)
         campus.name, campus.unit, campus.notes = name, unit, notes
         campus.detour_factor = detour_factor
         campus.save()

@@ -98,6 +98,7 @@ def pack_plan(plan: Plan) -> bytes:
             "psi": plan.psi,
             "placements": [plan.placements.section, plan.placements.queue_place],
             "moved": plan.moved,
+            "lost": plan.lost,
             "warnings": plan.warnings,
         }
     )
@@ -114,6 +115,7 @@ def unpack_plan(packed: Packed, options: Options) -> Plan:
         psi=data["psi"],
         placements=Placements(*map(tuple, data["placements"])),
         moved=data["moved"],
+        lost=data["lost"],
         warnings=tuple(data["warnings"]),
     )
 

@@ -42,7 +42,9 @@ def consider_publishing(run: models.Run) -> Publication:
         )
     elif set(report.campus.lot_index) != set(then.lot_index):
         refusal = "This what-if adds a lot that the campus does not have. Add the lot itself, and run again."
-    elif report.campus.demand != then.demand:
+    elif report.campus.demand != then.demand or {p.id for p in report.campus.people} != {
+        p.id for p in then.people
+    }:
         refusal = "This what-if changes demand, so it does not plan for the campus's real people."
     return Publication(report, now, changed, refusal)
 

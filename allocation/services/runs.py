@@ -80,6 +80,10 @@ def load_report(run: models.Run, *, people: bool = False) -> Report:
     )
 
 
+def same_people(first: models.Run, second: models.Run) -> bool:
+    return first.people == second.people
+
+
 def options_of(run: models.Run) -> Options:
     return Options(cast(Method, run.method), run.max_risk, run.keep_current, run.seed)
 

@@ -51,6 +51,17 @@ def remove_change(*, scenario: models.Scenario, change_id: str) -> None:
         scenario.save()
 
 
+def rescale_scenarios(campus: models.Campus, factor: float) -> None:
+    """For a change of unit. Call it inside `editing`."""
+    for scenario in campus.scenarios.all():
+        for change in (change for change in scenario.changes if change["kind"] == "add"):
+            change["farther"] = (change.get("farther") or 0) * factor
+            change["distances"] = [
+                [pk, length and length * factor] for pk, length in change.get("distances", [])
+            ]
+        scenario.save()
+
+
 def changes_of(scenario: models.Scenario) -> list[whatif.Change]:
     names = Names(scenario.campus)
     changes = [names.resolve(change) for change in scenario.changes]

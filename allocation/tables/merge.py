@@ -68,6 +68,10 @@ def merge(
     people = prepared("people")
     if ready := prepared("buildings"):
         has_people = base.people or any(table.rows for table in people) or "people" in draft.unreliable
+        if base.people and not people and any(table.columns("headcount", "headcount_for") for table in ready):
+            draft.warnings.append(
+                "This campus has a list of people, so plans count those and not these headcounts."
+            )
         read_buildings(draft, ready, needs_headcounts=not allow_incomplete and not has_people)
     check_unlisted_sections(draft)
     _check_totals(draft, "permit_types", "lots", "buildings")

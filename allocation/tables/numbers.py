@@ -16,6 +16,7 @@ METRES_IN = {
     **dict.fromkeys(("yd", "yds", "yard", "yards"), 0.9144),
     **dict.fromkeys(("mi", "mile", "miles"), 1609.344),
 }
+TIME_UNIT = "minutes?|mins?|seconds?|secs?"
 BAD_CELL_MESSAGES = {
     "error": "the cell holds a spreadsheet error; correct its formula or type the value.",
     "formula": "the formula has no saved result; open the file in Excel and save it again.",

@@ -205,6 +205,7 @@ def _stated_unit(table: Table, column: int) -> float:
             return unit
         if match := _UNIT_IN_TITLE.search(text.lower()):
             return METRES_IN[match[1]]
+        table.refuse_times(text, column)
     return METRES_PER_UNIT[table.draft.file_unit]
 
 

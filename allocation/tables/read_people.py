@@ -78,6 +78,10 @@ def _read_columns(table: Table) -> dict[str, Sequence[Any]]:
                 table.text(row, column, longest) if row.cells[column] != "" else "" for row in rows
             ]
     parts = table.columns("first_name") + table.columns("last_name")
+    if len(parts) == 1 and "name" in values:  # "Name" beside "Surname" is the other half
+        name = table.columns("name")
+        parts = parts + name if table.columns("first_name") else name + parts
+        del values["name"]
     if parts and "name" not in values:
         values["name"] = [
             " ".join(filter(None, (table.text(row, part, 99) for part in parts))) for row in rows

@@ -13,6 +13,7 @@ from allocation.tables.numbers import (
     BAD_CELL_MESSAGES,
     ERROR_TEXT,
     METRES_IN,
+    TIME_UNIT,
     CellError,
     NumberReader,
     is_none,
@@ -24,6 +25,9 @@ from allocation.tables.sheet import BadCell, Cell, Sheet, cell_text, column_lett
 COUNT_MEANINGS = ("spaces", "spaces_for", "headcount", "headcount_for", "total", "permit_limit")
 _NUMBER_MEANINGS = (*COUNT_MEANINGS, "distance", "distance_to", "max_walk", "show_up", "rank")
 _COUNTED_THINGS = ("", "space", "spaces", "stalls", "bays", "spots", "people", "persons", "permits")
+_TIMES = re.compile(
+    rf"(?:\bin |[(\[_])(?:{TIME_UNIT})\b|\b(?:minutes|mins|seconds|walk(?:ing)? times?)\b", re.I
+)
 _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 # What Excel writes to a CSV file for a name such as 3-4, or for a long ID.
 _MANGLED_NAME = re.compile(rf"\d\d?-{_MONTH}|\d(\.\d+)?E\+\d\d", re.IGNORECASE)
@@ -44,6 +48,7 @@ class Table:
         self.faulty_rows: set[int | None] = set()
         self.numbers = NumberReader(sheet.delimiter, self._all_numbers)
         self._source = "" if sheet.name == self.name else sheet.label
+        self._has_times = False
         self._columns: dict[str, list[int]] = {}
         for column, meaning in enumerate(self.meanings):
             self._columns.setdefault(meaning, []).append(column)
@@ -169,7 +174,18 @@ class Table:
         return text in YES_WORDS
 
     def unit_in_heading(self, column: int) -> float | None:
+        self.refuse_times(self.headers[column], column)
         return split_unit(self.headers[column])[1]
+
+    def refuse_times(self, label: str, column: int) -> None:
+        """Minutes read as metres would give a plan that looks sound and is not."""
+        if not self._has_times and (match := _TIMES.search(label)):
+            self._has_times = True
+            message = (
+                f"{quoted(match[0].strip('([ '))} says that these are times, and distances are needed; "
+                "multiply minutes by 80 for metres, and change the heading."
+            )
+            self.report(self.header, column, message)
 
     def _texts(self, column: int) -> Iterator[str]:
         return (cell for row in self.rows if isinstance(cell := row.cells[column], str))

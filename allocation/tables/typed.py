@@ -1,5 +1,7 @@
 """One number typed or pasted into the browser. A wrong one raises ValueError with the fix."""
 
+import re
+
 from allocation.planning.campus import FORBIDDEN, MAX_DISTANCE, METRES_PER_UNIT, Point
 from allocation.planning.names import tidy
 from allocation.tables.coordinates import read_degrees, split_pair
@@ -25,6 +27,10 @@ def typed_distance(text: str, unit: str) -> float:
         return float("nan")
     if text.strip().lower() in ("x", "×"):
         return FORBIDDEN
+    if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", text.strip()):
+        raise ValueError(
+            f"“{text}” could have decimals or thousands. Type {text.replace('.', '')}, or {text}0."
+        )
     number, rest = _read(text, "a distance, such as 225, or x to forbid the lot")
     if rest and rest not in METRES_IN:
         raise ValueError(f"“{rest}” is not a unit of length. Type the distance in {unit}.")

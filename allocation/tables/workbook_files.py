@@ -4,9 +4,10 @@ import io
 from typing import Any
 from zipfile import ZipFile
 
+from allocation.tables.cell_formats import from_code
 from allocation.tables.decoding import NOT_A_TABLE
 from allocation.tables.problems import FileRefusedError
-from allocation.tables.sheet import TOO_MANY_CELLS, BadCell, Cell, Sheet, cell_text, exceeds_limits
+from allocation.tables.sheet import TOO_MANY_CELLS, BadCell, Cell, Sheet, exceeds_limits
 from allocation.tables.workbook_scan import (
     MAX_UNPACKED_BYTES,
     UNPACKS_TOO_LARGE,
@@ -65,6 +66,10 @@ def read_old_workbook(source: str, content: bytes) -> list[Sheet]:
             return BadCell("error", xlrd.error_text_from_code.get(cell.value, "#N/A"))
         if cell.ctype == xlrd.XL_CELL_DATE:
             return _cell(xlrd.xldate_as_datetime(cell.value, workbook.datemode))
+        if cell.ctype == xlrd.XL_CELL_NUMBER:
+            code = workbook.format_map.get(workbook.xf_list[cell.xf_index].format_key)
+            if cell_format := from_code((code and code.format_str) or ""):
+                return cell_format.text(cell.value)
         return _cell(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value)
 
     if workbook.nsheets > MAX_SHEETS:
@@ -116,9 +121,9 @@ def _apply(findings: Findings, rows: list[list[Cell]]) -> None:
 
     for (row, column), cell in findings.cells.items():
         put(row, column, cell)
-    for (row, column), digits in findings.zero_padded.items():
-        if isinstance(number := get(row, column), float) and number.is_integer():
-            put(row, column, cell_text(number).zfill(digits))
+    for (row, column), cell_format in findings.formats.items():
+        if isinstance(number := get(row, column), float):
+            put(row, column, cell_format.text(number))
     for top, bottom, column in findings.merged_down:
         # A name merged over several rows belongs to each. A count repeated like that would be counted twice.
         if (cell := get(top, column)) != "" and (isinstance(cell, str) or column == 0):

@@ -5,13 +5,14 @@ formulas as empty. This pass measures the first and finds the second.
 """
 
 import posixpath
-import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import product
 from xml.parsers import expat
 from zipfile import ZipFile
 
+from allocation.tables.cell_formats import CellFormat, from_code, from_display
 from allocation.tables.problems import FileRefusedError
 from allocation.tables.sheet import TOO_MANY_CELLS, BadCell, Cell, exceeds_limits
 
@@ -30,7 +31,7 @@ class Findings:
 
     cells: dict[tuple[int, int], Cell] = field(default_factory=dict)
     merged_down: list[tuple[int, int, int]] = field(default_factory=list)  # first row, last row, column
-    zero_padded: dict[tuple[int, int], int] = field(default_factory=dict)  # digits shown
+    formats: dict[tuple[int, int], CellFormat] = field(default_factory=dict)
 
 
 class _Size:
@@ -62,13 +63,13 @@ def scan_xlsx(archive: ZipFile) -> dict[str, Findings]:
         if tag == "Relationship"
     }
     lengths = _string_lengths(archive, parts.get("xl/sharedstrings.xml"))
-    padding = _zero_padded_styles(archive, parts.get("xl/styles.xml"))
+    styles = _telling_styles(archive, parts.get("xl/styles.xml"))
     size = _Size()
     found = {}
     for tag, sheet in _elements(archive, parts["xl/workbook.xml"]):
         link = next((value for key, value in sheet.items() if _local(key) == "id"), "")
         if tag == "sheet" and link:
-            scanner = _XlsxSheet(size, lengths, padding)
+            scanner = _XlsxSheet(size, lengths, styles)
             _parse(archive, parts[targets[link]], scanner.start, scanner.end, scanner.text)
             found[sheet["name"]] = scanner.findings
             size.next_sheet()
@@ -82,9 +83,9 @@ def scan_ods(archive: ZipFile) -> dict[str, Findings]:
 
 
 class _XlsxSheet:
-    def __init__(self, size: _Size, string_lengths: list[int], padding: dict[str, int]) -> None:
+    def __init__(self, size: _Size, string_lengths: list[int], styles: dict[str, CellFormat]) -> None:
         self.findings = Findings()
-        self.size, self.string_lengths, self.padding = size, string_lengths, padding
+        self.size, self.string_lengths, self.styles = size, string_lengths, styles
         self.row = self.column = -1
         self.cell: Attributes = {}
         self.has_formula = self.has_value = False
@@ -124,8 +125,8 @@ class _XlsxSheet:
             self.findings.cells[self.row, self.column] = BadCell("error", value or "#N/A")
         elif self.has_formula and not value and not (kind == "str" and self.has_value):
             self.findings.cells[self.row, self.column] = UNSAVED_FORMULA
-        elif self.padding and (digits := self.padding.get(self.cell.get("s", ""))):
-            self.findings.zero_padded[self.row, self.column] = digits
+        elif self.styles and (cell_format := self.styles.get(self.cell.get("s", ""))):
+            self.findings.formats[self.row, self.column] = cell_format
 
 
 class _OdsSheets:
@@ -172,15 +173,13 @@ class _OdsSheets:
         self.size.add_text(self.length * self.rows * columns)
         if (span := int(self.cell.get("table:number-rows-spanned", 1))) > 1:
             self.findings.merged_down.append((self.row, self.row + span - 1, self.column))
+        places = product(range(self.row, self.row + self.rows), range(self.column, self.column + columns))
         if self.cell.get("calcext:value-type") == "error":
-            bad = BadCell("error", self.value or "#N/A")
+            self.findings.cells |= dict.fromkeys(places, BadCell("error", self.value or "#N/A"))
         elif "table:formula" in self.cell and "office:value-type" not in self.cell and not self.value:
-            bad = UNSAVED_FORMULA
-        else:
-            return
-        for row in range(self.row, self.row + self.rows):
-            for column in range(self.column, self.column + columns):
-                self.findings.cells[row, column] = bad
+            self.findings.cells |= dict.fromkeys(places, UNSAVED_FORMULA)
+        elif self.cell.get("office:value-type") == "float" and (cell_format := from_display(self.value)):
+            self.findings.formats |= dict.fromkeys(places, cell_format)
 
 
 def _parse(
@@ -231,18 +230,18 @@ def _string_lengths(archive: ZipFile, part: str | None) -> list[int]:
     return lengths
 
 
-def _zero_padded_styles(archive: ZipFile, part: str | None) -> dict[str, int]:
-    """The styles whose format is like 000, which shows the number 7 as 007."""
-    digits: dict[str, int] = {}
-    formats: list[str] = []
+def _telling_styles(archive: ZipFile, part: str | None) -> dict[str, CellFormat]:
+    """The styles whose number format changes what a cell says."""
+    by_id: dict[str, CellFormat] = {}
+    ids: list[str] = []
     for tag, attributes in _elements(archive, part) if part else []:
-        if tag == "numFmt" and re.fullmatch("0{2,30}", attributes.get("formatCode", "")):
-            digits[attributes["numFmtId"]] = len(attributes["formatCode"])
+        if tag == "numFmt" and (cell_format := from_code(attributes.get("formatCode", ""))):
+            by_id[attributes["numFmtId"]] = cell_format
         elif tag == "cellXfs":
-            formats.clear()
+            ids.clear()
         elif tag == "xf":
-            formats.append(attributes.get("numFmtId", ""))
-    return {str(style): digits[code] for style, code in enumerate(formats) if code in digits}
+            ids.append(attributes.get("numFmtId", ""))
+    return {str(style): by_id[number] for style, number in enumerate(ids) if number in by_id}
 
 
 @lru_cache(maxsize=256)

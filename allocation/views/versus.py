@@ -7,7 +7,7 @@ from allocation import models
 from allocation.forms.runs import CompareForm
 from allocation.reports.charts import versus_chart
 from allocation.reports.versus import Versus
-from allocation.services.runs import load_report
+from allocation.services.runs import load_report, same_people
 from allocation.views.common import campus_view, download
 
 
@@ -17,8 +17,12 @@ def compare(request: HttpRequest, campus: models.Campus, as_workbook: bool = Fal
     context = {"campus": campus, "section": "runs", "form": form}
     if form.is_valid():
         first, second = form.cleaned_data["first"], form.cleaned_data["second"]
+        # People are loaded only to count how they differ, which is not worth doing for two equal lists.
+        people = not same_people(first, second)
         versus = Versus(
-            load_report(first), load_report(second), (f"Run {first.number}", f"Run {second.number}")
+            load_report(first, people=people),
+            load_report(second, people=people),
+            (f"Run {first.number}", f"Run {second.number}"),
         )
         if as_workbook:
             return download(

@@ -103,3 +103,13 @@ def test_a_400_by_150_grid_takes_one_paste_and_keeps_its_headers(page, site):
     expect(page.get_by_role("rowheader", name="Building 400")).to_be_in_viewport()
     save_grid(page)
     assert np.array_equal(load_campus(campus).distances, distances)
+
+
+def test_blank_cells_and_headings_in_a_block_count_for_what_they_are(page, open_grid):
+    open_grid("buildings")
+    paste(page, cell(page, "Building 1", "Reserved"), [[5], [""], [""]])
+    expect(cell(page, "Building 3", "Reserved")).to_have_value("")
+    paste(page, cell(page, "New building", "name"), [["Building"], ["Arts"], ["Law"]])
+    expect(page.locator("#grid-message")).to_have_text("Pasted 2 cells.")
+    paste(page, cell(page, "Law", "name"), [["Building", "Reserved", "Reserved"], ["Law", 1, 2]])
+    expect(page.locator("#grid-message")).to_contain_text("“Reserved” is in the block twice")

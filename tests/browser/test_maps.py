@@ -60,16 +60,16 @@ def test_rockville_becomes_a_campus_with_routed_walks_a_plan_and_a_map(page, cam
     paste(page, page.locator("#grid td input").first, [[60, ""]] * 13)
     save_grid(page)
     click(page, "Buildings")
-    paste(page, page.locator("#grid td input").first, [[50]] * 20)
+    paste(page, page.locator("#grid td input").first, [[50]] * 19)  # of the 20 with a name, one is a garage
     save_grid(page)
     click(page, "Overview")
     click(page, "Run allocation")
-    expect(page.locator(".answer")).to_contain_text("All 1,000 people get a permit")
+    expect(page.locator(".answer")).to_contain_text("All 950 people get a permit")
     page.locator(".tabs").get_by_text("Map").click()
-    expect(page.locator(".leaflet-marker-icon")).to_have_count(33)
+    expect(page.locator(".leaflet-marker-icon")).to_have_count(32)
     expect(page.locator(".leaflet-control-attribution")).to_contain_text("OpenStreetMap contributors")
     inputs = load_campus(campus)
-    assert inputs.source_counts()["routed"] == 20 * 13
+    assert inputs.source_counts()["routed"] == 19 * 13
     assert (inputs.walks >= inputs.estimates / 1.35 - 0.1).all()  # never shorter than the straight line
 
 

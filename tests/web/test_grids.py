@@ -78,3 +78,8 @@ def test_a_row_that_is_gone_is_named(admin_client, example):
 @pytest.mark.parametrize("body", ["", "[]", '{"edits": [[1, 2, 3, 4]]}', '{"edits": [["a"]]}'])
 def test_a_garbled_request_is_a_400(admin_client, example, body):
     assert admin_client.post(url("lots", example), body, content_type="application/json").status_code == 400
+
+
+def test_a_distance_that_could_be_thousands_is_refused():
+    with pytest.raises(ValueError, match=r"Type 1250, or 1\.2500"):
+        typed_distance("1.250", "m")

@@ -177,3 +177,35 @@ def test_erasing_a_person_leaves_no_trace_and_the_totals_right(admin_client, exa
     assert "Nobody has or had" in words_of(
         admin_client.post(url("people_erase", example), {"code": "secret-id"})
     )
+
+
+def test_holders_who_lose_their_permit_are_counted_in_the_answer(admin_client, campus):
+    run(admin_client, campus)
+    publish(admin_client, campus, 1)
+    models.Section.objects.filter(lot__name="Lot 5").update(spaces=0)
+    assert "68 holders lose their permit" in words_of(run(admin_client, campus, keep_current="on"))
+
+
+def test_a_comparison_notices_changed_people_without_naming_them(admin_client, campus):
+    run(admin_client, campus)
+    campus.people.filter(code="0001").update(rank=5000)
+    run(admin_client, campus)
+    text = words_of(admin_client.get(url("compare", campus)))
+    assert ("1 person changed" in text, "0001" in text) == (True, False)
+
+
+def test_headcounts_imported_over_a_list_of_people_get_a_warning(admin_client, campus):
+    assert (
+        "not these headcounts"
+        in Import(admin_client, campus, ("buildings.csv", b"building,Reserved\nBuilding 1,5")).words
+    )
+
+
+def test_a_what_if_that_swaps_a_person_for_a_stand_in_is_not_published(admin_client, campus):
+    building = campus.buildings.get(name="Building 1").pk
+    changes = [
+        {"kind": "demand", "id": str(percent), "percent": percent, "building": building}
+        for percent in (-1, 1)
+    ]
+    run(admin_client, campus, scenario=campus.scenarios.create(name="S", key="s", changes=changes).pk)
+    assert "changes demand" in words_of(publish(admin_client, campus, 1))

@@ -109,3 +109,21 @@ def test_the_workbook_explains_the_plan(admin_client, example):
     assert sum(row[2] for row in list(workbook["Walks"].values)[1:]) == 1290
     assert list(workbook["Sections"].values)[-1][-1] == "full on about 1 day in 9"
     assert workbook["Ten more spaces"].max_row == 11
+
+
+def test_a_change_of_unit_converts_a_what_ifs_walks(admin_client, example, scenario, add):
+    lot, permit_type = example.lots.get(name="Lot 1").pk, example.permit_types.first().pk
+    add(
+        "add",
+        name="New",
+        permit_types=[permit_type],
+        spaces=5,
+        beside=lot,
+        farther=50,
+        distances="Building 1\t100",
+    )
+    admin_client.post(
+        url("campus_settings", example), {"name": "W", "unit": "ft", "convert": "on", "detour_factor": 1}
+    )
+    run(admin_client, example, scenario=scenario.pk)
+    assert load_report(example.runs.get()).campus.walks[:2, -1] * 0.3048 == pytest.approx([100, 200])

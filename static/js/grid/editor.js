@@ -140,7 +140,7 @@ function startEditor(form) {
   });
   onCell("paste", (event, row, column) => {
     const block = readBlock(event.clipboardData.getData("text/plain"));
-    if (block.length === 1 && block[0].length === 1) return;
+    if (block.length === 1 && block[0].length === 1) return; // the browser pastes one value itself
     event.preventDefault();
     const { cells, refusal } = placeBlock(sheet, block, row, column);
     if (refusal) return say(`Nothing was pasted. ${refusal}`, true);

@@ -6,7 +6,7 @@ import { NAMES } from "./sheet.js";
 export function readBlock(text) {
   const rows = [[]];
   const cell = /(?:"((?:[^"]|"")*)"|([^\t\n]*))(\t|\n|$)/y;
-  const source = text.replace(/\r\n?/g, "\n").replace(/\n+$/, "");
+  const source = text.replace(/\r\n?/g, "\n").replace(/\n$/, "");
   for (;;) {
     const [, quoted, plain, end] = cell.exec(source);
     rows.at(-1).push((quoted?.replaceAll('""', '"') ?? plain).replace(/\s+/g, " ").trim());
@@ -25,7 +25,8 @@ export function placeBlock(sheet, block, row, column) {
   const [corner, ...top] = block[0];
   const framed = !isValue(corner) && !rowNamed.has(keyOf(corner)) && !sheet.growable;
   const numberedTop = framed && top.length > 0 && block.slice(1).every((cells) => rowNamed.has(keyOf(cells[0])));
-  const hasHeader = block.length > 1 && (numberedTop || block[0].some((text, index) =>
+  const namesHeading = column === NAMES && [sheet.noun, `${sheet.noun}s`, "name", `${sheet.noun} name`].includes(keyOf(corner));
+  const hasHeader = block.length > 1 && (numberedTop || namesHeading || block[0].some((text, index) =>
     isHeading(text, columnNamed) && (index > 0 || (column !== NAMES && !rowNamed.has(keyOf(text))))));
   const body = (hasHeader ? block.slice(1) : block).filter((cells) => column !== NAMES || cells.some(Boolean));
   const hasNames = column === NAMES || (hasHeader && !columnNamed.has(keyOf(corner))) ||
@@ -37,6 +38,8 @@ export function placeBlock(sheet, block, row, column) {
     hasHeader ? columnNamed.get(keyOf(block[0][index + skip] ?? "")) : Math.max(column, 0) + index);
   const unknown = block[0].slice(skip).filter((text, index) => columns[index] === undefined && !isTotal(text));
   if (hasHeader && unknown.length) return { refusal: `There is no column called “${unknown[0]}”.` };
+  const twice = columns.findIndex((each, index) => each !== undefined && columns.indexOf(each) !== index);
+  if (twice >= 0) return { refusal: `“${block[0][twice + skip]}” is in the block twice.` };
   if (columns.at(-1) >= sheet.columns.length) {
     return { refusal: `The block has ${width} columns of numbers, and there are only ${sheet.columns.length - columns[0]} from here.` };
   }

@@ -20,6 +20,11 @@ export function createMap(points) {
   else if (paths) map.fitBounds(paths.flat());
   else map.setView([20, 0], 2);
 
+  // Seen from afar, hundreds of full-size markers would hide one another.
+  const sizeMarkers = () => map.getContainer().classList.toggle("crowded", points.length > 80 && map.getZoom() < 16);
+  map.on("zoomend", sizeMarkers);
+  sizeMarkers();
+
   map.attributionControl.setPrefix("Leaflet");
   for (const text of new Set([tiles && tileCredit, credit].filter(Boolean))) {
     const node = element("span", {}, text);
