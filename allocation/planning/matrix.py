@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csc_array
 
 from allocation.planning.campus import Flags, Floats, Ints
-from allocation.planning.network import Block, joined, whole
+from allocation.planning.network import Block, joined, tally, whole
 
 
 class Arcs(NamedTuple):
@@ -63,26 +63,80 @@ class Transport:
     bundles: Bounds = field(default_factory=lambda: at_most(whole(())))
 
 
+class Prices(NamedTuple):
+    """A dual solution, or a guess at one."""
+
+    row: Floats
+    column: Floats
+    bundle: Floats
+
+    def of_arcs(self, arcs: Arcs) -> Floats:
+        """Reduced costs: what each arc costs beyond the prices of its row, column and bundle."""
+        return (
+            arcs.cost - self.row[arcs.row] - self.column[arcs.column] - np.append(self.bundle, 0)[arcs.bundle]
+        )
+
+    def of_block(self, block: Block) -> Floats:
+        reduced = block.cost - self.column[block.columns]
+        reduced -= self.row[block.rows, None]
+        return reduced
+
+    def plus(self, changes: Floats, where: Flags) -> "Prices":
+        """`where` has a flag for each row, then each column, then each bundle."""
+        prices = np.concatenate(self)
+        prices[where] += changes
+        return Prices(*np.split(prices, np.cumsum([len(self.row), len(self.column)])))
+
+    def with_best_bundles(self, bundled: Arcs) -> "Prices":
+        """A bundle's price follows from the others': what its best arc gains, if anything."""
+        prices = self._replace(bundle=np.zeros(len(self.bundle)))
+        np.minimum.at(prices.bundle, bundled.bundle, prices.of_arcs(bundled))
+        return prices
+
+
 class Program(NamedTuple):
-    arguments: dict[str, Any]  # for linprog
-    exact: Flags  # which of the constraints (rows, then columns, then bundles) are equations
+    """Minimise cost·x where matrix·x = total and 0 ≤ x ≤ most. The variables are the arcs, then one slack per line."""
+
+    cost: Floats
+    most: Floats
+    matrix: csc_array
+    total: Ints
+    exact: Flags  # the lines whose slack must end at 0
+    priced: Flags  # which of the rows, columns and bundles have a line
 
 
-def linear_program(problem: Transport, arcs: Arcs) -> Program:
-    """Minimise Σ cost·x (Eq. 2) over x ≥ 0 (Eq. 6), subject to the three families below."""
+def linear_program(problem: Transport, arcs: Arcs, prices: Prices, shortfall_cost: float) -> Program:
+    """Minimise Σ cost·x (Eq. 2) over x ≥ 0 (Eq. 6), subject to the three families below.
+
+    Every line is an equation, so taking a price off all its variables changes the objective by a constant.
+    Doing so starts the dual simplex at `prices`, which `linprog` has no other way to be told. A line that must
+    be met exactly may fall short at a cost, since the arcs given may be too few to meet it.
+    """
     families = [_everyone_parks(problem, arcs), _within_limits(problem, arcs), _within_holders(problem, arcs)]
-    constraint, variable, offset = [], [], 0
+    # A bundle of one arc is that variable's upper bound, which costs the simplex far less than a line.
+    alone = np.append(tally(problem.bundled.bundle, len(problem.bundles.most)) == 1, False) & np.append(
+        ~problem.bundles.exact, False
+    )
+    priced = np.concatenate([np.ones(len(prices.row) + len(prices.column), dtype=bool), ~alone[:-1]])
+    line, variable, offset = [], [], 0
     for member, bounds in families:
-        inside = np.flatnonzero(member >= 0)
-        constraint.append(offset + member[inside])
+        inside = np.flatnonzero((member >= 0) & priced[offset + member])
+        line.append((np.cumsum(priced) - 1)[offset + member[inside]])
         variable.append(inside)
         offset += len(bounds.most)
-    entries = joined(constraint), joined(variable)
-    matrix = csr_array((np.ones(len(entries[0])), entries), (offset, len(arcs.row)))
-    most = joined([bounds.most for _, bounds in families])
-    exact = np.concatenate([bounds.exact for _, bounds in families])
-    sides = {"A_eq": matrix[exact], "b_eq": most[exact], "A_ub": matrix[~exact], "b_ub": most[~exact]}
-    return Program({"c": arcs.cost, **sides}, exact)
+    lines = int(priced.sum())
+    entries = joined([*line, np.arange(lines)]), joined([*variable, len(arcs.row) + np.arange(lines)])
+    exact = np.concatenate([bounds.exact for _, bounds in families])[priced]
+    arc_cost = prices._replace(bundle=np.where(alone[:-1], 0, prices.bundle)).of_arcs(arcs)
+    arc_most = np.where(alone, np.append(problem.bundles.most, 0), np.inf)[arcs.bundle]
+    return Program(
+        cost=np.concatenate([arc_cost, np.where(exact, shortfall_cost, -np.concatenate(prices)[priced])]),
+        most=np.concatenate([arc_most, np.full(lines, np.inf)]),
+        matrix=csc_array((np.ones(len(entries[0])), entries), (lines, len(arcs.row) + lines)),
+        total=joined([bounds.most for _, bounds in families])[priced],
+        exact=exact,
+        priced=priced,
+    )
 
 
 def _everyone_parks(problem: Transport, arcs: Arcs) -> tuple[Ints, Bounds]:

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from allocation.planning.campus import Campus, Ints
-from allocation.planning.matrix import Arcs, Bounds, Transport, at_most, join_arcs
+from allocation.planning.matrix import Arcs, Bounds, Prices, Transport, at_most, join_arcs
 from allocation.planning.network import Block, Network, joined, tally, whole
-from allocation.planning.solve import Prices, solve
+from allocation.planning.solve import solve
 
 
 class Holders(NamedTuple):

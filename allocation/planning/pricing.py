@@ -1,0 +1,101 @@
+"""Guessing the columns' prices by Sinkhorn scaling. A good guess makes the solve quick; a bad one, only slow."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from allocation.planning.campus import Floats
+from allocation.planning.matrix import Transport
+from allocation.planning.network import Block
+
+MOST_STAGES = 14
+DENSE_SWEEPS, SPARSE_SWEEPS = 16, 150  # at most, in each stage
+SETTLED = 0.004  # the share of people on whom rows and columns may still disagree
+OVERSHOOT = 1.88  # stepping past each correction converges several times faster
+SHARP = 1.3  # the weight of a row's arcs, its best counting 1, at which the prices single out a few of them
+NEGLIGIBLE = -11  # as an exponent
+SPARSE_BELOW = 0.15  # the share of arcs that are not negligible
+LARGEST_EXPONENT = 25  # either way; keeps float32 clear of overflow and of the very slow denormal numbers
+
+
+class Kernel(NamedTuple):
+    """The weight of each of a block's arcs, dense or sparse, and the same transposed."""
+
+    forward: Any
+    backward: Any
+
+
+def guess_column_prices(problem: Transport) -> Floats:
+    """Solves a blurred problem, in which every arc carries a little, again and again with half the blur."""
+    blocks = [block._replace(cost=block.cost.astype(np.float32)) for block in problem.blocks]
+    sample = np.concatenate([block.cost[:: len(block.cost) // 16 + 1].ravel() for block in blocks])
+    sample = sample[np.isfinite(sample)]
+    blur = float(sample.std()) / 2 if len(sample) else 0.0
+    prices = np.zeros(len(problem.columns.most), dtype=np.float32)
+    best, bundled = np.zeros(len(problem.supply)), problem.bundled
+    with np.errstate(all="ignore"):
+        for _ in range(MOST_STAGES if blur else 0):
+            kernels = [_kernel(block, prices, blur, best) for block in blocks]
+            gain = (prices[bundled.column] - bundled.cost - best[bundled.row]) / blur
+            weights = np.exp(np.clip(gain, -LARGEST_EXPONENT, LARGEST_EXPONENT))
+            # A column that may stay part empty never has a price above 0.
+            ceiling = np.minimum(np.where(problem.columns.exact, np.inf, -prices / blur), -NEGLIGIBLE)
+            prices += blur * np.log(_scale_columns(problem, kernels, weights, np.exp(ceiling)))
+            if sum(float(kernel.forward.sum()) for kernel in kernels) < SHARP * len(problem.supply):
+                break
+            blur /= 2
+    guess = np.nan_to_num(prices.astype(float), posinf=0, neginf=0)
+    return np.where(problem.columns.exact, guess, np.minimum(guess, 0))
+
+
+def _kernel(block: Block, prices: np.ndarray, blur: float, best: Floats) -> Kernel:
+    """Weights are relative to each row's best arc, whose value is noted in `best`."""
+    value = prices[block.columns] - block.cost
+    best[block.rows] = of_rows = np.nan_to_num(value.max(axis=1), neginf=0)
+    matters = np.flatnonzero(value > (of_rows + NEGLIGIBLE * blur)[:, None])
+    if len(matters) < SPARSE_BELOW * value.size:
+        row, column = np.divmod(matters.astype(np.int32), np.int32(value.shape[1]))
+        weights = np.exp((value.ravel()[matters] - of_rows[row]) / blur)
+        starts = np.searchsorted(row, np.arange(len(value) + 1)).astype(np.int32)
+        sparse = csr_array((weights, column, starts), value.shape)
+        return Kernel(sparse, sparse.T)
+    value -= of_rows[:, None]
+    value *= 1 / blur
+    np.exp(np.maximum(value, -LARGEST_EXPONENT, out=value), out=value)
+    return Kernel(value, value.T)
+
+
+def _scale_columns(
+    problem: Transport, kernels: list[Kernel], weights: Floats, ceiling: np.ndarray
+) -> np.ndarray:
+    """`weights` are those of the bundled arcs, which level off as they near their bundle's size."""
+    supply, room = problem.supply.astype(np.float32), problem.columns.most.astype(np.float32)
+    bundled, pairs = problem.bundled, list(zip(problem.blocks, kernels, strict=True))
+    sizes, damped = problem.bundles.most[bundled.bundle], np.minimum(weights, 1)
+    row_scale, scale = np.ones_like(supply), np.ones_like(room)
+    is_dense = any(isinstance(kernel.forward, np.ndarray) for kernel in kernels)
+    for sweep in range(DENSE_SWEEPS if is_dense else SPARSE_SWEEPS):
+        sent, load = np.empty_like(supply), np.zeros_like(room)
+        for block, kernel in pairs:
+            sent[block.rows] = kernel.forward @ scale[block.columns]
+        if len(weights):
+            sent += np.bincount(bundled.row, damped * scale[bundled.column], len(supply))
+        wanted = supply / np.maximum(sent, 1e-12)
+        if sweep % 8 == 7 and np.abs(row_scale * sent - supply).sum() < SETTLED * supply.sum():
+            break
+        row_scale = _overshot(row_scale, wanted) if sweep else wanted
+        for block, kernel in pairs:
+            load[block.columns] += kernel.backward @ row_scale[block.rows]
+        if len(weights):
+            damped = weights / (1 + weights * row_scale[bundled.row] * scale[bundled.column] / sizes)
+            load += np.bincount(bundled.column, damped * row_scale[bundled.row], len(room))
+        scale = np.minimum(
+            np.maximum(_overshot(scale, room / load), np.exp(NEGLIGIBLE, dtype=np.float32)), ceiling
+        )
+    return scale
+
+
+def _overshot(before: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    """Only small corrections are overshot, since large ones would swing out of control."""
+    return wanted * np.minimum(np.maximum(wanted / before, 0.5), 2) ** (OVERSHOOT - 1)

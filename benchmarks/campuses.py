@@ -1,0 +1,97 @@
+"""Seeded campuses of any size, in the simple case and its hard variations."""
+
+import csv
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from allocation.planning.campus import Building, Campus, Lot, PermitType, Person, Section
+from allocation.planning.plan import Options
+from allocation.planning.planner import make_plan
+from allocation.planning.whatif import CloseLot
+from allocation.tables.export import campus_tables
+
+SIZES = {"large": (400, 150, 59_000), "ten times": (1_300, 480, 195_000)}  # buildings, lots, people
+TYPES = 6
+
+
+def simple(size: str, seed: int = 1, *, supply: float = 1.02, typed: bool = True) -> Campus:
+    """Places scattered over a square, a section for each lot and type, and limits at `supply` times demand."""
+    buildings, lots, people = SIZES[size]
+    rng = np.random.default_rng(seed)
+    side = 100 * buildings**0.5
+    offsets = rng.uniform(0, side, (buildings, 1, 2)) - rng.uniform(0, side, (1, lots, 2))
+    weights = rng.uniform(0.2, 1.8, buildings * TYPES)
+    counts = rng.multinomial(people, weights / weights.sum()).reshape(buildings, TYPES)
+    types = [PermitType(f"Type {n + 1}", show_up=0.55 + n / 20, priority=n + 1) for n in range(TYPES)]
+    sections = []
+    for permit_type, demand in zip(types, counts.sum(axis=0), strict=True):
+        weights = rng.uniform(0.3, 1.7, lots)
+        for lot, limit in enumerate(
+            rng.multinomial(round(demand * supply), weights / weights.sum()).tolist()
+        ):
+            spaces = max(1, round(limit * ((permit_type.show_up or 1) + 0.1)))
+            sections.append(Section(f"Lot {lot + 1}", (permit_type.name,), spaces, limit if typed else None))
+    return Campus(
+        name=size,
+        permit_types=tuple(types),
+        lots=tuple(Lot(f"Lot {n + 1}") for n in range(lots)),
+        sections=tuple(sections),
+        buildings=tuple(
+            Building(f"Building {n + 1}", {t.name: count for t, count in zip(types, row, strict=True)})
+            for n, row in enumerate(counts.tolist())
+        ),
+        distances=(1.35 * np.hypot(offsets[..., 0], offsets[..., 1]) + 10).round(),
+    )
+
+
+def mixed(size: str) -> Campus:
+    """In every third lot, each section also accepts the next type, which ties all six together."""
+    campus = simple(size)
+    names = list(campus.type_by_name)
+    following = dict(zip(names, names[1:] + names[:1], strict=True))
+    sections = (
+        replace(s, permit_types=(*s.permit_types, following[s.permit_types[0]]))
+        if campus.lot_index[s.lot] % 3 == 0
+        else s
+        for s in campus.sections
+    )
+    return replace(campus, sections=tuple(sections))
+
+
+def walk_limits(size: str) -> Campus:
+    """Tight enough that some people wait."""
+    campus = simple(size)
+    return replace(
+        campus, permit_types=tuple(replace(t, max_walk=200 + 100 * t.priority) for t in campus.permit_types)
+    )
+
+
+def with_people(campus: Campus) -> Campus:
+    heads = [group for group, count in campus.demand.items() for _ in range(count)]
+    ranks = np.random.default_rng(1).permutation(len(heads)).tolist()
+    people = (
+        Person(f"{n:06}", *group, f"Person {n}", f"p{n}@example.edu", rank + 1)
+        for n, (group, rank) in enumerate(zip(heads, ranks, strict=True))
+    )
+    return replace(campus, people=tuple(people))
+
+
+def renewal(size: str) -> Campus:
+    """A year after a plan was published: a tenth of the people are new, and a lot has closed."""
+    campus = with_people(simple(size))
+    sections = make_plan(campus, Options(), compare=False).placements.section
+    people = (
+        person if (person.rank or 0) % 10 == 0 else person._replace(current_lot=campus.sections[section].lot)
+        for person, section in zip(campus.people, sections, strict=True)
+    )
+    return CloseLot("Lot 1").apply(replace(campus, people=tuple(people)))
+
+
+def write_csv_files(campus: Campus, folder: Path) -> Path:
+    folder.mkdir(exist_ok=True)
+    for name, rows in campus_tables(campus).items():
+        with (folder / f"{name}.csv").open("w", newline="", encoding="utf-8") as file:
+            csv.writer(file).writerows(rows)
+    return folder
