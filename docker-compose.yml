@@ -20,8 +20,9 @@ services:
     depends_on:
       database:
         condition: service_healthy
+    command: ["parking-admin", "serve", "--host", "0.0.0.0", "--no-worker"]
     env_file: .env
-    environment:
+    environment: &settings
       DATABASE_URL: postgresql://parking:${POSTGRES_PASSWORD}@database/parking
     ports:
       - "127.0.0.1:8000:8000"
@@ -31,6 +32,21 @@ services:
       test: ["CMD", "python", "-c", "import urllib.request; urllib.request.urlopen('http://127.0.0.1:8000/healthz')"]
       interval: 10s
       start_period: 60s
+
+  # For more at once: docker compose up --scale worker=3
+  worker:
+    build: .
+    restart: unless-stopped
+    depends_on:
+      web:
+        condition: service_healthy  # it has migrated the database by then
+    command: ["parking-admin", "worker"]
+    env_file: .env
+    environment: *settings
+    volumes:
+      - data:/data
+    healthcheck:
+      disable: true  # the image's check asks the web server; a dead worker's jobs are found by their heartbeat
 
 volumes:
   database:

@@ -12,6 +12,7 @@ usage: parking-admin COMMAND [options]
 
   serve       start the web application
   allocate    plan a campus from a workbook or a folder of CSV files
+  worker      do runs and imports in the background (serve starts one itself)
 
 `parking-admin COMMAND --help` gives a command's options, and `parking-admin help` lists Django's own."""
 

@@ -20,6 +20,15 @@ def names(name: str) -> list[str]:
     return text(name).replace(",", " ").split()
 
 
+def number(name: str, default: int, least: int = 1) -> int:
+    value = text(name, str(default))
+    if not value.isascii() or not value.isdigit() or int(value) < least:
+        raise ImproperlyConfigured(
+            f'{name} is "{value}". Set it to a whole number of {least} or more, such as {default}.'
+        )
+    return int(value)
+
+
 def flag(name: str) -> bool:
     value = text(name, "false").lower()
     if value not in ("true", "false", "1", "0", "yes", "no"):
@@ -51,6 +60,7 @@ def data_folder() -> Path:
             f"The data folder {folder} cannot be written to ({error.strerror}). "
             "Set PARKING_DATA_DIR to a folder that this user may write in."
         ) from error
+    os.environ["PARKING_DATA_DIR"] = str(folder.resolve())  # for the worker, which starts in another folder
     return folder.resolve()
 
 

@@ -24,6 +24,8 @@ INSTALLED_APPS = [
     "django.contrib.messages",
     "django.contrib.sessions",
     "django.contrib.staticfiles",
+    "django_tasks",
+    "django_tasks_db",
     "crispy_forms",
     "crispy_bootstrap5",
 ]
@@ -81,6 +83,14 @@ DATA_UPLOAD_MAX_MEMORY_SIZE = 64 * 2**20
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
 MAX_REQUEST_BYTES = 128 * 2**20
 
+TASKS = {
+    "default": {"BACKEND": "django_tasks_db.DatabaseBackend"},
+    "immediate": {"BACKEND": "django_tasks.backends.immediate.ImmediateBackend"},
+}
+JOB_TIME_LIMIT = environment.number("PARKING_JOB_TIME_LIMIT", 600)
+WORKER_TIMEOUT = environment.number("PARKING_WORKER_TIMEOUT", 30)
+QUICK_JOB_SIZE = 30_000  # about as many distances and people as take a third of a second
+
 MAP_TILE_URL, MAP_TILE_CREDIT = environment.tiles()
 
 LANGUAGE_CODE = "en-gb"
@@ -93,5 +103,10 @@ LOGGING = {
     "formatters": {"plain": {"format": "{asctime} {levelname} {name} {message}", "style": "{"}},
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["console"], "level": "INFO"},
-    "loggers": {"django": {"handlers": [], "level": "INFO"}, "waitress": {"level": "ERROR"}},
+    "loggers": {
+        "django": {"handlers": [], "level": "INFO"},
+        "waitress": {"level": "ERROR"},
+        "django_tasks": {"level": "ERROR"},
+        "django_tasks_db": {"level": "WARNING"},
+    },
 }

@@ -7,6 +7,7 @@ import sys
 import time
 import uuid
 from contextlib import ExitStack
+from pathlib import Path
 
 import psycopg
 
@@ -27,6 +28,13 @@ def wait_for(condition, what, seconds=90):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
         time.sleep(0.05)
     return result
+
+
+def has_ended(pid):
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(") ")[2].startswith("Z")
+    except (FileNotFoundError, ProcessLookupError):
+        return True
 
 
 class Process:

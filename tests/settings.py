@@ -18,7 +18,7 @@ from parking_admin.settings import *  # noqa: E402, F403
 from parking_admin.settings import DATA_DIR, DATABASES  # noqa: E402
 
 if not os.environ["DATABASE_URL"]:
-    # A file, not memory, so that threads and locking behave as they do in use.
+    # A file, not memory, so that threads and locking behave as they do in use, and workers can share it.
     DATABASES["default"]["TEST"] = {"NAME": DATA_DIR / "test.sqlite3"}
 DATABASES["default"]["CONN_MAX_AGE"] = 0
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]

@@ -9,7 +9,7 @@ from allocation.forms.fields import CrispyForm, NameField, PercentField, RecordF
 from allocation.planning.plan import MAX_SEED, METHODS, Options
 from allocation.reports.words import METHOD_NAMES, METHOD_SENTENCES, method_label
 from allocation.services.loading import by_name
-from allocation.services.runs import options_of
+from allocation.services.runs import finished_runs, options_of
 
 
 class RunForm(CrispyForm):
@@ -88,7 +88,7 @@ class CompareForm(CrispyForm):
     second = forms.TypedChoiceField(label="With", coerce=int)
 
     def __init__(self, data: Any, campus: models.Campus) -> None:
-        self.runs = {run.number: run for run in campus.runs.all()}
+        self.runs = {run.number: run for run in finished_runs(campus)}
         second = data.get("second") or str(max(self.runs, default=""))
         others = [run for run in self.runs.values() if str(run.number) != second]
         first = data.get("first") or (min(others, key=lambda run: bool(run.what_if)).number if others else "")

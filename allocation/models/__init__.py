@@ -1,6 +1,7 @@
 """What is stored. Database constraints guard what must always hold; the rules are in the services."""
 
 from allocation.models.campus import Building, Campus, Distance, Headcount, Lot, PermitType, Section
+from allocation.models.jobs import Job
 from allocation.models.maps import Basemap
 from allocation.models.people import Person
 from allocation.models.runs import Run
@@ -13,6 +14,7 @@ __all__ = [
     "Campus",
     "Distance",
     "Headcount",
+    "Job",
     "Lot",
     "PermitType",
     "Person",

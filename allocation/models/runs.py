@@ -30,7 +30,7 @@ class Run(models.Model):
     people = models.BinaryField(null=True)  # apart, since most pages need only the counts
     base_inputs = models.BinaryField(null=True)  # the campus before a what-if changed it
     base_people = models.BinaryField(null=True)  # only if the what-if changed them
-    result = models.BinaryField()
+    result = models.BinaryField(null=True)  # null until its job is done
     # The few figures that lists show, so that they need not unpack every run.
     headline = models.JSONField(default=dict)
     gains = models.JSONField(null=True)  # what ten more spaces would bring; null until worked out
@@ -40,6 +40,7 @@ class Run(models.Model):
     objects = RunManager()
 
     class Meta:
+        base_manager_name = "objects"
         ordering = ["-number"]
         constraints = [models.UniqueConstraint(name="run_number_once", fields=["campus", "number"])]
 

@@ -5,6 +5,11 @@ from django.utils import timezone
 from allocation.models.campus import Campus
 
 
+class UploadManager(models.Manager["Upload"]):
+    def get_queryset(self) -> models.QuerySet["Upload"]:
+        return super().get_queryset().defer("staged", "staged_people", "staged_paths", "staged_map")
+
+
 class Upload(models.Model):
     """Files between their upload and their import. Deleted then, since they may list people."""
 
@@ -19,6 +24,11 @@ class Upload(models.Model):
     staged_paths = models.BinaryField(null=True)
     staged_map = models.JSONField(default=dict)  # outlines and credit
     based_on = models.CharField(max_length=64, blank=True)
+
+    objects = UploadManager()
+
+    class Meta:
+        base_manager_name = "objects"
 
     def __str__(self) -> str:
         return f"Upload {self.pk}"

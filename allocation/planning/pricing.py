@@ -73,7 +73,8 @@ def _scale_columns(
     supply, room = problem.supply.astype(np.float32), problem.columns.most.astype(np.float32)
     bundled, pairs = problem.bundled, list(zip(problem.blocks, kernels, strict=True))
     sizes, damped = problem.bundles.most[bundled.bundle], np.minimum(weights, 1)
-    row_scale, scale = np.ones_like(supply), np.ones_like(room)
+    row_scale: np.ndarray = np.ones_like(supply)
+    scale: np.ndarray = np.ones_like(room)
     is_dense = any(isinstance(kernel.forward, np.ndarray) for kernel in kernels)
     for sweep in range(DENSE_SWEEPS if is_dense else SPARSE_SWEEPS):
         sent, load = np.empty_like(supply), np.zeros_like(room)

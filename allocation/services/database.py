@@ -1,6 +1,6 @@
 """Transactions and bulk statements that behave alike on SQLite and PostgreSQL."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from itertools import islice
 from typing import Any, TypeVar
@@ -12,6 +12,8 @@ from django.db.models import Model, QuerySet
 from allocation import models
 
 Item = TypeVar("Item")
+# The writes that end a job, to be made inside `editing`. Returns what to tell the user.
+Store = Callable[[], list[str]]
 
 
 class GoneError(ObjectDoesNotExist):

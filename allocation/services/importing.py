@@ -1,78 +1,120 @@
-"""An import from upload to apply. Nothing touches the campus before `apply_upload`, which is all or nothing."""
+"""An import from upload to apply. Nothing touches the campus until its last step, which is all or nothing."""
 
 import hashlib
 from collections.abc import Sequence
 from datetime import timedelta
+from typing import Any
 
 from django.contrib.auth.models import User
-from django.db import transaction
+from django.db.models import Sum
+from django.db.models.functions import Length
 from django.utils import timezone
 
 from allocation import models
 from allocation.planning.campus import Campus
+from allocation.planning.phrases import listed
+from allocation.planning.planner import Progress
 from allocation.services import packing
-from allocation.services.database import GoneError, editing
+from allocation.services.database import GoneError, Store, editing
 from allocation.services.loading import load_campus
 from allocation.services.maps import load_paths, store_basemap
 from allocation.services.previewing import Choices, File, preview_import
 from allocation.services.storing import store_campus
 
+Kind = models.Job.Kind
+
 KEPT_FOR = timedelta(days=1)
+STALE = "Nothing was imported yet: the campus has changed, so look at the new preview."
 
 
-class StalePreviewError(Exception):
-    """The campus, or the preview, is no longer the one that the user looked at."""
-
-
-def start_upload(*, campus: models.Campus, author: User, files: Sequence[File]) -> models.Upload:
-    with transaction.atomic():
-        forget_old_uploads()
+def start_upload(*, campus: models.Campus, author: User, files: Sequence[File]) -> models.Job:
+    forget_old_uploads()
+    with editing(campus):
         upload = campus.uploads.create(author=author)
         for file in files:
             upload.files.create(name=file.name[-255:], content=file.content)
-    return upload
+        return request_preview(upload=upload, choices={})
 
 
-def prepare_upload(*, upload: models.Upload, choices: Choices) -> None:
-    base = load_campus(upload.campus)
-    files = [File(file.name, bytes(file.content)) for file in upload.files.all()]
-    reading = preview_import(base, load_paths(upload.campus), files, choices)
-    staged, people = _packed(reading.campus) if reading.campus else (None, None)
-    models.Upload.objects.filter(pk=upload.pk).update(
-        choices=reading.choices,
-        preview=vars(reading.preview) | {"token": _fingerprint(staged, people)},
-        staged=staged,
-        staged_people=people,
-        staged_paths=packing.pack_paths(reading.paths) if reading.paths else None,
-        staged_map={"drawing": reading.drawing, "credit": reading.credit} if reading.drawing else {},
-        based_on=_fingerprint(*_packed(base)),
-    )
+def request_preview(*, upload: models.Upload, choices: Choices) -> models.Job:
+    return _request(upload, Kind.PREVIEW, choices=choices)
 
 
-def apply_upload(*, upload: models.Upload, token: str) -> None:
+def request_import(*, upload: models.Upload, token: str) -> models.Job:
     """`token` is that of the preview which the user approved."""
-    campus = upload.campus
-    with editing(campus):
-        if not (current := campus.uploads.filter(pk=upload.pk).first()):
+    return _request(upload, Kind.IMPORT, token=token)
+
+
+def read_upload(job: models.Job, progress: Progress) -> Store:
+    progress("Reading the files and comparing them with the campus", 0.2)
+    values = _preview(models.Upload.objects.get(jobs=job), job.arguments["choices"])
+
+    def store() -> list[str]:
+        if not models.Upload.objects.filter(jobs=job).update(**values):
             raise GoneError
-        unchanged = current.based_on == _fingerprint(*_packed(load_campus(campus)))
-        if not unchanged or current.preview["token"] != token or current.staged is None:
-            raise StalePreviewError
-        wanted = packing.unpack_campus(current.staged, current.staged_people)
+        return []
+
+    return store
+
+
+def import_upload(job: models.Job, progress: Progress) -> Store:
+    progress("Storing the changes", 0.3)
+    campus = job.campus
+
+    def store() -> list[str]:
+        upload = models.Upload.objects.get(jobs=job)
+        unchanged = upload.based_on == _fingerprint(*_packed(load_campus(campus)))
+        if not unchanged or upload.preview["token"] != job.arguments["token"] or upload.staged is None:
+            campus.uploads.filter(pk=upload.pk).update(**_preview(upload, upload.choices))
+            return [STALE]
+        wanted = packing.unpack_campus(upload.staged, upload.staged_people)
         campus.notes = campus.notes or wanted.notes
         campus.save(update_fields=["notes"])
         store_campus(campus, wanted)
-        if current.staged_map:
-            store_basemap(campus, paths=current.staged_paths, **current.staged_map)
-        current.delete()
+        if upload.staged_map:
+            store_basemap(campus, paths=upload.staged_paths, **upload.staged_map)
+        upload.delete()
+        return [f"Imported: {listed(upload.preview['summary'], 20) or 'nothing new'}."]
+
+    return store
 
 
 def discard_upload(*, upload: models.Upload) -> None:
-    upload.delete()
+    with editing(upload.campus):
+        upload.delete()
 
 
 def forget_old_uploads() -> None:
     models.Upload.objects.filter(created_at__lt=timezone.now() - KEPT_FOR).delete()
+
+
+def _request(upload: models.Upload, kind: str, **arguments: Any) -> models.Job:
+    campus = upload.campus
+    with editing(campus):
+        if (uploaded := upload.files.aggregate(size=Sum(Length("content")))["size"]) is None:
+            raise GoneError
+        size = uploaded // 8 + campus.lots.count() * campus.buildings.count() + campus.people.count()
+        under_way = upload.jobs.filter(state__in=models.Job.ACTIVE).first()
+        return under_way or upload.jobs.create(
+            campus=campus, author=upload.author, kind=kind, arguments=arguments | {"size": size}
+        )
+
+
+def _preview(upload: models.Upload, choices: Choices) -> dict[str, Any]:
+    """The upload's new field values."""
+    base = load_campus(upload.campus)
+    files = [File(file.name, bytes(file.content)) for file in upload.files.all()]
+    reading = preview_import(base, load_paths(upload.campus), files, choices)
+    staged, people = _packed(reading.campus) if reading.campus else (None, None)
+    return {
+        "choices": reading.choices,
+        "preview": vars(reading.preview) | {"token": _fingerprint(staged, people)},
+        "staged": staged,
+        "staged_people": people,
+        "staged_paths": packing.pack_paths(reading.paths) if reading.paths else None,
+        "staged_map": {"drawing": reading.drawing, "credit": reading.credit} if reading.drawing else {},
+        "based_on": _fingerprint(*_packed(base)),
+    }
 
 
 def _packed(campus: Campus) -> tuple[bytes, bytes | None]:

@@ -1,63 +1,104 @@
-"""Making, reading and deleting runs."""
+"""Asking for a run, solving it, and reading it afterwards."""
 
+import hashlib
 from dataclasses import replace
+from datetime import timedelta
 from typing import Any, cast
 
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
+from django.db.models import OuterRef, Q, QuerySet, Subquery
 from django.utils import timezone
 
 from allocation import models
 from allocation.geo.routing import with_routes
 from allocation.planning import more_spaces
 from allocation.planning.campus import Campus
-from allocation.planning.plan import DEFAULT_MAX_RISK, Method, Options, Plan
-from allocation.planning.planner import make_plan
+from allocation.planning.plan import DEFAULT_MAX_RISK, Method, Options, Plan, PlanningError
+from allocation.planning.planner import Progress, make_plan
+from allocation.planning.readiness import gaps
 from allocation.planning.whatif import apply_changes
 from allocation.reports.report import Report
 from allocation.services import packing
-from allocation.services.database import editing, reading
+from allocation.services.database import GoneError, Store, editing, reading
 from allocation.services.loading import load_campus
 from allocation.services.maps import load_paths
 from allocation.services.scenarios import changes_of
 
+Kind = models.Job.Kind
+
+DOUBLE_CLICK = timedelta(seconds=3)
 PUBLISHED_RUNS_STAY = "A published run is a record of what was decided, and cannot be deleted."
 
 
-def run_allocation(
+def request_run(
     *,
     campus: models.Campus,
     options: Options,
     author: User,
     name: str = "",
     scenario: models.Scenario | None = None,
-) -> models.Run:
-    """Raises PlanningError if there is no plan. It solves outside any transaction."""
+) -> models.Job:
+    """Takes the run's copy of the inputs now. Raises PlanningError if they are plainly incomplete."""
     with reading():
-        inputs, changes = load_campus(campus), changes_of(scenario) if scenario else []
+        base, changes = load_campus(campus), changes_of(scenario) if scenario else []
+    inputs = apply_changes(base, changes)
+    if len(inputs.lots) > len(base.lots) and (paths := load_paths(campus)):
+        inputs = with_routes(inputs, paths)
+    if missing := gaps(inputs):
+        raise PlanningError(*(gap.message for gap in missing))
     run = models.Run(campus=campus, author=author, name=name or (scenario.name if scenario else ""))
-    run.what_if = [str(change) for change in changes]
-    changed = apply_changes(inputs, changes)
-    if len(changed.lots) > len(inputs.lots) and (paths := load_paths(campus)):
-        changed = with_routes(changed, paths)
+    run.inputs, run.people = packing.pack_campus(inputs), packing.pack_people(inputs.people)
     if changes:
-        run.base_inputs = packing.pack_campus(inputs)
-        run.base_people = None if changed.people is inputs.people else packing.pack_people(inputs.people)
-    return _solve_and_store(run, changed, options)
+        run.what_if, run.base_inputs = [str(change) for change in changes], packing.pack_campus(base)
+        run.base_people = None if inputs.people is base.people else packing.pack_people(base.people)
+    return _request(run, options, size_of(inputs))
 
 
-def repeat_with_ceiling(*, run: models.Run, author: User) -> models.Run:
+def request_with_ceiling(*, run: models.Run, author: User) -> models.Job:
     """The same inputs, by the ceiling method."""
+    kept = ("name", "what_if", "inputs", "people", "base_inputs", "base_people")
+    again = models.Run(campus=run.campus, author=author, **{field: getattr(run, field) for field in kept})
     options = replace(options_of(run), method="ceiling", max_risk=DEFAULT_MAX_RISK)
-    again = models.Run(campus=run.campus, author=author, name=run.name, what_if=run.what_if)
-    again.base_inputs, again.base_people = run.base_inputs, run.base_people
-    return _solve_and_store(again, load_report(run, people=True).campus, options)
+    return _request(again, options, size_of(packing.unpack_campus(run.inputs)))
 
 
-def try_more_spaces(*, run: models.Run) -> None:
+def request_more_spaces(*, run: models.Run, author: User) -> models.Job:
+    inputs = packing.unpack_campus(run.inputs)
+    size = size_of(inputs) * min(len(inputs.sections), more_spaces.TRY_ALL_UP_TO)
+    with editing(run.campus):
+        under_way = run.jobs.filter(kind=Kind.MORE_SPACES, state__in=models.Job.ACTIVE).first()
+        return under_way or run.jobs.create(
+            campus=run.campus, author=author, kind=Kind.MORE_SPACES, arguments={"size": size}
+        )
+
+
+def size_of(inputs: Campus) -> int:
+    """A rough measure of the work that a plan takes."""
+    return len(inputs.buildings) * len(inputs.sections) + sum(inputs.demand.values())
+
+
+def solve_run(job: models.Job, progress: Progress) -> Store:
+    run = models.Run.objects.get(jobs=job)
+    inputs = packing.unpack_campus(run.inputs, run.people)
+    plan = make_plan(inputs, options_of(run), progress)
+    gains = more_spaces.gains(inputs, plan) if more_spaces.is_quick(inputs) else None
+    return _storing(run, result=packing.pack_plan(plan), headline=_headline(inputs, plan), gains=gains)
+
+
+def try_more_spaces(job: models.Job, progress: Progress) -> Store:
+    run = models.Run.objects.get(jobs=job)
     report = load_report(run, people=True)
-    if report.gains is None:
-        models.Run.objects.filter(pk=run.pk).update(gains=more_spaces.gains(report.campus, report.plan))
+    return _storing(run, gains=more_spaces.gains(report.campus, report.plan, progress))
+
+
+def listed_runs(campus: models.Campus) -> QuerySet[models.Run]:
+    state = models.Job.objects.filter(run=OuterRef("pk"), kind=Kind.RUN).values("state")[:1]
+    return campus.runs.select_related("author").annotate(state=Subquery(state))
+
+
+def finished_runs(campus: models.Campus) -> QuerySet[models.Run]:
+    return campus.runs.filter(result__isnull=False).select_related("author")
 
 
 def campus_before_what_if(run: models.Run) -> Campus:
@@ -95,20 +136,34 @@ def delete_run(*, run: models.Run) -> None:
         run.delete()
 
 
-def _solve_and_store(run: models.Run, inputs: Campus, options: Options) -> models.Run:
-    plan, campus = make_plan(inputs, options), run.campus
+def _request(run: models.Run, options: Options, size: int) -> models.Job:
+    """The same request again, while the first is under way or just after it, is a double click."""
+    campus, asked = run.campus, repr((options, run.name, run.what_if)).encode()
+    digest = hashlib.sha256(b"".join([asked, run.inputs, run.people or b""])).hexdigest()
     run.method, run.max_risk = options.method, options.max_risk
     run.keep_current, run.seed = options.keep_current, options.seed
-    run.format_version, run.headline = packing.FORMAT_VERSION, _headline(inputs, plan)
-    run.inputs, run.result = packing.pack_campus(inputs), packing.pack_plan(plan)
-    run.people = packing.pack_people(inputs.people)
-    run.gains = more_spaces.gains(inputs, plan) if more_spaces.is_quick(inputs) else None
+    run.format_version = packing.FORMAT_VERSION
     with editing(campus):
+        just_done = Q(state=models.Job.State.DONE, heartbeat_at__gt=timezone.now() - DOUBLE_CLICK)
+        twins = campus.jobs.filter(Q(state__in=models.Job.ACTIVE) | just_done, author=run.author)
+        if twin := twins.filter(arguments__digest=digest).first():
+            return twin
         run.number = campus.last_run_number = campus.last_run_number + 1
         campus.method, campus.max_risk, campus.seed = options.method, options.max_risk, options.seed
         campus.save()
         run.save()
-    return run
+        return run.jobs.create(
+            campus=campus, author=run.author, kind=Kind.RUN, arguments={"digest": digest, "size": size}
+        )
+
+
+def _storing(run: models.Run, **values: Any) -> Store:
+    def store() -> list[str]:
+        if not models.Run.objects.filter(pk=run.pk).update(**values):
+            raise GoneError
+        return []
+
+    return store
 
 
 def _headline(campus: Campus, plan: Plan) -> dict[str, Any]:

@@ -17,7 +17,8 @@ from allocation.services import campuses
 from allocation.services.deleting import what_goes_with
 from allocation.services.loading import load_counts
 from allocation.services.publishing import plan_in_force
-from allocation.services.runs import run_allocation
+from allocation.services.runs import listed_runs, request_run
+from allocation.views import jobs
 from allocation.views.common import campus_view, confirm_deletion, posted, saved, user_of
 
 
@@ -54,7 +55,7 @@ def overview(request: HttpRequest, campus: models.Campus) -> HttpResponse:
     causes: tuple[str, ...] = ()
     if form.is_valid():
         try:
-            run = run_allocation(
+            job = request_run(
                 campus=campus,
                 options=form.options(),
                 author=user_of(request),
@@ -64,7 +65,7 @@ def overview(request: HttpRequest, campus: models.Campus) -> HttpResponse:
         except PlanningError as error:
             causes = error.causes
         else:
-            return redirect("run", campus.pk, run.number)
+            return jobs.start(request, job)
     inputs = load_counts(campus)
     missing = gaps(inputs)
     context = {
@@ -79,7 +80,7 @@ def overview(request: HttpRequest, campus: models.Campus) -> HttpResponse:
         "suspects": suspects(inputs),
         "in_force": plan_in_force(campus),
         "has_people": form.has_people,
-        "runs": campus.runs.select_related("author")[:3],
+        "runs": listed_runs(campus)[:3],
     }
     return render(request, "campus/overview.html", context)
 

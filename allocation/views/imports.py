@@ -7,13 +7,13 @@ from django.shortcuts import get_object_or_404, redirect, render
 from allocation import models
 from allocation.forms.imports import PreviewForm, UploadForm
 from allocation.planning import campus as limits
-from allocation.planning.phrases import listed
 from allocation.reports.changes import difference_table
 from allocation.services import importing
 from allocation.services.campuses import example_campus
 from allocation.services.loading import load_campus
 from allocation.tables.export import campus_workbook
 from allocation.tables.files import MAX_FILE_BYTES
+from allocation.views import jobs
 from allocation.views.common import campus_view, download, posted, user_of
 
 
@@ -21,11 +21,10 @@ from allocation.views.common import campus_view, download, posted, user_of
 def start(request: HttpRequest, campus: models.Campus) -> HttpResponse:
     form = UploadForm(posted(request), request.FILES if request.method == "POST" else None)
     if form.is_valid():
-        upload = importing.start_upload(
-            campus=campus, author=user_of(request), files=form.cleaned_data["uploads"]
+        files = form.cleaned_data["uploads"]
+        return jobs.start(
+            request, importing.start_upload(campus=campus, author=user_of(request), files=files)
         )
-        importing.prepare_upload(upload=upload, choices={})
-        return redirect("import_preview", campus.pk, upload.pk)
     context = {
         "campus": campus,
         "section": "import",
@@ -38,34 +37,21 @@ def start(request: HttpRequest, campus: models.Campus) -> HttpResponse:
 
 @campus_view
 def preview(request: HttpRequest, campus: models.Campus, pk: int) -> HttpResponse:
-    upload = get_object_or_404(
-        campus.uploads.defer("staged", "staged_people", "staged_paths", "staged_map"),
-        pk=pk,
-        author=user_of(request),
-    )
+    upload = get_object_or_404(campus.uploads, pk=pk, author=user_of(request))
     if "discard" in request.POST:
         importing.discard_upload(upload=upload)
         return redirect("import", campus.pk)
+    if not upload.preview or upload.jobs.filter(state__in=models.Job.ACTIVE).exists():
+        return redirect("job", campus.pk, upload.jobs.latest("pk").pk)
     form = PreviewForm(posted(request), upload)
     if form.is_valid():
-        if "apply" in request.POST and form.has_changed():
+        if "apply" in request.POST and not form.has_changed():
+            return jobs.start(request, importing.request_import(upload=upload, token=request.POST["apply"]))
+        if "apply" in request.POST:
             messages.warning(
                 request, "Nothing was imported yet: you changed some choices, so look at the new preview."
             )
-        elif "apply" in request.POST:
-            try:
-                importing.apply_upload(upload=upload, token=request.POST["apply"])
-            except importing.StalePreviewError:
-                messages.warning(
-                    request, "Nothing was imported yet: the campus has changed, so look at the new preview."
-                )
-            else:
-                messages.success(
-                    request, f"Imported: {listed(upload.preview['summary'], 20) or 'nothing new'}."
-                )
-                return redirect("campus", campus.pk)
-        importing.prepare_upload(upload=upload, choices=form.choices())
-        return redirect(request.path)
+        return jobs.start(request, importing.request_preview(upload=upload, choices=form.choices()))
     context = {
         "campus": campus,
         "section": "import",

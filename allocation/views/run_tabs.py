@@ -7,7 +7,7 @@ from typing import Any
 
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import get_object_or_404, redirect, render
 
 from allocation import models
 from allocation.forms.people import OutcomeFilterForm
@@ -23,7 +23,6 @@ from allocation.services import runs
 from allocation.services.publishing import plan_in_force
 from allocation.views.common import View, campus_view
 from allocation.views.maps import background
-from allocation.views.runs import find_run
 
 Context = dict[str, Any]
 Tab = Callable[[HttpRequest, models.Run, Report], Context]
@@ -47,7 +46,9 @@ def run_tab(template: str, *, people: bool = False) -> Callable[[Tab], View]:
     def decorate(tab: Tab) -> View:
         @wraps(tab)
         def view(request: HttpRequest, campus: models.Campus, number: int) -> HttpResponse:
-            run = find_run(campus, number)
+            run = get_object_or_404(campus.runs.select_related("author"), number=number)
+            if not run.headline:
+                return redirect("job", campus.pk, run.jobs.get().pk)
             report = runs.load_report(run, people=people)
             context = {
                 "campus": campus,

@@ -9,22 +9,22 @@ from django.views.decorators.http import require_POST
 
 from allocation import models
 from allocation.forms.people import OutcomeFilterForm
-from allocation.planning.plan import PlanningError
 from allocation.reports.as_csv import lists_zip, people_csv
 from allocation.reports.files import report_file
 from allocation.reports.people import outcomes
 from allocation.services import runs
 from allocation.services.publishing import plan_in_force
+from allocation.views import jobs
 from allocation.views.common import campus_view, confirm_deletion, download, user_of
 
 
 def find_run(campus: models.Campus, number: int) -> models.Run:
-    return get_object_or_404(campus.runs.select_related("author"), number=number)
+    return get_object_or_404(runs.finished_runs(campus), number=number)
 
 
 @campus_view
 def index(request: HttpRequest, campus: models.Campus) -> HttpResponse:
-    page = Paginator(campus.runs.select_related("author"), 25).get_page(request.GET.get("page"))
+    page = Paginator(runs.listed_runs(campus), 25).get_page(request.GET.get("page"))
     return render(
         request,
         "runs/index.html",
@@ -57,23 +57,22 @@ def lists(request: HttpRequest, campus: models.Campus, number: int, per: str) ->
 @require_POST
 @campus_view
 def with_ceiling(request: HttpRequest, campus: models.Campus, number: int) -> HttpResponse:
-    try:
-        number = runs.repeat_with_ceiling(run=find_run(campus, number), author=user_of(request)).number
-    except PlanningError as error:
-        messages.error(request, str(error))
-    return redirect("run", campus.pk, number)
+    return jobs.start(
+        request, runs.request_with_ceiling(run=find_run(campus, number), author=user_of(request))
+    )
 
 
 @require_POST
 @campus_view
 def try_more_spaces(request: HttpRequest, campus: models.Campus, number: int) -> HttpResponse:
-    runs.try_more_spaces(run=find_run(campus, number))
-    return redirect("run_spaces", campus.pk, number)
+    return jobs.start(
+        request, runs.request_more_spaces(run=find_run(campus, number), author=user_of(request))
+    )
 
 
 @campus_view
 def delete(request: HttpRequest, campus: models.Campus, number: int) -> HttpResponse:
-    run = find_run(campus, number)
+    run = get_object_or_404(campus.runs, number=number)
     if run.published_at:
         messages.error(request, runs.PUBLISHED_RUNS_STAY)
         return redirect("run", campus.pk, number)

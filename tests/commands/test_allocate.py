@@ -1,5 +1,7 @@
 import csv
 import json
+import os
+import pty
 import shutil
 import subprocess
 
@@ -146,3 +148,11 @@ def test_people_their_moves_and_the_pdf(allocate, tmp_path):
     assert (
         allocate(folder, "--json", "--keep-current", "--method", "published")["moved"] == 6
     )  # 413 becomes 419
+
+
+def test_progress_shows_on_a_terminal_and_stays_out_of_the_json():
+    terminal, its_other_end = pty.openpty()
+    command = [*COMMAND, "allocate", WESTVILLE, "--json"]
+    output = subprocess.check_output(command, stderr=its_other_end, env=clean_environment())
+    assert " 30% Finding the shortest walks" in os.read(terminal, 4096).decode()
+    assert json.loads(output)["total_walk"] == 227300

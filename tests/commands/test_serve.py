@@ -1,8 +1,12 @@
+import os
+import signal
 import socket
 import stat
+from pathlib import Path
 
 import pytest
 
+from tests.processes import has_ended, wait_for
 from tests.visitor import PASSWORD, Visitor
 
 
@@ -55,3 +59,18 @@ def test_an_unreachable_database_is_explained_without_its_password(installation)
 def test_a_wrong_setting_is_named(installation, name, value):
     result = installation.run("serve", "--port", 0, **{name: value})
     assert (result.returncode, result.stderr.split()[0]) == (2, name)
+
+
+def test_serve_keeps_a_worker_running_and_takes_it_along_when_killed(installation):
+    def workers():
+        children = Path(f"/proc/{server.popen.pid}/task").glob("*/children")
+        return [int(pid) for path in children for pid in path.read_text().split()]
+
+    server = installation.serve()
+    server.wait_for_output("worker is ready")
+    [first] = workers()
+    os.kill(first, signal.SIGKILL)
+    server.wait_for_output(r"starting another[^$]*worker is ready")
+    [second] = workers()
+    server.popen.kill()
+    wait_for(lambda: has_ended(second), "the worker to end")

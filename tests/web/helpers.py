@@ -51,6 +51,11 @@ class Import:
     def words(self):
         return words_of(self.page)
 
+    def open(self, path):
+        self.page = self.client.get(path, follow=True)
+        self.path = self.page.request["PATH_INFO"]
+        return self
+
     def send(self, **changes):
         form = self.page.context["form"]
         shown = {field.name: field.value() for field in form if field.value() is not None}

@@ -76,8 +76,7 @@ def test_a_failure_while_applying_leaves_nothing(admin_client, empty, monkeypatc
         raise IntegrityError
 
     monkeypatch.setattr("allocation.services.storing.store_distances", fail)
-    with pytest.raises(IntegrityError):
-        Import(admin_client, empty, *MIXED.iterdir()).apply()
+    assert "nothing was stored" in Import(admin_client, empty, *MIXED.iterdir()).apply().words
     assert not differences(Campus(), load_campus(empty))
 
 

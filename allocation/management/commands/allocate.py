@@ -12,10 +12,11 @@ from typing import Any, NoReturn
 
 from django.core.management.base import BaseCommand
 
+from allocation.management.progress import terminal_progress
 from allocation.planning import more_spaces
 from allocation.planning.campus import Campus
 from allocation.planning.plan import DEFAULT_MAX_RISK, METHODS, Options, PlanningError
-from allocation.planning.planner import make_plan
+from allocation.planning.planner import Progress, make_plan
 from allocation.planning.whatif import CloseLot, apply_changes
 from allocation.reports.as_json import plan_json
 from allocation.reports.as_text import plan_text
@@ -66,7 +67,8 @@ class Command(BaseCommand):
             if isinstance(stream, TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")  # a legacy console cannot show every name
         try:
-            report = self._plan(given)
+            with terminal_progress() as progress:
+                report = self._plan(given, progress)
         except TableError as error:
             self._refuse(map(str, error.problems))
         except PlanningError as error:
@@ -83,12 +85,13 @@ class Command(BaseCommand):
                 )
         self.stdout.write(json.dumps(plan_json(report)) if given["json"] else plan_text(report))
 
-    def _plan(self, given: dict[str, Any]) -> Report:
+    def _plan(self, given: dict[str, Any], progress: Progress) -> Report:
         path, output = given["path"], given["output"]
         if output and output.exists() and _is_input(output.resolve(), path.resolve()):
             raise PlanningError(
                 f"--output {output} would overwrite the input. Choose another name or folder."
             )
+        progress("Reading the tables", 0)
         imported = read_campus(path, given["unit"])
         warnings = list(imported.warnings)
         options = Options(given["method"], keep_current=given["keep_current"], seed=given["seed"])
@@ -104,14 +107,14 @@ class Command(BaseCommand):
                 warnings.append(
                     "--osm routed nothing: it needs coordinates near its paths, and distances left empty."
                 )
-        plan = make_plan(campus, options)
+        plan = make_plan(campus, options, progress)
         wants_gains = output and (given["more_spaces"] or more_spaces.is_quick(campus))
         return Report(
             campus,
             replace(plan, warnings=(*warnings, *plan.warnings)),
             created_at=datetime.now(),
             what_if=list(map(str, changes)),
-            gains=more_spaces.gains(campus, plan) if wants_gains else None,
+            gains=more_spaces.gains(campus, plan, progress) if wants_gains else None,
         )
 
     def _refuse(self, problems: Iterable[str]) -> NoReturn:

@@ -1,8 +1,9 @@
-"""Bring the database up to date and run the web server."""
+"""Bring the database up to date and run the web server and its worker."""
 
 import signal
 import socket
 from argparse import ArgumentParser
+from contextlib import nullcontext
 from typing import Any
 
 from django.conf import settings
@@ -13,6 +14,7 @@ from django.db import OperationalError, connection
 from django.urls import reverse
 from waitress import create_server
 
+from allocation.management.worker_process import running_worker
 from allocation.services.accounts import setup_token
 
 EVERY_ADDRESS = ("0.0.0.0", "::")
@@ -24,8 +26,9 @@ class Command(BaseCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--host", default="127.0.0.1", help="0.0.0.0 lets other computers in")
         parser.add_argument("--port", type=int, default=8000, help="0 picks a free one")
+        parser.add_argument("--no-worker", action="store_true", help="for when workers are run separately")
 
-    def handle(self, *args: Any, host: str, port: int, **given: Any) -> None:
+    def handle(self, *args: Any, host: str, port: int, no_worker: bool, **given: Any) -> None:
         listener = _listen(host, port)
         _migrate()
         name = "localhost" if host in EVERY_ADDRESS else f"[{host}]" if ":" in host else host
@@ -37,9 +40,10 @@ class Command(BaseCommand):
             ident="parking-admin",
             max_request_body_size=settings.MAX_REQUEST_BYTES,
         )
-        self._announce(f"http://{name}:{listener.getsockname()[1]}")
         signal.signal(signal.SIGTERM, signal.default_int_handler)
-        server.run()  # until the interrupt, after which it lets the requests in hand finish
+        self._announce(f"http://{name}:{listener.getsockname()[1]}")
+        with nullcontext() if no_worker else running_worker():
+            server.run()  # until the interrupt, after which it lets the requests in hand finish
 
     def _announce(self, address: str) -> None:
         self.stdout.write(f"Parking Admin is running at {address}/ (Ctrl+C stops it).")

@@ -1,0 +1,40 @@
+"""Doing a job: the slow part outside any transaction, then one that stores all of it or nothing."""
+
+import logging
+from collections.abc import Callable
+
+from django.core.exceptions import ObjectDoesNotExist
+
+from allocation import models
+from allocation.planning.plan import PlanningError
+from allocation.planning.planner import Progress
+from allocation.services import importing, jobs, runs
+from allocation.services.database import Store, editing
+
+logger = logging.getLogger(__name__)
+
+STEPS: dict[str, Callable[[models.Job, Progress], Store]] = {
+    models.Job.Kind.RUN: runs.solve_run,
+    models.Job.Kind.MORE_SPACES: runs.try_more_spaces,
+    models.Job.Kind.PREVIEW: importing.read_upload,
+    models.Job.Kind.IMPORT: importing.import_upload,
+}
+BROKE = "Something went wrong in Parking Admin, and nothing was stored. Whoever runs it can find the fault in its log."
+
+
+def work(job: models.Job, progress: Progress) -> None:
+    try:
+        store = STEPS[job.kind](job, progress)
+        with editing(job.campus):
+            jobs.finish(job, store())
+    except jobs.SupersededError:
+        pass
+    except PlanningError as error:
+        jobs.fail(job, error.causes)
+    except ObjectDoesNotExist:
+        jobs.fail(job, ["What this was working on has been deleted."])
+    except MemoryError:
+        jobs.fail(job, ["The server ran out of memory. Nothing was stored."])
+    except Exception:
+        logger.exception("Job %s broke", job.pk)
+        jobs.fail(job, [BROKE])

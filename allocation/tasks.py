@@ -1,0 +1,47 @@
+"""Handing jobs to django-tasks, and picking up those that a dead worker dropped."""
+
+import logging
+
+from django.conf import settings
+from django_tasks import task
+from django_tasks_db.models import DBTaskResult
+
+from allocation import models
+from allocation.planning.planner import no_progress
+from allocation.services import jobs
+from allocation.services.work import work
+from allocation.supervising import supervise
+
+logger = logging.getLogger(__name__)
+
+
+@task()
+def do_job(job_id: int) -> None:
+    if (job := jobs.claim(job_id)) and supervise(job):
+        do_job.enqueue(job_id)
+
+
+@task(backend="immediate")
+def do_quick_job(job_id: int) -> None:
+    if job := jobs.claim(job_id):
+        work(job, no_progress)
+
+
+def dispatch(job: models.Job) -> None:
+    """A small job is done within the request, so that it appears at once and never waits behind a large one."""
+    is_quick = job.arguments["size"] <= settings.QUICK_JOB_SIZE
+    (do_quick_job if is_quick else do_job).enqueue(job.pk)
+    job.refresh_from_db()
+
+
+def recover_lost_jobs() -> None:
+    """django-tasks leaves a killed worker's task running for ever; the job's heartbeat tells."""
+    for job in jobs.silent_jobs():
+        if job.state == models.Job.State.RUNNING:
+            logger.warning("Job %s has lost its worker", job.pk)
+            is_wanted = jobs.lose(job)
+        else:
+            waiting = DBTaskResult.objects.ready().filter(args_kwargs__args=[job.pk])
+            is_wanted = not jobs.give_up_if_never_taken(job) and not waiting.exists()
+        if is_wanted:
+            do_job.enqueue(job.pk)

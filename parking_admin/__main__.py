@@ -1,0 +1,4 @@
+from parking_admin.cli import main
+
+if __name__ == "__main__":
+    main()
