@@ -2,6 +2,8 @@
 
 from playwright.sync_api import expect
 
+from tests.visitor import PASSWORD
+
 
 def click(page, name):
     page.get_by_role("link", name=name, exact=True).or_(
@@ -42,3 +44,11 @@ def upload(page, *files):
     click(page, "Import and export")
     page.get_by_label("Files").set_input_files(files)
     click(page, "Upload and preview")
+
+
+def first_start(page, server):
+    page.goto(server.wait_for_output(r"http://\S+/setup/\w+/"))
+    page.get_by_label("Username").fill("admin")
+    page.locator("[name=password1]").fill(PASSWORD)
+    page.get_by_label("Password again").fill(PASSWORD)
+    click(page, "Create account")

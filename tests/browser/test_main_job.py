@@ -5,22 +5,13 @@ import csv
 import openpyxl
 from playwright.sync_api import expect
 
-from tests.browser.steps import cell, click, download, paste, save_grid, table_rows
-from tests.visitor import PASSWORD
+from tests.browser.steps import cell, click, download, first_start, paste, save_grid, table_rows
 
 MARKUP, FORMULA = "<b>A&B</b>", "=1+1"
 
 
-def first_start(page, installation):
-    page.goto(installation.serve().wait_for_output(r"http://\S+/setup/\w+/"))
-    page.get_by_label("Username").fill("admin")
-    page.locator("[name=password1]").fill(PASSWORD)
-    page.get_by_label("Password again").fill(PASSWORD)
-    click(page, "Create account")
-
-
 def test_a_campus_made_by_hand_is_run_charted_and_downloaded(page, installation, tmp_path):
-    first_start(page, installation)
+    first_start(page, installation.serve())
     click(page, "New campus")
     page.get_by_label("Name").fill(MARKUP)
     click(page, "Create campus")

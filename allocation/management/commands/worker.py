@@ -1,7 +1,7 @@
 """Take jobs from the database until stopped. Several may share one PostgreSQL."""
 
-import os
 import logging
+import os
 import signal
 import sys
 import threading

@@ -1,0 +1,33 @@
+"""Runs the benchmarks, or those named. Exits 1 if a target is missed."""
+
+import argparse
+import subprocess
+import sys
+from pathlib import Path
+
+from benchmarks import measuring, solving, web
+
+
+def on_postgresql() -> None:
+    with_postgres = Path(__file__).parent.parent / "scripts" / "with-postgres"
+    if subprocess.run([with_postgres, sys.executable, "-m", "benchmarks", "browser"]).returncode:
+        measuring.missed.append("on PostgreSQL")
+
+
+PARTS = {
+    "peers": solving.against_peers,
+    "hard": solving.hard_paths,
+    "routing": solving.routing,
+    "browser": web.in_the_browser,
+    "postgresql": on_postgresql,
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
+    chosen = parser.parse_args().parts or list(PARTS)
+    if unknown := set(chosen) - set(PARTS):
+        parser.error(f"there is no part called {unknown.pop()}")
+    for name in chosen:
+        PARTS[name]()
+    sys.exit(f"Missed: {'; '.join(measuring.missed)}" if measuring.missed else 0)

@@ -1,0 +1,114 @@
+"""The solve against its peers, the whole command, the hard paths, and routing."""
+
+import json
+import math
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from allocation.geo.paths import connected_paths
+from allocation.geo.routing import Router
+from allocation.planning.admission import decide_admission
+from allocation.planning.campus import Campus, Point
+from allocation.planning.matrix import Transport, at_most
+from allocation.planning.plan import Options
+from allocation.planning.planner import make_plan
+from allocation.planning.solve import solve
+from benchmarks import campuses, peers
+from benchmarks.measuring import show, timed
+
+HARD_PATHS: dict[str, Callable[[str], Campus]] = {
+    "computed equal-risk limits": partial(campuses.simple, typed=False),
+    "mixed sections": campuses.mixed,
+    "walk limits": campuses.walk_limits,
+    "a 20% shortage": partial(campuses.simple, supply=0.8),
+    "named people, current lots kept": campuses.renewal,
+}
+# Runs the command and adds its peak memory, which Linux gives in kB.
+WITH_MEMORY = (
+    "import resource, sys; from parking_admin.cli import main; main(); "
+    "print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, file=sys.stderr)"
+)
+
+
+def against_peers() -> None:
+    for size in campuses.SIZES:
+        print(f"The solve and the command, {size}")
+        _against_peers(size)
+
+
+def _against_peers(size: str) -> None:
+    campus, is_large = campuses.simple(size), size == "large"
+    admission = decide_admission(campus, Options())
+    problem = Transport(admission.admitted_by_row, at_most(admission.capacity), admission.network.blocks)
+    ours, solution = timed(lambda: solve(problem), 7)
+    optimum = float(solution.arcs.cost @ solution.amount)
+    show("Parking Admin", ours)
+    seconds = {}
+    for name, peer in ([("plain LP", peers.plain_lp)] if is_large else []) + [
+        ("OR-Tools", peers.or_tools),
+        ("POT", peers.pot),
+    ]:
+        seconds[name], theirs = peers.measure(peer, problem, 3)
+        _require_agreement(name, theirs, optimum)
+        show(name, seconds[name])
+    if is_large:
+        show("speed against the plain LP", seconds["plain LP"] / ours, "×", over=20)
+    show("speed against OR-Tools", seconds["OR-Tools"] / ours, "×", over=None if is_large else 1)
+    show("speed against POT", seconds["POT"] / ours, "×")
+
+    with tempfile.TemporaryDirectory() as folder:
+        command = [
+            sys.executable,
+            "-c",
+            WITH_MEMORY,
+            "allocate",
+            campuses.write_csv_files(campus, Path(folder)),
+            "--json",
+        ]
+        whole, result = timed(
+            lambda: subprocess.run(list(map(str, command)), capture_output=True, check=True)
+        )
+    _require_agreement("the command", json.loads(result.stdout)["total_walk"], optimum)
+    show("allocate --json", whole, under=seconds["plain LP"] / 3 if is_large else 2 * seconds["OR-Tools"])
+    show("its peak memory", int(result.stderr) / 2**20, "GB", under=2)
+
+
+def hard_paths() -> None:
+    for size in campuses.SIZES:
+        print(f"A whole plan, with its comparison and check, {size}")
+        simple, _ = timed(partial(make_plan, campuses.simple(size), Options()))
+        show("the simple case", simple)
+        for name, build in HARD_PATHS.items():
+            campus = build(size)
+            seconds, _ = timed(partial(make_plan, campus, Options(keep_current=bool(campus.people))))
+            show(f"{name} ({seconds:.2f} s)", seconds / simple, "×", under=3)
+
+
+def routing() -> None:
+    """Over a 2 km lattice with a tenth of its steps missing: some ten times the paths of a real campus."""
+    side, rng = 200, np.random.default_rng(1)
+    nodes = 45 + np.stack(np.divmod(np.arange(side**2), side), axis=1) * 1e-4
+    numbers = np.arange(side**2).reshape(side, side)
+    edges = np.concatenate(
+        [np.stack([each[:-1].ravel(), each[1:].ravel()], axis=1) for each in (numbers, numbers.T)]
+    )
+    paths = connected_paths(nodes, edges[rng.random(len(edges)) < 0.9])
+    assert paths
+    buildings, lots = (
+        [Point(*pair) for pair in 45 + rng.uniform(0, 0.02, (count, 2))] for count in (400, 150)
+    )
+    seconds, walks = timed(lambda: Router(paths).walks(buildings, lots), 3)
+    assert np.isfinite(walks).all()
+    print(f"Routing over {len(paths.nodes):,} nodes")
+    show("400 × 150 distances", seconds, under=5)
+
+
+def _require_agreement(name: str, theirs: float, ours: float) -> None:
+    if not math.isclose(theirs, ours, rel_tol=1e-9):
+        sys.exit(f"The optima differ: {name} gives {theirs}, the solver core {ours}.")

@@ -1,0 +1,89 @@
+"""A large campus in Chromium, against a real server and worker on loopback."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Iterable
+from functools import partial
+from pathlib import Path
+
+from playwright.sync_api import Page, sync_playwright
+
+from benchmarks import campuses
+from benchmarks.measuring import show, timed
+from tests.browser.conftest import QUIET
+from tests.browser.steps import click, first_start, upload
+from tests.processes import Installation
+
+CAMPUS = "/campuses/1/"
+PAGES = [
+    "",
+    "permit-types/",
+    "lots/",
+    "lots/1/",
+    "buildings/",
+    "distances/",
+    "distances/1/",
+    "map/",
+    "runs/",
+    "import/",
+]
+TABS = ["", "allocation/", "overflow/", "waiting/", "walks/", "policy/", "more-spaces/", "publish/"]
+PEOPLE_PAGES = ["people/", "people/?page=1000", "people/?text=person+4711", "people/1/"]
+
+
+def in_the_browser() -> None:
+    print(f"In the browser, large, on {'PostgreSQL' if os.environ.get('TEST_DATABASE_URL') else 'SQLite'}")
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Installation(Path(folder)) as site,
+        sync_playwright() as playwright,
+    ):
+        server = site.serve()
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
+        page = browser.new_page(base_url=server.url)
+        first_start(page, server)
+        server.wait_for_output("worker is ready")
+        click(page, "New campus")
+        page.get_by_label("Name").fill("Large")
+        click(page, "Create campus")
+        files = campuses.write_csv_files(
+            campuses.with_people(campuses.simple("large", typed=False)), Path(folder, "csv")
+        )
+        people = files / "people.csv"
+
+        show("import the campus", timed(partial(_import, page, *set(files.iterdir()) - {people}), 1)[0])
+        _runs_and_pages(page, first_run=1, more=[])
+        show("import 59,000 people", timed(partial(_import, page, people), 1)[0], under=15)
+        print("  With those people:")
+        _runs_and_pages(page, first_run=4, more=[*PEOPLE_PAGES, "runs/4/people/", "runs/4/people/?text=4711"])
+
+
+def _import(page: Page, *files: Path) -> None:
+    upload(page, *files)
+    click(page, "Apply the import")
+    page.get_by_text("Imported:").wait_for()
+
+
+def _runs_and_pages(page: Page, first_run: int, more: Iterable[str]) -> None:
+    def run() -> None:
+        click(page, "Run allocation")
+        page.locator(".answer").wait_for()
+
+    clicks = []
+    for number in range(3):
+        page.goto(CAMPUS)
+        page.get_by_label("Name for this run").fill(str(number))
+        clicks.append(timed(run, 1)[0])
+    show("click to results", sorted(clicks)[1], under=3)
+    paths = [*PAGES, *(f"runs/{first_run}/{tab}" for tab in TABS), "runs/compare/", *more]
+    seconds = {path: timed(partial(_fetch, page, path))[0] for path in paths}
+    for path in sorted(seconds, key=seconds.__getitem__, reverse=True)[:4]:
+        show(f"slow page: {CAMPUS}{path}", seconds[path], under=0.5)
+    show("the workbook", timed(partial(_fetch, page, f"runs/{first_run}/report.xlsx"), 1)[0], under=10)
+    show("the PDF", timed(partial(_fetch, page, f"runs/{first_run}/report.pdf"), 1)[0])
+
+
+def _fetch(page: Page, path: str) -> None:
+    if not page.request.get(CAMPUS + path, timeout=120_000).ok:
+        raise RuntimeError(f"{path} did not open")
