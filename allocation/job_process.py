@@ -10,10 +10,13 @@ from multiprocessing.connection import Connection
 import django
 from django.apps import apps
 
+from allocation.runtime import tune_runtime
+
 
 def main(job_id: int, attempt: int, reports: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C reaches the worker too, which decides
     threading.Thread(target=_end_with_the_worker, daemon=True).start()
+    tune_runtime()
     if not apps.ready:
         django.setup()
     if job := apps.get_model("allocation", "Job").objects.filter(pk=job_id, attempt=attempt).first():

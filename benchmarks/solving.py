@@ -1,5 +1,6 @@
 """The solve against its peers, the whole command, the hard paths, and routing."""
 
+import compileall
 import json
 import math
 import subprocess
@@ -37,6 +38,7 @@ WITH_MEMORY = (
 
 
 def against_peers() -> None:
+    compileall.compile_dir(Path(__file__).parent.parent / "allocation", quiet=1)  # as installing it would
     for size in campuses.SIZES:
         print(f"The solve and the command, {size}")
         _against_peers(size)

@@ -1,11 +1,11 @@
 """The `parking-admin` command."""
 
+import gc
 import os
 import sys
 from importlib import import_module
 
-from django.core.exceptions import ImproperlyConfigured
-from django.core.management import execute_from_command_line
+from allocation.runtime import tune_runtime
 
 USAGE = """\
 usage: parking-admin COMMAND [options]
@@ -18,17 +18,25 @@ usage: parking-admin COMMAND [options]
 
 
 def main() -> None:
+    tune_runtime()
     command = sys.argv[1] if len(sys.argv) > 1 else "--help"
     if command in ("--help", "-h"):
         print(USAGE)
     elif command == "allocate":
-        # Run without loading the settings, so that it needs no data folder, secret key or database.
-        import_module("allocation.management.commands.allocate").Command().run_from_argv(sys.argv)
+        # Without the settings, so that it needs no data folder, secret key or database.
+        import_module("allocation.management.allocating").main(sys.argv[2:])
+        gc.freeze()  # spares a last sweep of everything on the way out
     else:
-        os.environ.setdefault("DJANGO_SETTINGS_MODULE", "parking_admin.settings")
-        try:
-            import_module(os.environ["DJANGO_SETTINGS_MODULE"])
-        except ImproperlyConfigured as error:
-            print(error, file=sys.stderr)
-            sys.exit(2)
-        execute_from_command_line(sys.argv)
+        _run_django_command()
+
+
+def _run_django_command() -> None:
+    from django.core.exceptions import ImproperlyConfigured
+    from django.core.management import execute_from_command_line
+
+    try:
+        import_module(os.environ.setdefault("DJANGO_SETTINGS_MODULE", "parking_admin.settings"))
+    except ImproperlyConfigured as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)
+    execute_from_command_line(sys.argv)

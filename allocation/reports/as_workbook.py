@@ -41,7 +41,9 @@ def _tables(report: Report) -> Iterator[Table]:
     if plan.waitlist:
         yield waiting_table(report)
     if rows := outcomes(report):
-        yield people_table(report, "Permit holders", [row for row in rows if row.lot])
+        # The longest sheet by far, so it leaves out what the sheet of inputs and its own last column say.
+        holders = people_table(report, "Permit holders", [row for row in rows if row.lot])
+        yield holders.only("ID", "Name", "Building", "Permit type", "Lot", "Section", "Why")
         yield people_table(report, "Waiting list", waiting_list(rows))
         yield people_table(report, "Moves", moves(rows))
     yield explanations.sensitivity_table(report)

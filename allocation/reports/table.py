@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from allocation.reports import formats
@@ -43,6 +44,12 @@ class Table:
             cell if isinstance(cell, str) else "–" if cell is None else column.kind.display(cell)
             for column, cell in zip(self.columns, row, strict=True)
         ]
+
+    def only(self, *labels: str) -> "Table":
+        """The same rows with just these columns."""
+        kept = [index for index, column in enumerate(self.columns) if column.label in labels]
+        pick = itemgetter(*kept)
+        return Table(self.title, pick(self.columns), list(map(pick, self.rows)))
 
     def plain_rows(self) -> list[Sequence[Cell]]:
         """The header, the rows and the totals, for a file."""

@@ -1,0 +1,168 @@
+"""Plan a campus from files, with the code behind "Run allocation" and no database.
+
+It imports nothing of Django, which would take longer than planning a large campus.
+"""
+
+import json
+import sys
+from argparse import ArgumentParser, ArgumentTypeError
+from collections.abc import Iterable
+from dataclasses import replace
+from datetime import datetime
+from io import TextIOWrapper
+from pathlib import Path
+from typing import Any, NoReturn
+
+from allocation.management.progress import terminal_progress
+from allocation.planning import more_spaces
+from allocation.planning.campus import Campus
+from allocation.planning.plan import DEFAULT_MAX_RISK, METHODS, Options, PlanningError
+from allocation.planning.planner import Progress, make_plan
+from allocation.planning.whatif import CloseLot, apply_changes
+from allocation.reports.as_json import plan_json
+from allocation.reports.as_text import plan_text
+from allocation.reports.files import ENDINGS, report_file
+from allocation.reports.report import Report
+from allocation.reports.words import METHOD_SENTENCES
+from allocation.tables.load import read_campus
+from allocation.tables.problems import TableError
+
+BAD_INPUT = 2
+_ENDINGS = ", ".join(f".{ending}" for ending in ENDINGS)
+_TABLES = ("campus", "permit_types", "lots", "buildings", "distances", "people")
+HELP = "Plan a campus from a workbook or a folder of CSV files. Exits 0 with a plan, 2 on bad input."
+
+
+def main(arguments: list[str]) -> None:
+    parser = ArgumentParser(prog="parking-admin allocate", description=HELP)
+    add_arguments(parser)
+    print(allocate(vars(parser.parse_args(arguments))))
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    methods = " ".join(f"{method}: {sentence}" for method, sentence in METHOD_SENTENCES.items())
+    parser.add_argument("path", type=Path, help="a workbook, or a folder of CSV files")
+    parser.add_argument("--method", choices=METHODS, default=METHODS[0], help=methods)
+    parser.add_argument(
+        "--max-risk",
+        type=_risk,
+        help=f"the ceiling method's chance of overflow (default {DEFAULT_MAX_RISK})",
+    )
+    parser.add_argument("--unit", choices=["m", "ft"], help="the unit of the distances (default m)")
+    parser.add_argument(
+        "--close", action="append", default=[], metavar="LOT", help="plan with this lot closed"
+    )
+    parser.add_argument(
+        "--more-spaces",
+        action="store_true",
+        help="put ten more spaces in the report, even for a large campus",
+    )
+    parser.add_argument("--keep-current", action="store_true", help="move as few holders as possible")
+    parser.add_argument("--seed", type=int, default=0, help="of the lottery that settles ties (default 0)")
+    parser.add_argument(
+        "--osm", type=Path, metavar="FILE", help="route walks over this OpenStreetMap extract"
+    )
+    parser.add_argument("--json", action="store_true", help="print JSON instead of a summary")
+    parser.add_argument("--output", type=_report_path, help=f"write a report: {_ENDINGS}")
+
+
+def allocate(given: dict[str, Any]) -> str:
+    """Returns what to print."""
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a legacy console cannot show every name
+    try:
+        with terminal_progress() as progress:
+            report = _plan(given, progress)
+    except TableError as error:
+        _refuse(map(str, error.problems))
+    except PlanningError as error:
+        _refuse(error.causes)
+    if output := given["output"]:
+        content, warning = report_file(report, output.suffix.lower()[1:])
+        if warning:
+            report = replace(report, plan=replace(report.plan, warnings=(*report.plan.warnings, warning)))
+        try:
+            output.write_bytes(content)
+        except OSError as error:
+            _refuse([f"{output} could not be written ({error.strerror}). Is it open in another program?"])
+    return json.dumps(plan_json(report)) if given["json"] else plan_text(report)
+
+
+def _plan(given: dict[str, Any], progress: Progress) -> Report:
+    path, output = given["path"], given["output"]
+    if output and output.exists() and _is_input(output.resolve(), path.resolve()):
+        raise PlanningError(f"--output {output} would overwrite the input. Choose another name or folder.")
+    progress("Reading the tables", 0)
+    imported = read_campus(path, given["unit"])
+    warnings = list(imported.warnings)
+    options = Options(given["method"], keep_current=given["keep_current"], seed=given["seed"])
+    if given["max_risk"] is not None:
+        options = replace(options, max_risk=given["max_risk"])
+        if options.method != "ceiling":
+            warnings.append("--max-risk has no effect without --method ceiling.")
+    changes = [CloseLot(lot) for lot in given["close"]]
+    campus = apply_changes(imported.campus, changes)
+    if given["osm"]:
+        campus = _routed(campus, given["osm"])
+        if not campus.source_counts()["routed"]:
+            warnings.append(
+                "--osm routed nothing: it needs coordinates near its paths, and distances left empty."
+            )
+    plan = make_plan(campus, options, progress)
+    wants_gains = output and (given["more_spaces"] or more_spaces.is_quick(campus))
+    return Report(
+        campus,
+        replace(plan, warnings=(*warnings, *plan.warnings)),
+        created_at=datetime.now(),
+        what_if=list(map(str, changes)),
+        gains=more_spaces.gains(campus, plan, progress) if wants_gains else None,
+    )
+
+
+def _refuse(problems: Iterable[str]) -> NoReturn:
+    for problem in problems:
+        print(problem, file=sys.stderr)
+    sys.exit(BAD_INPUT)
+
+
+def _routed(campus: Campus, extract: Path) -> Campus:
+    # Imported on use: the map libraries take longer to load than a campus takes to plan.
+    from allocation.geo.files import MAX_FILE_BYTES, MapError, read_map_file
+    from allocation.geo.routing import with_routes
+
+    try:
+        with extract.open("rb") as file:
+            paths = read_map_file(extract.name, file.read(MAX_FILE_BYTES + 1)).paths
+    except OSError as error:
+        raise PlanningError(f"{extract} cannot be opened ({error.strerror}).") from error
+    except MapError as error:
+        raise PlanningError(f"{extract} cannot be read, because {error}") from error
+    if paths is None:
+        raise PlanningError(
+            f"{extract} has no ways open to pedestrians. Give an OpenStreetMap extract of the campus."
+        )
+    return with_routes(replace(campus, routes=None), paths)
+
+
+def _is_input(output: Path, path: Path) -> bool:
+    return output == path or (output.parent == path and output.stem.lower() in _TABLES)
+
+
+def _risk(text: str) -> float:
+    try:
+        risk = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        risk = -1
+    if not 0 <= risk < 1:
+        raise ArgumentTypeError(f"{text} is not a chance from 0 to just under 1. Write 5% as 0.05.")
+    return risk
+
+
+def _report_path(text: str) -> Path:
+    path = Path(text)
+    if path.suffix.lower()[1:] not in ENDINGS:
+        raise ArgumentTypeError(f"{text} must end in one of {_ENDINGS}.")
+    if not path.parent.is_dir():
+        raise ArgumentTypeError(f"the folder {path.parent} does not exist.")
+    return path
