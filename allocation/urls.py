@@ -4,10 +4,12 @@ from django.urls import URLPattern, URLResolver, include, path
 from allocation import models
 from allocation.models.campus import Named
 from allocation.views import (
+    access,
     accounts,
+    administration,
     campuses,
     grids,
-    health,
+    history,
     imports,
     jobs,
     maps,
@@ -49,6 +51,7 @@ run_pages = [
     path("people.csv", runs.people_file, name="run_people_csv"),
     path("per-building.zip", runs.lists, {"per": "building"}, name="run_building_lists"),
     path("per-lot.zip", runs.lists, {"per": "lot"}, name="run_lot_lists"),
+    path("put-back/", history.put_back, name="run_put_back"),
     path("publish/", publishing.publish, name="run_publish"),
     path("delete/", runs.delete, name="run_delete"),
 ]
@@ -57,6 +60,11 @@ campus_pages: list[URLPattern | URLResolver] = [
     path("", campuses.overview, name="campus"),
     path("settings/", campuses.settings, name="campus_settings"),
     path("delete/", campuses.delete, name="campus_delete"),
+    path("access/", access.index, name="access"),
+    path("access/change/", access.change_role, name="access_change"),
+    path("access/<int:pk>/withdraw/", access.withdraw, name="access_withdraw"),
+    path("history/", history.index, name="history"),
+    path("history/<int:pk>/", history.detail, name="history_detail"),
     path("permit-types/", records.permit_types, name="permit_types"),
     *record_pages("permit-types", models.PermitType, records.permit_type),
     path("lots/", grids.grid, {"name": "lots"}, name="lots"),
@@ -98,8 +106,19 @@ campus_pages: list[URLPattern | URLResolver] = [
 
 urlpatterns = [
     path("", campuses.home, name="home"),
-    path("healthz", health.healthz, name="healthz"),
     path("login/", accounts.sign_in, name="login"),
+    path("sign-on/<provider_id>/", accounts.sign_on, name="openid_connect_login"),
+    path(
+        "sign-on/<provider_id>/callback/",
+        accounts.sign_on,
+        {"returning": True},
+        name="openid_connect_callback",
+    ),
+    path("invitation/<token>/", access.invitation, name="invitation"),
+    path("password/<uidb64>/<token>/", accounts.reset_password, name="password_reset"),
+    path("account/", accounts.account, name="account"),
+    path("accounts/", administration.index, name="accounts"),
+    path("accounts/<int:pk>/", administration.detail, name="accounts_edit"),
     path("logout/", LogoutView.as_view(), name="logout"),
     path("setup/<str:token>/", accounts.setup, name="setup"),
     path("template.xlsx", imports.template, name="import_template"),

@@ -26,7 +26,7 @@ PAGES = [
     "distances/1/",
     "map/",
     "runs/",
-    "import/",
+    "history/",
 ]
 TABS = ["", "allocation/", "overflow/", "waiting/", "walks/", "policy/", "more-spaces/", "publish/"]
 PEOPLE_PAGES = ["people/", "people/?page=1000", "people/?text=person+4711", "people/1/"]

@@ -10,9 +10,12 @@ from allocation.runtime import tune_runtime
 USAGE = """\
 usage: parking-admin COMMAND [options]
 
-  serve       start the web application
-  allocate    plan a campus from a workbook or a folder of CSV files
-  worker      do runs and imports in the background (serve starts one itself)
+  serve           start the web application
+  allocate        plan a campus from a workbook or a folder of CSV files
+  worker          do runs and imports in the background (serve starts one itself)
+  backup          write everything to one file
+  restore         load a backup into an empty installation
+  reset_password  print a one-time link for a lost password
 
 `parking-admin COMMAND --help` gives a command's options, and `parking-admin help` lists Django's own."""
 

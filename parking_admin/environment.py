@@ -4,15 +4,20 @@ import os
 import re
 import secrets
 import tempfile
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import dj_database_url
 from django.core.exceptions import ImproperlyConfigured
 from platformdirs import user_data_path
 
+asked_for: set[str] = set()  # the names of all settings, once they have been read
+
 
 def text(name: str, default: str = "") -> str:
+    asked_for.add(name)
     return os.environ.get(name, "").strip() or default
 
 
@@ -34,6 +39,47 @@ def flag(name: str) -> bool:
     if value not in ("true", "false", "1", "0", "yes", "no"):
         raise ImproperlyConfigured(f'{name} is "{value}". Set it to true or false.')
     return value in ("true", "1", "yes")
+
+
+def address(name: str, example: str, path: str = "") -> str:
+    """`path` is a pattern for what may follow the host."""
+    url = text(name).rstrip("/")
+    if url and not re.fullmatch(rf"https?://[\w.-]+(:\d+)?{path}", url):
+        raise ImproperlyConfigured(f'{name} is "{url}". Set it to an address like {example}')
+    return url
+
+
+def time_zone() -> str:
+    name = text("PARKING_TIME_ZONE", "UTC")
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise ImproperlyConfigured(
+            f'PARKING_TIME_ZONE is "{name}". Set it to a name like Europe/London.'
+        ) from None
+    return name
+
+
+def sign_on_apps(issuer: str, name: str) -> list[dict[str, Any]]:
+    """In allauth's form; none unless an issuer is set."""
+    given = {key: text(f"PARKING_OIDC_{key}") for key in ("ISSUER", "CLIENT_ID", "CLIENT_SECRET")}
+    if not any(given.values()):
+        return []
+    for key, value in given.items():
+        if not value:
+            raise ImproperlyConfigured(
+                f"PARKING_OIDC_{key} is empty. Single sign-on needs an issuer, client ID and secret."
+            )
+    settings = {"server_url": issuer, "oauth_pkce_enabled": True}
+    app = {"client_id": given["CLIENT_ID"], "secret": given["CLIENT_SECRET"], "settings": settings}
+    return [{"provider_id": "university", "name": name, **app}]
+
+
+def refuse_misspelt() -> None:
+    """Call it last. Other PARKING_ names are let be, since platforms add some of their own."""
+    for name in set(os.environ) - asked_for:
+        if name.startswith("PARKING_") and (close := get_close_matches(name, asked_for, n=1, cutoff=0.87)):
+            raise ImproperlyConfigured(f"{name} is not a setting. Did you mean {close[0]}?")
 
 
 def tiles() -> tuple[str, str]:
@@ -102,4 +148,5 @@ def database(folder: Path) -> dict[str, Any]:
         raise wrong from None  # the cause could quote the password
     if config["ENGINE"] != "django.db.backends.postgresql" or not config["NAME"]:
         raise wrong
+    config["OPTIONS"] = {"connect_timeout": 10, **config.get("OPTIONS", {})}  # type: ignore[dict-item]
     return config

@@ -25,8 +25,8 @@ def pytest_collection_modifyitems(config, items):
 
 
 @pytest.fixture
-def example(db):
-    return create_example()
+def example(admin_user):
+    return create_example(owner=admin_user)
 
 
 @pytest.fixture

@@ -4,15 +4,22 @@ import re
 from http.cookiejar import CookieJar
 from urllib.error import HTTPError
 from urllib.parse import urlencode, urljoin
-from urllib.request import HTTPCookieProcessor, ProxyHandler, Request, build_opener
+from urllib.request import HTTPCookieProcessor, HTTPRedirectHandler, ProxyHandler, Request, build_opener
 
 PASSWORD = "a long enough phrase"
 
 
+class StayPut(HTTPRedirectHandler):
+    def redirect_request(self, *arguments):
+        return None
+
+
 class Visitor:
-    def __init__(self, url):
+    def __init__(self, url, follow=True):
         self.url, self.cookies = url, CookieJar()
-        self.opener = build_opener(ProxyHandler({}), HTTPCookieProcessor(self.cookies))
+        self.opener = build_opener(
+            ProxyHandler({}), HTTPCookieProcessor(self.cookies), *[] if follow else [StayPut]
+        )
 
     def get(self, path, body=None, headers=None):
         try:

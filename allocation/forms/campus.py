@@ -163,7 +163,9 @@ class LotForm(CrispyForm):
             SectionForm, BaseSectionFormSet, extra=0 if initial else 1, can_delete=True
         )
         types = by_name(lot.campus.permit_types.all())
-        self.sections = formset(data, initial=initial, prefix="sections", form_kwargs={"types": types})
+        self.sections = formset(
+            data, initial=None if data else initial, prefix="sections", form_kwargs={"types": types}
+        )
 
     def is_valid(self) -> bool:
         return all([super().is_valid(), self.sections.is_valid()])
@@ -230,6 +232,6 @@ class BuildingDistancesForm(CrispyForm):
         self.helper.layout = Layout(Div(*self.lots, css_class="field-columns"))
 
     def cleaned_distances(self) -> Mapping[int, float]:
-        """Only those that changed, so that showing a long decimal never rounds it."""
+        """Only those that differ from what is stored, so that showing a long decimal never rounds it."""
         sent = [key for key in self.changed_data if key in self.data]
         return {self.lots[key].pk: self.cleaned_data[key] for key in sent}

@@ -1,6 +1,8 @@
 """What is stored. Database constraints guard what must always hold; the rules are in the services."""
 
+from allocation.models.access import Invitation, Membership, Role
 from allocation.models.campus import Building, Campus, Distance, Headcount, Lot, PermitType, Section
+from allocation.models.history import Change, ChangeDetail
 from allocation.models.jobs import Job
 from allocation.models.maps import Basemap
 from allocation.models.people import Person
@@ -12,12 +14,17 @@ __all__ = [
     "Basemap",
     "Building",
     "Campus",
+    "Change",
+    "ChangeDetail",
     "Distance",
     "Headcount",
+    "Invitation",
     "Job",
     "Lot",
+    "Membership",
     "PermitType",
     "Person",
+    "Role",
     "Run",
     "Scenario",
     "Section",

@@ -24,6 +24,7 @@ class Run(models.Model):
     keep_current = models.BooleanField()
     seed = models.PositiveIntegerField()
     what_if = models.JSONField(default=list)  # the changes made to the campus, in words
+    last_change = models.BigIntegerField(default=0)  # the id of the campus's latest Change when it was made
     # Packed by services.packing, in the layout that `format_version` names.
     format_version = models.PositiveSmallIntegerField()
     inputs = models.BinaryField()

@@ -33,6 +33,8 @@ NOUNS = {
     "Buildings": ("building", "buildings"),
     "Distances": ("distance", "distances"),
     "Routes": ("routed distance", "routed distances"),
+    "What-ifs": ("what-if", "what-ifs"),
+    "Access": ("colleague", "colleagues"),
     "People": ("person", "people"),
 }
 

@@ -1,9 +1,13 @@
-"""Accounts."""
+"""The first administrator, lost passwords, and switching accounts on and off."""
 
 from django.contrib.auth.models import User
-from django.core.exceptions import PermissionDenied
+from django.contrib.auth.tokens import default_token_generator as tokens
+from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import connection, transaction
+from django.urls import reverse
 from django.utils.crypto import constant_time_compare, salted_hmac
+from django.utils.encoding import force_bytes
+from django.utils.http import urlsafe_base64_encode
 
 
 def setup_token() -> str | None:
@@ -26,3 +30,21 @@ def create_first_administrator(*, token: str, username: str, password: str) -> U
     if not is_setup_token(token):
         raise PermissionDenied
     return User.objects.create_superuser(username, password=password)
+
+
+def reset_path(user: User) -> str:
+    """A link at which the user chooses a new password. It lapses once they have, or have logged in."""
+    return reverse(
+        "password_reset", args=[urlsafe_base64_encode(force_bytes(user.pk)), tokens.make_token(user)]
+    )
+
+
+@transaction.atomic
+def set_standing(*, user: User, active: bool, administrator: bool) -> None:
+    administrators = list(
+        User.objects.select_for_update().filter(is_active=True, is_superuser=True).order_by("pk")
+    )
+    if administrators == [user] and not (active and administrator):
+        raise ValidationError("Parking Admin needs one administrator. Make somebody else one first.")
+    user.is_active, user.is_superuser = active, administrator
+    user.save(update_fields=["is_active", "is_superuser"])

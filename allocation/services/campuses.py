@@ -3,11 +3,15 @@
 from importlib.resources import files
 from pathlib import Path
 
+from django.contrib.auth.models import User
 from django.db import transaction
 from django.db.models import F
 
 from allocation import models
 from allocation.planning.campus import METRES_PER_UNIT, Campus
+from allocation.services import history
+from allocation.services.access import campuses_of
+from allocation.services.changing import Author, changing
 from allocation.services.database import editing
 from allocation.services.scenarios import rescale_scenarios
 from allocation.services.storing import store_campus
@@ -21,8 +25,12 @@ EXAMPLE_NOTES = (
 )
 
 
-def create_campus(*, name: str, unit: str, notes: str = "") -> models.Campus:
-    return models.Campus.objects.create(name=name, unit=unit, notes=notes)
+@transaction.atomic
+def create_campus(*, name: str, unit: str, notes: str, owner: User, **settings: str) -> models.Campus:
+    campus = models.Campus.objects.create(name=name, unit=unit, notes=notes, **settings)
+    campus.memberships.create(user=owner, role=models.Role.OWNER)
+    history.record(campus, owner, "Created the campus")
+    return campus
 
 
 def example_campus() -> Campus:
@@ -30,25 +38,33 @@ def example_campus() -> Campus:
 
 
 @transaction.atomic
-def create_example() -> models.Campus:
-    taken = set(models.Campus.objects.values_list("name", flat=True))
+def create_example(*, owner: User) -> models.Campus:
+    taken = set(campuses_of(owner).values_list("name", flat=True))
     names = ["Westville", *(f"Westville ({number})" for number in range(2, len(taken) + 2))]
     name = next(name for name in names if name not in taken)
-    campus = models.Campus.objects.create(name=name, notes=EXAMPLE_NOTES, method="published")
+    campus = create_campus(name=name, unit="m", notes=EXAMPLE_NOTES, owner=owner, method="published")
     store_campus(campus, example_campus())
     return campus
 
 
 def update_campus(
-    *, campus: models.Campus, name: str, unit: str, notes: str, detour_factor: float, convert: bool
+    *,
+    campus: models.Campus,
+    name: str,
+    unit: str,
+    notes: str,
+    detour_factor: float,
+    convert: bool,
+    author: Author,
 ) -> None:
     """With `convert`, a change of unit keeps every walk the same length; without, only the label changes."""
-    with editing(campus):
+    with changing(campus, campus, author):
         if convert and unit != campus.unit:
             factor = METRES_PER_UNIT[campus.unit] / METRES_PER_UNIT[unit]
             models.Distance.objects.filter(building__campus=campus).update(length=F("length") * factor)
             campus.permit_types.update(max_walk=F("max_walk") * factor)
             rescale_scenarios(campus, factor)
+            history.record(campus, author.user, f"Converted every distance from {campus.unit} to {unit}")
         campus.name, campus.unit, campus.notes = name, unit, notes
         campus.detour_factor = detour_factor
         campus.save()

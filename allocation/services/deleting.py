@@ -1,11 +1,12 @@
 """Deleting a record, and saying beforehand what goes with it."""
 
+from django.contrib.auth.models import User
 from django.db.models import Sum
 
 from allocation import models
 from allocation.models.campus import Named
 from allocation.planning.phrases import counted, people
-from allocation.services.database import editing
+from allocation.services import history
 from allocation.services.loading import sections_by_lot
 from allocation.services.storing import store_sections
 
@@ -60,9 +61,11 @@ def what_goes_with(record: Named | models.Campus) -> list[str]:
     return [text for count, text in losses if count]
 
 
-def delete_record(*, record: Named) -> None:
-    with editing(record.campus):
-        if isinstance(record, models.PermitType):
+def delete_record(*, record: Named, actor: User) -> None:
+    with history.recording(record.campus, actor, f"Deleted {record.name}"):
+        if isinstance(record, models.Scenario):  # no input of the campus, so comparing it would find nothing
+            history.record(record.campus, actor, f"Deleted the what-if {record.name}")
+        elif isinstance(record, models.PermitType):
             _take_out_of_sections(record)
         elif isinstance(record, models.Lot):
             record.pins.update(pin_reason="")

@@ -3,20 +3,22 @@
 import uuid
 from collections.abc import Iterator
 
+from django.contrib.auth.models import User
 from django.db import connection
 
 from allocation import models
 from allocation.planning.campus import ERASED_PREFIX
 from allocation.planning.names import name_key
-from allocation.services import packing
+from allocation.services import history, packing
 from allocation.services.database import editing
 
 
-def erase_person(*, campus: models.Campus, code: str) -> bool:
+def erase_person(*, campus: models.Campus, code: str, actor: User) -> bool:
     """Whether the ID was found anywhere. In runs, a nameless stand-in keeps the person's place."""
     key, stand_in = name_key(code), ERASED_PREFIX + uuid.uuid4().hex[:12]
     with editing(campus):
         found = campus.people.filter(key=key).delete()[0] > 0
+        found |= history.erase_from_history(campus, code)
         for run, column, packed in _packed_people(campus):
             people = list(packing.unpack_people(packed))
             index = next((i for i, person in enumerate(people) if person.id.casefold() == key), None)
@@ -26,6 +28,7 @@ def erase_person(*, campus: models.Campus, code: str) -> bool:
                 found = True
         if found:
             campus.uploads.all().delete()  # a file that awaits import may list them
+            history.record(campus, actor, history.ERASURE)
     if connection.vendor == "sqlite" and not connection.in_atomic_block:
         connection.cursor().execute("PRAGMA wal_checkpoint(TRUNCATE)")  # the log holds the old pages
     return found

@@ -14,7 +14,7 @@ from allocation import models
 from allocation.planning.campus import Campus
 from allocation.planning.phrases import listed
 from allocation.planning.planner import Progress
-from allocation.services import packing
+from allocation.services import history, packing
 from allocation.services.database import GoneError, Store, editing
 from allocation.services.loading import load_campus
 from allocation.services.maps import load_paths, store_basemap
@@ -63,7 +63,8 @@ def import_upload(job: models.Job, progress: Progress) -> Store:
 
     def store() -> list[str]:
         upload = models.Upload.objects.get(jobs=job)
-        unchanged = upload.based_on == _fingerprint(*_packed(load_campus(campus)))
+        now = load_campus(campus)
+        unchanged = upload.based_on == _fingerprint(*_packed(now))
         if not unchanged or upload.preview["token"] != job.arguments["token"] or upload.staged is None:
             campus.uploads.filter(pk=upload.pk).update(**_preview(upload, upload.choices))
             return [STALE]
@@ -71,6 +72,7 @@ def import_upload(job: models.Job, progress: Progress) -> Store:
         campus.notes = campus.notes or wanted.notes
         campus.save(update_fields=["notes"])
         store_campus(campus, wanted)
+        history.record(campus, job.author, "Imported files", history.between(now, wanted))
         if upload.staged_map:
             store_basemap(campus, paths=upload.staged_paths, **upload.staged_map)
         upload.delete()

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+from django.contrib.auth.models import User
+
 from allocation import models
 from allocation.geo.paths import Paths
 from allocation.geo.routing import with_routes
@@ -10,7 +12,8 @@ from allocation.models.campus import Place
 from allocation.planning.campus import Building, Campus, Lot, Point
 from allocation.planning.locations import suspects
 from allocation.planning.names import name_key
-from allocation.services import packing
+from allocation.services import history, packing
+from allocation.services.changing import Author, changing, location_fields
 from allocation.services.database import GoneError, editing
 from allocation.services.loading import load_counts, load_routes, location_of
 from allocation.services.storing import store_routes
@@ -56,14 +59,16 @@ def refresh_routes(campus: models.Campus) -> None:
         store_routes(campus, with_routes(places, paths).routes)
 
 
-def move_place(*, campus: models.Campus, table: str, pk: int, location: Point | None) -> None:
-    with editing(campus):
+def move_place(*, campus: models.Campus, table: str, pk: int, location: Point | None, author: Author) -> None:
+    place = PLACES[table]._default_manager.get(campus=campus, pk=pk)
+    with changing(campus, place, author, location_fields):
         set_locations(campus, table, {pk: location})
+        place.refresh_from_db()
 
 
-def fix_suspects(*, campus: models.Campus, chosen: set[str]) -> int:
+def fix_suspects(*, campus: models.Campus, chosen: set[str], actor: User) -> int:
     """`chosen` holds "table:name" of each suspect to put right. Returns how many were."""
-    with editing(campus):
+    with history.recording(campus, actor, "Corrected coordinates"):
         fixes = [each for each in suspects(load_counts(campus)) if f"{each.table}:{each.name}" in chosen]
         for table, model in PLACES.items():
             ids = dict(model._default_manager.filter(campus=campus).values_list("key", "pk"))
@@ -87,8 +92,9 @@ def store_basemap(
     basemap.save()
 
 
-def remove_paths(*, campus: models.Campus) -> None:
+def remove_paths(*, campus: models.Campus, actor: User) -> None:
     with editing(campus):
+        history.record(campus, actor, "Deleted the paths")
         for basemap in models.Basemap.objects.filter(campus=campus):
             basemap.paths = basemap.routes = None
             basemap.drawing.pop("paths", None)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 from django.db.models import Q, QuerySet
 
@@ -9,7 +10,9 @@ from allocation import models
 from allocation.planning.campus import MAX_PEOPLE
 from allocation.planning.names import name_key
 from allocation.planning.pins import pin_obstacle
-from allocation.services.database import GoneError, editing
+from allocation.services import history
+from allocation.services.changing import Author, changing, fields_of
+from allocation.services.database import editing
 from allocation.services.loading import load_counts
 from allocation.services.person_rows import derived
 
@@ -29,12 +32,10 @@ def find_people(
     return (people.filter(STATUSES[status][1]) if status else people).order_by("order")
 
 
-def save_person(*, person: models.Person, **values: Any) -> None:
+def save_person(*, person: models.Person, author: Author, **values: Any) -> None:
     """`values` are the model's fields, with ids for its relations."""
     campus = person.campus
-    with editing(campus):
-        if person.pk and not campus.people.filter(pk=person.pk).exists():
-            raise GoneError
+    with changing(campus, person, author):
         for field, value in values.items():
             setattr(person, field, value)
         person.key, person.order, person.search = derived(person.code, person.name, person.email)
@@ -54,12 +55,16 @@ def save_person(*, person: models.Person, **values: Any) -> None:
         person.save()
 
 
-def remove_person(*, person: models.Person) -> None:
-    """Earlier runs still name them; `erasing` removes that too."""
+def remove_person(*, person: models.Person, actor: User) -> None:
+    """Earlier runs and the history still name them; `erasing` removes that too."""
     with editing(person.campus):
+        person.refresh_from_db()
+        history.record_one(
+            person.campus, actor, "Removed a person", "People", person.code, fields_of(person), None
+        )
         person.delete()
 
 
-def remove_everyone(*, campus: models.Campus) -> None:
-    with editing(campus):
+def remove_everyone(*, campus: models.Campus, actor: User) -> None:
+    with history.recording(campus, actor, "Deleted the list of people"):
         campus.people.all().delete()

@@ -10,6 +10,7 @@ from allocation import models
 from allocation.planning.campus import Campus
 from allocation.planning.differences import Differences, differences
 from allocation.reports.report import Report
+from allocation.services import history
 from allocation.services.database import editing, reading
 from allocation.services.loading import load_campus
 from allocation.services.runs import campus_before_what_if, load_report
@@ -19,7 +20,6 @@ from allocation.services.storing import store_campus
 @dataclass(frozen=True)
 class Publication:
     report: Report
-    campus: Campus  # as it is now
     changed_since: Differences
     refusal: str
 
@@ -29,11 +29,14 @@ def plan_in_force(campus: models.Campus) -> models.Run | None:
     return published.order_by("-published_at").first()
 
 
-def consider_publishing(run: models.Run) -> Publication:
+def consider_publishing(run: models.Run, now: Campus | None = None) -> Publication:
+    """Unless given the campus as it is `now`, it takes a history with no later change at its word."""
     with reading():
-        report, now = load_report(run, people=True), load_campus(run.campus)
+        report = load_report(run, people=True)
         then = campus_before_what_if(run) if run.what_if else report.campus
-    changed, refusal = differences(then, now, most=20), ""
+        if now is None and history.latest_change(run.campus) != run.last_change:
+            now = load_campus(run.campus)
+    changed, refusal = differences(then, now, most=20) if now else Differences(0), ""
     if run.published_at:
         refusal = "This run has been published already. To go back to it, run the allocation again."
     elif changed:
@@ -42,22 +45,33 @@ def consider_publishing(run: models.Run) -> Publication:
         )
     elif set(report.campus.lot_index) != set(then.lot_index):
         refusal = "This what-if adds a lot that the campus does not have. Add the lot itself, and run again."
-    elif report.campus.demand != then.demand or {p.id for p in report.campus.people} != {
-        p.id for p in then.people
-    }:
+    elif run.what_if and not _same_demand(report.campus, then):
         refusal = "This what-if changes demand, so it does not plan for the campus's real people."
-    return Publication(report, now, changed, refusal)
+    return Publication(report, changed, refusal)
 
 
 def publish(*, run: models.Run, name: str, actor: User) -> None:
     """Names the run and sets everyone's current lot, in one transaction."""
-    with editing(run.campus):
+    campus = run.campus
+    with editing(campus):
         run.refresh_from_db(fields=["published_at"])
-        publication = consider_publishing(run)
+        now = load_campus(campus)
+        publication = consider_publishing(run, now)
         if publication.refusal:
             raise ValidationError(publication.refusal)
         lots = {person.id.casefold(): lot for person, lot in publication.report.lots_of_people()}
-        people = tuple(p._replace(current_lot=lots[p.id.casefold()]) for p in publication.campus.people)
-        store_campus(run.campus, replace(publication.campus, people=people))
+        wanted = replace(now, people=tuple(p._replace(current_lot=lots[p.id.casefold()]) for p in now.people))
+        store_campus(campus, wanted)
+        changes, earlier = history.between(now, wanted), plan_in_force(campus)
+        changes.note(
+            "Settings",
+            "Plan in force",
+            *({"plan": plan} for plan in (str(earlier or ""), f"Run {run.number}: {name}")),
+        )
+        history.record(campus, actor, f"Published run {run.number} as {name}", changes)
         run.name, run.published_at, run.published_by = name, timezone.now(), actor
         run.save(update_fields=["name", "published_at", "published_by"])
+
+
+def _same_demand(first: Campus, second: Campus) -> bool:
+    return first.demand == second.demand and {p.id for p in first.people} == {p.id for p in second.people}

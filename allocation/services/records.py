@@ -10,7 +10,7 @@ from allocation.models.campus import Named, Place
 from allocation.planning.campus import MAX_BUILDINGS, MAX_LOTS, MAX_PERMIT_TYPES, Point
 from allocation.planning.names import name_key
 from allocation.planning.phrases import counted, listed
-from allocation.services.database import GoneError, editing
+from allocation.services.changing import Author, changing, distance_fields
 from allocation.services.loading import by_name, typed_distances
 from allocation.services.maps import refresh_routes
 from allocation.services.storing import store_distances, store_headcounts, store_sections
@@ -38,8 +38,9 @@ def save_permit_type(
     show_up: float | None,
     priority: int,
     max_walk: float | None,
+    author: Author,
 ) -> None:
-    with editing(permit_type.campus):
+    with changing(permit_type.campus, permit_type, author):
         if permit_type.pk:
             _check_change_of_kind(permit_type, reserved)
         show_up = None if reserved else show_up
@@ -48,8 +49,10 @@ def save_permit_type(
         )
 
 
-def save_lot(*, lot: models.Lot, name: str, location: Point | None, sections: Sequence[SectionInput]) -> None:
-    with editing(lot.campus):
+def save_lot(
+    *, lot: models.Lot, name: str, location: Point | None, sections: Sequence[SectionInput], author: Author
+) -> None:
+    with changing(lot.campus, lot, author):
         types = {permit_type.pk: permit_type for permit_type in lot.campus.permit_types.all()}
         if problems := _section_problems(sections, types):
             raise ValidationError(problems)
@@ -58,10 +61,15 @@ def save_lot(*, lot: models.Lot, name: str, location: Point | None, sections: Se
 
 
 def save_building(
-    *, building: models.Building, name: str, location: Point | None, headcounts: Mapping[int, int] | None
+    *,
+    building: models.Building,
+    name: str,
+    location: Point | None,
+    headcounts: Mapping[int, int] | None,
+    author: Author,
 ) -> None:
     """None leaves the headcounts as they are."""
-    with editing(building.campus):
+    with changing(building.campus, building, author):
         if not set(headcounts or ()) <= set(building.campus.permit_types.values_list("pk", flat=True)):
             raise ValidationError(TYPE_GONE)
         _save_place(building, name, location)
@@ -69,11 +77,12 @@ def save_building(
             store_headcounts(building.campus, {building.pk: headcounts})
 
 
-def save_building_distances(*, building: models.Building, distances: Mapping[int, float]) -> None:
+def save_building_distances(
+    *, building: models.Building, distances: Mapping[int, float], author: Author
+) -> None:
     """By lot id: a length, FORBIDDEN, or NaN to clear it."""
     campus = building.campus
-    with editing(campus):
-        _require_stored(building)
+    with changing(campus, building, author, distance_fields):
         buildings, lots = list(campus.buildings.all()), list(campus.lots.all())
         matrix, row = typed_distances(campus, buildings, lots), buildings.index(building)
         for column, lot in enumerate(lots):
@@ -86,9 +95,7 @@ def save_named(record: Named, name: str, **values: Any) -> None:
     others = model._default_manager.filter(campus=record.campus).exclude(pk=record.pk)
     if twin := others.filter(key=key).first():
         raise ValidationError({"name": f"There is already a {model._meta.verbose_name} called {twin.name}."})
-    if record.pk:
-        _require_stored(record)
-    elif others.count() >= MOST[model]:
+    if not record.pk and others.count() >= MOST[model]:
         raise ValidationError(f"A campus can have {MOST[model]:,} {model._meta.verbose_name_plural} at most.")
     values |= {"name": name, "key": key}
     for field, value in values.items():
@@ -100,11 +107,6 @@ def _save_place(place: Place, name: str, location: Point | None) -> None:
     latitude, longitude = location or (None, None)
     save_named(place, name, latitude=latitude, longitude=longitude)
     refresh_routes(place.campus)
-
-
-def _require_stored(record: Named) -> None:
-    if not type(record)._default_manager.filter(pk=record.pk).exists():
-        raise GoneError
 
 
 def _check_change_of_kind(permit_type: models.PermitType, reserved: bool) -> None:

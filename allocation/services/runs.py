@@ -19,7 +19,7 @@ from allocation.planning.planner import Progress, make_plan
 from allocation.planning.readiness import gaps
 from allocation.planning.whatif import apply_changes
 from allocation.reports.report import Report
-from allocation.services import packing
+from allocation.services import history, packing
 from allocation.services.database import GoneError, Store, editing, reading
 from allocation.services.loading import load_campus
 from allocation.services.maps import load_paths
@@ -42,25 +42,28 @@ def request_run(
     """Takes the run's copy of the inputs now. Raises PlanningError if they are plainly incomplete."""
     with reading():
         base, changes = load_campus(campus), changes_of(scenario) if scenario else []
+        last_change = history.latest_change(campus)
     inputs = apply_changes(base, changes)
     if len(inputs.lots) > len(base.lots) and (paths := load_paths(campus)):
         inputs = with_routes(inputs, paths)
     if missing := gaps(inputs):
         raise PlanningError(*(gap.message for gap in missing))
     run = models.Run(campus=campus, author=author, name=name or (scenario.name if scenario else ""))
+    run.last_change = last_change
     run.inputs, run.people = packing.pack_campus(inputs), packing.pack_people(inputs.people)
     if changes:
         run.what_if, run.base_inputs = [str(change) for change in changes], packing.pack_campus(base)
         run.base_people = None if inputs.people is base.people else packing.pack_people(base.people)
-    return _request(run, options, size_of(inputs))
+    return _request(run, options, size_of(inputs), read_after=last_change)
 
 
 def request_with_ceiling(*, run: models.Run, author: User) -> models.Job:
     """The same inputs, by the ceiling method."""
-    kept = ("name", "what_if", "inputs", "people", "base_inputs", "base_people")
+    read_after = history.latest_change(run.campus)
+    kept = ("name", "what_if", "last_change", "inputs", "people", "base_inputs", "base_people")
     again = models.Run(campus=run.campus, author=author, **{field: getattr(run, field) for field in kept})
     options = replace(options_of(run), method="ceiling", max_risk=DEFAULT_MAX_RISK)
-    return _request(again, options, size_of(packing.unpack_campus(run.inputs)))
+    return _request(again, options, size_of(packing.unpack_campus(run.inputs)), read_after)
 
 
 def request_more_spaces(*, run: models.Run, author: User) -> models.Job:
@@ -129,14 +132,15 @@ def options_of(run: models.Run) -> Options:
     return Options(cast(Method, run.method), run.max_risk, run.keep_current, run.seed)
 
 
-def delete_run(*, run: models.Run) -> None:
+def delete_run(*, run: models.Run, actor: User) -> None:
     with editing(run.campus):
         if run.campus.runs.filter(pk=run.pk, published_at__isnull=False).exists():
             raise ValidationError(PUBLISHED_RUNS_STAY)
+        history.record(run.campus, actor, f"Deleted run {run.number}")
         run.delete()
 
 
-def _request(run: models.Run, options: Options, size: int) -> models.Job:
+def _request(run: models.Run, options: Options, size: int, read_after: int) -> models.Job:
     """The same request again, while the first is under way or just after it, is a double click."""
     campus, asked = run.campus, repr((options, run.name, run.what_if)).encode()
     digest = hashlib.sha256(b"".join([asked, run.inputs, run.people or b""])).hexdigest()
@@ -144,6 +148,8 @@ def _request(run: models.Run, options: Options, size: int) -> models.Job:
     run.keep_current, run.seed = options.keep_current, options.seed
     run.format_version = packing.FORMAT_VERSION
     with editing(campus):
+        if campus.changes.filter(pk__gt=read_after, action=history.ERASURE).exists():
+            raise PlanningError("A person was erased just as this run was starting. Run it again.")
         just_done = Q(state=models.Job.State.DONE, heartbeat_at__gt=timezone.now() - DOUBLE_CLICK)
         twins = campus.jobs.filter(Q(state__in=models.Job.ACTIVE) | just_done, author=run.author)
         if twin := twins.filter(arguments__digest=digest).first():

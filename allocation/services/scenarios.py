@@ -4,13 +4,15 @@ import uuid
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 
 from allocation import models
 from allocation.planning import whatif
 from allocation.planning.campus import FORBIDDEN, Point
 from allocation.planning.plan import PlanningError
-from allocation.services.database import editing, reading
+from allocation.services.changing import Author, changing
+from allocation.services.database import reading
 from allocation.services.loading import load_counts
 from allocation.services.records import save_named
 
@@ -27,15 +29,14 @@ KINDS: dict[str, Callable[..., whatif.Change]] = {
 STALE = "A change to a lot, building or permit type that has since been deleted"
 
 
-def save_scenario(*, scenario: models.Scenario, name: str) -> None:
-    with editing(scenario.campus):
+def save_scenario(*, scenario: models.Scenario, name: str, author: Author) -> None:
+    with changing(scenario.campus, scenario, author):
         save_named(scenario, name)
 
 
-def add_change(*, scenario: models.Scenario, change: Stored) -> None:
+def add_change(*, scenario: models.Scenario, change: Stored, actor: User) -> None:
     """Refused if it cannot be applied after the changes before it."""
-    with editing(scenario.campus):
-        scenario.refresh_from_db()
+    with changing(scenario.campus, scenario, Author(actor), _change_fields):
         scenario.changes.append(change | {"id": uuid.uuid4().hex})
         try:
             whatif.apply_changes(load_counts(scenario.campus), changes_of(scenario))
@@ -44,9 +45,8 @@ def add_change(*, scenario: models.Scenario, change: Stored) -> None:
         scenario.save()
 
 
-def remove_change(*, scenario: models.Scenario, change_id: str) -> None:
-    with editing(scenario.campus):
-        scenario.refresh_from_db()
+def remove_change(*, scenario: models.Scenario, change_id: str, actor: User) -> None:
+    with changing(scenario.campus, scenario, Author(actor), _change_fields):
         scenario.changes = [change for change in scenario.changes if change["id"] != change_id]
         scenario.save()
 
@@ -70,6 +70,10 @@ def changes_of(scenario: models.Scenario) -> list[whatif.Change]:
             f"The what-if {scenario.name} has {STALE.lower()}. Open it and remove that change."
         )
     return [change for change in changes if change]
+
+
+def _change_fields(scenario: models.Scenario) -> dict[str, str]:
+    return {"changes": ". ".join(map(Names(scenario.campus).describe, scenario.changes))}
 
 
 class Names:

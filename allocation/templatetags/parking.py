@@ -5,6 +5,7 @@ from typing import Any
 
 from django import template
 from django.core.paginator import Page
+from django.urls import reverse
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString, mark_safe
 
@@ -50,6 +51,14 @@ def _style(column: Column, text: str) -> str:
     if column.numeric:
         return "num"
     return ("flag " if text.startswith("▲") else "") + ("short" if len(text) <= 28 else "long")
+
+
+@register.simple_tag(takes_context=True)
+def sidebar_link(context: template.Context, page: str, label: str, section: str = "") -> SafeString:
+    current = mark_safe(' aria-current="page"' if context.get("section") == (section or page) else "")
+    return format_html(
+        '<li><a href="{}"{}>{}</a></li>', reverse(page, args=[context["campus"].pk]), current, label
+    )
 
 
 @register.inclusion_tag("parts/table.html")

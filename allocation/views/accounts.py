@@ -1,19 +1,39 @@
-from django.contrib.auth import login
+"""Logging in, the first administrator, and one's own account."""
+
+from allauth.socialaccount.models import SocialAccount
+from allauth.socialaccount.providers.openid_connect import views as oidc
+from django.contrib import messages
+from django.contrib.auth import login, update_session_auth_hash
 from django.contrib.auth.decorators import login_not_required
-from django.contrib.auth.views import LoginView
+from django.contrib.auth.views import LoginView, PasswordResetConfirmView
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse_lazy
+from requests import RequestException
 
-from allocation.forms.accounts import NewAccountForm
+from allocation.forms.accounts import ChangePasswordForm, LoginForm, NewAccountForm, NewPasswordForm
 from allocation.services import accounts
-from allocation.views.common import posted
+from allocation.views.common import posted, user_of
 
 
 @login_not_required
 def sign_in(request: HttpRequest) -> HttpResponse:
     context = {"first_start": accounts.setup_token() is not None}
-    view = LoginView.as_view(template_name="accounts/login.html", extra_context=context)
+    view = LoginView.as_view(template_name="accounts/login.html", form_class=LoginForm, extra_context=context)
     return view(request)  # type: ignore[return-value]
+
+
+@login_not_required
+def sign_on(request: HttpRequest, provider_id: str, returning: bool = False) -> HttpResponse:
+    if request.method != "POST" and not returning:
+        return redirect("login")
+    try:
+        return (oidc.callback if returning else oidc.login)(request, provider_id)
+    except RequestException:
+        messages.error(
+            request, "The sign-on service cannot be reached. Try again later, or log in with a password."
+        )
+        return redirect("login")
 
 
 @login_not_required
@@ -28,3 +48,22 @@ def setup(request: HttpRequest, token: str) -> HttpResponse:
         login(request, user)
         return redirect("home")
     return render(request, "accounts/setup.html", {"form": form})
+
+
+reset_password = PasswordResetConfirmView.as_view(
+    template_name="accounts/reset.html",
+    form_class=NewPasswordForm,
+    post_reset_login=True,
+    success_url=reverse_lazy("home"),
+)
+
+
+def account(request: HttpRequest) -> HttpResponse:
+    user = user_of(request)
+    form = ChangePasswordForm(user, posted(request))
+    if form.is_valid():
+        update_session_auth_hash(request, form.save())
+        messages.success(request, "Changed your password.")
+        return redirect("home")
+    context = {"form": form, "connected": SocialAccount.objects.filter(user=user).exists()}
+    return render(request, "accounts/account.html", context)

@@ -1,4 +1,6 @@
 from django.contrib import messages
+from django.contrib.auth.models import User
+from django.core.exceptions import PermissionDenied
 from django.db.models import Count
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -13,17 +15,25 @@ from allocation.planning.names import natural_key
 from allocation.planning.plan import PlanningError
 from allocation.planning.readiness import gaps
 from allocation.reports.supply import supply_and_demand
-from allocation.services import campuses
+from allocation.services import access, campuses
 from allocation.services.deleting import what_goes_with
 from allocation.services.loading import load_counts
 from allocation.services.publishing import plan_in_force
 from allocation.services.runs import listed_runs, request_run
 from allocation.views import jobs
-from allocation.views.common import campus_view, confirm_deletion, posted, saved, user_of
+from allocation.views.common import (
+    Editing,
+    confirm_deletion,
+    for_editors,
+    for_owners,
+    for_viewers,
+    posted,
+    user_of,
+)
 
 
 def home(request: HttpRequest) -> HttpResponse:
-    visible = models.Campus.objects.all()
+    visible = models.Campus.objects.filter(pk__in=access.campuses_of(user_of(request)))
     counts = {
         part: dict(visible.annotate(count=Count(part)).values_list("pk", "count"))
         for part in ("lots", "buildings", "runs")
@@ -32,23 +42,25 @@ def home(request: HttpRequest) -> HttpResponse:
         {"campus": campus} | {part: by_campus.get(campus.pk, 0) for part, by_campus in counts.items()}
         for campus in sorted(visible, key=lambda campus: natural_key(campus.name))
     ]
-    return render(request, "home.html", {"cards": cards})
+    return render(
+        request, "home.html", {"cards": cards, "may_create": access.may_create_campuses(user_of(request))}
+    )
 
 
 def new(request: HttpRequest) -> HttpResponse:
-    form = NewCampusForm(posted(request))
+    owner, form = _would_be_owner(request), NewCampusForm(posted(request))
     if form.is_valid():
-        return redirect("campus", campuses.create_campus(**form.cleaned_data).pk)
+        return redirect("campus", campuses.create_campus(owner=owner, **form.cleaned_data).pk)
     context = {"form": form, "title": "New campus", "action": "Create campus", "back": reverse("home")}
     return render(request, "form.html", context)
 
 
 @require_POST
 def example(request: HttpRequest) -> HttpResponse:
-    return redirect("campus", campuses.create_example().pk)
+    return redirect("campus", campuses.create_example(owner=_would_be_owner(request)).pk)
 
 
-@campus_view
+@for_viewers
 def overview(request: HttpRequest, campus: models.Campus) -> HttpResponse:
     """Posting to it runs the allocation."""
     form = RunForm(posted(request), campus)
@@ -85,25 +97,30 @@ def overview(request: HttpRequest, campus: models.Campus) -> HttpResponse:
     return render(request, "campus/overview.html", context)
 
 
-@campus_view
+@for_editors
 def settings(request: HttpRequest, campus: models.Campus) -> HttpResponse:
-    form, back = CampusForm(posted(request), campus), reverse("campus", args=[campus.pk])
-    if saved(form, lambda: campuses.update_campus(campus=campus, **form.cleaned_data)):
+    editing, form = Editing(request, campus), CampusForm(posted(request), campus)
+    back = reverse("campus", args=[campus.pk])
+    if editing.saved(
+        form, lambda author: campuses.update_campus(campus=campus, author=author, **form.cleaned_data)
+    ):
         messages.success(request, "Saved the settings.")
         return redirect(back)
     context = {
         "campus": campus,
         "section": "settings",
         "form": form,
+        "editing": editing,
         "title": "Settings",
         "back": back,
-        "delete": reverse("campus_delete", args=[campus.pk]),
+        "delete": access.role_in(campus, user_of(request)) == models.Role.OWNER
+        and reverse("campus_delete", args=[campus.pk]),
         "delete_label": "Delete this campus",
     }
     return render(request, "form.html", context)
 
 
-@campus_view
+@for_owners
 def delete(request: HttpRequest, campus: models.Campus) -> HttpResponse:
     return confirm_deletion(
         request,
@@ -115,3 +132,9 @@ def delete(request: HttpRequest, campus: models.Campus) -> HttpResponse:
         after=reverse("home"),
         section="settings",
     )
+
+
+def _would_be_owner(request: HttpRequest) -> User:
+    if not access.may_create_campuses(user_of(request)):
+        raise PermissionDenied
+    return user_of(request)

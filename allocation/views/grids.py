@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
 from django.contrib import messages
+from django.contrib.auth.models import User
 from django.core.exceptions import BadRequest, RequestDataTooBig
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
@@ -16,12 +17,12 @@ from allocation.reports.formats import minutes
 from allocation.services.grids import distances, headcounts, lots
 from allocation.services.grids.coordinates import Coordinates
 from allocation.services.grids.grid import Edit, Grid, GridError
-from allocation.views.common import campus_view
+from allocation.views.common import for_editors, user_of
 
 
 class Sheet(Protocol):
     def load(self, campus: models.Campus) -> Grid: ...
-    def save(self, *, campus: models.Campus, edits: Sequence[Edit]) -> None: ...
+    def save(self, *, campus: models.Campus, edits: Sequence[Edit], actor: User) -> None: ...
 
 
 class GridPage(NamedTuple):
@@ -40,7 +41,7 @@ GRIDS = {
 }
 
 
-@campus_view
+@for_editors
 def grid(request: HttpRequest, campus: models.Campus, name: str) -> HttpResponse:
     page = GRIDS[name]
     if request.method != "POST":
@@ -57,7 +58,7 @@ def grid(request: HttpRequest, campus: models.Campus, name: str) -> HttpResponse
         )
     try:
         edits = _edits(request.body)
-        page.sheet.save(campus=campus, edits=edits)
+        page.sheet.save(campus=campus, edits=edits, actor=user_of(request))
     except RequestDataTooBig:
         return HttpResponse(status=413)
     except GridError as error:

@@ -14,10 +14,15 @@ from allocation.services.loading import load_campus
 from allocation.tables.export import campus_workbook
 from allocation.tables.files import MAX_FILE_BYTES
 from allocation.views import jobs
-from allocation.views.common import campus_view, download, posted, user_of
+from allocation.views.common import (
+    download,
+    for_editors,
+    posted,
+    user_of,
+)
 
 
-@campus_view
+@for_editors
 def start(request: HttpRequest, campus: models.Campus) -> HttpResponse:
     form = UploadForm(posted(request), request.FILES if request.method == "POST" else None)
     if form.is_valid():
@@ -35,7 +40,7 @@ def start(request: HttpRequest, campus: models.Campus) -> HttpResponse:
     return render(request, "imports/start.html", context)
 
 
-@campus_view
+@for_editors
 def preview(request: HttpRequest, campus: models.Campus, pk: int) -> HttpResponse:
     upload = get_object_or_404(campus.uploads, pk=pk, author=user_of(request))
     if "discard" in request.POST:
@@ -62,7 +67,7 @@ def preview(request: HttpRequest, campus: models.Campus, pk: int) -> HttpRespons
     return render(request, "imports/preview.html", context)
 
 
-@campus_view
+@for_editors
 def export(request: HttpRequest, campus: models.Campus) -> HttpResponse:
     return download(campus_workbook(load_campus(campus)), campus.name, "xlsx")
 

@@ -1,6 +1,7 @@
 """Following a job: straight to its result if it is done, else a page that shows its progress."""
 
 from django.contrib import messages
+from django.db.models import Q
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -9,7 +10,7 @@ from django.views.decorators.http import require_POST
 from allocation import models
 from allocation.services import jobs
 from allocation.tasks import dispatch, recover_lost_jobs
-from allocation.views.common import campus_view
+from allocation.views.common import for_editors, for_viewers, user_of
 
 Kind, State = models.Job.Kind, models.Job.State
 
@@ -20,9 +21,9 @@ def start(request: HttpRequest, job: models.Job) -> HttpResponse:
     return _arrive(request, job) if job.state == State.DONE else redirect("job", job.campus_id, job.pk)
 
 
-@campus_view
+@for_viewers
 def detail(request: HttpRequest, campus: models.Campus, pk: int) -> HttpResponse:
-    job = get_object_or_404(campus.jobs, pk=pk)
+    job = _find(request, campus, pk)
     if job.state == State.DONE:
         return _arrive(request, job)
     section = "runs" if job.run_id else "import"
@@ -31,18 +32,23 @@ def detail(request: HttpRequest, campus: models.Campus, pk: int) -> HttpResponse
     )
 
 
-@campus_view
+@for_viewers
 def status(request: HttpRequest, campus: models.Campus, pk: int) -> HttpResponse:
     recover_lost_jobs()  # here too, in case no worker is left to do it
-    job = get_object_or_404(campus.jobs, pk=pk)
+    job = _find(request, campus, pk)
     return JsonResponse({"active": job.is_active, "stage": _stage(job), "progress": job.progress})
 
 
 @require_POST
-@campus_view
+@for_editors
 def cancel(request: HttpRequest, campus: models.Campus, pk: int) -> HttpResponse:
-    jobs.cancel(job=get_object_or_404(campus.jobs, pk=pk))
+    jobs.cancel(job=_find(request, campus, pk))
     return redirect("job", campus.pk, pk)
+
+
+def _find(request: HttpRequest, campus: models.Campus, pk: int) -> models.Job:
+    """An import's progress is its author's own business."""
+    return get_object_or_404(campus.jobs.filter(Q(run__isnull=False) | Q(author=user_of(request))), pk=pk)
 
 
 def _stage(job: models.Job) -> str:

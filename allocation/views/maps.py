@@ -11,12 +11,19 @@ from django.views.decorators.http import require_POST
 
 from allocation import models
 from allocation.forms.maps import MoveForm
+from allocation.planning.differences import point_text
 from allocation.planning.locations import suspects
 from allocation.planning.phrases import counted
 from allocation.reports.words import distance_sources
 from allocation.services import maps
+from allocation.services.changing import Author, ConflictError
 from allocation.services.loading import by_name, load_counts, location_of
-from allocation.views.common import campus_view, confirm_deletion
+from allocation.tables.typed import typed_point
+from allocation.views.common import (
+    confirm_deletion,
+    for_editors,
+    user_of,
+)
 
 
 def background(campus: models.Campus) -> dict[str, Any]:
@@ -30,7 +37,7 @@ def background(campus: models.Campus) -> dict[str, Any]:
     return drawing | {"tiles": settings.MAP_TILE_URL, "tile_credit": settings.MAP_TILE_CREDIT}
 
 
-@campus_view
+@for_editors
 def index(request: HttpRequest, campus: models.Campus) -> HttpResponse:
     inputs = load_counts(campus)
     places = [
@@ -51,32 +58,39 @@ def index(request: HttpRequest, campus: models.Campus) -> HttpResponse:
 
 
 @require_POST
-@campus_view
+@for_editors
 def move(request: HttpRequest, campus: models.Campus) -> HttpResponse:
     form = MoveForm(request.POST)
     if not form.is_valid():
         return JsonResponse({"problem": " ".join(map(str, form.errors.get("location", ["Choose a place."])))})
     (table, pk), location = form.cleaned_data["place"].split(":"), form.cleaned_data["location"]
-    maps.move_place(campus=campus, table=table, pk=int(pk), location=location)
+    seen = {"coordinates": point_text(form.cleaned_data["was"])} if "was" in request.POST else None
+    try:
+        maps.move_place(
+            campus=campus, table=table, pk=int(pk), location=location, author=Author(user_of(request), seen)
+        )
+    except ConflictError as conflict:
+        problem = f"Somebody else has just moved it ({conflict.changes[0]}). Save again to use your position."
+        return JsonResponse({"problem": problem, "at": typed_point(conflict.current["coordinates"])})
     return JsonResponse({"at": location, "sources": distance_sources(load_counts(campus))})
 
 
 @require_POST
-@campus_view
+@for_editors
 def fix(request: HttpRequest, campus: models.Campus) -> HttpResponse:
-    fixed = maps.fix_suspects(campus=campus, chosen=set(request.POST.getlist("fix")))
+    fixed = maps.fix_suspects(campus=campus, chosen=set(request.POST.getlist("fix")), actor=user_of(request))
     messages.success(request, f"Corrected {counted(fixed, 'place')}.")
     return redirect("map", campus.pk)
 
 
-@campus_view
+@for_editors
 def remove_paths(request: HttpRequest, campus: models.Campus) -> HttpResponse:
     return confirm_deletion(
         request,
         campus,
         name="the paths",
         losses=["every routed distance; estimates take their place"],
-        delete=lambda: maps.remove_paths(campus=campus),
+        delete=lambda: maps.remove_paths(campus=campus, actor=user_of(request)),
         back=reverse("map", args=[campus.pk]),
         section="map",
         note="Typed distances, coordinates and earlier runs do not change.",

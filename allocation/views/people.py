@@ -9,12 +9,21 @@ from allocation.forms.people import EraseForm, PeopleFilterForm, PersonForm
 from allocation.planning.phrases import people as count_of_people
 from allocation.services import people
 from allocation.services.erasing import erase_person
-from allocation.views.common import campus_view, confirm_deletion, posted, saved
+from allocation.views.common import (
+    Editing,
+    confirm_deletion,
+    for_editors,
+    for_owners,
+    posted,
+    user_of,
+)
 
-STILL_IN_RUNS = "Earlier runs still name them. To remove that too, use Erase a person."
+STILL_IN_RUNS = (
+    "Earlier runs and the history still name them. An owner can remove that too, with Erase a person."
+)
 
 
-@campus_view
+@for_editors
 def index(request: HttpRequest, campus: models.Campus) -> HttpResponse:
     form = PeopleFilterForm(request.GET, campus)
     found = people.find_people(campus, **form.cleaned_data) if form.is_valid() else campus.people.none()
@@ -32,11 +41,12 @@ def index(request: HttpRequest, campus: models.Campus) -> HttpResponse:
     return render(request, "people/index.html", context)
 
 
-@campus_view
+@for_editors
 def edit(request: HttpRequest, campus: models.Campus, pk: int | None = None) -> HttpResponse:
     person = models.Person(campus=campus) if pk is None else get_object_or_404(campus.people, pk=pk)
-    form, back = PersonForm(posted(request), person), reverse("people", args=[campus.pk])
-    context = {"campus": campus, "section": "people", "form": form, "back": back}
+    editing, form = Editing(request, person), PersonForm(posted(request), person)
+    back = reverse("people", args=[campus.pk])
+    context = {"campus": campus, "section": "people", "form": form, "editing": editing, "back": back}
     if pk:
         remove = reverse("people_delete", args=[campus.pk, pk])
         context |= {"title": str(person), "delete": remove, "delete_label": "Remove from the list"}
@@ -47,13 +57,15 @@ def edit(request: HttpRequest, campus: models.Campus, pk: int | None = None) -> 
             else "Once there is a list of people, it replaces the buildings' headcounts."
         )
         context |= {"title": "Add a person", "another": True, "lead": lead}
-    if saved(form, lambda: people.save_person(person=person, **form.cleaned_data)):
+    if editing.saved(
+        form, lambda author: people.save_person(person=person, author=author, **form.cleaned_data)
+    ):
         messages.success(request, "Saved.")
         return redirect(request.path if "another" in request.POST else back)
     return render(request, "form.html", context)
 
 
-@campus_view
+@for_editors
 def remove(request: HttpRequest, campus: models.Campus, pk: int) -> HttpResponse:
     person = get_object_or_404(campus.people, pk=pk)
     return confirm_deletion(
@@ -61,35 +73,35 @@ def remove(request: HttpRequest, campus: models.Campus, pk: int) -> HttpResponse
         campus,
         name=str(person),
         losses=[f"their permit for {person.current_lot}"] if person.current_lot else [],
-        delete=lambda: people.remove_person(person=person),
+        delete=lambda: people.remove_person(person=person, actor=user_of(request)),
         back=reverse("people", args=[campus.pk]),
         section="people",
         note=STILL_IN_RUNS,
     )
 
 
-@campus_view
+@for_editors
 def remove_everyone(request: HttpRequest, campus: models.Campus) -> HttpResponse:
     return confirm_deletion(
         request,
         campus,
         name="the list of people",
         losses=[f"{count_of_people(campus.people.count())}, with their ranks, current lots and pins"],
-        delete=lambda: people.remove_everyone(campus=campus),
+        delete=lambda: people.remove_everyone(campus=campus, actor=user_of(request)),
         back=reverse("people", args=[campus.pk]),
         section="people",
         note=f"Plans will use the buildings' headcounts again. {STILL_IN_RUNS}",
     )
 
 
-@campus_view
+@for_owners
 def erase(request: HttpRequest, campus: models.Campus) -> HttpResponse:
     form, back = EraseForm(posted(request)), reverse("people", args=[campus.pk])
     if form.is_valid():
-        if erase_person(campus=campus, **form.cleaned_data):
+        if erase_person(campus=campus, actor=user_of(request), **form.cleaned_data):
             messages.success(request, "Erased the person from the list, the runs and the history.")
             return redirect(back)
-        form.add_error("code", "Nobody has or had this ID, in the list or in any run.")
+        form.add_error("code", "Nobody has or had this ID, in the list, a run or the history.")
     context = {
         "campus": campus,
         "section": "people",

@@ -9,21 +9,28 @@ from allocation.reports.lots import permits_per_lot
 from allocation.reports.people import STATUSES, moves, outcomes, status_counts
 from allocation.reports.versus import Versus
 from allocation.services import publishing
+from allocation.services.loading import load_campus
 from allocation.services.runs import load_report
-from allocation.views.common import campus_view, posted, saved, user_of
+from allocation.views.common import (
+    for_editors,
+    posted,
+    saved,
+    user_of,
+)
 from allocation.views.runs import find_run
 
 MOVES_SHOWN = 10
 
 
-@campus_view
+@for_editors
 def publish(request: HttpRequest, campus: models.Campus, number: int) -> HttpResponse:
     run = find_run(campus, number)
     form = PublishForm(posted(request), initial={"name": run.name})
     if saved(form, lambda: publishing.publish(run=run, actor=user_of(request), **form.cleaned_data)):
         messages.success(request, f"{run.name} is now the plan in force.")
         return redirect("run", campus.pk, number)
-    publication, in_force = publishing.consider_publishing(run), publishing.plan_in_force(campus)
+    now = load_campus(campus) if form.non_field_errors() else None
+    publication, in_force = publishing.consider_publishing(run, now), publishing.plan_in_force(campus)
     report, rows = publication.report, outcomes(publication.report)
     versus = in_force and Versus(load_report(in_force), report, ("In force", "New"))
     context = {

@@ -12,9 +12,16 @@ from allocation import models
 from allocation.forms.campus import BuildingDistancesForm, BuildingForm, LotForm, PermitTypeForm
 from allocation.models.campus import Named
 from allocation.services import records
+from allocation.services.changing import Author, distance_fields
 from allocation.services.deleting import delete_record, what_goes_with
 from allocation.services.loading import Record, by_name
-from allocation.views.common import campus_view, confirm_deletion, posted, saved
+from allocation.views.common import (
+    Editing,
+    confirm_deletion,
+    for_editors,
+    posted,
+    user_of,
+)
 
 # The name of each model's list page, and the stem of its other pages' names.
 PAGES: dict[type[Named], str] = {
@@ -25,7 +32,7 @@ PAGES: dict[type[Named], str] = {
 }
 
 
-@campus_view
+@for_editors
 def permit_types(request: HttpRequest, campus: models.Campus) -> HttpResponse:
     types = sorted(by_name(campus.permit_types.all()), key=lambda permit_type: permit_type.priority)
     return render(
@@ -33,55 +40,62 @@ def permit_types(request: HttpRequest, campus: models.Campus) -> HttpResponse:
     )
 
 
-@campus_view
+@for_editors
 def permit_type(request: HttpRequest, campus: models.Campus, pk: int | None = None) -> HttpResponse:
     record = _find(models.PermitType, campus, pk)
-    form = PermitTypeForm(posted(request), record)
-    return _edit(
-        request, record, form, lambda: records.save_permit_type(permit_type=record, **form.cleaned_data)
-    )
+    editing, form = Editing(request, record), PermitTypeForm(posted(request), record)
+
+    def save(author: Author) -> None:
+        records.save_permit_type(permit_type=record, author=author, **form.cleaned_data)
+
+    return _edit(request, record, editing, form, save)
 
 
-@campus_view
+@for_editors
 def lot(request: HttpRequest, campus: models.Campus, pk: int | None = None) -> HttpResponse:
     record = _find(models.Lot, campus, pk)
-    form = LotForm(posted(request), record)
+    editing, form = Editing(request, record), LotForm(posted(request), record)
 
-    def save() -> None:
-        records.save_lot(lot=record, **form.cleaned_data, sections=form.cleaned_sections())
+    def save(author: Author) -> None:
+        records.save_lot(lot=record, sections=form.cleaned_sections(), author=author, **form.cleaned_data)
 
-    return _edit(request, record, form, save, "campus/lot_form.html")
+    return _edit(request, record, editing, form, save, "campus/lot_form.html")
 
 
-@campus_view
+@for_editors
 def building(request: HttpRequest, campus: models.Campus, pk: int | None = None) -> HttpResponse:
     record = _find(models.Building, campus, pk)
-    form = BuildingForm(posted(request), record)
+    editing, form = Editing(request, record), BuildingForm(posted(request), record)
 
-    def save() -> None:
+    def save(author: Author) -> None:
+        name, location, headcounts = (
+            form.cleaned_data["name"],
+            form.cleaned_data["location"],
+            form.cleaned_headcounts(),
+        )
         records.save_building(
-            building=record,
-            name=form.cleaned_data["name"],
-            location=form.cleaned_data["location"],
-            headcounts=form.cleaned_headcounts(),
+            building=record, name=name, location=location, headcounts=headcounts, author=author
         )
 
-    return _edit(request, record, form, save)
+    return _edit(request, record, editing, form, save)
 
 
-@campus_view
+@for_editors
 def building_distances(request: HttpRequest, campus: models.Campus, pk: int) -> HttpResponse:
-    record = _find(models.Building, campus, pk)
-    form, back = BuildingDistancesForm(posted(request), record), reverse("distances", args=[campus.pk])
-    if saved(
-        form, lambda: records.save_building_distances(building=record, distances=form.cleaned_distances())
-    ):
+    record, back = _find(models.Building, campus, pk), reverse("distances", args=[campus.pk])
+    editing, form = Editing(request, record, distance_fields), BuildingDistancesForm(posted(request), record)
+
+    def save(author: Author) -> None:
+        records.save_building_distances(building=record, distances=form.cleaned_distances(), author=author)
+
+    if editing.saved(form, save):
         messages.success(request, f"Saved the distances from {record.name}.")
         return redirect(back)
     context = {
         "campus": campus,
         "section": "distances",
         "form": form,
+        "editing": editing,
         "title": f"Distances from {record.name}",
         "lead": f"The walk to each lot, in {campus.get_unit_display().lower()}. Type x to forbid a lot.",
         "back": back,
@@ -89,7 +103,7 @@ def building_distances(request: HttpRequest, campus: models.Campus, pk: int) -> 
     return render(request, "form.html", context)
 
 
-@campus_view
+@for_editors
 def delete(request: HttpRequest, campus: models.Campus, model: type[Named], pk: int) -> HttpResponse:
     record = _find(model, campus, pk)
     return confirm_deletion(
@@ -97,7 +111,7 @@ def delete(request: HttpRequest, campus: models.Campus, model: type[Named], pk: 
         campus,
         name=record.name,
         losses=what_goes_with(record),
-        delete=lambda: delete_record(record=record),
+        delete=lambda: delete_record(record=record, actor=user_of(request)),
         back=reverse(PAGES[model], args=[campus.pk]),
         section=PAGES[model],
         note="Earlier runs keep their own copy and do not change.",
@@ -111,18 +125,25 @@ def _find(model: type[Record], campus: models.Campus, pk: int | None) -> Record:
 def _edit(
     request: HttpRequest,
     record: Named,
+    editing: Editing,
     form: forms.BaseForm,
-    save: Callable[[], None],
+    save: Callable[[Author], None],
     template: str = "form.html",
 ) -> HttpResponse:
     campus, page, noun = record.campus, PAGES[type(record)], record._meta.verbose_name
-    context = {"campus": campus, "section": page, "form": form, "back": reverse(page, args=[campus.pk])}
+    context = {
+        "campus": campus,
+        "section": page,
+        "form": form,
+        "editing": editing,
+        "back": reverse(page, args=[campus.pk]),
+    }
     if record.pk:
         address = reverse(f"{page}_delete", args=[campus.pk, record.pk])
         context |= {"title": record.name, "delete": address, "delete_label": f"Delete this {noun}"}
     else:
         context |= {"title": f"Add a {noun}", "another": True}
-    if saved(form, save):
+    if editing.saved(form, save):
         messages.success(request, f"Saved {record.name}.")
         return redirect(request.path if "another" in request.POST else str(context["back"]))
     return render(request, template, context)

@@ -21,7 +21,7 @@ from allocation.reports.report import Report
 from allocation.reports.table import Table
 from allocation.services import runs
 from allocation.services.publishing import plan_in_force
-from allocation.views.common import View, campus_view
+from allocation.views.common import View, for_editors, for_viewers, may_see_people
 from allocation.views.maps import background
 
 Context = dict[str, Any]
@@ -58,20 +58,20 @@ def run_tab(template: str, *, people: bool = False) -> Callable[[Tab], View]:
                 "plan": report.plan,
                 "unit": report.campus.unit,
                 "in_force": plan_in_force(campus) == run,
-                "tabs": _tabs(run, report),
+                "tabs": _tabs(request, run, report),
             }
             return render(request, template, context | tab(request, run, report))
 
-        return campus_view(view)
+        return (for_editors if people else for_viewers)(view)
 
     return decorate
 
 
-def _tabs(run: models.Run, report: Report) -> dict[str, str]:
+def _tabs(request: HttpRequest, run: models.Run, report: Report) -> dict[str, str]:
     located = any(lot.location for lot in report.campus.lots) or any(
         b.location for b in report.campus.buildings
     )
-    shown = {"run_people": run.headline["named"], "run_map": located}
+    shown = {"run_people": run.headline["named"] and may_see_people(request), "run_map": located}
     return {name: label for name, label in TABS.items() if shown.get(name, True)}
 
 

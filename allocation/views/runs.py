@@ -9,20 +9,28 @@ from django.views.decorators.http import require_POST
 
 from allocation import models
 from allocation.forms.people import OutcomeFilterForm
+from allocation.planning.plan import PlanningError
 from allocation.reports.as_csv import lists_zip, people_csv
 from allocation.reports.files import report_file
 from allocation.reports.people import outcomes
 from allocation.services import runs
 from allocation.services.publishing import plan_in_force
 from allocation.views import jobs
-from allocation.views.common import campus_view, confirm_deletion, download, user_of
+from allocation.views.common import (
+    confirm_deletion,
+    download,
+    for_editors,
+    for_viewers,
+    may_see_people,
+    user_of,
+)
 
 
 def find_run(campus: models.Campus, number: int) -> models.Run:
     return get_object_or_404(runs.finished_runs(campus), number=number)
 
 
-@campus_view
+@for_viewers
 def index(request: HttpRequest, campus: models.Campus) -> HttpResponse:
     page = Paginator(runs.listed_runs(campus), 25).get_page(request.GET.get("page"))
     return render(
@@ -32,45 +40,49 @@ def index(request: HttpRequest, campus: models.Campus) -> HttpResponse:
     )
 
 
-@campus_view
+@for_viewers
 def file(request: HttpRequest, campus: models.Campus, number: int, ending: str) -> HttpResponse:
-    report = runs.load_report(find_run(campus, number), people=ending == "xlsx")
+    report = runs.load_report(find_run(campus, number), people=ending == "xlsx" and may_see_people(request))
     content, warning = report_file(report, ending)
     if warning:
         messages.warning(request, warning)
     return download(content, f"{campus.name} run {number}", ending)
 
 
-@campus_view
+@for_editors
 def people_file(request: HttpRequest, campus: models.Campus, number: int) -> HttpResponse:
     report = runs.load_report(find_run(campus, number), people=True)
     rows = OutcomeFilterForm(request.GET, report.campus).matching(outcomes(report))
     return download(people_csv(report, rows), f"{campus.name} run {number} people", "csv")
 
 
-@campus_view
+@for_editors
 def lists(request: HttpRequest, campus: models.Campus, number: int, per: str) -> HttpResponse:
     report = runs.load_report(find_run(campus, number), people=True)
     return download(lists_zip(report, by_lot=per == "lot"), f"{campus.name} run {number} per {per}", "zip")
 
 
 @require_POST
-@campus_view
+@for_editors
 def with_ceiling(request: HttpRequest, campus: models.Campus, number: int) -> HttpResponse:
-    return jobs.start(
-        request, runs.request_with_ceiling(run=find_run(campus, number), author=user_of(request))
-    )
+    try:
+        return jobs.start(
+            request, runs.request_with_ceiling(run=find_run(campus, number), author=user_of(request))
+        )
+    except PlanningError as error:
+        messages.error(request, str(error))
+        return redirect("run", campus.pk, number)
 
 
 @require_POST
-@campus_view
+@for_editors
 def try_more_spaces(request: HttpRequest, campus: models.Campus, number: int) -> HttpResponse:
     return jobs.start(
         request, runs.request_more_spaces(run=find_run(campus, number), author=user_of(request))
     )
 
 
-@campus_view
+@for_editors
 def delete(request: HttpRequest, campus: models.Campus, number: int) -> HttpResponse:
     run = get_object_or_404(campus.runs, number=number)
     if run.published_at:
@@ -81,7 +93,7 @@ def delete(request: HttpRequest, campus: models.Campus, number: int) -> HttpResp
         campus,
         name=str(run),
         losses=["its plan and reports", "its copy of the inputs"],
-        delete=lambda: runs.delete_run(run=run),
+        delete=lambda: runs.delete_run(run=run, actor=user_of(request)),
         back=reverse("run", args=[campus.pk, number]),
         after=reverse("runs", args=[campus.pk]),
         section="runs",

@@ -8,33 +8,43 @@ from allocation.forms.runs import RunForm
 from allocation.forms.scenarios import CHANGE_FORMS, ScenarioForm
 from allocation.services import scenarios
 from allocation.services.loading import by_name
-from allocation.views.common import campus_view, posted, saved
+from allocation.views.common import (
+    Editing,
+    for_editors,
+    posted,
+    saved,
+    user_of,
+)
 
 
-@campus_view
+@for_editors
 def index(request: HttpRequest, campus: models.Campus) -> HttpResponse:
     names = scenarios.Names(campus)
     rows = [(each, list(map(names.describe, each.changes))) for each in by_name(campus.scenarios.all())]
     return render(request, "scenarios/index.html", {"campus": campus, "section": "scenarios", "rows": rows})
 
 
-@campus_view
+@for_editors
 def name(request: HttpRequest, campus: models.Campus, pk: int | None = None) -> HttpResponse:
     scenario = models.Scenario(campus=campus) if pk is None else get_object_or_404(campus.scenarios, pk=pk)
+    editing = Editing(request, scenario)
     form = ScenarioForm(posted(request), initial={"name": scenario.name})
-    if saved(form, lambda: scenarios.save_scenario(scenario=scenario, **form.cleaned_data)):
+    if editing.saved(
+        form, lambda author: scenarios.save_scenario(scenario=scenario, author=author, **form.cleaned_data)
+    ):
         return redirect("scenario", campus.pk, scenario.pk)
     context = {
         "campus": campus,
         "section": "scenarios",
         "form": form,
+        "editing": editing,
         "back": reverse("scenarios", args=[campus.pk]),
     }
     context |= {"title": f"Rename {scenario.name}"} if pk else {"title": "New what-if", "action": "Continue"}
     return render(request, "form.html", context)
 
 
-@campus_view
+@for_editors
 def detail(request: HttpRequest, campus: models.Campus, pk: int) -> HttpResponse:
     scenario, names = get_object_or_404(campus.scenarios, pk=pk), scenarios.Names(campus)
     context = {
@@ -48,14 +58,17 @@ def detail(request: HttpRequest, campus: models.Campus, pk: int) -> HttpResponse
     return render(request, "scenarios/detail.html", context)
 
 
-@campus_view
+@for_editors
 def add_change(request: HttpRequest, campus: models.Campus, pk: int, kind: str) -> HttpResponse:
     if kind not in CHANGE_FORMS:
         raise Http404
     scenario, back = get_object_or_404(campus.scenarios, pk=pk), reverse("scenario", args=[campus.pk, pk])
     form = CHANGE_FORMS[kind](posted(request), campus)
     if saved(
-        form, lambda: scenarios.add_change(scenario=scenario, change={"kind": kind, **form.arguments()})
+        form,
+        lambda: scenarios.add_change(
+            scenario=scenario, actor=user_of(request), change={"kind": kind, **form.arguments()}
+        ),
     ):
         return redirect(back)
     context = {
@@ -71,8 +84,10 @@ def add_change(request: HttpRequest, campus: models.Campus, pk: int, kind: str) 
 
 
 @require_POST
-@campus_view
+@for_editors
 def remove_change(request: HttpRequest, campus: models.Campus, pk: int) -> HttpResponse:
     scenario = get_object_or_404(campus.scenarios, pk=pk)
-    scenarios.remove_change(scenario=scenario, change_id=request.POST.get("change", ""))
+    scenarios.remove_change(
+        scenario=scenario, actor=user_of(request), change_id=request.POST.get("change", "")
+    )
     return redirect("scenario", campus.pk, pk)

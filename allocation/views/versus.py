@@ -8,10 +8,13 @@ from allocation.forms.runs import CompareForm
 from allocation.reports.charts import versus_chart
 from allocation.reports.versus import Versus
 from allocation.services.runs import load_report, same_people
-from allocation.views.common import campus_view, download
+from allocation.views.common import (
+    download,
+    for_viewers,
+)
 
 
-@campus_view
+@for_viewers
 def compare(request: HttpRequest, campus: models.Campus, as_workbook: bool = False) -> HttpResponse:
     form = CompareForm(request.GET, campus)
     context = {"campus": campus, "section": "runs", "form": form}

@@ -28,6 +28,16 @@ for (const button of document.querySelectorAll("[data-tick]")) {
   });
 }
 
+for (const button of document.querySelectorAll("[data-copy]")) {
+  button.addEventListener("click", async () => {
+    const input = document.getElementById(button.dataset.copy);
+    input.select();
+    // Over plain HTTP there is no clipboard to write to, and the selection has to do.
+    const copied = await navigator.clipboard?.writeText(input.value).then(() => true, () => false);
+    button.textContent = copied ? "Copied" : "Press Ctrl+C";
+  });
+}
+
 // The server would cut off a far too large upload before it could explain.
 for (const input of document.querySelectorAll("[data-max-bytes]")) {
   const most = Number(input.dataset.maxBytes);

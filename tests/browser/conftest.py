@@ -24,7 +24,8 @@ def page(chromium):
     """A page that fails its test on a console error or a request to anywhere but loopback."""
     context = chromium.new_context(viewport={"width": 1360, "height": 900})
     context.grant_permissions(["clipboard-read", "clipboard-write"])
-    page, faults = context.new_page(), []
+    page = context.new_page()
+    faults = page.faults = []  # a test may take out one that it expects
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
     page.on("pageerror", lambda error: faults.append(str(error)))
 

@@ -54,7 +54,16 @@ def test_an_unreachable_database_is_explained_without_its_password(installation)
 
 @pytest.mark.parametrize(
     ("name", "value"),
-    [("DATABASE_URL", "mysql://db/parking"), ("PARKING_DEBUG", "maybe"), ("PARKING_SECRET_KEY", "short")],
+    [
+        ("DATABASE_URL", "mysql://db/parking"),
+        ("PARKING_DEBUG", "maybe"),
+        ("PARKING_SECRET_KEY", "short"),
+        ("PARKING_URL", "parking.example.edu"),
+        ("PARKING_TIME_ZONE", "Mars"),
+        ("PARKING_JOB_TIME_LIMIT", "10m"),
+        ("PARKING_TILE_URL", "https://tiles.example.edu/"),
+        ("PARKING_ALOWED_HOSTS", "parking"),
+    ],
 )
 def test_a_wrong_setting_is_named(installation, name, value):
     result = installation.run("serve", "--port", 0, **{name: value})

@@ -3,24 +3,25 @@
 import signal
 import socket
 from argparse import ArgumentParser
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from typing import Any
 
 from django.conf import settings
 from django.core.management import call_command
-from django.core.management.base import BaseCommand, CommandError
+from django.core.management.base import CommandError
 from django.core.wsgi import get_wsgi_application
-from django.db import OperationalError, connection
+from django.db import connection
 from django.urls import reverse
 from waitress import create_server
 
+from allocation.management.base import DatabaseCommand
 from allocation.management.worker_process import running_worker
 from allocation.services.accounts import setup_token
 
 EVERY_ADDRESS = ("0.0.0.0", "::")
 
 
-class Command(BaseCommand):
+class Command(DatabaseCommand):
     help = "Bring the database up to date, then serve Parking Admin until Ctrl+C."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
@@ -30,7 +31,7 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, host: str, port: int, no_worker: bool, **given: Any) -> None:
         listener = _listen(host, port)
-        _migrate()
+        call_command("migrate", interactive=False, verbosity=0)
         name = "localhost" if host in EVERY_ADDRESS else f"[{host}]" if ":" in host else host
         settings.ALLOWED_HOSTS += [name, socket.gethostname()]
         server = create_server(
@@ -39,22 +40,35 @@ class Command(BaseCommand):
             threads=8,
             ident="parking-admin",
             max_request_body_size=settings.MAX_REQUEST_BYTES,
+            # Unless the proxy says otherwise, so that one which sends no header causes no redirect loop.
+            url_scheme="https" if settings.SECURE_SSL_REDIRECT else "http",
+            **_proxy(),
         )
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         self._announce(f"http://{name}:{listener.getsockname()[1]}")
-        with nullcontext() if no_worker else running_worker():
-            server.run()  # until the interrupt, after which it lets the requests in hand finish
+        with nullcontext() if no_worker else running_worker(), suppress(KeyboardInterrupt):
+            server.run()  # until the interrupt, after which it gives the requests in hand five seconds
+        self.stdout.write("Parking Admin has stopped.")
 
     def _announce(self, address: str) -> None:
         self.stdout.write(f"Parking Admin is running at {address}/ (Ctrl+C stops it).")
         self.stdout.write(f"Its data folder is {settings.DATA_DIR}.")
         if token := setup_token():
-            link = address + reverse("setup", args=[token])
+            link = (settings.PUBLIC_URL or address) + reverse("setup", args=[token])
             self.stdout.write(
                 f"\nOpen this link to make the first administrator. It works once:\n\n    {link}\n"
             )
         self.stdout.flush()
         connection.close()
+
+
+def _proxy() -> dict[str, Any]:
+    headers = {"x-forwarded-proto", "x-forwarded-host", "x-forwarded-for"}
+    return (
+        {"trusted_proxy": settings.TRUSTED_PROXY, "trusted_proxy_headers": headers}
+        if settings.TRUSTED_PROXY
+        else {}
+    )
 
 
 def _listen(host: str, port: int) -> socket.socket:
@@ -65,11 +79,3 @@ def _listen(host: str, port: int) -> socket.socket:
             f"Cannot listen on {host}, port {port}: {error}. If Parking Admin is already running, open it "
             "in your browser; otherwise choose another --port or --host."
         ) from error
-
-
-def _migrate() -> None:
-    try:
-        call_command("migrate", interactive=False, verbosity=0)
-    except OperationalError as error:
-        fix = "the data folder (PARKING_DATA_DIR)" if connection.vendor == "sqlite" else "DATABASE_URL"
-        raise CommandError(f"The database cannot be reached: {str(error).strip()}\nCheck {fix}.") from error

@@ -10,6 +10,7 @@ import uuid
 from argparse import SUPPRESS, ArgumentParser
 from typing import Any
 
+from django.core.management import call_command
 from django.core.management.base import BaseCommand
 from django.db import Error, close_old_connections, connection
 from django.utils import timezone
@@ -80,6 +81,7 @@ def _one_task_worker(worker_id: str) -> Worker:
 def _tidy() -> None:
     importing.forget_old_uploads()
     jobs.forget_old_jobs()
+    call_command("clearsessions")
     DBTaskResult.objects.filter(enqueued_at__lt=timezone.now() - jobs.KEPT_FOR).delete()
 
 

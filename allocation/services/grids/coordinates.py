@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from django.contrib.auth.models import User
+
 from allocation import models
 from allocation.planning.campus import Point
 from allocation.reports.formats import exact
-from allocation.services.database import editing
-from allocation.services.grids.grid import CellProblem, Edit, Grid, GridError, Heading, checked, headings
+from allocation.services.grids.grid import CellProblem, Edit, Grid, GridError, Heading, headings, saving
 from allocation.services.loading import by_name, location_of
 from allocation.services.maps import PLACES, set_locations
 from allocation.tables.typed import point_on_earth, typed_degrees
@@ -21,6 +22,8 @@ class Coordinates:
         places = by_name(PLACES[self.table]._default_manager.filter(campus=campus))
         return Grid(
             self.table.removesuffix("s"),
+            "coordinates",
+            "{}",
             headings(places),
             [Heading(field, field.title()) for field in Point._fields],
             cells=[list(map(exact, location_of(place) or ())) or ["", ""] for place in places],
@@ -28,9 +31,9 @@ class Coordinates:
             summary="",
         )
 
-    def save(self, *, campus: models.Campus, edits: Sequence[Edit]) -> None:
-        with editing(campus):
-            values, locations, problems = checked(self.load(campus), edits, typed_degrees), {}, []
+    def save(self, *, campus: models.Campus, edits: Sequence[Edit], actor: User) -> None:
+        with saving(campus, actor, self.load, edits, typed_degrees) as values:
+            locations, problems = {}, []
             rows = {row for row, _ in values}
             for place in PLACES[self.table]._default_manager.filter(campus=campus):
                 if (row := str(place.pk)) not in rows:

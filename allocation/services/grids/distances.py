@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 
 import numpy as np
+from django.contrib.auth.models import User
 
 from allocation import models
 from allocation.planning.campus import SOURCES, Campus
 from allocation.planning.differences import distance_text
 from allocation.planning.readiness import missing_distances
-from allocation.services.database import editing, reading
-from allocation.services.grids.grid import Edit, Grid, checked, headings
+from allocation.services.database import reading
+from allocation.services.grids.grid import Edit, Grid, headings, saving
 from allocation.services.loading import by_name, load_counts, typed_distances
 from allocation.services.storing import store_distances
 from allocation.tables.typed import typed_distance
@@ -21,6 +22,8 @@ def load(campus: models.Campus) -> Grid:
         inputs = load_counts(campus)
     return Grid(
         "building",
+        "distances",
+        "walk to {}",
         headings(buildings),
         headings(lots),
         cells=[[distance_text(length) for length in row] for row in inputs.distances.tolist()],
@@ -40,9 +43,8 @@ def _hints(inputs: Campus) -> list[list[str]]:
     ]
 
 
-def save(*, campus: models.Campus, edits: Sequence[Edit]) -> None:
-    with editing(campus):
-        values = checked(load(campus), edits, lambda text: typed_distance(text, campus.unit))
+def save(*, campus: models.Campus, edits: Sequence[Edit], actor: User) -> None:
+    with saving(campus, actor, load, edits, lambda text: typed_distance(text, campus.unit)) as values:
         buildings, lots = list(campus.buildings.all()), list(campus.lots.all())
         rows = {str(building.pk): index for index, building in enumerate(buildings)}
         columns = {str(lot.pk): index for index, lot in enumerate(lots)}

@@ -1,12 +1,18 @@
 """What the grids share: their shape, and checking a batch of changed cells."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Any, NamedTuple
+
+from django.contrib.auth.models import User
 
 from allocation import models
 from allocation.models.campus import Named
+from allocation.planning.differences import Differences
 from allocation.planning.names import MAX_NAME_LENGTH, name_key, tidy
+from allocation.services import history
+from allocation.services.database import editing
 
 NAME = "name"  # the key of the column of names
 NEW = "new-"  # how the key of a row that is not stored yet begins
@@ -20,6 +26,8 @@ class Heading(NamedTuple):
 @dataclass(frozen=True)
 class Grid:
     noun: str  # what a row is
+    subject: str  # what the grid holds
+    field: str  # how the history names a column, with {} for its label
     rows: list[Heading]
     columns: list[Heading]
     cells: list[list[str]]
@@ -27,7 +35,7 @@ class Grid:
     most_rows: int = 0  # set where rows can be added and renamed
     locked: bool = False  # only the names can be edited
     summary: str = "total"  # or "nearest", or "" for none
-    hints: list[list[str]] = field(default_factory=list)  # what an empty cell stands for: "≈ 310" or "→ 298"
+    hints: Sequence[list[str]] = ()  # what an empty cell stands for: "≈ 310" or "→ 298"
 
 
 class Edit(NamedTuple):
@@ -54,7 +62,39 @@ def headings(records: Iterable[Named]) -> list[Heading]:
     return [Heading(str(record.pk), record.name) for record in records]
 
 
-def checked(grid: Grid, edits: Sequence[Edit], read: Callable[[str], Any]) -> dict[tuple[str, str], Any]:
+@contextmanager
+def saving(
+    campus: models.Campus,
+    actor: User,
+    load: Callable[[models.Campus], Grid],
+    edits: Sequence[Edit],
+    read: Callable[[str], Any],
+) -> Iterator[dict[tuple[str, str], Any]]:
+    """Yields the checked values inside the campus's transaction, and records what became of the cells."""
+    with editing(campus):
+        before = load(campus)
+        yield _checked(before, edits, read)
+        history.record(
+            campus, actor, f"Edited the grid of {before.subject}", _changed_cells(before, load(campus))
+        )
+
+
+def _changed_cells(before: Grid, after: Grid) -> Differences:
+    def fields(grid: Grid, row: int) -> dict[str, str]:
+        labels = (grid.field.format(column.label) for column in grid.columns)
+        return {"name": grid.rows[row].label, **dict(zip(labels, grid.cells[row], strict=True))}
+
+    found, earlier = (
+        Differences(history.MOST_DETAILS),
+        {row.key: index for index, row in enumerate(before.rows)},
+    )
+    for index, row in enumerate(after.rows):
+        old = fields(before, earlier[row.key]) if row.key in earlier else None
+        found.note(f"{after.noun.title()}s", row.label, old, fields(after, index))
+    return found
+
+
+def _checked(grid: Grid, edits: Sequence[Edit], read: Callable[[str], Any]) -> dict[tuple[str, str], Any]:
     """The new values by (row, column): names as text, an emptied cell as None, the rest through `read`."""
     rows = {row.key: index for index, row in enumerate(grid.rows)}
     columns = {column.key: index for index, column in enumerate(grid.columns)}

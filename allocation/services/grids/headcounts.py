@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 
+from django.contrib.auth.models import User
+
 from allocation import models
 from allocation.planning.campus import MAX_BUILDINGS, MAX_PEOPLE
-from allocation.services.database import editing, reading
-from allocation.services.grids.grid import NAME, Edit, Grid, checked, headings, save_names
+from allocation.services.database import reading
+from allocation.services.grids.grid import NAME, Edit, Grid, headings, save_names, saving
 from allocation.services.loading import by_name, headcounts, headcounts_in_use
 from allocation.services.storing import store_headcounts
 from allocation.tables.typed import typed_count
@@ -17,6 +19,8 @@ def load(campus: models.Campus) -> Grid:
         counts, has_people = headcounts_in_use(campus), campus.people.exists()
     return Grid(
         "building",
+        "buildings",
+        "{} headcount",
         headings(buildings),
         headings(types),
         cells=[[str(counts[building.pk].get(t.pk, "")) for t in types] for building in buildings],
@@ -26,9 +30,8 @@ def load(campus: models.Campus) -> Grid:
     )
 
 
-def save(*, campus: models.Campus, edits: Sequence[Edit]) -> None:
-    with editing(campus):
-        values = checked(load(campus), edits, lambda text: typed_count(text, MAX_PEOPLE))
+def save(*, campus: models.Campus, edits: Sequence[Edit], actor: User) -> None:
+    with saving(campus, actor, load, edits, lambda text: typed_count(text, MAX_PEOPLE)) as values:
         ids = save_names(campus, models.Building, values)
         stored = headcounts(campus)
         wanted = {pk: stored[pk] for pk in ids.values()}

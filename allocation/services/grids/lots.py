@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 
+from django.contrib.auth.models import User
+
 from allocation import models
 from allocation.planning.campus import MAX_LOTS, MAX_SPACES
-from allocation.services.database import editing, reading
+from allocation.services.database import reading
 from allocation.services.grids.grid import (
     NAME,
     CellProblem,
@@ -12,9 +14,9 @@ from allocation.services.grids.grid import (
     Grid,
     GridError,
     Heading,
-    checked,
     headings,
     save_names,
+    saving,
 )
 from allocation.services.loading import by_name, sections_by_lot
 from allocation.services.storing import store_sections
@@ -38,13 +40,12 @@ def load(campus: models.Campus) -> Grid:
         unfilled = [column for column, kind in enumerate(kinds) if spaces.get(kind, 0) is None]
         needed.append(unfilled if spaces or not kinds else [0])
     columns = [Heading("types:" + ",".join(map(str, sorted(kind))), labels[kind]) for kind in kinds]
-    return Grid("lot", headings(lots), columns, cells, needed, most_rows=MAX_LOTS)
+    return Grid("lot", "lots", "{} spaces", headings(lots), columns, cells, needed, most_rows=MAX_LOTS)
 
 
-def save(*, campus: models.Campus, edits: Sequence[Edit]) -> None:
+def save(*, campus: models.Campus, edits: Sequence[Edit], actor: User) -> None:
     """An emptied cell removes the section."""
-    with editing(campus):
-        values = checked(load(campus), edits, lambda text: typed_count(text, MAX_SPACES))
+    with saving(campus, actor, load, edits, lambda text: typed_count(text, MAX_SPACES)) as values:
         ids = save_names(campus, models.Lot, values)
         stored = sections_by_lot(campus)
         wanted = {

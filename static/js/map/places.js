@@ -40,13 +40,18 @@ function start(form) {
     const body = new FormData(form);
     body.set("place", place.key);
     body.set("location", location);
+    body.set("was", place.at?.join(", ") ?? "");
     const answer = await fetch(form.action, { method: "POST", body })
       .then((response) => response.json())
       .catch(() => ({ problem: "It could not be saved. Reload the page and try again." }));
     const [wasBlank, wasPlaced] = [!places.some((each) => each.at), Boolean(place.at)];
-    if (!answer.problem) place.at = answer.at;
+    if ("at" in answer) place.at = answer.at;
     draw(place);
-    if (answer.problem) return say(answer.problem, true);
+    if (answer.problem) {
+      choose(place);
+      input.value = location;
+      return say(answer.problem, true);
+    }
     if (place.at && (wasBlank || !map.getBounds().contains(place.at))) map.setView(place.at, Math.max(map.getZoom(), 16));
     document.getElementById("sources").textContent = answer.sources;
     choose((!wasPlaced && places.find((each) => !each.at)) || place, `Saved ${place.name}.`);

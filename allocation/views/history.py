@@ -1,0 +1,45 @@
+"""What was changed, by whom and when; and going back to an earlier run's inputs."""
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from allocation import models
+from allocation.planning.differences import Difference, differences
+from allocation.reports.changes import difference_table
+from allocation.services import history, restoring
+from allocation.services.loading import load_campus
+from allocation.views.common import for_editors, user_of
+
+
+@for_editors
+def index(request: HttpRequest, campus: models.Campus) -> HttpResponse:
+    subject = request.GET.get("about", "").strip()
+    rows = history.details_about(campus, subject) if subject else campus.changes.select_related("actor")
+    page = Paginator(rows, 30).get_page(request.GET.get("page"))
+    return render(
+        request,
+        "history/index.html",
+        {"campus": campus, "section": "history", "page": page, "subject": subject},
+    )
+
+
+@for_editors
+def detail(request: HttpRequest, campus: models.Campus, pk: int) -> HttpResponse:
+    change = get_object_or_404(campus.changes, pk=pk)
+    page = Paginator(change.details.values_list(*Difference._fields), 50).get_page(request.GET.get("page"))
+    context = {"change": change, "page": page, "table": difference_table(list(page), "Before", "After")}
+    return render(request, "history/detail.html", {"campus": campus, "section": "history", **context})
+
+
+@for_editors
+def put_back(request: HttpRequest, campus: models.Campus, number: int) -> HttpResponse:
+    run = get_object_or_404(campus.runs, number=number)
+    if request.method == "POST":
+        restoring.put_back(run=run, actor=user_of(request))
+        messages.success(request, f"The campus is as it was for run {number}.")
+        return redirect("campus", campus.pk)
+    found = differences(load_campus(campus), restoring.inputs_to_restore(run), most=30)
+    context = {"run": run, "found": found, "table": difference_table(found.listed, "Now", f"In run {number}")}
+    return render(request, "history/put_back.html", {"campus": campus, "section": "runs", **context})

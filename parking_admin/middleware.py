@@ -1,0 +1,96 @@
+"""The health check, security headers, and a log line for each request."""
+
+import logging
+import re
+import time
+from collections.abc import Callable
+
+from django.conf import settings
+from django.db import Error, connection
+from django.http import HttpRequest, HttpResponse
+
+Handler = Callable[[HttpRequest], HttpResponse]
+
+logger = logging.getLogger("parking_admin.requests")
+
+SLOW_SECONDS = 2
+
+
+def health_check(get_response: Handler) -> Handler:
+    """First in line, since a load balancer asks by bare address over plain HTTP."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        if request.path != "/healthz":
+            return get_response(request)
+        try:
+            with connection.cursor() as cursor:
+                cursor.execute("SELECT 1")
+        except Error:
+            return HttpResponse("database unreachable\n", "text/plain", status=503)
+        return HttpResponse("ok\n", "text/plain")
+
+    return middleware
+
+
+def security_headers(get_response: Handler) -> Handler:
+    def middleware(request: HttpRequest) -> HttpResponse:
+        response = get_response(request)
+        response.headers.setdefault("Content-Security-Policy", content_security_policy())
+        response.headers.setdefault("Cache-Control", "private, no-cache")
+        return response
+
+    return middleware
+
+
+def content_security_policy() -> str:
+    # The sign-on form is redirected to the provider, whose login page may be on any host of its own.
+    sign_on = f"{_origin(settings.OIDC_ISSUER)} https:" if settings.OIDC_ISSUER else ""
+    sources = {
+        "default-src": "'self'",
+        "script-src": "'self'",
+        "style-src": "'self' 'unsafe-inline'",  # Plotly styles its charts inline
+        "img-src": f"'self' data: blob: {_origin(settings.MAP_TILE_URL)}",
+        "form-action": f"'self' {sign_on}",
+        "object-src": "'none'",
+        "base-uri": "'none'",
+        "frame-ancestors": "'none'",
+    }
+    return "; ".join(f"{name} {allowed}".strip() for name, allowed in sources.items())
+
+
+def request_log(get_response: Handler) -> Handler:
+    """Logs changes, downloads, refusals and slow pages by route: an address may hold a name or a secret."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        start = time.monotonic()
+        response = get_response(request)
+        seconds, match = time.monotonic() - start, request.resolver_match
+        is_routine = (
+            request.method == "GET" and response.status_code < 400 and "Content-Disposition" not in response
+        )
+        if not is_routine or seconds > SLOW_SECONDS:
+            logger.log(
+                logging.ERROR if response.status_code >= 500 else logging.INFO,
+                "%s /%s %s %.2fs campus=%s account=%s",
+                request.method,
+                match.route if match else "?",
+                response.status_code,
+                seconds,
+                match.kwargs.get("campus_id", "-") if match else "-",
+                _account(request),
+            )
+        return response
+
+    return middleware
+
+
+def _account(request: HttpRequest) -> object:
+    try:
+        return (getattr(request, "user", None) and request.user.pk) or "-"
+    except Error:  # the database may be why the request failed
+        return "?"
+
+
+def _origin(url: str) -> str:
+    match = re.match(r"https?://[^/]+", url)
+    return match[0].replace("{s}", "*") if match else ""

@@ -1,0 +1,111 @@
+import json
+import re
+import stat
+import threading
+import zipfile
+
+import pytest
+
+from tests.campuses import ROOT
+from tests.processes import Installation
+from tests.visitor import PASSWORD, Visitor
+
+RELEASES = sorted((ROOT / "tests" / "data" / "releases").iterdir())
+
+
+def tables_of(backup):
+    with zipfile.ZipFile(backup) as archive:
+        names = [name for name in archive.namelist() if name != "manifest.json"]
+        return {name: [json.loads(line) for line in archive.read(name).splitlines()] for name in names}
+
+
+def rewritten(backup, path, name, change):
+    with zipfile.ZipFile(backup) as old, zipfile.ZipFile(path, "w") as new:
+        for each in old.namelist():
+            new.writestr(each, change(old.read(each)) if each == name else old.read(each))
+    return path
+
+
+def logged_in(installation):
+    visitor = Visitor(installation.serve("--no-worker").url)
+    visitor.get("/login/")
+    assert "Log out" in visitor.post("/login/", username="admin", password=PASSWORD).text
+    return visitor
+
+
+def test_a_backup_taken_while_serving_moves_from_sqlite_to_this_database(installation, tmp_path):
+    with Installation(tmp_path / "old", postgres="") as old:
+        server = old.serve("--no-worker")
+        visitor, done = Visitor(server.url), threading.Event()
+        visitor.set_up(server)
+        visitor.run_example()
+
+        def keep_writing():
+            for _ in range(200):
+                if not done.wait(0.02):
+                    visitor.post("/campuses/example/")
+
+        (writer := threading.Thread(target=keep_writing)).start()
+        result = old.run("backup", tmp_path / "all.zip")
+        done.set()
+        writer.join()
+    assert (result.returncode, stat.S_IMODE((tmp_path / "all.zip").stat().st_mode)) == (0, 0o600)
+    tables = tables_of(tmp_path / "all.zip")
+    assert len(tables["allocation.distance.jsonl"]) == 72 * len(tables["allocation.campus.jsonl"]) > 72
+
+    assert installation.run("restore", tmp_path / "all.zip").returncode == 0
+    installation.run("backup", tmp_path / "again.zip")
+    assert tables_of(tmp_path / "again.zip") == tables
+    visitor = logged_in(installation)
+    assert "229,160" in visitor.get("/campuses/1/runs/1/").text
+    assert "229,160" in visitor.run_example().text  # new rows find free ids
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+def test_every_releases_backup_opens_whole(installation, release, tmp_path):
+    """Never replace these files. A release that changes what is stored adds a folder of its own."""
+    assert (
+        installation.run("restore", release / "backup.zip").stdout
+        == "Restored 2 campuses, 3 runs and 2 accounts.\n"
+    )
+    installation.run("backup", tmp_path / "again.zip")
+    again = tables_of(tmp_path / "again.zip")
+    for name, rows in tables_of(release / "backup.zip").items():
+        assert len(again[name]) == len(rows), name
+    visitor = logged_in(installation)
+    for path, words in json.loads((release / "pages.json").read_text(encoding="utf-8")).items():
+        assert words in " ".join(re.sub(r"<[^>]+>", " ", visitor.get(path).text).split()), path
+    assert visitor.get("/campuses/1/runs/2/report.xlsx").status == 200
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+def test_every_releases_export_plans_the_same(installation, release):
+    plan = json.loads(installation.run("allocate", release / "export.xlsx", "--json").stdout)
+    assert (plan["total_walk"], len(plan["people"])) == (227_300, 1290)
+
+
+def test_a_damaged_file_or_a_used_target_is_refused_and_nothing_changes(installation, tmp_path):
+    backup = RELEASES[0] / "backup.zip"
+    (tmp_path / "cut.zip").write_bytes(backup.read_bytes()[:-500])
+    newer = rewritten(
+        backup, tmp_path / "newer.zip", "manifest.json", lambda text: text.replace(b"0001_initial", b"9_new")
+    )
+    edited = rewritten(
+        backup, tmp_path / "edited.zip", "allocation.lot.jsonl", lambda text: text.replace(b"Lot", b"Pot")
+    )
+    for file, words in (
+        (tmp_path / "cut.zip", "damaged"),
+        (edited, "damaged"),
+        (newer, "newer"),
+        ("none.zip", "No such"),
+    ):
+        result = installation.run("restore", file)
+        assert (result.returncode, words in result.stderr, "Traceback" in result.stderr) == (2, True, False)
+    assert "[X]" not in installation.run("showmigrations").stdout
+
+    installation.run("migrate")  # as a first `serve` would have
+    assert installation.run("restore", backup).returncode == 0
+    installation.run("backup", tmp_path / "before.zip")
+    assert "already has accounts" in installation.run("restore", backup).stderr
+    installation.run("backup", tmp_path / "after.zip")
+    assert tables_of(tmp_path / "after.zip") == tables_of(tmp_path / "before.zip")
