@@ -107,9 +107,9 @@ campus_pages: list[URLPattern | URLResolver] = [
 urlpatterns = [
     path("", campuses.home, name="home"),
     path("login/", accounts.sign_in, name="login"),
-    path("sign-on/<provider_id>/", accounts.sign_on, name="openid_connect_login"),
+    path("sign-on/<slug:provider_id>/", accounts.sign_on, name="openid_connect_login"),
     path(
-        "sign-on/<provider_id>/callback/",
+        "sign-on/<slug:provider_id>/callback/",
         accounts.sign_on,
         {"returning": True},
         name="openid_connect_callback",

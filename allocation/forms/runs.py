@@ -9,6 +9,7 @@ from allocation.forms.fields import CrispyForm, NameField, PercentField, RecordF
 from allocation.planning.plan import MAX_SEED, METHODS, Options
 from allocation.reports.words import METHOD_NAMES, METHOD_SENTENCES, method_label
 from allocation.services.loading import by_name
+from allocation.services.publishing import plan_in_force
 from allocation.services.runs import finished_runs, options_of
 
 
@@ -34,7 +35,8 @@ class RunForm(CrispyForm):
     scenario = RecordField(label="Plan for", required=False)
     keep_current = forms.BooleanField(
         label="Keep current lots",
-        help_text="Holders go first, and as few as possible are moved.",
+        help_text="Holders go ahead of newcomers and move as little as possible. "
+        "If there are too few permits even for holders, rank decides, whichever lot they hold.",
         required=False,
     )
     seed = forms.IntegerField(
@@ -56,6 +58,11 @@ class RunForm(CrispyForm):
         ]
         if scenario or not self.scenarios:
             field.widget, field.initial = forms.HiddenInput(), scenario and scenario.pk
+        elif (in_force := plan_in_force(campus)) and in_force.scenario_id:
+            field.initial, field.help_text = (
+                in_force.scenario_id,
+                "The plan in force was made with a what-if.",
+            )
         self.has_people = campus.people.exists()
         self.initial.update(seed=campus.seed, keep_current=campus.people.exclude(current_lot=None).exists())
         keep, seed = (["keep_current"], ["seed"]) if self.has_people else ([], [])

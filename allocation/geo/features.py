@@ -22,7 +22,7 @@ class MapError(Exception):
 
 @dataclass(frozen=True)
 class Feature:
-    reference: str  # its id or number in the file
+    reference: str  # stands in for a name, so it differs from file to file
     location: Point
     outline: Outline
     properties: Mapping[str, Any]
@@ -47,9 +47,9 @@ def feature_of(reference: str, geometry: shapely.Geometry, properties: Mapping[s
     """None unless the geometry, in degrees, has a point or an area. An area stands at its middle."""
     if not np.isfinite(shapely.get_coordinates(geometry)).all():
         return None
-    parts = shapely.get_parts(shapely.get_parts(shapely.get_parts(shapely.make_valid(geometry))))
-    areas = [part for part in parts if isinstance(part, shapely.Polygon) and not part.is_empty]
-    points = [part for part in parts if isinstance(part, shapely.Point) and not part.is_empty]
+    # Repair may shrink a sliver to a point, which must not be taken for a marker.
+    points = [part for part in _parts(geometry) if isinstance(part, shapely.Point)]
+    areas = [part for part in _parts(shapely.make_valid(geometry)) if isinstance(part, shapely.Polygon)]
     if points:
         middle = points[0]
     elif areas:
@@ -61,6 +61,12 @@ def feature_of(reference: str, geometry: shapely.Geometry, properties: Mapping[s
     rings = (shapely.get_coordinates(area.simplify(OUTLINE_TOLERANCE).exterior) for area in areas)
     outline = [ring[:, ::-1].round(6).tolist() for ring in rings]
     return Feature(reference, Point(round(middle.y, 7), round(middle.x, 7)), outline, properties)
+
+
+def _parts(geometry: shapely.Geometry) -> list[shapely.Geometry]:
+    if not hasattr(geometry, "geoms"):
+        return [] if geometry.is_empty else [geometry]
+    return [part for member in geometry.geoms for part in _parts(member)]
 
 
 def kind_by_tags(tags: Mapping[str, Any]) -> str | None:

@@ -36,7 +36,7 @@ def read_geojson(name: str, content: bytes) -> MapFile:
     for number, item in enumerate(items, 1):
         try:
             geometry = (
-                shapely.transform(shape(item["geometry"]), to_degrees)
+                shapely.transform(shape(_flat(item["geometry"])), to_degrees)
                 if item["geometry"]
                 else shapely.Point()
             )
@@ -47,6 +47,7 @@ def read_geojson(name: str, content: bytes) -> MapFile:
             TypeError,
             ValueError,
             OverflowError,
+            RecursionError,
             shapely.errors.ShapelyError,
         ) as error:
             raise MapError(f"feature {number} has a faulty geometry. Repair or delete it.") from error
@@ -55,7 +56,7 @@ def read_geojson(name: str, content: bytes) -> MapFile:
                 f"the coordinates of feature {number} are not degrees, and the file does not rightly say which "
                 f"coordinate system they are in. {EXPORT_AGAIN}"
             )
-        if feature := feature_of(str(number), geometry, properties):
+        if feature := feature_of(f"{number} ({name})", geometry, properties):
             features.append(feature)
     if not features:
         raise MapError("it has no points or polygons.")
@@ -63,6 +64,15 @@ def read_geojson(name: str, content: bytes) -> MapFile:
     from_osm = any("@id" in feature.properties or "osm_id" in feature.properties for feature in features)
     layers = layers_by_tags(features) if from_osm else [Layer(name, None, features)]
     return MapFile(layers, warnings=left_out(len(items) - len(features)))
+
+
+def _flat(value: Any) -> Any:
+    """The geometry without the heights and measures that may follow a position's two numbers."""
+    if isinstance(value, dict):
+        return {key: _flat(part) for key, part in value.items()}
+    if isinstance(value, list):
+        return value[:2] if value and isinstance(value[0], int | float) else [_flat(part) for part in value]
+    return value
 
 
 def _parse(content: bytes) -> dict[str, Any]:

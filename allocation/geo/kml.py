@@ -44,7 +44,7 @@ def read_kml(name: str, root: Element) -> MapFile:
             geometry = shapely.GeometryCollection(list(_shapes(placemark)))
         except ValueError as error:
             raise MapError(f"placemark {number} has faulty coordinates. Repair or delete it.") from error
-        if feature := feature_of(str(number), geometry, _properties(placemark)):
+        if feature := feature_of(f"{number} ({name})", geometry, _properties(placemark)):
             folder = folder_of.get(placemark) or name
             layers.setdefault(folder, Layer(folder, None, [])).features.append(feature)
     if not layers:

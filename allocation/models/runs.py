@@ -3,12 +3,17 @@ from django.db import models
 from django.utils import timezone
 
 from allocation.models.campus import Campus
+from allocation.models.scenarios import Scenario
 from allocation.planning.names import MAX_NAME_LENGTH
 
 
 class RunManager(models.Manager["Run"]):
     def get_queryset(self) -> models.QuerySet["Run"]:
-        return super().get_queryset().defer("inputs", "people", "base_inputs", "base_people", "result")
+        return (
+            super()
+            .get_queryset()
+            .defer("record_names", "inputs", "people", "base_inputs", "base_people", "result")
+        )
 
 
 class Run(models.Model):
@@ -23,6 +28,8 @@ class Run(models.Model):
     max_risk = models.FloatField()
     keep_current = models.BooleanField()
     seed = models.PositiveIntegerField()
+    scenario = models.ForeignKey(Scenario, models.SET_NULL, null=True, related_name="runs")
+    record_names = models.JSONField(default=dict)  # by table and id, so that putting back can undo a renaming
     what_if = models.JSONField(default=list)  # the changes made to the campus, in words
     last_change = models.BigIntegerField(default=0)  # the id of the campus's latest Change when it was made
     # Packed by services.packing, in the layout that `format_version` names.

@@ -151,6 +151,10 @@ class Campus:
         return {building.name: index for index, building in enumerate(self.buildings)}
 
     @cached_property
+    def open_lots(self) -> frozenset[str]:
+        return frozenset(section.lot for section in self.sections if section.spaces)
+
+    @cached_property
     def demand(self) -> dict[tuple[str, str], int]:
         """People wanting a permit, by building and type. A list of people replaces the headcounts."""
         if self.people:

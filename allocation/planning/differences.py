@@ -111,6 +111,28 @@ def differences(before: Campus, after: Campus, most: int = 200) -> Differences:
     return found
 
 
+def cleared(before: Campus, after: Campus) -> list[str]:
+    """What records that stay would lose, which an empty column in a file does all too quietly."""
+    people = {person.id: person for person in after.people}
+    pairs = [(old, people[old.id]) for old in before.people if old.id in people]
+    places = [
+        (old.location, new[index[old.name]].location)
+        for olds, new, index in (
+            (before.lots, after.lots, after.lot_index),
+            (before.buildings, after.buildings, after.building_index),
+        )
+        for old in olds
+        if old.name in index
+    ]
+    losses = {
+        "current lot": sum(bool(old.current_lot and not new.current_lot) for old, new in pairs),
+        "pin": sum(bool(old.pinned_lot and not new.pinned_lot) for old, new in pairs),
+        "rank": sum(old.rank is not None and new.rank is None for old, new in pairs),
+        "map position": sum(bool(old and not new) for old, new in places),
+    }
+    return [counted(count, noun) for noun, count in losses.items() if count]
+
+
 def type_fields(permit_type: PermitType) -> Fields:
     return {
         "kind": "reserved" if permit_type.reserved else "shared",

@@ -9,7 +9,11 @@ def pin_obstacle(campus: Campus, building: str, permit_type: str, lot: str, othe
     sections = [s for s in campus.sections if s.lot == lot and s.spaces and permit_type in s.permit_types]
     walk, longest = campus.walk(building, lot), campus.type_by_name[permit_type].max_walk
     if not sections:
-        return f"{lot} has no spaces for {permit_type} permits"
+        return (
+            f"{lot} has no spaces for {permit_type} permits"
+            if lot in campus.open_lots
+            else f"{lot} is closed"
+        )
     if walk == FORBIDDEN:
         return f"{lot} is forbidden for {building}"
     if longest is not None and walk > longest:

@@ -192,7 +192,7 @@ def _warnings(campus: Campus, plan: Plan) -> Iterator[str]:
         person.pinned_lot is not None and (section < 0 or campus.sections[section].lot != person.pinned_lot)
         for person, section in zip(campus.people, plan.placements.section, strict=True)
     ):
-        yield f"{counted(unkept, 'pin')} could not be kept. The list of people says why."
+        yield f"{counted(unkept, 'pin')} could not be kept; those people still go first in the queue."
     if campus.routes and (unrouted := campus.source_counts()["estimated"]):
         yield (
             f"There is no route for {counted(unrouted, 'distance')}, so estimates were used. "

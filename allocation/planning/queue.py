@@ -28,11 +28,13 @@ def people_queue(campus: Campus, options: Options, pinned: Flags) -> Ints:
     priority = whole(campus.type_by_name[person.permit_type].priority for person in people)
     newcomer = whole(options.keep_current and person.current_lot is None for person in people)
     rank = whole(MAX_RANK + 1 if person.rank is None else person.rank for person in people)
+    # Somebody whose pin cannot be kept still has the need that it was made for.
+    never_pinned = whole(person.pinned_lot is None for person in people)
     # A ticket depends on the seed and the id alone, so adding or removing somebody redraws nobody else.
     tickets = b"".join(
         blake2b(f"{options.seed}:{person.id}".encode(), digest_size=8).digest() for person in people
     )
-    return np.lexsort((np.frombuffer(tickets, dtype=">u8"), rank, newcomer, priority, ~pinned))
+    return np.lexsort((np.frombuffer(tickets, dtype=">u8"), rank, newcomer, priority, never_pinned, ~pinned))
 
 
 def admit(network: Network, capacity: Ints, queue: Ints) -> Flags:

@@ -60,7 +60,7 @@ def _fonts() -> typst.Fonts:
 
 def _content(report: Report) -> dict[str, Any]:
     plan, unit = report.plan, report.campus.unit
-    lots = lot_totals(report)
+    lots = [lot for lot in lot_totals(report) if lot.spaces]
     largest = {lot.name for lot in sorted(lots, key=lambda lot: -lot.permits)[:LOTS_CHARTED]}
     sensitivity, worst = explanations.sensitivity_table(report), by_building(report, worst_first=True)
     made = [

@@ -28,7 +28,13 @@ def report_workbook(report: Report) -> bytes:
 
 def write_report_table(workbook: Any, table: Table) -> None:
     formats = {index: column.kind.excel for index, column in enumerate(table.columns) if column.numeric}
-    write_table(workbook, table.title, table.plain_rows(), number_formats=formats, freeze_columns=1)
+    sheet = write_table(workbook, table.title, table.plain_rows(), number_formats=formats, freeze_columns=1)
+    above_numbers = workbook.add_format({"bold": True, "bottom": 1, "align": "right"})
+    for index in formats:
+        sheet.write_string(0, index, table.columns[index].label, above_numbers)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+    sheet.repeat_rows(0)
 
 
 def _tables(report: Report) -> Iterator[Table]:

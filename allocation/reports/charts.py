@@ -41,7 +41,10 @@ def policy_chart(rows: Sequence[PolicyRow]) -> Chart:
 
 
 def versus_chart(pairs: Sequence[tuple[LotTotal, LotTotal]], names: tuple[str, str]) -> Chart:
-    most_changed = sorted(pairs, key=lambda pair: -abs(pair[0].permits - pair[1].permits))[:15]
+    pairs = [pair for pair in pairs if pair[0].permits or pair[1].permits]
+    most_changed = sorted(
+        pairs, key=lambda pair: (-abs(pair[0].permits - pair[1].permits), -pair[1].permits)
+    )[:15]
     shown = [pair for pair in pairs if pair in most_changed]
     lots = [first.name for first, _ in shown]
     series: dict[str, tuple[Sequence[float], str, str]] = {

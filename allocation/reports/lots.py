@@ -14,7 +14,7 @@ class LotTotal:
     spaces: int = 0
     permits: int = 0
     reserved_permits: int = 0
-    risk: float = 0.0  # that at least one of its sections overflows
+    risk: float = 0.0  # its worst section's, which is what a ceiling holds down and a holder meets
 
 
 def lot_totals(report: Report) -> list[LotTotal]:
@@ -24,7 +24,7 @@ def lot_totals(report: Report) -> list[LotTotal]:
         lot.spaces += section.spaces or 0
         lot.permits += result.permits
         lot.reserved_permits += result.permits if report.campus.is_reserved(section) else 0
-        lot.risk += (1 - lot.risk) * result.risk
+        lot.risk = max(lot.risk, result.risk)
     return list(totals.values())
 
 

@@ -89,6 +89,8 @@ class Explainer:
         parts = [self._unkept_pin(person), self._standing(row)]
         if row.lot is None:
             reason = self.reasons[person.building, person.permit_type]
+            if row.status == "loses" and self.plan.options.keep_current:
+                parts.append(self._why_lost(person))
             parts.append(f"Number {row.waiting_place:,} on the waiting list. {reason}")
         elif row.status == "keeps" and self.plan.options.keep_current:
             parts.append(f"Keeps {row.lot}, their current lot.")
@@ -100,7 +102,8 @@ class Explainer:
 
     def _standing(self, row: Outcome) -> str:
         person = row.person
-        grounds = [f"priority {self.campus.type_by_name[person.permit_type].priority}"]
+        grounds = ["pinned"] if person.pinned_lot else []
+        grounds.append(f"priority {self.campus.type_by_name[person.permit_type].priority}")
         if self.plan.options.keep_current and person.current_lot:
             grounds.append("current holder")
         grounds.append("unranked, so by lottery" if person.rank is None else f"rank {person.rank:,}")
@@ -116,16 +119,29 @@ class Explainer:
 
     def _cannot_stay(self, person: Person) -> str:
         lot = person.current_lot or ""
+        if lot not in self.campus.open_lots:
+            return f"{lot} is closed."
         if (lot, person.permit_type) not in self.room:
             return f"{lot} has no spaces for {person.permit_type} permits."
         if not self.campus.within_walk(person.building, person.permit_type, lot):
             return f"The rules for {person.building} no longer allow {lot}."
         return f"{lot} is full without them: its limit is below its holders, or others can park nowhere else."
 
+    def _why_lost(self, person: Person) -> str:
+        lot = person.current_lot or ""
+        if (lot, person.permit_type) in self.room and self.campus.within_walk(
+            person.building, person.permit_type, lot
+        ):
+            return (
+                f"Their place in {lot} goes to somebody ahead of them in the queue, or is no longer issued."
+            )
+        return self._cannot_stay(person)
+
     def _nearer_lots(self, building: str, permit_type: str, lot: str) -> str:
         walks, walk = self.campus.walks[self.campus.building_index[building]], self.campus.walk(building, lot)
         nearer = np.flatnonzero(walks < walk)
         names = [self.campus.lots[index].name for index in nearer[np.argsort(walks[nearer], kind="stable")]]
+        names = [name for name in names if name in self.campus.open_lots]
         forbidden = [self.campus.lots[index].name for index in np.flatnonzero(np.isinf(walks))]
         # A nearer lot that accepts them is always full: with room, moving them would shorten the total walk.
         groups = [
@@ -140,7 +156,9 @@ class Explainer:
         gets = f"Gets {lot}, {formats.walk(walk, self.campus.unit)} away"
         barred = f" Forbidden for {building}: {listed(forbidden, 2)}." if forbidden else ""
         return (
-            f"{gets}; of the nearer lots, {', and '.join(facts)}." if facts else f"{gets}, the nearest lot."
+            f"{gets}; of the nearer lots, {', and '.join(facts)}."
+            if facts
+            else f"{gets}, the nearest open lot."
         ) + barred
 
 

@@ -99,8 +99,11 @@
   #bars(report.lots, (grey, navy))
 ]
 
-= Permits to issue per lot
-#data-table(report.permits)
+// A short table stays in one piece.
+#block(breakable: report.permits.rows.len() > 25, above: 1.6em)[
+  = Permits to issue per lot
+  #data-table(report.permits)
+]
 
 #if report.walks.len() > 0 {
   block(breakable: false, above: 1.6em)[

@@ -91,7 +91,8 @@ class Versus:
         rows: list[list[Cell]] = []
         for label, before, after, kind in figures:
             digits = 1 if kind is TENTHS else None
-            rows.append([label, round(before, digits), round(after, digits), round(after - before, digits)])
+            before, after = round(before, digits), round(after, digits)
+            rows.append([label, before, after, round(after - before, digits)])
         columns = [Column("Figure"), *(Column(name, plain) for name in self.names), Column("Change", SIGNED)]
         return Table("Headline figures", columns, rows)
 

@@ -18,13 +18,12 @@ from typing import Any
 
 from django.apps import apps
 from django.core.management import call_command
-from django.core.management.color import no_style
 from django.db import connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.db.models import BinaryField, DateTimeField, Field, JSONField, Model, Q
 from django.utils import timezone
 
-from allocation.services.database import batches, insert_rows, reading
+from allocation.services.database import batches, insert_rows, last_id, reading, set_last_id
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
@@ -109,7 +108,7 @@ def _write_table(archive: zipfile.ZipFile, model: type[Model]) -> dict[str, Any]
             file.write(lines)
             digest.update(lines)
             count += len(batch)
-    return {"columns": columns, "rows": count, "sha256": digest.hexdigest()}
+    return {"columns": columns, "rows": count, "sha256": digest.hexdigest(), "last_id": last_id(model)}
 
 
 def _as_text(value: bytes | memoryview | datetime) -> str:
@@ -150,11 +149,8 @@ def _load(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> None:
                 _load_table(
                     by_label[label], [fields[name] for name in table["columns"]], map(json.loads, file)
                 )
-        with connection.cursor() as cursor:
-            for statement in connection.ops.sequence_reset_sql(
-                no_style(), [by_label[t] for t in manifest["tables"]]
-            ):
-                cursor.execute(statement)
+            # What-ifs and outlines name records by id, so a deleted record's must never be given out again.
+            set_last_id(by_label[label], table["last_id"])
 
 
 def _load_table(model: type[Model], fields: list["Field[Any, Any]"], rows: Iterator[list[Any]]) -> None:

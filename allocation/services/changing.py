@@ -82,7 +82,7 @@ def _(campus: models.Campus) -> Fields:
 @fields_of.register
 def _(each: models.PermitType) -> Fields:
     values = planning.PermitType(each.name, each.reserved, each.show_up, each.priority, each.max_walk)
-    return {"name": each.name} | type_fields(values)
+    return {"name": each.name, "unit": each.campus.unit} | type_fields(values)
 
 
 @fields_of.register
@@ -122,7 +122,7 @@ def location_fields(place: Place) -> Fields:
 
 def distance_fields(building: models.Building) -> Fields:
     typed = building.distances.values_list("lot__name", "length")
-    return {
+    return {"unit": building.campus.unit} | {
         f"walk to {lot}": distance_text(planning.FORBIDDEN if length is None else length)
         for lot, length in typed
     }

@@ -80,6 +80,27 @@ def update_rows(model: type[Model], columns: Sequence[str], rows: Sequence[Seque
         cursor.executemany(f"UPDATE {quote(model._meta.db_table)} SET {assignments} WHERE id = %s", rows)
 
 
+def last_id(model: type[Model]) -> int:
+    """The highest id ever given out, whether or not its row is still there."""
+    on_postgresql = "SELECT pg_sequence_last_value(pg_get_serial_sequence(%s, 'id')::regclass)"
+    on_sqlite = "SELECT max(seq) FROM sqlite_sequence WHERE name = %s"
+    with connection.cursor() as cursor:
+        cursor.execute(
+            on_postgresql if connection.vendor == "postgresql" else on_sqlite, [model._meta.db_table]
+        )
+        return cursor.fetchone()[0] or 0
+
+
+def set_last_id(model: type[Model], last: int) -> None:
+    table = model._meta.db_table
+    with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            cursor.execute("SELECT setval(pg_get_serial_sequence(%s, 'id'), %s, false)", [table, last + 1])
+        else:
+            cursor.execute("DELETE FROM sqlite_sequence WHERE name = %s", [table])
+            cursor.execute("INSERT INTO sqlite_sequence (name, seq) VALUES (%s, %s)", [table, last])
+
+
 def batches(items: Iterable[Item], size: int = 900) -> Iterator[list[Item]]:
     """The default size is under the 999 parameters that older SQLite allows in a statement."""
     iterator = iter(items)

@@ -26,8 +26,12 @@ def erase_person(*, campus: models.Campus, code: str, actor: User) -> bool:
                 people[index] = people[index]._replace(id=stand_in, name="Erased", email="", pin_reason="")
                 campus.runs.filter(pk=run).update(**{column: packing.pack_people(people)})
                 found = True
+        staged = campus.uploads.exclude(staged_people=None).values_list("staged_people", flat=True)
+        found |= any(
+            p.id.casefold() == key for packed in staged for p in packing.unpack_people(packed or b"")
+        )
+        campus.uploads.all().delete()  # even a file that could not be read may list them
         if found:
-            campus.uploads.all().delete()  # a file that awaits import may list them
             history.record(campus, actor, history.ERASURE)
     if connection.vendor == "sqlite" and not connection.in_atomic_block:
         connection.cursor().execute("PRAGMA wal_checkpoint(TRUNCATE)")  # the log holds the old pages

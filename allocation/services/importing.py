@@ -11,19 +11,21 @@ from django.db.models.functions import Length
 from django.utils import timezone
 
 from allocation import models
+from allocation.geo.files import is_map_file
 from allocation.planning.campus import Campus
 from allocation.planning.phrases import listed
 from allocation.planning.planner import Progress
 from allocation.services import history, packing
 from allocation.services.database import GoneError, Store, editing
 from allocation.services.loading import load_campus
-from allocation.services.maps import load_paths, store_basemap
+from allocation.services.maps import has_paths, load_paths, store_basemap
 from allocation.services.previewing import Choices, File, preview_import
 from allocation.services.storing import store_campus
 
 Kind = models.Job.Kind
 
 KEPT_FOR = timedelta(days=1)
+ROUTING = 1_000_000  # as a job's size
 STALE = "Nothing was imported yet: the campus has changed, so look at the new preview."
 
 
@@ -95,7 +97,9 @@ def _request(upload: models.Upload, kind: str, **arguments: Any) -> models.Job:
     with editing(campus):
         if (uploaded := upload.files.aggregate(size=Sum(Length("content")))["size"]) is None:
             raise GoneError
-        size = uploaded // 8 + campus.lots.count() * campus.buildings.count() + campus.people.count()
+        size = uploaded + campus.lots.count() * campus.buildings.count() + campus.people.count()
+        if has_paths(campus) or any(map(is_map_file, upload.files.values_list("name", flat=True))):
+            size += ROUTING  # a few kilobytes of map can mean a minute of it
         under_way = upload.jobs.filter(state__in=models.Job.ACTIVE).first()
         return under_way or upload.jobs.create(
             campus=campus, author=upload.author, kind=kind, arguments=arguments | {"size": size}

@@ -34,7 +34,7 @@ class MapSheet:
         name = NAME_MEANINGS[table]
         meanings = [meaning if meaning in (name, "spaces") else "" for meaning in guessed.meanings[:-2]]
         if name not in meanings:
-            meanings[0] = name
+            meanings[meanings.index("") if "" in meanings else 0] = name
         layout = replace(guessed, meanings=(*meanings, *COORDINATES))
         # A map's patchy capacities must not wipe out those that the office has typed.
         if set(map(name_key, self.names(layout))) & set(map(name_key, base.lot_index)):
@@ -52,10 +52,14 @@ class MapSheet:
             name or f"{noun} {f.reference}" for name, f in zip(self.names(layout), self.features, strict=True)
         ]
 
-    def kept_at_first(self, layout: Layout) -> list[int]:
-        """Unnamed buildings are mostly sheds and houses, unless none has a name."""
+    def kept_at_first(self, layout: Layout, existing: Collection[str]) -> list[int]:
+        """`existing` holds the keys of the campus's places. A map that knows them is wanted for those alone."""
+        matches = [index for index, label in enumerate(self.labels(layout)) if name_key(label) in existing]
         named = [index for index, name in enumerate(self.names(layout)) if name]
-        return named if named and layout.table == "buildings" else list(range(len(self.features)))
+        # Unnamed buildings are mostly sheds and houses; unnamed car parks matter only to a new campus.
+        if named and (existing or layout.table == "buildings"):
+            return matches or named
+        return matches or list(range(len(self.features)))
 
     def kept_sheet(self, layout: Layout, keep: Collection[int]) -> Sheet:
         """The other rows are left empty, so that row numbers in messages stay true."""
@@ -83,7 +87,8 @@ def map_sheet(filename: str, layer: Layer) -> tuple[MapSheet, list[str]]:
     keys = sorted(keys, key=lambda key: key.lower() != "name")[:MAX_PROPERTIES]
     if layer.holds:  # the tags that sorted it into this layer have done their job
         keys = ["name", *(key for key in keys if key not in ("name", "amenity", "building"))]
-    keys = keys or ["name"]
+    if all((spelled_meaning("lots", key) or ("",))[0] == "spaces" for key in keys):
+        keys = ["name", *keys]  # a column in which names can be made up
     rows: list[list[Cell]] = [[*map(_cell, keys), "Latitude", "Longitude"]]
     rows += [
         [*(_cell(feature.properties.get(key)) for key in keys), *feature.location] for feature in features

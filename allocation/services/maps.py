@@ -88,7 +88,12 @@ def store_basemap(
         ids = dict(model._default_manager.filter(campus=campus).values_list("name", "pk"))
         outlines = {str(ids[name]): outline for name, outline in drawing.get(table, {}).items()}
         basemap.drawing[table] = basemap.drawing.get(table, {}) | outlines
-    basemap.drawing |= {part: drawing[part] for part in ("paths", "scenery") if drawing.get(part)}
+    kept = [] if paths else basemap.drawing.get("scenery", [])  # a new extract brings its own
+    basemap.drawing["scenery"] = list(
+        {str(each): each for each in [*kept, *drawing.get("scenery", [])]}.values()
+    )
+    if paths:
+        basemap.drawing["paths"] = drawing["paths"]
     basemap.save()
 
 

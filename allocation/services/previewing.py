@@ -9,9 +9,10 @@ from allocation.geo.files import is_map_file, read_map_file
 from allocation.geo.paths import Paths
 from allocation.geo.routing import with_routes
 from allocation.planning.campus import Campus, Routes
-from allocation.planning.differences import differences
+from allocation.planning.differences import cleared, differences
 from allocation.planning.locations import suspects
 from allocation.planning.names import name_key
+from allocation.planning.phrases import listed
 from allocation.planning.readiness import gaps
 from allocation.services.map_sheets import MapSheet, map_sheet, outlines
 from allocation.tables.files import Sheet, read_sheets
@@ -55,6 +56,7 @@ class Preview:
     summary: list[str] = field(default_factory=list)
     changes: list[Sequence[str]] = field(default_factory=list)
     unlisted: int = 0
+    cleared: str = ""
     gaps: list[str] = field(default_factory=list)
 
     def refuse(self, problems: Sequence[Problem]) -> None:
@@ -106,6 +108,7 @@ def preview_import(
     reading.campus, reading.drawing = campus, outlines(campus, layers) if layers else {}
     found = differences(base, campus, most=50)
     preview.summary, preview.changes, preview.unlisted = found.summary(), [*found.listed], found.unlisted
+    preview.cleared = listed(cleared(base, campus))
     if reading.paths:
         reading.drawing["paths"] = reading.paths.lines()
         preview.summary.append(f"{reading.paths.lengths.sum() / 1000:,.1f} km of paths added")
@@ -155,8 +158,8 @@ def _settle_choices(reading: Reading, base: Campus) -> list[Layout]:
         settled.append(_as_choice(layout))
         reading.preview.sheets.append(_describe(sheet, layout))
         if layer:
-            settled[-1]["keep"] = choice.get("keep", layer.kept_at_first(layout))
             existing = set(map(name_key, base.lot_index if layout.table == "lots" else base.building_index))
+            settled[-1]["keep"] = choice.get("keep", layer.kept_at_first(layout, existing))
             labels = layer.labels(layout) if layout.table else []
             reading.preview.sheets[-1]["features"] = [[name, name_key(name) in existing] for name in labels]
     reading.choices = {"sheets": settled, "options": reading.choices.get("options", [])}

@@ -5,29 +5,60 @@ from dataclasses import replace
 from django.contrib.auth.models import User
 
 from allocation import models
+from allocation.geo.routing import with_routes
 from allocation.planning.campus import ERASED_PREFIX, METRES_PER_UNIT, Campus
+from allocation.planning.names import name_key
 from allocation.services import history
 from allocation.services.database import editing
 from allocation.services.loading import load_campus
+from allocation.services.maps import load_paths
 from allocation.services.runs import campus_before_what_if
 from allocation.services.scenarios import rescale_scenarios
-from allocation.services.storing import store_campus
+from allocation.services.storing import rename, store_campus
 
 
 def inputs_to_restore(run: models.Run) -> Campus:
-    """Without the run's what-if, and without anybody who has been erased since."""
-    then = campus_before_what_if(run)
-    return replace(
+    """Without the run's what-if or anybody erased since. Paths stay, and route what the run had no route for."""
+    then, paths = campus_before_what_if(run), load_paths(run.campus)
+    then = replace(
         then, people=tuple(person for person in then.people if not person.id.startswith(ERASED_PREFIX))
     )
+    return with_routes(then, paths) if paths else then
 
 
-def put_back(*, run: models.Run, actor: User) -> None:
+def with_current_lots(then: Campus, now: Campus) -> Campus:
+    """Everyone who is on both lists keeps today's lot, if it existed then."""
+    today = {person.id.casefold(): person.current_lot for person in now.people}
+    lots = (today.get(person.id.casefold(), person.current_lot) for person in then.people)
+    people = (
+        p._replace(current_lot=lot if lot in then.lot_index else None)
+        for p, lot in zip(then.people, lots, strict=True)
+    )
+    return replace(then, people=tuple(people))
+
+
+def put_back(*, run: models.Run, actor: User, keep_lots: bool) -> None:
     campus = run.campus
     with editing(campus):
         now, wanted = load_campus(campus), inputs_to_restore(models.Run.objects.get(pk=run.pk))
+        _undo_renamings(run)
+        wanted = with_current_lots(wanted, load_campus(campus)) if keep_lots else wanted
         rescale_scenarios(campus, METRES_PER_UNIT[now.unit] / METRES_PER_UNIT[wanted.unit])
         store_campus(campus, wanted)
         history.record(
             campus, actor, f"Put back the inputs of run {run.number}", history.between(now, wanted)
         )
+
+
+def _undo_renamings(run: models.Run) -> None:
+    """So that a renamed record is kept, with its outline and what-ifs, and not replaced by a namesake."""
+    for table, model in ("types", models.PermitType), ("lots", models.Lot), ("buildings", models.Building):
+        then = {int(pk): name for pk, name in run.record_names[table].items()}
+        records = model._default_manager.filter(campus=run.campus)
+        stored = {record.pk: record for record in records}
+        renamed = {pk: then[pk] for pk, record in stored.items() if then.get(pk, record.name) != record.name}
+        wanted_keys = set(map(name_key, renamed.values()))
+        for record in stored.values():
+            if record.pk not in then and record.key in wanted_keys:
+                record.delete()
+        rename(model, renamed)

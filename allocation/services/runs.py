@@ -23,7 +23,7 @@ from allocation.services import history, packing
 from allocation.services.database import GoneError, Store, editing, reading
 from allocation.services.loading import load_campus
 from allocation.services.maps import load_paths
-from allocation.services.scenarios import changes_of
+from allocation.services.scenarios import Names, changes_of
 
 Kind = models.Job.Kind
 
@@ -42,14 +42,14 @@ def request_run(
     """Takes the run's copy of the inputs now. Raises PlanningError if they are plainly incomplete."""
     with reading():
         base, changes = load_campus(campus), changes_of(scenario) if scenario else []
-        last_change = history.latest_change(campus)
+        last_change, names = history.latest_change(campus), Names(campus)
     inputs = apply_changes(base, changes)
     if len(inputs.lots) > len(base.lots) and (paths := load_paths(campus)):
         inputs = with_routes(inputs, paths)
     if missing := gaps(inputs):
         raise PlanningError(*(gap.message for gap in missing))
     run = models.Run(campus=campus, author=author, name=name or (scenario.name if scenario else ""))
-    run.last_change = last_change
+    run.scenario, run.last_change, run.record_names = scenario, last_change, vars(names)
     run.inputs, run.people = packing.pack_campus(inputs), packing.pack_people(inputs.people)
     if changes:
         run.what_if, run.base_inputs = [str(change) for change in changes], packing.pack_campus(base)
@@ -60,7 +60,17 @@ def request_run(
 def request_with_ceiling(*, run: models.Run, author: User) -> models.Job:
     """The same inputs, by the ceiling method."""
     read_after = history.latest_change(run.campus)
-    kept = ("name", "what_if", "last_change", "inputs", "people", "base_inputs", "base_people")
+    kept = (
+        "name",
+        "scenario_id",
+        "record_names",
+        "what_if",
+        "last_change",
+        "inputs",
+        "people",
+        "base_inputs",
+        "base_people",
+    )
     again = models.Run(campus=run.campus, author=author, **{field: getattr(run, field) for field in kept})
     options = replace(options_of(run), method="ceiling", max_risk=DEFAULT_MAX_RISK)
     return _request(again, options, size_of(packing.unpack_campus(run.inputs)), read_after)
@@ -157,6 +167,9 @@ def _request(run: models.Run, options: Options, size: int, read_after: int) -> m
         run.number = campus.last_run_number = campus.last_run_number + 1
         campus.method, campus.max_risk, campus.seed = options.method, options.max_risk, options.seed
         campus.save()
+        run.scenario = campus.scenarios.filter(
+            pk=run.scenario_id or 0
+        ).first()  # it may just have been deleted
         run.save()
         return run.jobs.create(
             campus=campus, author=run.author, kind=Kind.RUN, arguments={"digest": digest, "size": size}

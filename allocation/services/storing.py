@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from allocation import models
+from allocation.models.campus import Named
 from allocation.planning.campus import Building, Campus, Floats, Lot, Routes
 from allocation.planning.names import name_key
 from allocation.services import packing
@@ -108,6 +109,14 @@ def store_distances(
         if length >= 0  # not NaN
     )
     insert_rows(models.Distance, ["building_id", "lot_id", "length"], rows)
+
+
+def rename(model: type[Named], names: Mapping[int, str]) -> None:
+    # Two records may swap names, so the old keys are let go first. A real key never starts with a space.
+    for pk in names:
+        model._default_manager.filter(pk=pk).update(key=f" {pk}")
+    for pk, name in names.items():
+        model._default_manager.filter(pk=pk).update(name=name, key=name_key(name))
 
 
 def _place_values(places: Iterable[Lot | Building]) -> dict[str, dict[str, Any]]:

@@ -56,6 +56,8 @@ def grid(request: HttpRequest, campus: models.Campus, name: str) -> HttpResponse
             page.template,
             {"campus": campus, "section": page.section, "grid": shown, "grid_data": data},
         )
+    if name == "distances" and request.GET.get("unit", campus.unit) != campus.unit:
+        return HttpResponse(status=409)
     try:
         edits = _edits(request.body)
         page.sheet.save(campus=campus, edits=edits, actor=user_of(request))

@@ -10,6 +10,7 @@ from allocation.planning.differences import Difference, differences
 from allocation.reports.changes import difference_table
 from allocation.services import history, restoring
 from allocation.services.loading import load_campus
+from allocation.services.publishing import plan_in_force
 from allocation.views.common import for_editors, user_of
 
 
@@ -37,9 +38,15 @@ def detail(request: HttpRequest, campus: models.Campus, pk: int) -> HttpResponse
 def put_back(request: HttpRequest, campus: models.Campus, number: int) -> HttpResponse:
     run = get_object_or_404(campus.runs, number=number)
     if request.method == "POST":
-        restoring.put_back(run=run, actor=user_of(request))
+        restoring.put_back(run=run, actor=user_of(request), keep_lots="keep_lots" in request.POST)
         messages.success(request, f"The campus is as it was for run {number}.")
         return redirect("campus", campus.pk)
     found = differences(load_campus(campus), restoring.inputs_to_restore(run), most=30)
-    context = {"run": run, "found": found, "table": difference_table(found.listed, "Now", f"In run {number}")}
+    in_force = plan_in_force(campus) if found.counts["People", "changed"] else None
+    context = {
+        "run": run,
+        "in_force": in_force,
+        "found": found,
+        "table": difference_table(found.listed, "Now", f"In run {number}"),
+    }
     return render(request, "history/put_back.html", {"campus": campus, "section": "runs", **context})

@@ -39,6 +39,7 @@ def publish(request: HttpRequest, campus: models.Campus, number: int) -> HttpRes
         "run": run,
         "form": form,
         "in_force": in_force,
+        "warnings": report.plan.warnings,
         "refusal": publication.refusal,
         "changed": difference_table(publication.changed_since.listed, "In the run", "Now"),
         "counts": [(STATUSES[status], count) for status, count in status_counts(rows).items()]

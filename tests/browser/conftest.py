@@ -39,9 +39,8 @@ def page(chromium):
 
 
 @pytest.fixture
-def site(page, live_server, admin_client, settings):
+def site(page, live_server, admin_client):
     """Opens a path of the in-process server, logged in."""
-    settings.QUICK_JOB_SIZE = 10**9  # it has no worker
     session = admin_client.cookies["sessionid"].value
     page.context.add_cookies([{"name": "sessionid", "value": session, "url": live_server.url}])
     return lambda path: page.goto(live_server.url + path)

@@ -34,4 +34,4 @@ def test_from_importing_people_through_publishing_to_the_list_of_moves(page, sit
     click(page, page.get_by_role("link", name="Moves:").inner_text())
     rows = table_rows(page.locator("table"))
     assert len(rows) == 25
-    assert all("moves from Lot 3" in row[2] and "Lot 3 has no spaces" in row[3] for row in rows)
+    assert all("moves from Lot 3" in row[2] and "Lot 3 is closed" in row[3] for row in rows)

@@ -39,6 +39,8 @@ def test_a_backup_taken_while_serving_moves_from_sqlite_to_this_database(install
         visitor, done = Visitor(server.url), threading.Event()
         visitor.set_up(server)
         visitor.run_example()
+        visitor.post("/campuses/1/what-ifs/new/", name="Deleted")
+        visitor.post("/campuses/1/what-ifs/1/delete/")
 
         def keep_writing():
             for _ in range(200):
@@ -59,6 +61,9 @@ def test_a_backup_taken_while_serving_moves_from_sqlite_to_this_database(install
     visitor = logged_in(installation)
     assert "229,160" in visitor.get("/campuses/1/runs/1/").text
     assert "229,160" in visitor.run_example().text  # new rows find free ids
+    assert visitor.post("/campuses/1/what-ifs/new/", name="New").url.endswith(
+        "/what-ifs/2/"
+    )  # and never a deleted one
 
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)

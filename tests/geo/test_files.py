@@ -98,3 +98,9 @@ def test_an_extract_of_a_whole_region_is_refused(monkeypatch):
     monkeypatch.setattr(osm, "MAX_OBJECTS", 5)
     with pytest.raises(MapError, match="more than 5 objects"):
         read_map_file("region.osm", extract())
+
+
+def test_measures_and_slivers_do_not_displace_a_feature():
+    with_sliver = {"type": "MultiPolygon", "coordinates": [[SQUARE], [[[8, 46]] * 4]]}
+    [layer] = read_map_file("a.geojson", geojson(point(7, 45, 0, 0), with_sliver)).layers
+    assert [feature.location for feature in layer.features] == [(45, 7), (45.001, 7.001)]

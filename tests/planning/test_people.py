@@ -164,4 +164,13 @@ def test_an_impossible_pin_is_explained_and_costs_no_permit(lot, cause):
     report = planned(small({"pinned_lot": "Near"}, {"pinned_lot": lot}))
     assert lots(report) == {"1": "Near", "2": "Far"}
     assert reasons(report)["2"].startswith(f"The pin to {lot} could not be kept: {cause}")
-    assert report.plan.warnings == ("1 pin could not be kept. The list of people says why.",)
+    assert report.plan.warnings == ("1 pin could not be kept; those people still go first in the queue.",)
+
+
+def test_somebody_pinned_to_a_closed_lot_still_goes_first():
+    report = planned(
+        CloseLot("Near").apply(small({"current_lot": "Far"}, {"pinned_lot": "Near"})), keep_current=True
+    )
+    assert lots(report) == {"1": None, "2": "Far"}
+    assert "could not be kept: Near is closed. Number 1 of 2 in the queue (pinned," in reasons(report)["2"]
+    assert "Their place in Far goes to somebody ahead of them" in reasons(report)["1"]

@@ -83,3 +83,11 @@ def test_a_garbled_request_is_a_400(admin_client, example, body):
 def test_a_distance_that_could_be_thousands_is_refused():
     with pytest.raises(ValueError, match=r"Type 1250, or 1\.2500"):
         typed_distance("1.250", "m")
+
+
+def test_distances_typed_before_a_change_of_unit_are_not_saved(admin_client, example):
+    edits = {"edits": [[key(example.buildings, "Building 1"), key(example.lots, "Lot 1"), "300", "225"]]}
+    response = admin_client.post(
+        url("distances", example) + "?unit=ft", edits, content_type="application/json"
+    )
+    assert (response.status_code, load_campus(example).distances[0, 0]) == (409, 225)

@@ -112,3 +112,45 @@ def test_the_command_routes_with_an_extract(tmp_path, capsys):
     plan = json.loads(capsys.readouterr().out)
     assert plan["total_walk"] == pytest.approx(TO_ALONG / 0.3048, abs=0.3)
     assert plan["distances"] == {"typed": 0, "routed": 2, "estimated": 0}
+
+
+def test_an_extract_wanted_for_its_routes_adds_no_places(admin_client):
+    campus = stored(riverside())
+    campus.lots.get(name="Across").delete()
+    Import(admin_client, campus, ("map.osm", extract())).apply()
+    assert walks(campus) == [TO_ALONG]
+
+
+def points(*features):
+    items = [
+        {"geometry": {"type": "Point", "coordinates": at[::-1]}, "properties": props}
+        for at, props in features
+    ]
+    return json.dumps({"type": "FeatureCollection", "features": items}).encode()
+
+
+def test_unnamed_features_of_two_files_are_different_places(admin_client):
+    campus = stored(Campus())
+    Import(admin_client, campus, ("north_lots.geojson", points((ACROSS, {"capacity": 40})))).apply()
+    Import(admin_client, campus, ("south_lots.geojson", points((ALONG, {})))).apply()
+    Import(admin_client, campus, ("lots.geojson", points((HALL, {"capacity": 5, "descr": "Main"})))).apply()
+    imported = load_campus(campus)
+    assert list(imported.lot_index) == ["Car park 1 (north_lots)", "Car park 1 (south_lots)", "Main"]
+    assert [section.spaces for section in imported.sections] == [40, 5]
+
+
+def test_putting_back_keeps_the_paths_in_use_and_a_renamed_lot_itself(admin_client):
+    campus = stored(riverside())
+    run(admin_client, campus)
+    Import(admin_client, campus, ("map.osm", extract())).apply()
+    lot = campus.lots.get(name="Along").pk
+    edit_grid(
+        admin_client, campus, "lots", [str(lot), "name", "Renamed", "Along"], ["new-1", "name", "along", ""]
+    )
+    admin_client.post(url("run_put_back", campus, 1))
+    assert (campus.lots.get(name="Along").pk, walks(campus)) == (lot, [TO_ACROSS, TO_ALONG])
+
+
+def test_however_small_a_map_file_is_it_goes_to_the_worker(admin_client, settings):
+    settings.QUICK_JOB_SIZE = 30_000
+    assert "Waiting to start" in Import(admin_client, stored(Campus()), ("map.osm", extract())).words

@@ -209,3 +209,38 @@ def test_a_what_if_that_swaps_a_person_for_a_stand_in_is_not_published(admin_cli
     ]
     run(admin_client, campus, scenario=campus.scenarios.create(name="S", key="s", changes=changes).pk)
     assert "changes demand" in words_of(publish(admin_client, campus, 1))
+
+
+def test_an_import_that_would_clear_current_lots_says_so(admin_client, campus):
+    run(admin_client, campus)
+    publish(admin_client, campus, 1)
+    importing = Import(admin_client, campus, ("people.csv", people_csv(with_people(westville()).people)))
+    assert "This clears 1,290 current lots" in importing.words
+    assert "Nothing: the campus already has" in importing.send(**{"meaning-0-6": ""}).words
+
+
+def test_putting_inputs_back_can_leave_the_published_lots(admin_client, campus):
+    run(admin_client, campus)
+    publish(admin_client, campus, 1)
+    campus.people.filter(code="0001").update(rank=9999)
+    assert "no longer match the plan in force" in words_of(admin_client.get(url("run_put_back", campus, 1)))
+    admin_client.post(url("run_put_back", campus, 1), {"keep_lots": "on"})
+    assert (campus.people.get(code="0001").rank, campus.people.filter(current_lot=None).count()) == (1, 0)
+
+
+def test_a_published_closure_carries_into_the_next_run(admin_client, campus):
+    change = {"kind": "close", "id": "1", "lot": campus.lots.get(name="Lot 3").pk}
+    scenario = campus.scenarios.create(name="S", key="s", changes=[change])
+    run(admin_client, campus, scenario=scenario.pk)
+    publish(admin_client, campus, 1)
+    assert admin_client.get(url("campus", campus)).context["form"]["scenario"].value() == scenario.pk
+    run(admin_client, campus)
+    assert "assumes: Close Lot 3. This run does not." in words_of(
+        admin_client.get(url("run_publish", campus, 2))
+    )
+
+
+def test_erasing_reaches_somebody_who_is_only_in_a_file_awaiting_import(admin_client, example):
+    Import(admin_client, example, ("people.csv", people_csv([Person("secret", "Building 1", "Reserved")])))
+    assert admin_client.post(url("people_erase", example), {"code": "secret"}).status_code == 302
+    assert "secret" not in everything_stored()

@@ -96,3 +96,11 @@ def test_the_workbook_has_real_numbers_widths_and_frozen_headers(admin_client, e
     lots = workbook["Permits per lot"]
     assert (lots["F2"].value, lots["F2"].number_format) == (pytest.approx(0.092849, abs=1e-6), "0.0%")
     assert (lots.freeze_panes, lots.column_dimensions["G"].width > 20) == ("B2", True)
+
+
+def test_no_lot_shows_a_risk_above_the_ceiling(admin_client):
+    types = [PermitType("A", show_up=0.5), PermitType("B", show_up=0.5)]
+    campus = stored(campus_of(types, [("L", "A", 1), ("L", "B", 1)], {"H": {"A": 9, "B": 9}}, [1]))
+    assert "L 2 4 0 2.00 25.0%" in words_of(
+        run(admin_client, campus, "ceiling", max_risk=25)
+    )  # ½ × ½ in each

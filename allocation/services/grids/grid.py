@@ -13,6 +13,7 @@ from allocation.planning.differences import Differences
 from allocation.planning.names import MAX_NAME_LENGTH, name_key, tidy
 from allocation.services import history
 from allocation.services.database import editing
+from allocation.services.storing import rename
 
 NAME = "name"  # the key of the column of names
 NEW = "new-"  # how the key of a row that is not stored yet begins
@@ -143,12 +144,7 @@ def save_names(
     manager = model._default_manager
     names = {row: name for (row, column), name in values.items() if column == NAME}
     ids = {row: int(row) for row, _ in values if not row.startswith(NEW)}
-    renamed = {ids[row]: name for row, name in names.items() if row in ids}
-    # Two rows may swap names, so the old keys are let go first. A real key never starts with a space.
-    for pk in renamed:
-        manager.filter(pk=pk).update(key=f" {pk}")
-    for pk, name in renamed.items():
-        manager.filter(pk=pk).update(name=name, key=name_key(name))
+    rename(model, {ids[row]: name for row, name in names.items() if row in ids})
     new = {
         row: model(campus=campus, name=name, key=name_key(name))
         for row, name in names.items()

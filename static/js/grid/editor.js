@@ -70,7 +70,7 @@ function startEditor(form) {
   }
 
   async function send() {
-    const response = await fetch(location.pathname, {
+    const response = await fetch(`${location.pathname}?unit=${sheet.unit}`, {
       method: "POST",
       headers: { "Content-Type": "application/json", "X-CSRFToken": csrfToken() },
       body: JSON.stringify({ edits: sheet.edits() }),
@@ -78,6 +78,7 @@ function startEditor(form) {
     if (!response) throw new Error("The server could not be reached.");
     if (response.redirected) throw new Error("You have been logged out. Log in from another tab, then save again.");
     if (response.status === 413) throw new Error("That is too much at once. Undo, and paste it in parts.");
+    if (response.status === 409) throw new Error("Somebody has changed the campus’s unit. Note your changes, then reload the page.");
     if (response.status === 403) throw new Error("You may not change this campus.");
     if (!response.ok) throw new Error("The server could not save it.");
     return (await response.json()).problems;
