@@ -31,7 +31,6 @@ class RunForm(CrispyForm):
         widget=forms.NumberInput({"data-only-for": "method=ceiling"}),
     )
     name = NameField(label="Name for this run (optional)", required=False)
-
     scenario = RecordField(label="Plan for", required=False)
     keep_current = forms.BooleanField(
         label="Keep current lots",
@@ -49,7 +48,9 @@ class RunForm(CrispyForm):
 
     def __init__(self, data: Any, campus: models.Campus, scenario: models.Scenario | None = None) -> None:
         super().__init__(data, initial={"method": campus.method, "max_risk": percent_text(campus.max_risk)})
-        self.campus = campus
+        self.campus, in_force = campus, plan_in_force(campus)
+        # The seed of the plan in force keeps its waiting list in order.
+        self.usual_seed = (in_force or campus).seed
         self.scenarios = {each.pk: each for each in by_name(campus.scenarios.all())}
         field: Any = self.fields["scenario"]
         field.choices = [
@@ -58,13 +59,13 @@ class RunForm(CrispyForm):
         ]
         if scenario or not self.scenarios:
             field.widget, field.initial = forms.HiddenInput(), scenario and scenario.pk
-        elif (in_force := plan_in_force(campus)) and in_force.scenario_id:
-            field.initial, field.help_text = (
-                in_force.scenario_id,
-                "The plan in force was made with a what-if.",
-            )
+        elif in_force and in_force.scenario_id:
+            field.initial = in_force.scenario_id
+            field.help_text = "The plan in force was made with a what-if."
         self.has_people = campus.people.exists()
-        self.initial.update(seed=campus.seed, keep_current=campus.people.exclude(current_lot=None).exists())
+        self.initial.update(
+            seed=self.usual_seed, keep_current=campus.people.exclude(current_lot=None).exists()
+        )
         keep, seed = (["keep_current"], ["seed"]) if self.has_people else ([], [])
         details = Div("scenario", "name", *seed, css_class="field-columns wide")
         self.helper.layout = Layout("method", "max_risk", *keep, details)
@@ -77,7 +78,7 @@ class RunForm(CrispyForm):
 
     def options(self) -> Options:
         values = self.cleaned_data
-        seed = self.campus.seed if values["seed"] is None else values["seed"]
+        seed = self.usual_seed if values["seed"] is None else values["seed"]
         return Options(values["method"], values["max_risk"], values["keep_current"] and self.has_people, seed)
 
     def chosen_scenario(self) -> models.Scenario | None:

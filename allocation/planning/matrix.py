@@ -114,10 +114,8 @@ def linear_program(problem: Transport, arcs: Arcs, prices: Prices, shortfall_cos
     """
     families = [_everyone_parks(problem, arcs), _within_limits(problem, arcs), _within_holders(problem, arcs)]
     # A bundle of one arc is that variable's upper bound, which costs the simplex far less than a line.
-    alone = np.append(tally(problem.bundled.bundle, len(problem.bundles.most)) == 1, False) & np.append(
-        ~problem.bundles.exact, False
-    )
-    priced = np.concatenate([np.ones(len(prices.row) + len(prices.column), dtype=bool), ~alone[:-1]])
+    alone = (tally(problem.bundled.bundle, len(problem.bundles.most)) == 1) & ~problem.bundles.exact
+    priced = np.concatenate([np.ones(len(prices.row) + len(prices.column), dtype=bool), ~alone])
     line, variable, offset = [], [], 0
     for member, bounds in families:
         inside = np.flatnonzero((member >= 0) & priced[offset + member])
@@ -127,8 +125,8 @@ def linear_program(problem: Transport, arcs: Arcs, prices: Prices, shortfall_cos
     lines = int(priced.sum())
     entries = joined([*line, np.arange(lines)]), joined([*variable, len(arcs.row) + np.arange(lines)])
     exact = np.concatenate([bounds.exact for _, bounds in families])[priced]
-    arc_cost = prices._replace(bundle=np.where(alone[:-1], 0, prices.bundle)).of_arcs(arcs)
-    arc_most = np.where(alone, np.append(problem.bundles.most, 0), np.inf)[arcs.bundle]
+    arc_cost = prices._replace(bundle=np.where(alone, 0, prices.bundle)).of_arcs(arcs)
+    arc_most = np.append(np.where(alone, problem.bundles.most, np.inf), np.inf)[arcs.bundle]
     return Program(
         cost=np.concatenate([arc_cost, np.where(exact, shortfall_cost, -np.concatenate(prices)[priced])]),
         most=np.concatenate([arc_most, np.full(lines, np.inf)]),

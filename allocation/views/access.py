@@ -15,7 +15,8 @@ from allocation.forms.accounts import InviteForm, NewAccountForm, RoleForm
 from allocation.models import Role
 from allocation.services import access
 from allocation.sign_on import INVITATION
-from allocation.views.common import for_owners, link_to, posted, user_of
+from allocation.views.common import link_to, posted, user_of
+from allocation.views.roles import for_owners
 
 
 @for_owners

@@ -21,15 +21,9 @@ from allocation.services.loading import load_counts
 from allocation.services.publishing import plan_in_force
 from allocation.services.runs import listed_runs, request_run
 from allocation.views import jobs
-from allocation.views.common import (
-    Editing,
-    confirm_deletion,
-    for_editors,
-    for_owners,
-    for_viewers,
-    posted,
-    user_of,
-)
+from allocation.views.common import posted, user_of
+from allocation.views.roles import for_editors, for_owners, for_viewers
+from allocation.views.saving import Editing, confirm_deletion
 
 
 def home(request: HttpRequest) -> HttpResponse:

@@ -17,7 +17,8 @@ from allocation.reports.formats import minutes
 from allocation.services.grids import distances, headcounts, lots
 from allocation.services.grids.coordinates import Coordinates
 from allocation.services.grids.grid import Edit, Grid, GridError
-from allocation.views.common import for_editors, user_of
+from allocation.views.common import user_of
+from allocation.views.roles import for_editors
 
 
 class Sheet(Protocol):

@@ -11,7 +11,8 @@ from allocation.reports.changes import difference_table
 from allocation.services import history, restoring
 from allocation.services.loading import load_campus
 from allocation.services.publishing import plan_in_force
-from allocation.views.common import for_editors, user_of
+from allocation.views.common import user_of
+from allocation.views.roles import for_editors
 
 
 @for_editors

@@ -14,12 +14,8 @@ from allocation.services.loading import load_campus
 from allocation.tables.export import campus_workbook
 from allocation.tables.files import MAX_FILE_BYTES
 from allocation.views import jobs
-from allocation.views.common import (
-    download,
-    for_editors,
-    posted,
-    user_of,
-)
+from allocation.views.common import download, posted, user_of
+from allocation.views.roles import for_editors
 
 
 @for_editors
@@ -34,6 +30,7 @@ def start(request: HttpRequest, campus: models.Campus) -> HttpResponse:
         "campus": campus,
         "section": "import",
         "form": form,
+        "waiting": campus.uploads.filter(author=user_of(request)).order_by("-pk"),
         "limits": limits,
         "max_bytes": MAX_FILE_BYTES,
     }

@@ -10,7 +10,8 @@ from django.views.decorators.http import require_POST
 from allocation import models
 from allocation.services import jobs
 from allocation.tasks import dispatch, recover_lost_jobs
-from allocation.views.common import for_editors, for_viewers, user_of
+from allocation.views.common import user_of
+from allocation.views.roles import for_editors, for_viewers
 
 Kind, State = models.Job.Kind, models.Job.State
 

@@ -19,11 +19,9 @@ from allocation.services import maps
 from allocation.services.changing import Author, ConflictError
 from allocation.services.loading import by_name, load_counts, location_of
 from allocation.tables.typed import typed_point
-from allocation.views.common import (
-    confirm_deletion,
-    for_editors,
-    user_of,
-)
+from allocation.views.common import user_of
+from allocation.views.roles import for_editors
+from allocation.views.saving import confirm_deletion
 
 
 def background(campus: models.Campus) -> dict[str, Any]:

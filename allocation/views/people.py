@@ -9,14 +9,9 @@ from allocation.forms.people import EraseForm, PeopleFilterForm, PersonForm
 from allocation.planning.phrases import people as count_of_people
 from allocation.services import people
 from allocation.services.erasing import erase_person
-from allocation.views.common import (
-    Editing,
-    confirm_deletion,
-    for_editors,
-    for_owners,
-    posted,
-    user_of,
-)
+from allocation.views.common import posted, user_of
+from allocation.views.roles import for_editors, for_owners
+from allocation.views.saving import Editing, confirm_deletion
 
 STILL_IN_RUNS = (
     "Earlier runs and the history still name them. An owner can remove that too, with Erase a person."

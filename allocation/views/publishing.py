@@ -11,13 +11,10 @@ from allocation.reports.versus import Versus
 from allocation.services import publishing
 from allocation.services.loading import load_campus
 from allocation.services.runs import load_report
-from allocation.views.common import (
-    for_editors,
-    posted,
-    saved,
-    user_of,
-)
+from allocation.views.common import posted, user_of
+from allocation.views.roles import for_editors
 from allocation.views.runs import find_run
+from allocation.views.saving import saved
 
 MOVES_SHOWN = 10
 

@@ -15,13 +15,9 @@ from allocation.services import records
 from allocation.services.changing import Author, distance_fields
 from allocation.services.deleting import delete_record, what_goes_with
 from allocation.services.loading import Record, by_name
-from allocation.views.common import (
-    Editing,
-    confirm_deletion,
-    for_editors,
-    posted,
-    user_of,
-)
+from allocation.views.common import posted, user_of
+from allocation.views.roles import for_editors
+from allocation.views.saving import Editing, confirm_deletion
 
 # The name of each model's list page, and the stem of its other pages' names.
 PAGES: dict[type[Named], str] = {

@@ -21,8 +21,9 @@ from allocation.reports.report import Report
 from allocation.reports.table import Table
 from allocation.services import runs
 from allocation.services.publishing import plan_in_force
-from allocation.views.common import View, for_editors, for_viewers, may_see_people
+from allocation.views.common import View
 from allocation.views.maps import background
+from allocation.views.roles import for_editors, for_viewers, may_see_people
 
 Context = dict[str, Any]
 Tab = Callable[[HttpRequest, models.Run, Report], Context]

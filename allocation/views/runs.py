@@ -16,14 +16,9 @@ from allocation.reports.people import outcomes
 from allocation.services import runs
 from allocation.services.publishing import plan_in_force
 from allocation.views import jobs
-from allocation.views.common import (
-    confirm_deletion,
-    download,
-    for_editors,
-    for_viewers,
-    may_see_people,
-    user_of,
-)
+from allocation.views.common import download, user_of
+from allocation.views.roles import for_editors, for_viewers, may_see_people
+from allocation.views.saving import confirm_deletion
 
 
 def find_run(campus: models.Campus, number: int) -> models.Run:

@@ -8,13 +8,9 @@ from allocation.forms.runs import RunForm
 from allocation.forms.scenarios import CHANGE_FORMS, ScenarioForm
 from allocation.services import scenarios
 from allocation.services.loading import by_name
-from allocation.views.common import (
-    Editing,
-    for_editors,
-    posted,
-    saved,
-    user_of,
-)
+from allocation.views.common import posted, user_of
+from allocation.views.roles import for_editors
+from allocation.views.saving import Editing, saved
 
 
 @for_editors

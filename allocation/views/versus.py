@@ -8,10 +8,8 @@ from allocation.forms.runs import CompareForm
 from allocation.reports.charts import versus_chart
 from allocation.reports.versus import Versus
 from allocation.services.runs import load_report, same_people
-from allocation.views.common import (
-    download,
-    for_viewers,
-)
+from allocation.views.common import download
+from allocation.views.roles import for_viewers
 
 
 @for_viewers

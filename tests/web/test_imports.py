@@ -124,3 +124,8 @@ def test_forgotten_uploads_do_not_pile_up(admin_client, empty):
     models.Upload.objects.update(created_at=timezone.now() - timedelta(days=2))
     Import(admin_client, empty, MIXED / "buildings.csv")
     assert [file.name for file in models.UploadedFile.objects.all()] == ["buildings.csv"]
+
+
+def test_an_upload_that_was_left_can_be_found_again(admin_client, empty):
+    path = Import(admin_client, empty, MIXED / "lots.csv").path
+    assert f'href="{path}"' in admin_client.get(url("import", empty)).text

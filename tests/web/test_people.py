@@ -244,3 +244,10 @@ def test_erasing_reaches_somebody_who_is_only_in_a_file_awaiting_import(admin_cl
     Import(admin_client, example, ("people.csv", people_csv([Person("secret", "Building 1", "Reserved")])))
     assert admin_client.post(url("people_erase", example), {"code": "secret"}).status_code == 302
     assert "secret" not in everything_stored()
+
+
+def test_the_seed_of_the_plan_in_force_is_offered_again(admin_client, campus):
+    run(admin_client, campus, seed=5)
+    publish(admin_client, campus, 1)
+    run(admin_client, campus, seed=6)
+    assert admin_client.get(url("campus", campus)).context["form"]["seed"].value() == 5

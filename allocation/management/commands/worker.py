@@ -8,6 +8,7 @@ import threading
 import time
 import uuid
 from argparse import SUPPRESS, ArgumentParser
+from pathlib import Path
 from typing import Any
 
 from django.core.management import call_command
@@ -37,7 +38,7 @@ class Command(BaseCommand):
         for number in signal.SIGINT, signal.SIGTERM:
             signal.signal(number, lambda *_: stopping.set())
         if until_input_ends:  # which it does however `serve` ends, even if it is killed
-            threading.Thread(target=_stop_when_input_ends, daemon=True).start()
+            threading.Thread(target=_stop_at_end_of, args=(_detached_input(),), daemon=True).start()
         warm_up = process_context().Process()
         warm_up.start()
         warm_up.join()
@@ -85,6 +86,14 @@ def _tidy() -> None:
     DBTaskResult.objects.filter(enqueued_at__lt=timezone.now() - jobs.KEPT_FOR).delete()
 
 
-def _stop_when_input_ends() -> None:
-    os.read(sys.stdin.fileno(), 1)
+def _detached_input() -> int:
+    """On Windows, a process that inherits a pipe on which another is waiting hangs as it starts."""
+    pipe = os.dup(sys.stdin.fileno())
+    with Path(os.devnull).open() as nothing:
+        os.dup2(nothing.fileno(), sys.stdin.fileno())
+    return pipe
+
+
+def _stop_at_end_of(pipe: int) -> None:
+    os.read(pipe, 1)
     stopping.set()

@@ -1,0 +1,48 @@
+"""Which role a page under a campus needs."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from django.core.exceptions import (
+    ObjectDoesNotExist,
+    PermissionDenied,
+)
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404
+
+from allocation import models
+from allocation.models import Role
+from allocation.services.access import role_in
+from allocation.views.common import View, user_of
+
+
+def _for_role(least: Role) -> Callable[[View], View]:
+    """Hands a view the campus that the address names. To an outsider, it does not exist."""
+
+    def decorate(view: View) -> View:
+        @wraps(view)
+        def with_campus(request: HttpRequest, campus_id: int, **kwargs: Any) -> HttpResponse:
+            campus = get_object_or_404(models.Campus, pk=campus_id)
+            if (role := role_in(campus, user_of(request))) is None:
+                raise Http404
+            if role < (least if request.method in ("GET", "HEAD") else max(least, Role.EDITOR)):
+                raise PermissionDenied
+            request.role = role  # type: ignore[attr-defined]
+            try:
+                return view(request, campus, **kwargs)
+            except ObjectDoesNotExist as error:
+                raise Http404 from error
+
+        return with_campus
+
+    return decorate
+
+
+for_viewers = _for_role(Role.VIEWER)  # to look; posting to such a page still takes an editor
+for_editors = _for_role(Role.EDITOR)
+for_owners = _for_role(Role.OWNER)
+
+
+def may_see_people(request: HttpRequest) -> bool:
+    return getattr(request, "role", 0) >= Role.EDITOR
