@@ -89,6 +89,16 @@ def renewal(size: str) -> Campus:
     return CloseLot("Lot 1").apply(replace(campus, people=tuple(people)))
 
 
+def scattered_holders(size: str) -> Campus:
+    """Everybody holds a lot drawn at random, so the plan itself has some fourteen times as many rows."""
+    campus = with_people(simple(size))
+    drawn = np.random.default_rng(1).integers(0, len(campus.lots), len(campus.people)).tolist()
+    people = (
+        p._replace(current_lot=campus.lots[lot].name) for p, lot in zip(campus.people, drawn, strict=True)
+    )
+    return replace(campus, people=tuple(people))
+
+
 def write_csv_files(campus: Campus, folder: Path) -> Path:
     folder.mkdir(exist_ok=True)
     for name, rows in campus_tables(campus).items():

@@ -90,6 +90,10 @@ def hard_paths() -> None:
             campus = build(size)
             seconds, _ = timed(partial(make_plan, campus, Options(keep_current=bool(campus.people))))
             show(f"{name} ({seconds:.2f} s)", seconds / simple, "×", under=3)
+        seconds, _ = timed(
+            partial(make_plan, campuses.scattered_holders(size), Options(keep_current=True)), 3
+        )
+        show(f"current lots drawn at random, kept ({seconds:.2f} s)", seconds / simple, "×")
 
 
 def routing() -> None:

@@ -78,7 +78,7 @@ def _limits(
     if options.method == "ceiling":
         return network, ceiling_limits(supply, options.max_risk), None
     start = supply.start
-    if options.keep_current and campus.people:
+    if options.keep_current and campus.people and supply.oversellable.any():
         # Holders are known by lot, not by section, so within a lot they are spread at equal risk.
         start = equal_risk_limits(supply, build_network(campus, _holders(campus), network.pools), start)
     return network, equal_risk_limits(supply, network, start), None
