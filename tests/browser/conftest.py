@@ -21,7 +21,10 @@ def chromium():
 
 @pytest.fixture
 def page(chromium):
-    """A page that fails its test on a console error or a request to anywhere but loopback."""
+    """A page that fails its test on a console error or a request to anywhere but loopback.
+
+    Ask for it after `installation`, so that it closes before that server does.
+    """
     context = chromium.new_context(viewport={"width": 1360, "height": 900})
     context.grant_permissions(["clipboard-read", "clipboard-write"])
     page = context.new_page()

@@ -10,7 +10,7 @@ from tests.browser.steps import cell, click, download, first_start, paste, save_
 MARKUP, FORMULA = "<b>A&B</b>", "=1+1"
 
 
-def test_a_campus_made_by_hand_is_run_charted_and_downloaded(page, installation, tmp_path):
+def test_a_campus_made_by_hand_is_run_charted_and_downloaded(installation, page, tmp_path):
     first_start(page, installation.serve())
     click(page, "New campus")
     page.get_by_label("Name").fill(MARKUP)

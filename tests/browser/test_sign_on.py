@@ -8,7 +8,7 @@ from tests.identity_provider import Provider
 SIGN_ON = "Continue with your university account"
 
 
-def test_single_sign_on_lets_in_only_the_invited(page, installation):
+def test_single_sign_on_lets_in_only_the_invited(installation, page):
     def sign_on_as(subject, words):
         provider.subject = subject
         click(page, SIGN_ON)
