@@ -1,1 +1,41 @@
-"""The mathematics: frozen dataclasses in, a plan out. No Django."""
+"""The mathematics: frozen dataclasses in, a plan out. No Django.
+
+In the order in which data flows:
+
+What goes in and out
+    campus        the inputs, and their largest values
+    fields        each plain input, declared once for forms, files, storage and the history
+    plan          the options of a run, and its answer
+    whatif        changes to a campus
+    readiness     what a campus lacks before it can be planned
+    locations     coordinates that look wrong
+    pins          why a pin cannot be kept
+
+Making a plan
+    planner       the steps below, in turn; start here
+    network       who may park where, as arrays
+    admission     limits and the queue together
+    risk          the chance of overflow
+    limits        limits by a ceiling or by equal risk
+    published     limits by the paper's formula
+    queue         the order of the queue
+    flow          going down a queue in bulk, by maximum flow
+    waiting       why people wait
+    placement     the fewest moves, then the least walk
+    seating       which named person gets which of their group's lots
+    comparison    the same people without the reserved rule
+    verify        the independent checker
+
+The solver behind placement and comparison
+    solve         a transportation problem through `linprog`
+    parts         its independent parts
+    pricing       a guess at its prices
+    matrix        its linear program
+
+After a plan
+    explain       sensitivity, and waiting against the ceiling
+    more_spaces   where ten more spaces would help
+    differences   what differs between two campuses
+
+Small helpers: names (matching and order), phrases (English and numbers as text), rounding.
+"""

@@ -1,1 +1,40 @@
-"""Every write to the database, one transaction each, and loading it into dataclasses."""
+"""Every write to the database, one transaction each, and loading it into dataclasses.
+
+In the order in which data flows:
+
+Editing a campus
+    campuses      creating one, its settings, and the example
+    records       saving a permit type, lot or building from its form
+    people        finding and saving a person
+    grids/        saving the changed cells of a grid
+    maps          coordinates, paths and routed walks
+    scenarios     what-ifs
+    deleting      deleting a record, and what goes with it
+    erasing       erasing a person from everything
+    changing      around each form's save: a colleague's conflicting change, and the history
+    history       the change history
+
+Importing
+    importing     an upload, from its files to Apply
+    previewing    reading it as the user has corrected it; writes nothing
+    map_sheets    a map's layers as sheets
+
+Between rows and dataclasses
+    loading       a stored campus to dataclasses
+    storing       dataclasses to a stored campus
+    person_rows   both ways, for people
+    database      transactions and bulk statements
+
+Runs
+    runs          asking for one, solving it and reading it
+    packing       its inputs and result as bytes, with `old_formats` for earlier releases'
+    jobs          a job's states
+    work          doing a job
+    publishing    making a run the plan in force
+    restoring     put-back: a campus back to a run's inputs. Restoring a backup is in `backups`
+
+The installation
+    accounts      the first administrator and passwords
+    access        roles and invitations
+    backups       backup and restore
+"""

@@ -1,1 +1,35 @@
-"""Spreadsheets to and from the planning dataclasses. No Django."""
+"""Spreadsheets to and from the planning dataclasses. No Django.
+
+In the order in which data flows. `load` does all of it for the command, and `services.previewing` for the browser.
+
+Bytes to sheets
+    files            any file; start here
+    text_files       CSV, with `decoding` for its encoding
+    workbook_files   Excel and OpenDocument, with `workbook_scan` and `cell_formats` for what calamine misses
+    sheet            the result: a plain grid of cells
+
+What a sheet means
+    meanings         the tables, their columns, and the headings that people give them
+    layout           which table a sheet holds
+    guess_columns    its header row, and each column's meaning
+
+Sheets into a campus
+    merge            all the steps below, all or nothing; start here
+    draft            the campus while it is being merged
+    table            a sheet seen through its layout: cells by meaning
+    rows             which rows are data, and which are titles, totals or notes
+    read_settings, read_types, read_lots, read_buildings, read_distances, read_people
+                     one table each
+    read_fields      the cells of the fields that `planning.fields` declares
+    references       names in cells
+    numbers          numbers in cells
+    coordinates      latitude and longitude
+    problems         what is wrong, and where
+
+A campus to sheets
+    export           the tables
+    routes           routed walks, both ways
+    workbook         rows to an Excel file
+
+`typed` reads one value typed into the browser.
+"""
