@@ -1,13 +1,16 @@
 """A run's inputs and result as bytes: compressed JSON, with distances as exact binary numbers.
 
-Stored runs must open in every later release. To change the layout, raise FORMAT_VERSION and keep reading
-the earlier ones.
+Stored runs must open in every later release. Everything is packed under the name that its dataclass gives it, and a
+name that is missing takes the dataclass's default, so a new field needs nothing here. For any other change, raise
+FORMAT_VERSION and add a step to `services.old_formats`.
 """
 
 import base64
+import dataclasses
 import json
 import zlib
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -25,99 +28,104 @@ from allocation.planning.campus import (
     Section,
 )
 from allocation.planning.plan import Assignment, Options, Placements, Plan, SectionResult, Waiting
+from allocation.services import old_formats
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 Packed = bytes | memoryview
+Columns = dict[str, Sequence[Any]]
+
+# The attributes that are tables of records, and what each record is.
+_CAMPUS_TABLES = {"permit_types": PermitType, "lots": Lot, "sections": Section, "buildings": Building}
+_PLAN_TABLES = {
+    "sections": SectionResult,
+    "assignments": Assignment,
+    "waitlist": Waiting,
+    "without_reserved": Assignment,
+}
 
 
 def pack_campus(campus: Campus) -> bytes:
     """Without its people, who are only counted here: see `pack_people`."""
-    return pack(
-        {
-            "name": campus.name,
-            "notes": campus.notes,
-            "unit": campus.unit,
-            "detour_factor": campus.detour_factor,
-            "permit_types": [
-                [t.name, t.reserved, t.show_up, t.priority, t.max_walk] for t in campus.permit_types
-            ],
-            "lots": [[lot.name, lot.location] for lot in campus.lots],
-            "sections": [[s.lot, s.permit_types, s.spaces, s.permit_limit] for s in campus.sections],
-            "buildings": [[b.name, b.headcounts, b.location] for b in campus.buildings],
-            "counted": sorted([*group, count] for group, count in campus.demand.items())
-            if campus.people
-            else [],
-            "routes": _routes_json(campus.routes),
-            "distances": _pack_matrix(campus.distances),
-        }
-    )
+    data = _by_name(campus, _CAMPUS_TABLES)
+    people = data.pop("people")
+    data["counted"] = sorted([*group, count] for group, count in campus.demand.items()) if people else []
+    return pack(data | {"routes": _routes_json(campus.routes), "distances": _pack_matrix(campus.distances)})
 
 
 def unpack_campus(packed: Packed, people: Packed | None = None) -> Campus:
     """Without `people`, their counts take the place of the headcounts."""
-    data = unpack(packed)
-    if data["counted"] and not people:
-        counts = {name: {row[0]: 0 for row in data["permit_types"]} for name, _, _ in data["buildings"]}
-        for building, permit_type, count in data["counted"]:
+    data = old_formats.current_campus(unpack(packed))
+    buildings = data["buildings"]["name"]
+    if (counted := data.pop("counted")) and not people:
+        counts = {name: dict.fromkeys(data["permit_types"]["name"], 0) for name in buildings}
+        for building, permit_type, count in counted:
             counts[building][permit_type] = count
-        data["buildings"] = [(name, counts[name], at) for name, _, at in data["buildings"]]
-    shape = len(data["buildings"]), len(data["lots"])
-    return Campus(
-        name=data["name"],
-        notes=data["notes"],
-        unit=data["unit"],
-        detour_factor=data["detour_factor"],
-        permit_types=tuple(PermitType(*row) for row in data["permit_types"]),
-        lots=tuple(Lot(name, _point(location)) for name, location in data["lots"]),
-        sections=tuple(Section(lot, tuple(types), *numbers) for lot, types, *numbers in data["sections"]),
-        buildings=tuple(Building(name, counts, _point(at)) for name, counts, at in data["buildings"]),
-        distances=_unpack_matrix(data["distances"], shape),
-        routes=_routes_from(data["routes"]),
-        people=unpack_people(people) if people else (),
-    )
+        data["buildings"]["headcounts"] = list(counts.values())
+    data["distances"] = _unpack_matrix(data["distances"], (len(buildings), len(data["lots"]["name"])))
+    data["routes"] = _routes_from(data["routes"])
+    return Campus(**_from_names(data, _CAMPUS_TABLES), people=unpack_people(people) if people else ())
 
 
 def pack_people(people: Sequence[Person]) -> bytes | None:
-    """By column, which compresses and parses better."""
-    return pack(dict(zip(Person._fields, zip(*people, strict=True), strict=True))) if people else None
+    return pack(_columns(Person, people)) if people else None
 
 
 def unpack_people(packed: Packed) -> tuple[Person, ...]:
-    columns = unpack(packed)
-    return tuple(map(Person._make, zip(*(columns[field] for field in Person._fields), strict=True)))
+    return _records(Person, unpack(packed))
 
 
 def pack_plan(plan: Plan) -> bytes:
-    return pack(
-        {
-            "sections": [[s.limit, s.holders, s.risk, s.turned_away, s.parked] for s in plan.sections],
-            "assignments": plan.assignments,
-            "waitlist": plan.waitlist,
-            "without_reserved": plan.without_reserved,
-            "psi": plan.psi,
-            "placements": [plan.placements.section, plan.placements.queue_place],
-            "moved": plan.moved,
-            "lost": plan.lost,
-            "warnings": plan.warnings,
-        }
-    )
+    """Without its options, which are columns of the run."""
+    data = _by_name(plan, _PLAN_TABLES)
+    del data["options"]
+    return pack(data | {"placements": vars(plan.placements)})
 
 
 def unpack_plan(packed: Packed, options: Options) -> Plan:
-    data = unpack(packed)
-    return Plan(
-        options=options,
-        sections=tuple(SectionResult(*row) for row in data["sections"]),
-        assignments=tuple(map(Assignment._make, data["assignments"])),
-        waitlist=tuple(map(Waiting._make, data["waitlist"])),
-        without_reserved=tuple(map(Assignment._make, data["without_reserved"])),
-        psi=data["psi"],
-        placements=Placements(*map(tuple, data["placements"])),
-        moved=data["moved"],
-        lost=data["lost"],
-        warnings=tuple(data["warnings"]),
+    data = old_formats.current_plan(unpack(packed))
+    data["placements"] = Placements(**{name: tuple(each) for name, each in data["placements"].items()})
+    return Plan(options=options, **_from_names(data, _PLAN_TABLES))
+
+
+def _by_name(whole: Campus | Plan, tables: dict[str, type]) -> dict[str, Any]:
+    data = {field.name: getattr(whole, field.name) for field in dataclasses.fields(whole)}
+    return (
+        data
+        | {name: _columns(kind, data[name]) for name, kind in tables.items()}
+        | {"format": FORMAT_VERSION}
     )
+
+
+def _from_names(data: dict[str, Any], tables: dict[str, type]) -> dict[str, Any]:
+    return {
+        name: _records(tables[name], value) if name in tables else _frozen(value)
+        for name, value in data.items()
+        if name != "format"
+    }
+
+
+def _columns(kind: Any, records: Sequence[Any]) -> Columns:
+    """By column, which compresses and parses better."""
+    if dataclasses.is_dataclass(kind):
+        return {f.name: [getattr(record, f.name) for record in records] for f in dataclasses.fields(kind)}
+    return dict(zip(kind._fields, zip(*records, strict=True) if records else repeat(()), strict=False))
+
+
+def _records(kind: Any, columns: Columns) -> tuple[Any, ...]:
+    if dataclasses.is_dataclass(kind):
+        make: Callable[..., Any] = kind  # type: ignore[assignment]
+        read = [map(_point if name == "location" else _frozen, values) for name, values in columns.items()]
+        return tuple(make(**dict(zip(columns, row, strict=True))) for row in zip(*read, strict=True))
+    # The long tables are named tuples, which are built without keywords for speed.
+    filled: list[Iterable[Any]] = [
+        columns[name] if name in columns else repeat(kind._field_defaults[name]) for name in kind._fields
+    ]
+    return tuple(map(kind._make, zip(*filled, strict=False)))
+
+
+def _frozen(value: Any) -> Any:
+    return tuple(map(_frozen, value)) if isinstance(value, list) else value
 
 
 def pack_routes(routes: Routes) -> bytes:

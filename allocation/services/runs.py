@@ -31,6 +31,10 @@ DOUBLE_CLICK = timedelta(seconds=3)
 PUBLISHED_RUNS_STAY = "A published run is a record of what was decided, and cannot be deleted."
 
 
+class NewerRunError(Exception):
+    """The run was stored by a later release, whose figures this one might misread."""
+
+
 def request_run(
     *,
     campus: models.Campus,
@@ -96,7 +100,8 @@ def solve_run(job: models.Job, progress: Progress) -> Store:
     inputs = packing.unpack_campus(run.inputs, run.people)
     plan = make_plan(inputs, options_of(run), progress)
     gains = more_spaces.gains(inputs, plan) if more_spaces.is_quick(inputs) else None
-    return _storing(run, result=packing.pack_plan(plan), headline=_headline(inputs, plan), gains=gains)
+    result = {"result": packing.pack_plan(plan), "format_version": packing.FORMAT_VERSION}
+    return _storing(run, **result, headline=_headline(inputs, plan), gains=gains)
 
 
 def try_more_spaces(job: models.Job, progress: Progress) -> Store:
@@ -116,11 +121,13 @@ def finished_runs(campus: models.Campus) -> QuerySet[models.Run]:
 
 def campus_before_what_if(run: models.Run) -> Campus:
     """The campus itself, as it was when the run was made."""
+    _require_known_format(run)
     return packing.unpack_campus(run.base_inputs or run.inputs, run.base_people or run.people)
 
 
 def load_report(run: models.Run, *, people: bool = False) -> Report:
     """Without `people`, the report holds no personal data."""
+    _require_known_format(run)
     columns = ["result", "inputs", *(["people"] if people else [])]
     result, *inputs = models.Run.objects.values_list(*columns).get(pk=run.pk)
     return Report(
@@ -174,6 +181,11 @@ def _request(run: models.Run, options: Options, size: int, read_after: int) -> m
         return run.jobs.create(
             campus=campus, author=run.author, kind=Kind.RUN, arguments={"digest": digest, "size": size}
         )
+
+
+def _require_known_format(run: models.Run) -> None:
+    if run.format_version > packing.FORMAT_VERSION:
+        raise NewerRunError
 
 
 def _storing(run: models.Run, **values: Any) -> Store:

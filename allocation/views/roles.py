@@ -9,11 +9,12 @@ from django.core.exceptions import (
     PermissionDenied,
 )
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404
+from django.shortcuts import get_object_or_404, render
 
 from allocation import models
 from allocation.models import Role
 from allocation.services.access import role_in
+from allocation.services.runs import NewerRunError
 from allocation.views.common import View, user_of
 
 
@@ -33,6 +34,8 @@ def _for_role(least: Role) -> Callable[[View], View]:
                 return view(request, campus, **kwargs)
             except ObjectDoesNotExist as error:
                 raise Http404 from error
+            except NewerRunError:
+                return render(request, "runs/newer.html", status=409)
 
         return with_campus
 
