@@ -8,94 +8,52 @@ from crispy_forms.layout import HTML, Div, Fieldset, Layout
 from django import forms
 
 from allocation import models
-from allocation.forms.fields import (
-    CoordinatesField,
-    CrispyForm,
-    NameField,
-    ShowUpField,
-    number_text,
-    percent_text,
-)
-from allocation.planning.campus import (
-    MAX_DETOUR_FACTOR,
-    MAX_DISTANCE,
-    MAX_NOTES_LENGTH,
-    MAX_PEOPLE,
-    MAX_PRIORITY,
-    MAX_SPACES,
-)
+from allocation.forms.declared import DeclaredForm, initial_values
+from allocation.forms.fields import CoordinatesField, CrispyForm, NameField
+from allocation.planning.campus import MAX_NOTES_LENGTH, MAX_PEOPLE
 from allocation.planning.differences import distance_text, point_text
+from allocation.planning.fields import CAMPUS_FIELDS, LOT_FIELDS, SECTION_FIELDS, TYPE_FIELDS, FieldSet
 from allocation.services.loading import by_name, location_of
 from allocation.services.records import SectionInput
 from allocation.tables.typed import typed_distance
 
 
-class NewCampusForm(CrispyForm):
+class NewCampusForm(DeclaredForm):
+    declared = FieldSet(CAMPUS_FIELDS["unit"])
     name = NameField()
-    unit = forms.ChoiceField(
-        label="Distances are in",
-        choices=[("m", "Metres"), ("ft", "Feet")],
-        initial="m",
-        widget=forms.RadioSelect,
-    )
     notes = forms.CharField(required=False, max_length=MAX_NOTES_LENGTH, widget=forms.Textarea({"rows": 3}))
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["unit"].label, self.fields["unit"].initial = "Distances are in", "m"
+        self.order_fields(["name", "unit", "convert", *self.declared.names])
 
 
 class CampusForm(NewCampusForm):
+    declared = CAMPUS_FIELDS
     convert = forms.BooleanField(
         label="If the unit changes, convert the distances already typed",
         help_text="Untick this if the numbers were right and only the unit was wrong.",
         required=False,
         initial=True,
     )
-    detour_factor = forms.FloatField(
-        help_text="A distance that is neither typed nor routed is the straight line times this. 1.35 is typical.",
-        min_value=1,
-        max_value=MAX_DETOUR_FACTOR,
-    )
-    field_order = ["name", "unit", "convert", "detour_factor"]
 
     def __init__(self, data: Any, campus: models.Campus) -> None:
-        super().__init__(
-            data, initial={name: getattr(campus, name) for name in ("name", "unit", "detour_factor", "notes")}
-        )
+        initial = {"name": campus.name, "notes": campus.notes} | initial_values(CAMPUS_FIELDS, campus)
+        super().__init__(data, initial=initial, unit=campus.unit)
+        unit, *others = self.usual()
+        self.helper.layout = Layout("name", unit, "convert", *others, *self.folded(), "notes")
 
 
-class PermitTypeForm(CrispyForm):
+class PermitTypeForm(DeclaredForm):
+    declared = TYPE_FIELDS
     name = NameField(help_text="For example Staff, Student or Reserved.")
-    reserved = forms.TypedChoiceField(
-        label="Kind",
-        choices=[
-            ("shared", "Shared: more permits than spaces, since not everyone comes every day"),
-            ("reserved", "Reserved: one holder for each space, never oversold"),
-        ],
-        coerce=lambda kind: kind == "reserved",
-        widget=forms.RadioSelect,
-    )
-    show_up = ShowUpField(required=False)
-    priority = forms.IntegerField(
-        help_text="When permits run short, priority 1 is served first, then 2, and so on.",
-        min_value=1,
-        max_value=MAX_PRIORITY,
-    )
-    max_walk = forms.FloatField(
-        help_text="Holders are never sent farther than this. Leave it empty for no limit.",
-        required=False,
-        min_value=0,
-        max_value=MAX_DISTANCE,
-    )
 
     def __init__(self, data: Any, permit_type: models.PermitType) -> None:
-        initial = {
-            "name": permit_type.name,
-            "reserved": "reserved" if permit_type.reserved else "shared",
-            "show_up": percent_text(permit_type.show_up),
-            "priority": permit_type.priority,
-            "max_walk": number_text(permit_type.max_walk),
-        }
-        super().__init__(data, initial=initial)
-        self.fields["max_walk"].label = f"Longest walk ({permit_type.campus.unit})"
+        initial = {"name": permit_type.name} | initial_values(TYPE_FIELDS, permit_type)
+        super().__init__(data, initial=initial, unit=permit_type.campus.unit)
         self.fields["show_up"].widget.attrs["data-only-for"] = "reserved=shared"
+        self.helper.layout = Layout("name", *self.usual(), *self.folded())
 
     def clean_name(self) -> str:
         if ";" in self.cleaned_data["name"]:
@@ -113,16 +71,13 @@ class PermitTypeForm(CrispyForm):
         return show_up
 
 
-class SectionForm(CrispyForm):
+class SectionForm(DeclaredForm):
+    declared = SECTION_FIELDS
     permit_types = forms.TypedMultipleChoiceField(
         label="Permit types that may use these spaces",
         coerce=int,
         widget=forms.CheckboxSelectMultiple,
         error_messages={"required": "Tick at least one permit type."},
-    )
-    spaces = forms.IntegerField(min_value=0, max_value=MAX_SPACES)
-    permit_limit = forms.IntegerField(
-        help_text="Leave it empty to have it worked out.", required=False, min_value=0, max_value=MAX_PEOPLE
     )
 
     def __init__(self, *args: Any, types: Sequence[models.PermitType], **kwargs: Any) -> None:
@@ -131,7 +86,8 @@ class SectionForm(CrispyForm):
         field.choices = [(permit_type.pk, permit_type.name) for permit_type in types]
         self.helper.layout = Layout(
             InlineCheckboxes("permit_types"),
-            Div("spaces", "permit_limit", css_class="field-columns"),
+            Div(*self.usual(), css_class="field-columns"),
+            *self.folded(),
             "DELETE",
         )
 
@@ -142,20 +98,22 @@ class BaseSectionFormSet(forms.BaseFormSet):
         form.fields["DELETE"].label = "Remove this section"
 
 
-class LotForm(CrispyForm):
+class LotForm(DeclaredForm):
     """The lot's name, and a form for each of its sections."""
 
+    declared = LOT_FIELDS
     name = NameField()
     location = CoordinatesField(label="Coordinates (optional)")
 
     def __init__(self, data: Any, lot: models.Lot) -> None:
-        super().__init__(data, initial={"name": lot.name, "location": point_text(location_of(lot))})
+        own = {"name": lot.name, "location": point_text(location_of(lot))} | initial_values(LOT_FIELDS, lot)
+        super().__init__(data, initial=own, unit=lot.campus.unit)
+        self.helper.layout = Layout("name", "location", *self.usual(), *self.folded())
         stored = lot.sections.prefetch_related("permit_types").order_by("pk") if lot.pk else []
         initial = [
             {
                 "permit_types": sorted(permit_type.pk for permit_type in section.permit_types.all()),
-                "spaces": section.spaces,
-                "permit_limit": section.permit_limit,
+                **initial_values(SECTION_FIELDS, section),
             }
             for section in stored
         ]
@@ -164,7 +122,10 @@ class LotForm(CrispyForm):
         )
         types = by_name(lot.campus.permit_types.all())
         self.sections = formset(
-            data, initial=None if data else initial, prefix="sections", form_kwargs={"types": types}
+            data,
+            initial=None if data else initial,
+            prefix="sections",
+            form_kwargs={"types": types, "unit": lot.campus.unit},
         )
 
     def is_valid(self) -> bool:
@@ -172,7 +133,12 @@ class LotForm(CrispyForm):
 
     def cleaned_sections(self) -> list[SectionInput]:
         return [
-            SectionInput(frozenset(section["permit_types"]), section["spaces"], section["permit_limit"])
+            SectionInput(
+                frozenset(section["permit_types"]),
+                section["spaces"],
+                section.get("permit_limit"),
+                {name: section[name] for name in SECTION_FIELDS.names if name in section},
+            )
             for section in (form.cleaned_data for form in self.sections)
             if section and not section["DELETE"]
         ]

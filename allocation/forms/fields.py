@@ -8,6 +8,7 @@ from django import forms
 
 from allocation.models.campus import Named
 from allocation.planning.campus import Point
+from allocation.planning.fields import TYPE_FIELDS, Field
 from allocation.planning.names import MAX_NAME_LENGTH, tidy
 from allocation.reports.formats import as_percentage, exact
 from allocation.tables.typed import typed_point
@@ -51,20 +52,28 @@ class PercentField(forms.FloatField):
         return None if percentage is None else round(percentage / 100, 12)
 
 
-class ShowUpField(PercentField):
-    def __init__(self, **kwargs: Any) -> None:
+class ShareField(PercentField):
+    def __init__(self, field: Field, **kwargs: Any) -> None:
         super().__init__(
-            label="Show-up rate (%)",
-            help_text="Of every 100 holders, how many are parked at the busiest hour of a normal day.",
-            max_value=100,
-            **kwargs,
+            label=f"{field.label} (%)", help_text=field.help, max_value=as_percentage(field.most), **kwargs
         )
+        self.field = field
 
     def clean(self, value: Any) -> float | None:
-        show_up = super().clean(value)
-        if show_up is not None and show_up < 0.01:
-            raise forms.ValidationError("Give a percentage from 1 to 100: type 70 for 70%, not 0.7.")
-        return show_up
+        """Under 1% is taken for a fraction typed by mistake."""
+        share, field = super().clean(value), self.field
+        smallest = max(field.least, 0.01)
+        if share is not None and share < smallest and not share == field.least == 0:
+            least, most, usual = map(percent_text, (field.least and smallest, field.most, field.example))
+            raise forms.ValidationError(
+                f"Give a percentage from {least} to {most}: type {usual} for {usual}%, not {field.example:g}."
+            )
+        return share
+
+
+class ShowUpField(ShareField):
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(TYPE_FIELDS["show_up"], **kwargs)
 
 
 class CoordinatesField(forms.CharField):

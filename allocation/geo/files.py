@@ -9,9 +9,9 @@ from defusedxml.ElementTree import ParseError, iterparse
 
 from allocation.geo.features import MapError, MapFile
 from allocation.geo.kml import read_kml, unzip_kml
+from allocation.planning.campus import MAX_FILE_BYTES
 
 EXTENSIONS = (".geojson", ".json", ".kml", ".kmz", ".osm", ".pbf", ".xml")
-MAX_FILE_BYTES = 50 * 2**20
 MAX_XML_ELEMENTS = 2_000_000
 
 

@@ -19,8 +19,9 @@ from allocation.planning.campus import (
     Section,
     cells_at,
 )
+from allocation.planning.fields import CAMPUS_FIELDS, LOT_FIELDS, SECTION_FIELDS, TYPE_FIELDS
 from allocation.planning.names import name_key
-from allocation.planning.phrases import counted, listed
+from allocation.planning.phrases import counted, exact, listed
 
 Item = TypeVar("Item")
 Fields = dict[str, str]
@@ -97,11 +98,12 @@ class Differences:
 def differences(before: Campus, after: Campus, most: int = 200) -> Differences:
     """The campus's name and notes are no inputs of a plan, and are left out."""
     found = Differences(most)
-    for name, describe in ("Unit", lambda c: c.unit), ("Detour factor", lambda c: _number(c.detour_factor)):
-        found.note("Settings", name, {"value": describe(before)}, {"value": describe(after)})
+    for setting in CAMPUS_FIELDS:
+        texts = (setting.text(getattr(campus, setting.name)) for campus in (before, after))
+        found.note("Settings", setting.label, *({"value": text} for text in texts))
     _compare(found, "Permit types", before.permit_types, after.permit_types, lambda t: t.name, type_fields)
-    _compare(found, "Lots", before.lots, after.lots, lambda lot: lot.name, _place_fields)
-    _compare(found, "Sections", before.sections, after.sections, _section_name, _section_fields)
+    _compare(found, "Lots", before.lots, after.lots, lambda lot: lot.name, _lot_fields)
+    _compare(found, "Sections", before.sections, after.sections, _section_name, SECTION_FIELDS.texts)
     _compare(found, "Buildings", before.buildings, after.buildings, lambda b: b.name, _building_fields)
     _compare_distances(found, before, after)
     if before.people != after.people:
@@ -134,12 +136,7 @@ def cleared(before: Campus, after: Campus) -> list[str]:
 
 
 def type_fields(permit_type: PermitType) -> Fields:
-    return {
-        "kind": "reserved" if permit_type.reserved else "shared",
-        "show-up rate": f"{permit_type.show_up * 100:.10g}%" if permit_type.show_up else "",
-        "priority": str(permit_type.priority),
-        "longest walk": _number(permit_type.max_walk),
-    }
+    return TYPE_FIELDS.texts(permit_type)
 
 
 def person_fields(person: Person) -> Fields:
@@ -149,15 +146,19 @@ def person_fields(person: Person) -> Fields:
 
 
 def point_text(point: Point | None) -> str:
-    return f"{point.latitude:.12g}, {point.longitude:.12g}" if point else ""
+    return ", ".join(map(exact, point or ()))
 
 
 def distance_text(length: float) -> str:
-    return "" if length != length else "x" if length == FORBIDDEN else _number(length)
+    return "" if length != length else "x" if length == FORBIDDEN else exact(length)
 
 
 def _place_fields(place: Lot | Building) -> Fields:
     return {"coordinates": point_text(place.location)}
+
+
+def _lot_fields(lot: Lot) -> Fields:
+    return _place_fields(lot) | LOT_FIELDS.texts(lot)
 
 
 def _building_fields(building: Building) -> Fields:
@@ -168,10 +169,6 @@ def _building_fields(building: Building) -> Fields:
 
 def _section_name(section: Section) -> str:
     return Section(section.lot, tuple(sorted(section.permit_types, key=name_key)), 0).label
-
-
-def _section_fields(section: Section) -> Fields:
-    return {"spaces": _number(section.spaces), "permit limit": _number(section.permit_limit)}
 
 
 def _compare(
@@ -228,7 +225,3 @@ def _matches(before: Mapping[str, int], after: Iterable[str]) -> np.ndarray:
 
 def _joined(fields: Fields | None) -> str:
     return ", ".join(f"{name} {value}" for name, value in (fields or {}).items() if value)
-
-
-def _number(value: float | None) -> str:
-    return "" if value is None else f"{value:.12g}"

@@ -16,3 +16,8 @@ def listed(names: Sequence[str], most: int = 4) -> str:
     if len(names) > most + 1:
         return f"{', '.join(names[:most])} and {len(names) - most:,} more"
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def exact(number: float) -> str:
+    """As typed: 225 or 391.9."""
+    return f"{number:.12g}"

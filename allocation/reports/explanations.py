@@ -6,12 +6,13 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from allocation.planning import explain
+from allocation.planning.fields import TYPE_FIELDS
 from allocation.planning.more_spaces import TRY_ALL_UP_TO, Gain
 from allocation.planning.network import section_order
 from allocation.planning.phrases import people
 from allocation.reports import formats, words
 from allocation.reports.report import Report
-from allocation.reports.table import PERCENT, TENTHS, WHOLE, Cell, Column, Table, ratio
+from allocation.reports.table import HUNDREDTHS, PERCENT, TENTHS, TEXT, WHOLE, Cell, Column, Table, ratio
 
 INDEPENDENCE = (
     "Risks assume that people decide independently whether to come. On days when many come together (the "
@@ -147,19 +148,15 @@ def gains_method(report: Report, gains: Sequence[Gain]) -> str:
 
 
 def type_table(report: Report) -> Table:
+    campus, kinds = report.campus, {"choice": TEXT, "share": PERCENT, "number": HUNDREDTHS}
+    fields = TYPE_FIELDS.in_use(campus.permit_types)
     return Table(
         "Permit types",
         [
             Column("Permit type"),
-            Column("Kind"),
-            Column("Show-up rate", PERCENT),
-            Column("Priority", WHOLE),
-            Column(f"Longest walk ({report.campus.unit})", WHOLE),
+            *(Column(field.label_in(campus.unit), kinds.get(field.kind, WHOLE)) for field in fields),
         ],
-        [
-            [each.name, "reserved" if each.reserved else "shared", each.show_up, each.priority, each.max_walk]
-            for each in report.campus.permit_types
-        ],
+        [[each.name, *(f.cell(getattr(each, f.name)) for f in fields)] for each in campus.permit_types],
     )
 
 

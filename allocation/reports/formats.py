@@ -1,6 +1,7 @@
 """Numbers as people read them."""
 
 from allocation.planning.campus import METRES_PER_UNIT
+from allocation.planning.phrases import exact as exact
 
 METRES_PER_MINUTE = 80  # 4.8 km/h
 
@@ -46,8 +47,3 @@ def how_often(risk: float) -> str:
     if risk < 0.95:
         return f"full on about {round(risk * 10)} days in 10"
     return "full nearly every day"
-
-
-def exact(number: float) -> str:
-    """As typed: 225 or 391.9."""
-    return f"{number:.12g}"

@@ -2,6 +2,7 @@
 
 from importlib.resources import files
 from pathlib import Path
+from typing import Any
 
 from django.contrib.auth.models import User
 from django.db import transaction
@@ -9,6 +10,7 @@ from django.db.models import F
 
 from allocation import models
 from allocation.planning.campus import METRES_PER_UNIT, Campus
+from allocation.planning.fields import LOT_FIELDS, SECTION_FIELDS, TYPE_FIELDS
 from allocation.services import history
 from allocation.services.access import campuses_of
 from allocation.services.changing import Author, changing
@@ -26,7 +28,7 @@ EXAMPLE_NOTES = (
 
 
 @transaction.atomic
-def create_campus(*, name: str, unit: str, notes: str, owner: User, **settings: str) -> models.Campus:
+def create_campus(*, name: str, unit: str, notes: str, owner: User, **settings: Any) -> models.Campus:
     campus = models.Campus.objects.create(name=name, unit=unit, notes=notes, **settings)
     campus.memberships.create(user=owner, role=models.Role.OWNER)
     history.record(campus, owner, "Created the campus")
@@ -48,26 +50,30 @@ def create_example(*, owner: User) -> models.Campus:
 
 
 def update_campus(
-    *,
-    campus: models.Campus,
-    name: str,
-    unit: str,
-    notes: str,
-    detour_factor: float,
-    convert: bool,
-    author: Author,
+    *, campus: models.Campus, name: str, unit: str, notes: str, convert: bool, author: Author, **values: Any
 ) -> None:
-    """With `convert`, a change of unit keeps every walk the same length; without, only the label changes."""
+    """With `convert`, a change of unit keeps every walk the same length; without, only the label changes.
+
+    `values` are those of the other CAMPUS_FIELDS that are to change.
+    """
     with changing(campus, campus, author):
         if convert and unit != campus.unit:
-            factor = METRES_PER_UNIT[campus.unit] / METRES_PER_UNIT[unit]
-            models.Distance.objects.filter(building__campus=campus).update(length=F("length") * factor)
-            campus.permit_types.update(max_walk=F("max_walk") * factor)
-            rescale_scenarios(campus, factor)
+            _rescale(campus, METRES_PER_UNIT[campus.unit] / METRES_PER_UNIT[unit])
             history.record(campus, author.user, f"Converted every distance from {campus.unit} to {unit}")
-        campus.name, campus.unit, campus.notes = name, unit, notes
-        campus.detour_factor = detour_factor
+        for field, value in {"name": name, "unit": unit, "notes": notes, **values}.items():
+            setattr(campus, field, value)
         campus.save()
+
+
+def _rescale(campus: models.Campus, factor: float) -> None:
+    for records, names in (
+        (models.Distance.objects.filter(building__campus=campus), ["length"]),
+        (campus.permit_types.all(), TYPE_FIELDS.distances),
+        (campus.lots.all(), LOT_FIELDS.distances),
+        (models.Section.objects.filter(lot__campus=campus), SECTION_FIELDS.distances),
+    ):
+        records.update(**{name: F(name) * factor for name in names})
+    rescale_scenarios(campus, factor)
 
 
 def delete_campus(*, campus: models.Campus) -> None:

@@ -11,7 +11,8 @@ from django.db.models import Model
 from allocation import models
 from allocation.models.campus import Place
 from allocation.planning import campus as planning
-from allocation.planning.differences import Fields, distance_text, person_fields, point_text, type_fields
+from allocation.planning.differences import Fields, distance_text, person_fields, point_text
+from allocation.planning.fields import CAMPUS_FIELDS, LOT_FIELDS, SECTION_FIELDS, TYPE_FIELDS
 from allocation.services import history
 from allocation.services.database import editing
 from allocation.services.loading import by_name, location_of
@@ -71,27 +72,20 @@ def fields_of(record: Any) -> Fields:
 
 @fields_of.register
 def _(campus: models.Campus) -> Fields:
-    return {
-        "name": campus.name,
-        "unit": campus.unit,
-        "detour factor": f"{campus.detour_factor:g}",
-        "notes": campus.notes,
-    }
+    return {"name": campus.name} | CAMPUS_FIELDS.texts(campus) | {"notes": campus.notes}
 
 
 @fields_of.register
 def _(each: models.PermitType) -> Fields:
-    values = planning.PermitType(each.name, each.reserved, each.show_up, each.priority, each.max_walk)
-    return {"name": each.name, "unit": each.campus.unit} | type_fields(values)
+    return {"name": each.name, "unit": each.campus.unit} | TYPE_FIELDS.texts(each)
 
 
 @fields_of.register
 def _(lot: models.Lot) -> Fields:
-    fields = {"name": lot.name} | location_fields(lot)
+    fields = {"name": lot.name} | location_fields(lot) | LOT_FIELDS.texts(lot)
     for section in lot.sections.prefetch_related("permit_types"):
         types = " + ".join(each.name for each in by_name(section.permit_types.all())) or "untyped"
-        for label, number in ("spaces", section.spaces), ("permit limit", section.permit_limit):
-            fields[f"{types} {label}"] = "" if number is None else str(number)
+        fields |= {f"{types} {label}": text for label, text in SECTION_FIELDS.texts(section).items()}
     return fields
 
 

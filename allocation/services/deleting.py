@@ -1,14 +1,18 @@
 """Deleting a record, and saying beforehand what goes with it."""
 
+from typing import Any
+
 from django.contrib.auth.models import User
 from django.db.models import Sum
 
 from allocation import models
 from allocation.models.campus import Named
+from allocation.planning.campus import Section
+from allocation.planning.fields import SECTION_FIELDS, without_types
 from allocation.planning.phrases import counted, people
 from allocation.services import history
 from allocation.services.loading import sections_by_lot
-from allocation.services.storing import store_sections
+from allocation.services.storing import section_values, store_sections
 
 
 def what_goes_with(record: Named | models.Campus) -> list[str]:
@@ -88,18 +92,14 @@ def _headcounts(record: models.Building | models.PermitType) -> tuple[int, str]:
 
 
 def _take_out_of_sections(permit_type: models.PermitType) -> None:
-    """Sections that are left accepting the same types become one."""
-    wanted: dict[int, dict[frozenset[int], tuple[int | None, int | None]]] = {}
-    for lot_id, sections in sections_by_lot(permit_type.campus).items():
-        kept = wanted[lot_id] = {}
-        for accepted, section in sections.items():
-            if accepted == {permit_type.pk}:
-                continue
-            rest = accepted - {permit_type.pk}
-            spaces, limit = kept.get(rest, (0, 0))
-            kept[rest] = _added(spaces, section.spaces), _added(limit, section.permit_limit)
+    """Ids stand in for the names here."""
+    stored = sections_by_lot(permit_type.campus)
+    sections = (
+        Section(str(lot), tuple(map(str, accepted)), **SECTION_FIELDS.values(section))
+        for lot, of_lot in stored.items()
+        for accepted, section in of_lot.items()
+    )
+    wanted: dict[int, dict[frozenset[int], tuple[Any, ...]]] = {lot: {} for lot in stored}
+    for section in without_types(sections, {str(permit_type.pk)}):
+        wanted[int(section.lot)][frozenset(map(int, section.permit_types))] = section_values(section)
     store_sections(permit_type.campus, wanted)
-
-
-def _added(first: int | None, second: int | None) -> int | None:
-    return None if first is None or second is None else first + second

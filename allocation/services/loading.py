@@ -19,9 +19,10 @@ from allocation.planning.campus import (
     Routes,
     Section,
 )
+from allocation.planning.fields import CAMPUS_FIELDS, LOT_FIELDS, SECTION_FIELDS, TYPE_FIELDS
 from allocation.planning.names import natural_key
 from allocation.services import packing
-from allocation.services.database import plain_rows, reading
+from allocation.services.database import batches, plain_rows, reading
 from allocation.services.person_rows import counted_people, load_people
 
 Record = TypeVar("Record", bound=Named)
@@ -59,14 +60,11 @@ def _load(campus: models.Campus, people: bool) -> Campus:
         return Campus(
             name=settings.name,
             notes=settings.notes,
-            unit="ft" if settings.unit == "ft" else "m",
-            detour_factor=settings.detour_factor,
-            permit_types=tuple(
-                PermitType(t.name, t.reserved, t.show_up, t.priority, t.max_walk) for t in types
-            ),
-            lots=tuple(Lot(lot.name, location_of(lot)) for lot in lots),
+            **CAMPUS_FIELDS.values(settings),
+            permit_types=tuple(PermitType(t.name, **TYPE_FIELDS.values(t)) for t in types),
+            lots=tuple(Lot(lot.name, location_of(lot), **LOT_FIELDS.values(lot)) for lot in lots),
             sections=tuple(
-                Section(lot.name, names, section.spaces, section.permit_limit)
+                Section(lot.name, names, **SECTION_FIELDS.values(section))
                 for lot in lots
                 for names, section in _in_type_order(sections[lot.pk], type_names)
             ),
@@ -123,9 +121,10 @@ def sections_by_lot(campus: models.Campus) -> dict[int, dict[frozenset[int], mod
 def typed_distances(
     campus: models.Campus, buildings: Sequence[models.Building], lots: Sequence[models.Lot]
 ) -> Floats:
+    """`lots` are all of the campus's."""
     matrix = np.full((len(buildings), len(lots)), np.nan)
     stored = models.Distance.objects.filter(building__campus=campus).values_list("building", "lot", "length")
-    if rows := plain_rows(stored):
+    if rows := [row for batch in batches(buildings) for row in plain_rows(stored.filter(building__in=batch))]:
         building, lot, length = np.array(rows, dtype=float).T
         matrix[_positions(buildings, building), _positions(lots, lot)] = np.nan_to_num(length, nan=FORBIDDEN)
     return matrix

@@ -8,12 +8,13 @@ from django.core.exceptions import ValidationError
 from allocation import models
 from allocation.models.campus import Named, Place
 from allocation.planning.campus import MAX_BUILDINGS, MAX_LOTS, MAX_PERMIT_TYPES, Point
+from allocation.planning.fields import TYPE_FIELDS
 from allocation.planning.names import name_key
 from allocation.planning.phrases import counted, listed
 from allocation.services.changing import Author, changing, distance_fields
 from allocation.services.loading import by_name, typed_distances
 from allocation.services.maps import refresh_routes
-from allocation.services.storing import store_distances, store_headcounts, store_sections
+from allocation.services.storing import section_values, store_distances, store_headcounts, store_sections
 
 MOST: dict[type[Named], int] = {
     models.PermitType: MAX_PERMIT_TYPES,
@@ -28,36 +29,41 @@ class SectionInput(NamedTuple):
     permit_types: frozenset[int]
     spaces: int
     permit_limit: int | None = None
+    others: Mapping[str, Any] = {}  # the rest of SECTION_FIELDS, by name
 
-
-def save_permit_type(
-    *,
-    permit_type: models.PermitType,
-    name: str,
-    reserved: bool,
-    show_up: float | None,
-    priority: int,
-    max_walk: float | None,
-    author: Author,
-) -> None:
-    with changing(permit_type.campus, permit_type, author):
-        if permit_type.pk:
-            _check_change_of_kind(permit_type, reserved)
-        show_up = None if reserved else show_up
-        save_named(
-            permit_type, name, reserved=reserved, show_up=show_up, priority=priority, max_walk=max_walk
+    def values(self) -> tuple[Any, ...]:
+        return section_values(
+            models.Section(**self.others), spaces=self.spaces, permit_limit=self.permit_limit
         )
 
 
+def save_permit_type(*, permit_type: models.PermitType, name: str, author: Author, **values: Any) -> None:
+    """`values` are those of TYPE_FIELDS that are to change."""
+    with changing(permit_type.campus, permit_type, author):
+        values = TYPE_FIELDS.values(permit_type) | values
+        if permit_type.pk:
+            _check_change_of_kind(permit_type, values["reserved"])
+        if values["reserved"]:
+            values["show_up"] = None
+        save_named(permit_type, name, **values)
+
+
 def save_lot(
-    *, lot: models.Lot, name: str, location: Point | None, sections: Sequence[SectionInput], author: Author
+    *,
+    lot: models.Lot,
+    name: str,
+    location: Point | None,
+    sections: Sequence[SectionInput],
+    author: Author,
+    **values: Any,
 ) -> None:
+    """`values` are those of LOT_FIELDS that are to change."""
     with changing(lot.campus, lot, author):
         types = {permit_type.pk: permit_type for permit_type in lot.campus.permit_types.all()}
         if problems := _section_problems(sections, types):
             raise ValidationError(problems)
-        _save_place(lot, name, location)
-        store_sections(lot.campus, {lot.pk: {s.permit_types: (s.spaces, s.permit_limit) for s in sections}})
+        _save_place(lot, name, location, **values)
+        store_sections(lot.campus, {lot.pk: {s.permit_types: s.values() for s in sections}})
 
 
 def save_building(
@@ -83,11 +89,11 @@ def save_building_distances(
     """By lot id: a length, FORBIDDEN, or NaN to clear it."""
     campus = building.campus
     with changing(campus, building, author, distance_fields):
-        buildings, lots = list(campus.buildings.all()), list(campus.lots.all())
-        matrix, row = typed_distances(campus, buildings, lots), buildings.index(building)
+        lots = list(campus.lots.all())
+        matrix = typed_distances(campus, [building], lots)
         for column, lot in enumerate(lots):
-            matrix[row, column] = distances.get(lot.pk, matrix[row, column])
-        store_distances(campus, buildings, lots, matrix)
+            matrix[0, column] = distances.get(lot.pk, matrix[0, column])
+        store_distances(campus, [building], lots, matrix)
 
 
 def save_named(record: Named, name: str, **values: Any) -> None:
@@ -103,9 +109,9 @@ def save_named(record: Named, name: str, **values: Any) -> None:
     record.save(update_fields=values if record.pk else None)
 
 
-def _save_place(place: Place, name: str, location: Point | None) -> None:
+def _save_place(place: Place, name: str, location: Point | None, **values: Any) -> None:
     latitude, longitude = location or (None, None)
-    save_named(place, name, latitude=latitude, longitude=longitude)
+    save_named(place, name, latitude=latitude, longitude=longitude, **values)
     refresh_routes(place.campus)
 
 

@@ -1,41 +1,46 @@
 """Making a stored campus equal to a campus in dataclasses, writing only what differs."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from allocation import models
 from allocation.models.campus import Named
-from allocation.planning.campus import Building, Campus, Floats, Lot, Routes
+from allocation.planning.campus import Building, Campus, Floats, Lot, Point, Routes, Section
+from allocation.planning.fields import CAMPUS_FIELDS, LOT_FIELDS, SECTION_FIELDS, TYPE_FIELDS
 from allocation.planning.names import name_key
 from allocation.services import packing
 from allocation.services.database import batches, insert_rows
 from allocation.services.loading import Record, headcounts, sections_by_lot, typed_distances
 from allocation.services.person_rows import store_people
 
-SectionValues = Mapping[frozenset[int], tuple[int | None, int | None]]  # type ids: spaces, typed limit
+# By the ids of a section's types: its values in the order of SECTION_FIELDS. Any left off take their defaults.
+SectionValues = Mapping[frozenset[int], tuple[Any, ...]]
+
+
+def section_values(section: Section | models.Section, **changes: Any) -> tuple[Any, ...]:
+    return tuple((SECTION_FIELDS.values(section) | changes).values())
 
 
 def store_campus(campus: models.Campus, wanted: Campus) -> None:
     """Records are matched by name. Call it inside `editing`."""
-    campus.unit, campus.detour_factor = wanted.unit, wanted.detour_factor
-    campus.save(update_fields=["unit", "detour_factor"])
-    type_values = {
-        t.name: {"reserved": t.reserved, "show_up": t.show_up, "priority": t.priority, "max_walk": t.max_walk}
-        for t in wanted.permit_types
-    }
-    types = _store_named(campus, models.PermitType, type_values)
-    lots = _store_named(campus, models.Lot, _place_values(wanted.lots))
-    buildings = _store_named(campus, models.Building, _place_values(wanted.buildings))
+    for name, value in CAMPUS_FIELDS.values(wanted).items():
+        setattr(campus, name, value)
+    campus.save(update_fields=CAMPUS_FIELDS.names)
+    types = _store_named(
+        campus, models.PermitType, {t.name: TYPE_FIELDS.values(t) for t in wanted.permit_types}
+    )
+    lots = _store_named(
+        campus, models.Lot, {lot.name: _coordinates(lot) | LOT_FIELDS.values(lot) for lot in wanted.lots}
+    )
+    buildings = _store_named(campus, models.Building, {b.name: _coordinates(b) for b in wanted.buildings})
 
-    sections: dict[int, dict[frozenset[int], tuple[int | None, int | None]]] = {
-        lot.pk: {} for lot in lots.values()
-    }
+    sections: dict[int, dict[frozenset[int], tuple[Any, ...]]] = {lot.pk: {} for lot in lots.values()}
     for section in wanted.sections:
         accepted = frozenset(types[name].pk for name in section.permit_types)
-        sections[lots[section.lot].pk][accepted] = section.spaces, section.permit_limit
+        sections[lots[section.lot].pk][accepted] = section_values(section)
     store_sections(campus, sections)
     store_headcounts(
         campus,
@@ -67,14 +72,14 @@ def store_sections(campus: models.Campus, wanted: Mapping[int, SectionValues]) -
         lot_id
         for lot_id, sections in wanted.items()
         if counts[lot_id] != len(sections)
-        or sections != {accepted: (s.spaces, s.permit_limit) for accepted, s in stored[lot_id].items()}
+        or sections != {accepted: section_values(s) for accepted, s in stored[lot_id].items()}
     ]
     for batch in batches(changed):
         models.Section.objects.filter(lot__in=batch).delete()
     new = [
-        (accepted, models.Section(lot_id=lot_id, spaces=spaces, permit_limit=limit))
+        (accepted, models.Section(lot_id=lot_id, **dict(zip(SECTION_FIELDS.names, values, strict=False))))
         for lot_id in changed
-        for accepted, (spaces, limit) in wanted[lot_id].items()
+        for accepted, values in wanted[lot_id].items()
     ]
     models.Section.objects.bulk_create([section for _, section in new])
     insert_rows(
@@ -95,7 +100,7 @@ def store_headcounts(campus: models.Campus, wanted: Mapping[int, Mapping[int, in
 def store_distances(
     campus: models.Campus, buildings: Sequence[models.Building], lots: Sequence[models.Lot], wanted: Floats
 ) -> None:
-    """`buildings` and `lots` are all of the campus's, in the order of the matrix."""
+    """Replace the distances of `buildings`, the matrix's rows. `lots`, its columns, are all of the campus's."""
     stored = typed_distances(campus, buildings, lots)
     same = (stored == wanted) | (np.isnan(stored) & np.isnan(wanted))
     changed = np.flatnonzero(~same.all(axis=1)).tolist()
@@ -119,11 +124,8 @@ def rename(model: type[Named], names: Mapping[int, str]) -> None:
         model._default_manager.filter(pk=pk).update(name=name, key=name_key(name))
 
 
-def _place_values(places: Iterable[Lot | Building]) -> dict[str, dict[str, Any]]:
-    return {
-        place.name: dict(zip(("latitude", "longitude"), place.location or (None, None), strict=True))
-        for place in places
-    }
+def _coordinates(place: Lot | Building) -> dict[str, Any]:
+    return dict(zip(Point._fields, place.location or (None, None), strict=True))
 
 
 def _store_named(

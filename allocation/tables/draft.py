@@ -1,11 +1,12 @@
 """The campus while files are being merged into it, and what has gone wrong so far."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from allocation.planning.campus import Building, Campus, Floats, Lot, PermitType, Person, Section, Unit
+from allocation.planning.fields import Values
 from allocation.planning.names import name_key
 from allocation.tables.problems import ProblemList
 
@@ -31,7 +32,7 @@ class Draft:
     name: str
     unit: Unit
     file_unit: Unit  # of the distances that do not state one
-    detour_factor: float
+    settings: Values  # those that the files give, other than the unit
     notes: str
     types: dict[str, PermitType]
     lots: dict[str, Lot]
@@ -54,7 +55,7 @@ class Draft:
             name=base.name,
             unit=base.unit,
             file_unit=base.unit,
-            detour_factor=base.detour_factor,
+            settings={},
             notes=base.notes,
             types={name_key(permit_type.name): permit_type for permit_type in base.permit_types},
             lots={name_key(lot.name): lot for lot in base.lots},
@@ -69,7 +70,8 @@ class Draft:
         return self.lots if table == "lots" else self.buildings
 
     def campus(self) -> Campus:
-        return Campus(
+        return replace(
+            self.base,
             name=self.name,
             unit=self.unit,
             permit_types=tuple(self.types.values()),
@@ -78,7 +80,6 @@ class Draft:
             buildings=tuple(self.buildings.values()),
             distances=self.distances,
             people=self.people,
-            detour_factor=self.detour_factor,
             notes=self.notes,
-            routes=self.base.routes,
+            **self.settings,
         )

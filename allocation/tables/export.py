@@ -1,9 +1,11 @@
 """A campus as the contract's tables. Importing them again gives the same campus."""
 
 import io
+from collections.abc import Iterable
 from math import isnan
 
 from allocation.planning.campus import FORBIDDEN, Campus, Person, Section
+from allocation.planning.fields import CAMPUS_FIELDS, LOT_FIELDS, SECTION_FIELDS, TYPE_FIELDS, Field
 from allocation.tables import routes
 from allocation.tables.rows import could_be_skipped
 from allocation.tables.workbook import Value, new_workbook, write_table
@@ -45,20 +47,27 @@ def campus_workbook(campus: Campus) -> bytes:
     return buffer.getvalue()
 
 
+def _cells(fields: Iterable[Field], record: object) -> dict[str, Value]:
+    return {field.column: field.cell(getattr(record, field.name)) for field in fields}
+
+
 def _permit_types(campus: Campus) -> Rows:
-    rows: Rows = [["permit_type", "kind", "show_up", "priority", "max_walk"]]
-    for each in campus.permit_types:
-        kind = "reserved" if each.reserved else "shared"
-        rows.append([each.name, kind, each.show_up, each.priority, each.max_walk])
-    return rows
+    fields = TYPE_FIELDS.in_use(campus.permit_types)
+    rows: Rows = [["permit_type", *(field.column for field in fields)]]
+    return rows + [[each.name, *_cells(fields, each).values()] for each in campus.permit_types]
 
 
 def _lots(campus: Campus) -> Rows:
-    rows: Rows = [["lot", "permit_types", "spaces", "permit_limit", "latitude", "longitude"]]
+    """Rare columns come last, so that the others never move."""
+    of_section, of_lot = SECTION_FIELDS.in_use(campus.sections), LOT_FIELDS.in_use(campus.lots)
+    usual = [field.column for field in of_section if not field.rare]
+    later = [field.column for field in (*of_section, *of_lot) if field.column not in usual]
+    rows: Rows = [["lot", "permit_types", *usual, "latitude", "longitude", *later]]
     for section in _sections_of_every_lot(campus):
-        location = campus.lots[campus.lot_index[section.lot]].location or (None, None)
-        types = ";".join(section.permit_types) or None
-        rows.append([section.lot, types, section.spaces, section.permit_limit, *location])
+        lot = campus.lots[campus.lot_index[section.lot]]
+        cells, types = _cells(of_section, section) | _cells(of_lot, lot), ";".join(section.permit_types)
+        location = lot.location or (None, None)
+        rows.append([lot.name, types or None, *map(cells.get, usual), *location, *map(cells.get, later)])
     return rows
 
 
@@ -104,11 +113,7 @@ def _distance(value: float) -> Value:
 
 
 def _settings(campus: Campus) -> Rows:
-    settings: dict[str, Value] = {
-        "name": campus.name,
-        "unit": campus.unit,
-        "detour_factor": campus.detour_factor,
-    }
+    settings = {"name": campus.name} | _cells(CAMPUS_FIELDS, campus)
     if campus.notes:
         settings["notes"] = campus.notes
     if any(map(could_be_skipped, [*campus.lot_index, *campus.building_index])):

@@ -2,6 +2,7 @@
 
 from pathlib import PureWindowsPath
 
+from allocation.planning.campus import MAX_FILE_BYTES
 from allocation.tables.decoding import NOT_A_TABLE
 from allocation.tables.problems import FileRefusedError, Problem, TableError
 from allocation.tables.sheet import Sheet
@@ -10,7 +11,6 @@ from allocation.tables.workbook_files import read_old_workbook, read_zipped_work
 
 __all__ = ["EXTENSIONS", "MAX_FILE_BYTES", "Sheet", "read_sheets"]
 
-MAX_FILE_BYTES = 50 * 2**20
 EXTENSIONS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 
 _ZIP = b"PK\x03\x04"

@@ -9,6 +9,7 @@ from allocation.planning.campus import MAX_BUILDINGS, MAX_PERMIT_TYPES, Campus
 from allocation.planning.names import name_key
 from allocation.tables.guess_columns import KnownNames, guess_header_row, guess_meanings, samples
 from allocation.tables.meanings import (
+    DECLARED,
     MEANINGS,
     NAME_MEANINGS,
     TABLE_LABELS,
@@ -36,6 +37,7 @@ _TABLE_NAMES = {
     "buildings": r"buildings?|bldgs?|headcounts?|demand",
     "permit_types": r"permit ?types?|^permits$|^types$",
 }
+_SETTINGS = {field.column for field in DECLARED["campus"]}
 
 
 @dataclass(frozen=True)
@@ -110,7 +112,7 @@ def _exact_table(sheet: Sheet, known: KnownNames) -> str | None:
     table = "_".join(words(sheet.name))
     if table == "campus":  # also a natural name for a list of lots
         meanings = set(_layout(sheet, table, None, known).meanings)
-        return table if meanings & {"unit", "detour_factor"} else None
+        return table if meanings & _SETTINGS else None
     return table if table in TABLE_LABELS else None
 
 

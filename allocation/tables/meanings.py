@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 
+from allocation.planning.fields import CAMPUS_FIELDS, LOT_FIELDS, SECTION_FIELDS, TYPE_FIELDS, Field
 from allocation.planning.names import name_key
 from allocation.tables.numbers import split_unit
 
@@ -17,23 +18,35 @@ TABLE_LABELS = {
     "campus": "Campus settings",
 }
 
+DECLARED: dict[str, list[Field]] = {
+    "permit_types": [*TYPE_FIELDS],
+    "lots": [*SECTION_FIELDS, *LOT_FIELDS],
+    "campus": [*CAMPUS_FIELDS],
+}
+
+
+def _declared_meanings(table: str) -> list[tuple[str, str]]:
+    either = {field: " or ".join(choice.word for choice in field.choices) for field in DECLARED[table]}
+    return [(f.column, f"{f.label} ({choices})" if choices else f.label) for f, choices in either.items()]
+
+
+def _declared_spellings(table: str) -> dict[str, str]:
+    return {field.column: f"{field.column}, {field.spellings}".rstrip(", ") for field in DECLARED[table]}
+
+
 _IGNORED = ("", "Ignore this column")
 _COORDINATES = [("latitude", "Latitude"), ("longitude", "Longitude"), ("coordinates", "Latitude, longitude")]
 MEANINGS: dict[str, list[tuple[str, str]]] = {
     "permit_types": [
         _IGNORED,
         ("permit_type", "Name of the permit type"),
-        ("kind", "Reserved or shared"),
-        ("show_up", "Show-up rate"),
-        ("priority", "Priority"),
-        ("max_walk", "Longest walk"),
+        *_declared_meanings("permit_types"),
     ],
     "lots": [
         _IGNORED,
         ("lot", "Name of the lot"),
         ("permit_types", "Permit types accepted"),
-        ("spaces", "Number of spaces"),
-        ("permit_limit", "Permit limit"),
+        *_declared_meanings("lots"),
         ("spaces_for", "Spaces for the permit type named in the header"),
         ("accepts", "Yes or no for the permit type named in the header"),
         *_COORDINATES,
@@ -72,8 +85,7 @@ MEANINGS: dict[str, list[tuple[str, str]]] = {
     "campus": [
         _IGNORED,
         ("name", "Name of the campus"),
-        ("unit", "Unit of distances"),
-        ("detour_factor", "Detour factor"),
+        *_declared_meanings("campus"),
         ("notes", "Notes"),
         ("every_row_is_data", "Yes if no row is a total or a note"),
     ],
@@ -101,21 +113,13 @@ _PLACE = {
 _SPELLINGS = {
     "permit_types": {
         "permit_type": f"{_TYPE}, name, type name, type, category",
-        "kind": "kind, reserved or shared, reserved shared, reserved, is reserved",
-        "show_up": "show up, show up rate, show up probability, show rate, attendance, attendance rate, "
-        "probability, turnout",
-        "priority": "priority, rank, order",
-        "max_walk": "max walk, maximum walk, longest walk, max distance, maximum distance, walk limit, "
-        "max walking distance, maximum walking distance",
+        **_declared_spellings("permit_types"),
     },
     "lots": {
         "lot": f"{_LOT}, name, nom, {_LOT_CODE}, location, description",
         "permit_types": f"{_TYPE}, permits accepted, accepted permits, permit types accepted, "
         "permits allowed, allowed permits, valid permits, permit required, accepts, type",
-        "spaces": "spaces, capacity, stalls, total spaces, total capacity, total stalls, parking spaces, "
-        "number of spaces, no of spaces, num spaces, of spaces, number of stalls, space count, stall count, "
-        "bays, spots, places, capacite, stellplatze, plazas, total",
-        "permit_limit": "permit limit, limit, max permits, maximum permits, permit cap",
+        **_declared_spellings("lots"),
         **_PLACE,
     },
     "buildings": {
@@ -147,8 +151,7 @@ _SPELLINGS = {
     },
     "campus": {
         "name": "name, campus, campus name",
-        "unit": "unit, distance unit",
-        "detour_factor": "detour factor, detour",
+        **_declared_spellings("campus"),
         "notes": "notes",
         "every_row_is_data": "every row is data",
     },

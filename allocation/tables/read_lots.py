@@ -2,16 +2,17 @@
 
 from dataclasses import replace
 
+from allocation.planning.campus import MAX_PERMIT_LIMIT as MAX_PERMIT_LIMIT
 from allocation.planning.campus import MAX_SPACES, Lot, Point, Section
+from allocation.planning.fields import LOT_FIELDS, SECTION_FIELDS, Values
 from allocation.planning.names import name_key
 from allocation.tables.coordinates import are_apart, read_locations
 from allocation.tables.draft import Draft, SectionKey
 from allocation.tables.problems import Problem, listed, quoted
+from allocation.tables.read_fields import read_fields
 from allocation.tables.references import PlaceNames, TypeLookup
 from allocation.tables.sheet import is_empty
 from allocation.tables.table import Row, Table
-
-MAX_PERMIT_LIMIT = 10 * MAX_SPACES
 
 
 def read_lots(draft: Draft, tables: list[Table]) -> None:
@@ -56,6 +57,7 @@ class _LotsReader:
         self.listed: dict[SectionKey, None] = {}  # in file order
         self.type_sets: dict[str, set[frozenset[str]]] = {}  # of each lot's rows so far
         self.located: dict[str, Point] = {}
+        self.of_lot: dict[str, Values] = {}  # what each lot's rows have said of the lot itself
 
     def read(self, table: Table) -> None:
         self.table = table
@@ -68,6 +70,9 @@ class _LotsReader:
             table.report(table.header, table.columns("permit_types", "accepts")[0], message)
         if not self.draft.options.allow_incomplete and not self.count_columns:
             table.require(*(["spaces"] if self.has_types else ["permit_types", "spaces"]))
+        # Beside a column for each type, the spaces are a total.
+        spaces = replace(SECTION_FIELDS["spaces"], most=MAX_SPACES * max(1, len(self.count_columns)))
+        self.fields = [spaces if field.name == "spaces" else field for field in SECTION_FIELDS]
         self.header_is_sound = table.layout.header_row not in table.faulty_rows
         locations = read_locations(table)
         for row in table.rows:
@@ -94,8 +99,8 @@ class _LotsReader:
         table, draft = self.table, self.draft
         types = self._accepted_types(row)
         types_are_sound = self.header_is_sound and row.number not in table.faulty_rows
-        spaces = table.whole(row, table.column("spaces"), MAX_SPACES * max(1, len(self.count_columns)))
-        limit = table.whole(row, table.column("permit_limit"), MAX_PERMIT_LIMIT)
+        values = {"spaces": None} | read_fields(table, row, self.fields)
+        of_lot = read_fields(table, row, LOT_FIELDS)
         counts = {column: table.whole(row, column, MAX_SPACES) for column in self.count_columns}
         location = locations[row.number] if locations else None
         name = self.names.read(table, row)
@@ -106,16 +111,29 @@ class _LotsReader:
         self.type_sets.setdefault(name, set()).add(frozenset(types))
         if location:
             self.located.setdefault(name, location)
-        lot = draft.lots.get(name_key(name), Lot(name))
+        lot = replace(draft.lots.get(name_key(name), Lot(name)), **self._agreed(name, row, of_lot))
         draft.lots[name_key(name)] = replace(lot, location=self.located.get(name)) if locations else lot
         if not self.header_is_sound or row.number in table.faulty_rows:
             return
+        section = Section(name, types, **values)
         if self.count_columns:
-            self._put_counts(name, row, counts, spaces, limit)
+            self._put_counts(row, section, counts)
         elif self.has_types:
-            self._put_section(row, Section(name, types, spaces, limit))
+            self._put_section(row, section)
         else:
-            self._put_whole_lot(row, Section(name, (), spaces, limit))
+            self._put_whole_lot(row, section)
+
+    def _agreed(self, lot: str, row: Row, values: Values) -> Values:
+        """A lot's own value may stand in any of its rows, but they must not differ."""
+        known = self.of_lot.setdefault(lot, {})
+        for name, value in values.items():
+            field = LOT_FIELDS[name]
+            if known.get(name, field.default) == field.default:
+                known[name] = value
+            elif value not in (known[name], field.default):
+                message = f"another row gives this lot {field.text(known[name])}; a lot has one value."
+                self.table.report(row, self.table.column(field.column), message)
+        return known
 
     def _accepted_types(self, row: Row) -> tuple[str, ...]:
         names = [
@@ -135,10 +153,8 @@ class _LotsReader:
             return self.names.duplicate(name, self.table, row, " with other coordinates")
         return name
 
-    def _put_counts(
-        self, lot: str, row: Row, counts: dict[int, int | None], total: int | None, limit: int | None
-    ) -> None:
-        table = self.table
+    def _put_counts(self, row: Row, whole: Section, counts: dict[int, int | None]) -> None:
+        table, lot, total = self.table, whole.lot, whole.spaces
         parts = {self.count_columns[column] or "": count for column, count in counts.items() if count}
         supplied = {frozenset[str](), *(frozenset([name]) for name in self.count_columns.values() if name)}
         others = [section for section in self.before.get(lot, []) if section.key[1] not in supplied]
@@ -148,13 +164,13 @@ class _LotsReader:
                 row, next(iter(counts)), "the lot has no spaces for any permit type; enter them, or 0."
             )
         elif is_blank and total:
-            self._put_whole_lot(row, Section(lot, (), total, limit))
+            self._put_whole_lot(row, whole)
         elif total is not None and total - sum(parts.values()) not in (0, sum(s.spaces or 0 for s in others)):
             message = (
                 f"the permit types' spaces add up to {sum(parts.values()):,}; correct them or this total."
             )
             table.report(row, table.column("spaces"), message)
-        elif limit is not None and len(parts) > 1:
+        elif whole.permit_limit is not None and len(parts) > 1:
             message = "one limit cannot cover several sections; give each section its own row."
             table.report(row, table.column("permit_limit"), message)
         else:
@@ -162,7 +178,7 @@ class _LotsReader:
                 if section not in others and "".join(section.permit_types) not in parts:
                     self.draft.sections.pop(section.key, None)
             for name, spaces in parts.items():
-                self._store(row, Section(lot, (name,), spaces, limit), None)
+                self._store(row, replace(whole, permit_types=(name,), spaces=spaces), None)
 
     def _put_section(self, row: Row, section: Section) -> None:
         table = self.table
@@ -201,14 +217,17 @@ class _LotsReader:
                 f"{quoted(section.lot)} has {len(before)} sections; add a permit_types column to say which."
             )
             self.table.report(row, self.table.columns("spaces", "permit_limit")[0], message)
+        else:
+            for old in before:
+                counts = {f.name: getattr(old, f.name) for f in SECTION_FIELDS if f.kind == "whole"}
+                self._store(row, replace(section, permit_types=old.permit_types, **counts), None)
 
     def _store(self, row: Row, section: Section, replaced: Section | None) -> None:
         table = self.table
         if old := replaced or self.draft.sections.get(section.key):
-            if not table.columns("spaces", "spaces_for"):
-                section = replace(section, spaces=old.spaces)
-            if not table.columns("permit_limit"):
-                section = replace(section, permit_limit=old.permit_limit)
+            given = {*table.meanings, *(["spaces"] if self.count_columns else [])}
+            kept = {f.name: getattr(old, f.name) for f in SECTION_FIELDS if f.column not in given}
+            section = replace(section, **kept)
         if section != old and (fault := _fault(self.draft, section)):
             table.report(row, table.column(fault[0]), fault[1])
         self.draft.sections[section.key] = section

@@ -1,10 +1,14 @@
-"""The campus table: a name, a unit, a detour factor and notes."""
+"""The campus table: one row of settings."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
-from allocation.planning.campus import MAX_DETOUR_FACTOR, MAX_NOTES_LENGTH, METRES_PER_UNIT, Unit
+from allocation.planning.campus import MAX_NOTES_LENGTH, METRES_PER_UNIT, Campus, Unit
+from allocation.planning.fields import CAMPUS_FIELDS, LOT_FIELDS, SECTION_FIELDS, TYPE_FIELDS, FieldSet
 from allocation.tables.draft import Draft
-from allocation.tables.numbers import METRES_IN, CellError, is_none
+from allocation.tables.numbers import METRES_IN, is_none
+from allocation.tables.read_fields import read_fields
 from allocation.tables.table import Row, Table
 
 _UNITS: tuple[Unit, ...] = ("m", "ft")
@@ -24,9 +28,9 @@ def read_settings(draft: Draft, tables: list[Table]) -> None:
             draft.notes = cell.strip()[:MAX_NOTES_LENGTH].replace("\0", "") if isinstance(cell, str) else text
         for column in table.columns("every_row_is_data"):
             draft.every_row_is_data = table.flag(row, column)
-        for column in table.columns("detour_factor"):
-            if not is_none(row.cells[column]):
-                _read_detour_factor(draft, table, row, column)
+        # A setting is never cleared: an empty cell leaves it as it is.
+        filled = {table.meanings[column] for column, cell in enumerate(row.cells) if not is_none(cell)}
+        draft.settings = read_fields(table, row, (f for f in CAMPUS_FIELDS if f.column in filled - {"unit"}))
 
 
 def _read_unit(draft: Draft, table: Table, row: Row) -> None:
@@ -38,18 +42,21 @@ def _read_unit(draft: Draft, table: Table, row: Row) -> None:
         return
     draft.file_unit = unit
     # Distances already stored must keep their meaning; the file's are then converted.
-    has_walk_limits = any(permit_type.max_walk is not None for permit_type in draft.base.permit_types)
-    if not (draft.options.keep_unit or has_walk_limits or np.isfinite(draft.base.distances).any()):
+    if not (draft.options.keep_unit or _has_distances(draft.base)):
         draft.unit = unit
     elif unit != draft.unit:
         table.warn(f"the file's distances are in {unit} and were converted to {draft.unit}.")
 
 
-def _read_detour_factor(draft: Draft, table: Table, row: Row, column: int) -> None:
-    try:
-        factor, suffix = table.numbers.read(row.cells[column], small=True)
-        if suffix or not 1 <= factor <= MAX_DETOUR_FACTOR:
-            raise CellError(f"a detour factor lies between 1 and {MAX_DETOUR_FACTOR}; 1.35 is usual.")
-        draft.detour_factor = factor
-    except CellError as error:
-        table.report(row, column, str(error))
+def _has_distances(campus: Campus) -> bool:
+    tables: list[tuple[FieldSet, Sequence[object]]] = [
+        (TYPE_FIELDS, campus.permit_types),
+        (LOT_FIELDS, campus.lots),
+        (SECTION_FIELDS, campus.sections),
+    ]
+    return bool(np.isfinite(campus.distances).any()) or any(
+        getattr(record, name) is not None
+        for fields, records in tables
+        for name in fields.distances
+        for record in records
+    )

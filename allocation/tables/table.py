@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from allocation.planning.campus import MAX_DISTANCE, METRES_PER_UNIT
+from allocation.planning.fields import SECTION_FIELDS
 from allocation.planning.names import MAX_NAME_LENGTH, suggestion
 from allocation.tables.draft import Draft
 from allocation.tables.layout import Layout
-from allocation.tables.meanings import MEANINGS, NO_WORDS, REPEATABLE_MEANINGS, YES_WORDS
+from allocation.tables.meanings import DECLARED, MEANINGS, NO_WORDS, REPEATABLE_MEANINGS, YES_WORDS
 from allocation.tables.numbers import (
     BAD_CELL_MESSAGES,
     ERROR_TEXT,
@@ -22,8 +23,14 @@ from allocation.tables.numbers import (
 from allocation.tables.problems import Problem, listed, quoted
 from allocation.tables.sheet import BadCell, Cell, Sheet, cell_text, column_letter
 
-COUNT_MEANINGS = ("spaces", "spaces_for", "headcount", "headcount_for", "total", "permit_limit")
-_NUMBER_MEANINGS = (*COUNT_MEANINGS, "distance", "distance_to", "max_walk", "show_up", "rank")
+COUNT_MEANINGS = (
+    *(field.column for field in SECTION_FIELDS if field.kind == "whole"),
+    *("spaces_for", "headcount", "headcount_for", "total"),
+)
+_NUMBER_MEANINGS = {
+    *(field.column for fields in DECLARED.values() for field in fields if field.kind != "choice"),
+    *(*COUNT_MEANINGS, "distance", "distance_to", "rank"),
+}
 _COUNTED_THINGS = ("", "space", "spaces", "stalls", "bays", "spots", "people", "persons", "permits")
 _TIMES = re.compile(
     rf"(?:\bin |[(\[_])(?:{TIME_UNIT})\b|\b(?:minutes|mins|seconds|walk(?:ing)? times?)\b", re.I

@@ -1,15 +1,17 @@
 """Distances: a row for each building and a column for each lot."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from django.contrib.auth.models import User
 
 from allocation import models
-from allocation.planning.campus import SOURCES, Campus
+from allocation.planning.campus import SOURCES, Campus, Floats
 from allocation.planning.differences import distance_text
 from allocation.planning.readiness import missing_distances
-from allocation.services.database import reading
+from allocation.services.database import editing, reading
 from allocation.services.grids.grid import Edit, Grid, headings, saving
 from allocation.services.loading import by_name, load_counts, typed_distances
 from allocation.services.storing import store_distances
@@ -20,17 +22,14 @@ def load(campus: models.Campus) -> Grid:
     with reading():
         buildings, lots = by_name(campus.buildings.all()), by_name(campus.lots.all())
         inputs = load_counts(campus)
-    return Grid(
-        "building",
-        "distances",
-        "walk to {}",
-        headings(buildings),
-        headings(lots),
-        cells=[[distance_text(length) for length in row] for row in inputs.distances.tolist()],
-        needed=[np.flatnonzero(row).tolist() for row in missing_distances(inputs)],
-        summary="nearest",
-        hints=_hints(inputs),
-    )
+    needed = [np.flatnonzero(row).tolist() for row in missing_distances(inputs)]
+    return replace(_grid(buildings, lots, inputs.distances), needed=needed, hints=_hints(inputs))
+
+
+def _grid(buildings: Sequence[models.Building], lots: Sequence[models.Lot], typed: Floats) -> Grid:
+    cells = [[distance_text(length) for length in row] for row in typed.tolist()]
+    rows, columns = headings(buildings), headings(lots)
+    return Grid("building", "distances", "walk to {}", rows, columns, cells, needed=[], summary="nearest")
 
 
 def _hints(inputs: Campus) -> list[list[str]]:
@@ -44,11 +43,16 @@ def _hints(inputs: Campus) -> list[list[str]]:
 
 
 def save(*, campus: models.Campus, edits: Sequence[Edit], actor: User) -> None:
-    with saving(campus, actor, load, edits, lambda text: typed_distance(text, campus.unit)) as values:
-        buildings, lots = list(campus.buildings.all()), list(campus.lots.all())
-        rows = {str(building.pk): index for index, building in enumerate(buildings)}
-        columns = {str(lot.pk): index for index, lot in enumerate(lots)}
+    """Reads and writes only the rows that were edited."""
+    edited = {edit.row for edit in edits}
+    with editing(campus):
+        buildings = [building for building in campus.buildings.all() if str(building.pk) in edited]
+        lots = by_name(campus.lots.all())
         matrix = typed_distances(campus, buildings, lots)
-        for (row, column), length in values.items():
-            matrix[rows[row], columns[column]] = np.nan if length is None else length
-        store_distances(campus, buildings, lots, matrix)
+        grid, read = _grid(buildings, lots, matrix), partial(typed_distance, unit=campus.unit)
+        with saving(campus, actor, lambda _: grid, edits, read, distance_text) as values:
+            rows = {row.key: index for index, row in enumerate(grid.rows)}
+            columns = {column.key: index for index, column in enumerate(grid.columns)}
+            for (row, column), length in values.items():
+                matrix[rows[row], columns[column]] = np.nan if length is None else length
+            store_distances(campus, buildings, lots, matrix)

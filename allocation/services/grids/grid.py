@@ -1,5 +1,6 @@
 """What the grids share: their shape, and checking a batch of changed cells."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -9,8 +10,9 @@ from django.contrib.auth.models import User
 
 from allocation import models
 from allocation.models.campus import Named
-from allocation.planning.differences import Differences
-from allocation.planning.names import MAX_NAME_LENGTH, name_key, tidy
+from allocation.planning.differences import Differences, Fields
+from allocation.planning.names import MAX_NAME_LENGTH, name_key, natural_key, tidy
+from allocation.planning.phrases import exact
 from allocation.services import history
 from allocation.services.database import editing
 from allocation.services.storing import rename
@@ -70,28 +72,35 @@ def saving(
     load: Callable[[models.Campus], Grid],
     edits: Sequence[Edit],
     read: Callable[[str], Any],
+    show: Callable[[Any], str] = exact,
 ) -> Iterator[dict[tuple[str, str], Any]]:
     """Yields the checked values inside the campus's transaction, and records what became of the cells."""
     with editing(campus):
-        before = load(campus)
-        yield _checked(before, edits, read)
+        grid = load(campus)
+        values = _checked(grid, edits, read)
+        yield values
         history.record(
-            campus, actor, f"Edited the grid of {before.subject}", _changed_cells(before, load(campus))
+            campus, actor, f"Edited the grid of {grid.subject}", _changed_cells(grid, values, show)
         )
 
 
-def _changed_cells(before: Grid, after: Grid) -> Differences:
-    def fields(grid: Grid, row: int) -> dict[str, str]:
-        labels = (grid.field.format(column.label) for column in grid.columns)
-        return {"name": grid.rows[row].label, **dict(zip(labels, grid.cells[row], strict=True))}
-
-    found, earlier = (
-        Differences(history.MOST_DETAILS),
-        {row.key: index for index, row in enumerate(before.rows)},
-    )
-    for index, row in enumerate(after.rows):
-        old = fields(before, earlier[row.key]) if row.key in earlier else None
-        found.note(f"{after.noun.title()}s", row.label, old, fields(after, index))
+def _changed_cells(
+    grid: Grid, values: Mapping[tuple[str, str], Any], show: Callable[[Any], str]
+) -> Differences:
+    labels = {NAME: "name"} | {column.key: grid.field.format(column.label) for column in grid.columns}
+    edited: dict[str, Fields] = defaultdict(dict)
+    for (row, column), value in values.items():
+        edited[row][labels[column]] = value if column == NAME else "" if value is None else show(value)
+    before = {
+        row.key: dict(zip(labels.values(), [row.label, *cells], strict=True))
+        for row, cells in zip(grid.rows, grid.cells, strict=True)
+        if row.key in edited
+    }
+    empty = dict.fromkeys(labels.values(), "")
+    after = {row: before.get(row, empty) | fields for row, fields in edited.items()}
+    found = Differences(history.MOST_DETAILS)
+    for row in sorted(after, key=lambda row: natural_key(after[row]["name"])):
+        found.note(f"{grid.noun.title()}s", after[row]["name"], before.get(row), after[row])
     return found
 
 

@@ -19,7 +19,7 @@ from allocation.services.grids.grid import (
     saving,
 )
 from allocation.services.loading import by_name, sections_by_lot
-from allocation.services.storing import store_sections
+from allocation.services.storing import section_values, store_sections
 from allocation.tables.typed import typed_count
 
 
@@ -48,19 +48,18 @@ def save(*, campus: models.Campus, edits: Sequence[Edit], actor: User) -> None:
     with saving(campus, actor, load, edits, lambda text: typed_count(text, MAX_SPACES)) as values:
         ids = save_names(campus, models.Lot, values)
         stored = sections_by_lot(campus)
-        wanted = {
-            pk: {kind: (s.spaces, s.permit_limit) for kind, s in stored[pk].items()} for pk in ids.values()
-        }
+        wanted = {pk: {kind: section_values(s) for kind, s in stored[pk].items()} for pk in ids.values()}
         reserved = set(campus.permit_types.filter(reserved=True).values_list("pk", flat=True))
         problems = []
         for (row, column), spaces in values.items():
             if column == NAME:
                 continue
             kind = frozenset(int(pk) for pk in column.removeprefix("types:").split(",") if pk)
-            _, limit = wanted[ids[row]].pop(kind, (None, None))
+            section = stored[ids[row]].get(kind, models.Section())
+            wanted[ids[row]].pop(kind, None)
             if spaces is not None:
-                wanted[ids[row]][kind] = spaces, limit
-            if spaces and kind & reserved and (limit or 0) > spaces:
+                wanted[ids[row]][kind] = section_values(section, spaces=spaces)
+            if spaces and kind & reserved and (limit := section.permit_limit or 0) > spaces:
                 message = (
                     f"These reserved spaces have a typed limit of {limit:,}. Lower it under Details first."
                 )

@@ -1,0 +1,64 @@
+"""Form fields made from the declarations in planning.fields."""
+
+from typing import Any
+
+from crispy_forms.layout import HTML, Div
+from django import forms
+
+from allocation.forms.fields import CrispyForm, ShareField, number_text, percent_text
+from allocation.planning.fields import Field, FieldSet, Values
+
+
+def form_field(field: Field, unit: str = "") -> forms.Field:
+    options: dict[str, Any] = {
+        "label": field.label_in(unit),
+        "help_text": field.help,
+        "required": field.required,
+    }
+    if field.kind == "share":
+        return ShareField(field, required=field.required)
+    if field.kind == "choice":
+        return forms.TypedChoiceField(
+            choices=[(choice.word, choice.label) for choice in field.choices],
+            coerce={choice.word: choice.value for choice in field.choices}.get,
+            widget=forms.RadioSelect,
+            **options,
+        )
+    if field.kind == "whole":
+        return forms.IntegerField(min_value=int(field.least), max_value=int(field.most), **options)
+    return forms.FloatField(min_value=field.least, max_value=field.most, **options)
+
+
+def initial_values(fields: FieldSet, record: object) -> Values:
+    shown = {"share": percent_text, "number": number_text, "distance": number_text}
+    return {f.name: shown.get(f.kind, f.cell)(getattr(record, f.name)) for f in fields}
+
+
+class DeclaredForm(CrispyForm):
+    """A form that has, after its own fields, one for each of `declared`."""
+
+    declared = FieldSet()
+
+    def __init__(self, *args: Any, unit: str = "", **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for field in self.declared:
+            self.fields[field.name] = form_field(field, unit)
+
+    def usual(self) -> list[str]:
+        return [field.name for field in self.declared if not field.rare]
+
+    def folded(self, summary: str = "More settings") -> list[Any]:
+        """The layout of the rare fields, which open by themselves once one has a value."""
+        rare = [field.name for field in self.declared if field.rare]
+        opened = " open" if any(self[name].value() not in (None, "") for name in rare) else ""
+        start = HTML(f'<details class="more"{opened}><summary>{summary}</summary>')
+        return [start, Div(*rare, css_class="field-columns wide"), HTML("</details>")] if rare else []
+
+    def clean(self) -> dict[str, Any]:
+        """An emptied field takes its default. One that the request does not mention is left out."""
+        for field in self.declared:
+            if field.name in self.cleaned_data and self.cleaned_data[field.name] is None:
+                self.cleaned_data[field.name] = field.default
+                if self.add_prefix(field.name) not in self.data:
+                    del self.cleaned_data[field.name]
+        return self.cleaned_data

@@ -1,0 +1,224 @@
+"""Each plain input, declared once.
+
+Forms, the importer, the export, storage and the history all work from these declarations. A field's `name` is its
+attribute on both the dataclass and the model. docs/architecture.md says how to add one.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any, Literal, NamedTuple
+
+from allocation.planning.campus import (
+    DEFAULT_DETOUR_FACTOR,
+    MAX_DETOUR_FACTOR,
+    MAX_DISTANCE,
+    MAX_PERMIT_LIMIT,
+    MAX_PRIORITY,
+    MAX_SPACES,
+    MIN_SHOW_UP,
+    Section,
+)
+from allocation.planning.phrases import exact
+
+# A share is stored as 0.7 and shown as 70%. A distance is in the campus's unit.
+Kind = Literal["whole", "number", "share", "distance", "choice"]
+Values = dict[str, Any]  # by field name
+
+
+class Choice(NamedTuple):
+    value: Any
+    word: str  # in files and the history
+    label: str  # in forms
+    spellings: tuple[str, ...] = ()  # other words that a file may use
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    label: str
+    kind: Kind
+    help: str = ""
+    least: float = 0
+    most: float = 0
+    default: Any = None  # what an empty cell means
+    example: float = 0  # a usual value, for messages
+    choices: tuple[Choice, ...] = ()
+    spellings: str = ""  # other headings for its column, best first, joined by ", "
+    heading: str = ""  # of its column, where that is not its name
+    required: bool = False  # in forms
+    rare: bool = False  # folded away in forms, and left out of exports and reports until it is used
+
+    @property
+    def column(self) -> str:
+        return self.heading or self.name
+
+    def label_in(self, unit: str) -> str:
+        return f"{self.label} ({unit})" if self.kind == "distance" else self.label
+
+    def cell(self, value: Any) -> Any:
+        """The value as a spreadsheet holds it."""
+        return next((choice.word for choice in self.choices if choice.value == value), value)
+
+    def text(self, value: Any) -> str:
+        """The value as the history shows it."""
+        if value is None or self.kind == "choice":
+            return self.cell(value) or ""
+        return f"{value * 100:.10g}%" if self.kind == "share" else exact(value)
+
+
+class FieldSet:
+    """The fields of one kind of record. A record is a dataclass or a model."""
+
+    def __init__(self, *fields: Field) -> None:
+        self._by_name = {field.name: field for field in fields}
+
+    def __iter__(self) -> Iterator[Field]:
+        return iter(self._by_name.values())
+
+    def __getitem__(self, name: str) -> Field:
+        return self._by_name[name]
+
+    @property
+    def names(self) -> list[str]:
+        return list(self._by_name)
+
+    @property
+    def distances(self) -> list[str]:
+        """The names of those that change with the campus's unit."""
+        return [field.name for field in self if field.kind == "distance"]
+
+    def values(self, record: object) -> Values:
+        return {name: getattr(record, name) for name in self._by_name}
+
+    def texts(self, record: object) -> dict[str, str]:
+        return {field.label.lower(): field.text(getattr(record, field.name)) for field in self}
+
+    def in_use(self, records: Iterable[object]) -> list[Field]:
+        """All but the rare fields that no record has set."""
+        rows = list(map(self.values, records))
+        return [f for f in self if not f.rare or any(row[f.name] != f.default for row in rows)]
+
+
+CAMPUS_FIELDS = FieldSet(
+    Field(
+        "unit",
+        "Unit",
+        "choice",
+        default="m",
+        choices=(Choice("m", "m", "Metres"), Choice("ft", "ft", "Feet")),
+        spellings="distance unit",
+        required=True,
+    ),
+    Field(
+        "detour_factor",
+        "Detour factor",
+        "number",
+        help="A distance that is neither typed nor routed is the straight line times this. 1.35 is typical.",
+        least=1,
+        most=MAX_DETOUR_FACTOR,
+        default=DEFAULT_DETOUR_FACTOR,
+        example=DEFAULT_DETOUR_FACTOR,
+        spellings="detour",
+        required=True,
+    ),
+)
+
+TYPE_FIELDS = FieldSet(
+    Field(
+        "reserved",
+        "Kind",
+        "choice",
+        default=False,
+        choices=(
+            Choice(
+                False,
+                "shared",
+                "Shared: more permits than spaces, since not everyone comes every day",
+                ("unreserved", "non-reserved", "not reserved", "pooled"),
+            ),
+            Choice(
+                True,
+                "reserved",
+                "Reserved: one holder for each space, never oversold",
+                ("assigned", "dedicated"),
+            ),
+        ),
+        heading="kind",
+        spellings="reserved or shared, reserved shared, reserved, is reserved",
+        required=True,
+    ),
+    Field(
+        "show_up",
+        "Show-up rate",
+        "share",
+        help="Of every 100 holders, how many are parked at the busiest hour of a normal day.",
+        least=MIN_SHOW_UP,
+        most=1,
+        example=0.7,
+        spellings="show up rate, show up probability, show rate, attendance, attendance rate, probability, "
+        "turnout",
+    ),
+    Field(
+        "priority",
+        "Priority",
+        "whole",
+        help="When permits run short, priority 1 is served first, then 2, and so on.",
+        least=1,
+        most=MAX_PRIORITY,
+        default=1,
+        spellings="rank, order",
+        required=True,
+    ),
+    Field(
+        "max_walk",
+        "Longest walk",
+        "distance",
+        help="Holders are never sent farther than this. Leave it empty for no limit.",
+        most=MAX_DISTANCE,
+        spellings="maximum walk, longest walk, max distance, maximum distance, walk limit, "
+        "max walking distance, maximum walking distance",
+    ),
+)
+
+LOT_FIELDS = FieldSet()
+
+SECTION_FIELDS = FieldSet(
+    Field(
+        "spaces",
+        "Spaces",
+        "whole",
+        most=MAX_SPACES,
+        spellings="capacity, stalls, total spaces, total capacity, total stalls, parking spaces, "
+        "number of spaces, no of spaces, num spaces, of spaces, number of stalls, space count, stall count, "
+        "bays, spots, places, capacite, stellplatze, plazas, total",
+        required=True,
+    ),
+    Field(
+        "permit_limit",
+        "Permit limit",
+        "whole",
+        help="Leave it empty to have it worked out.",
+        most=MAX_PERMIT_LIMIT,
+        spellings="limit, max permits, maximum permits, permit cap",
+    ),
+)
+
+
+def combined(first: Section, second: Section) -> Section:
+    """Two sections as one: whole numbers add up, and the rest is as in the larger section."""
+    larger = max(first, second, key=lambda section: section.spaces or 0)
+    sums: Values = {}
+    for name in (field.name for field in SECTION_FIELDS if field.kind == "whole"):
+        parts = getattr(first, name), getattr(second, name)
+        sums[name] = None if None in parts else sum(parts)
+    return replace(larger, permit_types=first.permit_types, **sums)
+
+
+def without_types(sections: Iterable[Section], gone: set[str]) -> list[Section]:
+    """A section for those types alone goes. Sections that are left accepting the same types become one."""
+    left: dict[object, Section] = {}
+    for old in sections:
+        section = replace(old, permit_types=tuple(name for name in old.permit_types if name not in gone))
+        if section.permit_types or not old.permit_types:
+            left[section.key] = combined(left[section.key], section) if section.key in left else section
+    return list(left.values())
