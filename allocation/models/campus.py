@@ -18,6 +18,7 @@ class Campus(models.Model):
     notes = models.TextField(blank=True, max_length=MAX_NOTES_LENGTH)
     unit = models.CharField(max_length=2, choices=[("m", "Metres"), ("ft", "Feet")], default="m")
     detour_factor = models.FloatField(default=DEFAULT_DETOUR_FACTOR)
+    swing = models.FloatField(default=0.0)
     # What the run form starts with: the choices of the latest run.
     method = models.CharField(max_length=20, choices=[(name, name) for name in METHODS], default=METHODS[0])
     max_risk = models.FloatField(default=DEFAULT_MAX_RISK)
@@ -103,6 +104,8 @@ class Section(models.Model):
     permit_types = models.ManyToManyField(PermitType, related_name="sections")
     spaces = models.PositiveIntegerField(null=True, blank=True)
     permit_limit = models.PositiveIntegerField(null=True, blank=True)
+    turnout = models.FloatField(null=True, blank=True)
+    swing = models.FloatField(null=True, blank=True)
 
     def __str__(self) -> str:
         return f"{self.spaces} spaces in {self.lot}"

@@ -17,6 +17,7 @@ Unit = Literal["m", "ft"]
 METRES_PER_UNIT: dict[str, float] = {"m": 1.0, "ft": 0.3048}
 EARTH_RADIUS_METRES = 6_371_008.8
 DEFAULT_DETOUR_FACTOR = 1.35
+USUAL_SWING = 0.10  # the median of sixty lot-seasons of public counts
 FORBIDDEN = float("inf")
 SOURCES = ("typed", "routed", "estimated", "missing")
 ERASED_PREFIX = "erased-"  # begins the id of the stand-in for an erased person
@@ -36,6 +37,8 @@ MAX_DETOUR_FACTOR = 5
 MAX_EMAIL_LENGTH = 254
 MAX_REASON_LENGTH = 500
 MAX_FILE_BYTES = 50 * 2**20
+MAX_SWING = 0.5
+MIN_TURNOUT, MAX_TURNOUT = 0.05, 5
 MIN_SHOW_UP = 0.001
 
 
@@ -67,6 +70,8 @@ class Section:
     permit_types: tuple[str, ...]  # empty until filled in
     spaces: int | None  # None until filled in
     permit_limit: int | None = None
+    turnout: float | None = None  # multiplies its holders' rates; None is 1
+    swing: float | None = None  # None is the campus's
 
     @property
     def key(self) -> tuple[str, frozenset[str]]:
@@ -87,6 +92,16 @@ class Building:
     # By permit type. An absent type counts as 0; no entry at all means "not filled in yet".
     headcounts: Mapping[str, int] = field(default_factory=dict)
     location: Point | None = None
+
+
+@dataclass(frozen=True)
+class Period:
+    """A part of the week with its own show-up rates."""
+
+    name: str
+    rates: Mapping[str, float] = field(
+        default_factory=dict
+    )  # by shared type; one left out has its show-up rate
 
 
 class Person(NamedTuple):
@@ -139,6 +154,8 @@ class Campus:
     detour_factor: float = DEFAULT_DETOUR_FACTOR
     notes: str = ""
     routes: Routes | None = None
+    swing: float = 0.0  # how much whole days differ, as a share of the usual turnout
+    periods: tuple[Period, ...] = ()
 
     @cached_property
     def type_by_name(self) -> dict[str, PermitType]:
@@ -211,6 +228,25 @@ class Campus:
         """Whether the pair is allowed, and no farther than this type's longest walk."""
         walk, max_walk = self.walk(building, lot), self.type_by_name[permit_type].max_walk
         return walk < FORBIDDEN and (max_walk is None or walk <= max_walk)
+
+    @cached_property
+    def rates(self) -> dict[str, tuple[float, ...]]:
+        """Each type's show-up rate in each period. Without periods there is one."""
+        periods = self.periods or [Period("")]
+        return {
+            t.name: tuple(1.0 if t.reserved else p.rates.get(t.name, t.show_up or 1.0) for p in periods)
+            for t in self.permit_types
+        }
+
+    def rates_in(self, section: Section, permit_type: str) -> tuple[float, ...]:
+        if section.turnout is None or self.type_by_name[permit_type].reserved:
+            return self.rates[permit_type]
+        return tuple(min(rate * section.turnout, 1.0) for rate in self.rates[permit_type])
+
+    def swing_in(self, section: Section) -> float:
+        if self.is_reserved(section):
+            return 0.0
+        return self.swing if section.swing is None else section.swing
 
     def is_reserved(self, section: Section) -> bool:
         return any(self.type_by_name[name].reserved for name in section.permit_types)

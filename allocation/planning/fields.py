@@ -15,7 +15,11 @@ from allocation.planning.campus import (
     MAX_PERMIT_LIMIT,
     MAX_PRIORITY,
     MAX_SPACES,
+    MAX_SWING,
+    MAX_TURNOUT,
     MIN_SHOW_UP,
+    MIN_TURNOUT,
+    USUAL_SWING,
     Section,
 )
 from allocation.planning.phrases import exact
@@ -121,6 +125,17 @@ CAMPUS_FIELDS = FieldSet(
         spellings="detour",
         required=True,
     ),
+    Field(
+        "swing",
+        "Daily swing",
+        "share",
+        help="How much whole days differ, with rain, exams or the start of term. At 10%, which is typical, "
+        "about one day in six brings over a tenth more cars than usual.",
+        most=MAX_SWING,
+        default=0.0,
+        example=USUAL_SWING,
+        spellings="daily swing",
+    ),
 )
 
 TYPE_FIELDS = FieldSet(
@@ -200,6 +215,27 @@ SECTION_FIELDS = FieldSet(
         help="Leave it empty to have it worked out.",
         most=MAX_PERMIT_LIMIT,
         spellings="limit, max permits, maximum permits, permit cap",
+    ),
+    Field(
+        "turnout",
+        "Turnout",
+        "share",
+        help="110 if holders use these spaces a tenth more than their show-up rates say. Empty is 100.",
+        least=MIN_TURNOUT,
+        most=MAX_TURNOUT,
+        example=1.1,
+        spellings="turnout factor",
+        rare=True,
+    ),
+    Field(
+        "swing",
+        "Daily swing",
+        "share",
+        help="How much days differ here. Leave it empty to use the campus's.",
+        most=MAX_SWING,
+        example=USUAL_SWING,
+        spellings="daily swing",
+        rare=True,
     ),
 )
 

@@ -29,15 +29,22 @@ class Options:
     max_risk: float = DEFAULT_MAX_RISK
     keep_current: bool = False
     seed: int = 0
+    by_priority: bool = False  # nearer lots go to priority 1 first
 
 
 @dataclass(frozen=True)
 class SectionResult:
+    """The risk and the cars are those of its worst period."""
+
     limit: int
     holders: Mapping[str, int]  # by permit type
     risk: float
     turned_away: float  # cars on an average day
     parked: float  # cars on an average day
+    period: str | None = None  # the worst; None without periods, or without shared permits
+    # For each of the campus's periods; empty where `period` is None.
+    period_risks: tuple[float, ...] = ()
+    period_cars: tuple[float, ...] = ()  # that come on an average day, whether or not they fit
 
     @property
     def permits(self) -> int:
@@ -80,6 +87,12 @@ class Plan:
     moved: int | None = None  # holders placed outside their current lot; None without named people
     lost: int = 0  # holders left without a permit
     warnings: tuple[str, ...] = ()
+    # Where permits with different rates share spaces: by what share the walk may exceed the best plan's, and how
+    # many more people that plan may place. None where no rates mix, since the plan is then always exact.
+    walk_gap: float | None = None
+    placed_gap: int = 0
+    risk_with_swing: float | None = None  # the worst risk at the usual swing, if the campus has none
+    trade_off: tuple[tuple[float, int, int], ...] = ()  # kept where it is too slow to work out for a page
 
     @cached_property
     def total_walk(self) -> float:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from allocation.planning.admission import Admission, decide_admission
-from allocation.planning.campus import Campus, Ints, Section
+from allocation.planning.campus import Campus, Ints
 from allocation.planning.comparison import without_reserved
 from allocation.planning.locations import suspects
 from allocation.planning.network import name_order, tally, whole
@@ -25,7 +25,7 @@ from allocation.planning.plan import (
 )
 from allocation.planning.published import USE_EQUAL_RISK
 from allocation.planning.readiness import gaps
-from allocation.planning.risk import daily_load
+from allocation.planning.risk import period_loads, worst_period
 from allocation.planning.seating import seat
 from allocation.planning.verify import violations
 from allocation.planning.waiting import wait_reason, waitlist
@@ -158,13 +158,20 @@ def _section_results(
         if len(sections) == 1:
             limits[min(sections)] += capacity
 
-    for section, limit, held in zip(campus.sections, limits.tolist(), holders, strict=True):
-        yield _section_result(campus, section, limit, dict(held))
-
-
-def _section_result(campus: Campus, section: Section, limit: int, holders: dict[str, int]) -> SectionResult:
-    turnout = [(count, campus.type_by_name[name].show_up or 1.0) for name, count in holders.items()]
-    return SectionResult(limit, holders, *daily_load(section.spaces or 0, turnout))
+    loads = period_loads(campus, list(zip(campus.sections, holders, strict=True)))
+    for section, limit, held, of_section in zip(
+        campus.sections, limits.tolist(), holders, loads, strict=True
+    ):
+        worst = worst_period(of_section)
+        result = SectionResult(limit, dict(held), *of_section[worst])
+        if campus.periods and section.spaces and not campus.is_reserved(section):
+            result = replace(
+                result,
+                period=campus.periods[worst].name,
+                period_risks=tuple(load.risk for load in of_section),
+                period_cars=tuple(load.parked + load.turned_away for load in of_section),
+            )
+        yield result
 
 
 def _moved(campus: Campus, placements: Placements) -> int | None:

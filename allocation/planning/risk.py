@@ -1,12 +1,13 @@
-"""How often more holders come than a section has spaces. Holders are taken to come independently."""
+"""How often more holders come than a section has spaces."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import bdtrc, gammaln, xlog1py, xlogy
+from scipy.special import gammaln, xlog1py, xlogy
 
-from allocation.planning.campus import Floats, Ints
+from allocation.planning.campus import Campus, Floats, Ints, Section
+from allocation.planning.crowds import Crowds, cars_turned_away, expected_cars, overflow_risks
 
 
 class Load(NamedTuple):
@@ -15,8 +16,41 @@ class Load(NamedTuple):
     parked: float
 
 
+def period_loads(campus: Campus, held: Sequence[tuple[Section, Mapping[str, int]]]) -> list[list[Load]]:
+    """The load in each period, for sections and their holders by type."""
+    periods = len(campus.periods) or 1
+    width = max((len(holders) for _, holders in held), default=0)
+    counts, rates = np.zeros((2, len(held), periods, width))
+    for row, (section, holders) in enumerate(held):
+        # In the order of their rates, so that names and row order cannot change the last digit.
+        groups = sorted((campus.rates_in(section, name), count) for name, count in holders.items())
+        for column, (of_type, count) in enumerate(groups):
+            counts[row, :, column], rates[row, :, column] = count, of_type
+    crowds = Crowds(
+        np.repeat([float(section.spaces or 0) for section, _ in held], periods),
+        counts.reshape(len(held) * periods, width),
+        rates.reshape(len(held) * periods, width),
+        np.repeat([campus.swing_in(section) for section, _ in held], periods),
+    )
+    figures = np.zeros((len(crowds.spaces), 3))
+    swinging = crowds.only(swings := crowds.swing > 0)
+    excess = cars_turned_away(swinging)
+    figures[swings] = np.column_stack([overflow_risks(swinging), excess, expected_cars(swinging) - excess])
+    for row in np.flatnonzero(~swings).tolist():
+        pairs = zip(crowds.holders[row].tolist(), crowds.rates[row].tolist(), strict=True)
+        figures[row] = daily_load(int(crowds.spaces[row]), [(int(n), rate) for n, rate in pairs if n])
+    return [list(map(Load._make, rows)) for rows in figures.reshape(len(held), periods, 3).tolist()]
+
+
+def worst_period(loads: Sequence[Load]) -> int:
+    """The riskiest, and among risks too small to tell apart, the fullest."""
+    return max(
+        range(len(loads)), key=lambda p: (round(loads[p].risk, 8), loads[p].parked + loads[p].turned_away)
+    )
+
+
 def daily_load(spaces: int, holders: Iterable[tuple[int, float]]) -> Load:
-    """The load of (count, show-up rate) groups on some spaces: a convolution of exact binomials."""
+    """The load of (count, show-up rate) groups on some spaces, with no swing: a convolution of exact binomials."""
     fewest, chances, expected = 0, np.ones(1), 0.0
     for count, show_up in sorted(holders):
         cars = _plausible_turnouts(count, show_up)
@@ -29,18 +63,23 @@ def daily_load(spaces: int, holders: Iterable[tuple[int, float]]) -> Load:
     return Load(min(float(chances[excess > 0].sum()), 1.0), turned_away, expected - turned_away)
 
 
-def largest_safe_limits(spaces: Ints, show_up: Floats, max_risk: float) -> Ints:
+def largest_safe_limits(spaces: Ints, show_up: Floats, max_risk: float, swing: Floats | float = 0.0) -> Ints:
     """For each section, the most permits whose risk is at most `max_risk` (below 1)."""
-    safe = spaces.copy()
     if max_risk <= 0:
-        return safe
-    unsafe = np.ceil(4 * (spaces + 50) / show_up).astype(np.int64)
-    while (unsafe - safe > 1).any():
-        middle = (safe + unsafe) // 2
+        return spaces.copy()
+    alike, index = np.unique(
+        np.column_stack(np.broadcast_arrays(spaces, show_up, swing)), axis=0, return_inverse=True
+    )
+    room, rate, swings = alike.T
+    # With a wide swing some days are all but empty, so a high ceiling may never be reached.
+    safe, unsafe = room.copy(), np.ceil(4 * (room + 50) / rate)
+    while len(rows := np.flatnonzero(unsafe - safe > 1)):
+        middle = (safe[rows] + unsafe[rows]) // 2
+        risks = overflow_risks(Crowds(room[rows], middle[:, None], rate[rows, None], swings[rows]))
         # The margin keeps a risk that equals the ceiling on the safe side of rounding.
-        within = bdtrc(spaces, middle, show_up) <= max_risk * (1 + 1e-12)
-        safe, unsafe = np.where(within, middle, safe), np.where(within, unsafe, middle)
-    return safe
+        within = risks <= max_risk * (1 + 1e-12)
+        safe[rows[within]], unsafe[rows[~within]] = middle[within], middle[~within]
+    return safe.astype(np.int64)[index]
 
 
 def overflow_log_odds(spaces: int, show_up: float, extra: int) -> Floats:

@@ -21,6 +21,7 @@ from allocation.planning.campus import (
     Campus,
     Floats,
     Lot,
+    Period,
     PermitType,
     Person,
     Point,
@@ -36,7 +37,13 @@ Packed = bytes | memoryview
 Columns = dict[str, Sequence[Any]]
 
 # The attributes that are tables of records, and what each record is.
-_CAMPUS_TABLES = {"permit_types": PermitType, "lots": Lot, "sections": Section, "buildings": Building}
+_CAMPUS_TABLES = {
+    "permit_types": PermitType,
+    "lots": Lot,
+    "sections": Section,
+    "buildings": Building,
+    "periods": Period,
+}
 _PLAN_TABLES = {
     "sections": SectionResult,
     "assignments": Assignment,
