@@ -6,11 +6,9 @@ import zipfile
 
 import pytest
 
-from tests.campuses import ROOT
 from tests.processes import Installation
-from tests.visitor import PASSWORD, Visitor
-
-RELEASES = sorted((ROOT / "tests" / "data" / "releases").iterdir())
+from tests.releases import RELEASES, logged_in
+from tests.visitor import Visitor
 
 
 def tables_of(backup):
@@ -24,13 +22,6 @@ def rewritten(backup, path, name, change):
         for each in old.namelist():
             new.writestr(each, change(old.read(each)) if each == name else old.read(each))
     return path
-
-
-def logged_in(installation):
-    visitor = Visitor(installation.serve("--no-worker").url)
-    visitor.get("/login/")
-    assert "Log out" in visitor.post("/login/", username="admin", password=PASSWORD).text
-    return visitor
 
 
 def test_a_backup_taken_while_serving_moves_from_sqlite_to_this_database(installation, tmp_path):

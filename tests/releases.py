@@ -1,0 +1,141 @@
+"""What a release's stored runs showed, in a form that later pages may add to but not change.
+
+To record a new release's, put its parking.sqlite3.gz in its folder and, at the release's own commit, run
+
+    python -m tests.releases tests/data/releases/VERSION
+"""
+
+import csv
+import gzip
+import io
+import json
+import re
+import sqlite3
+import sys
+import tempfile
+from contextlib import closing
+from html.parser import HTMLParser
+from itertools import count
+from pathlib import Path
+
+from tests.campuses import ROOT
+from tests.processes import Installation
+from tests.visitor import PASSWORD, Visitor
+
+RELEASES = sorted(path for path in (ROOT / "tests" / "data" / "releases").iterdir() if path.is_dir())
+DATABASE, FIGURES = "parking.sqlite3.gz", "figures.json"
+TABS = ["", "overflow/", "waiting/", "walks/", "policy/", "more-spaces/", "allocation.csv"]
+PEOPLE_TABS = ["people/", "people.csv"]
+BLOCKS = {"p", "li", "h1", "h2", "h3", "dt", "dd", "small", "div", "section", "caption"}
+
+
+class Page(HTMLParser):
+    """The sentences and tables of a page's main part."""
+
+    def __init__(self, markup):
+        super().__init__()
+        self.text, self.tables, self.in_cell = "", [], False
+        main = markup.partition("<main")[2].partition(">")[2].partition("</main>")[0]
+        no_figures = r'<(script|nav|form|caption)\b.*?</\1>|<span class="source">.*?</span>'
+        self.feed(re.sub(no_figures, "", main, flags=re.S))
+
+    def handle_starttag(self, tag, attributes):
+        if tag == "table":
+            self.tables.append([])
+        elif tag == "tr":
+            self.tables[-1].append([])
+        elif tag in ("th", "td"):
+            self.tables[-1][-1].append("")
+            self.in_cell = True
+        elif tag in BLOCKS:
+            self.write("\n")
+
+    def handle_endtag(self, tag):
+        if tag in ("th", "td"):
+            self.tables[-1][-1][-1] = self.tables[-1][-1][-1].strip()
+            self.in_cell = False
+        elif tag in BLOCKS:
+            self.write("\n")
+
+    def handle_data(self, data):
+        self.write(re.sub(r"\s+", " ", data))
+
+    def write(self, text):
+        if self.in_cell:
+            self.tables[-1][-1][-1] += text
+        else:
+            self.text += text
+
+
+def sentences_of(text):
+    return [" ".join(part.split()) for part in re.split(r"\n|(?<=[.?!]) (?=[A-Z\d])", text) if part.strip()]
+
+
+def shown_at(visitor, path):
+    """Its sentences that hold a figure, and its tables, each headed by its columns, over all its pages."""
+    sentences, tables = [], {}
+    for number in count(1):
+        response = visitor.get(f"{path}?page={number}")
+        assert response.status == 200, path
+        if path.endswith(".csv"):
+            return {
+                "sentences": [],
+                "tables": [list(csv.reader(io.StringIO(response.text.lstrip("\ufeff"))))],
+            }
+        page = Page(response.text)
+        sentences += [sentence for sentence in sentences_of(page.text) if re.search(r"\d", sentence)]
+        for columns, *rows in page.tables:
+            known = tables.setdefault(tuple(columns), [columns])
+            known += [row for row in rows if row not in known]
+        if ">Next</a>" not in response.text:
+            return {"sentences": list(dict.fromkeys(sentences)), "tables": list(tables.values())}
+
+
+def missing(then, now):
+    """What was shown then and is not now. Columns, rows and sentences, in a cell too, may have been added."""
+
+    def rows_of(shown):
+        for columns, *rows in shown["tables"]:
+            for row in rows:
+                cells = zip(columns, row, strict=True)
+                yield {(column, part) for column, cell in cells for part in sentences_of(cell) or [""]}
+
+    rows = list(rows_of(now))
+    return [
+        *(sentence for sentence in then["sentences"] if sentence not in now["sentences"]),
+        *(sorted(row) for row in rows_of(then) if not any(row <= other for other in rows)),
+    ]
+
+
+def put_database(release, installation):
+    installation.data.mkdir()
+    path = installation.data / "parking.sqlite3"
+    path.write_bytes(gzip.decompress((release / DATABASE).read_bytes()))
+    return path
+
+
+def logged_in(installation):
+    visitor = Visitor(installation.serve("--no-worker").url)
+    visitor.get("/login/")
+    assert "Log out" in visitor.post("/login/", username="admin", password=PASSWORD).text
+    return visitor
+
+
+def record(release, **options):
+    with tempfile.TemporaryDirectory() as folder, Installation(Path(folder), postgres="", **options) as site:
+        with closing(sqlite3.connect(put_database(release, site))) as database:
+            query = "SELECT campus_id, number, people IS NOT NULL FROM allocation_run ORDER BY 1, 2"
+            runs = database.execute(query).fetchall()
+        visitor = logged_in(site)
+        paths = [
+            f"/campuses/{campus}/runs/{number}/{tab}"
+            for campus, number, named in runs
+            for tab in TABS + PEOPLE_TABS * named
+        ]
+        text = json.dumps({path: shown_at(visitor, path) for path in paths}, ensure_ascii=False, indent=1)
+    with (release / FIGURES).open("x", encoding="utf-8") as file:  # never over an earlier record
+        file.write(re.sub(r'\n {5}(?=")|\n {4}(?=\])', "", text) + "\n")  # a line for each row
+
+
+if __name__ == "__main__":
+    record(Path(sys.argv[1]))
