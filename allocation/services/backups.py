@@ -13,17 +13,19 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from datetime import datetime
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from django.apps import apps
+from django.apps.registry import Apps
 from django.core.management import call_command
 from django.db import connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.db.models import BinaryField, DateTimeField, Field, JSONField, Model, Q
 from django.utils import timezone
 
-from allocation.services.database import batches, insert_rows, last_id, reading, set_last_id
+from allocation.services.database import batches, insert_rows, keeping_last_ids, last_id, reading, set_last_id
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
@@ -40,6 +42,19 @@ LEFT_OUT = {
     ),
 }
 ONLY = {"allocation.job": Q(kind="run")}  # an unfinished run needs its job; the others belong to uploads
+# Where release 1.0 names records by id, outside foreign keys. Later backups have a right `last_id` to go by.
+NAMED_TABLES = {
+    "lots": "allocation.lot",
+    "buildings": "allocation.building",
+    "types": "allocation.permittype",
+}
+IDS_IN_A_CHANGE = {
+    "lot": "lots",
+    "beside": "lots",
+    "building": "buildings",
+    "permit_type": "types",
+    "to_type": "types",
+}
 DAMAGED = "is damaged, or is not a Parking Admin backup. Nothing was changed."
 
 
@@ -87,8 +102,30 @@ def restore_backup(path: Path) -> dict[str, int]:
         NotImplementedError,
     ) as error:
         raise BackupError(DAMAGED) from error
-    call_command("migrate", interactive=False, verbosity=0)
+    with keeping_last_ids():
+        call_command("migrate", interactive=False, verbosity=0)
     return {label: table["rows"] for label, table in manifest["tables"].items()}
+
+
+def highest_mentioned(schema: Apps) -> dict[str, int]:
+    """By table, the highest id that a what-if, an outline or a run names. Its record may have been deleted."""
+    highest: dict[str, int] = {}
+    for table, pk in _mentions(schema):
+        highest[NAMED_TABLES[table]] = max(highest.get(NAMED_TABLES[table], 0), int(pk or 0))
+    return highest
+
+
+def _mentions(schema: Apps) -> Iterator[tuple[str, int | str | None]]:
+    def stored(model: str, column: str) -> Iterator[Any]:
+        rows = schema.get_model("allocation", model)._base_manager
+        return rows.values_list(column, flat=True).iterator(20)
+
+    for change in chain.from_iterable(stored("Scenario", "changes")):
+        yield from ((table, change.get(key)) for key, table in IDS_IN_A_CHANGE.items())
+        yield from (("types", pk) for pk in change.get("permit_types") or [])
+        yield from (("buildings", pk) for pk, _ in change.get("distances") or [])
+    for by_table in chain(stored("Basemap", "drawing"), stored("Run", "record_names")):
+        yield from ((table, pk) for table in NAMED_TABLES for pk in by_table.get(table, {}))
 
 
 def _models() -> Iterator[type[Model]]:
@@ -149,8 +186,10 @@ def _load(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> None:
                 _load_table(
                     by_label[label], [fields[name] for name in table["columns"]], map(json.loads, file)
                 )
-            # What-ifs and outlines name records by id, so a deleted record's must never be given out again.
-            set_last_id(by_label[label], table["last_id"])
+        # A deleted record's id must never be given out again, and release 1.0 sometimes wrote 0 for `last_id`.
+        mentioned = highest_mentioned(then)
+        for label, table in manifest["tables"].items():
+            set_last_id(by_label[label], max(table["last_id"], mentioned.get(label, 0)))
 
 
 def _load_table(model: type[Model], fields: list["Field[Any, Any]"], rows: Iterator[list[Any]]) -> None:

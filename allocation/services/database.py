@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from django.core.exceptions import ObjectDoesNotExist
 from django.db import connection, transaction
-from django.db.models import Model, QuerySet
+from django.db.models import Max, Model, QuerySet
 
 from allocation import models
 
@@ -82,23 +82,57 @@ def update_rows(model: type[Model], columns: Sequence[str], rows: Sequence[Seque
 
 def last_id(model: type[Model]) -> int:
     """The highest id ever given out, whether or not its row is still there."""
-    on_postgresql = "SELECT pg_sequence_last_value(pg_get_serial_sequence(%s, 'id')::regclass)"
-    on_sqlite = "SELECT max(seq) FROM sqlite_sequence WHERE name = %s"
-    with connection.cursor() as cursor:
-        cursor.execute(
-            on_postgresql if connection.vendor == "postgresql" else on_sqlite, [model._meta.db_table]
-        )
-        return cursor.fetchone()[0] or 0
-
-
-def set_last_id(model: type[Model], last: int) -> None:
     table = model._meta.db_table
     with connection.cursor() as cursor:
         if connection.vendor == "postgresql":
-            cursor.execute("SELECT setval(pg_get_serial_sequence(%s, 'id'), %s, false)", [table, last + 1])
+            cursor.execute("SELECT pg_get_serial_sequence(%s, 'id')", [table])
+            # Until a sequence is called, `last_value` is the id that it will give next.
+            cursor.execute(f"SELECT last_value - (NOT is_called)::int FROM {cursor.fetchone()[0]}")
         else:
-            cursor.execute("DELETE FROM sqlite_sequence WHERE name = %s", [table])
-            cursor.execute("INSERT INTO sqlite_sequence (name, seq) VALUES (%s, %s)", [table, last])
+            cursor.execute("SELECT max(seq) FROM sqlite_sequence WHERE name = %s", [table])
+        return max(cursor.fetchone()[0] or 0, _highest_id(model))
+
+
+def set_last_id(model: type[Model], last: int) -> None:
+    """Never below the highest id in the table."""
+    table, last = model._meta.db_table, max(last, _highest_id(model))
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:  # a sequence cannot be set to 0
+            cursor.execute(
+                "SELECT setval(pg_get_serial_sequence(%s, 'id'), %s, %s)", [table, last or 1, last > 0]
+            )
+    else:
+        _set_sqlite_last_id(table, last)
+
+
+@contextmanager
+def keeping_last_ids() -> Iterator[None]:
+    """For migrations. SQLite alters a table by copying it, and so forgets the ids of deleted rows."""
+    before = _sqlite_last_ids()
+    try:
+        yield
+    finally:
+        for table, last in _sqlite_last_ids().items():
+            if last < before.get(table, 0):
+                _set_sqlite_last_id(table, before[table])
+
+
+def _highest_id(model: type[Model]) -> int:
+    return model._base_manager.aggregate(highest=Max("pk"))["highest"] or 0
+
+
+def _sqlite_last_ids() -> dict[str, int]:
+    if connection.vendor != "sqlite" or not connection.introspection.table_names():
+        return {}
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT name, seq FROM sqlite_sequence")
+        return dict(cursor.fetchall())
+
+
+def _set_sqlite_last_id(table: str, last: int) -> None:
+    with transaction.atomic(), connection.cursor() as cursor:
+        cursor.execute("DELETE FROM sqlite_sequence WHERE name = %s", [table])
+        cursor.execute("INSERT INTO sqlite_sequence (name, seq) VALUES (%s, %s)", [table, last])
 
 
 def batches(items: Iterable[Item], size: int = 900) -> Iterator[list[Item]]:
