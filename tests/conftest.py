@@ -1,3 +1,5 @@
+from itertools import filterfalse
+
 import pytest
 from django.db import connection
 from hypothesis import settings
@@ -9,19 +11,41 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 DATABASE_FIXTURES = {"db", "transactional_db", "live_server", "installation"}
+PROCESS_FIXTURES = {"installation", "start_worker"}
 
 
 def pytest_addoption(parser):
-    parser.addoption("--database-only", action="store_true", help="run only the tests that use a database")
+    parser.addoption(
+        "--database-only", action="store_true", help="run only the tests that PostgreSQL repeats"
+    )
+    parser.addoption("--quick", action="store_true", help="leave out browsers, servers and tests marked slow")
 
 
+def is_repeated_on_postgres(item):
+    marks = (mark.name for mark in item.iter_markers())  # the nearest first
+    if choice := next((name for name in marks if name in ("postgres", "sqlite_only")), None):
+        return choice == "postgres"
+    uses_database = DATABASE_FIXTURES & set(item.fixturenames) or item.get_closest_marker("django_db")
+    return bool(uses_database) and not any(map(item.get_closest_marker, ["browser", "install"]))
+
+
+def is_slow(item):
+    marked = any(map(item.get_closest_marker, ["browser", "install", "slow"]))
+    return marked or bool(PROCESS_FIXTURES & set(item.fixturenames))
+
+
+@pytest.hookimpl(wrapper=True)
 def pytest_collection_modifyitems(config, items):
+    for item in items:
+        if "chromium" in item.fixturenames:
+            item.add_marker("browser")
+    yield
     if config.getoption("--database-only"):
-        items[:] = [
-            item
-            for item in items
-            if DATABASE_FIXTURES & set(item.fixturenames) and not item.get_closest_marker("install")
-        ]
+        items[:] = filter(is_repeated_on_postgres, items)
+    if config.getoption("--quick"):
+        items[:] = filterfalse(is_slow, items)
+    # Browser tests together, so that each process starts one browser; short ones last, so that all end together.
+    items.sort(key=lambda item: (not item.get_closest_marker("browser"), not is_slow(item)))
 
 
 @pytest.fixture

@@ -5,6 +5,10 @@ import os
 import shutil
 import tempfile
 
+from allocation.runtime import tune_runtime
+
+tune_runtime()  # as the command does
+
 _folder = tempfile.mkdtemp(prefix="parking-tests-")
 atexit.register(shutil.rmtree, _folder, ignore_errors=True)
 for _name in [name for name in os.environ if name.startswith("PARKING_")]:

@@ -5,6 +5,11 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+# Not Playwright's routing, which turns the cache off and so reloads Plotly for every chart.
+LOOPBACK_ONLY = [
+    "--no-proxy-server",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
+]
 
 
 @pytest.fixture(scope="package")
@@ -14,7 +19,7 @@ def chromium():
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
     expect.set_options(timeout=30_000)
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=QUIET)
+        browser = playwright.chromium.launch(executable_path=path, args=QUIET + LOOPBACK_ONLY)
         yield browser
         browser.close()
 
@@ -35,7 +40,7 @@ def page(chromium):
     def is_outside(url):
         return not url.startswith(("http://127.0.0.1:", "http://localhost:", "blob:", "data:"))
 
-    context.route(is_outside, lambda route: (faults.append(route.request.url), route.abort()))
+    context.on("request", lambda request: is_outside(request.url) and faults.append(request.url))
     yield page
     context.close()
     assert faults == []

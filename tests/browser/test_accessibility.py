@@ -16,7 +16,9 @@ def violations(page):
     for drawn in ".chart .main-svg", ".map .leaflet-marker-icon":
         if page.locator(drawn.split()[0]).count():
             expect(page.locator(drawn).first).to_be_visible()
-    found = Axe().run(page, options=RULES).response["violations"]
+    # Axe().run would also carry every passed check out of the browser, which is slow.
+    page.evaluate(f"{Axe().axe_script};0")
+    found = page.evaluate("async rules => (await axe.run(rules)).violations", RULES)
     too_wide = page.evaluate("document.documentElement.scrollWidth > innerWidth")
     return [(page.url, each["id"], each["nodes"][0]["html"]) for each in found] + [
         (page.url, "too wide")

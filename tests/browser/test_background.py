@@ -1,8 +1,10 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.steps import click
 
 
+@pytest.mark.postgres
 def test_the_progress_page_survives_a_reload_cancels_and_moves_on(page, site, example, start_worker):
     site(f"/campuses/{example.pk}/")
     page.get_by_role("button", name="Run allocation").dblclick()

@@ -49,6 +49,7 @@ def test_errors_show_at_their_cells_and_what_was_typed_stays(page, open_grid, ex
     assert [section.spaces for section in load_campus(example).sections[:3]] == [50, 170, 3]
 
 
+@pytest.mark.postgres
 def test_a_block_with_names_is_matched_by_name(page, open_grid, example):
     open_grid("distances")
     paste(
@@ -84,6 +85,7 @@ def test_a_block_that_does_not_fit_is_refused_whole(page, open_grid):
     expect(cell(page, "Building 12", "Lot 5")).to_have_value("230")
 
 
+@pytest.mark.postgres
 def test_a_400_by_150_grid_takes_one_paste_and_keeps_its_headers(page, site):
     campus = stored(
         campus_of(

@@ -1,5 +1,6 @@
 from contextlib import closing
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.steps import click, first_start
@@ -8,6 +9,7 @@ from tests.identity_provider import Provider
 SIGN_ON = "Continue with your university account"
 
 
+@pytest.mark.postgres
 def test_single_sign_on_lets_in_only_the_invited(installation, page):
     def sign_on_as(subject, words):
         provider.subject = subject

@@ -75,6 +75,7 @@ def test_every_releases_backup_opens_whole(installation, release, tmp_path):
 
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+@pytest.mark.sqlite_only("allocate uses no database")
 def test_every_releases_export_plans_the_same(installation, release):
     plan = json.loads(installation.run("allocate", release / "export.xlsx", "--json").stdout)
     assert (plan["total_walk"], len(plan["people"])) == (227_300, 1290)

@@ -40,6 +40,7 @@ def passed_on(backup, folder, postgres):
 
 
 @pytest.mark.postgres
+@pytest.mark.slow
 def test_a_chain_of_backups_through_both_databases_keeps_every_last_id(tmp_path):
     backup = tmp_path / "first.zip"
     with Installation(tmp_path / "first", postgres="") as first:
@@ -56,6 +57,7 @@ def test_a_chain_of_backups_through_both_databases_keeps_every_last_id(tmp_path)
 
 
 @pytest.mark.postgres
+@pytest.mark.slow
 def test_a_backup_without_last_ids_restores_above_every_id_that_it_holds_or_mentions(tmp_path):
     assert set(last_ids(FAULTY).values()) == {0}
     highest = {label: max(ids_in(FAULTY, label), default=0) for label in last_ids(FAULTY)}
@@ -76,7 +78,6 @@ def set_as_release_1_0_did(model, last):
             cursor.execute("UPDATE sqlite_sequence SET seq = %s WHERE name = %s", [last, table])
 
 
-@pytest.mark.postgres
 @pytest.mark.parametrize("faulty", [False, True])
 def test_the_last_id_is_right_in_a_database_that_release_1_0_restored(db, faulty):
     highest = models.Campus.objects.create(name="Kept").pk
@@ -104,7 +105,6 @@ def test_every_way_that_a_what_if_mentions_a_record_counts(example, change, mode
     assert {label: pk for label, pk in mentioned.items() if pk} == {model._meta.label_lower: 900}
 
 
-@pytest.mark.postgres
 def test_a_migration_that_rebuilds_a_table_keeps_its_last_id(transactional_db):
     campus = models.Campus.objects.create(name="Test")
     deleted = campus.lots.create(name="Gone", key="gone").pk

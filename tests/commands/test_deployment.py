@@ -21,6 +21,7 @@ def test_the_deployment_check_is_clean_behind_https(installation):
     )
 
 
+@pytest.mark.sqlite_only("it is about headers")
 def test_behind_a_proxy_pages_are_secure_and_plain_http_is_sent_on(installation):
     server = installation.serve("--no-worker", **PUBLIC)
     server.wait_for_output("https://parking.example.edu/setup/")

@@ -22,6 +22,9 @@ def changed_figures(visitor, release, under="/"):
     return {path: lost for path in paths if (lost := missing(recorded[path], shown_at(visitor, path)))}
 
 
+pytestmark = pytest.mark.sqlite_only("the files are SQLite databases")
+
+
 @pytest.fixture
 def installation(tmp_path):
     with Installation(tmp_path, postgres="") as on_sqlite:

@@ -35,6 +35,7 @@ def test_the_first_start_is_private_and_its_link_works_once(installation):
     assert "/setup/" not in again.output
 
 
+@pytest.mark.sqlite_only("it stops before it opens the database")
 def test_a_busy_port_is_explained(installation):
     with socket.create_server(("127.0.0.1", 0)) as busy:
         result = installation.run("serve", "--port", busy.getsockname()[1])
@@ -42,6 +43,7 @@ def test_a_busy_port_is_explained(installation):
     assert "choose another --port" in result.stderr
 
 
+@pytest.mark.sqlite_only("it sets its own DATABASE_URL")
 def test_an_unreachable_database_is_explained_without_its_password(installation):
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
@@ -65,6 +67,7 @@ def test_an_unreachable_database_is_explained_without_its_password(installation)
         ("PARKING_ALOWED_HOSTS", "parking"),
     ],
 )
+@pytest.mark.sqlite_only("it stops before it opens the database")
 def test_a_wrong_setting_is_named(installation, name, value):
     result = installation.run("serve", "--port", 0, **{name: value})
     assert (result.returncode, result.stderr.split()[0]) == (2, name)

@@ -66,6 +66,7 @@ def test_every_route_says_who_may_use_it():
     assert sorted(name for name, _ in routes()) == sorted(LEAST_FOR)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("who", WHO[:-1])
 def test_every_route_refuses_those_below_it_and_leaks_nothing(admin_client, who):
     campus, addresses = fill(admin_client)
