@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from allocation.planning.campus import Building, Campus, Lot, PermitType, Person, Section
+from allocation.planning.campus import Building, Campus, Lot, Period, PermitType, Person, Section
 from allocation.planning.plan import Options
 from allocation.planning.planner import make_plan
 from allocation.planning.whatif import CloseLot
@@ -58,6 +58,48 @@ def mixed(size: str) -> Campus:
         for s in campus.sections
     )
     return replace(campus, sections=tuple(sections))
+
+
+def shared(size: str, *, supply: float = 1.0, seed: int = 1) -> Campus:
+    """Five types that share every lot's spaces, four periods, a swing, and turnouts that differ.
+
+    At a `supply` of 1 everybody fits under a ceiling of 5%, with about a twentieth to spare.
+    """
+    campus, rng = simple(size, seed), np.random.default_rng(seed)
+    periods = {
+        "Midweek day": (0.75, 0.35, 0.80, 0.45, 0.03),
+        "Friday": (0.55, 0.40, 0.70, 0.25, 0.02),
+        "Evening": (0.12, 0.05, 0.85, 0.18, 0.60),
+        "Night": (0.02, 0.01, 0.92, 0.02, 0.02),
+    }
+    names, shares = (
+        ("Staff", "Hybrid", "Resident", "Commuter", "Evening"),
+        np.array([25, 8, 10, 45, 12]) / 100,
+    )
+    rates = np.array(list(periods.values()))
+    weights = rng.uniform(0.2, 1.8, (len(campus.buildings), len(names))) * shares
+    counts = rng.multinomial(SIZES[size][2], weights.ravel() / weights.sum()).reshape(weights.shape)
+    spaces = rng.uniform(0.3, 1.7, len(campus.lots))
+    spaces *= 1.26 * supply * (rates @ counts.sum(axis=0)).max() / spaces.sum()
+    accepted = [
+        tuple(names[n] for n in kind) for kind in ((0, 1, 4), (0, 1, 3, 4), (0, 1, 2, 3, 4), (0, 1, 2, 3, 4))
+    ]
+    return replace(
+        campus,
+        permit_types=tuple(
+            PermitType(name, show_up=float(rates[:, n].max()), priority=n + 1) for n, name in enumerate(names)
+        ),
+        sections=tuple(
+            Section(lot.name, accepted[n % 4], round(spaces[n]), turnout=round(rng.uniform(0.9, 1.1), 2))
+            for n, lot in enumerate(campus.lots)
+        ),
+        buildings=tuple(
+            replace(building, headcounts=dict(zip(names, row, strict=True)))
+            for building, row in zip(campus.buildings, counts.tolist(), strict=True)
+        ),
+        periods=tuple(Period(name, dict(zip(names, row, strict=True))) for name, row in periods.items()),
+        swing=0.1,
+    )
 
 
 def walk_limits(size: str) -> Campus:

@@ -1,4 +1,4 @@
-"""How many permits each section may issue, under the equal-risk and ceiling methods.
+"""How many permits a section with one rate may issue, under the equal-risk and ceiling methods.
 
 Limits are arrays in the order of the network's pools, which are sections here.
 """
@@ -7,11 +7,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import logit
 
 from allocation.planning.campus import Campus, Flags, Floats, Ints
-from allocation.planning.flow import take_in_order
+from allocation.planning.crowds import Crowds, overflow_risks
+from allocation.planning.flow import bottleneck, take_in_order
 from allocation.planning.network import Network, tally, whole
-from allocation.planning.risk import largest_safe_limits, overflow_log_odds
+from allocation.planning.queue import places_within
+from allocation.planning.risk import NEARLY_ALWAYS, largest_safe_limits, overflow_log_odds
 
 
 @dataclass(frozen=True)
@@ -19,23 +22,25 @@ class Supply:
     spaces: Ints
     start: Ints  # the typed limit, or else the spaces
     oversellable: Flags  # shared, with no typed limit
-    show_up: Floats  # the highest among the section's types, which is the safe one to plan with
+    show_up: Floats  # the highest among the section's types and periods
+    swing: Floats | float = 0.0
 
 
 def supply_of(campus: Campus, order: Sequence[int]) -> Supply:
     sections = [campus.sections[index] for index in order]
-    rates = [[campus.type_by_name[name].show_up or 1.0 for name in s.permit_types] for s in sections]
+    rates = [[max(campus.rates_in(s, name)) for name in s.permit_types] for s in sections]
     return Supply(
         spaces=whole(s.spaces or 0 for s in sections),
         start=whole(s.spaces or 0 if s.permit_limit is None else s.permit_limit for s in sections),
         oversellable=np.array([s.permit_limit is None and not campus.is_reserved(s) for s in sections], bool),
         show_up=np.array([max(of_section) for of_section in rates], dtype=float),
+        swing=np.array([campus.swing_in(section) for section in sections], dtype=float),
     )
 
 
 def ceiling_limits(supply: Supply, max_risk: float) -> Ints:
     """Each limit is the largest whose risk is at most `max_risk`."""
-    safe = largest_safe_limits(supply.spaces, supply.show_up, max_risk)
+    safe = largest_safe_limits(supply.spaces, supply.show_up, max_risk, supply.swing)
     return np.where(supply.oversellable, safe, supply.start)
 
 
@@ -43,13 +48,16 @@ def equal_risk_limits(supply: Supply, network: Network, start: Ints) -> Ints:
     """Add permits to `start`, always the least risky next, as long as each places one more person.
 
     That is a queue of permits in order of risk, each taken if it finds a person. The queue is endless, so
-    each section offers a batch, and a section whose whole batch is taken offers a larger one.
+    each section offers a batch, and a section whose whole batch is taken offers a larger one. The first
+    batches are in proportion to the people who lack a permit, so memory follows them.
     """
     reach = network.reach
     demand = reach.total_by_kind(network.demand)
     within_reach = tally(reach.edge_column, len(start), demand[reach.edge_kind])
-    most = np.where(supply.oversellable, np.maximum(within_reach - start, 0), 0)
-    offered = np.minimum(most, np.ceil(supply.spaces / supply.show_up).astype(np.int64) + 8)
+    lacking = demand.sum() - bottleneck(demand, start, reach.edge_kind, reach.edge_column).served
+    most = np.where(supply.oversellable, np.clip(within_reach - start, 0, lacking), 0)
+    room = (most > 0) * supply.spaces * (1.1 / supply.show_up - 1)
+    offered = np.minimum(most, np.ceil(1.5 * lacking * room / max(room.sum(), 1)).astype(np.int64) + 8)
     while True:
         queue = _permits_by_risk(supply, start, offered)
         taken = take_in_order(
@@ -63,14 +71,23 @@ def equal_risk_limits(supply: Supply, network: Network, start: Ints) -> Ints:
 
 def _permits_by_risk(supply: Supply, start: Ints, offered: Ints) -> Ints:
     """The section of each offered permit. Equal risks go by oversell ratio, then by the section's name."""
-    sections = np.flatnonzero(offered)
-    if not len(sections):
-        return whole(())
-    odds, ratio = [], []
-    for section in sections:
-        spaces, first = int(supply.spaces[section]), int(start[section])
-        last = first + int(offered[section])
-        odds.append(overflow_log_odds(spaces, supply.show_up[section], last - spaces)[first - spaces :])
-        ratio.append(np.arange(first + 1, last + 1) / spaces)
-    owner = np.repeat(sections, offered[sections])
-    return owner[np.lexsort((np.concatenate(ratio), np.concatenate(odds).round(8)))]
+    owner = np.repeat(np.arange(len(offered)), offered)
+    permits, spaces, rate = (
+        start[owner] + places_within(owner) + 1,
+        supply.spaces[owner],
+        supply.show_up[owner],
+    )
+    swing, odds = np.broadcast_to(supply.swing, start.shape), np.zeros(len(owner))
+    ends = np.cumsum(offered)
+    for section in np.flatnonzero((offered > 0) & (swing == 0)).tolist():
+        size, count = int(supply.spaces[section]), int(offered[section])
+        extra = int(start[section]) + count - size
+        odds[ends[section] - count : ends[section]] = overflow_log_odds(size, supply.show_up[section], extra)[
+            -count:
+        ]
+    if (swings := swing[owner] > 0).any():
+        crowds = Crowds(spaces.astype(float), permits[:, None].astype(float), rate[:, None], swing[owner])
+        odds[swings] = logit(overflow_risks(crowds.only(swings)).clip(1e-9, 1))
+        # Such risks near 1 only slowly, so there it is the cars for each space that are evened out.
+        odds = np.where(odds > logit(NEARLY_ALWAYS), logit(NEARLY_ALWAYS) + permits * rate / spaces, odds)
+    return owner[np.lexsort((permits / spaces, odds.round(8)))]

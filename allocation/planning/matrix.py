@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csc_array
+from scipy.sparse import coo_array, csc_array, csr_array
 
 from allocation.planning.campus import Flags, Floats, Ints
 from allocation.planning.network import Block, joined, tally, whole
@@ -48,12 +48,22 @@ def at_most(most: Ints) -> Bounds:
     return Bounds(most, np.zeros(len(most), dtype=bool))
 
 
+class Shared(NamedTuple):
+    """Room that several columns draw on, each permit by its column's weight: weights·permits ≤ most."""
+
+    weights: csr_array
+    most: Floats
+    exact: Flags
+
+
 @dataclass(frozen=True)
 class Transport:
     """Send every row's supply to columns at the least cost.
 
     Beside the blocks there may be single arcs in bundles. A bundle is the current holders of one lot in one
     row: its arcs lead to that lot's columns, and together carry at most those holders.
+
+    With `shared` room it is no longer a pure transportation problem, and its answer has fractions.
     """
 
     supply: Ints
@@ -61,14 +71,16 @@ class Transport:
     blocks: Sequence[Block]
     bundled: Arcs = field(default_factory=lambda: join_arcs([]))
     bundles: Bounds = field(default_factory=lambda: at_most(whole(())))
+    shared: Shared | None = None
 
 
 class Prices(NamedTuple):
     """A dual solution, or a guess at one."""
 
     row: Floats
-    column: Floats
+    column: Floats  # including what it pays for shared room
     bundle: Floats
+    shared: Floats = np.zeros(0)
 
     def of_arcs(self, arcs: Arcs) -> Floats:
         """Reduced costs: what each arc costs beyond the prices of its row, column and bundle."""
@@ -82,16 +94,17 @@ class Prices(NamedTuple):
         return reduced
 
     def plus(self, changes: Floats, where: Flags) -> "Prices":
-        """`where` has a flag for each row, then each column, then each bundle."""
+        """`where` has a flag for each row, then each column, each bundle and each shared room."""
         prices = np.concatenate(self)
         prices[where] += changes
-        return Prices(*np.split(prices, np.cumsum([len(self.row), len(self.column)])))
+        return Prices(*np.split(prices, np.cumsum([len(self.row), len(self.column), len(self.bundle)])))
 
-    def with_best_bundles(self, bundled: Arcs) -> "Prices":
-        """A bundle's price follows from the others': what its best arc gains, if anything."""
+    def with_best_bundles(self, bundled: Arcs, exact: Flags | bool = False) -> "Prices":
+        """A bundle's price follows from the others': what its best arc gains, or loses if it must be used."""
         prices = self._replace(bundle=np.zeros(len(self.bundle)))
-        np.minimum.at(prices.bundle, bundled.bundle, prices.of_arcs(bundled))
-        return prices
+        best = np.where(exact, np.inf, prices.bundle)
+        np.minimum.at(best, bundled.bundle, prices.of_arcs(bundled))
+        return prices._replace(bundle=np.nan_to_num(best, posinf=0))
 
 
 class Program(NamedTuple):
@@ -100,13 +113,13 @@ class Program(NamedTuple):
     cost: Floats
     most: Floats
     matrix: csc_array
-    total: Ints
+    total: Floats
     exact: Flags  # the lines whose slack must end at 0
-    priced: Flags  # which of the rows, columns and bundles have a line
+    priced: Flags  # which of the rows, columns, bundles and shared rooms have a line
 
 
 def linear_program(problem: Transport, arcs: Arcs, prices: Prices, shortfall_cost: float) -> Program:
-    """Minimise Σ cost·x (Eq. 2) over x ≥ 0 (Eq. 6), subject to the three families below.
+    """Minimise Σ cost·x (Eq. 2) over x ≥ 0 (Eq. 6), subject to the families below.
 
     Every line is an equation, so taking a price off all its variables changes the objective by a constant.
     Doing so starts the dual simplex at `prices`, which `linprog` has no other way to be told. A line that must
@@ -115,23 +128,33 @@ def linear_program(problem: Transport, arcs: Arcs, prices: Prices, shortfall_cos
     families = [_everyone_parks(problem, arcs), _within_limits(problem, arcs), _within_holders(problem, arcs)]
     # A bundle of one arc is that variable's upper bound, which costs the simplex far less than a line.
     alone = (tally(problem.bundled.bundle, len(problem.bundles.most)) == 1) & ~problem.bundles.exact
-    priced = np.concatenate([np.ones(len(prices.row) + len(prices.column), dtype=bool), ~alone])
+    rows, columns = len(prices.row), len(prices.column)
+    priced = np.concatenate([np.ones(rows + columns, dtype=bool), ~alone, np.ones(len(prices.shared), bool)])
     line, variable, offset = [], [], 0
     for member, bounds in families:
         inside = np.flatnonzero((member >= 0) & priced[offset + member])
         line.append((np.cumsum(priced) - 1)[offset + member[inside]])
         variable.append(inside)
         offset += len(bounds.most)
-    lines = int(priced.sum())
-    entries = joined([*line, np.arange(lines)]), joined([*variable, len(arcs.row) + np.arange(lines)])
-    exact = np.concatenate([bounds.exact for _, bounds in families])[priced]
+    lines, count = int(priced.sum()), len(arcs.row)
+    entries = joined([*line, np.arange(lines)]), joined([*variable, count + np.arange(lines)])
+    matrix = csc_array((np.ones(len(entries[0])), entries), (lines, count + lines))
+    limits: list[Bounds | Shared] = [bounds for _, bounds in families]
+    slack_cost = -np.concatenate(prices)[priced]
+    if problem.shared:
+        weights, rest = _within_risk(problem.shared, problem.columns)
+        first = lines - len(rest.most)
+        matrix += csc_array((weights.data, (first + weights.row, count + rows + weights.col)), matrix.shape)
+        slack_cost[rows : rows + columns] -= weights.T @ prices.shared
+        limits.append(rest)
+    exact = np.concatenate([bounds.exact for bounds in limits])[priced]
     arc_cost = prices._replace(bundle=np.where(alone, 0, prices.bundle)).of_arcs(arcs)
     arc_most = np.append(np.where(alone, problem.bundles.most, np.inf), np.inf)[arcs.bundle]
     return Program(
-        cost=np.concatenate([arc_cost, np.where(exact, shortfall_cost, -np.concatenate(prices)[priced])]),
+        cost=np.concatenate([arc_cost, np.where(exact, shortfall_cost, slack_cost)]),
         most=np.concatenate([arc_most, np.full(lines, np.inf)]),
-        matrix=csc_array((np.ones(len(entries[0])), entries), (lines, len(arcs.row) + lines)),
-        total=joined([bounds.most for _, bounds in families])[priced],
+        matrix=matrix,
+        total=np.concatenate([bounds.most for bounds in limits], dtype=float)[priced],
         exact=exact,
         priced=priced,
     )
@@ -150,3 +173,8 @@ def _within_limits(problem: Transport, arcs: Arcs) -> tuple[Ints, Bounds]:
 def _within_holders(problem: Transport, arcs: Arcs) -> tuple[Ints, Bounds]:
     """For each bundle, Σ x ≤ the people who hold a permit for that lot now."""
     return arcs.bundle, problem.bundles
+
+
+def _within_risk(shared: Shared, columns: Bounds) -> tuple[coo_array, Shared]:
+    """For each shared room, Σ weight·permits ≤ its size. A column's permits are its most less its slack."""
+    return (-shared.weights).tocoo(), shared._replace(most=shared.most - shared.weights @ columns.most)

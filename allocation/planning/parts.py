@@ -1,5 +1,6 @@
 """A transportation problem as the parts that share no column, each of which is solved alone."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -20,15 +21,29 @@ class Part(NamedTuple):
 
 def parts(problem: Transport) -> Iterator[Part]:
     """Rows with nobody to send and columns with no room are left out."""
-    blocks = [each for each in (_in_use(problem, block) for block in problem.blocks) if each.cost.size]
-    part_of_column = np.arange(len(problem.columns.most))
-    for block in blocks:
-        touched = part_of_column[block.columns]
-        part_of_column[np.isin(part_of_column, touched)] = touched.min()
-    members: dict[int, list[Block]] = {}
-    for block in blocks:
-        members.setdefault(part_of_column[block.columns[0]], []).append(block)
+    part, members = part_of_rows(problem), defaultdict(list)
+    for block in (_in_use(problem, block) for block in problem.blocks):
+        if block.cost.size:
+            members[part[block.rows[0]]].append(block)
     return (_part(problem, of_part) for of_part in members.values())
+
+
+def part_of_rows(problem: Transport) -> Ints:
+    """A number that is the same for rows that compete. A problem with shared room is one part."""
+    part = np.zeros(len(problem.supply), dtype=np.int64)
+    if problem.shared:
+        return part
+    has_room, of_column = problem.columns.most > 0, np.arange(len(problem.columns.most))
+    blocks = [
+        (b.rows, b.columns[has_room[b.columns]]) for b in problem.blocks if problem.supply[b.rows].any()
+    ]
+    blocks = [(rows, columns) for rows, columns in blocks if len(columns)]
+    for _, columns in blocks:
+        touched = of_column[columns]
+        of_column[np.isin(of_column, touched)] = touched.min()
+    for rows, columns in blocks:
+        part[rows] = of_column[columns[0]]
+    return part
 
 
 def _in_use(problem: Transport, block: Block) -> Block:
@@ -39,10 +54,9 @@ def _in_use(problem: Transport, block: Block) -> Block:
 
 
 def _part(problem: Transport, blocks: list[Block]) -> Part:
-    rows, columns = (
-        joined([block.rows for block in blocks]),
-        np.unique(joined([block.columns for block in blocks])),
-    )
+    rows, columns = joined([block.rows for block in blocks]), np.arange(len(problem.columns.most))
+    if not problem.shared:
+        columns = np.unique(joined([block.columns for block in blocks]))
     row_number, column_number = (
         _numbers(rows, len(problem.supply)),
         _numbers(columns, len(problem.columns.most)),
@@ -56,6 +70,7 @@ def _part(problem: Transport, blocks: list[Block]) -> Part:
         blocks=[Block(row_number[block.rows], column_number[block.columns], block.cost) for block in blocks],
         bundled=Arcs(row_number[arcs.row], column_number[arcs.column], arcs.cost, bundle),
         bundles=Bounds(problem.bundles.most[bundles], problem.bundles.exact[bundles]),
+        shared=problem.shared,
     )
     return Part(local, rows, columns, bundles)
 

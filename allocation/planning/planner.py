@@ -10,9 +10,9 @@ from allocation.planning.admission import Admission, decide_admission
 from allocation.planning.campus import Campus, Ints
 from allocation.planning.comparison import without_reserved
 from allocation.planning.locations import suspects
-from allocation.planning.network import name_order, tally, whole
+from allocation.planning.network import joined, name_order, tally, whole
 from allocation.planning.phrases import counted, listed, people
-from allocation.planning.placement import Flows, Holders, count_pairs, fewest_moves, least_walk
+from allocation.planning.placement import Flows, count_pairs, fewest_moves, holders_among
 from allocation.planning.plan import (
     OVERFLOWS_MOST_DAYS,
     Assignment,
@@ -71,6 +71,10 @@ def make_plan(
             s < 0 and bool(p.current_lot) for p, s in zip(campus.people, placements.section, strict=True)
         ),
     )
+    if admission.mixed:
+        extra = sum(outcome.extra_walk for outcome in admission.mixed)
+        lost = sum(outcome.lost_people for outcome in admission.mixed)
+        plan = replace(plan, walk_gap=extra / max(plan.total_walk - extra, 1), placed_gap=lost)
     if compare:
         progress("Comparing with a plan without the reserved rule", 0.7)
         plan = replace(plan, without_reserved=_in_order(without_reserved(campus, assignments)))
@@ -95,23 +99,26 @@ def _require_every_shared_permit_used(campus: Campus, waiting: list[Waiting]) ->
 
 
 def _place(campus: Campus, options: Options, admission: Admission) -> tuple[Flows, Placements]:
-    network, admitted = admission.network, admission.admitted_by_row
+    network, is_open = admission.network, admission.admitted.copy()
+    for outcome in admission.mixed:
+        is_open[outcome.places] = False
+    rows, priority = admission.queue[is_open], None
+    if options.by_priority:
+        priority = whole(campus.type_by_name[group.permit_type].priority for group in network.groups)
+    holders = holders_among(rows, admission.kept_lots[is_open])
+    plain = fewest_moves(
+        campus, network, tally(rows, len(network.groups)), admission.capacity, holders, priority
+    )
+    flows = Flows(
+        *count_pairs(*map(joined, zip(plain, *(each.flows for each in admission.mixed), strict=True)))
+    )
     if not campus.people:
-        return least_walk(network, admitted, admission.capacity), Placements()
+        return flows, Placements()
 
-    placed, row = admission.people[admission.admitted], admission.queue[admission.admitted]
-    kept_lot = np.full(len(placed), -1)
-    if options.keep_current:
-        kept_lot = whole(campus.lot_index.get(p.current_lot or "", -1) for p in campus.people)[placed]
-    if (holds := kept_lot >= 0).any():
-        holders = Holders(*count_pairs(row[holds], kept_lot[holds]))
-        flows = fewest_moves(campus, network, admitted, admission.capacity, holders)
-    else:
-        flows = least_walk(network, admitted, admission.capacity)
-
-    pool = seat(campus, network, flows, row, kept_lot)
+    row = admission.queue[admission.admitted]
+    pool = seat(campus, network, flows, row, admission.kept_lots[admission.admitted])
     section = np.full(len(campus.people), -1)
-    section[placed] = _sections(admission, row, pool)
+    section[admission.people[admission.admitted]] = _sections(admission, row, pool)
     return flows, Placements(tuple(section.tolist()), tuple((np.argsort(admission.people) + 1).tolist()))
 
 

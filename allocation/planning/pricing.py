@@ -1,18 +1,21 @@
 """Guessing the columns' prices by Sinkhorn scaling. A good guess makes the solve quick; a bad one, only slow."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from allocation.planning.campus import Floats
-from allocation.planning.matrix import Transport
+from allocation.planning.matrix import Shared, Transport
 from allocation.planning.network import Block
 
 MOST_STAGES = 14
 DENSE_SWEEPS, SPARSE_SWEEPS = 16, 150  # at most, in each stage
 SETTLED = 0.004  # the share of people on whom rows and columns may still disagree
 OVERSHOOT = 1.88  # stepping past each correction converges several times faster
+OVERSHOOT_ROOMS = 1.6
 SHARP = 1.3  # the weight of a row's arcs, its best counting 1, at which the prices single out a few of them
 NEGLIGIBLE = -11  # as an exponent
 SPARSE_BELOW = 0.15  # the share of arcs that are not negligible
@@ -27,7 +30,11 @@ class Kernel(NamedTuple):
 
 
 def guess_column_prices(problem: Transport) -> Floats:
-    """Solves a blurred problem, in which every arc carries a little, again and again with half the blur."""
+    """Followed by those of the shared rooms, if there are any.
+
+    Solves a blurred problem, in which every arc carries a little, again and again with half the blur.
+    """
+    rooms = _Rooms(problem.shared) if problem.shared else None
     blocks = [block._replace(cost=block.cost.astype(np.float32)) for block in problem.blocks]
     sample = np.concatenate([block.cost[:: len(block.cost) // 16 + 1].ravel() for block in blocks])
     sample = sample[np.isfinite(sample)]
@@ -39,14 +46,41 @@ def guess_column_prices(problem: Transport) -> Floats:
             kernels = [_kernel(block, prices, blur, best) for block in blocks]
             gain = (prices[bundled.column] - bundled.cost - best[bundled.row]) / blur
             weights = np.exp(np.clip(gain, -LARGEST_EXPONENT, LARGEST_EXPONENT))
-            # A column that may stay part empty never has a price above 0.
-            ceiling = np.minimum(np.where(problem.columns.exact, np.inf, -prices / blur), -NEGLIGIBLE)
-            prices += blur * np.log(_scale_columns(problem, kernels, weights, np.exp(ceiling)))
+            ceiling = partial(_ceiling, problem, rooms, prices, blur)
+            prices += blur * np.log(_scale_columns(problem, kernels, weights, ceiling))
             if sum(float(kernel.forward.sum()) for kernel in kernels) < SHARP * len(problem.supply):
                 break
             blur /= 2
-    guess = np.nan_to_num(prices.astype(float), posinf=0, neginf=0)
-    return np.where(problem.columns.exact, guess, np.minimum(guess, 0))
+    guess = np.where(problem.columns.exact, prices, np.minimum(prices, rooms.paid if rooms else 0.0))
+    return np.nan_to_num(np.append(guess.astype(float), rooms.prices if rooms else []), posinf=0, neginf=0)
+
+
+class _Rooms:
+    """The prices of the shared rooms, which move a step with each sweep."""
+
+    def __init__(self, shared: Shared) -> None:
+        self.shared, self.by_column = shared, shared.weights.T.tocsr()
+        self.prices, self.paid = np.zeros(len(shared.most)), np.zeros(shared.weights.shape[1])
+
+    def adjust(self, permits: Floats, blur: float) -> None:
+        """A Newton step on each room's logarithm, shared among the rooms that pull at the same columns."""
+        weights, most, exact = self.shared
+        used = np.maximum(weights @ permits, 1e-9)
+        pulls = (self.prices < 0) | (used > most) | exact
+        slope = weights @ (permits * (self.by_column @ pulls)) / used
+        step = OVERSHOOT_ROOMS * np.log(np.maximum(most, 1e-3) / used) / np.maximum(slope, 0.02)
+        self.prices = np.minimum(self.prices + blur * step.clip(-3, 3), np.where(exact, np.inf, 0))
+        self.paid = self.by_column @ self.prices
+
+
+def _ceiling(problem: Transport, rooms: _Rooms | None, prices: np.ndarray, blur: float, permits: Any) -> Any:
+    """The largest scale of each column. One that may stay part empty has no price but that of its rooms."""
+    if rooms:
+        rooms.adjust(permits, blur)
+    highest = ((rooms.paid if rooms else 0) - prices) / blur
+    return np.exp(
+        np.where(problem.columns.exact, np.inf, highest).clip(NEGLIGIBLE, -NEGLIGIBLE), dtype=np.float32
+    )
 
 
 def _kernel(block: Block, prices: np.ndarray, blur: float, best: Floats) -> Kernel:
@@ -67,7 +101,7 @@ def _kernel(block: Block, prices: np.ndarray, blur: float, best: Floats) -> Kern
 
 
 def _scale_columns(
-    problem: Transport, kernels: list[Kernel], weights: Floats, ceiling: np.ndarray
+    problem: Transport, kernels: list[Kernel], weights: Floats, ceiling: Callable[[Any], Any]
 ) -> np.ndarray:
     """`weights` are those of the bundled arcs, which level off as they near their bundle's size."""
     supply, room = problem.supply.astype(np.float32), problem.columns.most.astype(np.float32)
@@ -91,8 +125,10 @@ def _scale_columns(
         if len(weights):
             damped = weights / (1 + weights * row_scale[bundled.row] * scale[bundled.column] / sizes)
             load += np.bincount(bundled.column, damped * row_scale[bundled.row], len(room))
+        if problem.shared or not sweep:
+            highest = ceiling(load * scale)
         scale = np.minimum(
-            np.maximum(_overshot(scale, room / load), np.exp(NEGLIGIBLE, dtype=np.float32)), ceiling
+            np.maximum(_overshot(scale, room / load), np.exp(NEGLIGIBLE, dtype=np.float32)), highest
         )
     return scale
 

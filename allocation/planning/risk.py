@@ -9,6 +9,8 @@ from scipy.special import gammaln, xlog1py, xlogy
 from allocation.planning.campus import Campus, Floats, Ints, Section
 from allocation.planning.crowds import Crowds, cars_turned_away, expected_cars, overflow_risks
 
+NEARLY_ALWAYS = 0.99  # past this risk, equal risk evens out the cars for each space
+
 
 class Load(NamedTuple):
     risk: float

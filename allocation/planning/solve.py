@@ -1,23 +1,24 @@
-"""The one solver core: a transportation problem in, whole numbers out.
+"""The one solver core: a transportation problem in, whole numbers out. With shared room, fractions.
 
 HiGHS is given only the few arcs that look best at guessed prices. Its duals then price every arc; any that would
 lower the cost is added and the program solved again. When none would, the solution is optimal for the whole.
 """
 
-import math
 import os
 from concurrent.futures import ThreadPoolExecutor
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.optimize import linprog
 
-from allocation.planning.campus import Flags, Floats, Ints
+from allocation.planning.campus import Flags, Floats
 from allocation.planning.matrix import Arcs, Prices, Transport, block_arcs, join_arcs, linear_program
 from allocation.planning.network import joined
-from allocation.planning.parts import parts
+from allocation.planning.parts import Part, parts
 from allocation.planning.plan import PlanningError
 from allocation.planning.pricing import guess_column_prices
+from allocation.planning.ties import proving_prices, shaken, tie_gap, unshaken
 
 SMALL = 3_000  # arcs; up to here, HiGHS is simply given them all
 ARCS_PER_LINE = 6
@@ -33,41 +34,77 @@ SOLVER_FAILED = (
 
 class Solution(NamedTuple):
     arcs: Arcs
-    amount: Ints
+    amount: NDArray[Any]  # whole, unless the problem has shared room
     prices: Prices
 
 
-def solve(problem: Transport) -> Solution:
-    """The problem must be feasible: the queue has already decided who can be placed."""
+def solve(problem: Transport, start: Prices | None = None) -> Solution:
+    """The problem must be feasible: the queue has already decided who can be placed.
+
+    `start` may be the prices of a problem that is nearly the same.
+    """
     split = list(parts(problem))
-    problems = [part.problem for part in split]
     # HiGHS runs without Python's lock, so parts gain from threads. Guessing, in many tiny steps, only loses.
-    guesses = [
-        guess_column_prices(each) if _size(each) > SMALL else np.zeros(len(each.columns.most))
-        for each in problems
-    ]
+    starts = [_start(part, start) for part in split]
     with ThreadPoolExecutor(THREADS) as pool:
         apply = pool.map if len(split) > 1 and _size(problem) > SMALL else map
-        solutions = list(apply(_solve_part, problems, guesses))
-    prices = Prices(
-        *(np.zeros(len(line)) for line in (problem.supply, problem.columns.most, problem.bundles.most))
-    )
-    arcs = []
+        solutions = list(apply(_solve_part, (part.problem for part in split), starts))
+    prices, arcs = _no_prices(problem), []
     for part, (used, _, of_part) in zip(split, solutions, strict=True):
-        prices.row[part.rows], prices.column[part.columns], prices.bundle[part.bundles] = of_part
+        prices.row[part.rows], prices.column[part.columns], prices.bundle[part.bundles], prices.shared[:] = (
+            of_part
+        )
         bundle = np.append(part.bundles, -1)[used.bundle]
         arcs.append(Arcs(part.rows[used.row], part.columns[used.column], used.cost, bundle))
     return Solution(join_arcs(arcs), joined([solution.amount for solution in solutions]), prices)
 
 
-def _solve_part(problem: Transport, guess: Floats) -> Solution:
-    is_small, prices = _size(problem) <= SMALL, _completed(problem, guess)
+def _no_prices(problem: Transport) -> Prices:
+    lines = (
+        problem.supply,
+        problem.columns.most,
+        problem.bundles.most,
+        problem.shared.most if problem.shared else (),
+    )
+    return Prices(*(np.zeros(len(line)) for line in lines))
+
+
+class _Start(NamedTuple):
+    guess: Floats  # the prices of the columns, then of the shared rooms
+    shake: float  # the most that is added to a cost to break ties
+
+
+def _start(part: Part, known: Prices | None) -> _Start:
+    problem, is_small = part.problem, _size(part.problem) <= SMALL
+    shake = 0.0 if is_small else tie_gap(problem) / 100
+    if known:
+        return _Start(np.append(known.column[part.columns], known.shared), shake)
+    if is_small:
+        return _Start(np.concatenate(_no_prices(problem)[1::2]), shake)
+    return _Start(guess_column_prices(shaken(problem, shake) if shake else problem), shake)
+
+
+def _solve_part(problem: Transport, start: _Start) -> Solution:
+    """The answer to a slightly shaken problem is nearly always one of the best. If not, a gentler shake follows."""
+    guess = start.guess
+    for shake in (start.shake, start.shake / 30) if start.shake else ():
+        arcs, amount, prices = _optimum(shaken(problem, shake), guess)
+        arcs, guess = unshaken(problem, arcs), prices.column
+        if problem.shared:  # its fractions only guide the rounding, so nearly the best will do
+            return Solution(arcs, amount, prices)
+        if (proof := proving_prices(problem, arcs, amount, guess)) is not None:
+            return Solution(arcs, amount, _completed(problem, proof, prices.shared))
+    return _optimum(problem, guess)
+
+
+def _optimum(problem: Transport, guess: Floats) -> Solution:
+    prices = _completed(problem, *np.split(guess, [len(problem.columns.most)]))
+    is_small = _size(problem) <= SMALL
     chosen = [np.isfinite(b.cost) if is_small else _cheapest(prices.of_block(b)) for b in problem.blocks]
     shortfall_cost = 0.0
     for _ in range(MOST_ROUNDS):
         arcs = join_arcs([*map(block_arcs, problem.blocks, chosen), problem.bundled])
-        # Whole, like every starting price when all costs are, so that the final prices are whole too.
-        shortfall_cost = shortfall_cost or 4 * math.ceil(1 + prices.of_arcs(arcs).max(initial=0))
+        shortfall_cost = shortfall_cost or 4 * (1 + prices.of_arcs(arcs).max(initial=0))
         program = linear_program(problem, arcs, prices, shortfall_cost)
         result = linprog(
             program.cost,
@@ -80,22 +117,22 @@ def _solve_part(problem: Transport, guess: Floats) -> Solution:
         if not result.success:
             break
         prices = prices.plus(result.eqlin.marginals, program.priced)
-        amount, slack = np.split(np.rint(result.x).astype(np.int64), [len(arcs.row)])
+        found = result.x.round(6) if problem.shared else np.rint(result.x).astype(np.int64)
+        amount, slack = np.split(found, [len(arcs.row)])
         if not _add_better_arcs(problem, prices, chosen):
-            if not slack[program.exact].any():
-                return Solution(
-                    arcs.only(amount > 0), amount[amount > 0], prices.with_best_bundles(problem.bundled)
-                )
+            if slack[program.exact].sum() < 0.001:
+                prices = prices.with_best_bundles(problem.bundled, problem.bundles.exact)
+                return Solution(arcs.only(amount > 0), amount[amount > 0], prices)
             shortfall_cost *= 4
     raise PlanningError(SOLVER_FAILED)
 
 
-def _completed(problem: Transport, column: Floats) -> Prices:
+def _completed(problem: Transport, column: Floats, shared: Floats) -> Prices:
     """The row and bundle prices at which, given the columns', no arc has a negative reduced cost."""
-    prices = Prices(np.zeros(len(problem.supply)), column, np.zeros(len(problem.bundles.most)))
+    prices = _no_prices(problem)._replace(column=column, shared=shared)
     for block in problem.blocks:
         prices.row[block.rows] = np.nan_to_num((block.cost - column[block.columns]).min(axis=1), posinf=0)
-    return prices.with_best_bundles(problem.bundled)
+    return prices.with_best_bundles(problem.bundled, problem.bundles.exact)
 
 
 def _add_better_arcs(problem: Transport, prices: Prices, chosen: list[Flags]) -> bool:

@@ -1,11 +1,12 @@
-"""The independent checker. It recounts a plan from the campus and shares no code with the matrix builder."""
+"""The independent checker. It recounts a plan and its risks from the campus, and shares no code with the planner."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 
-from allocation.planning.campus import Campus
-from allocation.planning.plan import Assignment, Plan
+from allocation.planning.campus import Campus, Section
+from allocation.planning.plan import Assignment, Options, Plan, SectionResult
+from allocation.planning.verify_risk import leeway, true_risks
 
 
 def violations(campus: Campus, plan: Plan) -> list[str]:
@@ -13,6 +14,7 @@ def violations(campus: Campus, plan: Plan) -> list[str]:
     return [
         *_walks(campus, [*plan.assignments, *plan.without_reserved]),
         *_sections(campus, plan),
+        *_risks(campus, plan),
         *_headcounts(campus, plan),
         *_needless_waiting(campus, plan),
         *_comparison(plan),
@@ -59,6 +61,18 @@ def _sections(campus: Campus, plan: Plan) -> Iterator[str]:
             yield f"{section.label} is not filled as the published method requires."
 
 
+def _risks(campus: Campus, plan: Plan) -> Iterator[str]:
+    for section, result in zip(campus.sections, plan.sections, strict=True):
+        risks = true_risks(campus, section, result.holders)
+        stated = [(result.risk, max(risks)), *zip(result.period_risks, risks, strict=False)]
+        if result.period is not None:
+            stated.append(
+                (result.risk, risks[[period.name for period in campus.periods].index(result.period)])
+            )
+        if any(abs(said - true) > leeway(campus, section, true) for said, true in stated):
+            yield f"The risks reported for {section.label} are not its true ones; its worst is {max(risks):.4f}."
+
+
 def _headcounts(campus: Campus, plan: Plan) -> Iterator[str]:
     counted = _users(plan.assignments)
     for group in plan.waitlist:
@@ -69,13 +83,25 @@ def _headcounts(campus: Campus, plan: Plan) -> Iterator[str]:
 
 
 def _needless_waiting(campus: Campus, plan: Plan) -> Iterator[str]:
-    with_room = [
-        s for s, result in zip(campus.sections, plan.sections, strict=True) if result.permits < result.limit
-    ]
+    buildings = defaultdict(list)
     for group in plan.waitlist:
-        for section in with_room:
-            if group.permit_type in section.permit_types and campus.within_walk(*group[:2], section.lot):
-                yield f"People in {group.building} wait although {section.label} has room."
+        buildings[group.permit_type].append(group.building)
+    for section, result in zip(campus.sections, plan.sections, strict=True):
+        for name in section.permit_types:
+            waiting = (each for each in buildings[name] if campus.within_walk(each, name, section.lot))
+            if (building := next(waiting, None)) and _has_room(campus, plan.options, section, result, name):
+                yield f"People in {building} wait although {section.label} has room."
+
+
+def _has_room(campus: Campus, options: Options, section: Section, result: SectionResult, name: str) -> bool:
+    if result.permits < result.limit:
+        return True
+    if options.method == "published" or section.permit_limit is not None or not section.spaces:
+        return False
+    if campus.is_reserved(section) or options.method == "equal-risk":
+        return not campus.is_reserved(section)
+    risk = max(true_risks(campus, section, Counter(result.holders) + Counter([name])))
+    return risk < options.max_risk - leeway(campus, section, risk)
 
 
 def _comparison(plan: Plan) -> Iterator[str]:

@@ -1,0 +1,167 @@
+"""Whether a mix of permits fits a section.
+
+A mix is a row of permits, one number for each class: the types that have the same rates. A level is the most strain
+that a section may bear. Strain is its risk, or under equal risk, once that is past 99%, 0.99 plus its cars per space.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import ndtri
+
+from allocation.planning.campus import MAX_PEOPLE, Flags, Floats, Ints
+from allocation.planning.crowds import Crowds, overflow_risks, rough_risks
+from allocation.planning.mixing.search import largest_each
+from allocation.planning.queue import places_within
+from allocation.planning.risk import NEARLY_ALWAYS
+
+Mixes = NDArray[Any]  # sections × classes, whole or not
+
+
+@dataclass(frozen=True)
+class Gauge:
+    """A line is a section in one period. Periods that can never be a section's worst have none."""
+
+    spaces: Floats
+    swing: Floats
+    typed: Ints  # a typed limit counts permits, and has no lines; -1 without one
+    line_section: Ints  # in order
+    line_rates: Floats  # lines × classes; 0 for a class that the section does not accept
+    evens_cars: bool
+
+    @cached_property
+    def highest_rates(self) -> Floats:
+        rates = np.zeros((len(self.spaces), self.line_rates.shape[1]))
+        np.maximum.at(rates, self.line_section, self.line_rates)
+        return rates
+
+    def fits(self, sections: Ints, mixes: Mixes, levels: Floats) -> Flags:
+        """By the true risk, which is only worked out where the rough one leaves doubt. `levels` has every section's."""
+        owner, crowds = self._crowds(sections, mixes)
+        level = levels[sections[owner]]
+        ceiling = self._ceiling(level)
+        is_over = crowds.are_oversold & (_cars(crowds) > (level - ceiling) * crowds.spaces)
+        rows = np.flatnonzero(is_over & (ceiling > 0))
+        some, target = crowds.only(rows), ndtri(ceiling[rows])
+        beyond = _scores(some) - target
+        is_over[rows] = beyond > 0
+        unsure = rows[abs(beyond) < _doubt(some, target)]
+        # The margin keeps a risk that equals the ceiling on the safe side of rounding.
+        is_over[unsure] = overflow_risks(crowds.only(unsure)) > ceiling[unsure] * (1 + 1e-10)
+        typed = self.typed[sections]
+        return np.where(
+            typed < 0, np.bincount(owner, is_over, len(sections)) == 0, mixes.sum(axis=1) <= typed
+        )
+
+    def most(
+        self, sections: Ints, mixes: Mixes, classes: Ints, levels: Floats, enough: Ints | None = None
+    ) -> Ints:
+        """The most permits of a class that fit beside the rest of a mix, up to `enough`; -1 if the rest does not."""
+        each, others = np.arange(len(sections)), mixes.astype(float)
+        others[each, classes] = 0
+
+        def fits(rows: Ints, permits: Ints) -> Flags:
+            trial = others[rows]
+            trial[np.arange(len(rows)), classes[rows]] = permits
+            return self.fits(sections[rows], trial, levels)
+
+        owner, crowds = self._crowds(sections, others)
+        rates = crowds.rates[np.arange(len(owner)), classes[owner]]
+        room = self._usual_cars(crowds, rates, levels[sections[owner]]) - _cars(crowds)
+        guess = np.where(self.typed[sections] < 0, np.inf, self.typed[sections])
+        np.minimum.at(guess, owner, np.where(rates > 0, room / np.maximum(rates, 1e-9), np.inf))
+        enough = np.full(len(sections), 4 * MAX_PEOPLE) if enough is None else enough
+        return largest_each(fits, np.clip(guess, 0, enough).astype(np.int64), enough)
+
+    def strain(self, sections: Ints, mixes: Mixes) -> Floats:
+        owner, crowds = self._crowds(sections, mixes)
+        risks, strain = overflow_risks(crowds), np.zeros(len(sections))
+        if self.evens_cars:
+            risks = np.where(risks > NEARLY_ALWAYS, NEARLY_ALWAYS + _cars(crowds) / crowds.spaces, risks)
+        np.maximum.at(strain, owner, risks)
+        return strain
+
+    def multiples(self, lines: Ints, mixes: Floats, levels: Floats) -> Floats:
+        """Roughly how many times over each line can take a mix, which must bring some cars."""
+        crowds, level = self._of_lines(lines, mixes), levels[self.line_section[lines]]
+        ceiling, cars = self._ceiling(level), _cars(crowds)
+        low = crowds.spaces / (mixes * (crowds.rates > 0)).sum(axis=1)  # where nothing is oversold
+        high = np.where(ceiling > 0, 20 * (crowds.spaces + 50) / cars, low)
+        rate = (mixes * crowds.rates**2).sum(axis=1) / cars
+        times = np.clip(self._usual_cars(crowds, rate, ceiling) / cars, low, high)
+        slope = cars / np.sqrt(crowds.spaces * (1.01 - rate) + (crowds.swing * crowds.spaces) ** 2)
+        rows, before = np.flatnonzero(ceiling > 0), np.full((2, len(lines)), np.nan)
+        for _ in range(40):
+            if not len(rows):
+                break
+            now = times[rows]
+            beyond = _scores(crowds.only(rows)._replace(holders=mixes[rows] * now[:, None])) - ndtri(
+                ceiling[rows]
+            )
+            low[rows[beyond <= 0]], high[rows[beyond > 0]] = now[beyond <= 0], now[beyond > 0]
+            with np.errstate(all="ignore"):
+                secant = (beyond - before[1, rows]) / (now - before[0, rows])
+                step = now - beyond / np.where(np.isnan(secant), slope[rows], secant)
+            is_inside = (low[rows] <= step) & (step <= high[rows])
+            times[rows], before[:, rows] = (
+                np.where(is_inside, step, np.sqrt(low[rows] * high[rows])),
+                (now, beyond),
+            )
+            rows = rows[abs(times[rows] - now) * cars[rows] > 0.02]
+        return np.maximum(times, (level - ceiling) * crowds.spaces / cars)
+
+    def weights(self, lines: Ints, mixes: Floats, levels: Floats) -> Floats:
+        """Lines × classes: in what proportions one more permit of each class strains a line at this mix."""
+        rates, level = self.line_rates[lines], levels[self.line_section[lines]]
+        line, column = np.nonzero(rates)
+        more, step = mixes[line], 0.02 / np.maximum(rates[line, column], 0.02)
+        more[np.arange(len(line)), column] += step
+        slopes = np.zeros(rates.shape)
+        slopes[line, column] = (
+            _scores(self._of_lines(lines[line], more)) - _scores(self._of_lines(lines, mixes))[line]
+        ) / step
+        by_cars = (level > self._ceiling(level)) | ((slopes <= 0) & (rates > 0)).any(axis=1)
+        return np.where((level == 0)[:, None], rates > 0, np.where(by_cars[:, None], rates, slopes))
+
+    def _ceiling(self, levels: Floats) -> Floats:
+        return np.minimum(levels, NEARLY_ALWAYS) if self.evens_cars else levels
+
+    def _usual_cars(self, crowds: Crowds, rate: Floats, levels: Floats) -> Floats:
+        """A first guess, by the normal curve, at the cars of an average day when a line is at its level."""
+        ceiling, cars = self._ceiling(levels), crowds.spaces
+        score = ndtri(ceiling.clip(1e-9))
+        for _ in range(4):
+            deviation = np.sqrt(cars * (1 - rate) + (crowds.swing * cars) ** 2)
+            cars = (crowds.spaces + 0.5) / np.clip(1 - score * deviation / cars, 0.2, None)
+        return np.maximum(cars, np.maximum(rate, levels - ceiling) * crowds.spaces)
+
+    def _crowds(self, sections: Ints, mixes: Mixes) -> tuple[Ints, Crowds]:
+        """A crowd for each line of each section, and the mix that it belongs to."""
+        first, last = np.searchsorted(self.line_section, [sections, sections + 1])
+        owner = np.repeat(np.arange(len(sections)), last - first)
+        return owner, self._of_lines(first[owner] + places_within(owner), mixes[owner])
+
+    def _of_lines(self, lines: Ints, mixes: Mixes) -> Crowds:
+        sections = self.line_section[lines]
+        return Crowds(
+            self.spaces[sections], mixes.astype(float), self.line_rates[lines], self.swing[sections]
+        )
+
+
+def _cars(crowds: Crowds) -> Floats:
+    return (crowds.holders * crowds.rates).sum(axis=1)
+
+
+def _scores(crowds: Crowds) -> Floats:
+    """The rough risk on the normal scale, where it is nearly straight in the permits."""
+    return ndtri(rough_risks(crowds).clip(1e-12, 1 - 1e-12))
+
+
+def _doubt(crowds: Crowds, score: Floats) -> Floats:
+    """About three times the largest error seen in a rough score, which grows as the variance shrinks."""
+    rates = crowds.rates_on(np.tile([0.0, 2.5], (len(score), 1)))
+    variance = crowds.total(rates * (1 - rates)).min(axis=1)
+    return 0.004 + 0.15 * (1 + abs(score) ** 3 / 4) / (variance + 0.001)

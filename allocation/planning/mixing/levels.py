@@ -1,0 +1,68 @@
+"""Equal risk: the least worst strain that places everybody, then the least among the sections it does not affect."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from allocation.planning.campus import MAX_PEOPLE, Flags, Floats, Ints
+from allocation.planning.mixing.part import Part
+from allocation.planning.mixing.program import SLIVER, Answer, Wanted, jammed_kinds, serve
+from allocation.planning.mixing.room import Choices, Room
+from allocation.planning.mixing.search import largest
+from allocation.planning.network import tally
+from allocation.planning.risk import NEARLY_ALWAYS
+
+NEGLIGIBLE_RISK = 1e-6  # evening out risks under this would only lengthen walks
+MOST_TIERS = 12
+# From the highest down. Neighbours differ by at most 2.5% of the risk, or 0.1% of the cars.
+LEVELS = np.concatenate(
+    [
+        NEARLY_ALWAYS + np.exp(np.arange(np.log(MAX_PEOPLE), 0, -0.001)),
+        ndtr(np.linspace(ndtri(NEARLY_ALWAYS), ndtri(NEGLIGIBLE_RISK), 1400)).clip(0, NEARLY_ALWAYS),
+        [0],
+    ]
+)
+
+
+def even_levels(
+    part: Part,
+    people: Flags,
+    held: Ints,
+    room_at: Callable[[Floats], Room | Choices],
+    near: Floats,
+    within: int = 1,
+) -> tuple[Floats, Answer | None]:
+    """Each section's level, to `within` steps of LEVELS, and permits that keep to them.
+
+    Permits that are `held` stay, so their section's level is at least their strain. The search starts `near`.
+    """
+    reach, counts = part.network.reach, part.count(people)
+    floors = part.gauge.strain(part.sections, part.mixes(held))
+    levels, is_open = np.full(len(floors), LEVELS[0]), part.gauge.typed < 0
+    found: dict[bool, Answer | None] = {True: None}
+
+    def lowered(step: int) -> Floats:
+        return np.where(is_open, np.maximum(LEVELS[step], floors), levels)
+
+    def places_all(steps_down: int) -> bool:
+        answer = serve(
+            part, room_at(lowered(top + steps_down)), Wanted(0 * counts, counts, np.ones(len(counts))), held
+        )
+        is_enough = answer is not None and bool((answer.served > counts - SLIVER).all())
+        found[is_enough] = answer
+        return is_enough
+
+    top = 0
+    for _ in range(MOST_TIERS):
+        guess, found[False] = int(np.searchsorted(-LEVELS, -near[is_open].max(), "right")) - 1, None
+        top += max(largest(places_all, guess - top, len(LEVELS) - 1 - top, within), 0)
+        levels = lowered(top)
+        if not (short := found[False]):
+            break
+        sections = part.pool_section[reach.edge_column[jammed_kinds(part, short, counts)[reach.edge_kind]]]
+        is_tier = is_open & (tally(sections, len(levels)) > 0)
+        is_open = is_open & ~is_tier
+        if not (is_tier.any() and is_open.any()):
+            break
+    return levels, found[True]

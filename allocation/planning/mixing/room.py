@@ -1,0 +1,120 @@
+"""The sections' levels as limits that `linprog` can take: flat ones, or a list of the mixes that fit."""
+
+import itertools
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from allocation.planning.campus import Floats, Ints
+from allocation.planning.matrix import Shared
+from allocation.planning.mixing.part import Part
+from allocation.planning.network import joined
+
+
+class Room(NamedTuple):
+    most: Ints  # of each pool, if it had its section to itself
+    shared: Shared  # a row for each line of a mixed section
+
+
+class Choices(NamedTuple):
+    """Each mixed section takes one of its listed mixes, or less."""
+
+    most: Ints
+    section: Ints
+    mixes: Ints
+
+
+def flat_room(part: Part, levels: Floats, shape: Floats | None = None, *, roughly: bool = False) -> Room:
+    """Σ weight·permits ≤ size for each line.
+
+    Without a `shape`, a permit weighs 1/L, L being the line's limit for its class alone. Under a risk of a half that
+    lets in a little too much of a mix, so it bounds every plan. With permits as a `shape`, the limit is instead the
+    tangent to the true one at those proportions, which is exact there and safe elsewhere.
+    """
+    gauge, mixes = part.gauge, part.mixes(np.zeros(len(part.wanted)) if shape is None else shape)
+    lines = np.flatnonzero(part.is_mixed[gauge.line_section])
+    rates, mixes = (
+        gauge.line_rates[lines] * part.mixes(part.wanted > 0)[gauge.line_section[lines]],
+        mixes[gauge.line_section[lines]],
+    )
+    weights, sizes = np.zeros(rates.shape), np.ones(len(lines))
+
+    is_shaped = (mixes * rates).sum(axis=1) > 1e-6
+    line, column = np.nonzero(rates * ~is_shaped[:, None])
+    weights[line, column] = 1 / gauge.multiples(lines[line], np.eye(rates.shape[1])[column], levels)
+    if is_shaped.any():
+        shaped, mixes = lines[is_shaped], mixes[is_shaped]
+        full = mixes * gauge.multiples(shaped, mixes, levels)[:, None]
+        weights[is_shaped] = gauge.weights(shaped, full, levels) * (rates[is_shaped] > 0)
+        sizes[is_shaped] = (weights[is_shaped] * full).sum(axis=1)
+    heaviest = np.maximum(weights.max(axis=1, initial=0), 1e-12)
+    weights, sizes = weights / heaviest[:, None], sizes / heaviest
+
+    line, column = np.nonzero(weights)
+    pool = part.mixes(np.arange(len(part.wanted)))[gauge.line_section[lines[line]], column]
+    matrix = csr_array((weights[line, column], (line, pool)), (len(lines), len(part.wanted)))
+    most = _rough_limits(part, levels) if roughly else limits_alone(part, levels)
+    if shape is None:
+        # A class alone must be able to reach its true limit, whatever the error of the rough one.
+        np.maximum.at(sizes, line, weights[line, column] * most[pool])
+    return Room(most, Shared(matrix, sizes, np.zeros(len(lines), dtype=bool)))
+
+
+def holding(room: Room, permits: Ints) -> Room:
+    """Widened to take permits that are known to fit."""
+    most = np.maximum(room.shared.most, room.shared.weights @ permits)
+    return Room(np.maximum(room.most, permits), room.shared._replace(most=most))
+
+
+def limits_alone(part: Part, levels: Floats) -> Ints:
+    return part.most(np.arange(len(part.wanted)), np.zeros_like(part.wanted), levels)
+
+
+def _rough_limits(part: Part, levels: Floats) -> Ints:
+    gauge, limits = part.gauge, np.zeros(part.gauge.highest_rates.shape)
+    line, column = np.nonzero(
+        (gauge.line_rates == gauge.highest_rates[gauge.line_section]) & (gauge.line_rates > 0)
+    )
+    limits[gauge.line_section[line], column] = gauge.multiples(line, np.eye(limits.shape[1])[column], levels)
+    typed = gauge.typed[part.pool_section]
+    return np.minimum(np.where(typed < 0, part.permits(limits) + 1e-6, typed), part.wanted).astype(np.int64)
+
+
+def count_choices(part: Part, most: Ints, near: Ints, radius: int) -> int:
+    """At least as many as `listed_room` would list."""
+    return sum(math.prod(map(len, ranges)) for _, _, ranges in _boxes(part, most, near, radius))
+
+
+def listed_room(part: Part, levels: Floats, near: Ints, radius: int) -> Choices:
+    """The fullest mixes that fit, of those within `radius` permits of `near` in all classes but one."""
+    most, fillers, rows = limits_alone(part, levels), [], []
+    for filler, pools, ranges in _boxes(part, most, near, radius):
+        mixes = np.zeros((math.prod(map(len, ranges)), part.gauge.line_rates.shape[1]), dtype=np.int64)
+        mixes[:, part.pool_class[pools]] = list(itertools.product(*ranges))
+        fillers.append(np.full(len(mixes), filler))
+        rows.append(mixes)
+    filling, mixes = joined(fillers), np.concatenate([part.mixes(most)[:0], *rows])
+    section, column = part.pool_section[filling], part.pool_class[filling]
+    mixes[np.arange(len(mixes)), column] = part.gauge.most(section, mixes, column, levels, most[filling])
+    listed = set(map(tuple, np.column_stack([section, mixes]).tolist()))
+    is_fullest = [
+        min(row) >= 0
+        and not any((*row[:at], row[at] + 1, *row[at + 1 :]) in listed for at in range(1, len(row)))
+        for row in np.column_stack([section, mixes]).tolist()
+    ]
+    return Choices(most, section[is_fullest], mixes[is_fullest])
+
+
+def _boxes(part: Part, most: Ints, near: Ints, radius: int) -> list[tuple[int, Ints, list[range]]]:
+    """For each mixed section: the pool that fills what the others leave, those others, and their permits."""
+    boxes = []
+    for section in np.flatnonzero(part.is_mixed):
+        pools = np.flatnonzero((part.pool_section == section) & (part.wanted > 0))
+        pools = pools[np.lexsort((most[pools], np.minimum(most[pools], near[pools] + radius)))]
+        ranges = [
+            range(max(min(near[p], most[p]) - radius, 0), min(near[p] + radius, most[p]) + 1) for p in pools
+        ]
+        boxes.append((int(pools[-1]), pools[:-1], ranges[:-1]))
+    return boxes

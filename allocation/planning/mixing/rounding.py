@@ -1,0 +1,168 @@
+"""A draft's permits as whole numbers that truly fit.
+
+Classes are rounded one after another, so that what each loses is made up at the cost of later ones. The last in the
+queue go last, and so bear the loss.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from allocation.planning.campus import Flags, Floats, Ints
+from allocation.planning.flow import bottleneck, take_in_order
+from allocation.planning.mixing.fractional import Draft
+from allocation.planning.mixing.part import Part
+from allocation.planning.mixing.room import limits_alone
+from allocation.planning.queue import admit, places_within
+
+MOST_TRIES = 5
+
+
+class Quotas(NamedTuple):
+    people: Flags
+    permits: Ints  # of each pool
+    levels: Floats
+
+
+def rounded(part: Part, draft: Draft) -> Quotas:
+    people, levels = draft.decision.people, draft.decision.levels
+    classes, rounder, tries = part.row_class[part.queue], _Rounder(part, draft), list[Quotas]()
+    order, urgent = _class_order(part, people), set[int]()
+    for _ in range(MOST_TRIES):
+        permits = rounder.permits(people, order, urgent)
+        placed = people.copy()
+        placed[people] = admit(part.network, permits, part.queue[people])
+        tries.append(Quotas(placed, permits, levels))
+        if not len(lost := np.flatnonzero(people & ~placed)) or not placed[lost[0] :].any():
+            break
+        if (loser := int(classes[lost[0]])) not in urgent:
+            urgent.add(loser)
+            order = sorted(order, key=lambda each: each != loser)
+        elif part.options.method == "ceiling":
+            # Classes that are cut off at about the same place in the queue share the loss.
+            ends = np.zeros(classes.max() + 1, dtype=np.int64)
+            ends[classes[people]] = np.flatnonzero(people)
+            is_cut = ends[classes] <= 2 * lost[-1] - lost[0] + 1
+            people = people & ~(is_cut & (np.arange(len(people)) >= lost[len(lost) // 2]))
+        else:
+            break
+    if part.options.method == "ceiling":
+        return max(tries, key=lambda each: each.people.tobytes())
+    return _with_room_for_all(part, max(tries, key=lambda each: each.people.sum())._replace(people=people))
+
+
+def _class_order(part: Part, people: Flags) -> list[int]:
+    """By priority; within one, classes that are short come last, and light ones late, since they fill gaps best."""
+    classes, count = part.row_class[part.queue], part.gauge.line_rates.shape[1]
+    priority = np.zeros(count, dtype=np.int64)
+    np.maximum.at(priority, classes[people], part.row_priority[part.queue[people]])
+    is_short = np.bincount(classes[part.can_park & ~people], minlength=count) > 0
+    return [each for each in np.lexsort((is_short, priority)).tolist() if priority[each]]
+
+
+class _Rounder:
+    def __init__(self, part: Part, draft: Draft) -> None:
+        self.part, self.draft, self.levels = part, draft, draft.decision.levels
+        self.is_shared = part.is_mixed[part.pool_section]
+        self.alone = limits_alone(part, self.levels)
+        self.down, self.up = (
+            np.floor(draft.permits + 1e-4).astype(np.int64),
+            np.ceil(draft.permits - 1e-4).astype(np.int64),
+        )
+        self.detour = _detours(part, draft)
+        self.priority = np.full(part.gauge.line_rates.shape[1], np.inf)
+        np.minimum.at(self.priority, part.row_class, part.row_priority)
+
+    def permits(self, people: Flags, order: Sequence[int], urgent: set[int]) -> Ints:
+        part, reach, demand = self.part, self.part.network.reach, self.part.count(people)
+        is_later = self.is_shared & np.isin(part.pool_class, order)
+        permits = np.where(self.is_shared, self.down * is_later, self.alone)
+        for each in order:
+            pools = np.flatnonzero(is_later & (part.pool_class == each))
+            is_later[pools] = False
+            most = part.most(pools, permits * ~is_later, self.levels).clip(0)
+            permits[pools] = np.minimum(permits[pools], most)
+            lacking = demand.sum() - bottleneck(demand, permits, reach.edge_kind, reach.edge_column).served
+            pool = np.repeat(pools, np.minimum(most - permits[pools], lacking))
+            # By priority, a later priority has no claim on room but that of its holders.
+            yields = (self.priority[part.pool_class] > self.priority[each]) & ~np.isin(
+                part.pool_class, list(urgent)
+            )
+            claims = np.where(yields & part.options.by_priority, self.draft.stays, self.draft.permits)
+            offers = self._best_first(pool, permits, np.where(is_later, claims, permits))
+            permits += take_in_order(
+                offers, start=permits, room=demand, sender=reach.edge_column, receiver=reach.edge_kind
+            )
+        return permits
+
+    def _best_first(self, pool: Ints, permits: Ints, claims: Floats) -> Ints:
+        """Further permits: those that the draft had in part, then those that take nothing from later classes."""
+        extra, draft = places_within(pool) + 1, self.draft
+        count = permits[pool] + extra
+        beside_floors, beside_ceilings = (
+            extra <= self._spare(each)[pool] for each in (np.floor(claims + 1e-4), np.ceil(claims - 1e-4))
+        )
+        was_begun, keeps_holder = count <= self.up[pool], count < draft.stays[pool] + 1 - 1e-4
+        rank = np.select(
+            [keeps_holder, was_begun & beside_floors, beside_ceilings, beside_floors, was_begun], range(5), 5
+        )
+        tie = np.where(was_begun, count - draft.permits[pool], self.detour[pool])
+        return pool[np.lexsort((extra, tie, np.where(rank == 5, extra, 0), rank))]
+
+    def _spare(self, permits: Floats) -> Floats:
+        """How many more each pool can take, by the draft's flat limits."""
+        shared = self.draft.decision.room.shared
+        entries, spare = shared.weights.tocoo(), np.full(len(permits), np.inf)
+        np.minimum.at(
+            spare, entries.col, (shared.most - shared.weights @ permits)[entries.row] / entries.data + 1e-4
+        )
+        return spare
+
+
+def _detours(part: Part, draft: Draft) -> Floats:
+    """For each pool, the least extra walk of sending somebody there, at the draft's prices."""
+    detours = np.full(len(part.wanted), np.inf)
+    used = draft.permits > 1e-4
+    for block in part.network.blocks:
+        if not block.cost.size:
+            continue
+        cost = block.cost if part.options.by_priority else block.cost - draft.prices.column[block.columns]
+        usual = np.nan_to_num(
+            np.where(used[block.columns], cost, np.inf).min(axis=1, keepdims=True), posinf=0
+        )
+        detours[block.columns] = np.minimum(detours[block.columns], (cost - usual).min(axis=0))
+    return detours
+
+
+def _with_room_for_all(part: Part, quotas: Quotas) -> Quotas:
+    """Under equal risk nobody waits: permits are added where the strain afterwards is least."""
+    reach, gauge, demand, permits = (
+        part.network.reach,
+        part.gauge,
+        part.count(quotas.people),
+        quotas.permits.copy(),
+    )
+    while (
+        lacking := demand.sum()
+        - (jam := bottleneck(demand, permits, reach.edge_kind, reach.edge_column)).served
+    ):
+        pools = np.flatnonzero(jam.receivers & (gauge.typed[part.pool_section] < 0))
+        # One class at a time, since two added to a section at once would each look safer than they are.
+        pools = pools[part.pool_class[pools] == part.pool_class[pools].min()]
+        sizes = gauge.spaces[part.pool_section[pools]]
+        pool = np.repeat(
+            pools, np.minimum(np.ceil(2 * lacking * sizes / sizes.sum()).astype(np.int64) + 1, lacking)
+        )
+        mixes = part.mixes(permits)[part.pool_section[pool]]
+        mixes[np.arange(len(pool)), part.pool_class[pool]] += places_within(pool) + 1
+        strain = gauge.strain(part.pool_section[pool], mixes)
+        # Beyond a pool's last offer its next one might be the least, so the round stops there.
+        enough = strain[np.append(pool[1:] != pool[:-1], True)].min()
+        offers = pool[np.argsort(strain, kind="stable")[: (strain <= enough).sum()]]
+        permits += take_in_order(
+            offers, start=permits, room=demand, sender=reach.edge_column, receiver=reach.edge_kind
+        )
+    return Quotas(
+        quotas.people, permits, np.maximum(quotas.levels, gauge.strain(part.sections, part.mixes(permits)))
+    )

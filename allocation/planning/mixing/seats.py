@@ -1,0 +1,189 @@
+"""People in their permits, and then in whatever room is left: nobody waits or walks past a section that fits them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from allocation.planning.campus import Flags, Floats, Ints
+from allocation.planning.matrix import block_arcs, join_arcs
+from allocation.planning.mixing.part import Part
+from allocation.planning.mixing.rounding import Quotas
+from allocation.planning.network import joined, tally, whole
+from allocation.planning.placement import Flows, holders_among
+from allocation.planning.stages import solve_in_turn
+
+
+class Seated(NamedTuple):
+    quotas: Quotas  # the permits in use
+    flows: Flows
+    stays: int
+    walks: Floats  # of each row
+
+    def worth(self, part: Part) -> tuple[bytes, int, list[float]]:
+        """The better plan has the larger."""
+        return self.quotas.people.tobytes(), self.stays, (-part.by_turn(self.walks).round(6)).tolist()
+
+
+def seated(part: Part, quotas: Quotas) -> Seated:
+    seats = _Seats(part, quotas._replace(permits=_with_spare_room(part, quotas)))
+    if seats.admit_more():
+        seats = _Seats(part, Quotas(seats.people, seats.permits, quotas.levels))
+    while seats.move_nearer():
+        seats.admit_more()
+    return seats.result()
+
+
+def _with_spare_room(part: Part, quotas: Quotas) -> Ints:
+    """Room that nobody is waiting for is shared among the classes, so that the solver has a choice."""
+    reach, permits = part.network.reach, quotas.permits.copy()
+    awaited = part.pool_section[reach.edge_column[(part.count(~quotas.people) > 0)[reach.edge_kind]]]
+    pools = np.flatnonzero(
+        (part.is_mixed & (tally(awaited, len(part.columns)) == 0))[part.pool_section] & (part.wanted > 0)
+    )
+    while len(pools):
+        _, firsts, sharing = np.unique(part.pool_section[pools], return_index=True, return_counts=True)
+        spare = part.most(pools[firsts], permits, quotas.levels) - permits[pools[firsts]]
+        permits[pools[firsts]] += spare.clip(0) // sharing
+        pools = np.delete(pools, firsts)
+    return permits
+
+
+class _Seats:
+    """The best seating within some quotas, and then changes to it of a few people at a time."""
+
+    def __init__(self, part: Part, quotas: Quotas) -> None:
+        self.part, self.levels, self.people = part, quotas.levels, quotas.people.copy()
+        self.blocks = part.network.blocks
+        arcs, users, _ = solve_in_turn(part.transport(quotas.people, quotas.permits), part.turns)
+        self.permits = tally(arcs.column, len(quotas.permits), users)
+        self.pool_lot = whole(part.campus.lot_index[pool.lot] for pool in part.network.pools)
+        # Like each block's costs: its holders who stay, and its other people.
+        self.staying, self.movable = (
+            [np.zeros(b.cost.shape, dtype=np.int32) for b in self.blocks] for _ in "ab"
+        )
+        self.where = np.zeros((len(part.rows), 2), dtype=np.int64)  # each row's block, and its place in it
+        for number, block in enumerate(self.blocks):
+            self.where[block.rows, 0], self.where[block.rows, 1] = number, np.arange(len(block.rows))
+            for counts, stays in (self.staying[number], True), (self.movable[number], False):
+                of_block = np.isin(arcs.row, block.rows) & ((arcs.bundle >= 0) == stays)
+                cells = (
+                    self.where[arcs.row[of_block], 1],
+                    np.searchsorted(block.columns, arcs.column[of_block]),
+                )
+                np.add.at(counts, cells, users[of_block])
+        self.spare = np.zeros_like(self.permits)
+        self.changed = np.ones(len(part.columns), dtype=bool)  # the sections whose `spare` is out of date
+        self.taker = np.full(len(part.columns), -1)  # the one pool of each section whose `spare` still holds
+
+    def admit_more(self) -> bool:
+        """Down the queue, each to the nearest section that fits them. Returns whether anybody was admitted."""
+        part, before = self.part, self.people.sum()
+        self._measure()
+        places = np.flatnonzero(part.can_park & ~self.people)
+        while len(places):
+            number, row = self.where[part.queue[place := places[0]]]
+            pools, cost = self.blocks[number].columns, self.blocks[number].cost[row]
+            is_open = np.isfinite(cost) & (self.spare[pools] > 0)
+            is_own = is_open & (self.pool_lot[pools] == part.kept_lots[place])
+            is_free = (is_own if is_own.any() else is_open) & self._is_known(pools)
+            if is_free.any():
+                column = np.where(is_free, cost, np.inf).argmin()
+                (self.staying if is_own.any() else self.movable)[number][row, column] += 1
+                self._take(pools[column], 1)
+                self.people[place], places = True, places[1:]
+            elif is_open.any():
+                self._measure()
+            else:
+                places = places[part.kinds[places] != part.kinds[place]]
+        return bool(self.people.sum() > before)
+
+    def move_nearer(self) -> bool:
+        """Holders back to their own lot, and others to nearer ones, while there is room. Returns whether any moved."""
+        has_moved = False
+        while True:
+            self._measure()
+            if not (self._return_holders() or self._shorten_walks()):
+                return has_moved
+            has_moved = True
+
+    def result(self) -> Seated:
+        users = [staying + movable for staying, movable in zip(self.staying, self.movable, strict=True)]
+        arcs = join_arcs(
+            [block_arcs(block, each > 0) for block, each in zip(self.blocks, users, strict=True)]
+        )
+        flows = Flows(arcs.row, arcs.column, joined([each[each > 0] for each in users]))
+        walks = np.bincount(arcs.row, arcs.cost * flows.users, len(self.part.rows)).astype(float)
+        stays = sum(int(each.sum()) for each in self.staying)
+        return Seated(Quotas(self.people, self.permits, self.levels), flows, stays, walks)
+
+    def _return_holders(self) -> bool:
+        part = self.part
+        near_room = self.people & np.isin(part.kept_lots, self.pool_lot[self.spare > 0])
+        has_moved = False
+        for row, lot, holders in zip(
+            *holders_among(part.queue[near_room], part.kept_lots[near_room]), strict=True
+        ):
+            number, place = self.where[row]
+            block = self.blocks[number]
+            own = np.flatnonzero(self.pool_lot[block.columns] == lot)
+            for column in (
+                own[np.isfinite(block.cost[place, own])]
+                if holders > self.staying[number][place, own].sum()
+                else ()
+            ):
+                if self._move(number, place, column, 1, stays=True):
+                    has_moved = True
+                    break
+        return has_moved
+
+    def _shorten_walks(self) -> bool:
+        moves = []
+        for number, (block, movable) in enumerate(zip(self.blocks, self.movable, strict=True)):
+            columns = np.flatnonzero(self.spare[block.columns] > 0)
+            gains = (
+                np.where(movable > 0, block.cost, 0).max(axis=1, initial=0)[:, None] - block.cost[:, columns]
+            )
+            turn = 0 if self.part.turns is None else self.part.turns[block.rows[0]]
+            for place in np.flatnonzero(gains.max(axis=0, initial=0) > 0):
+                rows = np.argsort(-gains[:, place], kind="stable")[
+                    : self.spare[block.columns[columns[place]]]
+                ]
+                moves += [
+                    (turn, -gains[row, place], number, row, columns[place])
+                    for row in rows
+                    if gains[row, place] > 0
+                ]
+        return sum(self._move(*move[2:], len(self.people)) for move in sorted(moves)) > 0
+
+    def _move(self, number: int, row: int, column: int, most: int, stays: bool = False) -> int:
+        """Moves some of a row's farthest people to a pool, if that is still possible and a gain. Returns how many."""
+        block, movable = self.blocks[number], self.movable[number][row]
+        pool, source = block.columns[column], np.where(movable > 0, block.cost[row], -1).argmax()
+        count = min(most, movable[source], self.spare[pool])
+        if (
+            count <= 0
+            or not self._is_known(pool)
+            or not (stays or block.cost[row, source] > block.cost[row, column])
+        ):
+            return 0
+        movable[source] -= count
+        (self.staying[number][row] if stays else movable)[column] += count
+        self.permits[block.columns[source]] -= count
+        self.changed[self.part.pool_section[block.columns[source]]] = True
+        self._take(pool, count)
+        return int(count)
+
+    def _take(self, pool: int, count: int) -> None:
+        section = self.part.pool_section[pool]
+        self.permits[pool] += count
+        self.spare[pool] -= count
+        self.changed[section], self.taker[section] = True, pool
+
+    def _is_known(self, pools: Ints) -> Flags:
+        taker = self.taker[self.part.pool_section[pools]]
+        return (taker < 0) | (taker == pools)
+
+    def _measure(self) -> None:
+        pools = np.flatnonzero(self.changed[self.part.pool_section] & (self.part.wanted > 0))
+        self.spare[pools] = (self.part.most(pools, self.permits, self.levels) - self.permits[pools]).clip(0)
+        self.changed[:], self.taker[:] = False, -1

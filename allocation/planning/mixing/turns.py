@@ -1,0 +1,71 @@
+"""Going down the queue under a ceiling: a person is admitted if they fit together with those before them.
+
+Once one of a kind is refused, so are all its later ones, while kinds that still fit go on.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from allocation.planning.campus import Flags, Floats, Ints
+from allocation.planning.mixing.part import Part
+from allocation.planning.mixing.program import SLIVER, Wanted, serve
+from allocation.planning.mixing.room import Choices, Room
+from allocation.planning.mixing.search import largest
+from allocation.planning.network import tally
+
+EXACT_ROUNDS = 8  # bottlenecks found one by one; any beyond are passed in strides
+STRIDES = 12
+
+
+def admit_within(part: Part, room: Room) -> tuple[Flags, Floats]:
+    """Who is admitted if people can be split among pools, and permits that place them."""
+    kinds, queue = part.network.reach.kinds, part.kinds[part.can_park]
+    admitted, permits = np.zeros(kinds, dtype=np.int64), np.zeros(len(room.most))
+    # Where a stride holds more than fit, the most cars are served, so that light permits get no head start.
+    worth = np.zeros(kinds)
+    worth[part.kinds] = np.array([max(part.campus.rates[g.permit_type]) for g in part.network.groups])[
+        part.queue
+    ]
+    for left in range(EXACT_ROUNDS + STRIDES, 0, -1):
+        if not len(queue):
+            break
+        count, is_blocked = (
+            len(queue) if left > STRIDES else -(-len(queue) // left),
+            np.zeros(kinds, dtype=bool),
+        )
+        while True:
+            wanted = admitted + tally(queue[:count], kinds)
+            answer = serve(part, room, Wanted(admitted, wanted, worth))
+            assert answer and answer.prices is not None
+            is_short = answer.served < wanted - SLIVER
+            if left <= STRIDES or not is_short.any():
+                break
+            # Newton's method: the prices give a limit on every feasible set, so go back to where the queue meets it.
+            is_blocked, room_left = answer.prices > 1e-7, answer.prices @ (answer.served - admitted)
+            count = min(
+                int(np.searchsorted(answer.prices.clip(0)[queue].cumsum(), room_left + 1e-7, "right")),
+                count - 1,
+            )
+        admitted, permits = np.minimum(answer.served + SLIVER, wanted).astype(np.int64), answer.permits
+        queue = queue[count:][~(is_blocked | is_short)[queue[count:]]]
+    return part.first(admitted), permits
+
+
+def admit_exactly(part: Part, choices: Choices, near: Flags) -> Flags:
+    """With whole people. `near` is who is known to fit, which shortens the search."""
+    admitted, places = np.zeros(len(near), dtype=bool), np.flatnonzero(part.can_park)
+
+    def fits(places: Ints, count: int) -> bool:
+        people = admitted.copy()
+        people[places[:count]] = True
+        counts = part.count(people)
+        return not (people & ~near).any() or bool(
+            serve(part, choices, Wanted(counts, counts, np.zeros(len(counts))))
+        )
+
+    while len(places):
+        count = largest(partial(fits, places), int(np.append(near[places], False).argmin()), len(places))
+        admitted[places[:count]] = True
+        places = places[count:][part.kinds[places[count:]] != part.kinds[places[count : count + 1]]]
+    return admitted

@@ -1,0 +1,82 @@
+"""The best whole-number plan for a small campus, where rounding can lose more than 1%.
+
+Each mixed section chooses among the mixes that truly fit: all of them where they are few, or else those near the
+rounded plan's.
+"""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from scipy.sparse import coo_array, csr_array
+
+from allocation.planning.campus import MAX_PEOPLE, Flags, Ints
+from allocation.planning.matrix import Arcs, Transport, block_arcs, join_arcs
+from allocation.planning.mixing.fractional import Decision
+from allocation.planning.mixing.levels import even_levels
+from allocation.planning.mixing.part import Part
+from allocation.planning.mixing.program import Wanted, optimise
+from allocation.planning.mixing.room import Choices, count_choices, limits_alone, listed_room
+from allocation.planning.mixing.rounding import Quotas
+from allocation.planning.mixing.turns import admit_exactly
+from allocation.planning.stages import Aim, aimed_at, aims_of
+
+ALL = MAX_PEOPLE  # as a radius
+MOST_CHOICES = 600
+MOST_ARCS = 3_000
+MOST_KINDS = 40
+
+
+def search_radius(part: Part, quotas: Quotas) -> int:
+    """How far from these permits the search can afford to look; 0 for a campus too large for it."""
+    if (
+        sum(block.cost.size for block in part.network.blocks) > MOST_ARCS
+        or part.network.reach.kinds > MOST_KINDS
+    ):
+        return 0
+    most = limits_alone(part, np.full(len(part.columns), quotas.levels[part.gauge.typed < 0].max()))
+    radii = (
+        each for each in (ALL, 8, 4, 2, 1) if count_choices(part, most, quotas.permits, each) <= MOST_CHOICES
+    )
+    return next(radii, 0)
+
+
+def best_whole(part: Part, decision: Decision, near: Quotas, radius: int) -> tuple[Quotas, bool] | None:
+    """And whether it is proven the best of all. None if the search finds nothing."""
+    people, levels = near.people, near.levels
+    listed = partial(listed_room, part, near=near.permits, radius=radius)
+    if part.options.method == "ceiling":
+        people = admit_exactly(part, listed(levels), people)
+    elif radius == ALL:
+        worst = levels[part.gauge.typed < 0].max()
+        levels, _ = even_levels(part, people, decision.held, lambda at: listed(np.minimum(at, worst)), levels)
+        levels = np.minimum(levels, worst)
+    choices = listed(levels)
+    problem = replace(part.transport(people, choices.most), shared=decision.room.shared)
+    found = _least_walk(part, choices, problem, gap=0.0 if radius == ALL else 0.001)
+    return found and (Quotas(people, found[0], levels), found[1] and radius == ALL)
+
+
+def _least_walk(part: Part, choices: Choices, problem: Transport, gap: float) -> tuple[Ints, bool] | None:
+    """Each aim in turn, held at its best while the next is solved."""
+    allowed = [np.isfinite(block.cost) for block in problem.blocks]
+    stays = np.flatnonzero((arcs := _arcs(problem, allowed)).bundle >= 0)
+    shape = len(problem.bundles.most), len(arcs.row)
+    also = [
+        (
+            coo_array((np.ones(len(stays)), (arcs.bundle[stays], stays)), shape),
+            problem.bundles.most.astype(float),
+        )
+    ]
+    wanted, best = Wanted(problem.supply, problem.supply, np.zeros(len(problem.supply))), None
+    for aim in [*aims_of(problem, part.turns), Aim(problem.supply > 0)]:
+        arcs = _arcs(aimed_at(problem, aim), allowed)
+        if not (answer := optimise(part, choices, arcs, wanted, also=also, gap=0.0 if aim.stay else gap)):
+            return best and (best[0], False)
+        best = answer.permits.round().astype(np.int64), answer.is_proven and (best is None or best[1])
+        also.append((csr_array(arcs.cost[None]), np.array([arcs.cost @ answer.flows + 1e-4])))
+    return best
+
+
+def _arcs(problem: Transport, allowed: list[Flags]) -> Arcs:
+    return join_arcs([*map(block_arcs, problem.blocks, allowed), problem.bundled])

@@ -1,0 +1,146 @@
+"""Aims that come before the total walk: the fewest holders moved, then the walk of each priority in turn.
+
+Large rewards would blur the distances, so each aim is solved alone. By complementary slackness its prices describe
+every plan that meets it as well, and the next aim is solved over exactly those.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from allocation.planning.campus import Flags, Ints
+from allocation.planning.matrix import Arcs, Bounds, Prices, Transport, block_arcs, join_arcs
+from allocation.planning.network import Block, joined, tally
+from allocation.planning.parts import part_of_rows
+from allocation.planning.solve import Solution, solve
+
+TIED = 1e-6  # a reduced cost this small is taken for none
+
+
+class Aim(NamedTuple):
+    walkers: Flags  # the rows whose walk counts
+    stay: float = 0.0  # what each holder who stays is worth
+
+
+def aims_of(problem: Transport, priority: Ints | None) -> Iterator[Aim]:
+    """All but the last, which is everyone's walk. Parts that share no column take their turns side by side."""
+    if len(problem.bundles.most):
+        yield Aim(np.zeros(len(problem.supply), dtype=bool), stay=1.0)
+    if priority is None:
+        return
+    part, waits = part_of_rows(problem), problem.supply > 0
+    while True:
+        first, last = np.full((2, part.max(initial=0) + 1), [[np.inf], [0]])
+        np.minimum.at(first, part[waits], priority[waits])
+        np.maximum.at(last, part[waits], priority[waits])
+        if not (turn := waits & (priority == first[part]) & (priority < last[part])).any():
+            return
+        yield Aim(turn)
+        waits = waits & ~turn
+
+
+def solve_in_turn(problem: Transport, priority: Ints | None = None, start: Prices | None = None) -> Solution:
+    """Bundled arcs are holders who stay. `start` is a guess at the last aim's prices."""
+    settled: list[tuple[Arcs, Ints]] = []
+    for aim in list(aims_of(problem, priority)):
+        staged = aimed_at(problem, aim)
+        problem = _as_good(problem, staged, _prices(staged, aim))
+        problem, arcs, users = _settle(problem)
+        settled.append((arcs, users))
+    last = solve(problem, start)
+    parts, amounts = zip(*settled, last[:2], strict=True)
+    return Solution(join_arcs(parts), np.concatenate(amounts), last.prices)
+
+
+def aimed_at(problem: Transport, aim: Aim) -> Transport:
+    """The same arcs, at the costs of this aim."""
+    blocks = [
+        block._replace(cost=np.where(aim.walkers[block.rows, None] | np.isinf(block.cost), block.cost, 0.0))
+        for block in problem.blocks
+    ]
+    stays = problem.bundled
+    return replace(
+        problem, blocks=blocks, bundled=stays._replace(cost=stays.cost * aim.walkers[stays.row] - aim.stay)
+    )
+
+
+def _prices(problem: Transport, aim: Aim) -> Prices:
+    """Rows whose walk does not count, and that may use the same columns, are solved as one."""
+    into, blocks = np.arange(len(problem.supply)), []
+    for block in problem.blocks:
+        first_with: dict[bytes, int] = {}
+        allowed = np.packbits(np.isfinite(block.cost), axis=1)
+        for place in np.flatnonzero(~aim.walkers[block.rows]).tolist():
+            into[block.rows[place]] = first_with.setdefault(allowed[place].tobytes(), block.rows[place])
+        kept = into[block.rows] == block.rows
+        blocks.append(Block(block.rows[kept], block.columns, block.cost[kept]))
+
+    stays, count = problem.bundled, len(problem.bundles.most)
+    marks = np.random.default_rng(0).integers(2**40, size=len(problem.columns.most))
+    keys = np.zeros(
+        (3, count), dtype=np.int64
+    )  # of each bundle: its row, its set of columns, and if it is exact
+    keys[0, stays.bundle], keys[2] = into[stays.row], problem.bundles.exact
+    np.add.at(keys[1], stays.bundle, marks[stays.column])
+    _, firsts, bundle = np.unique((keys[0] << 44) + keys[1] % 2**42 * 2 + keys[2], True, True)
+    stays = stays.only(firsts[bundle[stays.bundle]] == stays.bundle)
+    prices = solve(
+        replace(
+            problem,
+            supply=tally(into, len(into), problem.supply),
+            blocks=blocks,
+            bundled=stays._replace(row=into[stays.row], bundle=bundle[stays.bundle]),
+            bundles=Bounds(tally(bundle, len(firsts), problem.bundles.most), problem.bundles.exact[firsts]),
+        )
+    ).prices
+    return prices._replace(row=prices.row[into], bundle=prices.bundle[bundle])
+
+
+def _as_good(problem: Transport, staged: Transport, prices: Prices) -> Transport:
+    """Only arcs of no reduced cost may be used, and whatever has a price must be used up."""
+    blocks = [
+        block._replace(cost=np.where(prices.of_block(of_aim) <= TIED, block.cost, np.inf))
+        for block, of_aim in zip(problem.blocks, staged.blocks, strict=True)
+    ]
+    shared, columns, bundles = problem.shared, problem.columns, problem.bundles
+    own = prices.column - (shared.weights.T @ prices.shared if shared else 0)
+    return replace(
+        problem,
+        blocks=blocks,
+        columns=columns._replace(exact=columns.exact | (own < -TIED)),
+        bundled=problem.bundled.only(prices.of_arcs(staged.bundled) <= TIED),
+        bundles=bundles._replace(exact=bundles.exact | (prices.bundle < -TIED)),
+        shared=shared and shared._replace(exact=shared.exact | (prices.shared < -TIED)),
+    )
+
+
+def _settle(problem: Transport) -> tuple[Transport, Arcs, Ints]:
+    """Takes out whoever has one arc left: holders who must stay, and rows with no choice."""
+    stays, bundles = problem.bundled, problem.bundles
+    is_settled = bundles.exact & (tally(stays.bundle, len(bundles.most)) == 1)
+    fixed, stays = stays.only(is_settled[stays.bundle]), stays.only(~is_settled[stays.bundle])
+    supply = problem.supply - tally(fixed.row, len(problem.supply), bundles.most[fixed.bundle])
+
+    is_free, singles = (tally(stays.row, len(supply)) == 0) & (supply > 0), []
+    for block in problem.blocks:
+        allowed = np.isfinite(block.cost)
+        singles.append(
+            block_arcs(block, allowed & (is_free[block.rows] & (allowed.sum(axis=1) == 1))[:, None])
+        )
+    alone = join_arcs(singles)
+    arcs, users = join_arcs([fixed, alone]), joined([bundles.most[fixed.bundle], supply[alone.row]])
+    supply[alone.row] = 0
+
+    taken, shared = tally(arcs.column, len(problem.columns.most), users), problem.shared
+    open_bundles, bundle = np.unique(stays.bundle, return_inverse=True)
+    rest = replace(
+        problem,
+        supply=supply,
+        columns=problem.columns._replace(most=problem.columns.most - taken),
+        bundled=stays._replace(bundle=bundle),
+        bundles=Bounds(bundles.most[open_bundles], bundles.exact[open_bundles]),
+        shared=shared and shared._replace(most=np.maximum(shared.most - shared.weights @ taken, 0)),
+    )
+    return rest, arcs, users
