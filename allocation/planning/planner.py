@@ -25,7 +25,7 @@ from allocation.planning.plan import (
 )
 from allocation.planning.published import USE_EQUAL_RISK
 from allocation.planning.readiness import gaps
-from allocation.planning.risk import period_loads, worst_period
+from allocation.planning.risk import week_loads
 from allocation.planning.seating import seat
 from allocation.planning.verify import violations
 from allocation.planning.waiting import wait_reason, waitlist
@@ -165,20 +165,13 @@ def _section_results(
         if len(sections) == 1:
             limits[min(sections)] += capacity
 
-    loads = period_loads(campus, list(zip(campus.sections, holders, strict=True)))
-    for section, limit, held, of_section in zip(
-        campus.sections, limits.tolist(), holders, loads, strict=True
-    ):
-        worst = worst_period(of_section)
-        result = SectionResult(limit, dict(held), *of_section[worst])
-        if campus.periods and section.spaces and not campus.is_reserved(section):
-            result = replace(
-                result,
-                period=campus.periods[worst].name,
-                period_risks=tuple(load.risk for load in of_section),
-                period_cars=tuple(load.parked + load.turned_away for load in of_section),
-            )
-        yield result
+    weeks = week_loads(campus, list(zip(campus.sections, holders, strict=True)))
+    for section, limit, held, week in zip(campus.sections, limits.tolist(), holders, weeks, strict=True):
+        has_periods = campus.periods and section.spaces and not campus.is_reserved(section)
+        by_period = (
+            (campus.periods[week.worst].name, week.risks, week.cars) if has_periods else (None, (), ())
+        )
+        yield SectionResult(limit, dict(held), *week.load, *by_period)
 
 
 def _moved(campus: Campus, placements: Placements) -> int | None:

@@ -18,8 +18,15 @@ class Load(NamedTuple):
     parked: float
 
 
-def period_loads(campus: Campus, held: Sequence[tuple[Section, Mapping[str, int]]]) -> list[list[Load]]:
-    """The load in each period, for sections and their holders by type."""
+class WeekLoad(NamedTuple):
+    worst: int  # the riskiest period, and among risks too small to tell apart, the fullest
+    load: Load  # in that period
+    risks: tuple[float, ...]  # in each period
+    cars: tuple[float, ...]
+
+
+def week_loads(campus: Campus, held: Sequence[tuple[Section, Mapping[str, int]]]) -> list[WeekLoad]:
+    """For sections and their holders by type."""
     periods = len(campus.periods) or 1
     width = max((len(holders) for _, holders in held), default=0)
     counts, rates = np.zeros((2, len(held), periods, width))
@@ -34,21 +41,20 @@ def period_loads(campus: Campus, held: Sequence[tuple[Section, Mapping[str, int]
         rates.reshape(len(held) * periods, width),
         np.repeat([campus.swing_in(section) for section, _ in held], periods),
     )
-    figures = np.zeros((len(crowds.spaces), 3))
-    swinging = crowds.only(swings := crowds.swing > 0)
-    excess = cars_turned_away(swinging)
-    figures[swings] = np.column_stack([overflow_risks(swinging), excess, expected_cars(swinging) - excess])
-    for row in np.flatnonzero(~swings).tolist():
+    risks, cars, excess = np.zeros(len(crowds.spaces)), expected_cars(crowds), np.zeros(len(crowds.spaces))
+    swings = crowds.swing > 0
+    risks[swings] = overflow_risks(crowds.only(swings))
+    for row in np.flatnonzero(~swings & crowds.are_oversold).tolist():
         pairs = zip(crowds.holders[row].tolist(), crowds.rates[row].tolist(), strict=True)
-        figures[row] = daily_load(int(crowds.spaces[row]), [(int(n), rate) for n, rate in pairs if n])
-    return [list(map(Load._make, rows)) for rows in figures.reshape(len(held), periods, 3).tolist()]
-
-
-def worst_period(loads: Sequence[Load]) -> int:
-    """The riskiest, and among risks too small to tell apart, the fullest."""
-    return max(
-        range(len(loads)), key=lambda p: (round(loads[p].risk, 8), loads[p].parked + loads[p].turned_away)
-    )
+        risks[row], excess[row], _ = daily_load(
+            int(crowds.spaces[row]), [(int(n), q) for n, q in pairs if n * q]
+        )
+    by_period = [each.reshape(len(held), periods) for each in (risks, cars)]
+    worst = np.lexsort((-by_period[1], -by_period[0].round(8)))[:, 0]
+    rows = np.arange(len(held)) * periods + worst
+    excess[rows[swings[rows]]] = cars_turned_away(crowds.only(rows[swings[rows]]))
+    loads = map(Load._make, np.column_stack([risks, excess, cars - excess])[rows].tolist())
+    return list(map(WeekLoad, worst.tolist(), loads, *(map(tuple, each.tolist()) for each in by_period)))
 
 
 def daily_load(spaces: int, holders: Iterable[tuple[int, float]]) -> Load:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 
 from allocation.planning.campus import Campus, Section
 from allocation.planning.plan import Assignment, Options, Plan, SectionResult
-from allocation.planning.verify_risk import leeway, true_risks
+from allocation.planning.verify_risk import GRIDS, leeway, true_risks
 
 
 def violations(campus: Campus, plan: Plan) -> list[str]:
@@ -63,14 +63,15 @@ def _sections(campus: Campus, plan: Plan) -> Iterator[str]:
 
 def _risks(campus: Campus, plan: Plan) -> Iterator[str]:
     for section, result in zip(campus.sections, plan.sections, strict=True):
-        risks = true_risks(campus, section, result.holders)
-        stated = [(result.risk, max(risks)), *zip(result.period_risks, risks, strict=False)]
-        if result.period is not None:
-            stated.append(
-                (result.risk, risks[[period.name for period in campus.periods].index(result.period)])
-            )
-        if any(abs(said - true) > leeway(campus, section, true) for said, true in stated):
-            yield f"The risks reported for {section.label} are not its true ones; its worst is {max(risks):.4f}."
+        if not any(_states_true_risks(campus, section, result, steps) for steps in GRIDS):
+            yield f"The risks reported for {section.label} are not its true ones."
+
+
+def _states_true_risks(campus: Campus, section: Section, result: SectionResult, steps: int) -> bool:
+    risks = true_risks(campus, section, result.holders, steps)
+    stated = [(result.risk, max(risks)), *zip(result.period_risks, risks, strict=False)]
+    stated += [(result.risk, risk) for period, risk in zip(campus.periods, risks, strict=False) if period.name == result.period]
+    return all(abs(said - true) <= leeway(campus, section, true) for said, true in stated)
 
 
 def _headcounts(campus: Campus, plan: Plan) -> Iterator[str]:
@@ -100,8 +101,8 @@ def _has_room(campus: Campus, options: Options, section: Section, result: Sectio
         return False
     if campus.is_reserved(section) or options.method == "equal-risk":
         return not campus.is_reserved(section)
-    risk = max(true_risks(campus, section, Counter(result.holders) + Counter([name])))
-    return risk < options.max_risk - leeway(campus, section, risk)
+    risks = (max(true_risks(campus, section, Counter(result.holders) + Counter([name]), steps)) for steps in GRIDS)
+    return all(risk < options.max_risk - leeway(campus, section, risk) for risk in risks)
 
 
 def _comparison(plan: Plan) -> Iterator[str]:

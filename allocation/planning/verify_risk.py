@@ -9,10 +9,10 @@ import numpy as np
 from allocation.planning.campus import Campus, Floats, Section
 
 COARSE_DAYS = np.linspace(-6, 6, 241)
-FINE_DAYS = 40
+GRIDS = (32, 1024)  # steps among the days in doubt: quickly, and again before finding fault
 
 
-def true_risks(campus: Campus, section: Section, holders: Mapping[str, int]) -> list[float]:
+def true_risks(campus: Campus, section: Section, holders: Mapping[str, int], steps: int) -> list[float]:
     """In each period."""
     spaces, counts = section.spaces or 0, np.array(list(holders.values()))
     if counts.sum() <= spaces:
@@ -24,7 +24,7 @@ def true_risks(campus: Campus, section: Section, holders: Mapping[str, int]) -> 
     )
     if campus.is_reserved(section):
         return [1.0] * len(rates)
-    return [_risk(spaces, counts, of_period, campus.swing_in(section)) for of_period in rates]
+    return [_risk(spaces, counts, of_period, campus.swing_in(section), steps) for of_period in rates]
 
 
 def leeway(campus: Campus, section: Section, risk: float) -> float:
@@ -32,7 +32,7 @@ def leeway(campus: Campus, section: Section, risk: float) -> float:
     return max(0.0005, 0.01 * min(risk, 1 - risk)) if campus.swing_in(section) else 1e-7
 
 
-def _risk(spaces: int, counts: np.ndarray, rates: Floats, swing: float) -> float:
+def _risk(spaces: int, counts: np.ndarray, rates: Floats, swing: float, steps: int) -> float:
     def on(days: Floats) -> Floats:
         return np.clip(np.outer(1 + swing * days, rates), 0, 1)
 
@@ -47,9 +47,7 @@ def _risk(spaces: int, counts: np.ndarray, rates: Floats, swing: float) -> float
     last = COARSE_DAYS[(mean - margin > spaces) | (coarse == coarse[-1]).all(axis=1)].min()
     if first > 4.5:
         return 0.0
-    days = np.linspace(
-        first, max(first, last), FINE_DAYS * (4 if (on(np.array([min(last, 3)])) == 1).any() else 1) + 1
-    )
+    days = np.linspace(first, max(first, last), steps + 1)
     overflow, density = _overflow(spaces, counts, on(days)), np.exp(-(days**2) / 2) / math.sqrt(2 * math.pi)
     simpson = np.array([1, *[4, 2] * (len(days) // 2 - 1), 4, 1]) * (days[1] - days[0]) / 3
     return float(simpson @ (overflow * density) + overflow[-1] * math.erfc(days[-1] / math.sqrt(2)) / 2)

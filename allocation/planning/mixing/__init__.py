@@ -10,6 +10,7 @@ In the order in which data flows:
     turns       going down the queue, under a ceiling
     holders     the permits that current holders already fill
     levels      the least risks that place everybody, under equal risk
+    decision    either of those, if people could be split
     fractional  the best plan if people could be split
     rounding    its permits as whole numbers
     seats       people in those permits, and then in whatever room is left

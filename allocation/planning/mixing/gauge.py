@@ -39,18 +39,13 @@ class Gauge:
         return rates
 
     def fits(self, sections: Ints, mixes: Mixes, levels: Floats) -> Flags:
-        """By the true risk, which is only worked out where the rough one leaves doubt. `levels` has every section's."""
+        """By the true risk. Here and below, `levels` has every section's."""
         owner, crowds = self._crowds(sections, mixes)
         level = levels[sections[owner]]
         ceiling = self._ceiling(level)
         is_over = crowds.are_oversold & (_cars(crowds) > (level - ceiling) * crowds.spaces)
         rows = np.flatnonzero(is_over & (ceiling > 0))
-        some, target = crowds.only(rows), ndtri(ceiling[rows])
-        beyond = _scores(some) - target
-        is_over[rows] = beyond > 0
-        unsure = rows[abs(beyond) < _doubt(some, target)]
-        # The margin keeps a risk that equals the ceiling on the safe side of rounding.
-        is_over[unsure] = overflow_risks(crowds.only(unsure)) > ceiling[unsure] * (1 + 1e-10)
+        is_over[rows] = _exceed(crowds.only(rows), ceiling[rows])
         typed = self.typed[sections]
         return np.where(
             typed < 0, np.bincount(owner, is_over, len(sections)) == 0, mixes.sum(axis=1) <= typed
@@ -60,19 +55,26 @@ class Gauge:
         self, sections: Ints, mixes: Mixes, classes: Ints, levels: Floats, enough: Ints | None = None
     ) -> Ints:
         """The most permits of a class that fit beside the rest of a mix, up to `enough`; -1 if the rest does not."""
-        each, others = np.arange(len(sections)), mixes.astype(float)
-        others[each, classes] = 0
+        each = np.arange(len(sections))
 
         def fits(rows: Ints, permits: Ints) -> Flags:
-            trial = others[rows]
+            trial = mixes[rows]
             trial[np.arange(len(rows)), classes[rows]] = permits
             return self.fits(sections[rows], trial, levels)
 
-        owner, crowds = self._crowds(sections, others)
-        rates = crowds.rates[np.arange(len(owner)), classes[owner]]
-        room = self._usual_cars(crowds, rates, levels[sections[owner]]) - _cars(crowds)
+        owner, crowds = self._crowds(sections, mixes)
+        rates, level = crowds.rates[np.arange(len(owner)), classes[owner]], levels[sections[owner]]
+        room = self._usual_cars(crowds, rates, level) - _cars(crowds)
+        # Near the level, a step along the rough risk is a far better guess.
+        near = np.flatnonzero((abs(room) < 0.15 * crowds.spaces) & (level > 0) & (level < NEARLY_ALWAYS))
+        some = crowds.only(near)
+        deviation = np.sqrt(
+            (some.holders * some.rates * (1 - some.rates)).sum(axis=1) + (some.swing * _cars(some)) ** 2
+        )
+        room[near] = (ndtri(level[near]) - _scores(some)) * deviation * _cars(some) / some.spaces
         guess = np.where(self.typed[sections] < 0, np.inf, self.typed[sections])
-        np.minimum.at(guess, owner, np.where(rates > 0, room / np.maximum(rates, 1e-9), np.inf))
+        more = np.where(rates > 0, room / np.maximum(rates, 1e-9), np.inf)
+        np.minimum.at(guess, owner, mixes[each, classes][owner] + more)
         enough = np.full(len(sections), 4 * MAX_PEOPLE) if enough is None else enough
         return largest_each(fits, np.clip(guess, 0, enough).astype(np.int64), enough)
 
@@ -160,8 +162,24 @@ def _scores(crowds: Crowds) -> Floats:
     return ndtri(rough_risks(crowds).clip(1e-12, 1 - 1e-12))
 
 
+def _exceed(crowds: Crowds, ceiling: Floats) -> Flags:
+    """The true risk is slow, so it is only worked out where two quicker tests leave doubt."""
+    target = ndtri(ceiling)
+    mean, margin = crowds.spread_on(-target[:, None] + [0.05, -0.05])
+    is_over = mean[:, 1] - margin[:, 1] > crowds.spaces
+    rows = np.flatnonzero(~is_over & (mean[:, 0] + margin[:, 0] > crowds.spaces))
+    beyond = _scores(some := crowds.only(rows)) - target[rows]
+    is_over[rows] = beyond > 0
+    rows = rows[abs(beyond) < _doubt(some, target[rows])]
+    # The margin keeps a risk that equals the ceiling on the safe side of rounding.
+    is_over[rows] = overflow_risks(crowds.only(rows)) > ceiling[rows] * (1 + 1e-10)
+    return is_over
+
+
 def _doubt(crowds: Crowds, score: Floats) -> Floats:
-    """About three times the largest error seen in a rough score, which grows as the variance shrinks."""
-    rates = crowds.rates_on(np.tile([0.0, 2.5], (len(score), 1)))
-    variance = crowds.total(rates * (1 - rates)).min(axis=1)
-    return 0.004 + 0.15 * (1 + abs(score) ** 3 / 4) / (variance + 0.001)
+    """Over twice the largest error in 14,000 rough scores. It grows as the variance shrinks, and swing evens it out."""
+    rates = crowds.rates_on(np.column_stack([0 * score, 1 - score.clip(max=0)]))
+    variance = crowds.total(rates * (1 - rates)).min(axis=1) + 1e-9
+    swinging = (crowds.swing * (crowds.holders * crowds.rates * (rates[:, :, 1].T < 1)).sum(axis=1)) ** 2
+    doubt = 0.0006 * (1 + score**2 / 4) + 0.3 * (1 + abs(score) ** 3 / 4) / (variance + swinging)
+    return np.where(variance > 3, doubt, np.inf)

@@ -29,40 +29,56 @@ def even_levels(
     part: Part,
     people: Flags,
     held: Ints,
+    floors: Floats,
     room_at: Callable[[Floats], Room | Choices],
     near: Floats,
     within: int = 1,
-) -> tuple[Floats, Answer | None]:
-    """Each section's level, to `within` steps of LEVELS, and permits that keep to them.
+) -> Floats:
+    """Each section's level, at least its floor, to `within` steps of LEVELS. The search starts `near`.
 
-    Permits that are `held` stay, so their section's level is at least their strain. The search starts `near`.
+    Permits that are `held` stay where they are.
     """
     reach, counts = part.network.reach, part.count(people)
-    floors = part.gauge.strain(part.sections, part.mixes(held))
     levels, is_open = np.full(len(floors), LEVELS[0]), part.gauge.typed < 0
-    found: dict[bool, Answer | None] = {True: None}
+    shortfalls: list[Answer | None] = []
 
     def lowered(step: int) -> Floats:
         return np.where(is_open, np.maximum(LEVELS[step], floors), levels)
 
     def places_all(steps_down: int) -> bool:
-        answer = serve(
-            part, room_at(lowered(top + steps_down)), Wanted(0 * counts, counts, np.ones(len(counts))), held
-        )
-        is_enough = answer is not None and bool((answer.served > counts - SLIVER).all())
-        found[is_enough] = answer
+        answer = serve_all(part, room_at(lowered(top + steps_down)), people, held)
+        if not (is_enough := places_everyone(answer, counts)):
+            shortfalls.append(answer)
         return is_enough
 
     top = 0
     for _ in range(MOST_TIERS):
-        guess, found[False] = int(np.searchsorted(-LEVELS, -near[is_open].max(), "right")) - 1, None
+        guess = int(np.searchsorted(-LEVELS, -near[is_open].max(), "right")) - 1
+        shortfalls.clear()
         top += max(largest(places_all, guess - top, len(LEVELS) - 1 - top, within), 0)
         levels = lowered(top)
-        if not (short := found[False]):
+        if not (short := shortfalls and shortfalls[-1]):
             break
         sections = part.pool_section[reach.edge_column[jammed_kinds(part, short, counts)[reach.edge_kind]]]
         is_tier = is_open & (tally(sections, len(levels)) > 0)
         is_open = is_open & ~is_tier
         if not (is_tier.any() and is_open.any()):
             break
-    return levels, found[True]
+    return levels
+
+
+def serve_all(part: Part, room: Room | Choices, people: Flags, held: Ints) -> Answer | None:
+    counts = part.count(people)
+    return serve(part, room, Wanted(0 * counts, counts, np.ones(len(counts))), held)
+
+
+def places_everyone(answer: Answer | None, counts: Ints) -> bool:
+    return answer is not None and bool((answer.served > counts - SLIVER).all())
+
+
+def eased(levels: Floats) -> Floats:
+    """Higher by about half a permit in a lot of 200, and by at most one point of risk."""
+    risks = np.minimum(ndtr(ndtri(levels.clip(max=NEARLY_ALWAYS)) + 0.05), levels + 0.01).clip(
+        max=NEARLY_ALWAYS
+    )
+    return np.where(levels > NEARLY_ALWAYS, NEARLY_ALWAYS + 1.002 * (levels - NEARLY_ALWAYS), risks)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from allocation.planning.campus import Flags, Ints
-from allocation.planning.mixing.fractional import Draft, drafts
+from allocation.planning.mixing.fractional import Draft, drafts, ideal_for
 from allocation.planning.mixing.part import Part
 from allocation.planning.mixing.rounding import rounded
 from allocation.planning.mixing.seats import Seated, seated
@@ -30,13 +30,10 @@ class Outcome(NamedTuple):
 def plan_part(part: Part) -> Outcome:
     ideal, draft = drafts(part)
     best, is_proven = seated(part, rounded(part, draft)), False
-    radius, (extra, lost) = search_radius(part, best.quotas), _behind(part, best, ideal)
-    may_gain = lost or extra > NEAR_ENOUGH * ideal.walk or best.stays < int(ideal.stays.sum() + 1e-4)
-    if (radius == ALL or (radius and may_gain)) and (
-        found := best_whole(part, draft.decision, best.quotas, radius)
-    ):
-        searched, is_proven = seated(part, found[0]), found[1]
-        if is_proven or searched.worth(part) > best.worth(part):
+    radius = search_radius(part, best.quotas)
+    if radius == ALL or (radius and _may_gain(part, best, ideal)):
+        found, is_proven = best_whole(part, draft.decision, best.quotas, radius)
+        if found and ((searched := seated(part, found)).worth(part) > best.worth(part) or is_proven):
             best = searched
     row, pool, users = best.flows
     flows = Flows(part.rows[row], part.columns[part.pool_section[pool]], users)
@@ -45,10 +42,14 @@ def plan_part(part: Part) -> Outcome:
 
 
 def _behind(part: Part, plan: Seated, ideal: Draft) -> tuple[float, int]:
-    """The extra walk, for as many people, and the people who are left out."""
-    placed, most = int(plan.quotas.people.sum()), int(ideal.decision.people.sum())
-    extra = part.by_turn(plan.walks - ideal.walks * min(placed / max(most, 1), 1))
-    return float(extra.clip(0).sum().round(3)), max(most - placed, 0)
+    """The extra walk for the same people, and the people who are left out."""
+    extra = part.by_turn(plan.walks - ideal_for(part, ideal, *plan.quotas).walks).clip(0).sum()
+    return float(extra.round(3)), max(ideal.decision.most_people - int(plan.quotas.people.sum()), 0)
+
+
+def _may_gain(part: Part, plan: Seated, ideal: Draft) -> bool:
+    extra, lost = _behind(part, plan, ideal)
+    return bool(lost or extra > NEAR_ENOUGH * ideal.walk or plan.stays < int(ideal.stays.sum() + 1e-4))
 
 
 def _limits(part: Part, plan: Seated) -> Ints:

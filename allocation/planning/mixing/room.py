@@ -26,12 +26,13 @@ class Choices(NamedTuple):
     mixes: Ints
 
 
-def flat_room(part: Part, levels: Floats, shape: Floats | None = None, *, roughly: bool = False) -> Room:
+def flat_room(part: Part, levels: Floats, shape: Floats | None = None, most: Ints | None = None) -> Room:
     """Σ weight·permits ≤ size for each line.
 
     Without a `shape`, a permit weighs 1/L, L being the line's limit for its class alone. Under a risk of a half that
     lets in a little too much of a mix, so it bounds every plan. With permits as a `shape`, the limit is instead the
-    tangent to the true one at those proportions, which is exact there and safe elsewhere.
+    tangent to the true one at those proportions, which is exact there and safe elsewhere. `most` spares working
+    out each pool's own limit.
     """
     gauge, mixes = part.gauge, part.mixes(np.zeros(len(part.wanted)) if shape is None else shape)
     lines = np.flatnonzero(part.is_mixed[gauge.line_section])
@@ -55,7 +56,7 @@ def flat_room(part: Part, levels: Floats, shape: Floats | None = None, *, roughl
     line, column = np.nonzero(weights)
     pool = part.mixes(np.arange(len(part.wanted)))[gauge.line_section[lines[line]], column]
     matrix = csr_array((weights[line, column], (line, pool)), (len(lines), len(part.wanted)))
-    most = _rough_limits(part, levels) if roughly else limits_alone(part, levels)
+    most = limits_alone(part, levels) if most is None else most
     if shape is None:
         # A class alone must be able to reach its true limit, whatever the error of the rough one.
         np.maximum.at(sizes, line, weights[line, column] * most[pool])
@@ -72,12 +73,12 @@ def limits_alone(part: Part, levels: Floats) -> Ints:
     return part.most(np.arange(len(part.wanted)), np.zeros_like(part.wanted), levels)
 
 
-def _rough_limits(part: Part, levels: Floats) -> Ints:
+def rough_limits(part: Part, levels: Floats) -> Ints:
     gauge, limits = part.gauge, np.zeros(part.gauge.highest_rates.shape)
     line, column = np.nonzero(
         (gauge.line_rates == gauge.highest_rates[gauge.line_section]) & (gauge.line_rates > 0)
     )
-    limits[gauge.line_section[line], column] = gauge.multiples(line, np.eye(limits.shape[1])[column], levels)
+    limits[gauge.line_section[line], column] = gauge.multiples(line, np.eye(len(limits.T))[column], levels)
     typed = gauge.typed[part.pool_section]
     return np.minimum(np.where(typed < 0, part.permits(limits) + 1e-6, typed), part.wanted).astype(np.int64)
 

@@ -12,7 +12,7 @@ from scipy.sparse import coo_array, csr_array
 
 from allocation.planning.campus import MAX_PEOPLE, Flags, Ints
 from allocation.planning.matrix import Arcs, Transport, block_arcs, join_arcs
-from allocation.planning.mixing.fractional import Decision
+from allocation.planning.mixing.decision import Decision
 from allocation.planning.mixing.levels import even_levels
 from allocation.planning.mixing.part import Part
 from allocation.planning.mixing.program import Wanted, optimise
@@ -41,7 +41,7 @@ def search_radius(part: Part, quotas: Quotas) -> int:
     return next(radii, 0)
 
 
-def best_whole(part: Part, decision: Decision, near: Quotas, radius: int) -> tuple[Quotas, bool] | None:
+def best_whole(part: Part, decision: Decision, near: Quotas, radius: int) -> tuple[Quotas | None, bool]:
     """And whether it is proven the best of all. None if the search finds nothing."""
     people, levels = near.people, near.levels
     listed = partial(listed_room, part, near=near.permits, radius=radius)
@@ -49,12 +49,15 @@ def best_whole(part: Part, decision: Decision, near: Quotas, radius: int) -> tup
         people = admit_exactly(part, listed(levels), people)
     elif radius == ALL:
         worst = levels[part.gauge.typed < 0].max()
-        levels, _ = even_levels(part, people, decision.held, lambda at: listed(np.minimum(at, worst)), levels)
-        levels = np.minimum(levels, worst)
+        floors = part.gauge.strain(part.sections, part.mixes(decision.held))
+        least = even_levels(
+            part, people, decision.held, floors, lambda at: listed(at.clip(max=worst)), levels
+        )
+        levels = least.clip(max=worst)
     choices = listed(levels)
     problem = replace(part.transport(people, choices.most), shared=decision.room.shared)
     found = _least_walk(part, choices, problem, gap=0.0 if radius == ALL else 0.001)
-    return found and (Quotas(people, found[0], levels), found[1] and radius == ALL)
+    return (Quotas(people, found[0], levels), found[1] and radius == ALL) if found else (None, False)
 
 
 def _least_walk(part: Part, choices: Choices, problem: Transport, gap: float) -> tuple[Ints, bool] | None:
