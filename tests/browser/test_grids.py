@@ -49,7 +49,6 @@ def test_errors_show_at_their_cells_and_what_was_typed_stays(page, open_grid, ex
     assert [section.spaces for section in load_campus(example).sections[:3]] == [50, 170, 3]
 
 
-@pytest.mark.postgres
 def test_a_block_with_names_is_matched_by_name(page, open_grid, example):
     open_grid("distances")
     paste(

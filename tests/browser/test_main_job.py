@@ -3,7 +3,6 @@
 import csv
 
 import openpyxl
-import pytest
 from playwright.sync_api import expect
 
 from tests.browser.steps import cell, click, download, first_start, paste, save_grid, table_rows
@@ -11,7 +10,6 @@ from tests.browser.steps import cell, click, download, first_start, paste, save_
 MARKUP, FORMULA = "<b>A&B</b>", "=1+1"
 
 
-@pytest.mark.postgres
 def test_a_campus_made_by_hand_is_run_charted_and_downloaded(installation, page, tmp_path):
     first_start(page, installation.serve())
     click(page, "New campus")

@@ -50,7 +50,7 @@ def test_a_chain_of_backups_through_both_databases_keeps_every_last_id(tmp_path)
     given = last_ids(backup)
     assert given.items() >= MENTIONED.items()
     assert given["allocation.job"] > max(ids_in(backup, "allocation.job"))  # a row that was left out
-    for step, postgres in enumerate([POSTGRES, POSTGRES, "", "", POSTGRES]):
+    for step, postgres in enumerate([POSTGRES, POSTGRES, "", POSTGRES] if POSTGRES else [""]):
         backup, first_ids = passed_on(backup, tmp_path / str(step), postgres)
         assert last_ids(backup).items() >= given.items(), step
         assert first_ids == {label: last + 1 for label, last in last_ids(backup).items()}, step

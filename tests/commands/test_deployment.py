@@ -13,6 +13,7 @@ from tests.web.helpers import url
 PUBLIC = {"PARKING_URL": "https://parking.example.edu", "PARKING_TRUSTED_PROXY": "127.0.0.1"}
 
 
+@pytest.mark.sqlite_only("it opens no database")
 def test_the_deployment_check_is_clean_behind_https(installation):
     result = installation.run("check", "--deploy", "--fail-level", "WARNING", **PUBLIC)
     assert (result.returncode, result.stdout.strip()) == (
@@ -42,6 +43,7 @@ def test_every_setting_is_documented():
     assert set(re.findall(r"^\| `([A-Z_]+)`", manual, re.M)) == environment.asked_for
 
 
+@pytest.mark.sqlite_only("it is about the log")
 def test_the_log_names_routes_and_accounts_but_no_person_or_secret(installation):
     server = installation.serve("--no-worker")
     visitor = Visitor(server.url)

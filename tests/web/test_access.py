@@ -66,8 +66,13 @@ def test_every_route_says_who_may_use_it():
     assert sorted(name for name, _ in routes()) == sorted(LEAST_FOR)
 
 
+SAME_QUERIES = pytest.mark.sqlite_only("the viewer is refused, and the owner let in, by the same queries")
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize("who", WHO[:-1])
+@pytest.mark.parametrize(
+    "who", [pytest.param(who, marks=() if who in ("viewer", "owner") else SAME_QUERIES) for who in WHO[:-1]]
+)
 def test_every_route_refuses_those_below_it_and_leaks_nothing(admin_client, who):
     campus, addresses = fill(admin_client)
     client, showed_people = logged_in(who, campus), set()
@@ -101,6 +106,8 @@ def test_every_route_refuses_those_below_it_and_leaks_nothing(admin_client, who)
         } <= showed_people
 
 
+@pytest.mark.slow
+@pytest.mark.sqlite_only("it is about links")
 def test_every_link_that_a_viewer_is_shown_opens(admin_client):
     campus, addresses = fill(admin_client)
     viewer = logged_in("viewer", campus)

@@ -128,6 +128,7 @@ def test_a_what_if_is_published_only_for_real_people(admin_client, campus, kind,
     assert message in words_of(publish(admin_client, campus, 1))
 
 
+@pytest.mark.sqlite_only("it is about how a packed run is shown")
 def test_people_are_handed_out_in_every_form(admin_client, campus):
     run(admin_client, campus, "ceiling", max_risk=5)
 
@@ -179,6 +180,7 @@ def test_erasing_a_person_leaves_no_trace_and_the_totals_right(admin_client, exa
     )
 
 
+@pytest.mark.sqlite_only("it is about how a packed run is shown")
 def test_holders_who_lose_their_permit_are_counted_in_the_answer(admin_client, campus):
     run(admin_client, campus)
     publish(admin_client, campus, 1)

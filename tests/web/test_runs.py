@@ -44,6 +44,7 @@ def test_a_campus_with_no_plan_gets_the_cause_in_words(admin_client, example):
     assert "Fill in 12 distances" in words_of(run(admin_client, example))
 
 
+@pytest.mark.sqlite_only("it is about how a packed run is shown")
 def test_figures_1_and_2_add_up_to_the_campus(admin_client, example):
     run(admin_client, example, "published")
     context = admin_client.get(url("run_allocation", example, 1)).context
@@ -52,6 +53,7 @@ def test_figures_1_and_2_add_up_to_the_campus(admin_client, example):
         assert [total for _, _, total in context[figure].rows][:3] == [142, 77, 118]
 
 
+@pytest.mark.sqlite_only("it is about how a packed run is shown")
 def test_figure_3_marks_breaches(admin_client, example):
     run(admin_client, example, "published")
     rows = list(admin_client.get(url("run_policy", example, 1)).context["page"])
@@ -61,6 +63,7 @@ def test_figure_3_marks_breaches(admin_client, example):
     assert any(row.breach == "▲ no spaces for this type" for row in rows if row.lot in ("Lot 2", "Lot 5"))
 
 
+@pytest.mark.sqlite_only("it is about how a packed run is shown")
 def test_at_150_lots_a_chart_shows_a_readable_page_of_them(admin_client):
     lots = [(str(number), "Staff", 2) for number in range(1, 151)]
     campus = stored(campus_of([PermitType("Staff", show_up=0.7)], lots, {"B": {"Staff": 300}}, range(150)))
@@ -80,6 +83,7 @@ def test_every_tab_and_file_opens(admin_client, inputs):
         assert admin_client.get(url(name, campus, 1)).status_code == 200
 
 
+@pytest.mark.sqlite_only("it is about how a packed run is shown")
 def test_the_workbook_has_real_numbers_widths_and_frozen_headers(admin_client, example):
     example.name = 'Évry "nord"\\/'
     example.save()
@@ -98,6 +102,7 @@ def test_the_workbook_has_real_numbers_widths_and_frozen_headers(admin_client, e
     assert (lots.freeze_panes, lots.column_dimensions["G"].width > 20) == ("B2", True)
 
 
+@pytest.mark.sqlite_only("it is about how a packed run is shown")
 def test_no_lot_shows_a_risk_above_the_ceiling(admin_client):
     types = [PermitType("A", show_up=0.5), PermitType("B", show_up=0.5)]
     campus = stored(campus_of(types, [("L", "A", 1), ("L", "B", 1)], {"H": {"A": 9, "B": 9}}, [1]))

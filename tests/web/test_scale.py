@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
@@ -25,6 +26,7 @@ def queries_by_page(client, size):
     return counts
 
 
+@pytest.mark.slow
 def test_no_pages_query_count_grows_with_the_campus(admin_client):
     small, larger = queries_by_page(admin_client, 2), queries_by_page(admin_client, 12)
     assert len(small) > 40

@@ -100,6 +100,7 @@ def test_two_runs_compare_across_a_change_of_unit(admin_client, example):
     assert [row[5] for row in workbook["By lot"].values][1:] == [1, 0, 3, 2, 0, -6]
 
 
+@pytest.mark.sqlite_only("it is about how a packed run is shown")
 def test_the_workbook_explains_the_plan(admin_client, example):
     run(admin_client, example)
     workbook = openpyxl.load_workbook(io.BytesIO(admin_client.get(url("run_xlsx", example, 1)).content))
