@@ -25,7 +25,7 @@ from django.db.migrations.executor import MigrationExecutor
 from django.db.models import BinaryField, DateTimeField, Field, JSONField, Model, Q
 from django.utils import timezone
 
-from allocation.services.database import batches, insert_rows, keeping_last_ids, last_id, reading, set_last_id
+from allocation.services.database import batches, insert_rows, last_id, reading, set_last_id
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
@@ -102,8 +102,7 @@ def restore_backup(path: Path) -> dict[str, int]:
         NotImplementedError,
     ) as error:
         raise BackupError(DAMAGED) from error
-    with keeping_last_ids():
-        call_command("migrate", interactive=False, verbosity=0)
+    call_command("migrate", interactive=False, verbosity=0)
     return {label: table["rows"] for label, table in manifest["tables"].items()}
 
 

@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from allocation.planning.campus import Flags, Floats, Ints
-from allocation.planning.mixing.holders import held_permits
-from allocation.planning.mixing.levels import eased, even_levels, places_everyone, serve_all
+from allocation.planning.mixing.holders import held_permits, held_within
+from allocation.planning.mixing.levels import eased, even_levels
 from allocation.planning.mixing.part import Part
+from allocation.planning.mixing.program import serve_all
 from allocation.planning.mixing.room import Room, flat_room, holding, rough_limits
 from allocation.planning.mixing.turns import admit_within
 from allocation.planning.plan import PlanningError
@@ -28,7 +29,7 @@ class Decision(NamedTuple):
     levels: Floats
     room: Room
     permits: Floats  # that place them, whatever the walk
-    held: Ints  # permits that equal risk leaves with their holders
+    held: Ints  # the permits of holders who can stay
     most_people: int  # whom any plan can place
 
 
@@ -36,9 +37,10 @@ def first_decision(part: Part) -> Decision:
     """Within limits that let in a little too much of a mix."""
     if part.options.method == "ceiling":
         ceiling = part.options.max_risk if part.options.max_risk >= SMALLEST_CEILING else 0.0
-        room = flat_room(part, levels := np.full(len(part.columns), ceiling))
-        people, permits = admit_within(part, room)
-        decision = Decision(people, levels, room, permits, np.zeros_like(part.wanted), int(people.sum()))
+        levels = np.full(len(part.columns), ceiling)
+        held = held_within(part, levels)
+        people, permits = admit_within(part, room := holding(flat_room(part, levels), held), part.can_park)
+        decision = Decision(people, levels, room, permits, held, int(people.sum()))
         return _under_ceiling(part, decision, room) if _is_short(part, decision) else decision
     typed = part.gauge.typed[part.pool_section]
     people = admit(part.network, np.where(typed < 0, part.wanted, typed), part.queue)
@@ -66,16 +68,27 @@ def _shaped(part: Part, first: Decision, shape: Floats) -> Decision:
     if part.options.method == "equal-risk":
         return _at_equal_risk(part, first.people, first.held, first.levels, shape)
     # Whole permits that really fit must not be cut by an approximation, or holders would move for nothing.
-    permits = (shape + 1e-6).astype(np.int64)
-    fits = part.gauge.fits(part.sections, part.mixes(permits), first.levels)[part.pool_section]
+    room = holding(flat_room(part, first.levels, shape, first.room.most), first.held)
     return _under_ceiling(
-        part, first, holding(flat_room(part, first.levels, shape, first.room.most), permits * fits)
+        part, first, holding(room, part.where_it_fits((shape + 1e-6).astype(np.int64), first.levels))
     )
 
 
 def _under_ceiling(part: Part, first: Decision, room: Room) -> Decision:
-    most = room.shared.most * (1 - SLIVER_OF_ROOM * _is_short(part, first))
-    people, permits = admit_within(part, room._replace(shared=room.shared._replace(most=most)))
+    among, is_holder = part.can_park, part.can_park & (part.kept_lots >= 0)
+    if _is_short(part, first):
+        # Holders are not shuffled to gather the fractions of a permit that each section has to spare.
+        most = room.shared.most * (1 - SLIVER_OF_ROOM) - is_holder.any()
+        people, permits = admit_within(
+            part, room._replace(shared=room.shared._replace(most=most.clip(0))), among
+        )
+        if not (is_holder & ~people).any():
+            return first._replace(people=people, room=room, permits=permits)
+        # But the sliver is never taken from a holder.
+        last = np.zeros(part.network.reach.kinds, dtype=np.int64)
+        np.maximum.at(last, part.kinds[people | is_holder], np.flatnonzero(people | is_holder) + 1)
+        among = np.arange(len(people)) < last[part.kinds]
+    people, permits = admit_within(part, room, among)
     return first._replace(people=people, room=room, permits=permits)
 
 
@@ -83,13 +96,13 @@ def _at_equal_risk(part: Part, people: Flags, held: Ints, floors: Floats, shape:
     def room_at(levels: Floats) -> Room:
         return holding(flat_room(part, levels, shape, rough_limits(part, levels)), held)
 
-    levels, counts = floors, part.count(people)
-    if not places_everyone(answer := serve_all(part, room := room_at(levels), people, held), counts):
+    levels = floors
+    if not (answer := serve_all(part, room := room_at(levels), people, held)):
         near = np.full(len(floors), 0.05) if shape is None else floors
-        least = even_levels(part, people, held, floors, room_at, near, within=3)
+        least = even_levels(part, people, held, floors, room_at, near, within=7)
         room = room_at(levels := np.where(least > floors, eased(least), floors))
         answer = serve_all(part, room, people, held)
-    if answer is None or not places_everyone(answer, counts):
+    if answer is None:
         raise PlanningError(SOLVER_FAILED)
     return Decision(people, levels, room, answer.permits, held, int(people.sum()))
 

@@ -38,9 +38,15 @@ def drafts(part: Part) -> tuple[Draft, Draft]:
 
 def ideal_for(part: Part, ideal: Draft, people: Flags, permits: Ints, levels: Floats) -> Draft:
     """The ideal for a plan's own people and levels, where they are not those first decided."""
-    if (people == ideal.decision.people).all() and (levels <= ideal.decision.levels).all():
+    # Past a risk of a half a mix takes less room than its classes apart, so there it is the tangent that bounds.
+    shape = permits * (levels > 0.5)[part.pool_section].astype(float)
+    if (
+        (people == ideal.decision.people).all()
+        and (levels <= ideal.decision.levels).all()
+        and not shape.any()
+    ):
         return ideal
-    room = holding(flat_room(part, levels), permits)
+    room = holding(flat_room(part, levels, shape if shape.any() else None), permits)
     return _least_walk(part, ideal.decision._replace(people=people, levels=levels, room=room), ideal.prices)
 
 

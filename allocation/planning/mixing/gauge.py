@@ -4,7 +4,7 @@ A mix is a row of permits, one number for each class: the types that have the sa
 that a section may bear. Strain is its risk, or under equal risk, once that is past 99%, 0.99 plus its cars per space.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -15,6 +15,7 @@ from scipy.special import ndtri
 from allocation.planning.campus import MAX_PEOPLE, Flags, Floats, Ints
 from allocation.planning.crowds import Crowds, overflow_risks, rough_risks
 from allocation.planning.mixing.search import largest_each
+from allocation.planning.network import whole
 from allocation.planning.queue import places_within
 from allocation.planning.risk import NEARLY_ALWAYS
 
@@ -31,6 +32,9 @@ class Gauge:
     line_section: Ints  # in order
     line_rates: Floats  # lines × classes; 0 for a class that the section does not accept
     evens_cars: bool
+    _known: dict[bytes, float] = field(
+        default_factory=dict
+    )  # true risks, which searches ask for again and again
 
     @cached_property
     def highest_rates(self) -> Floats:
@@ -45,7 +49,7 @@ class Gauge:
         ceiling = self._ceiling(level)
         is_over = crowds.are_oversold & (_cars(crowds) > (level - ceiling) * crowds.spaces)
         rows = np.flatnonzero(is_over & (ceiling > 0))
-        is_over[rows] = _exceed(crowds.only(rows), ceiling[rows])
+        is_over[rows] = self._exceed(crowds.only(rows), ceiling[rows])
         typed = self.typed[sections]
         return np.where(
             typed < 0, np.bincount(owner, is_over, len(sections)) == 0, mixes.sum(axis=1) <= typed
@@ -78,9 +82,13 @@ class Gauge:
         enough = np.full(len(sections), 4 * MAX_PEOPLE) if enough is None else enough
         return largest_each(fits, np.clip(guess, 0, enough).astype(np.int64), enough)
 
-    def strain(self, sections: Ints, mixes: Mixes) -> Floats:
+    def strain(self, sections: Ints, mixes: Mixes, *, roughly: bool = False) -> Floats:
         owner, crowds = self._crowds(sections, mixes)
-        risks, strain = overflow_risks(crowds), np.zeros(len(sections))
+        risks, strain, unsure = np.zeros(len(owner)), np.zeros(len(sections)), np.arange(len(owner))
+        if roughly:
+            risks = rough_risks(crowds) * crowds.are_oversold
+            unsure = np.flatnonzero((_doubt(crowds, ndtri(risks.clip(1e-3, 0.5))) > 0.05) & (risks > 1e-9))
+        risks[unsure] = self._risks(crowds.only(unsure))
         if self.evens_cars:
             risks = np.where(risks > NEARLY_ALWAYS, NEARLY_ALWAYS + _cars(crowds) / crowds.spaces, risks)
         np.maximum.at(strain, owner, risks)
@@ -128,6 +136,25 @@ class Gauge:
         by_cars = (level > self._ceiling(level)) | ((slopes <= 0) & (rates > 0)).any(axis=1)
         return np.where((level == 0)[:, None], rates > 0, np.where(by_cars[:, None], rates, slopes))
 
+    def _exceed(self, crowds: Crowds, ceiling: Floats) -> Flags:
+        """The true risk is slow, so it is only worked out where two quicker tests leave doubt."""
+        target = ndtri(ceiling)
+        mean, margin = crowds.spread_on(-target[:, None] + [0.05, -0.05])
+        is_over = mean[:, 1] - margin[:, 1] > crowds.spaces
+        rows = np.flatnonzero(~is_over & (mean[:, 0] + margin[:, 0] > crowds.spaces))
+        beyond = _scores(some := crowds.only(rows)) - target[rows]
+        is_over[rows] = beyond > 0
+        rows = rows[abs(beyond) < _doubt(some, target[rows])]
+        # The margin keeps a risk that equals the ceiling on the safe side of rounding.
+        is_over[rows] = self._risks(crowds.only(rows)) > ceiling[rows] * (1 + 1e-10)
+        return is_over
+
+    def _risks(self, crowds: Crowds) -> Floats:
+        keys = [row.tobytes() for row in np.column_stack(crowds)]
+        new = {key: row for row, key in enumerate(keys) if key not in self._known}
+        self._known.update(zip(new, overflow_risks(crowds.only(whole(new.values()))).tolist(), strict=True))
+        return np.array([self._known[key] for key in keys])
+
     def _ceiling(self, levels: Floats) -> Floats:
         return np.minimum(levels, NEARLY_ALWAYS) if self.evens_cars else levels
 
@@ -160,20 +187,6 @@ def _cars(crowds: Crowds) -> Floats:
 def _scores(crowds: Crowds) -> Floats:
     """The rough risk on the normal scale, where it is nearly straight in the permits."""
     return ndtri(rough_risks(crowds).clip(1e-12, 1 - 1e-12))
-
-
-def _exceed(crowds: Crowds, ceiling: Floats) -> Flags:
-    """The true risk is slow, so it is only worked out where two quicker tests leave doubt."""
-    target = ndtri(ceiling)
-    mean, margin = crowds.spread_on(-target[:, None] + [0.05, -0.05])
-    is_over = mean[:, 1] - margin[:, 1] > crowds.spaces
-    rows = np.flatnonzero(~is_over & (mean[:, 0] + margin[:, 0] > crowds.spaces))
-    beyond = _scores(some := crowds.only(rows)) - target[rows]
-    is_over[rows] = beyond > 0
-    rows = rows[abs(beyond) < _doubt(some, target[rows])]
-    # The margin keeps a risk that equals the ceiling on the safe side of rounding.
-    is_over[rows] = overflow_risks(crowds.only(rows)) > ceiling[rows] * (1 + 1e-10)
-    return is_over
 
 
 def _doubt(crowds: Crowds, score: Floats) -> Floats:

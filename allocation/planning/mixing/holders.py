@@ -1,12 +1,16 @@
 """Which pools current holders fill. They are known by lot, so within one they go where the strain is least."""
 
 from collections import Counter, defaultdict
+from collections.abc import Sequence
+from itertools import islice, permutations
 
 import numpy as np
 
-from allocation.planning.campus import Flags, Ints
+from allocation.planning.campus import Flags, Floats, Ints
 from allocation.planning.mixing.part import Part
 from allocation.planning.network import whole
+
+MOST_ORDERS = 6
 
 Choice = tuple[int, ...]  # the pools of one lot that some holders may use
 
@@ -26,6 +30,40 @@ def held_permits(part: Part, people: Flags) -> Ints:
     while open_choices := +open_choices:
         _place_some(part, open_choices, held)
     return held
+
+
+def held_within(part: Part, levels: Floats) -> Ints:
+    """Only those of sections that their holders do not put over its level.
+
+    A full lot's holders may fit its sections in one way alone, with classes apart, so narrow misses are packed again.
+    """
+    held, holders = held_permits(part, part.can_park), _holders(part, part.can_park)
+    strain = part.gauge.strain(part.sections, part.mixes(held), roughly=True)
+    is_near = ~part.gauge.fits(part.sections, part.mixes(held), levels) & (strain < 2 * levels)
+    for lot in np.unique(part.pool_lot[is_near[part.pool_section]]):
+        choices = sorted(
+            (pools for pools in holders if part.pool_lot[pools[0]] == lot), key=lambda p: (len(p), p)
+        )
+        fixed = [pools for pools in choices if len(pools) == 1]
+        orders = islice(permutations(choices[len(fixed) :]), MOST_ORDERS if len(fixed) < len(choices) else 0)
+        tries = (
+            _packed(part, [(pools, holders[pools]) for pools in (*fixed, *order)], levels) for order in orders
+        )
+        if (packed := next((each for each in tries if each is not None), None)) is not None:
+            held = np.where(part.pool_lot == lot, packed, held)
+    return part.where_it_fits(held, levels)
+
+
+def _packed(part: Part, holders: Sequence[tuple[Choice, int]], levels: Floats) -> Ints | None:
+    """Each group in turn fills its smallest section first. None if somebody is left over."""
+    packed = np.zeros_like(part.wanted)
+    for pools, count in holders:
+        in_turn = whole(sorted(pools, key=lambda pool: part.gauge.spaces[part.pool_section[pool]]))
+        spare = (part.most(in_turn, packed, levels) - packed[in_turn]).clip(0)
+        if spare.sum() < count:
+            return None
+        packed[in_turn] += np.diff(spare.cumsum().clip(max=count), prepend=0)
+    return packed
 
 
 def _holders(part: Part, people: Flags) -> Counter[Choice]:

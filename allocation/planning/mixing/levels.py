@@ -7,7 +7,7 @@ from scipy.special import ndtr, ndtri
 
 from allocation.planning.campus import MAX_PEOPLE, Flags, Floats, Ints
 from allocation.planning.mixing.part import Part
-from allocation.planning.mixing.program import SLIVER, Answer, Wanted, jammed_kinds, serve
+from allocation.planning.mixing.program import Wanted, jammed_kinds, serve, serve_all
 from allocation.planning.mixing.room import Choices, Room
 from allocation.planning.mixing.search import largest
 from allocation.planning.network import tally
@@ -40,24 +40,21 @@ def even_levels(
     """
     reach, counts = part.network.reach, part.count(people)
     levels, is_open = np.full(len(floors), LEVELS[0]), part.gauge.typed < 0
-    shortfalls: list[Answer | None] = []
 
     def lowered(step: int) -> Floats:
-        return np.where(is_open, np.maximum(LEVELS[step], floors), levels)
+        return np.where(is_open, np.maximum(LEVELS[min(step, len(LEVELS) - 1)], floors), levels)
 
     def places_all(steps_down: int) -> bool:
-        answer = serve_all(part, room_at(lowered(top + steps_down)), people, held)
-        if not (is_enough := places_everyone(answer, counts)):
-            shortfalls.append(answer)
-        return is_enough
+        return bool(serve_all(part, room_at(lowered(top + steps_down)), people, held))
 
     top = 0
     for _ in range(MOST_TIERS):
         guess = int(np.searchsorted(-LEVELS, -near[is_open].max(), "right")) - 1
-        shortfalls.clear()
         top += max(largest(places_all, guess - top, len(LEVELS) - 1 - top, within), 0)
-        levels = lowered(top)
-        if not (short := shortfalls and shortfalls[-1]):
+        levels, too_low = lowered(top), room_at(lowered(top + within))
+        # Somebody is known not to fit, so a search for whole numbers may stop when only one does not.
+        wanted = Wanted(0 * counts, counts, np.ones(len(counts)))
+        if not (short := serve(part, too_low, wanted, held, gap=1.5 / max(counts.sum(), 2))):
             break
         sections = part.pool_section[reach.edge_column[jammed_kinds(part, short, counts)[reach.edge_kind]]]
         is_tier = is_open & (tally(sections, len(levels)) > 0)
@@ -67,18 +64,11 @@ def even_levels(
     return levels
 
 
-def serve_all(part: Part, room: Room | Choices, people: Flags, held: Ints) -> Answer | None:
-    counts = part.count(people)
-    return serve(part, room, Wanted(0 * counts, counts, np.ones(len(counts))), held)
-
-
-def places_everyone(answer: Answer | None, counts: Ints) -> bool:
-    return answer is not None and bool((answer.served > counts - SLIVER).all())
-
-
 def eased(levels: Floats) -> Floats:
-    """Higher by about half a permit in a lot of 200, and by at most one point of risk."""
-    risks = np.minimum(ndtr(ndtri(levels.clip(max=NEARLY_ALWAYS)) + 0.05), levels + 0.01).clip(
-        max=NEARLY_ALWAYS
+    """Higher by about half a permit in a lot of 200: by a tenth of a risk of 5%, and at most by one point."""
+    score = ndtri(levels.clip(max=NEARLY_ALWAYS))
+    risks = np.maximum(
+        np.minimum(ndtr(score + 0.05), levels + 0.01), np.minimum(ndtr(score + 0.15), levels + 0.001)
     )
+    risks = risks.clip(max=NEARLY_ALWAYS)
     return np.where(levels > NEARLY_ALWAYS, NEARLY_ALWAYS + 1.002 * (levels - NEARLY_ALWAYS), risks)

@@ -61,6 +61,10 @@ class Part:
         return tally(self.pool_section[self.wanted > 0], len(self.columns)) > 1
 
     @cached_property
+    def pool_lot(self) -> Ints:
+        return whole(self.campus.lot_index[pool.lot] for pool in self.network.pools)
+
+    @cached_property
     def row_priority(self) -> Ints:
         return whole(self.campus.type_by_name[group.permit_type].priority for group in self.network.groups)
 
@@ -95,6 +99,9 @@ class Part:
         return self.gauge.most(
             sections, self.mixes(permits)[sections], self.pool_class[pools], levels, self.wanted[pools]
         )
+
+    def where_it_fits(self, permits: Ints, levels: Floats) -> Ints:
+        return permits * self.gauge.fits(self.sections, self.mixes(permits), levels)[self.pool_section]
 
     def transport(self, people: Flags, permits: Ints) -> Transport:
         rows = self.queue[people]

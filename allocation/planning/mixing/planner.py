@@ -42,13 +42,24 @@ def plan_part(part: Part) -> Outcome:
 
 
 def _behind(part: Part, plan: Seated, ideal: Draft) -> tuple[float, int]:
-    """The extra walk for the same people, and the people who are left out."""
-    extra = part.by_turn(plan.walks - ideal_for(part, ideal, *plan.quotas).walks).clip(0).sum()
-    return float(extra.round(3)), max(ideal.decision.most_people - int(plan.quotas.people.sum()), 0)
+    """The extra walk for the same people, and the people who are left out.
+
+    By priority, a hair more room for one priority changes all later ones, so it is the first and the total that count.
+    """
+    walks, least = part.by_turn(plan.walks), part.by_turn(ideal_for(part, ideal, *plan.quotas).walks)
+    first = (least > 0).argmax()
+    extra = max(walks.sum() - least.sum(), (walks - least)[first] * least.sum() / max(least[first], 1), 0)
+    return round(float(extra), 3), max(ideal.decision.most_people - int(plan.quotas.people.sum()), 0)
 
 
 def _may_gain(part: Part, plan: Seated, ideal: Draft) -> bool:
     extra, lost = _behind(part, plan, ideal)
+    if (
+        plan.stays
+        and plan.stays == (part.kept_lots >= 0).sum()
+        and ideal.decision.most_people < part.can_park.sum()
+    ):
+        lost = 0  # a renewal that moves nobody is not shuffled for the odd place on a waiting list
     return bool(lost or extra > NEAR_ENOUGH * ideal.walk or plan.stays < int(ideal.stays.sum() + 1e-4))
 
 

@@ -12,10 +12,9 @@ from allocation.planning.matrix import Arcs
 from allocation.planning.mixing.part import Part
 from allocation.planning.mixing.room import Choices, Room
 from allocation.planning.network import tally
-from allocation.planning.plan import PlanningError
-from allocation.planning.solve import SOLVER_FAILED
 
 MOST_NODES = 200  # of a search for whole numbers; a count and not a time, so that a plan can be repeated
+INFEASIBLE = 2
 SLIVER = 1e-5  # of a person
 
 
@@ -32,7 +31,6 @@ class Answer(NamedTuple):
     served: Floats
     permits: Floats
     prices: Floats | None  # of serving one more of each row; a whole program has none
-    is_proven: bool
 
 
 def optimise(
@@ -45,7 +43,7 @@ def optimise(
     also: Sequence[tuple[sparray, Floats]] = (),
     gap: float = 0.0,
 ) -> Answer | None:
-    """Minimises the arcs' cost less the worth of those served. None if a whole program finds no answer.
+    """Minimises the arcs' cost less the worth of those served. None if no answer is found.
 
     The variables are the arcs, the served of each row, the permits of each pool (at least those `held`), and a
     yes or no for each listed mix. `also` has further limits on the arcs.
@@ -81,23 +79,31 @@ def optimise(
         integrality=np.repeat([0, 1], [count + rows + pools, choices]),
         options={"mip_rel_gap": gap, "mip_max_nodes": MOST_NODES} if choices else {},
     )
+    if result.status not in (0, INFEASIBLE) and isinstance(room, Choices):
+        room.given_up.append(result.message)
     if result.x is None:
-        if isinstance(room, Room):
-            raise PlanningError(SOLVER_FAILED)
         return None
     flows, served, _, chosen = np.split(result.x, np.cumsum([count, rows, pools]))
     if isinstance(room, Room):
         permits = np.maximum(np.bincount(arcs.column, flows, pools), 0 if held is None else held)
-        return Answer(flows, served, permits, result.eqlin.marginals, True)
+        return Answer(flows, served, permits, result.eqlin.marginals)
     permits = np.where(part.is_mixed[part.pool_section], -(on_choices @ chosen.round())[:pools], room.most)
-    return Answer(flows, served, permits, None, result.status == 0)
+    return Answer(flows, served, permits, None)
 
 
-def serve(part: Part, room: Room | Choices, wanted: Wanted, held: Ints | None = None) -> Answer | None:
+def serve(
+    part: Part, room: Room | Choices, wanted: Wanted, held: Ints | None = None, gap: float = 0.0
+) -> Answer | None:
     """By kind of person, whatever their walks."""
     reach = part.network.reach
     arcs = Arcs(reach.edge_kind, reach.edge_column, np.zeros(len(reach.edge_kind)), reach.edge_kind * 0 - 1)
-    return optimise(part, room, arcs, wanted, held=held)
+    return optimise(part, room, arcs, wanted, held=held, gap=gap)
+
+
+def serve_all(part: Part, room: Room | Choices, people: Flags, held: Ints | None = None) -> Answer | None:
+    """None if they do not all fit."""
+    counts = part.count(people)
+    return serve(part, room, Wanted(counts, counts, np.zeros(len(counts))), held)
 
 
 def jammed_kinds(part: Part, answer: Answer, people: Ints) -> Flags:

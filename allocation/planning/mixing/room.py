@@ -24,6 +24,7 @@ class Choices(NamedTuple):
     most: Ints
     section: Ints
     mixes: Ints
+    given_up: list[str]  # why any search among them stopped before it was done
 
 
 def flat_room(part: Part, levels: Floats, shape: Floats | None = None, most: Ints | None = None) -> Room:
@@ -105,7 +106,7 @@ def listed_room(part: Part, levels: Floats, near: Ints, radius: int) -> Choices:
         and not any((*row[:at], row[at] + 1, *row[at + 1 :]) in listed for at in range(1, len(row)))
         for row in np.column_stack([section, mixes]).tolist()
     ]
-    return Choices(most, section[is_fullest], mixes[is_fullest])
+    return Choices(most, section[is_fullest], mixes[is_fullest], [])
 
 
 def _boxes(part: Part, most: Ints, near: Ints, radius: int) -> list[tuple[int, Ints, list[range]]]:

@@ -63,13 +63,16 @@ def _class_order(part: Part, people: Flags) -> list[int]:
 
 class _Rounder:
     def __init__(self, part: Part, draft: Draft) -> None:
-        self.part, self.draft, self.levels = part, draft, draft.decision.levels
+        self.part, self.levels = part, draft.decision.levels
         self.is_shared = part.is_mixed[part.pool_section]
         self.alone = limits_alone(part, self.levels)
-        self.down, self.up = (
-            np.floor(draft.permits + 1e-4).astype(np.int64),
-            np.ceil(draft.permits - 1e-4).astype(np.int64),
-        )
+        # In a lot where the draft lets every holder stay, they keep pools that they are known to fit.
+        held = draft.decision.held
+        all_stay = (abs(np.bincount(part.pool_lot, held - draft.stays)) < 1e-3)[part.pool_lot]
+        self.held, stays = held * all_stay, np.where(all_stay, held, draft.stays)
+        self.draft = draft._replace(permits=draft.permits - draft.stays + stays, stays=stays)
+        self.down = np.floor(self.draft.permits + 1e-4).astype(np.int64)
+        self.up = np.ceil(self.draft.permits - 1e-4).astype(np.int64)
         self.detour = _detours(part, draft)
         self.priority = np.full(part.gauge.line_rates.shape[1], np.inf)
         np.minimum.at(self.priority, part.row_class, part.row_priority)
@@ -81,7 +84,7 @@ class _Rounder:
         for each in order:
             pools = np.flatnonzero(is_later & (part.pool_class == each))
             is_later[pools] = False
-            most = part.most(pools, permits * ~is_later, self.levels).clip(0)
+            most = part.most(pools, np.where(is_later, self.held, permits), self.levels).clip(0)
             permits[pools] = np.minimum(permits[pools], most)
             lacking = demand.sum() - bottleneck(demand, permits, reach.edge_kind, reach.edge_column).served
             pool = np.repeat(pools, np.minimum(most - permits[pools], lacking))
@@ -156,13 +159,13 @@ def _with_room_for_all(part: Part, quotas: Quotas) -> Quotas:
         )
         mixes = part.mixes(permits)[part.pool_section[pool]]
         mixes[np.arange(len(pool)), part.pool_class[pool]] += places_within(pool) + 1
-        strain = gauge.strain(part.pool_section[pool], mixes)
+        strain = gauge.strain(part.pool_section[pool], mixes, roughly=True)
         # Beyond a pool's last offer its next one might be the least, so the round stops there.
         enough = strain[np.append(pool[1:] != pool[:-1], True)].min()
         offers = pool[np.argsort(strain, kind="stable")[: (strain <= enough).sum()]]
         permits += take_in_order(
             offers, start=permits, room=demand, sender=reach.edge_column, receiver=reach.edge_kind
         )
-    return Quotas(
-        quotas.people, permits, np.maximum(quotas.levels, gauge.strain(part.sections, part.mixes(permits)))
-    )
+    levels, raised = quotas.levels.copy(), np.unique(part.pool_section[permits > quotas.permits])
+    levels[raised] = np.maximum(levels[raised], gauge.strain(raised, part.mixes(permits)[raised]))
+    return Quotas(quotas.people, permits, levels)

@@ -13,7 +13,7 @@ def largest_each(holds: Callable[[Ints, Ints], Flags], guess: Ints, most: Ints, 
     `holds` is given some searches' indexes, and a number for each. The answer may be up to `within` - 1 short.
     """
     low, high, trial = np.full(len(most), -1), most + 1, np.clip(guess, 0, most)
-    step, rows = within, np.arange(len(most))
+    step, rows = within**2, np.arange(len(most))
     while len(rows):
         held = holds(rows, trial)
         low[rows[held]], high[rows[~held]] = trial[held], trial[~held]

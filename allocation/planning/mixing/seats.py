@@ -8,7 +8,7 @@ from allocation.planning.campus import Flags, Floats, Ints
 from allocation.planning.matrix import block_arcs, join_arcs
 from allocation.planning.mixing.part import Part
 from allocation.planning.mixing.rounding import Quotas
-from allocation.planning.network import joined, tally, whole
+from allocation.planning.network import joined, tally
 from allocation.planning.placement import Flows, holders_among
 from allocation.planning.stages import solve_in_turn
 
@@ -56,7 +56,6 @@ class _Seats:
         self.blocks = part.network.blocks
         arcs, users, _ = solve_in_turn(part.transport(quotas.people, quotas.permits), part.turns)
         self.permits = tally(arcs.column, len(quotas.permits), users)
-        self.pool_lot = whole(part.campus.lot_index[pool.lot] for pool in part.network.pools)
         # Like each block's costs: its holders who stay, and its other people.
         self.staying, self.movable = (
             [np.zeros(b.cost.shape, dtype=np.int32) for b in self.blocks] for _ in "ab"
@@ -84,7 +83,7 @@ class _Seats:
             number, row = self.where[part.queue[place := places[0]]]
             pools, cost = self.blocks[number].columns, self.blocks[number].cost[row]
             is_open = np.isfinite(cost) & (self.spare[pools] > 0)
-            is_own = is_open & (self.pool_lot[pools] == part.kept_lots[place])
+            is_own = is_open & (self.part.pool_lot[pools] == part.kept_lots[place])
             is_free = (is_own if is_own.any() else is_open) & self._is_known(pools)
             if is_free.any():
                 column = np.where(is_free, cost, np.inf).argmin()
@@ -118,14 +117,14 @@ class _Seats:
 
     def _return_holders(self) -> bool:
         part = self.part
-        near_room = self.people & np.isin(part.kept_lots, self.pool_lot[self.spare > 0])
+        near_room = self.people & np.isin(part.kept_lots, self.part.pool_lot[self.spare > 0])
         has_moved = False
         for row, lot, holders in zip(
             *holders_among(part.queue[near_room], part.kept_lots[near_room]), strict=True
         ):
             number, place = self.where[row]
             block = self.blocks[number]
-            own = np.flatnonzero(self.pool_lot[block.columns] == lot)
+            own = np.flatnonzero(self.part.pool_lot[block.columns] == lot)
             for column in (
                 own[np.isfinite(block.cost[place, own])]
                 if holders > self.staying[number][place, own].sum()

@@ -9,18 +9,23 @@ import numpy as np
 
 from allocation.planning.campus import Flags, Floats, Ints
 from allocation.planning.mixing.part import Part
-from allocation.planning.mixing.program import SLIVER, Wanted, serve
+from allocation.planning.mixing.program import SLIVER, Wanted, serve, serve_all
 from allocation.planning.mixing.room import Choices, Room
 from allocation.planning.mixing.search import largest
 from allocation.planning.network import tally
+from allocation.planning.plan import PlanningError
+from allocation.planning.solve import SOLVER_FAILED
 
 EXACT_ROUNDS = 8  # bottlenecks found one by one; any beyond are passed in strides
 STRIDES = 12
 
 
-def admit_within(part: Part, room: Room) -> tuple[Flags, Floats]:
-    """Who is admitted if people can be split among pools, and permits that place them."""
-    kinds, queue = part.network.reach.kinds, part.kinds[part.can_park]
+def admit_within(part: Part, room: Room, among: Flags) -> tuple[Flags, Floats]:
+    """Who is admitted if people can be split among pools, and permits that place them.
+
+    Of each kind, those that it is `among` must be the first in the queue.
+    """
+    kinds, queue = part.network.reach.kinds, part.kinds[among]
     admitted, permits = np.zeros(kinds, dtype=np.int64), np.zeros(len(room.most))
     # Where a stride holds more than fit, the most cars are served, so that light permits get no head start.
     worth = np.zeros(kinds)
@@ -37,7 +42,8 @@ def admit_within(part: Part, room: Room) -> tuple[Flags, Floats]:
         while True:
             wanted = admitted + tally(queue[:count], kinds)
             answer = serve(part, room, Wanted(admitted, wanted, worth))
-            assert answer and answer.prices is not None
+            if answer is None or answer.prices is None:
+                raise PlanningError(SOLVER_FAILED)
             is_short = answer.served < wanted - SLIVER
             if left <= STRIDES or not is_short.any():
                 break
@@ -59,10 +65,7 @@ def admit_exactly(part: Part, choices: Choices, near: Flags) -> Flags:
     def fits(places: Ints, count: int) -> bool:
         people = admitted.copy()
         people[places[:count]] = True
-        counts = part.count(people)
-        return not (people & ~near).any() or bool(
-            serve(part, choices, Wanted(counts, counts, np.zeros(len(counts))))
-        )
+        return not (people & ~near).any() or bool(serve_all(part, choices, people))
 
     while len(places):
         count = largest(partial(fits, places), int(np.append(near[places], False).argmin()), len(places))

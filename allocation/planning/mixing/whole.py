@@ -23,6 +23,10 @@ from allocation.planning.stages import Aim, aimed_at, aims_of
 
 ALL = MAX_PEOPLE  # as a radius
 MOST_CHOICES = 600
+MOST_IN_ALL = {
+    "ceiling": 3_000,
+    "equal-risk": 1_000,
+}  # to list every mix; equal risk lists them at many levels
 MOST_ARCS = 3_000
 MOST_KINDS = 40
 
@@ -35,19 +39,17 @@ def search_radius(part: Part, quotas: Quotas) -> int:
     ):
         return 0
     most = limits_alone(part, np.full(len(part.columns), quotas.levels[part.gauge.typed < 0].max()))
-    radii = (
-        each for each in (ALL, 8, 4, 2, 1) if count_choices(part, most, quotas.permits, each) <= MOST_CHOICES
+    budgets = {ALL: MOST_IN_ALL[part.options.method]} | dict.fromkeys((8, 4, 2, 1), MOST_CHOICES)
+    return next(
+        (r for r, budget in budgets.items() if count_choices(part, most, quotas.permits, r) <= budget), 0
     )
-    return next(radii, 0)
 
 
 def best_whole(part: Part, decision: Decision, near: Quotas, radius: int) -> tuple[Quotas | None, bool]:
     """And whether it is proven the best of all. None if the search finds nothing."""
     people, levels = near.people, near.levels
     listed = partial(listed_room, part, near=near.permits, radius=radius)
-    if part.options.method == "ceiling":
-        people = admit_exactly(part, listed(levels), people)
-    elif radius == ALL:
+    if part.options.method == "equal-risk" and radius == ALL:
         worst = levels[part.gauge.typed < 0].max()
         floors = part.gauge.strain(part.sections, part.mixes(decision.held))
         least = even_levels(
@@ -55,12 +57,16 @@ def best_whole(part: Part, decision: Decision, near: Quotas, radius: int) -> tup
         )
         levels = least.clip(max=worst)
     choices = listed(levels)
+    if part.options.method == "ceiling":
+        people = admit_exactly(part, choices, people)
     problem = replace(part.transport(people, choices.most), shared=decision.room.shared)
-    found = _least_walk(part, choices, problem, gap=0.0 if radius == ALL else 0.001)
-    return (Quotas(people, found[0], levels), found[1] and radius == ALL) if found else (None, False)
+    permits = _least_walk(part, choices, problem, gap=0.0 if radius == ALL else 0.001)
+    if permits is None:
+        return None, False
+    return Quotas(people, permits, levels), radius == ALL and not choices.given_up
 
 
-def _least_walk(part: Part, choices: Choices, problem: Transport, gap: float) -> tuple[Ints, bool] | None:
+def _least_walk(part: Part, choices: Choices, problem: Transport, gap: float) -> Ints | None:
     """Each aim in turn, held at its best while the next is solved."""
     allowed = [np.isfinite(block.cost) for block in problem.blocks]
     stays = np.flatnonzero((arcs := _arcs(problem, allowed)).bundle >= 0)
@@ -75,8 +81,8 @@ def _least_walk(part: Part, choices: Choices, problem: Transport, gap: float) ->
     for aim in [*aims_of(problem, part.turns), Aim(problem.supply > 0)]:
         arcs = _arcs(aimed_at(problem, aim), allowed)
         if not (answer := optimise(part, choices, arcs, wanted, also=also, gap=0.0 if aim.stay else gap)):
-            return best and (best[0], False)
-        best = answer.permits.round().astype(np.int64), answer.is_proven and (best is None or best[1])
+            break
+        best = answer.permits.round().astype(np.int64)
         also.append((csr_array(arcs.cost[None]), np.array([arcs.cost @ answer.flows + 1e-4])))
     return best
 

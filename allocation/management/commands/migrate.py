@@ -1,0 +1,13 @@
+from typing import Any
+
+from django.core.management.commands import migrate
+
+from allocation.services.database import keeping_last_ids
+
+
+class Command(migrate.Command):
+    """Django's own, which `serve` and `restore` call too."""
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        with keeping_last_ids():
+            super().handle(*args, **options)
