@@ -53,6 +53,12 @@ class PermitTypeForm(DeclaredForm):
         initial = {"name": permit_type.name} | initial_values(TYPE_FIELDS, permit_type)
         super().__init__(data, initial=initial, unit=permit_type.campus.unit)
         self.fields["show_up"].widget.attrs["data-only-for"] = "reserved=shared"
+        if permit_type.pk and permit_type.rates.exists():
+            self.fields["show_up"].help_text = (
+                "This is its highest rate in any period. Changing it scales its rates in all the periods in "
+                "proportion; to change just one, go to Periods."
+            )
+            self.fields["reserved"].help_text = "Making it reserved deletes its rates in the periods."
         self.helper.layout = Layout("name", *self.usual(), *self.folded())
 
     def clean_name(self) -> str:
@@ -87,7 +93,7 @@ class SectionForm(DeclaredForm):
         self.helper.layout = Layout(
             InlineCheckboxes("permit_types"),
             Div(*self.usual(), css_class="field-columns"),
-            *self.folded(),
+            *self.folded("Turnout and daily swing"),
             "DELETE",
         )
 

@@ -8,7 +8,7 @@ from allocation import models
 from allocation.forms.fields import CrispyForm, NameField, PercentField, RecordField, percent_text
 from allocation.planning.plan import MAX_SEED, METHODS, Options
 from allocation.reports.words import METHOD_NAMES, METHOD_SENTENCES, method_label
-from allocation.services.loading import by_name
+from allocation.services.loading import by_name, sections_by_lot
 from allocation.services.publishing import plan_in_force
 from allocation.services.runs import finished_runs, options_of
 
@@ -36,6 +36,12 @@ class RunForm(CrispyForm):
         label="Keep current lots",
         help_text="Holders go ahead of newcomers and move as little as possible. "
         "If there are too few permits even for holders, rank decides, whichever lot they hold.",
+        required=False,
+    )
+    by_priority = forms.BooleanField(
+        label="Nearer lots by priority",
+        help_text="Where permit types share spaces, priority 1 gets the shortest walks, then priority 2, and so on. "
+        "Unticked, everyone's walk counts the same.",
         required=False,
     )
     seed = forms.IntegerField(
@@ -67,8 +73,23 @@ class RunForm(CrispyForm):
             seed=self.usual_seed, keep_current=campus.people.exclude(current_lot=None).exists()
         )
         keep, seed = (["keep_current"], ["seed"]) if self.has_people else ([], [])
+        self.offers_priority, self.initial["by_priority"] = (
+            self._priorities_compete(scenario),
+            campus.by_priority,
+        )
+        nearer = ["by_priority"] * self.offers_priority
         details = Div("scenario", "name", *seed, css_class="field-columns wide")
-        self.helper.layout = Layout("method", "max_risk", *keep, details)
+        self.helper.layout = Layout("method", "max_risk", *nearer, *keep, details)
+
+    def _priorities_compete(self, chosen: models.Scenario | None) -> bool:
+        """In the campus, or in a lot that a what-if on offer adds."""
+        priority = dict(self.campus.permit_types.values_list("pk", "priority"))
+        if len(set(priority.values())) < 2:
+            return False
+        sections = [types for of_lot in sections_by_lot(self.campus).values() for types in of_lot]
+        for scenario in [chosen] if chosen else self.scenarios.values():
+            sections += [change["permit_types"] for change in scenario.changes if change["kind"] == "add"]
+        return any(len({priority[pk] for pk in types if pk in priority}) > 1 for types in sections)
 
     def clean_max_risk(self) -> float:
         max_risk = self.cleaned_data["max_risk"]
@@ -79,7 +100,11 @@ class RunForm(CrispyForm):
     def options(self) -> Options:
         values = self.cleaned_data
         seed = self.usual_seed if values["seed"] is None else values["seed"]
-        return Options(values["method"], values["max_risk"], values["keep_current"] and self.has_people, seed)
+        keep, nearer = (
+            values["keep_current"] and self.has_people,
+            values["by_priority"] and self.offers_priority,
+        )
+        return Options(values["method"], values["max_risk"], keep, seed, nearer)
 
     def chosen_scenario(self) -> models.Scenario | None:
         return self.scenarios.get(self.cleaned_data["scenario"])

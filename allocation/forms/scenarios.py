@@ -7,8 +7,17 @@ from typing import Any
 from django import forms
 
 from allocation import models
-from allocation.forms.fields import CoordinatesField, CrispyForm, NameField, RecordField, ShowUpField
+from allocation.forms.fields import (
+    CoordinatesField,
+    CrispyForm,
+    NameField,
+    RecordField,
+    ShareField,
+    ShowUpField,
+    percent_text,
+)
 from allocation.planning.campus import MAX_DISTANCE, MAX_SPACES
+from allocation.planning.fields import CAMPUS_FIELDS
 from allocation.planning.names import name_key, suggestion
 from allocation.services.loading import by_name, sections_by_lot
 from allocation.tables.typed import typed_distance
@@ -155,6 +164,22 @@ class ShowUpForm(ChangeForm):
 
     def prepare(self) -> None:
         self.offer("permit_type", [permit_type for permit_type in self.types if not permit_type.reserved])
+        if self.campus.periods.exists():
+            self.fields[
+                "show_up"
+            ].help_text = (
+                "Its highest rate in any period. Its rates in the other periods are scaled in proportion."
+            )
+
+
+class SwingForm(ChangeForm):
+    title = "Change the daily swing"
+    swing = ShareField(CAMPUS_FIELDS["swing"])
+
+    def prepare(self) -> None:
+        self.fields["swing"].help_text += f" The campus has {percent_text(self.campus.swing)}% now."
+        if models.Section.objects.filter(lot__campus=self.campus, swing__isnull=False).exists():
+            self.fields["swing"].help_text += " Sections with a swing of their own keep it."
 
 
 CHANGE_FORMS: dict[str, type[ChangeForm]] = {
@@ -164,4 +189,5 @@ CHANGE_FORMS: dict[str, type[ChangeForm]] = {
     "add": AddLotForm,
     "demand": DemandForm,
     "show-up": ShowUpForm,
+    "swing": SwingForm,
 }

@@ -29,7 +29,7 @@ from allocation.tables.problems import TableError
 
 BAD_INPUT = 2
 _ENDINGS = ", ".join(f".{ending}" for ending in ENDINGS)
-_TABLES = ("campus", "permit_types", "lots", "buildings", "distances", "people")
+_TABLES = ("campus", "permit_types", "periods", "lots", "buildings", "distances", "people")
 HELP = "Plan a campus from a workbook or a folder of CSV files. Exits 0 with a plan, 2 on bad input."
 
 
@@ -58,6 +58,11 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="put ten more spaces in the report, even for a large campus",
     )
     parser.add_argument("--keep-current", action="store_true", help="move as few holders as possible")
+    parser.add_argument(
+        "--by-priority",
+        action="store_true",
+        help="give nearer lots by priority: the shortest walks to priority 1, then to priority 2, and so on",
+    )
     parser.add_argument("--seed", type=int, default=0, help="of the lottery that settles ties (default 0)")
     parser.add_argument(
         "--osm", type=Path, metavar="FILE", help="route walks over this OpenStreetMap extract"
@@ -96,7 +101,12 @@ def _plan(given: dict[str, Any], progress: Progress) -> Report:
     progress("Reading the tables", 0)
     imported = read_campus(path, given["unit"])
     warnings = list(imported.warnings)
-    options = Options(given["method"], keep_current=given["keep_current"], seed=given["seed"])
+    options = Options(
+        given["method"],
+        keep_current=given["keep_current"],
+        seed=given["seed"],
+        by_priority=given.get("by_priority", False),
+    )
     if given["max_risk"] is not None:
         options = replace(options, max_risk=given["max_risk"])
         if options.method != "ceiling":

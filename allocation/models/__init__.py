@@ -1,7 +1,17 @@
 """What is stored. Database constraints guard what must always hold; the rules are in the services."""
 
 from allocation.models.access import Invitation, Membership, Role
-from allocation.models.campus import Building, Campus, Distance, Headcount, Lot, PermitType, Section
+from allocation.models.campus import (
+    Building,
+    Campus,
+    Distance,
+    Headcount,
+    Lot,
+    Period,
+    PeriodRate,
+    PermitType,
+    Section,
+)
 from allocation.models.history import Change, ChangeDetail
 from allocation.models.jobs import Job
 from allocation.models.maps import Basemap
@@ -22,6 +32,8 @@ __all__ = [
     "Job",
     "Lot",
     "Membership",
+    "Period",
+    "PeriodRate",
     "PermitType",
     "Person",
     "Role",

@@ -4,7 +4,7 @@ from typing import ClassVar
 from django.db import models
 from django.db.models import Q
 
-from allocation.planning.campus import DEFAULT_DETOUR_FACTOR, MAX_NOTES_LENGTH
+from allocation.planning.campus import DEFAULT_DETOUR_FACTOR, MAX_NOTES_LENGTH, MINUTES_A_DAY
 from allocation.planning.names import MAX_NAME_LENGTH
 from allocation.planning.plan import DEFAULT_MAX_RISK, METHODS
 
@@ -23,6 +23,7 @@ class Campus(models.Model):
     method = models.CharField(max_length=20, choices=[(name, name) for name in METHODS], default=METHODS[0])
     max_risk = models.FloatField(default=DEFAULT_MAX_RISK)
     seed = models.PositiveIntegerField(default=random_seed)
+    by_priority = models.BooleanField(default=False)
     # Kept here so that a deleted run's number is never given to another.
     last_run_number = models.PositiveIntegerField(default=0)
 
@@ -70,6 +71,44 @@ class PermitType(Named):
             ),
             models.CheckConstraint(name="permittype_max_walk", condition=Q(max_walk__gte=0)),
         ]
+
+
+class Period(Named):
+    position = models.PositiveIntegerField(null=True)  # null, and so last, until `store_rates` gives it one
+    days = models.JSONField(default=list)
+    start = models.PositiveSmallIntegerField(null=True, blank=True)
+    end = models.PositiveSmallIntegerField(null=True, blank=True)
+
+    class Meta(Named.Meta):
+        default_related_name = "periods"
+        ordering = [models.F("position").asc(nulls_last=True), "pk"]
+        constraints = [
+            *Named.Meta.constraints,
+            models.CheckConstraint(
+                name="period_times",
+                condition=Q(start=None, end=None)
+                | Q(start__isnull=False, end__isnull=False)
+                & Q(start__lt=MINUTES_A_DAY, end__lt=MINUTES_A_DAY),
+            ),
+        ]
+
+
+class PeriodRate(models.Model):
+    """A type that has its show-up rate in a period needs no row."""
+
+    period = models.ForeignKey(Period, models.CASCADE, related_name="rates")
+    permit_type = models.ForeignKey(PermitType, models.CASCADE, related_name="rates")
+    rate = models.FloatField()
+    is_guess = models.BooleanField(default=False)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(name="periodrate_once", fields=["period", "permit_type"]),
+            models.CheckConstraint(name="periodrate_share", condition=Q(rate__range=(0, 1))),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.permit_type} in {self.period}"
 
 
 class Place(Named):

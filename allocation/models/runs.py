@@ -28,6 +28,7 @@ class Run(models.Model):
     max_risk = models.FloatField()
     keep_current = models.BooleanField()
     seed = models.PositiveIntegerField()
+    by_priority = models.BooleanField(default=False)
     scenario = models.ForeignKey(Scenario, models.SET_NULL, null=True, related_name="runs")
     record_names = models.JSONField(default=dict)  # by table and id, so that putting back can undo a renaming
     what_if = models.JSONField(default=list)  # the changes made to the campus, in words

@@ -5,9 +5,12 @@ In the order in which data flows:
 What goes in and out
     campus        the inputs, and their largest values
     fields        each plain input, declared once for forms, files, storage and the history
+    periods       periods as text, and show-up rates kept in step with them
+    presets       ready-made periods
     plan          the options of a run, and its answer
     whatif        changes to a campus
     readiness     what a campus lacks before it can be planned
+    outlook       who is sure of a permit, before any plan
     locations     coordinates that look wrong
     pins          why a pin cannot be kept
 

@@ -19,11 +19,14 @@ EARTH_RADIUS_METRES = 6_371_008.8
 DEFAULT_DETOUR_FACTOR = 1.35
 USUAL_SWING = 0.10  # the median of sixty lot-seasons of public counts
 FORBIDDEN = float("inf")
+DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+MINUTES_A_DAY = 24 * 60
 SOURCES = ("typed", "routed", "estimated", "missing")
 ERASED_PREFIX = "erased-"  # begins the id of the stand-in for an erased person
 
 # The largest values that forms and files may bring.
 MAX_PERMIT_TYPES = 50
+MAX_PERIODS = 48
 MAX_LOTS = 1_500
 MAX_BUILDINGS = 3_000
 MAX_PEOPLE = 500_000
@@ -99,9 +102,13 @@ class Period:
     """A part of the week with its own show-up rates."""
 
     name: str
-    rates: Mapping[str, float] = field(
-        default_factory=dict
-    )  # by shared type; one left out has its show-up rate
+    # By shared type; one left out has its show-up rate.
+    rates: Mapping[str, float] = field(default_factory=dict)
+    days: tuple[str, ...] = ()  # some of DAYS, in that order: those on which it starts
+    # Minutes after midnight; both or neither. An end that is not after the start is on the next day.
+    start: int | None = None
+    end: int | None = None
+    guesses: tuple[str, ...] = ()  # the types whose rate came from a preset, sorted
 
 
 class Person(NamedTuple):
@@ -247,6 +254,14 @@ class Campus:
         if self.is_reserved(section):
             return 0.0
         return self.swing if section.swing is None else section.swing
+
+    @cached_property
+    def priorities_compete(self) -> bool:
+        """Whether types of different priority share a section, so that it matters who gets the nearer lots."""
+        return any(
+            len({self.type_by_name[name].priority for name in section.permit_types}) > 1
+            for section in self.sections
+        )
 
     def is_reserved(self, section: Section) -> bool:
         return any(self.type_by_name[name].reserved for name in section.permit_types)

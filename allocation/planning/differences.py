@@ -13,6 +13,7 @@ from allocation.planning.campus import (
     Building,
     Campus,
     Lot,
+    Period,
     PermitType,
     Person,
     Point,
@@ -21,6 +22,7 @@ from allocation.planning.campus import (
 )
 from allocation.planning.fields import CAMPUS_FIELDS, LOT_FIELDS, SECTION_FIELDS, TYPE_FIELDS
 from allocation.planning.names import name_key
+from allocation.planning.periods import rate_texts, when_texts
 from allocation.planning.phrases import counted, exact, listed
 
 Item = TypeVar("Item")
@@ -29,6 +31,7 @@ Fields = dict[str, str]
 NOUNS = {
     "Settings": ("setting", "settings"),
     "Permit types": ("permit type", "permit types"),
+    "Periods": ("period", "periods"),
     "Lots": ("lot", "lots"),
     "Sections": ("section", "sections"),
     "Buildings": ("building", "buildings"),
@@ -102,6 +105,7 @@ def differences(before: Campus, after: Campus, most: int = 200) -> Differences:
         texts = (setting.text(getattr(campus, setting.name)) for campus in (before, after))
         found.note("Settings", setting.label, *({"value": text} for text in texts))
     _compare(found, "Permit types", before.permit_types, after.permit_types, lambda t: t.name, type_fields)
+    _compare(found, "Periods", before.periods, after.periods, lambda p: p.name, period_fields)
     _compare(found, "Lots", before.lots, after.lots, lambda lot: lot.name, _lot_fields)
     _compare(found, "Sections", before.sections, after.sections, _section_name, SECTION_FIELDS.texts)
     _compare(found, "Buildings", before.buildings, after.buildings, lambda b: b.name, _building_fields)
@@ -126,17 +130,28 @@ def cleared(before: Campus, after: Campus) -> list[str]:
         for old in olds
         if old.name in index
     ]
+    periods = {period.name: period for period in after.periods}
+    shared = {each.name for each in after.permit_types if not each.reserved}
     losses = {
         "current lot": sum(bool(old.current_lot and not new.current_lot) for old, new in pairs),
         "pin": sum(bool(old.pinned_lot and not new.pinned_lot) for old, new in pairs),
         "rank": sum(old.rank is not None and new.rank is None for old, new in pairs),
         "map position": sum(bool(old and not new) for old, new in places),
+        "period rate": sum(
+            len(shared & old.rates.keys() - periods[old.name].rates.keys())
+            for old in before.periods
+            if old.name in periods
+        ),
     }
     return [counted(count, noun) for noun, count in losses.items() if count]
 
 
 def type_fields(permit_type: PermitType) -> Fields:
     return TYPE_FIELDS.texts(permit_type)
+
+
+def period_fields(period: Period) -> Fields:
+    return when_texts(period) | {f"{name} rate": text for name, text in sorted(rate_texts(period).items())}
 
 
 def person_fields(person: Person) -> Fields:

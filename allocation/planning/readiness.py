@@ -9,7 +9,7 @@ import numpy as np
 from allocation.planning.campus import MAX_PEOPLE, Campus, Flags
 from allocation.planning.phrases import counted, listed
 
-Topic = Literal["permit_types", "lots", "buildings", "distances"]
+Topic = Literal["permit_types", "periods", "lots", "buildings", "distances"]
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,7 @@ class Gap:
 def gaps(campus: Campus) -> list[Gap]:
     return [
         *(Gap("permit_types", message) for message in _type_gaps(campus)),
+        *(Gap("periods", message) for message in _period_gaps(campus)),
         *(Gap("lots", message) for message in _lot_gaps(campus)),
         *(Gap("buildings", message) for message in _building_gaps(campus)),
         *(Gap("distances", message) for message in _distance_gaps(campus)),
@@ -41,8 +42,14 @@ def missing_distances(campus: Campus) -> Flags:
 def _type_gaps(campus: Campus) -> Iterator[str]:
     if not campus.permit_types:
         yield "Add a permit type, such as Staff or Reserved."
-    if unknown := [t.name for t in campus.permit_types if not t.reserved and t.show_up is None]:
+    unknown = [t.name for t in campus.permit_types if not t.reserved and t.show_up is None]
+    if unknown := [name for name in unknown if any(campus.rates[name])]:  # the rest are gaps of the periods
         yield f"Fill in the show-up rate of {listed(unknown)}."
+
+
+def _period_gaps(campus: Campus) -> Iterator[str]:
+    if absent := [name for name, rates in campus.rates.items() if not any(rates)]:
+        yield f"Give {listed(absent)} a rate above 0 in at least one period."
 
 
 def _lot_gaps(campus: Campus) -> Iterator[str]:

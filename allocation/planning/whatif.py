@@ -10,6 +10,7 @@ import numpy as np
 
 from allocation.planning.campus import MAX_PEOPLE, MAX_RANK, Campus, Lot, Person, Point, Section
 from allocation.planning.names import name_key, natural_key, suggestion
+from allocation.planning.periods import in_step
 from allocation.planning.phrases import counted, listed
 from allocation.planning.plan import PlanningError
 from allocation.planning.rounding import largest_remainder
@@ -74,13 +75,16 @@ class ConvertSpaces:
         if (has := source.spaces or 0) < self.spaces:
             raise PlanningError(f"{source.label} has only {counted(has, 'space')}.")
         campus = _with_spaces(campus, source, has - self.spaces)
-        target = _section(campus, self.lot, (self.to_type,))
+        target = _section(campus, self.lot, (self.to_type,), source)
         return _with_spaces(campus, target, (target.spaces or 0) + self.spaces)
 
 
 @dataclass(frozen=True)
 class AddLot:
-    """Its walks are those typed; else those of the lot `beside` it plus `farther`; else from `location`."""
+    """Its walks are those typed; else those of the lot `beside` it plus `farther`; else from `location`.
+
+    Nothing is known of how it will be used, so it has the usual turnout and the campus's swing.
+    """
 
     name: str
     permit_types: tuple[str, ...]
@@ -143,6 +147,8 @@ class ScaleDemand:
 
 @dataclass(frozen=True)
 class SetShowUp:
+    """With periods, its rates there are scaled in proportion."""
+
     permit_type: str
     show_up: float
 
@@ -152,10 +158,20 @@ class SetShowUp:
     def apply(self, campus: Campus) -> Campus:
         if campus.type_by_name[self.permit_type].reserved:
             raise PlanningError(f"{self.permit_type} is reserved, and has no show-up rate.")
-        types = (
-            replace(t, show_up=self.show_up) if t.name == self.permit_type else t for t in campus.permit_types
-        )
-        return replace(campus, permit_types=tuple(types))
+        return in_step(campus, {self.permit_type: self.show_up})
+
+
+@dataclass(frozen=True)
+class SetSwing:
+    """A section with a swing of its own keeps it."""
+
+    swing: float
+
+    def __str__(self) -> str:
+        return f"Set the campus's daily swing to {self.swing * 100:g}%"
+
+    def apply(self, campus: Campus) -> Campus:
+        return replace(campus, swing=self.swing)
 
 
 def _lot_named(campus: Campus, name: str) -> str:
@@ -166,9 +182,19 @@ def _lot_named(campus: Campus, name: str) -> str:
     raise PlanningError(f"there is no lot called {name}. {hint}")
 
 
-def _section(campus: Campus, lot: str, permit_types: tuple[str, ...]) -> Section:
-    """The section, or an empty one if the lot has none for these types."""
+def _section(campus: Campus, lot: str, permit_types: tuple[str, ...], like: Section | None = None) -> Section:
+    """The section, or an empty one if the lot has none for these types.
+
+    Turnout and swing go with the place, so new shared spaces take those of `like`, or else of the lot's largest
+    shared section.
+    """
     empty = Section(lot, permit_types, 0)
+    shared = [s for s in campus.sections if s.lot == lot and not campus.is_reserved(s)]
+    if shared and not campus.is_reserved(empty):
+        model = max(
+            shared, key=lambda s: (s.key == (like or empty).key, s.spaces or 0, sorted(s.permit_types))
+        )
+        empty = replace(empty, turnout=model.turnout, swing=model.swing)
     return next((section for section in campus.sections if section.key == empty.key), empty)
 
 

@@ -9,7 +9,7 @@ from django.db import transaction
 from django.db.models import F
 
 from allocation import models
-from allocation.planning.campus import METRES_PER_UNIT, Campus
+from allocation.planning.campus import METRES_PER_UNIT, USUAL_SWING, Campus
 from allocation.planning.fields import LOT_FIELDS, SECTION_FIELDS, TYPE_FIELDS
 from allocation.services import history
 from allocation.services.access import campuses_of
@@ -25,11 +25,14 @@ EXAMPLE_NOTES = (
     "The walk from Building 1 to Lot 1 is 225 m here. The paper's table prints 255, but its results "
     "follow only from 225."
 )
+# The models' own defaults are those of release 1.0, which campuses stored then must keep.
+NEW_CAMPUS = {"swing": USUAL_SWING, "method": "ceiling", "by_priority": True}
+AS_IN_THE_PAPER = {"swing": 0.0, "method": "published", "by_priority": False}
 
 
 @transaction.atomic
 def create_campus(*, name: str, unit: str, notes: str, owner: User, **settings: Any) -> models.Campus:
-    campus = models.Campus.objects.create(name=name, unit=unit, notes=notes, **settings)
+    campus = models.Campus.objects.create(name=name, unit=unit, notes=notes, **NEW_CAMPUS | settings)
     campus.memberships.create(user=owner, role=models.Role.OWNER)
     history.record(campus, owner, "Created the campus")
     return campus
@@ -44,7 +47,7 @@ def create_example(*, owner: User) -> models.Campus:
     taken = set(campuses_of(owner).values_list("name", flat=True))
     names = ["Westville", *(f"Westville ({number})" for number in range(2, len(taken) + 2))]
     name = next(name for name in names if name not in taken)
-    campus = create_campus(name=name, unit="m", notes=EXAMPLE_NOTES, owner=owner, method="published")
+    campus = create_campus(name=name, unit="m", notes=EXAMPLE_NOTES, owner=owner, **AS_IN_THE_PAPER)
     store_campus(campus, example_campus())
     return campus
 

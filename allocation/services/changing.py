@@ -13,6 +13,7 @@ from allocation.models.campus import Place
 from allocation.planning import campus as planning
 from allocation.planning.differences import Fields, distance_text, person_fields, point_text
 from allocation.planning.fields import CAMPUS_FIELDS, LOT_FIELDS, SECTION_FIELDS, TYPE_FIELDS
+from allocation.planning.periods import rate_text
 from allocation.services import history
 from allocation.services.database import editing
 from allocation.services.loading import by_name, location_of
@@ -77,7 +78,12 @@ def _(campus: models.Campus) -> Fields:
 
 @fields_of.register
 def _(each: models.PermitType) -> Fields:
-    return {"name": each.name, "unit": each.campus.unit} | TYPE_FIELDS.texts(each)
+    rates = each.rates.order_by("period").values_list("period__name", "rate")
+    return (
+        {"name": each.name, "unit": each.campus.unit}
+        | TYPE_FIELDS.texts(each)
+        | {f"rate in {period}": rate_text(rate) for period, rate in rates}
+    )
 
 
 @fields_of.register

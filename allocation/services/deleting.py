@@ -1,5 +1,6 @@
 """Deleting a record, and saying beforehand what goes with it."""
 
+from dataclasses import replace
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -9,10 +10,11 @@ from allocation import models
 from allocation.models.campus import Named
 from allocation.planning.campus import Section
 from allocation.planning.fields import SECTION_FIELDS, without_types
-from allocation.planning.phrases import counted, people
+from allocation.planning.periods import in_step, show_up_changes
+from allocation.planning.phrases import counted, listed, people
 from allocation.services import history
-from allocation.services.loading import sections_by_lot
-from allocation.services.storing import section_values, store_sections
+from allocation.services.loading import load_rates, sections_by_lot
+from allocation.services.storing import section_values, store_rates, store_sections
 
 
 def what_goes_with(record: Named | models.Campus) -> list[str]:
@@ -20,6 +22,7 @@ def what_goes_with(record: Named | models.Campus) -> list[str]:
     if isinstance(record, models.Campus):
         parts = {
             "permit type": record.permit_types.count(),
+            "period": record.periods.count(),
             "lot": record.lots.count(),
             "building": record.buildings.count(),
             "distance": models.Distance.objects.filter(building__campus=record).count(),
@@ -43,6 +46,17 @@ def what_goes_with(record: Named | models.Campus) -> list[str]:
         ]
     elif isinstance(record, models.Building):
         losses = [_headcounts(record), _named(record), _distances(record)]
+    elif isinstance(record, models.Period):
+        rates, before = record.rates.count(), load_rates(record.campus)
+        others = tuple(period for period in before.periods if period.name != record.name)
+        falls = show_up_changes(before, in_step(replace(before, periods=others)))
+        losses = [
+            (rates, f"its {counted(rates, 'rate')}"),
+            (
+                len(falls),
+                f"the highest rate of a permit type, whose show-up rate then falls: {listed(falls, 8)}",
+            ),
+        ]
     elif isinstance(record, models.Scenario):
         losses = [(len(record.changes), f"its {counted(len(record.changes), 'change')}")]
     else:
@@ -52,13 +66,14 @@ def what_goes_with(record: Named | models.Campus) -> list[str]:
             for sections in sections_by_lot(record.campus).values()
             if (accepted := frozenset([record.pk])) in sections
         ]
-        shared = record.sections.count() - len(own)
+        shared, rates = record.sections.count() - len(own), record.rates.count()
         losses = [
             (
                 len(own),
                 f"{counted(len(own), 'section')} for this type alone, with {counted(sum(own), 'space')}",
             ),
             (shared, f"its use of {counted(shared, 'section')} that other types keep"),
+            (rates, f"its rate in {counted(rates, 'period')}"),
             _headcounts(record),
             _named(record),
         ]
@@ -74,6 +89,8 @@ def delete_record(*, record: Named, actor: User) -> None:
         elif isinstance(record, models.Lot):
             record.pins.update(pin_reason="")
         record.delete()
+        if isinstance(record, models.Period):
+            store_rates(record.campus, in_step(load_rates(record.campus)))
 
 
 def _named(record: models.Campus | models.Building | models.PermitType) -> tuple[int, str]:

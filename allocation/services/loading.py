@@ -14,6 +14,7 @@ from allocation.planning.campus import (
     Campus,
     Floats,
     Lot,
+    Period,
     PermitType,
     Point,
     Routes,
@@ -41,6 +42,33 @@ def load_counts(campus: models.Campus) -> Campus:
     return _load(campus, people=False)
 
 
+def load_rates(campus: models.Campus) -> Campus:
+    """Only its permit types and periods."""
+    with reading():
+        types = _permit_types(by_name(campus.permit_types.all()))
+        return Campus(permit_types=types, periods=tuple(load_periods(campus).values()))
+
+
+def load_periods(campus: models.Campus) -> dict[int, Period]:
+    """By id, in the order that the user gave them."""
+    rates: dict[int, dict[str, float]] = defaultdict(dict)
+    guesses = defaultdict(list)
+    rows = models.PeriodRate.objects.filter(period__campus=campus)
+    for pk, name, rate, is_guess in sorted(
+        rows.values_list("period", "permit_type__name", "rate", "is_guess")
+    ):
+        rates[pk][name] = rate
+        guesses[pk] += [name] * is_guess
+    return {
+        p.pk: Period(p.name, rates[p.pk], tuple(p.days), p.start, p.end, tuple(guesses[p.pk]))
+        for p in campus.periods.all()
+    }
+
+
+def _permit_types(records: Iterable[models.PermitType]) -> tuple[PermitType, ...]:
+    return tuple(PermitType(each.name, **TYPE_FIELDS.values(each)) for each in records)
+
+
 def headcounts_in_use(campus: models.Campus) -> dict[int, dict[int, int]]:
     """Those of the list of people if there is one, else those typed."""
     if not (counted := counted_people(campus)):
@@ -61,7 +89,8 @@ def _load(campus: models.Campus, people: bool) -> Campus:
             name=settings.name,
             notes=settings.notes,
             **CAMPUS_FIELDS.values(settings),
-            permit_types=tuple(PermitType(t.name, **TYPE_FIELDS.values(t)) for t in types),
+            permit_types=_permit_types(types),
+            periods=tuple(load_periods(campus).values()),
             lots=tuple(Lot(lot.name, location_of(lot), **LOT_FIELDS.values(lot)) for lot in lots),
             sections=tuple(
                 Section(lot.name, names, **SECTION_FIELDS.values(section))

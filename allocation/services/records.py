@@ -10,11 +10,18 @@ from allocation.models.campus import Named, Place
 from allocation.planning.campus import MAX_BUILDINGS, MAX_LOTS, MAX_PERMIT_TYPES, Point
 from allocation.planning.fields import TYPE_FIELDS
 from allocation.planning.names import name_key
+from allocation.planning.periods import in_step
 from allocation.planning.phrases import counted, listed
 from allocation.services.changing import Author, changing, distance_fields
-from allocation.services.loading import by_name, typed_distances
+from allocation.services.loading import by_name, load_rates, typed_distances
 from allocation.services.maps import refresh_routes
-from allocation.services.storing import section_values, store_distances, store_headcounts, store_sections
+from allocation.services.storing import (
+    section_values,
+    store_distances,
+    store_headcounts,
+    store_rates,
+    store_sections,
+)
 
 MOST: dict[type[Named], int] = {
     models.PermitType: MAX_PERMIT_TYPES,
@@ -38,14 +45,19 @@ class SectionInput(NamedTuple):
 
 
 def save_permit_type(*, permit_type: models.PermitType, name: str, author: Author, **values: Any) -> None:
-    """`values` are those of TYPE_FIELDS that are to change."""
-    with changing(permit_type.campus, permit_type, author):
+    """`values` are those of TYPE_FIELDS that are to change. A new show-up rate scales its periods' rates."""
+    campus = permit_type.campus
+    with changing(campus, permit_type, author):
         values = TYPE_FIELDS.values(permit_type) | values
         if permit_type.pk:
             _check_change_of_kind(permit_type, values["reserved"])
-        if values["reserved"]:
-            values["show_up"] = None
-        save_named(permit_type, name, **values)
+        wanted = values.pop("show_up")
+        # The old rate stays for now, since it is what an empty cell of a period has meant.
+        keeps_old = not values["reserved"] and campus.periods.exists()
+        show_up = permit_type.show_up if keeps_old else None if values["reserved"] else wanted
+        save_named(permit_type, name, **values, show_up=show_up)
+        store_rates(campus, in_step(load_rates(campus), {name: wanted}))
+        permit_type.refresh_from_db(fields=["show_up"])
 
 
 def save_lot(

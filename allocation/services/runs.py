@@ -58,7 +58,7 @@ def request_run(
     if changes:
         run.what_if, run.base_inputs = [str(change) for change in changes], packing.pack_campus(base)
         run.base_people = None if inputs.people is base.people else packing.pack_people(base.people)
-    return _request(run, options, size_of(inputs), read_after=last_change)
+    return _request(run, options, inputs, read_after=last_change)
 
 
 def request_with_ceiling(*, run: models.Run, author: User) -> models.Job:
@@ -77,7 +77,7 @@ def request_with_ceiling(*, run: models.Run, author: User) -> models.Job:
     )
     again = models.Run(campus=run.campus, author=author, **{field: getattr(run, field) for field in kept})
     options = replace(options_of(run), method="ceiling", max_risk=DEFAULT_MAX_RISK)
-    return _request(again, options, size_of(packing.unpack_campus(run.inputs)), read_after)
+    return _request(again, options, packing.unpack_campus(run.inputs), read_after)
 
 
 def request_more_spaces(*, run: models.Run, author: User) -> models.Job:
@@ -146,7 +146,7 @@ def same_people(first: models.Run, second: models.Run) -> bool:
 
 
 def options_of(run: models.Run) -> Options:
-    return Options(cast(Method, run.method), run.max_risk, run.keep_current, run.seed)
+    return Options(cast(Method, run.method), run.max_risk, run.keep_current, run.seed, run.by_priority)
 
 
 def delete_run(*, run: models.Run, actor: User) -> None:
@@ -157,12 +157,13 @@ def delete_run(*, run: models.Run, actor: User) -> None:
         run.delete()
 
 
-def _request(run: models.Run, options: Options, size: int, read_after: int) -> models.Job:
+def _request(run: models.Run, options: Options, inputs: Campus, read_after: int) -> models.Job:
     """The same request again, while the first is under way or just after it, is a double click."""
     campus, asked = run.campus, repr((options, run.name, run.what_if)).encode()
     digest = hashlib.sha256(b"".join([asked, run.inputs, run.people or b""])).hexdigest()
     run.method, run.max_risk = options.method, options.max_risk
-    run.keep_current, run.seed = options.keep_current, options.seed
+    run.keep_current, run.seed, run.by_priority = options.keep_current, options.seed, options.by_priority
+    size = size_of(inputs)
     run.format_version = packing.FORMAT_VERSION
     with editing(campus):
         if campus.changes.filter(pk__gt=read_after, action=history.ERASURE).exists():
@@ -173,6 +174,8 @@ def _request(run: models.Run, options: Options, size: int, read_after: int) -> m
             return twin
         run.number = campus.last_run_number = campus.last_run_number + 1
         campus.method, campus.max_risk, campus.seed = options.method, options.max_risk, options.seed
+        if inputs.priorities_compete:  # otherwise the choice was not offered
+            campus.by_priority = options.by_priority
         campus.save()
         run.scenario = campus.scenarios.filter(
             pk=run.scenario_id or 0

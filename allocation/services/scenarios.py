@@ -25,6 +25,7 @@ KINDS: dict[str, Callable[..., whatif.Change]] = {
     "add": whatif.AddLot,
     "demand": whatif.ScaleDemand,
     "show-up": whatif.SetShowUp,
+    "swing": whatif.SetSwing,
 }
 STALE = "A change to a lot, building or permit type that has since been deleted"
 

@@ -29,9 +29,7 @@ def store_campus(campus: models.Campus, wanted: Campus) -> None:
     for name, value in CAMPUS_FIELDS.values(wanted).items():
         setattr(campus, name, value)
     campus.save(update_fields=CAMPUS_FIELDS.names)
-    types = _store_named(
-        campus, models.PermitType, {t.name: TYPE_FIELDS.values(t) for t in wanted.permit_types}
-    )
+    types = store_rates(campus, wanted)
     lots = _store_named(
         campus, models.Lot, {lot.name: _coordinates(lot) | LOT_FIELDS.values(lot) for lot in wanted.lots}
     )
@@ -54,6 +52,29 @@ def store_campus(campus: models.Campus, wanted: Campus) -> None:
     store_distances(campus, list(buildings.values()), list(lots.values()), wanted.distances)
     store_people(campus, wanted.people, buildings, types, lots)
     store_routes(campus, wanted.routes)
+
+
+def store_rates(campus: models.Campus, wanted: Campus) -> dict[str, models.PermitType]:
+    """Only its permit types, which it returns by name, and its periods."""
+    types = _store_named(
+        campus, models.PermitType, {t.name: TYPE_FIELDS.values(t) for t in wanted.permit_types}
+    )
+    values = {
+        period.name: {"position": place, "days": list(period.days), "start": period.start, "end": period.end}
+        for place, period in enumerate(wanted.periods)
+    }
+    periods = _store_named(campus, models.Period, values)
+    rows = {
+        (periods[period.name].pk, types[name].pk, rate, name in period.guesses)
+        for period in wanted.periods
+        for name, rate in period.rates.items()
+    }
+    columns = ["period_id", "permit_type_id", "rate", "is_guess"]
+    stored = models.PeriodRate.objects.filter(period__campus=campus)
+    if rows != set(stored.values_list(*columns)):
+        stored.delete()
+        insert_rows(models.PeriodRate, columns, sorted(rows))
+    return types
 
 
 def store_routes(campus: models.Campus, routes: Routes | None) -> None:

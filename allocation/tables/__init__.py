@@ -18,11 +18,12 @@ Sheets into a campus
     draft            the campus while it is being merged
     table            a sheet seen through its layout: cells by meaning
     rows             which rows are data, and which are titles, totals or notes
-    read_settings, read_types, read_lots, read_buildings, read_distances, read_people
+    read_settings, read_types, read_periods, read_lots, read_buildings, read_distances, read_people
                      one table each
     read_fields      the cells of the fields that `planning.fields` declares
     references       names in cells
     numbers          numbers in cells
+    week             days and times in cells
     coordinates      latitude and longitude
     problems         what is wrong, and where
 

@@ -5,7 +5,17 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from allocation.planning.campus import Building, Campus, Floats, Lot, PermitType, Person, Section, Unit
+from allocation.planning.campus import (
+    Building,
+    Campus,
+    Floats,
+    Lot,
+    Period,
+    PermitType,
+    Person,
+    Section,
+    Unit,
+)
 from allocation.planning.fields import Values
 from allocation.planning.names import name_key
 from allocation.tables.problems import ProblemList
@@ -39,6 +49,7 @@ class Draft:
     sections: dict[SectionKey, Section]
     buildings: dict[str, Building]
     people: tuple[Person, ...]
+    periods: dict[str, Period] = field(default_factory=dict)
     distances: Floats = field(default_factory=lambda: np.empty((0, 0)))
     every_row_is_data: bool = False
     names_in_distances: set[str] = field(default_factory=set)
@@ -62,9 +73,12 @@ class Draft:
             sections={section.key: section for section in base.sections},
             buildings={name_key(building.name): building for building in base.buildings},
             people=base.people,
+            periods={name_key(period.name): period for period in base.periods},
         )
 
-    def records(self, table: str) -> Mapping[str, PermitType | Lot | Building]:
+    def records(self, table: str) -> Mapping[str, PermitType | Period | Lot | Building]:
+        if table == "periods":
+            return self.periods
         if table == "permit_types":
             return self.types
         return self.lots if table == "lots" else self.buildings
@@ -80,6 +94,7 @@ class Draft:
             buildings=tuple(self.buildings.values()),
             distances=self.distances,
             people=self.people,
+            periods=tuple(self.periods.values()),
             notes=self.notes,
             **self.settings,
         )

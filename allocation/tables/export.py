@@ -6,6 +6,7 @@ from math import isnan
 
 from allocation.planning.campus import FORBIDDEN, Campus, Person, Section
 from allocation.planning.fields import CAMPUS_FIELDS, LOT_FIELDS, SECTION_FIELDS, TYPE_FIELDS, Field
+from allocation.planning.periods import shared_types, when_texts
 from allocation.tables import routes
 from allocation.tables.rows import could_be_skipped
 from allocation.tables.workbook import Value, new_workbook, write_table
@@ -14,6 +15,7 @@ Rows = list[list[Value]]
 
 _TEXT_COLUMNS = {
     "permit_types": (0,),
+    "periods": (0, 1),
     "lots": (0, 1),
     "buildings": (0,),
     "distances": (0,),
@@ -34,6 +36,8 @@ def campus_tables(campus: Campus) -> dict[str, Rows]:
     if campus.routes and campus.routes.metres.size:
         tables[routes.NAME] = routes.routes_table(campus.routes)
     tables["campus"] = _settings(campus)
+    if campus.periods:
+        tables["periods"] = _periods(campus)
     return tables
 
 
@@ -55,6 +59,15 @@ def _permit_types(campus: Campus) -> Rows:
     fields = TYPE_FIELDS.in_use(campus.permit_types)
     rows: Rows = [["permit_type", *(field.column for field in fields)]]
     return rows + [[each.name, *_cells(fields, each).values()] for each in campus.permit_types]
+
+
+def _periods(campus: Campus) -> Rows:
+    types, has_guesses = [t.name for t in shared_types(campus)], any(p.guesses for p in campus.periods)
+    rows: Rows = [["period", "days", "from", "to", *types, *["guesses"] * has_guesses]]
+    for period in campus.periods:
+        guesses = [";".join(period.guesses)] * has_guesses
+        rows.append([period.name, *when_texts(period).values(), *map(period.rates.get, types), *guesses])
+    return rows
 
 
 def _lots(campus: Campus) -> Rows:
@@ -116,6 +129,8 @@ def _settings(campus: Campus) -> Rows:
     settings = {"name": campus.name} | _cells(CAMPUS_FIELDS, campus)
     if campus.notes:
         settings["notes"] = campus.notes
-    if any(map(could_be_skipped, [*campus.lot_index, *campus.building_index])):
+    if any(
+        map(could_be_skipped, [*campus.lot_index, *campus.building_index, *(p.name for p in campus.periods)])
+    ):
         settings["every_row_is_data"] = "yes"
     return [list(settings), list(settings.values())]

@@ -11,6 +11,7 @@ from allocation.tables.meanings import (
     YES_WORDS,
     spelled_meaning,
     type_in_heading,
+    type_in_rate_heading,
     words,
 )
 from allocation.tables.numbers import NONE_WORDS, looks_numeric, split_unit
@@ -33,6 +34,7 @@ class KnownNames:
     lots: set[str] = field(default_factory=set)
     buildings: set[str] = field(default_factory=set)
     types_are_listed: bool = False
+    has_periods: bool = False
 
     def is_place(self, text: str) -> bool:
         return any(is_among(text, places) for places in (self.lots, self.buildings))
@@ -57,8 +59,9 @@ def guess_header_row(sheet: Sheet, table: str, known: KnownNames) -> int:
             return number
         spelled = {found[0] for text in texts if (found := spelled_meaning(table, text))}
         score = len(spelled)
-        if table in ("lots", "buildings"):
-            types = sum(type_in_heading(text, known.types) is not None for text in texts)
+        if table in ("lots", "buildings", "periods"):
+            named = type_in_rate_heading if table == "periods" else type_in_heading
+            types = sum(named(text, known.types) is not None for text in texts)
             score += types if spelled or types > 1 else 0
         # In a list of one column, a title such as "Lots" is as good a heading as the real one below it.
         follows_title = (
@@ -100,6 +103,8 @@ def guess_meanings(sheet: Sheet, table: str, header_row: int, known: KnownNames)
         return tuple(_distance_meanings(sheet, header_row, headers, known))
     if table in ("lots", "buildings"):
         return tuple(_place_meanings(sheet, table, header_row, headers, known))
+    if table == "periods":
+        return tuple(_period_meanings(sheet, header_row, headers, known))
     meanings = _spelled(table, headers)
     if table == "permit_types" and "kind" not in meanings:
         for column, heading in enumerate(headers):
@@ -150,6 +155,32 @@ def _place_meanings(
         meanings[column] = "headcount_for" if table == "buildings" else per_lot
     if columns and "headcount" in meanings:
         meanings[meanings.index("headcount")] = "" if "total" in meanings else "total"
+    return meanings
+
+
+def _period_meanings(sheet: Sheet, header_row: int, headers: list[str], known: KnownNames) -> list[str]:
+    values = [samples(sheet, header_row, column) for column in range(len(headers))]
+    spelled = _spelled("periods", headers)
+    typed: dict[int, str] = {}
+    # A type may be called "Day" or "To". Its column is then the last such that holds neither days nor times.
+    for column, heading in reversed(list(enumerate(headers))):
+        if permit_type := type_in_rate_heading(heading, known.types):
+            is_name = "period" in spelled and column == spelled.index("period")
+            is_free = name_key(permit_type) == name_key(heading) and permit_type not in typed.values()
+            has_rates = not values[column] or any(map(looks_numeric, values[column]))
+            if not spelled_meaning("periods", heading) or (is_free and has_rates and not is_name):
+                typed[column] = permit_type
+    meanings = _spelled("periods", ["" if column in typed else text for column, text in enumerate(headers)])
+    first = next((column for column, texts in enumerate(values) if texts), None)
+    if (
+        "period" not in meanings
+        and first is not None
+        and first not in typed
+        and meanings[first] in ("", "days")
+    ):
+        meanings[first] = "period"
+    for column in [*typed, *_unknown_type_columns(headers, meanings, values, typed, known)]:
+        meanings[column] = "rate_for"
     return meanings
 
 

@@ -17,6 +17,7 @@ from allocation.tables.meanings import (
     spelled_meaning,
     words,
 )
+from allocation.tables.numbers import looks_numeric
 from allocation.tables.sheet import Sheet, cell_text, column_letter
 
 __all__ = [
@@ -38,6 +39,8 @@ _TABLE_NAMES = {
     "permit_types": r"permit ?types?|^permits$|^types$",
 }
 _SETTINGS = {field.column for field in DECLARED["campus"]}
+_RATE = re.compile(r"0?[.,]\d+|0|1([.,]0+)?|[\d.,]+ ?%")
+_AMOUNT = re.compile(r"[$€£¥]|^(?!100$)[1-9](\d\d|\d?[, ]\d{3})")
 
 
 @dataclass(frozen=True)
@@ -83,6 +86,7 @@ def _survey(sheets: Sequence[Sheet], base: Campus) -> tuple[list[str | None], Kn
         [permit_type.name for permit_type in base.permit_types],
         {name_key(lot.name) for lot in base.lots},
         {name_key(building.name) for building in base.buildings},
+        has_periods=bool(base.periods),
     )
     usable = [sheet for sheet in sheets if next(sheet.filled_rows(), None)]
     tables = {sheet: table for sheet in usable if (table := _exact_table(sheet, known))}
@@ -92,6 +96,12 @@ def _survey(sheets: Sequence[Sheet], base: Campus) -> tuple[list[str | None], Kn
         sheet: _hinted_table(sheet, usable) for sheet in usable if sheet not in tables and not sheet.hidden
     }
     for table in TABLE_LABELS:
+        if table == "periods":
+            free = [sheet for sheet in usable if sheet not in tables]
+            named = [sheet for sheet in free if words(sheet.name) == ["periods"]]
+            others = (sheet for sheet in free if not sheet.hidden and _may_be_periods(sheet, usable))
+            tables |= {s: table for s in named or others if _holds_periods(s, known, is_named=bool(named))}
+            continue
         for by_name in (True, False):
             if table in taken:
                 break
@@ -113,7 +123,33 @@ def _exact_table(sheet: Sheet, known: KnownNames) -> str | None:
     if table == "campus":  # also a natural name for a list of lots
         meanings = set(_layout(sheet, table, None, known).meanings)
         return table if meanings & _SETTINGS else None
-    return table if table in TABLE_LABELS else None
+    # Periods are told by their permit types, so they wait until those are known.
+    return table if table in TABLE_LABELS and table != "periods" else None
+
+
+def _may_be_periods(sheet: Sheet, sheets: Sequence[Sheet]) -> bool:
+    return len(sheets) == 1 or bool({"period", "periods"} & set(words(sheet.name)))
+
+
+def _holds_periods(sheet: Sheet, known: KnownNames, is_named: bool) -> bool:
+    """Offices also keep billing periods and class periods, so even a sheet of that name must have rates."""
+    layout = _layout(sheet, "periods", None, known)
+    found, headers = set(layout.meanings), sheet.headers(layout.header_row)
+    spelled = {match[0] for text in headers if (match := spelled_meaning("distances", text))}
+    if spelled & {"lot", "building"}:
+        return False
+    if "rate_for" not in found:
+        is_export = headers == ["period", "days", "from", "to"]  # of a campus with no shared type left
+        return is_named and "period" in found and (known.has_periods or is_export)
+    columns = [column for column, meaning in enumerate(layout.meanings) if meaning == "rate_for"]
+    texts = [text for column in columns for text in samples(sheet, layout.header_row, column)]
+    rates = sum(bool(_RATE.fullmatch(text)) for text in texts)
+    if is_named:  # mistakes are to be reported, but prices and headcounts are none
+        return any(_RATE.fullmatch(text) and text != "0" for text in texts) or not any(
+            map(_AMOUNT.search, texts)
+        )
+    has_heading = any("period" in words(text) for text in headers)
+    return has_heading and "period" in found and 0 < rates == sum(map(looks_numeric, texts))
 
 
 def _hinted_table(sheet: Sheet, sheets: Sequence[Sheet]) -> str | None:

@@ -41,14 +41,17 @@ def _read_folder(folder: Path) -> tuple[list[Sheet], list[str]]:
                 unreadable[file] = error.problems
     # A stray file that cannot be read matters only if it may hold a table.
     has_tables = {"permit_types", "lots", "buildings"} <= {"_".join(words(sheet.name)) for sheet in sheets}
-    if unreadable and (
-        not has_tables or any("_".join(words(file.stem)) in TABLE_LABELS for file in unreadable)
-    ):
+    if unreadable and (not has_tables or any(map(_is_meant_as_table, unreadable))):
         raise TableError(problem for problems in unreadable.values() for problem in problems)
     warnings = [f"{problem} It was skipped." for problems in unreadable.values() for problem in problems]
     if others := [file.name for file in files if file.suffix.lower() not in EXTENSIONS]:
         warnings.append(f"Files skipped because they are not spreadsheets: {listed(others)}.")
     return sheets, warnings
+
+
+def _is_meant_as_table(file: Path) -> bool:
+    name = "_".join(words(file.stem))
+    return name in TABLE_LABELS and (name != "periods" or file.stat().st_size > 0)  # an empty one has none
 
 
 def _read_file(path: Path) -> list[Sheet]:

@@ -11,6 +11,7 @@ from allocation.tables.numbers import split_unit
 
 TABLE_LABELS = {
     "permit_types": "Permit types",
+    "periods": "Periods",
     "lots": "Lots",
     "buildings": "Buildings",
     "distances": "Walking distances",
@@ -41,6 +42,15 @@ MEANINGS: dict[str, list[tuple[str, str]]] = {
         _IGNORED,
         ("permit_type", "Name of the permit type"),
         *_declared_meanings("permit_types"),
+    ],
+    "periods": [
+        _IGNORED,
+        ("period", "Name of the period"),
+        ("days", "Days of the week"),
+        ("from", "Time at which it starts"),
+        ("to", "Time at which it ends"),
+        ("rate_for", "Show-up rate of the permit type named in the header"),
+        ("guesses", "Permit types whose rate is a guess"),
     ],
     "lots": [
         _IGNORED,
@@ -92,9 +102,15 @@ MEANINGS: dict[str, list[tuple[str, str]]] = {
 }
 
 # The meanings whose column stands for a permit type: `Layout.type_names` applies to them.
-TYPE_MEANINGS = frozenset({"spaces_for", "accepts", "headcount_for"})
+TYPE_MEANINGS = frozenset({"spaces_for", "accepts", "headcount_for", "rate_for"})
 REPEATABLE_MEANINGS = TYPE_MEANINGS | {"distance_to"}
-NAME_MEANINGS = {"permit_types": "permit_type", "lots": "lot", "buildings": "building", "people": "id"}
+NAME_MEANINGS = {
+    "permit_types": "permit_type",
+    "periods": "period",
+    "lots": "lot",
+    "buildings": "building",
+    "people": "id",
+}
 
 YES_WORDS = frozenset({"1", "y", "yes", "true", "t", "x", "✓", "✔", "oui", "ja", "si", "sí", "vrai", "wahr"})
 NO_WORDS = frozenset({"0", "n", "no", "false", "f", "non", "nein", "faux", "falsch"})
@@ -114,6 +130,13 @@ _SPELLINGS = {
     "permit_types": {
         "permit_type": f"{_TYPE}, name, type name, type, category",
         **_declared_spellings("permit_types"),
+    },
+    "periods": {
+        "period": "period, period name, time period, name, time of day, time slot, part of the week",
+        "days": "days, days of the week, day of the week, days of week, day of week, weekdays",
+        "from": "from, start, start time, time from, from time, begins",
+        "to": "to, end, end time, time to, to time, until, till, finish",
+        "guesses": "guesses, guessed, guess",
     },
     "lots": {
         "lot": f"{_LOT}, name, nom, {_LOT_CODE}, location, description",
@@ -160,6 +183,7 @@ _WORDS_AROUND_A_TYPE = re.compile(
     r"\b(number of|no of|of|spaces?|stalls?|bays?|spots?|capacity|permits?|holders?|headcount|count|users?|"
     r"people|demand|allowed|accepted|accepts)\b"
 )
+_WORDS_AROUND_A_RATE = re.compile(r"\b(show ?up|rates?|attendance|(in )?percent(age)?)\b")
 
 
 def words(heading: str) -> list[str]:
@@ -205,6 +229,12 @@ def type_in_heading(heading: str, type_names: Iterable[str]) -> str | None:
     core = _type_core(heading)
     matches = [name for name in names if core and _type_core(name) == core]
     return matches[0] if len(matches) == 1 else None
+
+
+def type_in_rate_heading(heading: str, type_names: Iterable[str]) -> str | None:
+    """Also in "Staff rate" and "Staff show-up (%)"."""
+    names, bare = list(type_names), _WORDS_AROUND_A_RATE.sub("", " ".join(words(heading)))
+    return type_in_heading(heading, names) or type_in_heading(bare, names)
 
 
 @lru_cache(maxsize=16384)

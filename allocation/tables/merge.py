@@ -3,7 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from allocation.planning.campus import MAX_BUILDINGS, MAX_LOTS, MAX_PEOPLE, MAX_PERMIT_TYPES, Campus
+from allocation.planning.campus import (
+    MAX_BUILDINGS,
+    MAX_LOTS,
+    MAX_PEOPLE,
+    MAX_PERIODS,
+    MAX_PERMIT_TYPES,
+    Campus,
+)
 from allocation.planning.names import name_key, suggestion
 from allocation.tables.draft import Draft, Options
 from allocation.tables.layout import Layout
@@ -13,15 +20,22 @@ from allocation.tables.read_buildings import read_buildings
 from allocation.tables.read_distances import read_distances
 from allocation.tables.read_lots import check_unlisted_sections, read_lots
 from allocation.tables.read_people import drop_lost_references, read_people
+from allocation.tables.read_periods import read_periods
 from allocation.tables.read_settings import read_settings
-from allocation.tables.read_types import read_types
+from allocation.tables.read_types import read_types, require_show_ups
 from allocation.tables.rows import Account, sort_rows
 from allocation.tables.sheet import Sheet, cell_text
 from allocation.tables.table import Table
 
 __all__ = ["Account", "Imported", "merge"]
 
-_MOST = {"permit_types": MAX_PERMIT_TYPES, "lots": MAX_LOTS, "buildings": MAX_BUILDINGS, "people": MAX_PEOPLE}
+_MOST = {
+    "permit_types": MAX_PERMIT_TYPES,
+    "periods": MAX_PERIODS,
+    "lots": MAX_LOTS,
+    "buildings": MAX_BUILDINGS,
+    "people": MAX_PEOPLE,
+}
 _NEEDED = ("permit_types", "lots", "buildings")
 
 
@@ -61,8 +75,7 @@ def merge(
         return ready if _has_sensible_size(draft, name, ready) else []
 
     read_settings(draft, prepared("campus"))
-    if ready := prepared("permit_types"):
-        read_types(draft, ready)
+    blank = read_types(draft, ready) if (ready := prepared("permit_types")) else {}
     if ready := prepared("lots"):
         read_lots(draft, ready)
     people = prepared("people")
@@ -73,8 +86,10 @@ def merge(
                 "This campus has a list of people, so plans count those and not these headcounts."
             )
         read_buildings(draft, ready, needs_headcounts=not allow_incomplete and not has_people)
+    read_periods(draft, prepared("periods"))
+    require_show_ups(draft, blank)
     check_unlisted_sections(draft)
-    _check_totals(draft, "permit_types", "lots", "buildings")
+    _check_totals(draft, "permit_types", "periods", "lots", "buildings")
     if len(draft.lots) > MAX_LOTS or len(draft.buildings) > MAX_BUILDINGS:
         draft.problems.raise_if_any()
     read_distances(draft, prepared("distances"))
@@ -142,9 +157,8 @@ def _has_sensible_size(draft: Draft, name: str, tables: list[Table]) -> bool:
             {name_key(cell_text(row.cells[column])) for table, column in columns for row in table.rows}
         )
     if count > _MOST[name]:
-        _report(
-            draft, name, f"the table lists {count:,}, and a campus can have {_MOST[name]:,}; split it up."
-        )
+        advice = "combine those that are alike" if name == "periods" else "split it up"
+        _report(draft, name, f"the table lists {count:,}, and a campus can have {_MOST[name]:,}; {advice}.")
         return False
     if not count and name in _NEEDED and not draft.options.allow_incomplete and not draft.records(name):
         _report(draft, name, "the table has no rows below its header; add them.")
@@ -181,7 +195,9 @@ def _warn_of_unread_parts(table: Table) -> None:
 
 
 def _warn_of_created_types(draft: Draft) -> None:
-    created = [each.name for each in draft.types.values() if each.name not in draft.base.type_by_name]
+    created = [
+        t.name for t in draft.types.values() if t.name not in draft.base.type_by_name and not t.show_up
+    ]
     if created and "permit_types" not in draft.supplied:
         draft.warnings.append(
             "New permit types were created as shared, with no show-up rate yet: "

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-_ORDER = {"permit_types": 1, "lots": 2, "buildings": 3, "distances": 4, "people": 5}
+_ORDER = {"permit_types": 1, "periods": 2, "lots": 3, "buildings": 4, "distances": 5, "people": 6}
 MAX_PROBLEMS = 100  # shown for one table
 MAX_SHOWN_LENGTH = 60
 

@@ -11,9 +11,13 @@ from allocation.tables.read_fields import read_fields
 from allocation.tables.references import SEMICOLON_IN_TYPE
 from allocation.tables.table import Row, Table
 
+Places = dict[str, tuple[Table, Row]]  # by `name_key`
 
-def read_types(draft: Draft, tables: list[Table]) -> None:
-    listed: dict[str, tuple[Table, Row]] = {}
+
+def read_types(draft: Draft, tables: list[Table]) -> Places:
+    """Returns the rows of shared types that have no show-up rate, for `require_show_ups`."""
+    listed: Places = {}
+    blank: Places = {}
     for table in tables:
         column = table.column("permit_type")
         has_columns = draft.options.allow_incomplete or table.require("kind")
@@ -31,16 +35,33 @@ def read_types(draft: Draft, tables: list[Table]) -> None:
                 table.report(row, column, f"this permit type is already in {place}; delete one of the rows.")
             else:
                 listed[key] = table, row
-                draft.types[key] = _read_type(table, row, draft.types.get(key, PermitType(name)), has_columns)
+                old = draft.types.get(key, PermitType(name))
+                draft.types[key], is_blank = _read_type(table, row, old, has_columns)
+                if is_blank:
+                    blank[key] = table, row
                 if row.number in table.faulty_rows or not has_columns:
                     draft.unreliable.add("kinds")
     if draft.options.remove_missing:
         gone = {permit_type.name for key, permit_type in draft.types.items() if key not in listed}
         draft.types = {key: draft.types[key] for key in listed}
         _drop_types(draft, gone)
+    return blank
 
 
-def _read_type(table: Table, row: Row, permit_type: PermitType, has_columns: bool) -> PermitType:
+def require_show_ups(draft: Draft, blank: Places) -> None:
+    """Once the periods are read, since a type that has a rate in every one needs no other."""
+    if draft.options.allow_incomplete or "periods" in draft.unreliable:
+        return
+    for key, (table, row) in blank.items():
+        rates = [period.rates.get(draft.types[key].name) for period in draft.periods.values()]
+        if not rates or None in rates:
+            advice = "enter one, like 0.7 or 70%" + ", or give it a rate in every period" * bool(rates)
+            table.report(
+                row, table.column("show_up"), f"a shared permit type needs a show_up rate; {advice}."
+            )
+
+
+def _read_type(table: Table, row: Row, permit_type: PermitType, has_columns: bool) -> tuple[PermitType, bool]:
     kind, others = TYPE_FIELDS["reserved"], (field for field in TYPE_FIELDS if field.name != "reserved")
     permit_type = replace(permit_type, **read_fields(table, row, [kind]))
     kind_is_known = has_columns and row.number not in table.faulty_rows
@@ -50,11 +71,9 @@ def _read_type(table: Table, row: Row, permit_type: PermitType, has_columns: boo
             table.report(
                 row, column, "a reserved permit has its own space; empty this cell, or make it shared."
             )
-        return replace(permit_type, show_up=None)
+        return replace(permit_type, show_up=None), False
     is_blank = permit_type.show_up is None and (column is None or is_none(row.cells[column]))
-    if is_blank and kind_is_known and not table.draft.options.allow_incomplete:
-        table.report(row, column, "a shared permit type needs a show_up rate; enter one, like 0.7 or 70%.")
-    return permit_type
+    return permit_type, is_blank and kind_is_known
 
 
 def _drop_types(draft: Draft, gone: set[str]) -> None:

@@ -1,6 +1,7 @@
 """Names in cells: of new records, which must be distinct, and of records in other tables."""
 
 import re
+from collections.abc import Callable
 from functools import cached_property
 
 from allocation.planning.campus import MAX_PERMIT_TYPES, PermitType
@@ -125,13 +126,15 @@ class TypeLookup(Lookup):
                 return parts
         return [text]
 
-    def in_headers(self, meaning: str) -> dict[int, str | None]:
+    def in_headers(
+        self, meaning: str, named: Callable[[str, list[str]], str | None] = type_in_heading
+    ) -> dict[int, str | None]:
         """The type of each column with this meaning; None where it is unknown."""
         table, found = self.table, dict[int, str | None]()
         existing = [record.name for record in self.records.values()]
         for column in table.columns(meaning):
             chosen = cell_text("".join(table.layout.type_names[column : column + 1]))
-            text = chosen or type_in_heading(table.headers[column], existing) or table.headers[column]
+            text = chosen or named(table.headers[column], existing) or table.headers[column]
             if not text:
                 table.report(table.header, column, "the column has no heading; name its permit type.")
             name = self.find(text, table.header, column) if text else None

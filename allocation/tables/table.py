@@ -29,7 +29,7 @@ COUNT_MEANINGS = (
 )
 _NUMBER_MEANINGS = {
     *(field.column for fields in DECLARED.values() for field in fields if field.kind != "choice"),
-    *(*COUNT_MEANINGS, "distance", "distance_to", "rank"),
+    *(*COUNT_MEANINGS, "distance", "distance_to", "rank", "rate_for"),
 }
 _COUNTED_THINGS = ("", "space", "spaces", "stalls", "bays", "spots", "people", "persons", "permits")
 _TIMES = re.compile(

@@ -1,11 +1,17 @@
-"""One number typed or pasted into the browser. A wrong one raises ValueError with the fix."""
+"""One value typed or pasted into the browser. A wrong one raises ValueError with the fix."""
 
 import re
+from collections.abc import Callable
+from typing import TypeVar
 
-from allocation.planning.campus import FORBIDDEN, MAX_DISTANCE, METRES_PER_UNIT, Point
+from allocation.planning.campus import FORBIDDEN, MAX_DISTANCE, METRES_PER_UNIT, MIN_SHOW_UP, Point
 from allocation.planning.names import tidy
+from allocation.planning.periods import GUESS, rate_text
 from allocation.tables.coordinates import read_degrees, split_pair
 from allocation.tables.numbers import METRES_IN, CellError, NumberReader, is_none
+from allocation.tables.week import read_days, read_time
+
+Value = TypeVar("Value")
 
 # The pages write 1,250 for a thousand and a quarter, so that is how they read it. 12,5 is plainly a decimal.
 _reader = NumberReader(",", str)
@@ -35,6 +41,36 @@ def typed_distance(text: str, unit: str) -> float:
     if rest and rest not in METRES_IN:
         raise ValueError(f"“{rest}” is not a unit of length. Type the distance in {unit}.")
     return _within(number * (METRES_IN[rest] / METRES_PER_UNIT[unit]) if rest else number, MAX_DISTANCE)
+
+
+def typed_rate(text: str) -> float | None:
+    """70% and 70 are the same, and so is the 0.7 that a spreadsheet may paste."""
+    if is_none(text):
+        return None
+    number, rest = _read(text.removesuffix(GUESS).strip(), "a rate, such as 70%")
+    if number == 1 and not rest:
+        raise ValueError("“1” could mean two things. Type 1% or 100%.")
+    rate = round(number / 100, 12) if rest or number > 1 else number
+    if rest not in ("", "%") or not 0 <= rate <= 1:
+        raise ValueError("A rate lies between 0% and 100%. Type it like 70%.")
+    if 0 < rate < MIN_SHOW_UP:
+        raise ValueError(f"This is too small. Type 0, or at least {rate_text(MIN_SHOW_UP)}.")
+    return rate
+
+
+def typed_days(text: str) -> tuple[str, ...] | None:
+    return _of_the_week(read_days, text, "names no days of the week. Type Tue, Mon-Thu or Mon, Wed.")
+
+
+def typed_time(text: str) -> int | None:
+    return _of_the_week(read_time, text, "is not a time of day. Type it like 7:00, 7am or 17:30.")
+
+
+def _of_the_week(read: Callable[[str], Value], text: str, refusal: str) -> Value | None:
+    try:
+        return None if is_none(text) else read(text)
+    except CellError:
+        raise ValueError(f"“{text[:40]}” {refusal}") from None
 
 
 def typed_degrees(text: str) -> float | None:

@@ -10,6 +10,7 @@ from django.views.decorators.http import require_POST
 from allocation import models
 from allocation.forms.campus import CampusForm, NewCampusForm
 from allocation.forms.runs import RunForm
+from allocation.planning.campus import USUAL_SWING
 from allocation.planning.locations import suspects
 from allocation.planning.names import natural_key
 from allocation.planning.plan import PlanningError
@@ -45,7 +46,14 @@ def new(request: HttpRequest) -> HttpResponse:
     owner, form = _would_be_owner(request), NewCampusForm(posted(request))
     if form.is_valid():
         return redirect("campus", campuses.create_campus(owner=owner, **form.cleaned_data).pk)
-    context = {"form": form, "title": "New campus", "action": "Create campus", "back": reverse("home")}
+    context = {
+        "form": form,
+        "title": "New campus",
+        "action": "Create campus",
+        "back": reverse("home"),
+        "note": f"Plans will allow for a daily swing of {USUAL_SWING:.0%}, which is typical: rain, exams and the "
+        "start of term make some whole days busier than others. You can change it under Settings.",
+    }
     return render(request, "form.html", context)
 
 

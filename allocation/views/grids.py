@@ -1,7 +1,7 @@
 """The grid pages. A POST carries the changed cells as JSON."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple, Protocol
 
 from django.contrib import messages
@@ -13,8 +13,9 @@ from django.urls import reverse
 
 from allocation import models
 from allocation.planning.phrases import counted
+from allocation.planning.presets import PRESETS
 from allocation.reports.formats import minutes
-from allocation.services.grids import distances, headcounts, lots
+from allocation.services.grids import distances, headcounts, lots, periods
 from allocation.services.grids.coordinates import Coordinates
 from allocation.services.grids.grid import Edit, Grid, GridError
 from allocation.views.common import user_of
@@ -23,7 +24,8 @@ from allocation.views.roles import for_editors
 
 class Sheet(Protocol):
     def load(self, campus: models.Campus) -> Grid: ...
-    def save(self, *, campus: models.Campus, edits: Sequence[Edit], actor: User) -> None: ...
+    def save(self, *, campus: models.Campus, edits: Sequence[Edit], actor: User) -> str | None:
+        """May return something more to tell the user."""
 
 
 class GridPage(NamedTuple):
@@ -31,12 +33,15 @@ class GridPage(NamedTuple):
     template: str
     section: str
     details: str  # the page under which each row's form is
+    deletes: bool = False  # a row has no form, so its link deletes it
+    context: Mapping[str, object] = {}
 
 
 GRIDS = {
     "lots": GridPage(lots, "campus/lots.html", "lots", "lots"),
     "buildings": GridPage(headcounts, "campus/buildings.html", "buildings", "buildings"),
     "distances": GridPage(distances, "campus/distances.html", "distances", "distances"),
+    "periods": GridPage(periods, "campus/periods.html", "periods", "periods", True, {"presets": PRESETS}),
     "lot_coordinates": GridPage(Coordinates("lots"), "campus/coordinates.html", "map", "lots"),
     "building_coordinates": GridPage(Coordinates("buildings"), "campus/coordinates.html", "map", "buildings"),
 }
@@ -49,24 +54,27 @@ def grid(request: HttpRequest, campus: models.Campus, name: str) -> HttpResponse
         shown = page.sheet.load(campus)
         data = vars(shown) | {
             "details": reverse(page.details, args=[campus.pk]),
+            "deletes": page.deletes,
             "unit": campus.unit,
             "minutes_per_unit": minutes(1, campus.unit),
         }
         return render(
             request,
             page.template,
-            {"campus": campus, "section": page.section, "grid": shown, "grid_data": data},
+            {"campus": campus, "section": page.section, "grid": shown, "grid_data": data, **page.context},
         )
     if name == "distances" and request.GET.get("unit", campus.unit) != campus.unit:
         return HttpResponse(status=409)
     try:
         edits = _edits(request.body)
-        page.sheet.save(campus=campus, edits=edits, actor=user_of(request))
+        note = page.sheet.save(campus=campus, edits=edits, actor=user_of(request))
     except RequestDataTooBig:
         return HttpResponse(status=413)
     except GridError as error:
         return JsonResponse({"problems": [problem._asdict() for problem in error.problems]})
     messages.success(request, f"Saved {counted(len(edits), 'change')}.")
+    if note:
+        messages.info(request, note)
     return JsonResponse({"problems": []})
 
 

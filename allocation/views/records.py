@@ -22,6 +22,7 @@ from allocation.views.saving import Editing, confirm_deletion
 # The name of each model's list page, and the stem of its other pages' names.
 PAGES: dict[type[Named], str] = {
     models.PermitType: "permit_types",
+    models.Period: "periods",
     models.Lot: "lots",
     models.Building: "buildings",
     models.Scenario: "scenarios",
@@ -31,8 +32,9 @@ PAGES: dict[type[Named], str] = {
 @for_editors
 def permit_types(request: HttpRequest, campus: models.Campus) -> HttpResponse:
     types = sorted(by_name(campus.permit_types.all()), key=lambda permit_type: permit_type.priority)
+    context = {"types": types, "has_shared": any(not each.reserved for each in types)}
     return render(
-        request, "campus/permit_types.html", {"campus": campus, "section": "permit_types", "types": types}
+        request, "campus/permit_types.html", {"campus": campus, "section": "permit_types", **context}
     )
 
 

@@ -7,7 +7,7 @@ from django.urls import URLResolver, get_resolver, reverse
 
 from allocation import models
 from allocation.models import Role
-from allocation.planning.campus import Point
+from allocation.planning.campus import Period, Point
 from allocation.services import access, accounts
 from tests.campuses import people_csv, westville, with_people
 from tests.web.helpers import Import, run, stored, url
@@ -34,6 +34,7 @@ def fill(client):
         )
         for table, places, step in (("lots", inputs.lots, 0.002), ("buildings", inputs.buildings, 0.0013))
     }
+    inputs = replace(inputs, periods=(Period("Day"), Period("Night", {"Unreserved": 0.1})))
     campus, admin = stored(replace(inputs, **located), "Hidden campus"), User.objects.get(username="admin")
     campus.memberships.create(user=admin, role=Role.OWNER)
     people = [
@@ -57,6 +58,7 @@ def fill(client):
 
     records = {
         "permit_types": campus.permit_types,
+        "periods": campus.periods,
         "lots": campus.lots,
         "buildings": campus.buildings,
         "distances": campus.buildings,
@@ -69,6 +71,7 @@ def fill(client):
         "accounts": User.objects.filter(pk=other.pk),
     }
     known = {"campus_id": campus.pk, "number": 2, "kind": "add", "token": token, "provider_id": "university"}
+    known["name"] = "residents"
     addresses = {"password_reset": accounts.reset_path(other)}
     for name, arguments in routes():
         known["pk"] = next((rows.first().pk for stem, rows in records.items() if name.startswith(stem)), None)

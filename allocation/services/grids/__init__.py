@@ -1,1 +1,1 @@
-"""Lots, headcounts and distances as spreadsheet-like grids. Only changed cells are sent back."""
+"""Lots, headcounts, distances and periods as spreadsheet-like grids. Only changed cells are sent back."""

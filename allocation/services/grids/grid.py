@@ -77,7 +77,7 @@ def saving(
     """Yields the checked values inside the campus's transaction, and records what became of the cells."""
     with editing(campus):
         grid = load(campus)
-        values = _checked(grid, edits, read)
+        values = checked(grid, edits, lambda _: read)
         yield values
         history.record(
             campus, actor, f"Edited the grid of {grid.subject}", _changed_cells(grid, values, show)
@@ -104,8 +104,10 @@ def _changed_cells(
     return found
 
 
-def _checked(grid: Grid, edits: Sequence[Edit], read: Callable[[str], Any]) -> dict[tuple[str, str], Any]:
-    """The new values by (row, column): names as text, an emptied cell as None, the rest through `read`."""
+def checked(
+    grid: Grid, edits: Sequence[Edit], reader: Callable[[str], Callable[[str], Any]]
+) -> dict[tuple[str, str], Any]:
+    """The new values by (row, column): names as text, an emptied cell as None, the rest by the column's reader."""
     rows = {row.key: index for index, row in enumerate(grid.rows)}
     columns = {column.key: index for index, column in enumerate(grid.columns)}
     values: dict[tuple[str, str], Any] = {}
@@ -136,7 +138,7 @@ def _checked(grid: Grid, edits: Sequence[Edit], read: Callable[[str], Any]) -> d
             problems.append(CellProblem(*edit[:2], message, current))
             continue
         try:
-            values[edit.row, edit.column] = text if is_name else read(text) if text else None
+            values[edit.row, edit.column] = text if is_name else reader(edit.column)(text) if text else None
         except ValueError as error:
             problems.append(CellProblem(*edit[:2], str(error)))
     if grid.most_rows:

@@ -8,6 +8,7 @@ export class Sheet {
     this.noun = grid.noun;
     this.growable = grid.most_rows > 0;
     this.details = grid.details;
+    this.deletes = grid.deletes;
     this.unit = grid.unit;
     this.minutesPerUnit = grid.minutes_per_unit;
     this.locked = grid.locked;

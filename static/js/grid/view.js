@@ -116,8 +116,11 @@ export class View {
 
   details(row) {
     const name = this.sheet.value(row, NAMES);
-    const link = { href: `${this.sheet.details}${this.sheet.rows[row].key}/`, ariaLabel: `Details of ${name}` };
-    return element("td", { className: "details" }, this.sheet.isNew(row) ? "" : element("a", link, "Details"));
+    const address = `${this.sheet.details}${this.sheet.rows[row].key}/`;
+    const [text, link] = this.sheet.deletes
+      ? ["Delete", { href: `${address}delete/`, ariaLabel: `Delete ${name}` }]
+      : ["Details", { href: address, ariaLabel: `Details of ${name}` }];
+    return element("td", { className: "details" }, this.sheet.isNew(row) ? "" : element("a", link, text));
   }
 
   summary(compute) {
@@ -145,7 +148,7 @@ export class View {
     input.ariaLabel = `${name}, ${column === NAMES ? "name" : sheet.columns[column].label}`;
     input.ariaInvalid = String(Boolean(sheet.problem(row, column)));
     input.title = sheet.problem(row, column) ?? "";
-    input.className = sheet.isChanged(row, column) ? "changed" : missing ? "needed" : "";
+    input.className = sheet.isChanged(row, column) ? "changed" : missing ? "needed" : value.endsWith("(guess)") ? "guess" : "";
     input.placeholder = column === NAMES ? `New ${sheet.noun}…` : missing ? "?" : sheet.rows[row].hints[column] ?? "";
   }
 }

@@ -1,0 +1,63 @@
+"""Changing periods, with the show-up rates that follow from them."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+
+from django.contrib.auth.models import User
+
+from allocation import models
+from allocation.planning.differences import Differences, Fields, period_fields, type_fields
+from allocation.planning.periods import in_step
+from allocation.planning.presets import Preset
+from allocation.services import history
+from allocation.services.changing import Author, ConflictError
+from allocation.services.database import editing
+from allocation.services.loading import load_periods, load_rates
+from allocation.services.storing import store_rates
+
+
+@contextmanager
+def changing_periods(campus: models.Campus, actor: User, action: str) -> Iterator[None]:
+    """`editing`, after which the show-up rates are put in step and the history is written."""
+    with editing(campus):
+        before = _described(campus)
+        yield
+        store_rates(campus, in_step(load_rates(campus)))
+        after, found = _described(campus), Differences(history.MOST_DETAILS)
+        for key in before | after:
+            found.note(key[0], (after.get(key) or before[key])["name"], before.get(key), after.get(key))
+        history.record(campus, actor, action, found)
+
+
+def apply_preset(*, campus: models.Campus, preset: Preset, habits: Mapping[int, str], author: Author) -> None:
+    """Replaces every period. `habits` are by permit type id."""
+    with changing_periods(campus, author.user, f"Filled in the periods from the preset {preset.title}"):
+        if author.seen is not None and (conflict := ConflictError(author.seen, all_periods(campus))).changes:
+            raise conflict
+        named = {each.name: habits[each.pk] for each in campus.permit_types.all() if each.pk in habits}
+        store_rates(campus, preset.apply(load_rates(campus), named))
+
+
+def delete_periods(*, campus: models.Campus, actor: User) -> None:
+    """All at once, which leaves each type its highest rate."""
+    with changing_periods(campus, actor, "Deleted every period"):
+        campus.periods.all().delete()
+
+
+def all_periods(campus: models.Campus) -> Fields:
+    """What a preset would replace, as text."""
+    return {
+        period.name: ", ".join(f"{name} {text}" for name, text in period_fields(period).items() if text)
+        or "no rates"
+        for period in load_periods(campus).values()
+    }
+
+
+def _described(campus: models.Campus) -> dict[tuple[str, object], Fields]:
+    """Periods go by id, so that the history shows a renaming as one."""
+    described: dict[tuple[str, object], Fields] = {}
+    for pk, period in load_periods(campus).items():
+        described["Periods", pk] = {"name": period.name} | period_fields(period)
+    for each in load_rates(campus).permit_types:
+        described["Permit types", each.name] = {"name": each.name} | type_fields(each)
+    return described
