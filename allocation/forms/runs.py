@@ -7,7 +7,7 @@ from django.utils.html import format_html
 from allocation import models
 from allocation.forms.fields import CrispyForm, NameField, PercentField, RecordField, percent_text
 from allocation.planning.plan import MAX_SEED, METHODS, Options
-from allocation.reports.words import METHOD_NAMES, METHOD_SENTENCES, method_label
+from allocation.reports.words import METHOD_NAMES, METHOD_SENTENCES, options_label
 from allocation.services.loading import by_name, sections_by_lot
 from allocation.services.publishing import plan_in_force
 from allocation.services.runs import finished_runs, options_of
@@ -127,7 +127,7 @@ class CompareForm(CrispyForm):
         first = data.get("first") or (min(others, key=lambda run: bool(run.what_if)).number if others else "")
         super().__init__({"first": first, "second": second})
         self.has_two_runs = len(self.runs) > 1
-        choices = [(number, f"{run} ({method_label(options_of(run))})") for number, run in self.runs.items()]
+        choices = [(number, f"{run} ({options_label(options_of(run))})") for number, run in self.runs.items()]
         for field in self.fields.values():
             field.choices = choices  # type: ignore[attr-defined]
 

@@ -3,7 +3,9 @@
 from collections.abc import Iterable
 from typing import Any
 
-from allocation.planning.plan import Assignment
+from allocation.planning.campus import Campus
+from allocation.planning.periods import shared_types, time_text
+from allocation.planning.plan import Assignment, SectionResult
 from allocation.planning.waiting import wait_reason
 from allocation.reports.report import Report
 
@@ -25,7 +27,10 @@ def plan_json(report: Report) -> dict[str, Any]:
                 "permits": result.permits,
                 "risk": round(result.risk, 6),
                 "turned_away": round(result.turned_away, 6),
+                "period": result.period,
             }
+            | {name: value for name in ("turnout", "swing") if (value := getattr(section, name)) is not None}
+            | _by_period(result)
             for section, result in report.sections()
         ],
         "assignments": _assignments(plan.assignments),
@@ -46,7 +51,14 @@ def plan_json(report: Report) -> dict[str, Any]:
             source: count for source, count in campus.source_counts().items() if source != "missing"
         },
         "warnings": list(plan.warnings),
+        "by_priority": plan.options.by_priority,
+        "swing": campus.swing,
+        "risk_with_swing": None if plan.risk_with_swing is None else round(plan.risk_with_swing, 6),
+        "walk_gap": plan.walk_gap,
+        "placed_gap": plan.placed_gap,
     }
+    if campus.periods:
+        data["periods"] = _periods(campus)
     if plan.psi is not None:
         data["psi"] = round(plan.psi, 6)
     if plan.options.method == "ceiling":
@@ -55,6 +67,25 @@ def plan_json(report: Report) -> dict[str, Any]:
         data["people"] = [{"id": person.id, "lot": lot} for person, lot in report.lots_of_people()]
         data |= {"moved": plan.moved, "lost": plan.lost, "seed": plan.options.seed}
     return data
+
+
+def _by_period(result: SectionResult) -> dict[str, list[float]]:
+    figures = {"period_risks": result.period_risks, "period_cars": result.period_cars}
+    return {key: [round(value, 6) for value in values] for key, values in figures.items() if values}
+
+
+def _periods(campus: Campus) -> list[dict[str, Any]]:
+    return [
+        {
+            "period": period.name,
+            "days": list(period.days),
+            "from": time_text(period.start) or None,
+            "to": time_text(period.end) or None,
+            "show_up": {each.name: campus.rates[each.name][index] for each in shared_types(campus)},
+            "guesses": list(period.guesses),
+        }
+        for index, period in enumerate(campus.periods)
+    ]
 
 
 def _assignments(assignments: Iterable[Assignment]) -> list[dict[str, Any]]:

@@ -8,13 +8,14 @@ from typing import Any, NamedTuple
 import typst
 
 from allocation.planning.phrases import listed
-from allocation.reports import explanations, formats, words
+from allocation.reports import explanations, formats, periods, words
 from allocation.reports.buildings import by_building
 from allocation.reports.lots import lot_totals, permits_per_lot
 from allocation.reports.report import Report
 from allocation.reports.table import Table
 
 LOTS_CHARTED = 14
+PERIODS_ACROSS, TYPES_ACROSS = 21, 6
 NO_FONT_HAS = "\U0010fffd"
 ONE_PAGE_EACH = (
     b"#set page(width: auto, height: auto)\n#for each in json(bytes(sys.inputs.characters)) { page(each) }"
@@ -65,7 +66,7 @@ def _content(report: Report) -> dict[str, Any]:
     sensitivity, worst = explanations.sensitivity_table(report), by_building(report, worst_first=True)
     made = [
         report.title,
-        words.method_label(plan.options),
+        words.options_label(plan.options),
         f"{report.created_at.day} {report.created_at:%B %Y}" if report.created_at else "",
     ]
     return {
@@ -90,6 +91,21 @@ def _content(report: Report) -> dict[str, Any]:
         "gains": [] if report.gains is None else explanations.best_gains(report, report.gains),
         "types": _table(explanations.type_table(report)),
         "assumptions": explanations.assumptions(report),
+        "heat": _heat(report),
+        "rates": [_table(part) for part in periods.rate_table(report).in_parts(TYPES_ACROSS) if part.rows],
+    }
+
+
+def _heat(report: Report) -> dict[str, Any] | None:
+    if not (heat := periods.heat_map(report)):
+        return None
+    across = [slice(at, at + PERIODS_ACROSS) for at in range(0, len(heat.periods), PERIODS_ACROSS)]
+    rows = heat.patches()
+    return {
+        "sentence": heat.sentence(),
+        "key": periods.HOW_TO_READ,
+        "parts": [[heat.periods[some], [[lot, patches[some]] for lot, patches in rows]] for some in across],
+        "sections": _table(periods.worst_periods(report)),
     }
 
 

@@ -2,16 +2,19 @@
 
 import textwrap
 
-from allocation.reports import words
+from allocation.reports import periods, words
+from allocation.reports.assumed import INDEPENDENCE, guesses, risk_assumptions
 from allocation.reports.buildings import waiting_table
 from allocation.reports.lots import permits_per_lot
 from allocation.reports.report import Report
 from allocation.reports.table import Table
 
+WIDTH = 100
+
 
 def plan_text(report: Report) -> str:
     plan = report.plan
-    method = f"Method: {words.method_label(plan.options)}"
+    method = f"Method: {words.options_label(plan.options)}"
     if plan.psi is not None:
         method += f" (safety factor Psi = {plan.psi:.3f})"
     sentences = [
@@ -22,17 +25,35 @@ def plan_text(report: Report) -> str:
     ]
     parts = [
         method,
-        "\n".join(textwrap.fill(text, 100) for text in sentences),
+        _wrapped(sentences),
         _drawn(permits_per_lot(report)),
     ]
     if plan.waitlist:
         parts.append(_drawn(waiting_table(report)))
+    if heat := periods.heat_map(report):
+        parts += [*_fitted(heat.table()), _wrapped([heat.sentence(), periods.HOW_TO_READ])]
+        parts += [_drawn(periods.worst_periods(report)), *_fitted(periods.rate_table(report))]
+    assumed = [text for text in risk_assumptions(report.campus) if text not in guesses(report.campus)]
+    if assumed != [INDEPENDENCE]:
+        parts.append(_wrapped(["Assumptions", *assumed]))
     return "\n\n".join(parts)
 
 
+def _wrapped(sentences: list[str]) -> str:
+    return "\n".join(textwrap.fill(text, WIDTH) for text in sentences)
+
+
+def _fitted(table: Table) -> list[str]:
+    first, *others = _widths(table)
+    return list(map(_drawn, table.in_parts(max(1, (WIDTH - first) // (max(others, default=0) + 2)))))
+
+
+def _widths(table: Table) -> list[int]:
+    return [max(map(len, column)) for column in zip(*map(table.display, table.plain_rows()), strict=True)]
+
+
 def _drawn(table: Table) -> str:
-    rows = [table.display(row) for row in table.plain_rows()]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    rows, widths = map(table.display, table.plain_rows()), _widths(table)
     lines = (
         "  ".join(
             text.rjust(width) if column.numeric else text.ljust(width)

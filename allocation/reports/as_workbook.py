@@ -4,7 +4,8 @@ import io
 from collections.abc import Iterator
 from typing import Any
 
-from allocation.reports import explanations, words
+from allocation.planning.campus import USUAL_SWING
+from allocation.reports import explanations, periods, words
 from allocation.reports.buildings import allocation_table, by_building, waiting_table
 from allocation.reports.figures import policy_rows, policy_table
 from allocation.reports.lots import permits_per_lot, section_table
@@ -12,7 +13,7 @@ from allocation.reports.people import moves, outcomes, people_table, waiting_lis
 from allocation.reports.report import Report
 from allocation.reports.table import Table
 from allocation.tables.export import campus_tables
-from allocation.tables.workbook import new_workbook, write_table
+from allocation.tables.workbook import new_workbook, write_table, write_text
 
 
 def report_workbook(report: Report) -> bytes:
@@ -21,20 +22,32 @@ def report_workbook(report: Report) -> bytes:
         _write_summary(workbook, report)
         for table in _tables(report):
             write_report_table(workbook, table)
+        if heat := periods.heat_map(report):
+            _write_heat_map(workbook, heat)
         for name, rows in campus_tables(report.campus).items():
             write_table(workbook, name, rows, freeze_columns=1).set_tab_color("#b6bfcc")
     return buffer.getvalue()
 
 
-def write_report_table(workbook: Any, table: Table) -> None:
+def write_report_table(workbook: Any, table: Table) -> Any:
     formats = {index: column.kind.excel for index, column in enumerate(table.columns) if column.numeric}
     sheet = write_table(workbook, table.title, table.plain_rows(), number_formats=formats, freeze_columns=1)
     above_numbers = workbook.add_format({"bold": True, "bottom": 1, "align": "right"})
     for index in formats:
-        sheet.write_string(0, index, table.columns[index].label, above_numbers)
+        write_text(sheet, 0, index, table.columns[index].label, above_numbers)
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
     sheet.repeat_rows(0)
+    return sheet
+
+
+def _write_heat_map(workbook: Any, heat: periods.HeatMap) -> None:
+    sheet, lots = write_report_table(workbook, heat.table()), len(heat.fullness)
+    scale = {"type": "2_color_scale", "min_color": "#ffffff", "max_color": "#7fa6d9"}
+    scale_ends = {"min_type": "num", "min_value": 0.3, "max_type": "num", "max_value": 1}
+    sheet.conditional_format(1, 1, lots, len(heat.periods), scale | scale_ends)
+    sheet.write_string(lots + 2, 0, heat.sentence())
+    sheet.write_string(lots + 3, 0, periods.HOW_TO_READ)
 
 
 def _tables(report: Report) -> Iterator[Table]:
@@ -98,6 +111,9 @@ def _write_summary(workbook: Any, report: Report) -> None:
         ("Lottery seed", None if plan.moved is None else plan.options.seed, "0"),
         ("Run by", report.author or None, "@"),
         ("Run at", made, "d mmm yyyy hh:mm"),
+        ("Nearer lots by priority", "yes" if plan.options.by_priority else None, "@"),
+        ("Daily swing", report.campus.swing or None, "0.0%"),
+        (f"Worst risk at a daily swing of {USUAL_SWING:.0%}", plan.risk_with_swing, "0.0%"),
     ]
     bold = workbook.add_format({"bold": True})
     for label, value, number_format in figures:
@@ -107,7 +123,7 @@ def _write_summary(workbook: Any, report: Report) -> None:
             write(row, 1, value, workbook.add_format({"num_format": number_format, "align": "left"}))
             row += 1
     notes = [
-        *explanations.assumptions(report),
+        *(text for text in explanations.assumptions(report) if text not in opening),
         words.COMPARISON_RULE,
         "The sheets with grey tabs hold this run's inputs.",
     ]

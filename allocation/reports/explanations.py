@@ -11,13 +11,10 @@ from allocation.planning.more_spaces import TRY_ALL_UP_TO, Gain
 from allocation.planning.network import section_order
 from allocation.planning.phrases import people
 from allocation.reports import formats, words
+from allocation.reports.assumed import INDEPENDENCE as INDEPENDENCE
+from allocation.reports.assumed import risk_assumptions
 from allocation.reports.report import Report
 from allocation.reports.table import HUNDREDTHS, PERCENT, TENTHS, TEXT, WHOLE, Cell, Column, Table, ratio
-
-INDEPENDENCE = (
-    "Risks assume that people decide independently whether to come. On days when many come together (the "
-    "start of term, exams, rain) lots overflow more often than shown."
-)
 
 
 def sensitivity_table(report: Report) -> Table:
@@ -165,8 +162,7 @@ def assumptions(report: Report) -> list[str]:
     return [
         f"{words.method_label(options)}. {words.METHOD_SENTENCES[options.method]}",
         words.queue_rule(report),
-        "Within those limits the total walk is as short as it can be"
-        + (", after moving as few holders as possible." if options.keep_current else "."),
-        INDEPENDENCE,
+        words.walk_rule(report),
+        *risk_assumptions(report.campus),
         f"{words.distance_sources(report.campus)} Walking times assume {formats.METRES_PER_MINUTE} metres a minute.",
     ]

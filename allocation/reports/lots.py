@@ -15,6 +15,7 @@ class LotTotal:
     permits: int = 0
     reserved_permits: int = 0
     risk: float = 0.0  # its worst section's, which is what a ceiling holds down and a holder meets
+    period: str | None = None  # in which it runs that risk, if it runs any
 
 
 def lot_totals(report: Report) -> list[LotTotal]:
@@ -24,7 +25,8 @@ def lot_totals(report: Report) -> list[LotTotal]:
         lot.spaces += section.spaces or 0
         lot.permits += result.permits
         lot.reserved_permits += result.permits if report.campus.is_reserved(section) else 0
-        lot.risk = max(lot.risk, result.risk)
+        if result.risk > lot.risk:
+            lot.risk, lot.period = result.risk, result.period
     return list(totals.values())
 
 
@@ -60,6 +62,7 @@ def permits_per_lot(report: Report) -> Table:
 
 
 def section_table(report: Report) -> Table:
+    has_periods = bool(report.campus.periods)
     return Table(
         "Sections",
         [
@@ -73,6 +76,7 @@ def section_table(report: Report) -> Table:
             Column("Overflow risk", PERCENT),
             Column("Cars turned away a day", TENTHS),
             Column("In other words"),
+            *[Column("Worst period")] * has_periods,
         ],
         [
             [
@@ -86,6 +90,7 @@ def section_table(report: Report) -> Table:
                 result.risk,
                 result.turned_away,
                 formats.how_often(result.risk) if section.spaces else "closed",
+                *[result.period] * has_periods,
             ]
             for section, result in sorted(report.sections(), key=lambda pair: natural_key(pair[0].lot))
         ],

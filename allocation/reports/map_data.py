@@ -23,6 +23,7 @@ def plan_map(report: Report) -> dict[str, Any]:
             "at": campus.lots[campus.lot_index[lot.name]].location,
             "band": sum(lot.risk >= edge for edge in RISK_BANDS) if lot.spaces else None,
             "text": f"{lot.permits:,} permits for {lot.spaces:,} spaces; {formats.how_often(lot.risk)}."
+            + (f" Its worst period is {lot.period}." if lot.period else "")
             if lot.spaces
             else "No spaces.",
         }

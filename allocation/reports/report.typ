@@ -20,10 +20,10 @@
   if digits.len() > 3 { grouped(digits.slice(0, -3)) + "," + digits.slice(-3) } else { digits }
 }
 
-#let data-table(data) = {
+#let data-table(data, numbers: 1.75cm) = {
   set text(9.5pt)
   table(
-    columns: (1fr, ..data.columns.slice(1).map(column => if column.at(1) { 1.75cm } else { auto })),
+    columns: (1fr, ..data.columns.slice(1).map(column => if column.at(1) { numbers } else { auto })),
     align: data.columns.map(column => bottom + if column.at(1) { right } else { left }),
     stroke: (_, y) => (bottom: if y == 0 { 0.7pt + navy } else { 0.3pt + grey }),
     inset: (x: 5pt, y: 4.5pt),
@@ -50,6 +50,29 @@
     ..rows
       .map(row => (text(9pt, row.at(0)), stack(spacing: 1pt, ..row.slice(1).zip(colours).map(pair => bar(..pair)))))
       .flatten(),
+  )
+}
+
+// Each row is a lot and, for each period, a text, a shade and whether it is the worst.
+#let heat-map(periods, rows) = {
+  let fills = ("#f6f8fc", "#dbe6f5", "#a9c3e6", "#3d6db0", "#142a47").map(rgb)
+  let narrow = periods.len() > 7
+  set text(if narrow { 6.5pt } else { 9.5pt })
+  let patch((words, shade, worst)) = table.cell(
+    fill: fills.at(shade),
+    text(if shade > 2 { white } else { black }, if worst { strong(underline(words)) } else { words }),
+  )
+  let head(name) = {
+    let label = text(if narrow { 7.5pt } else { 8.5pt }, navy, strong(name))
+    if narrow { rotate(-90deg, reflow: true, box(width: 2.9cm, align(left, label))) } else { label }
+  }
+  table(
+    columns: (if narrow { 2.9cm } else { 4cm }, ..periods.map(_ => 1fr)),
+    align: (x, y) => (if y == 0 { bottom } else { horizon }) + if x == 0 { left } else { center },
+    stroke: 0.8pt + white,
+    inset: (x: if narrow { 1pt } else { 4pt }, y: if narrow { 3.5pt } else { 4.5pt }),
+    table.header(text(8.5pt, navy, strong("Lot")), ..periods.map(head)),
+    ..rows.map(((lot, patches)) => (lot, ..patches.map(patch))).flatten(),
   )
 }
 
@@ -105,6 +128,19 @@
   #data-table(report.permits)
 ]
 
+#if report.heat != none {
+  block(breakable: report.heat.parts.first().at(1).len() > 25 or report.heat.parts.len() > 1, above: 1.6em)[
+    = How full each lot gets in each period
+    #par(report.heat.sentence)
+    #small[#report.heat.key The worst is underlined.]
+    #for part in report.heat.parts { heat-map(..part) }
+  ]
+  block(breakable: report.heat.sections.rows.len() > 25, above: 1.6em)[
+    = The worst period of each section
+    #data-table(report.heat.sections)
+  ]
+}
+
 #if report.walks.len() > 0 {
   block(breakable: false, above: 1.6em)[
     = How far people walk
@@ -138,3 +174,10 @@
 = Assumptions
 #list(..report.assumptions)
 #data-table(report.types)
+
+#if report.rates.len() > 0 {
+  block(breakable: report.rates.len() > 1 or report.rates.first().rows.len() > 25, above: 1.6em)[
+    = Show-up rates by period
+    #for part in report.rates { data-table(part, numbers: 2.15cm) }
+  ]
+}

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from math import ceil
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -50,6 +51,13 @@ class Table:
         kept = [index for index, column in enumerate(self.columns) if column.label in labels]
         pick = itemgetter(*kept)
         return Table(self.title, pick(self.columns), list(map(pick, self.rows)))
+
+    def in_parts(self, most: int) -> list["Table"]:
+        """A wide table as several of about equal width, each with the first column and at most `most` others."""
+        others = len(self.columns) - 1
+        width = ceil(others / ceil(others / most)) if others else 1
+        picks = (itemgetter(0, *range(at + 1, min(at + width, others) + 1)) for at in range(0, others, width))
+        return [Table(self.title, pick(self.columns), list(map(pick, self.rows))) for pick in picks]
 
     def plain_rows(self) -> list[Sequence[Cell]]:
         """The header, the rows and the totals, for a file."""

@@ -1,9 +1,11 @@
 """The answer in plain words."""
 
-from allocation.planning.campus import Campus
+import math
+
+from allocation.planning.campus import USUAL_SWING, Campus
 from allocation.planning.phrases import counted, listed, people
-from allocation.planning.plan import Method, Options
-from allocation.reports import formats
+from allocation.planning.plan import Method, Options, Plan
+from allocation.reports import assumed, formats
 from allocation.reports.lots import lot_totals
 from allocation.reports.report import Report
 
@@ -30,6 +32,10 @@ COMPARISON_RULE = (
 def method_label(options: Options) -> str:
     name = METHOD_NAMES[options.method]
     return f"{name} of {formats.as_percentage(options.max_risk):g}%" if options.method == "ceiling" else name
+
+
+def options_label(options: Options) -> str:
+    return method_label(options) + ", nearer lots by priority" * options.by_priority
 
 
 def headline(report: Report) -> str:
@@ -60,9 +66,26 @@ def explanation(report: Report) -> list[str]:
         f"{formats.walk(plan.longest_walk, unit)}; together they come to {formats.length(plan.total_walk, unit)}.",
         _permits(report),
         _overflow(report),
+        *_with_swing(plan),
+        *assumed.guesses(report.campus),
         *_moves(report),
         policy_cost(report),
+        *_not_proven(plan),
     ]
+
+
+def walk_rule(report: Report) -> str:
+    plan, options = report.plan, report.plan.options
+    if options.by_priority:
+        rule = (
+            "Nearer lots go by priority: within those limits the walk of priority 1 is made shortest, then that "
+            "of priority 2, and so on"
+        )
+    elif plan.walk_gap:
+        rule = f"Within those limits the total walk is within {_gap(plan)} of the shortest possible"
+    else:
+        rule = "Within those limits the total walk is as short as it can be"
+    return rule + (", after moving as few holders as possible." if options.keep_current else ".")
 
 
 def queue_rule(report: Report) -> str:
@@ -94,6 +117,8 @@ def policy_cost(report: Report) -> str:
     rule = "Keeping each permit type to its own spaces"
     if plan.options.keep_current and plan.moved is not None:
         rule += ", and holders in their current lots,"
+    if plan.options.by_priority:
+        rule = f"{rule.removesuffix(',')}, with nearer lots going by priority,"
     if cost < 0.5:
         return f"{rule} costs no extra walking."
     return (
@@ -108,6 +133,31 @@ def _moves(report: Report) -> list[str]:
         return []
     moves = f"{counted(moved, 'holder')} must move to another lot" if moved else "No holder has to move"
     return [moves + (f"; {counted(lost, 'holder loses', 'holders lose')} their permit." if lost else ".")]
+
+
+def _with_swing(plan: Plan) -> list[str]:
+    if plan.risk_with_swing is None:
+        return []
+    return [
+        f"This plan takes all days to be alike. At the typical daily swing of {USUAL_SWING:.0%}, with some days "
+        f"busier than others, its worst risk would be {formats.percent(plan.risk_with_swing)}."
+    ]
+
+
+def _not_proven(plan: Plan) -> list[str]:
+    if plan.walk_gap is None or not (plan.walk_gap > 0 or plan.placed_gap > 0):
+        return []
+    more = counted(plan.placed_gap, "more person", "more people")
+    return [
+        "Permits with different show-up rates share spaces, so this plan is not proven to be the best, but its walk "
+        f"is within {_gap(plan)} of the best possible"
+        + (f", and at most {more} could be placed." if plan.placed_gap else ".")
+    ]
+
+
+def _gap(plan: Plan) -> str:
+    """Rounded up, since it is a promise."""
+    return f"{max(math.ceil(round((plan.walk_gap or 0) * 1000, 9)), 1) / 10:g}%"
 
 
 def _waits(count: int) -> str:
@@ -131,4 +181,5 @@ def _overflow(report: Report) -> str:
     section, result = max(report.sections(), key=lambda pair: pair[1].risk)
     if not result.risk:
         return "No lot can overflow."
-    return f"The fullest spaces are in {section.label}: {formats.how_often(result.risk)}."
+    when = f", in the period {result.period}" if result.period else ""
+    return f"The fullest spaces are in {section.label}{when}: {formats.how_often(result.risk)}."

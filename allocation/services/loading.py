@@ -1,6 +1,6 @@
 """A stored campus as the planning dataclasses, with everything in the natural order of its names."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
@@ -52,7 +52,7 @@ def load_rates(campus: models.Campus) -> Campus:
 def load_periods(campus: models.Campus) -> dict[int, Period]:
     """By id, in the order that the user gave them."""
     rates: dict[int, dict[str, float]] = defaultdict(dict)
-    guesses = defaultdict(list)
+    guesses: dict[int, list[str]] = defaultdict(list)
     rows = models.PeriodRate.objects.filter(period__campus=campus)
     for pk, name, rate, is_guess in sorted(
         rows.values_list("period", "permit_type__name", "rate", "is_guess")
@@ -67,6 +67,12 @@ def load_periods(campus: models.Campus) -> dict[int, Period]:
 
 def _permit_types(records: Iterable[models.PermitType]) -> tuple[PermitType, ...]:
     return tuple(PermitType(each.name, **TYPE_FIELDS.values(each)) for each in records)
+
+
+def load_pins(campus: models.Campus) -> Counter[tuple[str, str, str]]:
+    """People by building, permit type and pinned lot."""
+    pinned = campus.people.filter(pinned_lot__isnull=False)
+    return Counter(pinned.values_list("building__name", "permit_type__name", "pinned_lot__name"))
 
 
 def headcounts_in_use(campus: models.Campus) -> dict[int, dict[int, int]]:

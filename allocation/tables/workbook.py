@@ -51,20 +51,24 @@ def write_table(
     for column, width in enumerate(_widths(rows)):
         sheet.set_column(column, column, width, formats.get(column))
     sheet.freeze_panes(1, freeze_columns)
-    write_string, write_number = sheet.write_string, sheet.write_number
+    write_number = sheet.write_number
     for number, row in enumerate(rows):
         style = None if number else bold  # the others take their column's format
         for column, value in enumerate(row):
             if isinstance(value, str):
-                if value.startswith("<r>") and value.endswith("</r>"):
-                    # xlsxwriter would take this for its own rich-text markup.
-                    sheet.write_rich_string(number, column, value[0], value[1], value[2:])
-                elif value:
-                    write_string(number, column, value, style)
+                write_text(sheet, number, column, value, style)
             elif value is not None:
                 is_long = isinstance(value, float) and round(value, 6) != value
                 write_number(number, column, _Exact(value) if is_long else value, style)
     return sheet
+
+
+def write_text(sheet: "Worksheet", row: int, column: int, text: str, style: object = None) -> None:
+    if text.startswith("<r>") and text.endswith("</r>"):
+        # xlsxwriter would take this for its own rich-text markup.
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:])
+    elif text:
+        sheet.write_string(row, column, text, style)
 
 
 def _widths(rows: Sequence[Sequence[Value]]) -> list[int]:

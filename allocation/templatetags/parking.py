@@ -12,6 +12,7 @@ from django.utils.safestring import SafeString, mark_safe
 from allocation import models
 from allocation.planning.phrases import counted
 from allocation.reports import formats, words
+from allocation.reports.periods import Patch
 from allocation.reports.table import Column, Table
 from allocation.services.runs import options_of
 
@@ -36,7 +37,14 @@ def count_cells(counts: Iterable[int]) -> SafeString:
 
 @register.filter
 def method_label(run: models.Run) -> str:
-    return words.method_label(options_of(run))
+    return words.options_label(options_of(run))
+
+
+@register.filter
+def heat_cells(patches: Iterable[Patch]) -> SafeString:
+    worst = mark_safe('<span role="img" aria-label="The worst:">▲</span> ')
+    cells = ((patch.shade, worst if patch.is_worst else "", patch.text) for patch in patches)
+    return format_html_join("", '<td class="shade-{}">{}{}</td>', cells)
 
 
 @register.filter

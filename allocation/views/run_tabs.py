@@ -12,7 +12,8 @@ from django.shortcuts import get_object_or_404, redirect, render
 from allocation import models
 from allocation.forms.people import OutcomeFilterForm
 from allocation.planning.plan import OVERFLOWS_MOST_DAYS
-from allocation.reports import charts, explanations, figures, words
+from allocation.reports import charts, explanations, figures, periods, words
+from allocation.reports.assumed import risk_assumptions
 from allocation.reports.buildings import building_totals, by_building, waiting_table
 from allocation.reports.lots import permits_per_lot, section_table
 from allocation.reports.map_data import plan_map
@@ -129,7 +130,11 @@ def risk(request: HttpRequest, run: models.Run, report: Report) -> Context:
         **_paged(request, section_table(report)),
         "sensitivity": sensitivity,
         "chart": charts.sensitivity_chart(sensitivity),
-        "independence": explanations.INDEPENDENCE,
+        "heat": periods.heat_map(report),
+        "how_to_read": periods.HOW_TO_READ,
+        "shades": periods.SHADE_NAMES,
+        "assumptions": risk_assumptions(report.campus),
+        "rates": periods.rate_table(report),
     }
 
 

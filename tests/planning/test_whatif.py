@@ -1,11 +1,13 @@
 import random
+from dataclasses import replace
 
 import pytest
 
 from allocation.planning import whatif
+from allocation.planning.campus import Period, PermitType
 from allocation.planning.differences import differences
 from allocation.planning.plan import PlanningError
-from tests.campuses import X, mixed, shuffled, westville, with_people
+from tests.campuses import X, campus_of, mixed, shuffled, westville, with_people
 
 
 def changed(*changes, campus=None):
@@ -80,3 +82,38 @@ def test_every_difference_is_counted_though_few_are_listed():
         5,
         67,
     )
+
+
+def busy_lot():
+    types = [PermitType("Dean", True), *(PermitType(name, show_up=0.8) for name in "ABC")]
+    sections = [("L", "Dean", 50), ("L", "A", 10, None, 1.2, 0.2), ("L", "B", 30, None, 0.9)]
+    campus = campus_of(types, sections, {"Hall": {"A": 5}}, [10])
+    return replace(
+        campus, swing=0.1, periods=(Period("Day"), Period("Night", {"A": 0.2, "B": 0}, guesses=("A",)))
+    )
+
+
+@pytest.mark.parametrize(
+    ("change", "turnout_and_swing"),
+    [
+        (whatif.ConvertSpaces("L", ("A",), "C", 5), (1.2, 0.2)),
+        (whatif.ConvertSpaces("L", ("Dean",), "C", 5), (0.9, None)),
+        (whatif.SetSpaces("L", ("C",), 5), (0.9, None)),
+        (whatif.AddLot("New", ("C",), 5, beside="L"), (None, None)),
+    ],
+)
+def test_new_spaces_in_a_lot_are_used_like_those_there(change, turnout_and_swing):
+    campus = change.apply(busy_lot())
+    assert (campus.sections[-1].turnout, campus.sections[-1].swing) == turnout_and_swing
+    assert (campus.sections[1].turnout, campus.swing, campus.periods) == (1.2, 0.1, busy_lot().periods)
+
+
+def test_a_show_up_rate_scales_the_periods():
+    campus = whatif.apply_changes(busy_lot(), [whatif.SetShowUp("A", 0.4), whatif.SetShowUp("B", 1)])
+    assert [campus.rates[name] for name in "ABC"] == [(0.4, 0.1), (1, 0), (0.8, 0.8)]
+    assert campus.periods[1].guesses == ("A",)
+
+
+def test_a_new_swing_leaves_a_sections_own():
+    campus = whatif.SetSwing(0.3).apply(busy_lot())
+    assert list(map(campus.swing_in, campus.sections)) == [0, 0.2, 0.3]

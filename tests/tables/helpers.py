@@ -64,5 +64,12 @@ def xlsx(adjust=None, **sheets):
 def contents(campus):
     """Everything in a campus, in a form that == compares."""
     distances = [[None if value != value else value for value in row] for row in campus.distances.tolist()]
-    records = campus.permit_types, campus.lots, campus.sections, campus.buildings, campus.people
-    return campus.unit, campus.detour_factor, distances, *records
+    records = (
+        campus.permit_types,
+        campus.lots,
+        campus.sections,
+        campus.buildings,
+        campus.people,
+        campus.periods,
+    )
+    return campus.unit, campus.detour_factor, campus.swing, distances, *records
