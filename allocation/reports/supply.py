@@ -2,12 +2,20 @@
 
 from collections import Counter
 
-from allocation.planning.campus import Campus
-from allocation.planning.phrases import counted, people
+import numpy as np
+
+from allocation.planning.campus import Campus, Section
+from allocation.planning.outlook import Crowd, Outlook, Pins
+from allocation.planning.phrases import counted, listed, people
+from allocation.planning.plan import DEFAULT_MAX_RISK
+from allocation.reports.formats import as_percentage
 from allocation.reports.table import HUNDREDTHS, WHOLE, Cell, Column, Table, ratio
 
 
-def supply_and_demand(campus: Campus) -> Table:
+def supply_and_demand(campus: Campus, max_risk: float = DEFAULT_MAX_RISK, pins: Pins | None = None) -> Table:
+    """`pins` are for a campus that was loaded without its people."""
+    pins = pins or Counter((p.building, p.permit_type, p.pinned_lot) for p in campus.people if p.pinned_lot)
+    outlook = Outlook(campus, max_risk, pins)
     demand: Counter[str] = Counter()
     for (_, name), count in campus.demand.items():
         demand[name] += count
@@ -15,11 +23,9 @@ def supply_and_demand(campus: Campus) -> Table:
     for permit_type in campus.permit_types:
         sections = [s for s in campus.sections if s.spaces and permit_type.name in s.permit_types]
         wanted, spaces = demand[permit_type.name], sum(s.spaces or 0 for s in sections)
-        cars = wanted * (permit_type.show_up or 1.0)
-        in_common = sum(s.spaces or 0 for s in sections if len(s.permit_types) > 1)
         known = permit_type.reserved or permit_type.show_up is not None
-        outlook = _outlook(wanted, cars, spaces, in_common, permit_type.reserved) if known else ""
-        rows.append([permit_type.name, wanted, spaces, ratio(wanted, spaces), outlook])
+        said = _outlook(outlook, permit_type.name, wanted, sections, max_risk) if known else ""
+        rows.append([permit_type.name, wanted, spaces, ratio(wanted, spaces), said])
     spaces = sum(section.spaces or 0 for section in campus.sections)
     return Table(
         "Supply and demand",
@@ -35,18 +41,46 @@ def supply_and_demand(campus: Campus) -> Table:
     )
 
 
-def _outlook(wanted: int, cars: float, spaces: int, in_common: int, reserved: bool) -> str:
+def _outlook(outlook: Outlook, name: str, wanted: int, sections: list[Section], max_risk: float) -> str:
+    campus = outlook.campus
     if not wanted:
         return "Nobody wants one yet."
-    if not spaces:
+    if not sections:
         return "▲ No spaces accept this type."
-    if reserved and wanted > spaces:
-        return f"▲ At least {people(wanted - spaces)} will wait."
-    if cars > spaces:
-        return f"▲ About {cars:,.0f} cars a day: more than the spaces."
-    outlook = (
-        "A space for everyone."
-        if wanted <= spaces
-        else f"About {cars:,.0f} cars a day, so it can be oversold."
+    rivals, priority = outlook.rivals(name), campus.type_by_name[name].priority
+    in_common = sum(s.spaces or 0 for s in sections if set(rivals) & set(s.permit_types))
+    others = f" Other types use {counted(in_common, 'space')} of these too." if in_common else ""
+    if outlook.has_spaces(name):
+        return f"A space for everyone.{others}"
+    if outlook.has_permits(name):
+        return f"A permit for everyone, thanks to its priority.{others}"
+    ahead = [rival for rival in rivals if campus.type_by_name[rival].priority < priority]
+    first = f" {listed(ahead)} {'is' if len(ahead) == 1 else 'are'} served first." if ahead else ""
+    if waiting := outlook.sure_to_wait(name):
+        return f"▲ At least {people(waiting)} will wait.{first}"
+    if campus.type_by_name[name].reserved:
+        return f"▲ Some may wait: there are too few spaces for everyone who may use them.{first}"
+
+    spaces, crowd = sum(s.spaces or 0 for s in sections), outlook.crowd(name)
+    rates = np.average(
+        [campus.rates_in(s, name) for s in sections], axis=0, weights=[s.spaces or 0 for s in sections]
     )
-    return f"{outlook} Other types use {counted(in_common, 'space')} of these too." if in_common else outlook
+    own = Crowd([name], spaces, wanted * rates.max(), int(rates.argmax()))
+    is_alone = crowd is None or crowd.permit_types == [name]
+    if is_alone and own.cars > spaces:
+        return f"▲ About {_cars(campus, own)}: more than the spaces."
+    # With spaces of its own and no swing, overselling them is all that is promised.
+    is_plain = not rivals and not any(campus.swing_in(s) or s.permit_limit is not None for s in sections)
+    if crowd is None or (is_plain and crowd.spaces == spaces):
+        return f"About {_cars(campus, own)}, so it can be oversold.{others}"
+    company = [other for other in crowd.permit_types if other != name]
+    load = f"With {listed(company)}, about" if company else "About"
+    load += f" {_cars(campus, crowd)} for {counted(crowd.spaces, 'space')}"
+    if crowd.cars > crowd.spaces:
+        return f"▲ {load}: more than the spaces.{first}"
+    return f"▲ {load}: some may wait under a ceiling of {as_percentage(max_risk):g}%.{first}"
+
+
+def _cars(campus: Campus, crowd: Crowd) -> str:
+    when = f"in the period {campus.periods[crowd.period].name}" if campus.periods else "a day"
+    return f"{crowd.cars:,.0f} cars {when}"

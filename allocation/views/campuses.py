@@ -17,8 +17,9 @@ from allocation.planning.plan import PlanningError
 from allocation.planning.readiness import gaps
 from allocation.reports.supply import supply_and_demand
 from allocation.services import access, campuses
+from allocation.services.database import reading
 from allocation.services.deleting import what_goes_with
-from allocation.services.loading import load_counts
+from allocation.services.loading import load_counts, load_pins
 from allocation.services.publishing import plan_in_force
 from allocation.services.runs import listed_runs, request_run
 from allocation.views import jobs
@@ -80,7 +81,8 @@ def overview(request: HttpRequest, campus: models.Campus) -> HttpResponse:
             causes = error.causes
         else:
             return jobs.start(request, job)
-    inputs = load_counts(campus)
+    with reading():
+        inputs, pins = load_counts(campus), load_pins(campus)
     missing = gaps(inputs)
     context = {
         "campus": campus,
@@ -90,7 +92,7 @@ def overview(request: HttpRequest, campus: models.Campus) -> HttpResponse:
         "refused": bool(causes),
         "causes": () if missing else causes,
         "inputs": inputs,
-        "supply": supply_and_demand(inputs),
+        "supply": supply_and_demand(inputs, campus.max_risk, pins),
         "suspects": suspects(inputs),
         "in_force": plan_in_force(campus),
         "has_people": form.has_people,

@@ -1,0 +1,183 @@
+"""What can be said of each permit type before any plan, without the solver.
+
+A type is set against everybody who may be served before it or with it, wherever they may park. Permits are counted
+by maximum flow. Cars are spread evenly over the sections, which errs towards warning: a spread that fits proves
+that there is room, and one that does not proves nothing.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.special import ndtri
+
+from allocation.planning.campus import FORBIDDEN, MAX_PEOPLE, Campus, Flags, Floats, Ints
+from allocation.planning.flow import Bottleneck, bottleneck
+
+Pins = Mapping[tuple[str, str, str], int]  # people by building, permit type and pinned lot
+
+PINNED = 0  # the priority of a pin
+MOST_WORK = 30_000_000  # edges visited while spreading cars, which keeps a page quick
+
+
+class Crowd(NamedTuple):
+    """Those who compete for some spaces, and their cars in the busiest period."""
+
+    permit_types: list[str]
+    spaces: int
+    cars: float
+    period: int
+
+
+class _Spread(NamedTuple):
+    at_risk: Flags  # by kind
+    edge_people: Floats
+
+
+class Outlook:
+    """People who have the same type, priority and sections open to them are one kind."""
+
+    def __init__(self, campus: Campus, max_risk: float, pins: Pins) -> None:
+        self.campus, self.sections = campus, [s for s in campus.sections if s.spaces]
+        self.names = list(campus.type_by_name)
+        self.spaces = np.array([s.spaces for s in self.sections], dtype=np.int64)
+        limits = [s.spaces if s.permit_limit is None else s.permit_limit for s in self.sections]
+        self.limits = np.array(limits, dtype=np.int64)
+        self.is_fixed = np.array(
+            [s.permit_limit is not None or campus.is_reserved(s) for s in self.sections], bool
+        )
+        self.margin = float(np.clip(-ndtri(max_risk), 0, 8))  # in standard deviations
+        kinds = _kinds(campus, pins)
+        self.people = np.array(list(kinds.values()), dtype=np.int64)
+        self.type = np.array([self.names.index(name) for name, _, _ in kinds], dtype=np.int64)
+        self.priority = np.array([priority for _, priority, _ in kinds], dtype=np.int64)
+        reach = [np.flatnonzero(np.frombuffer(flags, dtype=bool)) for _, _, flags in kinds]
+        self.edge_kind = np.repeat(np.arange(len(kinds)), np.array(list(map(len, reach)), dtype=np.int64))
+        self.edge_section = np.concatenate([np.zeros(0, dtype=np.int64), *reach])
+        self._jams: dict[float, Flags] = {}
+        self._spreads: dict[int, _Spread] = {}
+
+    def has_spaces(self, name: str) -> bool:
+        """Whether there is a space for each of its people, even if everyone of every type gets a permit."""
+        return not (self._jammed(np.inf) & self._of(name)).any()
+
+    def has_permits(self, name: str) -> bool:
+        """Whether all its people get a permit before any section has to be oversold."""
+        return not (self._jammed(self._priority(name)) & self._of(name)).any()
+
+    def sure_to_wait(self, name: str) -> int:
+        """However far the sections that may be oversold are."""
+        own, ahead = self._of(name) & (self.priority != PINNED), self.priority < self._priority(name)
+        room = np.where(self.is_fixed, self.limits, MAX_PEOPLE)
+        served = self._flow(own | ahead, room).served - self._flow(ahead, room).served
+        return int(self.people[own].sum()) - served
+
+    def rivals(self, name: str) -> list[str]:
+        """The other types whose people may use spaces that its people may."""
+        kinds = self._kinds_in(self._sections_of(self._of(name)))
+        return [self.names[index] for index in np.unique(self.type[kinds]) if self.names[index] != name]
+
+    def crowd(self, name: str) -> Crowd | None:
+        """The crowd in which some of its people may not fit under the ceiling, if there is one."""
+        if (priority := self._priority(name)) not in self._spreads:
+            self._spreads[priority] = self._spread(self.priority <= priority)
+        at_risk, edge_people = self._spreads[priority]
+        if not (kinds := at_risk & self._of(name)).any():
+            return None
+        while ((grown := kinds | at_risk & self._kinds_in(self._sections_of(kinds))) != kinds).any():
+            kinds = grown
+        cars = self._by_pair(edge_people * kinds[self.edge_kind]) @ self._pairs[2]
+        names = [self.names[index] for index in np.unique(self.type[kinds])]
+        return Crowd(names, int(self.spaces[self._sections_of(kinds)].sum()), cars.max(), int(cars.argmax()))
+
+    def _of(self, name: str) -> Flags:
+        return self.type == self.names.index(name)
+
+    def _priority(self, name: str) -> int:
+        return self.campus.type_by_name[name].priority
+
+    def _sections_of(self, kinds: Flags) -> Flags:
+        return np.bincount(self.edge_section[kinds[self.edge_kind]], minlength=len(self.sections)) > 0
+
+    def _kinds_in(self, sections: Flags) -> Flags:
+        return np.bincount(self.edge_kind[sections[self.edge_section]], minlength=len(self.people)) > 0
+
+    def _flow(self, kinds: Flags, room: Ints) -> Bottleneck:
+        edges = kinds[self.edge_kind]
+        return bottleneck(self.people * kinds, room, self.edge_kind[edges], self.edge_section[edges])
+
+    def _jammed(self, priority: float) -> Flags:
+        if priority not in self._jams:
+            room = np.minimum(self.spaces, self.limits)
+            self._jams[priority] = self._flow(self.priority <= priority, room).senders
+        return self._jams[priority]
+
+    @cached_property
+    def _pairs(self) -> tuple[Ints, Ints, Floats]:
+        """Of a section and a type: each edge's pair, each pair's section, and its rates by period."""
+        types = len(self.names)
+        pairs, of_edge = np.unique(self.edge_section * types + self.type[self.edge_kind], return_inverse=True)
+        rates = [
+            self.campus.rates_in(self.sections[p // types], self.names[p % types]) for p in pairs.tolist()
+        ]
+        return of_edge, pairs // types, np.array(rates).reshape(len(pairs), len(self.campus.periods) or 1)
+
+    def _by_pair(self, edge_people: Floats) -> Floats:
+        return np.bincount(self._pairs[0], edge_people, minlength=len(self._pairs[1])).astype(float)
+
+    def _spread(self, kinds: Flags) -> _Spread:
+        """Everyone leans away from the fuller sections, round after round, until all fit or time is up."""
+        _, section, rates = self._pairs
+        adding = csr_array(
+            (np.ones(len(section)), (section, np.arange(len(section)))), (len(self.sections), len(section))
+        )
+        swing = np.array([self.campus.swing_in(each) for each in self.sections])[:, None]
+        work = (len(self.edge_kind) + rates.size + 1) * len(np.unique(self.priority))
+        pull = np.where(self.is_fixed, self.limits, self.spaces) + 1e-9
+        for _ in range(min(max(MOST_WORK // work, 5), 150)):
+            weights = pull[self.edge_section]
+            totals = np.bincount(self.edge_kind, weights, minlength=len(self.people))
+            edge_people = (self.people * kinds)[self.edge_kind] * weights / totals[self.edge_kind]
+            held = self._by_pair(edge_people)[:, None]
+            permits, cars = adding @ held[:, 0], adding @ (held * rates)
+            deviation = np.sqrt(adding @ (held * rates * (1 - rates)) + (swing * cars) ** 2)
+            # Half a space is kept in hand, since people come whole.
+            needed = np.minimum((cars + self.margin * deviation).max(axis=1, initial=0) + 0.5, permits)
+            fullness = np.where(self.is_fixed, permits / (self.limits + 1e-9), needed / self.spaces)
+            if not (overfull := fullness > 1 + 1e-6).any():
+                break
+            pull /= np.clip(fullness, 0.5, 2)
+        # Those who do not fit may take any space that is open to them, and so put others at risk in turn.
+        at_risk = kinds & (totals == 0)
+        while True:
+            inside = np.bincount(self.edge_kind, edge_people * overfull[self.edge_section], len(self.people))
+            if not (more := (inside > 0.25) & ~at_risk).any():
+                return _Spread(at_risk, edge_people)
+            at_risk |= more
+            overfull |= self._sections_of(at_risk)
+
+
+def _kinds(campus: Campus, pins: Pins) -> Counter[tuple[str, int, bytes]]:
+    """People by type, priority and which sections are open to them. A walk that is not known yet bars none."""
+    sections = [section for section in campus.sections if section.spaces]
+    lots = np.array([campus.lot_index[section.lot] for section in sections], dtype=np.int64)
+    groups: dict[str, Counter[tuple[str, str]]] = defaultdict(Counter)
+    for (building, name), count in campus.demand.items():
+        groups[name][building, ""] = count
+    for (building, name, lot), count in pins.items():
+        groups[name].subtract({(building, ""): count, (building, lot): -count})
+    kinds: Counter[tuple[str, int, bytes]] = Counter()
+    for name, of_type in groups.items():
+        permit_type, of_type = campus.type_by_name[name], +of_type
+        walks = campus.walks[[campus.building_index[building] for building, _ in of_type]]
+        too_far = walks == FORBIDDEN if permit_type.max_walk is None else walks > permit_type.max_walk
+        allowed = ~too_far[:, lots] & np.array([name in s.permit_types for s in sections], dtype=bool)
+        for ((_, lot), count), flags in zip(of_type.items(), allowed, strict=True):
+            # Somebody whose pin cannot be kept still goes first, for any lot.
+            if lot and (there := flags & (lots == campus.lot_index[lot])).any():
+                flags = there
+            kinds[name, PINNED if lot else permit_type.priority, flags.tobytes()] += count
+    return kinds
