@@ -7,10 +7,19 @@ from typing import NamedTuple
 from allocation.planning.campus import DAYS, MIN_SHOW_UP, Campus, Period
 from allocation.planning.periods import shared_types
 
+# A show-up rate this low was given for the daytime peak, which is not when an evening permit is used.
+LOW_BY_DAY, USUAL_BY_EVENING = 0.2, 0.5
+
 
 class Habit(NamedTuple):
     label: str
     shares: tuple[float, ...]  # of the type's show-up rate, in each period. The highest is 1
+    is_evening: bool = False
+
+    def rates(self, show_up: float) -> list[float]:
+        if self.is_evening and show_up < LOW_BY_DAY:
+            return [show_up, *(_share_of(USUAL_BY_EVENING, share) for share in self.shares[1:])]
+        return [_share_of(show_up, share) for share in self.shares]
 
 
 class Preset(NamedTuple):
@@ -24,7 +33,7 @@ class Preset(NamedTuple):
         usual, periods = next(iter(self.habits)), []
         for index, period in enumerate(self.periods):
             rates = {
-                each.name: _share_of(each.show_up, self.habits[habits.get(each.name, usual)].shares[index])
+                each.name: self.habits[habits.get(each.name, usual)].rates(each.show_up)[index]
                 for each in shared_types(campus)
                 if each.show_up
             }
@@ -48,7 +57,7 @@ PRESETS = {
         "Weekday and evening",
         "Evening permits use the spaces that day permits leave.",
         (_DAY, _EVENING),
-        {"day": Habit("Mostly by day", (1, 0.2)), "evening": Habit("Mostly in the evening", (0.1, 1))},
+        {"day": Habit("Mostly by day", (1, 0.2)), "evening": Habit("Mostly in the evening", (0.1, 1), True)},
     ),
     "residents": Preset(
         "Residents overnight",
@@ -56,7 +65,7 @@ PRESETS = {
         (_DAY, _EVENING, _period("Night", DAYS, 22, 7)),
         {
             "day": Habit("Mostly by day", (1, 0.2, 0.03)),
-            "evening": Habit("Mostly in the evening", (0.1, 1, 0.03)),
+            "evening": Habit("Mostly in the evening", (0.1, 1, 0.03), True),
             "resident": Habit("They live on campus", (0.9, 0.92, 1)),
         },
     ),

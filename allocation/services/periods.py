@@ -6,8 +6,10 @@ from contextlib import contextmanager
 from django.contrib.auth.models import User
 
 from allocation import models
+from allocation.planning.campus import Campus
 from allocation.planning.differences import Differences, Fields, period_fields, type_fields
-from allocation.planning.periods import in_step
+from allocation.planning.periods import in_step, show_up_changes
+from allocation.planning.phrases import listed
 from allocation.planning.presets import Preset
 from allocation.services import history
 from allocation.services.changing import Author, ConflictError
@@ -29,13 +31,21 @@ def changing_periods(campus: models.Campus, actor: User, action: str) -> Iterato
         history.record(campus, actor, action, found)
 
 
-def apply_preset(*, campus: models.Campus, preset: Preset, habits: Mapping[int, str], author: Author) -> None:
-    """Replaces every period. `habits` are by permit type id."""
+def apply_preset(*, campus: models.Campus, preset: Preset, habits: Mapping[int, str], author: Author) -> str:
+    """Replaces every period, and returns the `show_up_note`. `habits` are by permit type id."""
     with changing_periods(campus, author.user, f"Filled in the periods from the preset {preset.title}"):
         if author.seen is not None and (conflict := ConflictError(author.seen, all_periods(campus))).changes:
             raise conflict
         named = {each.name: habits[each.pk] for each in campus.permit_types.all() if each.pk in habits}
-        store_rates(campus, preset.apply(load_rates(campus), named))
+        before = load_rates(campus)
+        store_rates(campus, after := in_step(preset.apply(before, named)))
+    return show_up_note(before, after)
+
+
+def show_up_note(before: Campus, after: Campus) -> str:
+    """Tells the user what became of the types' show-up rates, if anything."""
+    changes = listed(show_up_changes(before, after), 8)
+    return changes and f"A show-up rate is the highest in any period, so it has changed: {changes}."
 
 
 def delete_periods(*, campus: models.Campus, actor: User) -> None:

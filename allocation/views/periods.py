@@ -10,6 +10,7 @@ from allocation.forms.periods import PresetForm
 from allocation.planning.periods import when
 from allocation.planning.presets import PRESETS
 from allocation.services import periods
+from allocation.services.changing import Author
 from allocation.views.common import posted, user_of
 from allocation.views.roles import for_editors
 from allocation.views.saving import Editing, confirm_deletion
@@ -21,13 +22,12 @@ def preset(request: HttpRequest, campus: models.Campus, name: str) -> HttpRespon
         raise Http404
     chosen, back = PRESETS[name], reverse("periods", args=[campus.pk])
     editing, form = Editing(request, campus, periods.all_periods), PresetForm(posted(request), campus, chosen)
-    if editing.saved(
-        form,
-        lambda author: periods.apply_preset(
-            campus=campus, preset=chosen, habits=form.habits(), author=author
-        ),
-    ):
-        messages.success(request, "Filled in the periods.")
+
+    def save(author: Author) -> None:
+        note = periods.apply_preset(campus=campus, preset=chosen, habits=form.habits(), author=author)
+        messages.success(request, f"Filled in the periods with guesses. Correct those that you know. {note}")
+
+    if editing.saved(form, save):
         return redirect(back)
     replaced = list(campus.periods.values_list("name", flat=True))
     context = {

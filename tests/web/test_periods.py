@@ -267,3 +267,15 @@ def test_the_overview_counts_pins(admin_client):
     people = b"id,building,permit_type,pinned_lot,pin_reason\n1,Hall,Dean,,\n2,Hall,Chair,Main,Knee"
     Import(admin_client, campus, ("people.csv", people)).apply()
     assert "Dean 1 1 1.00 ▲ At least 1 person will wait" in words_of(admin_client.get(url("campus", campus)))
+
+
+def test_a_preset_takes_an_evening_types_low_rate_for_its_daytime_one(admin_client):
+    campus = stored(with_type(inputs(()), "Night", show_up=0.03))
+    form = {
+        f"type_{key(campus.permit_types, 'Day')}": "resident",
+        f"type_{key(campus.permit_types, 'Night')}": "evening",
+    }
+    page = admin_client.post(url("periods_preset", campus, "residents"), form, follow=True)
+    rates = load_campus(campus).rates
+    assert (rates["Day"], rates["Night"][:2]) == ((0.63, 0.64, 0.7), (0.03, 0.5))
+    assert "it has changed: Night from 3% to 50%" in words_of(page)

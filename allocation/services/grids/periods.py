@@ -8,8 +8,7 @@ from django.contrib.auth.models import User
 
 from allocation import models
 from allocation.planning.campus import MAX_PERIODS, Period
-from allocation.planning.periods import in_step, rate_text, rate_texts, show_up_changes, when_texts
-from allocation.planning.phrases import listed
+from allocation.planning.periods import in_step, rate_text, rate_texts, when_texts
 from allocation.services.database import reading
 from allocation.services.grids.grid import (
     NAME,
@@ -23,7 +22,7 @@ from allocation.services.grids.grid import (
     save_names,
 )
 from allocation.services.loading import by_name, load_periods, load_rates
-from allocation.services.periods import changing_periods
+from allocation.services.periods import changing_periods, show_up_note
 from allocation.services.storing import store_rates
 from allocation.tables.typed import typed_days, typed_rate, typed_time
 
@@ -73,9 +72,7 @@ def save(*, campus: models.Campus, edits: Sequence[Edit], actor: User) -> str:
             raise GridError(problems)
         after = in_step(replace(before, periods=tuple(periods.values())))
         store_rates(campus, after)
-    if changes_made := show_up_changes(before, after):
-        return f"A show-up rate is the highest in any period, so it has changed: {listed(changes_made, 8)}."
-    return ""
+    return show_up_note(before, after)
 
 
 def _with_rate(period: Period, name: str, rate: float | None) -> Period:
