@@ -100,6 +100,12 @@ class _PeriodsReader:
             end=self._cell(row, "to", read_time, period.end),
         )
         self._check_times(row, period.start, period.end)
+        if self.rate_columns and period == Period(period.name) and row.number not in self.table.faulty_rows:
+            self.table.warn(
+                f"{quoted(period.name)} has only a name, so it was read as a period in which every type has its "
+                "show_up. If it is a note, delete the row.",
+                row,
+            )
         return period
 
     def _cell(self, row: Row, meaning: str, read: Callable[[str], Any], otherwise: Any) -> Any:

@@ -124,6 +124,11 @@ def test_nine_to_five_gets_a_warning_and_a_night_does_not():
     assert "row 2" in warning and "write 17:00" in warning
 
 
+def test_a_stray_line_is_not_taken_for_a_period_in_silence():
+    [warning] = small(periods=f"{TWO}\nCounted by the office in May").warnings
+    assert warning.startswith('periods, row 4: "Counted by the office in May" has only a name')
+
+
 def test_there_is_a_most():
     def table(count):
         return "period,Staff\n" + "\n".join(f"P{number},0.8" for number in range(count))
