@@ -14,13 +14,15 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.special import ndtri
 
-from allocation.planning.campus import FORBIDDEN, MAX_PEOPLE, Campus, Flags, Floats, Ints
+from allocation.planning.campus import MAX_PEOPLE, Campus, Flags, Floats, Ints
 from allocation.planning.flow import Bottleneck, bottleneck
 
 Pins = Mapping[tuple[str, str, str], int]  # people by building, permit type and pinned lot
 
 PINNED = 0  # the priority of a pin
-MOST_WORK = 30_000_000  # edges visited while spreading cars, which keeps a page quick
+# These keep a page quick.
+MOST_EDGES = 400_000  # between kinds and sections
+MOST_WORK = 15_000_000  # edges visited while spreading cars
 
 
 class Crowd(NamedTuple):
@@ -50,7 +52,9 @@ class Outlook:
             [s.permit_limit is not None or campus.is_reserved(s) for s in self.sections], bool
         )
         self.margin = float(np.clip(-ndtri(max_risk), 0, 8))  # in standard deviations
-        kinds = _kinds(campus, pins)
+        kinds = _kinds(campus, pins, by_walks=True)
+        self.ignores_walks = bool(campus.demand) and not kinds
+        kinds = kinds or _kinds(campus, pins, by_walks=False)
         self.people = np.array(list(kinds.values()), dtype=np.int64)
         self.type = np.array([self.names.index(name) for name, _, _ in kinds], dtype=np.int64)
         self.priority = np.array([priority for _, priority, _ in kinds], dtype=np.int64)
@@ -69,7 +73,9 @@ class Outlook:
         return not (self._jammed(self._priority(name)) & self._of(name)).any()
 
     def sure_to_wait(self, name: str) -> int:
-        """However far the sections that may be oversold are."""
+        """How many will, however far the sections that may be oversold are oversold."""
+        if self.ignores_walks and self.rivals(name):  # those may be unable to reach the spaces
+            return 0
         own, ahead = self._of(name) & (self.priority != PINNED), self.priority < self._priority(name)
         room = np.where(self.is_fixed, self.limits, MAX_PEOPLE)
         served = self._flow(own | ahead, room).served - self._flow(ahead, room).served
@@ -160,8 +166,11 @@ class Outlook:
             overfull |= self._sections_of(at_risk)
 
 
-def _kinds(campus: Campus, pins: Pins) -> Counter[tuple[str, int, bytes]]:
-    """People by type, priority and which sections are open to them. A walk that is not known yet bars none."""
+def _kinds(campus: Campus, pins: Pins, by_walks: bool) -> Counter[tuple[str, int, bytes]]:
+    """People by type, priority and which sections are open to them. A walk that is not known yet bars none.
+
+    Empty if going `by_walks` makes too many edges.
+    """
     sections = [section for section in campus.sections if section.spaces]
     lots = np.array([campus.lot_index[section.lot] for section in sections], dtype=np.int64)
     groups: dict[str, Counter[tuple[str, str]]] = defaultdict(Counter)
@@ -170,14 +179,21 @@ def _kinds(campus: Campus, pins: Pins) -> Counter[tuple[str, int, bytes]]:
     for (building, name, lot), count in pins.items():
         groups[name].subtract({(building, ""): count, (building, lot): -count})
     kinds: Counter[tuple[str, int, bytes]] = Counter()
+    longest = np.fmax.reduce(campus.walks, axis=1, initial=0) if by_walks else np.zeros(len(campus.buildings))
+    edges = 0
     for name, of_type in groups.items():
-        permit_type, of_type = campus.type_by_name[name], +of_type
-        walks = campus.walks[[campus.building_index[building] for building, _ in of_type]]
-        too_far = walks == FORBIDDEN if permit_type.max_walk is None else walks > permit_type.max_walk
-        allowed = ~too_far[:, lots] & np.array([name in s.permit_types for s in sections], dtype=bool)
-        for ((_, lot), count), flags in zip(of_type.items(), allowed, strict=True):
+        permit_type = campus.type_by_name[name]
+        accepts = np.array([name in section.permit_types for section in sections], dtype=bool)
+        farthest = np.finfo(float).max if permit_type.max_walk is None else permit_type.max_walk
+        for (building, lot), count in (+of_type).items():
+            row = campus.building_index[building]
+            flags = accepts & ~(campus.walks[row, lots] > farthest) if longest[row] > farthest else accepts
             # Somebody whose pin cannot be kept still goes first, for any lot.
             if lot and (there := flags & (lots == campus.lot_index[lot])).any():
                 flags = there
-            kinds[name, PINNED if lot else permit_type.priority, flags.tobytes()] += count
+            kind = name, PINNED if lot else permit_type.priority, flags.tobytes()
+            edges += 0 if kind in kinds else int(flags.sum())
+            kinds[kind] += count
+            if by_walks and edges > MOST_EDGES:
+                return Counter()
     return kinds

@@ -50,6 +50,8 @@ def _outlook(outlook: Outlook, name: str, wanted: int, sections: list[Section], 
     rivals, priority = outlook.rivals(name), campus.type_by_name[name].priority
     in_common = sum(s.spaces or 0 for s in sections if set(rivals) & set(s.permit_types))
     others = f" Other types use {counted(in_common, 'space')} of these too." if in_common else ""
+    if outlook.ignores_walks and outlook.has_permits(name):
+        return f"Enough spaces, if they are within reach: only a run can tell on a campus this large.{others}"
     if outlook.has_spaces(name):
         return f"A space for everyone.{others}"
     if outlook.has_permits(name):
@@ -71,6 +73,8 @@ def _outlook(outlook: Outlook, name: str, wanted: int, sections: list[Section], 
         return f"▲ About {_cars(campus, own)}: more than the spaces."
     # With spaces of its own and no swing, overselling them is all that is promised.
     is_plain = not rivals and not any(campus.swing_in(s) or s.permit_limit is not None for s in sections)
+    if crowd is None and outlook.ignores_walks:
+        return f"About {_cars(campus, own)}, which fit if the spaces are within reach.{others}"
     if crowd is None or (is_plain and crowd.spaces == spaces):
         return f"About {_cars(campus, own)}, so it can be oversold.{others}"
     company = [other for other in crowd.permit_types if other != name]

@@ -89,6 +89,13 @@ def test_room_in_each_period_apart_is_not_room_for_a_permit():
     assert outlooks(campus)["Both"].startswith("▲")
 
 
+def test_where_walks_are_too_many_to_follow_nothing_is_promised(monkeypatch):
+    monkeypatch.setattr("allocation.planning.outlook.MOST_EDGES", 1)
+    said = outlooks(one_lot(90, 20))
+    assert said["Staff"].startswith("Enough spaces, if they are within reach")
+    assert said["Student"].startswith("About 16 cars a day, which fit if the spaces are within reach.")
+
+
 def random_campus(seed):
     rng = random.Random(seed)
     types = [

@@ -29,7 +29,7 @@ def test_a_stored_campus_loads_whole_and_in_natural_order(db):
 
 def test_an_empty_campus_links_to_each_thing_it_lacks(admin_client):
     page = admin_client.post("/campuses/new/", {"name": " North  campus", "unit": "ft"}, follow=True)
-    campus = models.Campus.objects.get(name="North campus", unit="ft", method="equal-risk")
+    campus = models.Campus.objects.get(name="North campus", unit="ft", method="ceiling")
     for name, text in (
         ("permit_types", "Add a permit type"),
         ("lots", "Add a lot"),
