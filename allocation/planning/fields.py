@@ -51,6 +51,7 @@ class Field:
     heading: str = ""  # of its column, where that is not its name
     required: bool = False  # in forms
     rare: bool = False  # folded away in forms, and left out of exports and reports until it is used
+    meaning: str = ""  # how the import's preview names its column, where the label would not do
 
     @property
     def column(self) -> str:
@@ -207,6 +208,7 @@ SECTION_FIELDS = FieldSet(
         "number of spaces, no of spaces, num spaces, of spaces, number of stalls, space count, stall count, "
         "bays, spots, places, capacite, stellplatze, plazas, total",
         required=True,
+        meaning="Number of spaces",
     ),
     Field(
         "permit_limit",

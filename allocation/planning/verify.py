@@ -70,7 +70,11 @@ def _risks(campus: Campus, plan: Plan) -> Iterator[str]:
 def _states_true_risks(campus: Campus, section: Section, result: SectionResult, steps: int) -> bool:
     risks = true_risks(campus, section, result.holders, steps)
     stated = [(result.risk, max(risks)), *zip(result.period_risks, risks, strict=False)]
-    stated += [(result.risk, risk) for period, risk in zip(campus.periods, risks, strict=False) if period.name == result.period]
+    stated += [
+        (result.risk, risk)
+        for period, risk in zip(campus.periods, risks, strict=False)
+        if period.name == result.period
+    ]
     return all(abs(said - true) <= leeway(campus, section, true) for said, true in stated)
 
 
@@ -101,7 +105,9 @@ def _has_room(campus: Campus, options: Options, section: Section, result: Sectio
         return False
     if campus.is_reserved(section) or options.method == "equal-risk":
         return not campus.is_reserved(section)
-    risks = (max(true_risks(campus, section, Counter(result.holders) + Counter([name]), steps)) for steps in GRIDS)
+    risks = (
+        max(true_risks(campus, section, Counter(result.holders) + Counter([name]), steps)) for steps in GRIDS
+    )
     return all(risk < options.max_risk - leeway(campus, section, risk) for risk in risks)
 
 

@@ -28,7 +28,10 @@ DECLARED: dict[str, list[Field]] = {
 
 def _declared_meanings(table: str) -> list[tuple[str, str]]:
     either = {field: " or ".join(choice.word for choice in field.choices) for field in DECLARED[table]}
-    return [(f.column, f"{f.label} ({choices})" if choices else f.label) for f, choices in either.items()]
+    return [
+        (f.column, f"{f.label} ({choices})" if choices else f.meaning or f.label)
+        for f, choices in either.items()
+    ]
 
 
 def _declared_spellings(table: str) -> dict[str, str]:
