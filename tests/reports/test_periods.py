@@ -88,7 +88,7 @@ def test_a_lot_adds_up_its_shared_sections_and_the_riskiest_comes_first():
     )
     assert heat.table().rows == [
         ["Two", pytest.approx(14 / 40), pytest.approx(9.6 / 40)],
-        ["Big", pytest.approx(0.8), 0],
+        ["Big", pytest.approx(0.8), pytest.approx(0)],
     ]
     assert heat.sentence().startswith("The worst is Two in the period Night")
     assert "Big is fuller in the period Day, at 80%" in heat.sentence()
