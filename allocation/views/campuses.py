@@ -10,14 +10,16 @@ from django.views.decorators.http import require_POST
 from allocation import models
 from allocation.forms.campus import CampusForm, NewCampusForm
 from allocation.forms.runs import RunForm
+from allocation.planning.campus import USUAL_SWING
 from allocation.planning.locations import suspects
 from allocation.planning.names import natural_key
 from allocation.planning.plan import PlanningError
 from allocation.planning.readiness import gaps
 from allocation.reports.supply import supply_and_demand
 from allocation.services import access, campuses
+from allocation.services.database import reading
 from allocation.services.deleting import what_goes_with
-from allocation.services.loading import load_counts
+from allocation.services.loading import load_counts, load_pins
 from allocation.services.publishing import plan_in_force
 from allocation.services.runs import listed_runs, request_run
 from allocation.views import jobs
@@ -45,7 +47,14 @@ def new(request: HttpRequest) -> HttpResponse:
     owner, form = _would_be_owner(request), NewCampusForm(posted(request))
     if form.is_valid():
         return redirect("campus", campuses.create_campus(owner=owner, **form.cleaned_data).pk)
-    context = {"form": form, "title": "New campus", "action": "Create campus", "back": reverse("home")}
+    context = {
+        "form": form,
+        "title": "New campus",
+        "action": "Create campus",
+        "back": reverse("home"),
+        "note": f"Plans will allow for a daily swing of {USUAL_SWING:.0%}, which is typical: rain, exams and the "
+        "start of term make some whole days busier than others. You can change it under Settings.",
+    }
     return render(request, "form.html", context)
 
 
@@ -72,7 +81,8 @@ def overview(request: HttpRequest, campus: models.Campus) -> HttpResponse:
             causes = error.causes
         else:
             return jobs.start(request, job)
-    inputs = load_counts(campus)
+    with reading():
+        inputs, pins = load_counts(campus), load_pins(campus)
     missing = gaps(inputs)
     context = {
         "campus": campus,
@@ -82,7 +92,7 @@ def overview(request: HttpRequest, campus: models.Campus) -> HttpResponse:
         "refused": bool(causes),
         "causes": () if missing else causes,
         "inputs": inputs,
-        "supply": supply_and_demand(inputs),
+        "supply": supply_and_demand(inputs, campus.max_risk, pins),
         "suspects": suspects(inputs),
         "in_force": plan_in_force(campus),
         "has_people": form.has_people,
