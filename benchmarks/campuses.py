@@ -102,6 +102,31 @@ def shared(size: str, *, supply: float = 1.0, seed: int = 1) -> Campus:
     )
 
 
+def many_types(*, banded: bool, same_rate: bool = False) -> Campus:
+    """300 × 100 with 30 types, any eight of which share each of a lot's three sections."""
+    campus, rng = simple("large"), np.random.default_rng(1)
+    walks = campus.distances[:300, :100]
+    if banded:
+        walks = np.array([100.0, 400.0, 900.0])[np.searchsorted(np.quantile(walks, [0.1, 0.4]), walks)]
+    types = [PermitType(f"Type {n + 1}", show_up=0.6 if same_rate else 0.3 + n / 50) for n in range(30)]
+    sections = (
+        Section(lot.name, tuple(types[n].name for n in sorted(rng.choice(30, 8, False))), int(rng.uniform(40, 170)))
+        for lot in campus.lots[:100]
+        for _ in range(3)
+    )
+    counts = rng.poisson(rng.uniform(1, 9, (300, 30))).tolist()
+    return Campus(
+        permit_types=tuple(types),
+        lots=campus.lots[:100],
+        sections=tuple({section.key: section for section in sections}.values()),
+        buildings=tuple(
+            replace(building, headcounts={t.name: count for t, count in zip(types, row, strict=True)})
+            for building, row in zip(campus.buildings, counts, strict=False)
+        ),
+        distances=walks,
+    )
+
+
 def walk_limits(size: str) -> Campus:
     """Tight enough that some people wait."""
     campus = simple(size)

@@ -1,4 +1,4 @@
-"""Campuses for tests, read or made without the product's importer."""
+"""Campuses for tests. All but `shared_campus` are read or made without the product's importer."""
 
 import csv
 import random
@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from allocation.planning.campus import Building, Campus, Lot, PermitType, Person, Section
+from allocation.tables.load import read_campus
 
 ROOT = Path(__file__).parent.parent
 WESTVILLE = ROOT / "allocation" / "example" / "westville"
@@ -121,3 +122,8 @@ def people_csv(people):
     lines = ["id,building,permit_type,name,email,rank,current_lot"]
     lines += [",".join(str(value or "") for value in person[:7]) for person in people]
     return "\n".join(lines).encode()
+
+
+def shared_campus(name):
+    """One of the invented campuses in the contract's format, as the command reads it."""
+    return read_campus(ROOT / "tests" / "data" / "campuses" / name).campus

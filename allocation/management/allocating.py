@@ -120,7 +120,7 @@ def _plan(given: dict[str, Any], progress: Progress) -> Report:
                 "--osm routed nothing: it needs coordinates near its paths, and distances left empty."
             )
     plan = make_plan(campus, options, progress)
-    wants_gains = output and (given["more_spaces"] or more_spaces.is_quick(campus))
+    wants_gains = output and (given["more_spaces"] or more_spaces.is_small(campus))
     return Report(
         campus,
         replace(plan, warnings=(*warnings, *plan.warnings)),

@@ -18,8 +18,9 @@ Making a plan
     planner       the steps below, in turn; start here
     network       who may park where, as arrays
     admission     limits and the queue together
-    risk          the chance of overflow
-    limits        limits by a ceiling or by equal risk
+    risk          a section's chance of overflow, with `crowds` for many at once and for swing
+    limits        limits by a ceiling or by equal risk, where a section has one rate
+    mixing/       limits, the queue and placement together, where rates mix
     published     limits by the paper's formula
     queue         the order of the queue
     flow          going down a queue in bulk, by maximum flow
@@ -27,12 +28,15 @@ Making a plan
     placement     the fewest moves, then the least walk
     seating       which named person gets which of their group's lots
     comparison    the same people without the reserved rule
-    verify        the independent checker
+    verify        the independent checker, with `verify_risk`
+    cautions      what to warn of
 
 The solver behind placement and comparison
+    stages        aims that come before the total walk, one after another
     solve         a transportation problem through `linprog`
     parts         its independent parts
     pricing       a guess at its prices
+    ties          tied distances, shaken apart
     matrix        its linear program
 
 After a plan

@@ -1,13 +1,20 @@
 """How a plan's risk moves with the show-up rate, and how waiting moves with the ceiling."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
-from allocation.planning.campus import Campus
+import numpy as np
+
+from allocation.planning.campus import Campus, Floats, Period
 from allocation.planning.flow import bottleneck
 from allocation.planning.limits import ceiling_limits, supply_of
+from allocation.planning.mixing.part import mixed_parts
+from allocation.planning.mixing.planner import count_placed
 from allocation.planning.network import Group, build_network, section_order, section_pool
-from allocation.planning.plan import Plan
-from allocation.planning.risk import daily_load
+from allocation.planning.plan import Options, Plan
+from allocation.planning.queue import headcount_queue
+from allocation.planning.risk import worst_risks
 
 SHIFTS = (-10, -7.5, -5, -2.5, 0, 2.5, 5, 7.5, 10)  # percentage points
 CEILINGS = (0.001, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5)
@@ -21,11 +28,20 @@ class TradeOff(NamedTuple):
 
 def shifted_risk(campus: Campus, plan: Plan, section: int, points: float) -> float:
     """The section's risk with the same permits, if every show-up rate is off by some percentage points."""
-    turnout = [
-        (count, min(max((campus.type_by_name[name].show_up or 1.0) + points / 100, 0), 1))
-        for name, count in plan.sections[section].holders.items()
-    ]
-    return daily_load(campus.sections[section].spaces or 0, turnout).risk
+    return float(shifted_risks(campus, plan, [section], points)[0])
+
+
+def shifted_risks(campus: Campus, plan: Plan, sections: Sequence[int], points: float) -> Floats:
+    """A type's highest rate moves by the points, and its other periods' in proportion."""
+    shifted = {
+        name: [rate / max(rates) * min(max(max(rates) + points / 100, 0), 1) for rate in rates]
+        for name, rates in campus.rates.items()
+    }
+    periods = (
+        Period("", dict(zip(shifted, rates, strict=True))) for rates in zip(*shifted.values(), strict=True)
+    )
+    held = [(campus.sections[index], plan.sections[index].holders) for index in sections]
+    return worst_risks(replace(campus, periods=tuple(periods)), held)
 
 
 def most_sensitive(campus: Campus, plan: Plan, count: int = 5) -> list[int]:
@@ -33,23 +49,35 @@ def most_sensitive(campus: Campus, plan: Plan, count: int = 5) -> list[int]:
     oversold = [
         i for i in section_order(campus) if plan.sections[i].permits > (campus.sections[i].spaces or 0)
     ]
-    return sorted(oversold, key=lambda index: -shifted_risk(campus, plan, index, 2.5))[:count]
+    worst_first = np.argsort(-shifted_risks(campus, plan, oversold, 2.5), kind="stable")
+    return [oversold[place] for place in worst_first[:count]]
 
 
 def trade_off(campus: Campus, plan: Plan) -> list[TradeOff]:
-    """How many the ceiling method would place at each ceiling: a maximum flow, whatever the queue."""
+    """How many the ceiling method would place at each ceiling: a maximum flow, unless rates mix.
+
+    A plan with no `walk_gap` has no mixed rates, or is from release 1.0, which limited a section by its highest.
+    """
+    if plan.trade_off:
+        return list(map(TradeOff._make, plan.trade_off))
     order = section_order(campus)
     demand = {Group(*pair): count for pair, count in campus.demand.items()}
     network = build_network(campus, demand, [section_pool(campus, index) for index in order])
     supply, reach, everyone = supply_of(campus, order), network.reach, sum(demand.values())
+    parts, plain = [], network.demand.copy()
+    if plan.walk_gap is not None:
+        queue = headcount_queue(campus, network)
+        parts = list(mixed_parts(campus, Options("ceiling"), network, queue, np.full(len(queue), -1)))
+    for part in parts:
+        plain[part.rows] = 0
     own = [plan.options.max_risk] if plan.options.method == "ceiling" else []
     points: list[TradeOff] = []
     for ceiling in sorted({*CEILINGS, *own}):
-        placed = everyone
-        if not points or points[-1].waiting:
+        if parts and ceiling in own:
+            placed = plan.placed
+        elif not points or points[-1].waiting:
             room = ceiling_limits(supply, ceiling)
-            placed = bottleneck(
-                reach.total_by_kind(network.demand), room, reach.edge_kind, reach.edge_column
-            ).served
+            placed = bottleneck(reach.total_by_kind(plain), room, reach.edge_kind, reach.edge_column).served
+            placed += sum(count_placed(replace(part, options=Options("ceiling", ceiling))) for part in parts)
         points.append(TradeOff(ceiling, placed, everyone - placed))
     return points

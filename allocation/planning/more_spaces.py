@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from allocation.planning.campus import Campus
+from allocation.planning.mixing.part import rates_mix
 from allocation.planning.network import section_order, whole
 from allocation.planning.plan import Assignment, Plan, PlanningError, Waiting
 from allocation.planning.planner import Progress, make_plan, no_progress
@@ -27,6 +28,10 @@ class Gain(NamedTuple):
 
 def is_quick(campus: Campus) -> bool:
     """Whether trying the sections takes so little time that nobody need ask for it."""
+    return is_small(campus) and not rates_mix(campus)
+
+
+def is_small(campus: Campus) -> bool:
     small = len(campus.buildings) * len(campus.sections) <= 1000 and sum(campus.demand.values()) <= 5000
     return small and len(campus.sections) <= TRY_ALL_UP_TO
 

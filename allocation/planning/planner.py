@@ -7,14 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from allocation.planning.admission import Admission, decide_admission
-from allocation.planning.campus import Campus, Ints
+from allocation.planning.campus import USUAL_SWING, Campus, Ints
+from allocation.planning.cautions import plan_warnings
 from allocation.planning.comparison import without_reserved
-from allocation.planning.locations import suspects
 from allocation.planning.network import joined, name_order, tally, whole
-from allocation.planning.phrases import counted, listed, people
+from allocation.planning.phrases import people
 from allocation.planning.placement import Flows, count_pairs, fewest_moves, holders_among
 from allocation.planning.plan import (
-    OVERFLOWS_MOST_DAYS,
     Assignment,
     Options,
     Placements,
@@ -25,7 +24,7 @@ from allocation.planning.plan import (
 )
 from allocation.planning.published import USE_EQUAL_RISK
 from allocation.planning.readiness import gaps
-from allocation.planning.risk import week_loads
+from allocation.planning.risk import week_loads, worst_risks
 from allocation.planning.seating import seat
 from allocation.planning.verify import violations
 from allocation.planning.waiting import wait_reason, waitlist
@@ -33,6 +32,7 @@ from allocation.planning.waiting import wait_reason, waitlist
 # Told what is starting, and the share of the work that is behind it.
 Progress = Callable[[str, float], None]
 
+LOW_CEILING = 0.01
 CHECK_FAILED = (
     "The plan failed its final check and was thrown away. This is a fault in Parking Admin, not in your "
     "data; please pass this message on to whoever runs it."
@@ -78,11 +78,14 @@ def make_plan(
     if compare:
         progress("Comparing with a plan without the reserved rule", 0.7)
         plan = replace(plan, without_reserved=_in_order(without_reserved(campus, assignments)))
+        plan = replace(plan, risk_with_swing=_risk_with_swing(campus, plan))
 
     progress("Checking the plan", 0.9)
     if faults := violations(campus, plan):
         raise PlanningError(CHECK_FAILED, *faults[:10])
-    return replace(plan, warnings=tuple(_warnings(campus, plan)))
+    return replace(
+        plan, warnings=(*plan_warnings(campus, plan), *(_needless_walks(campus, plan) if compare else ()))
+    )
 
 
 def _require_every_shared_permit_used(campus: Campus, waiting: list[Waiting]) -> None:
@@ -183,31 +186,33 @@ def _moved(campus: Campus, placements: Placements) -> int | None:
     )
 
 
-def _warnings(campus: Campus, plan: Plan) -> Iterator[str]:
-    if not campus.demand:
-        yield "Nobody wants a permit: every headcount is 0."
-    if overflowing := [
-        s.label
-        for s, result in zip(campus.sections, plan.sections, strict=True)
-        if result.risk > OVERFLOWS_MOST_DAYS
-    ]:
-        advice = "The ceiling method keeps overflow rare and puts the rest on a waiting list."
-        if plan.options.method == "ceiling":
-            advice = "Lower the ceiling, or the limits that were typed in."
-        yield f"{listed(overflowing)} would overflow on most days. {advice}"
-    if unkept := sum(
-        person.pinned_lot is not None and (section < 0 or campus.sections[section].lot != person.pinned_lot)
-        for person, section in zip(campus.people, plan.placements.section, strict=True)
-    ):
-        yield f"{counted(unkept, 'pin')} could not be kept; those people still go first in the queue."
-    if campus.routes and (unrouted := campus.source_counts()["estimated"]):
+def _risk_with_swing(campus: Campus, plan: Plan) -> float | None:
+    pairs = zip(campus.sections, plan.sections, strict=True)
+    held = [
+        (section, result.holders)
+        for section, result in pairs
+        if result.holders and not campus.is_reserved(section)
+    ]
+    if not held or any(campus.swing_in(section) for section, _ in held):
+        return None
+    return float(worst_risks(campus, [(replace(s, swing=USUAL_SWING), holders) for s, holders in held]).max())
+
+
+def _needless_walks(campus: Campus, plan: Plan) -> Iterator[str]:
+    """Equal risk oversells only when it must, so with room to spare it walks people far for nothing."""
+    pairs = zip(campus.sections, plan.sections, strict=True)
+    risks = [
+        result.risk
+        for section, result in pairs
+        if section.permit_limit is None and not campus.is_reserved(section)
+    ]
+    if plan.options.method != "equal-risk" or not risks or max(risks) > LOW_CEILING:
+        return
+    other = make_plan(campus, replace(plan.options, method="ceiling", max_risk=LOW_CEILING), compare=False)
+    if other.placed >= plan.placed and other.total_walk < 0.95 * plan.total_walk:
+        whom = "as many people" if other.waiting else "everybody"
+        shorter, longer = (f"{each.total_walk:,.0f} {campus.unit}" for each in (other, plan))
         yield (
-            f"There is no route for {counted(unrouted, 'distance')}, so estimates were used. "
-            "The extract may not cover every lot and building."
+            f"A risk ceiling of {LOW_CEILING:.0%} would also place {whom}, with a total walk of {shorter} instead of "
+            f"{longer}. Equal risk oversells a lot only when it must, so it leaves room unused in the near ones."
         )
-    if odd := [suspect.message for suspect in suspects(campus)] if np.isnan(campus.distances).any() else []:
-        yield f"Check the coordinates of {counted(len(odd), 'place')}. {' '.join(odd[:3])}"
-    if plan.options.keep_current and plan.moved and plan.psi is not None:
-        yield "The published formula shares out the permits afresh, so it may move holders whom equal risk would not."
-    if plan.options.keep_current and not campus.people:
-        yield "There is no list of people, so there were no current lots to keep."

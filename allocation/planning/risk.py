@@ -25,36 +25,54 @@ class WeekLoad(NamedTuple):
     cars: tuple[float, ...]
 
 
-def week_loads(campus: Campus, held: Sequence[tuple[Section, Mapping[str, int]]]) -> list[WeekLoad]:
-    """For sections and their holders by type."""
-    periods = len(campus.periods) or 1
-    width = max((len(holders) for _, holders in held), default=0)
-    counts, rates = np.zeros((2, len(held), periods, width))
-    for row, (section, holders) in enumerate(held):
-        # In the order of their rates, so that names and row order cannot change the last digit.
-        groups = sorted((campus.rates_in(section, name), count) for name, count in holders.items())
-        for column, (of_type, count) in enumerate(groups):
-            counts[row, :, column], rates[row, :, column] = count, of_type
-    crowds = Crowds(
-        np.repeat([float(section.spaces or 0) for section, _ in held], periods),
-        counts.reshape(len(held) * periods, width),
-        rates.reshape(len(held) * periods, width),
-        np.repeat([campus.swing_in(section) for section, _ in held], periods),
-    )
-    risks, cars, excess = np.zeros(len(crowds.spaces)), expected_cars(crowds), np.zeros(len(crowds.spaces))
-    swings = crowds.swing > 0
-    risks[swings] = overflow_risks(crowds.only(swings))
-    for row in np.flatnonzero(~swings & crowds.are_oversold).tolist():
-        pairs = zip(crowds.holders[row].tolist(), crowds.rates[row].tolist(), strict=True)
-        risks[row], excess[row], _ = daily_load(
-            int(crowds.spaces[row]), [(int(n), q) for n, q in pairs if n * q]
-        )
+Held = Sequence[tuple[Section, Mapping[str, int]]]  # sections, and their holders by type
+
+
+def worst_risks(campus: Campus, held: Held) -> Floats:
+    """Of each section, in its worst period."""
+    return _risks(_crowds(campus, held))[0].reshape(len(held), len(campus.periods) or 1).max(axis=1)
+
+
+def week_loads(campus: Campus, held: Held) -> list[WeekLoad]:
+    crowds, periods = _crowds(campus, held), len(campus.periods) or 1
+    (risks, excess), cars, swings = _risks(crowds), expected_cars(crowds), crowds.swing > 0
     by_period = [each.reshape(len(held), periods) for each in (risks, cars)]
     worst = np.lexsort((-by_period[1], -by_period[0].round(8)))[:, 0]
     rows = np.arange(len(held)) * periods + worst
     excess[rows[swings[rows]]] = cars_turned_away(crowds.only(rows[swings[rows]]))
     loads = map(Load._make, np.column_stack([risks, excess, cars - excess])[rows].tolist())
     return list(map(WeekLoad, worst.tolist(), loads, *(map(tuple, each.tolist()) for each in by_period)))
+
+
+def _risks(crowds: Crowds) -> tuple[Floats, Floats]:
+    """And, where there is no swing, the cars turned away, which the same convolution gives."""
+    (risks, excess), swings = np.zeros((2, len(crowds.spaces))), crowds.swing > 0
+    risks[swings] = overflow_risks(crowds.only(swings))
+    for row in np.flatnonzero(~swings & crowds.are_oversold).tolist():
+        pairs = zip(crowds.holders[row].tolist(), crowds.rates[row].tolist(), strict=True)
+        risks[row], excess[row], _ = daily_load(
+            int(crowds.spaces[row]), [(int(n), q) for n, q in pairs if n * q]
+        )
+    return risks, excess
+
+
+def _crowds(campus: Campus, held: Held) -> Crowds:
+    """A row for each section and period."""
+    periods = len(campus.periods) or 1
+    width = max((len(holders) for _, holders in held), default=0)
+    counts, rates = np.zeros((2, len(held), periods, width))
+    for row, (section, holders) in enumerate(held):
+        for column, (name, count) in enumerate(holders.items()):
+            counts[row, :, column], rates[row, :, column] = count, campus.rates_in(section, name)
+    # In the order of their rates, so that names and row order cannot change the last digit.
+    order = np.lexsort((counts, rates))
+    counts, rates = (np.take_along_axis(each, order, axis=2) for each in (counts, rates))
+    return Crowds(
+        np.repeat([float(section.spaces or 0) for section, _ in held], periods),
+        counts.reshape(len(held) * periods, width),
+        rates.reshape(len(held) * periods, width),
+        np.repeat([campus.swing_in(section) for section, _ in held], periods),
+    )
 
 
 def daily_load(spaces: int, holders: Iterable[tuple[int, float]]) -> Load:

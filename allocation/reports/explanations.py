@@ -19,6 +19,8 @@ from allocation.reports.table import HUNDREDTHS, PERCENT, TENTHS, TEXT, WHOLE, C
 
 def sensitivity_table(report: Report) -> Table:
     campus, plan = report.campus, report.plan
+    sections = explain.most_sensitive(campus, plan)
+    risks = [explain.shifted_risks(campus, plan, sections, points) for points in explain.SHIFTS]
     return Table(
         "If show-up is off",
         [
@@ -28,9 +30,9 @@ def sensitivity_table(report: Report) -> Table:
         [
             [
                 campus.sections[index].label,
-                *(explain.shifted_risk(campus, plan, index, p) for p in explain.SHIFTS),
+                *(float(of_shift[row]) for of_shift in risks),
             ]
-            for index in explain.most_sensitive(campus, plan)
+            for row, index in enumerate(sections)
         ],
     )
 

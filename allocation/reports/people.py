@@ -78,6 +78,10 @@ class Explainer:
         for section, result in report.sections():
             for name in section.permit_types if section.spaces else ():
                 self.room[section.lot, name] += result.limit - result.permits
+        # By lot and type: the last place in the queue, and the last priority, that park in spaces open to that type.
+        self.last: dict[tuple[str, str], tuple[int, int]] = (
+            {} if report.is_from_first_release else _last_in(report)
+        )
         self._nearer = cache(self._nearer_lots)  # thousands of people share a few of these
 
     def why(self, row: Outcome) -> str:
@@ -97,7 +101,8 @@ class Explainer:
         else:
             if row.status == "moves" and self.plan.options.keep_current:
                 parts.append(self._cannot_stay(person))
-            parts.append(self._nearer(person.building, person.permit_type, row.lot))
+            sentence, full = self._nearer(person.building, person.permit_type, row.lot)
+            parts += [sentence, self._passed_over(row, full)]
         return " ".join(filter(None, parts))
 
     def _standing(self, row: Outcome) -> str:
@@ -137,13 +142,36 @@ class Explainer:
             )
         return self._cannot_stay(person)
 
-    def _nearer_lots(self, building: str, permit_type: str, lot: str) -> str:
+    def _passed_over(self, row: Outcome, full: Sequence[str]) -> str:
+        """Why a nearer lot went to people behind them, if one did."""
+        name, options = row.person.permit_type, self.plan.options
+        lot = next((lot for lot in full if self.last.get((lot, name), (0, 0))[0] > row.queue_place), None)
+        if lot is None:
+            return ""
+        priority, keeping = (
+            self.campus.type_by_name[name].priority,
+            "holders keep their lots, and " * options.keep_current,
+        )
+        reason = f"the queue decides who gets a permit; {keeping}lots are shared out to make the total walk shortest"
+        if options.by_priority:
+            reason = f"{keeping}within a priority, lots are shared out to make its total walk shortest"
+        if options.by_priority and self.last[lot, name][1] > priority:
+            gaps = f", or where the room left was too little for another {name} permit" * (
+                self.plan.walk_gap is not None
+            )
+            reason += (
+                f". Later priorities get such a lot only where they could not all be placed otherwise{gaps}"
+            )
+        return f"Some people behind them in the queue park in {lot}: {reason}."
+
+    def _nearer_lots(self, building: str, permit_type: str, lot: str) -> tuple[str, list[str]]:
+        """The sentence, and the nearer lots that are full."""
         walks, walk = self.campus.walks[self.campus.building_index[building]], self.campus.walk(building, lot)
         nearer = np.flatnonzero(walks < walk)
         names = [self.campus.lots[index].name for index in nearer[np.argsort(walks[nearer], kind="stable")]]
         names = [name for name in names if name in self.campus.open_lots]
         forbidden = [self.campus.lots[index].name for index in np.flatnonzero(np.isinf(walks))]
-        # A nearer lot that accepts them is always full: with room, moving them would shorten the total walk.
+        # A nearer lot that accepts them is always full for them: with room, moving them would shorten the total walk.
         groups = [
             ([name for name in names if (name, permit_type) in self.room], "is full", "are full"),
             (
@@ -159,7 +187,20 @@ class Explainer:
             f"{gets}; of the nearer lots, {', and '.join(facts)}."
             if facts
             else f"{gets}, the nearest open lot."
-        ) + barred
+        ) + barred, groups[0][0]
+
+
+def _last_in(report: Report) -> dict[tuple[str, str], tuple[int, int]]:
+    places, placements = np.zeros(len(report.campus.sections) + 1, dtype=int), report.plan.placements
+    np.maximum.at(
+        places, np.array(placements.section, dtype=int), np.array(placements.queue_place, dtype=int)
+    )
+    last: dict[tuple[str, str], tuple[int, int]] = defaultdict(lambda: (0, 0))
+    for (section, result), place in zip(report.sections(), places.tolist(), strict=False):
+        priority = max((report.campus.type_by_name[name].priority for name in result.holders), default=0)
+        for key in ((section.lot, name) for name in section.permit_types):
+            last[key] = max(last[key][0], place), max(last[key][1], priority)
+    return last
 
 
 def people_table(report: Report, title: str, rows: Sequence[Outcome], *, why: bool = True) -> Table:

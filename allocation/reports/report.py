@@ -18,6 +18,7 @@ class Report:
     created_at: datetime | None = None
     what_if: Sequence[str] = ()
     gains: Sequence[Gain] | None = None
+    is_from_first_release: bool = False  # such a run says what it said then
 
     def sections(self) -> Iterator[tuple[Section, SectionResult]]:
         return zip(self.campus.sections, self.plan.sections, strict=True)

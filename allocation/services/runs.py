@@ -14,6 +14,8 @@ from allocation import models
 from allocation.geo.routing import with_routes
 from allocation.planning import more_spaces
 from allocation.planning.campus import Campus
+from allocation.planning.explain import trade_off
+from allocation.planning.mixing.part import rates_mix
 from allocation.planning.plan import DEFAULT_MAX_RISK, Method, Options, Plan, PlanningError
 from allocation.planning.planner import Progress, make_plan
 from allocation.planning.readiness import gaps
@@ -92,13 +94,17 @@ def request_more_spaces(*, run: models.Run, author: User) -> models.Job:
 
 def size_of(inputs: Campus) -> int:
     """A rough measure of the work that a plan takes."""
-    return len(inputs.buildings) * len(inputs.sections) + sum(inputs.demand.values())
+    size = len(inputs.buildings) * len(inputs.sections) + sum(inputs.demand.values())
+    return 15_000 + 2 * size if rates_mix(inputs) else size
 
 
 def solve_run(job: models.Job, progress: Progress) -> Store:
     run = models.Run.objects.get(jobs=job)
     inputs = packing.unpack_campus(run.inputs, run.people)
     plan = make_plan(inputs, options_of(run), progress)
+    if plan.walk_gap is not None:
+        progress("Trying other ceilings", 0.95)
+        plan = replace(plan, trade_off=tuple(trade_off(inputs, plan)))
     gains = more_spaces.gains(inputs, plan) if more_spaces.is_quick(inputs) else None
     result = {"result": packing.pack_plan(plan), "format_version": packing.FORMAT_VERSION}
     return _storing(run, **result, headline=_headline(inputs, plan), gains=gains)
@@ -107,6 +113,11 @@ def solve_run(job: models.Job, progress: Progress) -> Store:
 def try_more_spaces(job: models.Job, progress: Progress) -> Store:
     run = models.Run.objects.get(jobs=job)
     report = load_report(run, people=True)
+    if report.is_from_first_release and rates_mix(report.campus):
+        raise PlanningError(
+            "This run was made by an earlier release, which planned shared spaces differently, so new figures would "
+            "not compare with it. Run the allocation again, and ask there."
+        )
     return _storing(run, gains=more_spaces.gains(report.campus, report.plan, progress))
 
 
@@ -138,6 +149,7 @@ def load_report(run: models.Run, *, people: bool = False) -> Report:
         created_at=timezone.localtime(run.created_at),
         what_if=run.what_if,
         gains=None if run.gains is None else [more_spaces.Gain(*gain) for gain in run.gains],
+        is_from_first_release=run.format_version == 1,
     )
 
 

@@ -4,6 +4,7 @@ import itertools
 import math
 import random
 from collections import Counter
+from dataclasses import replace
 from fractions import Fraction
 
 from allocation.planning.campus import PermitType
@@ -11,6 +12,7 @@ from tests.campuses import X, campus_of
 
 
 def tiny_campus(seed):
+    """Where S and T share spaces with no typed limit, they come at one rate. test_mixing has the other case."""
     rng = random.Random(seed)
 
     def rule():
@@ -27,6 +29,8 @@ def tiny_campus(seed):
         spaces = rng.choice([0, 1, 1, 2, 3])
         limit = rng.choice([None, None, None, rng.randint(0, spaces + (names != "R"))])
         sections.append((lot, names, spaces, limit))
+    if any(names == "S;T" and limit is None for _, names, _, limit in sections):
+        types[2] = replace(types[2], show_up=types[1].show_up)
     buildings = {name: Counter({"R": 0}) for name in ("B1", "B2", "B3")}
     for _ in range(rng.randint(3, 8)):
         buildings[rng.choice(list(buildings))][rng.choice("RSSTT")] += 1
@@ -107,11 +111,11 @@ def ceiling_limits(campus, max_risk):
 
 def headcount_queue(campus):
     standing = [
-        (campus.type_by_name[name].priority, Fraction(2 * r - 1, 2 * count), building, name)
+        (campus.type_by_name[name].priority, Fraction(2 * r - 1, 2 * count), len(building), building, name)
         for (building, name), count in campus.demand.items()
         for r in range(1, count + 1)
     ]
-    return [entry[2:] for entry in sorted(standing)]
+    return [entry[3:] for entry in sorted(standing)]
 
 
 def admitted(campus, queue, limits):

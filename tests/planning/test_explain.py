@@ -27,7 +27,7 @@ def test_the_papers_reckoning_hides_the_risk():
 
 def test_the_trade_off_is_what_ceiling_runs_give():
     points = explain.trade_off(mixed(), make_plan(mixed(), Options("ceiling", 0.07)))
-    assert {point.ceiling: point.placed for point in points}[0.05] == 413
+    assert {point.ceiling: point.placed for point in points}[0.05] == 423
     assert 0.07 in [point.ceiling for point in points]
     for point in points:
         assert point.waiting == make_plan(mixed(), Options("ceiling", point.ceiling)).waiting

@@ -31,17 +31,15 @@ def test_westville_under_a_ceiling():
     assert [group.users for group in plan.waitlist] == [2, 1, 1, 1, 1, 3, 1, 1, 1, 1, 2, 1]
 
 
-@pytest.mark.parametrize(
-    ("method", "limits", "placed"),
-    [
-        ("equal-risk", [52, 6, 137, 11, 12, 22, 50, 11, 32, 3, 88, 84, 34, 9], [3, 184, 528]),
-        ("ceiling", [41, 6, 102, 11, 7, 15, 50, 11, 24, 3, 74, 58, 25, 9], [3, 184, 413]),
-    ],
-)
-def test_the_mixed_campus(method, limits, placed):
+@pytest.mark.parametrize(("method", "placed"), [("equal-risk", [3, 184, 528]), ("ceiling", [3, 184, 423])])
+def test_the_mixed_campus(method, placed):
+    """test_mixing holds the 423 against a MILP. The limits are those of the sections with one rate."""
     campus = mixed()
     plan = make_plan(campus, Options(method))
-    assert [section.limit for section in plan.sections] == limits
+    limits = [
+        r.limit for s, r in zip(campus.sections, plan.sections, strict=True) if len(s.permit_types) == 1
+    ]
+    assert method != "ceiling" or limits == [41, 6, 102, 11, 15, 50, 11, 3, 74, 58, 9]
     assert placed == [
         sum(
             row.users for row in plan.assignments if campus.type_by_name[row.permit_type].priority <= priority

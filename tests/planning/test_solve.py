@@ -12,7 +12,7 @@ from allocation.planning import solve
 from allocation.planning.campus import PermitType
 from allocation.planning.plan import Options
 from allocation.planning.planner import make_plan
-from tests.campuses import X, campus_of, shuffled, with_people
+from tests.campuses import X, campus_of, shuffled, with_people, with_type
 from tests.planning.test_methods import by_names
 
 BUILDINGS, LOTS = 70, 45
@@ -34,7 +34,7 @@ def middling_campus(shape, seed):
     }.get(shape, walks)
     types = [
         PermitType("A", show_up=0.7, max_walk=300 if shape == "walk limit" else None),
-        PermitType("B", show_up=0.5),
+        PermitType("B", show_up=0.7 if shape == "mixed" else 0.5),
     ]
     kinds = ["A", "A;B" if shape == "mixed" else "B"]
     sections = [(f"L{lot}", kind, int(rng.integers(1, 14))) for lot in range(LOTS) for kind in kinds]
@@ -42,14 +42,14 @@ def middling_campus(shape, seed):
     return campus_of(types, sections, counts, walks)
 
 
-def plain_optimum(campus, plan):
+def plain_optimum(campus, plan, weights=None):
     """The fewest moves and then the least walk for the people placed, with a variable for each person and section."""
     people = [p for p, section in zip(campus.people, plan.placements.section, strict=True) if section >= 0]
     arcs = [
         (
             row,
             column,
-            campus.walk(person.building, section.lot),
+            campus.walk(person.building, section.lot) * (weights or {}).get(person.permit_type, 1),
             person.current_lot not in (None, section.lot),
         )
         for row, person in enumerate(people)
@@ -96,3 +96,29 @@ def test_shuffled_rows_give_the_same_plan_on_priced_columns_too():
     campus = middling_campus("ties", 1)
     other = shuffled(campus, random.Random(1))
     assert by_names(other, make_plan(other, Options())) == by_names(campus, make_plan(campus, Options()))
+
+
+@pytest.mark.parametrize("holders", [False, True])
+@pytest.mark.parametrize("step", [0.001, 250])
+def test_banded_distances_reach_the_optimum(step, holders):
+    """With a few odd distances that the sample of the bands may miss, the first shake is too hard."""
+    campus, rng = with_people(middling_campus("mixed", 5)), random.Random(2)
+    walks = np.array([100.0, 400, 900])[np.digitize(campus.distances, [400, 800])]
+    walks[1::9] += step * np.random.default_rng(1).integers(0, 2, walks[1::9].shape)
+    held = [None] * 10 + list(campus.lot_index) * holders
+    people = tuple(p._replace(current_lot=rng.choice(held)) for p in campus.people)
+    campus = replace(campus, distances=walks, people=people)
+    plan = make_plan(campus, Options("ceiling", 0.3, keep_current=holders))
+    assert (plan.moved, plan.total_walk) == plain_optimum(campus, plan)
+
+
+def test_by_priority_on_priced_columns_matches_a_weighted_program():
+    campus = with_people(with_type(middling_campus("mixed", 6), "B", priority=2))
+    campus = replace(campus, distances=np.array([1.0, 4, 9])[np.digitize(campus.distances, [100, 250])])
+    plan = make_plan(campus, Options("ceiling", 0.3, by_priority=True))
+    weighted = sum(row.users * row.walk * (1000 if row.permit_type == "A" else 1) for row in plan.assignments)
+    assert weighted == plain_optimum(campus, plan, {"A": 1000})[1]
+    plain = make_plan(campus, Options("ceiling", 0.3))
+    assert weighted < sum(
+        row.users * row.walk * (1000 if row.permit_type == "A" else 1) for row in plain.assignments
+    )

@@ -74,7 +74,7 @@ def test_overflow_on_most_days_is_said_first_with_the_way_out(admin_client):
     text = words_of(run(admin_client, campus))
     assert text.index("would overflow on most days") < text.index("528 of 547 people get a permit")
     assert "Run again with a 5% ceiling" in text
-    assert "413 of 547" in words_of(admin_client.post(url("run_with_ceiling", campus, 1), follow=True))
+    assert "423 of 547" in words_of(admin_client.post(url("run_with_ceiling", campus, 1), follow=True))
 
 
 def test_more_spaces_are_worked_out_on_request(admin_client, example):

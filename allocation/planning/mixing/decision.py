@@ -10,7 +10,7 @@ import numpy as np
 
 from allocation.planning.campus import Flags, Floats, Ints
 from allocation.planning.mixing.holders import held_permits, held_within
-from allocation.planning.mixing.levels import eased, even_levels
+from allocation.planning.mixing.levels import even_levels
 from allocation.planning.mixing.part import Part
 from allocation.planning.mixing.program import serve_all
 from allocation.planning.mixing.room import Room, flat_room, holding, rough_limits
@@ -33,11 +33,16 @@ class Decision(NamedTuple):
     most_people: int  # whom any plan can place
 
 
+def ceiling_levels(part: Part) -> Floats:
+    return np.full(
+        len(part.columns), part.options.max_risk if part.options.max_risk >= SMALLEST_CEILING else 0.0
+    )
+
+
 def first_decision(part: Part) -> Decision:
     """Within limits that let in a little too much of a mix."""
     if part.options.method == "ceiling":
-        ceiling = part.options.max_risk if part.options.max_risk >= SMALLEST_CEILING else 0.0
-        levels = np.full(len(part.columns), ceiling)
+        levels = ceiling_levels(part)
         held = held_within(part, levels)
         people, permits = admit_within(part, room := holding(flat_room(part, levels), held), part.can_park)
         decision = Decision(people, levels, room, permits, held, int(people.sum()))
@@ -99,8 +104,7 @@ def _at_equal_risk(part: Part, people: Flags, held: Ints, floors: Floats, shape:
     levels = floors
     if not (answer := serve_all(part, room := room_at(levels), people, held)):
         near = np.full(len(floors), 0.05) if shape is None else floors
-        least = even_levels(part, people, held, floors, room_at, near, within=7)
-        room = room_at(levels := np.where(least > floors, eased(least), floors))
+        room = room_at(levels := even_levels(part, people, held, floors, room_at, near, ease=True))
         answer = serve_all(part, room, people, held)
     if answer is None:
         raise PlanningError(SOLVER_FAILED)

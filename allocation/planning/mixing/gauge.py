@@ -19,6 +19,8 @@ from allocation.planning.network import whole
 from allocation.planning.queue import places_within
 from allocation.planning.risk import NEARLY_ALWAYS
 
+NEGLIGIBLE_RISK = 1e-6  # the least strain of an oversold section: evening out less would only lengthen walks
+
 Mixes = NDArray[Any]  # sections × classes, whole or not
 
 
@@ -91,7 +93,7 @@ class Gauge:
         risks[unsure] = self._risks(crowds.only(unsure))
         if self.evens_cars:
             risks = np.where(risks > NEARLY_ALWAYS, NEARLY_ALWAYS + _cars(crowds) / crowds.spaces, risks)
-        np.maximum.at(strain, owner, risks)
+        np.maximum.at(strain, owner, np.maximum(risks, NEGLIGIBLE_RISK * crowds.are_oversold))
         return strain
 
     def multiples(self, lines: Ints, mixes: Floats, levels: Floats) -> Floats:

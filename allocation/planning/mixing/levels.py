@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from allocation.planning.campus import MAX_PEOPLE, Flags, Floats, Ints
+from allocation.planning.mixing.gauge import NEGLIGIBLE_RISK
 from allocation.planning.mixing.part import Part
 from allocation.planning.mixing.program import Wanted, jammed_kinds, serve, serve_all
 from allocation.planning.mixing.room import Choices, Room
@@ -13,7 +14,6 @@ from allocation.planning.mixing.search import largest
 from allocation.planning.network import tally
 from allocation.planning.risk import NEARLY_ALWAYS
 
-NEGLIGIBLE_RISK = 1e-6  # evening out risks under this would only lengthen walks
 MOST_TIERS = 12
 # From the highest down. Neighbours differ by at most 2.5% of the risk, or 0.1% of the cars.
 LEVELS = np.concatenate(
@@ -32,11 +32,12 @@ def even_levels(
     floors: Floats,
     room_at: Callable[[Floats], Room | Choices],
     near: Floats,
-    within: int = 1,
+    *,
+    ease: bool = False,
 ) -> Floats:
-    """Each section's level, at least its floor, to `within` steps of LEVELS. The search starts `near`.
+    """Each section's level, at least its floor. The search starts `near`, and permits that are `held` stay.
 
-    Permits that are `held` stay where they are.
+    With `ease`, sections that share a level get a slightly higher one, which the walks can use.
     """
     reach, counts = part.network.reach, part.count(people)
     levels, is_open = np.full(len(floors), LEVELS[0]), part.gauge.typed < 0
@@ -47,10 +48,10 @@ def even_levels(
     def places_all(steps_down: int) -> bool:
         return bool(serve_all(part, room_at(lowered(top + steps_down)), people, held))
 
-    top = 0
+    top, within, easier = 0, 3 if ease else 1, np.zeros(len(floors))
     for _ in range(MOST_TIERS):
         guess = int(np.searchsorted(-LEVELS, -near[is_open].max(), "right")) - 1
-        top += max(largest(places_all, guess - top, len(LEVELS) - 1 - top, within), 0)
+        top += max(largest(places_all, guess - top, len(LEVELS) - 1 - top, within, stride=16 * within), 0)
         levels, too_low = lowered(top), room_at(lowered(top + within))
         # Somebody is known not to fit, so a search for whole numbers may stop when only one does not.
         wanted = Wanted(0 * counts, counts, np.ones(len(counts)))
@@ -59,16 +60,17 @@ def even_levels(
         sections = part.pool_section[reach.edge_column[jammed_kinds(part, short, counts)[reach.edge_kind]]]
         is_tier = is_open & (tally(sections, len(levels)) > 0)
         is_open = is_open & ~is_tier
+        easier[is_tier] = _eased(LEVELS[min(top + within, len(LEVELS) - 1)]) * (ease and is_tier.sum() > 1)
         if not (is_tier.any() and is_open.any()):
             break
-    return levels
+    return np.maximum(levels, easier)
 
 
-def eased(levels: Floats) -> Floats:
-    """Higher by about half a permit in a lot of 200: by a tenth of a risk of 5%, and at most by one point."""
-    score = ndtri(levels.clip(max=NEARLY_ALWAYS))
-    risks = np.maximum(
-        np.minimum(ndtr(score + 0.05), levels + 0.01), np.minimum(ndtr(score + 0.15), levels + 0.001)
+def _eased(level: float) -> float:
+    """By about half a permit in a lot of 200: from 5% to 5.5%, and by at most 0.7 points."""
+    if level >= NEARLY_ALWAYS:
+        return NEARLY_ALWAYS + 1.002 * (level - NEARLY_ALWAYS)
+    steps = (
+        min(ndtr(ndtri(level) + score), level + points) for score, points in ((0.05, 0.007), (0.15, 0.001))
     )
-    risks = risks.clip(max=NEARLY_ALWAYS)
-    return np.where(levels > NEARLY_ALWAYS, NEARLY_ALWAYS + 1.002 * (levels - NEARLY_ALWAYS), risks)
+    return min(max(steps), NEARLY_ALWAYS)

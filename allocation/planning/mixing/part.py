@@ -119,6 +119,10 @@ def has_mixed_rates(campus: Campus, section: Section) -> bool:
     return bool(section.spaces) and section.permit_limit is None and len(rates) > 1
 
 
+def rates_mix(campus: Campus) -> bool:
+    return any(has_mixed_rates(campus, section) for section in campus.sections)
+
+
 def mixed_parts(
     campus: Campus, options: Options, network: Network, queue: Ints, kept_lots: Ints
 ) -> Iterator[Part]:
@@ -128,14 +132,17 @@ def mixed_parts(
     for names in {frozenset(section.permit_types) for section in sections}:
         together = frozenset().union(*map(tied.__getitem__, names))
         tied |= dict.fromkeys(together, together)
+    periods = sorted(range(len(campus.periods)), key=lambda index: campus.periods[index].name)
+
+    def heaviness(rates: tuple[float, ...]) -> list[float]:
+        return [max(rates), *(rates[index] for index in periods)]
+
     for names in dict.fromkeys(tied[s.permit_types[0]] for s in sections if has_mixed_rates(campus, s)):
         rows = whole(row for row, group in enumerate(network.groups) if group.permit_type in names)
         columns = whole(column for column, section in enumerate(sections) if section.permit_types[0] in names)
         if not len(rows):
             continue
-        rates = sorted(
-            {campus.rates[name] for name in names}, key=lambda each: (max(each), each), reverse=True
-        )
+        rates = sorted({campus.rates[name] for name in names}, key=heaviness, reverse=True)
         class_of = {name: rates.index(campus.rates[name]) for name in names}
         split, pool_section, pool_class = _split(network, rows, columns, sections, class_of)
         places = np.flatnonzero(np.isin(queue, rows))

@@ -5,10 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from allocation.planning.campus import Flags, Ints
+from allocation.planning.mixing.decision import ceiling_levels
 from allocation.planning.mixing.fractional import Draft, drafts, ideal_for
 from allocation.planning.mixing.part import Part
-from allocation.planning.mixing.rounding import rounded
+from allocation.planning.mixing.room import flat_room, listed_room
+from allocation.planning.mixing.rounding import Quotas, rounded
 from allocation.planning.mixing.seats import Seated, seated
+from allocation.planning.mixing.turns import admit_exactly, admit_within
 from allocation.planning.mixing.whole import ALL, best_whole, search_radius
 from allocation.planning.placement import Flows
 
@@ -37,8 +40,19 @@ def plan_part(part: Part) -> Outcome:
             best = searched
     row, pool, users = best.flows
     flows = Flows(part.rows[row], part.columns[part.pool_section[pool]], users)
-    behind = (0.0, 0) if is_proven else _behind(part, best, ideal)
-    return Outcome(part.places, best.quotas.people, part.columns, _limits(part, best), flows, *behind)
+    extra, lost = (0.0, 0) if is_proven else _behind(part, best, ideal)
+    if not is_proven and (part.options.by_priority or part.options.method == "equal-risk"):
+        extra = max(extra, 0.001)  # meeting the ideal walk does not prove the other aims
+    return Outcome(part.places, best.quotas.people, part.columns, _limits(part, best), flows, extra, lost)
+
+
+def count_placed(part: Part) -> int:
+    """Under a ceiling, whatever the walks: exactly for a small part, and otherwise if people could be split."""
+    levels = ceiling_levels(part)
+    people, permits = admit_within(part, flat_room(part, levels), part.can_park)
+    if search_radius(part, near := Quotas(people, permits.astype(np.int64), levels)) == ALL:
+        people = admit_exactly(part, listed_room(part, levels, near.permits, ALL), people, are_known=False)
+    return int(people.sum())
 
 
 def _behind(part: Part, plan: Seated, ideal: Draft) -> tuple[float, int]:

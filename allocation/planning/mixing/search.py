@@ -7,13 +7,16 @@ import numpy as np
 from allocation.planning.campus import Flags, Ints
 
 
-def largest_each(holds: Callable[[Ints, Ints], Flags], guess: Ints, most: Ints, within: int = 1) -> Ints:
+def largest_each(
+    holds: Callable[[Ints, Ints], Flags], guess: Ints, most: Ints, within: int = 1, stride: int = 1
+) -> Ints:
     """For each search, the largest number from 0 to `most` that holds, or -1. Every smaller one must hold too.
 
     `holds` is given some searches' indexes, and a number for each. The answer may be up to `within` - 1 short.
+    The first step from the guess is a `stride`, and each is three times the last.
     """
     low, high, trial = np.full(len(most), -1), most + 1, np.clip(guess, 0, most)
-    step, rows = within**2, np.arange(len(most))
+    step, rows = stride, np.arange(len(most))
     while len(rows):
         held = holds(rows, trial)
         low[rows[held]], high[rows[~held]] = trial[held], trial[~held]
@@ -24,8 +27,8 @@ def largest_each(holds: Callable[[Ints, Ints], Flags], guess: Ints, most: Ints, 
     return low
 
 
-def largest(holds: Callable[[int], bool], guess: int, most: int, within: int = 1) -> int:
+def largest(holds: Callable[[int], bool], guess: int, most: int, within: int = 1, stride: int = 1) -> int:
     def each(_: Ints, trial: Ints) -> Flags:
         return np.array([holds(int(trial[0]))])
 
-    return int(largest_each(each, np.array([guess]), np.array([most]), within)[0])
+    return int(largest_each(each, np.array([guess]), np.array([most]), within, stride)[0])

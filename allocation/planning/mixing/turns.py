@@ -58,14 +58,14 @@ def admit_within(part: Part, room: Room, among: Flags) -> tuple[Flags, Floats]:
     return part.first(admitted), permits
 
 
-def admit_exactly(part: Part, choices: Choices, near: Flags) -> Flags:
-    """With whole people. `near` is who is known to fit, which shortens the search."""
+def admit_exactly(part: Part, choices: Choices, near: Flags, *, are_known: bool = True) -> Flags:
+    """With whole people. `near` is a guess at who is admitted, and `are_known` says that they do all fit."""
     admitted, places = np.zeros(len(near), dtype=bool), np.flatnonzero(part.can_park)
 
     def fits(places: Ints, count: int) -> bool:
         people = admitted.copy()
         people[places[:count]] = True
-        return not (people & ~near).any() or bool(serve_all(part, choices, people))
+        return (are_known and not (people & ~near).any()) or bool(serve_all(part, choices, people))
 
     while len(places):
         count = largest(partial(fits, places), int(np.append(near[places], False).argmin()), len(places))
