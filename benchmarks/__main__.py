@@ -5,7 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from benchmarks import measuring, solving, web
+from benchmarks import measuring, sharing, solving, web
 
 
 def on_postgresql() -> None:
@@ -17,6 +17,8 @@ def on_postgresql() -> None:
 PARTS = {
     "peers": solving.against_peers,
     "hard": solving.hard_paths,
+    "shared": sharing.shared_spaces,
+    "stalls": sharing.former_stalls,
     "routing": solving.routing,
     "browser": web.in_the_browser,
     "postgresql": on_postgresql,

@@ -110,7 +110,11 @@ def many_types(*, banded: bool, same_rate: bool = False) -> Campus:
         walks = np.array([100.0, 400.0, 900.0])[np.searchsorted(np.quantile(walks, [0.1, 0.4]), walks)]
     types = [PermitType(f"Type {n + 1}", show_up=0.6 if same_rate else 0.3 + n / 50) for n in range(30)]
     sections = (
-        Section(lot.name, tuple(types[n].name for n in sorted(rng.choice(30, 8, False))), int(rng.uniform(40, 170)))
+        Section(
+            lot.name,
+            tuple(types[n].name for n in sorted(rng.choice(30, 8, False))),
+            int(rng.uniform(40, 170)),
+        )
         for lot in campus.lots[:100]
         for _ in range(3)
     )

@@ -1,9 +1,23 @@
 """Timing, and printing each figure beside its target."""
 
+import compileall
 import statistics
+import subprocess
+import sys
+import tempfile
 import time
 from collections.abc import Callable
-from typing import TypeVar
+from pathlib import Path
+from typing import NamedTuple, TypeVar
+
+from allocation.planning.campus import Campus
+from benchmarks.campuses import write_csv_files
+
+# Runs the command and adds its peak memory, which Linux gives in kB.
+WITH_MEMORY = (
+    "import sys; from parking_admin.cli import main; main(); "
+    "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0], file=sys.stderr)"
+)
 
 Result = TypeVar("Result")
 
@@ -18,6 +32,22 @@ def timed(work: Callable[[], Result], repeats: int = 5) -> tuple[float, Result]:
         result = work()
         seconds.append(time.perf_counter() - start)
     return statistics.median(seconds), result
+
+
+class Command(NamedTuple):
+    seconds: float
+    gigabytes: float
+    output: bytes
+
+
+def timed_command(campus: Campus, *flags: str, repeats: int = 5) -> Command:
+    """`allocate --json` on the campus's CSV files."""
+    compileall.compile_dir(Path(__file__).parent.parent / "allocation", quiet=1)  # as installing it would
+    with tempfile.TemporaryDirectory() as folder:
+        files = str(write_csv_files(campus, Path(folder)))
+        command = [sys.executable, "-c", WITH_MEMORY, "allocate", files, "--json", *flags]
+        seconds, result = timed(lambda: subprocess.run(command, capture_output=True, check=True), repeats)
+    return Command(seconds, int(result.stderr) / 2**20, result.stdout)
 
 
 def show(

@@ -1,14 +1,10 @@
 """The solve against its peers, the whole command, the hard paths, and routing."""
 
-import compileall
 import json
 import math
-import subprocess
 import sys
-import tempfile
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
@@ -21,7 +17,7 @@ from allocation.planning.plan import Options
 from allocation.planning.planner import make_plan
 from allocation.planning.solve import solve
 from benchmarks import campuses, peers
-from benchmarks.measuring import show, timed
+from benchmarks.measuring import show, timed, timed_command
 
 HARD_PATHS: dict[str, Callable[[str], Campus]] = {
     "computed equal-risk limits": partial(campuses.simple, typed=False),
@@ -30,15 +26,9 @@ HARD_PATHS: dict[str, Callable[[str], Campus]] = {
     "a 20% shortage": partial(campuses.simple, supply=0.8),
     "named people, current lots kept": campuses.renewal,
 }
-# Runs the command and adds its peak memory, which Linux gives in kB.
-WITH_MEMORY = (
-    "import resource, sys; from parking_admin.cli import main; main(); "
-    "print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, file=sys.stderr)"
-)
 
 
 def against_peers() -> None:
-    compileall.compile_dir(Path(__file__).parent.parent / "allocation", quiet=1)  # as installing it would
     for size in campuses.SIZES:
         print(f"The solve and the command, {size}")
         _against_peers(size)
@@ -64,21 +54,11 @@ def _against_peers(size: str) -> None:
     show("speed against OR-Tools", seconds["OR-Tools"] / ours, "×", over=None if is_large else 1)
     show("speed against POT", seconds["POT"] / ours, "×")
 
-    with tempfile.TemporaryDirectory() as folder:
-        command = [
-            sys.executable,
-            "-c",
-            WITH_MEMORY,
-            "allocate",
-            campuses.write_csv_files(campus, Path(folder)),
-            "--json",
-        ]
-        whole, result = timed(
-            lambda: subprocess.run(list(map(str, command)), capture_output=True, check=True)
-        )
-    _require_agreement("the command", json.loads(result.stdout)["total_walk"], optimum)
-    show("allocate --json", whole, under=seconds["plain LP"] / 3 if is_large else 2 * seconds["OR-Tools"])
-    show("its peak memory", int(result.stderr) / 2**20, "GB", under=2)
+    command = timed_command(campus)
+    _require_agreement("the command", json.loads(command.output)["total_walk"], optimum)
+    target = seconds["plain LP"] / 3 if is_large else 2 * seconds["OR-Tools"]
+    show("allocate --json", command.seconds, under=target)
+    show("its peak memory", command.gigabytes, "GB", under=2)
 
 
 def hard_paths() -> None:

@@ -20,10 +20,8 @@ PAGES = [
     "",
     "permit-types/",
     "lots/",
-    "lots/1/",
     "buildings/",
     "distances/",
-    "distances/1/",
     "map/",
     "runs/",
     "history/",
@@ -44,9 +42,7 @@ def in_the_browser() -> None:
         page = browser.new_page(base_url=server.url)
         first_start(page, server)
         server.wait_for_output("worker is ready")
-        click(page, "New campus")
-        page.get_by_label("Name").fill("Large")
-        click(page, "Create campus")
+        _new_campus(page, "Large")
         files = campuses.write_csv_files(
             campuses.with_people(campuses.simple("large", typed=False)), Path(folder, "csv")
         )
@@ -58,6 +54,18 @@ def in_the_browser() -> None:
         print("  With those people:")
         _runs_and_pages(page, first_run=4, more=[*PEOPLE_PAGES, "runs/4/people/", "runs/4/people/?text=4711"])
 
+        print("  Five types in mixed sections and four periods, as a new campus plans them:")
+        page.goto("/")
+        _new_campus(page, "Shared")
+        _import(page, *campuses.write_csv_files(campuses.shared("large"), Path(folder, "shared")).iterdir())
+        _runs_and_pages(page, first_run=1, more=["periods/"], campus="/campuses/2/", most=5)
+
+
+def _new_campus(page: Page, name: str) -> None:
+    click(page, "New campus")
+    page.get_by_label("Name").fill(name)
+    click(page, "Create campus")
+
 
 def _import(page: Page, *files: Path) -> None:
     upload(page, *files)
@@ -65,25 +73,30 @@ def _import(page: Page, *files: Path) -> None:
     page.get_by_text("Imported:").wait_for()
 
 
-def _runs_and_pages(page: Page, first_run: int, more: Iterable[str]) -> None:
+def _runs_and_pages(
+    page: Page, first_run: int, more: Iterable[str], campus: str = CAMPUS, most: float = 3
+) -> None:
     def run() -> None:
         click(page, "Run allocation")
         page.locator(".answer").wait_for()
 
     clicks = []
     for number in range(3):
-        page.goto(CAMPUS)
+        page.goto(campus)
         page.get_by_label("Name for this run").fill(str(number))
         clicks.append(timed(run, 1)[0])
-    show("click to results", sorted(clicks)[1], under=3)
-    paths = [*PAGES, *(f"runs/{first_run}/{tab}" for tab in TABS), "runs/compare/", *more]
-    seconds = {path: timed(partial(_fetch, page, path))[0] for path in paths}
+    show("click to results", sorted(clicks)[1], under=most)
+    records = [] if campus != CAMPUS else ["lots/1/", "distances/1/"]
+    paths = [*PAGES, *records, *(f"runs/{first_run}/{tab}" for tab in TABS), "runs/compare/", *more]
+    seconds = {path: timed(partial(_fetch, page, campus + path))[0] for path in paths}
     for path in sorted(seconds, key=seconds.__getitem__, reverse=True)[:4]:
-        show(f"slow page: {CAMPUS}{path}", seconds[path], under=0.5)
-    show("the workbook", timed(partial(_fetch, page, f"runs/{first_run}/report.xlsx"), 1)[0], under=10)
-    show("the PDF", timed(partial(_fetch, page, f"runs/{first_run}/report.pdf"), 1)[0])
+        show(f"slow page: {campus}{path}", seconds[path], under=0.5)
+    show(
+        "the workbook", timed(partial(_fetch, page, f"{campus}runs/{first_run}/report.xlsx"), 1)[0], under=10
+    )
+    show("the PDF", timed(partial(_fetch, page, f"{campus}runs/{first_run}/report.pdf"), 1)[0])
 
 
 def _fetch(page: Page, path: str) -> None:
-    if not page.request.get(CAMPUS + path, timeout=120_000).ok:
+    if not page.request.get(path, timeout=120_000).ok:
         raise RuntimeError(f"{path} did not open")

@@ -92,18 +92,18 @@ def _admit(
         kept_lots = whole(campus.lot_index.get(p.current_lot or "", -1) for p in campus.people)[people]
     mixed = [] if published else list(map(plan_part, mixed_parts(campus, options, network, queue, kept_lots)))
     capacity = whole(published.capacity) if published else _limits(campus, options, network, mixed)
-    is_plain = ~np.isin(np.arange(len(queue)), joined([outcome.places for outcome in mixed]))
+    is_plain = ~np.isin(np.arange(len(queue)), joined([outcome.part.places for outcome in mixed]))
     admitted = is_plain.copy()
     admitted[is_plain] = admit(network, capacity, queue[is_plain])
     for outcome in mixed:
-        admitted[outcome.places], capacity[outcome.columns] = outcome.admitted, outcome.limits
+        admitted[outcome.part.places], capacity[outcome.part.columns] = outcome.admitted, outcome.limits
     return Admission(network, capacity, published, queue, admitted, people, kept_lots, mixed)
 
 
 def _limits(campus: Campus, options: Options, network: Network, mixed: Sequence[Outcome]) -> Ints:
     supply = supply_of(campus, section_order(campus))
     for outcome in mixed:
-        supply.oversellable[outcome.columns] = False
+        supply.oversellable[outcome.part.columns] = False
     if options.method == "ceiling":
         return ceiling_limits(supply, options.max_risk)
     start = supply.start

@@ -10,6 +10,7 @@ from allocation.planning.admission import Admission, decide_admission
 from allocation.planning.campus import USUAL_SWING, Campus, Ints
 from allocation.planning.cautions import plan_warnings
 from allocation.planning.comparison import without_reserved
+from allocation.planning.mixing.fractional import ideal_draft
 from allocation.planning.network import joined, name_order, tally, whole
 from allocation.planning.phrases import people
 from allocation.planning.placement import Flows, count_pairs, fewest_moves, holders_among
@@ -84,7 +85,11 @@ def make_plan(
     if faults := violations(campus, plan):
         raise PlanningError(CHECK_FAILED, *faults[:10])
     return replace(
-        plan, warnings=(*plan_warnings(campus, plan), *(_needless_walks(campus, plan) if compare else ()))
+        plan,
+        warnings=(
+            *plan_warnings(campus, plan),
+            *(_needless_walks(campus, plan, admission) if compare else ()),
+        ),
     )
 
 
@@ -104,7 +109,7 @@ def _require_every_shared_permit_used(campus: Campus, waiting: list[Waiting]) ->
 def _place(campus: Campus, options: Options, admission: Admission) -> tuple[Flows, Placements]:
     network, is_open = admission.network, admission.admitted.copy()
     for outcome in admission.mixed:
-        is_open[outcome.places] = False
+        is_open[outcome.part.places] = False
     rows, priority = admission.queue[is_open], None
     if options.by_priority:
         priority = whole(campus.type_by_name[group.permit_type].priority for group in network.groups)
@@ -198,7 +203,7 @@ def _risk_with_swing(campus: Campus, plan: Plan) -> float | None:
     return float(worst_risks(campus, [(replace(s, swing=USUAL_SWING), holders) for s, holders in held]).max())
 
 
-def _needless_walks(campus: Campus, plan: Plan) -> Iterator[str]:
+def _needless_walks(campus: Campus, plan: Plan, admission: Admission) -> Iterator[str]:
     """Equal risk oversells only when it must, so with room to spare it walks people far for nothing."""
     pairs = zip(campus.sections, plan.sections, strict=True)
     risks = [
@@ -208,11 +213,34 @@ def _needless_walks(campus: Campus, plan: Plan) -> Iterator[str]:
     ]
     if plan.options.method != "equal-risk" or not risks or max(risks) > LOW_CEILING:
         return
-    other = make_plan(campus, replace(plan.options, method="ceiling", max_risk=LOW_CEILING), compare=False)
-    if other.placed >= plan.placed and other.total_walk < 0.95 * plan.total_walk:
-        whom = "as many people" if other.waiting else "everybody"
-        shorter, longer = (f"{each.total_walk:,.0f} {campus.unit}" for each in (other, plan))
+    options = replace(plan.options, method="ceiling", max_risk=LOW_CEILING)
+    # Large parts where rates mix are not planned again: their ideal is near enough, and several times quicker.
+    large = [replace(outcome.part, options=options) for outcome in admission.mixed if outcome.part.is_large]
+    ideals = list(map(ideal_draft, large))
+    rest = make_plan(
+        _without(campus, {g.permit_type for part in large for g in part.network.groups}),
+        options,
+        compare=False,
+    )
+    placed = rest.placed + sum(int(ideal.decision.people.sum()) for ideal in ideals)
+    walk = rest.total_walk + sum(ideal.walk for ideal in ideals)
+    if placed >= plan.placed and walk < 0.95 * plan.total_walk:
+        whom = "everybody" if placed == plan.placed + plan.waiting else "as many people"
+        shorter = (
+            f"about {float(f'{walk:.3g}'):,.0f} {campus.unit}" if large else f"{walk:,.0f} {campus.unit}"
+        )
+        longer = f"{plan.total_walk:,.0f} {campus.unit}"
         yield (
             f"A risk ceiling of {LOW_CEILING:.0%} would also place {whom}, with a total walk of {shorter} instead of "
             f"{longer}. Equal risk oversells a lot only when it must, so it leaves room unused in the near ones."
         )
+
+
+def _without(campus: Campus, types: set[str]) -> Campus:
+    """Nobody wants these permit types."""
+    if not types:
+        return campus
+    people = tuple(person for person in campus.people if person.permit_type not in types)
+    emptied = dict.fromkeys(campus.type_by_name if campus.people else types, 0)
+    buildings = tuple(replace(each, headcounts={**each.headcounts, **emptied}) for each in campus.buildings)
+    return replace(campus, people=people, buildings=buildings)

@@ -109,15 +109,18 @@ def _scale_columns(
     sizes, damped = problem.bundles.most[bundled.bundle], np.minimum(weights, 1)
     row_scale: np.ndarray = np.ones_like(supply)
     scale: np.ndarray = np.ones_like(room)
+    settled = (
+        SETTLED / 4 if problem.shared else SETTLED
+    )  # shared room that is nearly all needed has steep prices
     is_dense = any(isinstance(kernel.forward, np.ndarray) for kernel in kernels)
-    for sweep in range(DENSE_SWEEPS if is_dense else SPARSE_SWEEPS):
+    for sweep in range(DENSE_SWEEPS if is_dense and not problem.shared else SPARSE_SWEEPS):
         sent, load = np.empty_like(supply), np.zeros_like(room)
         for block, kernel in pairs:
             sent[block.rows] = kernel.forward @ scale[block.columns]
         if len(weights):
             sent += np.bincount(bundled.row, damped * scale[bundled.column], len(supply))
         wanted = supply / np.maximum(sent, 1e-12)
-        if sweep % 8 == 7 and np.abs(row_scale * sent - supply).sum() < SETTLED * supply.sum():
+        if sweep % 8 == 7 and np.abs(row_scale * sent - supply).sum() < settled * supply.sum():
             break
         row_scale = _overshot(row_scale, wanted) if sweep else wanted
         for block, kernel in pairs:

@@ -15,7 +15,7 @@ from scipy.optimize import linprog
 from allocation.planning.campus import Flags, Floats
 from allocation.planning.matrix import Arcs, Prices, Transport, block_arcs, join_arcs, linear_program
 from allocation.planning.network import joined
-from allocation.planning.parts import Part, parts
+from allocation.planning.parts import parts
 from allocation.planning.plan import PlanningError
 from allocation.planning.pricing import guess_column_prices
 from allocation.planning.ties import proving_prices, shaken, tie_gap, unshaken
@@ -38,14 +38,11 @@ class Solution(NamedTuple):
     prices: Prices
 
 
-def solve(problem: Transport, start: Prices | None = None) -> Solution:
-    """The problem must be feasible: the queue has already decided who can be placed.
-
-    `start` may be the prices of a problem that is nearly the same.
-    """
+def solve(problem: Transport) -> Solution:
+    """The problem must be feasible: the queue has already decided who can be placed."""
     split = list(parts(problem))
     # HiGHS runs without Python's lock, so parts gain from threads. Guessing, in many tiny steps, only loses.
-    starts = [_start(part, start) for part in split]
+    starts = [_start(part.problem) for part in split]
     with ThreadPoolExecutor(THREADS) as pool:
         apply = pool.map if len(split) > 1 and _size(problem) > SMALL else map
         solutions = list(apply(_solve_part, (part.problem for part in split), starts))
@@ -74,13 +71,11 @@ class _Start(NamedTuple):
     shake: float  # the most that is added to a cost to break ties
 
 
-def _start(part: Part, known: Prices | None) -> _Start:
-    problem, is_small = part.problem, _size(part.problem) <= SMALL
-    shake = 0.0 if is_small else tie_gap(problem) / 100
-    if known:
-        return _Start(np.append(known.column[part.columns], known.shared), shake)
-    if is_small:
-        return _Start(np.concatenate(_no_prices(problem)[1::2]), shake)
+def _start(problem: Transport) -> _Start:
+    if _size(problem) <= SMALL:
+        none = _no_prices(problem)
+        return _Start(np.append(none.column, none.shared), 0.0)
+    shake = tie_gap(problem) / 100
     return _Start(guess_column_prices(shaken(problem, shake) if shake else problem), shake)
 
 

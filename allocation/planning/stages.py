@@ -41,15 +41,15 @@ def aims_of(problem: Transport, priority: Ints | None) -> Iterator[Aim]:
         waits = waits & ~turn
 
 
-def solve_in_turn(problem: Transport, priority: Ints | None = None, start: Prices | None = None) -> Solution:
-    """Bundled arcs are holders who stay. `start` is a guess at the last aim's prices."""
+def solve_in_turn(problem: Transport, priority: Ints | None = None) -> Solution:
+    """Bundled arcs are holders who stay."""
     settled: list[tuple[Arcs, Ints]] = []
     for aim in list(aims_of(problem, priority)):
         staged = aimed_at(problem, aim)
         problem = _as_good(problem, staged, _prices(staged, aim))
         problem, arcs, users = _settle(problem)
         settled.append((arcs, users))
-    last = solve(problem, start)
+    last = solve(problem)
     parts, amounts = zip(*settled, last[:2], strict=True)
     return Solution(join_arcs(parts), np.concatenate(amounts), last.prices)
 

@@ -9,7 +9,7 @@ import numpy as np
 from allocation.planning.campus import Campus, Floats, Section
 
 COARSE_DAYS = np.linspace(-6, 6, 241)
-GRIDS = (32, 1024)  # steps among the days in doubt: quickly, and again before finding fault
+GRIDS = (32, 128, 1024)  # steps among the days in doubt: quickly, and more finely before finding fault
 
 
 def true_risks(campus: Campus, section: Section, holders: Mapping[str, int], steps: int) -> list[float]:

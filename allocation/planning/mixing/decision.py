@@ -7,6 +7,7 @@ campus of 43,000 holders, 0.14% more permits made the average walk half as long 
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtr
 
 from allocation.planning.campus import Flags, Floats, Ints
 from allocation.planning.mixing.holders import held_permits, held_within
@@ -21,6 +22,7 @@ from allocation.planning.solve import SOLVER_FAILED
 
 SMALLEST_CEILING = 1e-7  # risks under it cannot be told from 0, so nothing is oversold
 SLIVER_OF_ROOM = 0.002  # in a shortage. Whatever the walks leave of it goes to the queue afterwards
+NEAR = 0.003  # the share of people that the sliver, and then the mixing, may each cost
 MOST_PARTINGS = 5
 
 
@@ -31,6 +33,7 @@ class Decision(NamedTuple):
     permits: Floats  # that place them, whatever the walk
     held: Ints  # the permits of holders who can stay
     most_people: int  # whom any plan can place
+    sliver: float = 0.0  # the share of the room that is left to the walks
 
 
 def ceiling_levels(part: Part) -> Floats:
@@ -46,7 +49,7 @@ def first_decision(part: Part) -> Decision:
         held = held_within(part, levels)
         people, permits = admit_within(part, room := holding(flat_room(part, levels), held), part.can_park)
         decision = Decision(people, levels, room, permits, held, int(people.sum()))
-        return _under_ceiling(part, decision, room) if _is_short(part, decision) else decision
+        return _with_sliver(part, decision) if _is_short(part, decision) else decision
     typed = part.gauge.typed[part.pool_section]
     people = admit(part.network, np.where(typed < 0, part.wanted, typed), part.queue)
     held = held_permits(part, people)
@@ -69,6 +72,17 @@ def reshaped(part: Part, first: Decision, shape: Floats) -> Decision:
     return best
 
 
+def _with_sliver(part: Part, full: Decision) -> Decision:
+    """A sliver holds many light permits, so it is thinned until it costs few people."""
+    decision, allowed = (
+        _under_ceiling(part, full._replace(sliver=SLIVER_OF_ROOM), full.room),
+        NEAR * full.most_people,
+    )
+    if (lost := full.most_people - decision.people.sum()) > allowed and not (part.kept_lots >= 0).any():
+        return _under_ceiling(part, full._replace(sliver=SLIVER_OF_ROOM * allowed / lost), full.room)
+    return decision
+
+
 def _shaped(part: Part, first: Decision, shape: Floats) -> Decision:
     if part.options.method == "equal-risk":
         return _at_equal_risk(part, first.people, first.held, first.levels, shape)
@@ -83,7 +97,7 @@ def _under_ceiling(part: Part, first: Decision, room: Room) -> Decision:
     among, is_holder = part.can_park, part.can_park & (part.kept_lots >= 0)
     if _is_short(part, first):
         # Holders are not shuffled to gather the fractions of a permit that each section has to spare.
-        most = room.shared.most * (1 - SLIVER_OF_ROOM) - is_holder.any()
+        most = room.shared.most * (1 - first.sliver) - is_holder.any()
         people, permits = admit_within(
             part, room._replace(shared=room.shared._replace(most=most.clip(0))), among
         )
@@ -103,7 +117,7 @@ def _at_equal_risk(part: Part, people: Flags, held: Ints, floors: Floats, shape:
 
     levels = floors
     if not (answer := serve_all(part, room := room_at(levels), people, held)):
-        near = np.full(len(floors), 0.05) if shape is None else floors
+        near = np.full(len(floors), _usual_level(part, people)) if shape is None else floors
         room = room_at(levels := even_levels(part, people, held, floors, room_at, near, ease=True))
         answer = serve_all(part, room, people, held)
     if answer is None:
@@ -111,13 +125,25 @@ def _at_equal_risk(part: Part, people: Flags, held: Ints, floors: Floats, shape:
     return Decision(people, levels, room, answer.permits, held, int(people.sum()))
 
 
+def _usual_level(part: Part, people: Flags) -> float:
+    """A first guess at the equal level, by the normal curve, were all sections alike and open to all."""
+    rates = np.array([part.campus.rates[group.permit_type] for group in part.network.groups])
+    counts, gauge = np.bincount(part.queue[people], minlength=len(rates)), part.gauge
+    turnout = np.average(
+        [part.campus.sections[min(p.section_of_type.values())].turnout or 1 for p in part.network.pools]
+    )
+    cars, variance = (turnout * counts @ each / len(gauge.spaces) for each in (rates, rates * (1 - rates)))
+    scores = (cars - gauge.spaces.mean() - 0.5) / np.sqrt(variance + (gauge.swing.mean() * cars) ** 2 + 0.1)
+    return float(ndtr(scores.max()))
+
+
 def _is_short(part: Part, decision: Decision) -> bool:
     return decision.most_people < part.can_park.sum()
 
 
 def _is_near(part: Part, decision: Decision, first: Decision) -> bool:
-    """Within 0.3% of the people, or all of them if all can be placed, and little over the worst risk."""
-    spare = 0.003 * first.people.sum() * _is_short(part, first)
+    """Nearly as many people, or all of them if all can be placed, and little over the worst risk."""
+    spare = NEAR * first.people.sum() * _is_short(part, first)
     risk, least = (each.levels[part.gauge.typed < 0].max() for each in (decision, first))
     return bool(
         decision.people.sum() >= first.people.sum() - spare

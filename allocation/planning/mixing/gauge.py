@@ -96,14 +96,14 @@ class Gauge:
         np.maximum.at(strain, owner, np.maximum(risks, NEGLIGIBLE_RISK * crowds.are_oversold))
         return strain
 
-    def multiples(self, lines: Ints, mixes: Floats, levels: Floats) -> Floats:
+    def multiples(self, lines: Ints, mixes: Floats, levels: Floats, *, are_full: bool = False) -> Floats:
         """Roughly how many times over each line can take a mix, which must bring some cars."""
         crowds, level = self._of_lines(lines, mixes), levels[self.line_section[lines]]
         ceiling, cars = self._ceiling(level), _cars(crowds)
         low = crowds.spaces / (mixes * (crowds.rates > 0)).sum(axis=1)  # where nothing is oversold
         high = np.where(ceiling > 0, 20 * (crowds.spaces + 50) / cars, low)
         rate = (mixes * crowds.rates**2).sum(axis=1) / cars
-        times = np.clip(self._usual_cars(crowds, rate, ceiling) / cars, low, high)
+        times = np.clip(1 if are_full else self._usual_cars(crowds, rate, ceiling) / cars, low, high)
         slope = cars / np.sqrt(crowds.spaces * (1.01 - rate) + (crowds.swing * crowds.spaces) ** 2)
         rows, before = np.flatnonzero(ceiling > 0), np.full((2, len(lines)), np.nan)
         for _ in range(40):
@@ -122,21 +122,16 @@ class Gauge:
                 np.where(is_inside, step, np.sqrt(low[rows] * high[rows])),
                 (now, beyond),
             )
-            rows = rows[abs(times[rows] - now) * cars[rows] > 0.02]
+            rows = rows[abs(times[rows] - now) * cars[rows] > 0.004]
         return np.maximum(times, (level - ceiling) * crowds.spaces / cars)
 
     def weights(self, lines: Ints, mixes: Floats, levels: Floats) -> Floats:
-        """Lines × classes: in what proportions one more permit of each class strains a line at this mix."""
-        rates, level = self.line_rates[lines], levels[self.line_section[lines]]
+        """Lines × classes: the share of a line's room that one more permit takes, at mixes that just fill it."""
+        rates, weights = self.line_rates[lines], np.zeros(mixes.shape)
         line, column = np.nonzero(rates)
-        more, step = mixes[line], 0.02 / np.maximum(rates[line, column], 0.02)
-        more[np.arange(len(line)), column] += step
-        slopes = np.zeros(rates.shape)
-        slopes[line, column] = (
-            _scores(self._of_lines(lines[line], more)) - _scores(self._of_lines(lines, mixes))[line]
-        ) / step
-        by_cars = (level > self._ceiling(level)) | ((slopes <= 0) & (rates > 0)).any(axis=1)
-        return np.where((level == 0)[:, None], rates > 0, np.where(by_cars[:, None], rates, slopes))
+        more = mixes[line] + np.eye(rates.shape[1])[column]
+        weights[line, column] = 1 / self.multiples(lines[line], more, levels, are_full=True) - 1
+        return weights
 
     def _exceed(self, crowds: Crowds, ceiling: Floats) -> Flags:
         """The true risk is slow, so it is only worked out where two quicker tests leave doubt."""

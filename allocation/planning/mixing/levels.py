@@ -51,7 +51,7 @@ def even_levels(
     top, within, easier = 0, 3 if ease else 1, np.zeros(len(floors))
     for _ in range(MOST_TIERS):
         guess = int(np.searchsorted(-LEVELS, -near[is_open].max(), "right")) - 1
-        top += max(largest(places_all, guess - top, len(LEVELS) - 1 - top, within, stride=16 * within), 0)
+        top += max(largest(places_all, guess - top, len(LEVELS) - 1 - top, within, stride=4 * within), 0)
         levels, too_low = lowered(top), room_at(lowered(top + within))
         # Somebody is known not to fit, so a search for whole numbers may stop when only one does not.
         wanted = Wanted(0 * counts, counts, np.ones(len(counts)))
@@ -67,10 +67,10 @@ def even_levels(
 
 
 def _eased(level: float) -> float:
-    """By about half a permit in a lot of 200: from 5% to 5.5%, and by at most 0.7 points."""
+    """By about a permit in a lot of 200: from 1% to 1.2%, and by at most 0.6 points."""
     if level >= NEARLY_ALWAYS:
         return NEARLY_ALWAYS + 1.002 * (level - NEARLY_ALWAYS)
     steps = (
-        min(ndtr(ndtri(level) + score), level + points) for score, points in ((0.05, 0.007), (0.15, 0.001))
+        min(ndtr(ndtri(level) + score), level + points) for score, points in ((0.08, 0.006), (0.2, 0.001))
     )
     return min(max(steps), NEARLY_ALWAYS)

@@ -39,6 +39,14 @@ class Part:
     def sections(self) -> Ints:
         return np.arange(len(self.columns))
 
+    @property
+    def arcs(self) -> int:
+        return sum(block.cost.size for block in self.network.blocks)
+
+    @property
+    def is_large(self) -> bool:
+        return self.arcs > 30_000
+
     @cached_property
     def kinds(self) -> Ints:
         """The kind of each person in turn."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from allocation.planning.campus import Flags, Ints
 from allocation.planning.mixing.decision import ceiling_levels
-from allocation.planning.mixing.fractional import Draft, drafts, ideal_for
+from allocation.planning.mixing.fractional import Draft, drafts, ideal_for, roomier
 from allocation.planning.mixing.part import Part
 from allocation.planning.mixing.room import flat_room, listed_room
 from allocation.planning.mixing.rounding import Quotas, rounded
@@ -21,10 +21,9 @@ NEAR_ENOUGH = 0.004  # of the ideal walk, beyond which a small campus is searche
 class Outcome(NamedTuple):
     """Numbered as in the whole campus."""
 
-    places: Ints
-    admitted: Flags  # at those places
-    columns: Ints
-    limits: Ints  # of those columns
+    part: Part
+    admitted: Flags  # at its places in the queue
+    limits: Ints  # of its columns
     flows: Flows
     extra_walk: float  # at most, over the best plan's
     lost_people: int  # likewise
@@ -34,16 +33,21 @@ def plan_part(part: Part) -> Outcome:
     ideal, draft = drafts(part)
     best, is_proven = seated(part, rounded(part, draft)), False
     radius = search_radius(part, best.quotas)
-    if radius == ALL or (radius and _may_gain(part, best, ideal)):
+    if radius == ALL or (radius and _may_gain(part, best, ideal, draft)):
         found, is_proven = best_whole(part, draft.decision, best.quotas, radius)
         if found and ((searched := seated(part, found)).worth(part) > best.worth(part) or is_proven):
             best = searched
+    others = roomier(part, ideal, draft)
+    while not is_proven and best.quotas.people.sum() < ideal.decision.most_people == part.can_park.sum():
+        if not (other := next(others, None)):
+            break
+        best = max(best, seated(part, rounded(part, other)), key=lambda plan: plan.worth(part))
     row, pool, users = best.flows
     flows = Flows(part.rows[row], part.columns[part.pool_section[pool]], users)
-    extra, lost = (0.0, 0) if is_proven else _behind(part, best, ideal)
+    extra, lost = (0.0, 0) if is_proven else _behind(part, best, ideal, draft)
     if not is_proven and (part.options.by_priority or part.options.method == "equal-risk"):
         extra = max(extra, 0.001)  # meeting the ideal walk does not prove the other aims
-    return Outcome(part.places, best.quotas.people, part.columns, _limits(part, best), flows, extra, lost)
+    return Outcome(part, best.quotas.people, _limits(part, best), flows, extra, lost)
 
 
 def count_placed(part: Part) -> int:
@@ -55,19 +59,23 @@ def count_placed(part: Part) -> int:
     return int(people.sum())
 
 
-def _behind(part: Part, plan: Seated, ideal: Draft) -> tuple[float, int]:
+def _behind(part: Part, plan: Seated, ideal: Draft, draft: Draft) -> tuple[float, int]:
     """The extra walk for the same people, and the people who are left out.
 
     By priority, a hair more room for one priority changes all later ones, so it is the first and the total that count.
     """
-    walks, least = part.by_turn(plan.walks), part.by_turn(ideal_for(part, ideal, *plan.quotas).walks)
+    # The draft's levels are above the least, so they bound the best plan even where rounding has raised one.
+    bound = ideal_for(
+        part, ideal, *plan.quotas[:2], draft.decision.levels if part.is_large else plan.quotas.levels
+    )
+    walks, least = part.by_turn(plan.walks), part.by_turn(bound.walks)
     first = (least > 0).argmax()
     extra = max(walks.sum() - least.sum(), (walks - least)[first] * least.sum() / max(least[first], 1), 0)
     return round(float(extra), 3), max(ideal.decision.most_people - int(plan.quotas.people.sum()), 0)
 
 
-def _may_gain(part: Part, plan: Seated, ideal: Draft) -> bool:
-    extra, lost = _behind(part, plan, ideal)
+def _may_gain(part: Part, plan: Seated, ideal: Draft, draft: Draft) -> bool:
+    extra, lost = _behind(part, plan, ideal, draft)
     if (
         plan.stays
         and plan.stays == (part.kept_lots >= 0).sum()

@@ -14,6 +14,7 @@ from allocation.planning.mixing.room import Choices, Room
 from allocation.planning.network import tally
 
 MOST_NODES = 200  # of a search for whole numbers; a count and not a time, so that a plan can be repeated
+MANY_ARCS = 2_000  # beyond which the interior-point method is quicker, since the arcs all cost the same
 INFEASIBLE = 2
 SLIVER = 1e-5  # of a person
 
@@ -76,7 +77,8 @@ def optimise(
                 np.concatenate([np.full(count, np.inf), wanted.most, room.most, np.ones(choices)]),
             ]
         ),
-        integrality=np.repeat([0, 1], [count + rows + pools, choices]),
+        integrality=np.repeat([0, 1], [count + rows + pools, choices]) if choices else None,
+        method="highs-ipm" if count > MANY_ARCS and not choices else "highs",
         options={"mip_rel_gap": gap, "mip_max_nodes": MOST_NODES} if choices else {},
     )
     if result.status not in (0, INFEASIBLE) and isinstance(room, Choices):

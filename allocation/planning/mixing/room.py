@@ -44,12 +44,15 @@ def flat_room(part: Part, levels: Floats, shape: Floats | None = None, most: Int
     weights, sizes = np.zeros(rates.shape), np.ones(len(lines))
 
     is_shaped = (mixes * rates).sum(axis=1) > 1e-6
-    line, column = np.nonzero(rates * ~is_shaped[:, None])
+    line, column = np.nonzero(rates)
     weights[line, column] = 1 / gauge.multiples(lines[line], np.eye(rates.shape[1])[column], levels)
     if is_shaped.any():
         shaped, mixes = lines[is_shaped], mixes[is_shaped]
         full = mixes * gauge.multiples(shaped, mixes, levels)[:, None]
-        weights[is_shaped] = gauge.weights(shaped, full, levels) * (rates[is_shaped] > 0)
+        # Where a rate reaches 1 on busy days the true limit can bend the other way, and 1/L is the safer weight.
+        weights[is_shaped] = np.maximum(
+            weights[is_shaped], gauge.weights(shaped, full, levels) * (rates[is_shaped] > 0)
+        )
         sizes[is_shaped] = (weights[is_shaped] * full).sum(axis=1)
     heaviest = np.maximum(weights.max(axis=1, initial=0), 1e-12)
     weights, sizes = weights / heaviest[:, None], sizes / heaviest

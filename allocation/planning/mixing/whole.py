@@ -33,10 +33,7 @@ MOST_KINDS = 40
 
 def search_radius(part: Part, quotas: Quotas) -> int:
     """How far from these permits the search can afford to look; 0 for a campus too large for it."""
-    if (
-        sum(block.cost.size for block in part.network.blocks) > MOST_ARCS
-        or part.network.reach.kinds > MOST_KINDS
-    ):
+    if part.arcs > MOST_ARCS or part.network.reach.kinds > MOST_KINDS:
         return 0
     most = limits_alone(part, np.full(len(part.columns), quotas.levels[part.gauge.typed < 0].max()))
     budgets = {ALL: MOST_IN_ALL[part.options.method]} | dict.fromkeys((8, 4, 2, 1), MOST_CHOICES)

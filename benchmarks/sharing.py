@@ -1,0 +1,88 @@
+"""Campuses whose permit types share spaces at different rates."""
+
+import json
+from functools import partial
+
+import numpy as np
+from scipy.optimize import linprog
+from scipy.sparse import csr_array
+
+from allocation.planning.admission import decide_admission
+from allocation.planning.campus import Building, Campus, Lot, PermitType, Section
+from allocation.planning.matrix import block_arcs, join_arcs
+from allocation.planning.mixing.decision import ceiling_levels
+from allocation.planning.mixing.room import flat_room
+from allocation.planning.plan import Options
+from allocation.planning.planner import make_plan
+from benchmarks import campuses
+from benchmarks.measuring import show, timed, timed_command
+
+CASES = {
+    "ceiling": (Options("ceiling"), 4),
+    "equal risk": (Options("equal-risk"), 4),
+    "ceiling, by priority": (Options("ceiling", by_priority=True), 8),
+    "equal risk, by priority": (Options("equal-risk", by_priority=True), 8),
+}
+
+
+def shared_spaces() -> None:
+    simple = timed_command(campuses.simple("large")).seconds
+    print("The whole command, with five types in mixed sections and four periods")
+    show("the simple case, large", simple)
+    for name, (options, most) in CASES.items():
+        flags = ["--method", options.method, *["--by-priority"] * options.by_priority]
+        large = timed_command(campuses.shared("large"), *flags, repeats=3)
+        gap = json.loads(large.output)["walk_gap"]
+        show(f"{name} ({large.seconds:.2f} s, within {gap:.1%})", large.seconds / simple, "×", under=most)
+        larger = timed_command(campuses.shared("ten times"), *flags, repeats=1)
+        show(f"  at ten times ({larger.seconds:.1f} s)", larger.seconds / large.seconds, "×", under=15)
+        show("  its peak memory", larger.gigabytes, "GB", under=2)
+
+    print("A whole plan, large, against one plain linprog call on its linear program")
+    campus = campuses.shared("large")
+    show("the plain call", plain := _plain_lp(campus))
+    for name, (options, _) in CASES.items():
+        seconds, _ = timed(partial(make_plan, campus, options), 3)
+        show(name, seconds, under=None if options.by_priority else plain)
+    show(
+        "ceiling, a quarter waiting",
+        timed(partial(make_plan, campuses.shared("large", supply=0.8), Options("ceiling")), 1)[0],
+    )
+
+
+def former_stalls() -> None:
+    print("Thirty types in mixed sections, 300 × 100: distances in three bands against varied ones")
+    for name, options, same_rate in (
+        ("one rate", Options(), True),
+        ("thirty rates, ceiling", Options("ceiling"), False),
+        ("thirty rates, equal risk", Options(), False),
+    ):
+        varied, banded = (
+            timed(partial(make_plan, campuses.many_types(banded=each, same_rate=same_rate), options), 1)[0]
+            for each in (False, True)
+        )
+        show(f"{name} ({banded:.2f} s against {varied:.2f} s)", banded / varied, "×", under=2)
+
+    print("One building of 120,000, 500 lots of 200, a show-up rate of 0.001")
+    lots = tuple(Lot(f"Lot {n + 1}") for n in range(500))
+    rare = Campus(
+        permit_types=(PermitType("Rare", show_up=0.001),),
+        lots=lots,
+        sections=tuple(Section(lot.name, ("Rare",), 200) for lot in lots),
+        buildings=(Building("Hall", {"Rare": 120_000}),),
+        distances=np.arange(500.0)[None],
+    )
+    show("the command's peak memory", timed_command(rare, repeats=1).gigabytes, "GB", under=0.3)
+
+
+def _plain_lp(campus: Campus) -> float:
+    """Every arc, a permit weighing 1/L, and HiGHS's defaults."""
+    part = decide_admission(campus, Options("ceiling")).mixed[0].part
+    shared = flat_room(part, ceiling_levels(part)).shared
+    arcs = join_arcs([block_arcs(block, np.isfinite(block.cost)) for block in part.network.blocks])
+    rows, pools = (csr_array((np.ones(len(line)), (line, np.arange(len(line))))) for line in arcs[:2])
+    seconds, result = timed(
+        partial(linprog, arcs.cost, shared.weights @ pools, shared.most, rows, part.network.demand), 3
+    )
+    assert result.success
+    return seconds
