@@ -35,7 +35,7 @@ The solver behind placement and comparison
     stages        aims that come before the total walk, one after another
     solve         a transportation problem through `linprog`
     parts         its independent parts
-    pricing       a guess at its prices
+    pricing       a guess at its prices, with `room_pricing` where columns share room
     ties          tied distances, shaken apart
     matrix        its linear program
 

@@ -1,6 +1,5 @@
 """Guessing the columns' prices by Sinkhorn scaling. A good guess makes the solve quick; a bad one, only slow."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -8,14 +7,14 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from allocation.planning.campus import Floats
-from allocation.planning.matrix import Shared, Transport
+from allocation.planning.matrix import Transport
 from allocation.planning.network import Block
+from allocation.planning.room_pricing import RoomPrices
 
 MOST_STAGES = 14
 DENSE_SWEEPS, SPARSE_SWEEPS = 16, 150  # at most, in each stage
 SETTLED = 0.004  # the share of people on whom rows and columns may still disagree
 OVERSHOOT = 1.88  # stepping past each correction converges several times faster
-OVERSHOOT_ROOMS = 1.6
 SHARP = 1.3  # the weight of a row's arcs, its best counting 1, at which the prices single out a few of them
 NEGLIGIBLE = -11  # as an exponent
 SPARSE_BELOW = 0.15  # the share of arcs that are not negligible
@@ -34,53 +33,37 @@ def guess_column_prices(problem: Transport) -> Floats:
 
     Solves a blurred problem, in which every arc carries a little, again and again with half the blur.
     """
-    rooms = _Rooms(problem.shared) if problem.shared else None
+    rooms = problem.shared and RoomPrices(problem)
     blocks = [block._replace(cost=block.cost.astype(np.float32)) for block in problem.blocks]
     sample = np.concatenate([block.cost[:: len(block.cost) // 16 + 1].ravel() for block in blocks])
     sample = sample[np.isfinite(sample)]
     blur = float(sample.std()) / 2 if len(sample) else 0.0
+    finest = blur / 2 ** (MOST_STAGES - 1.5)
     prices = np.zeros(len(problem.columns.most), dtype=np.float32)
     best, bundled = np.zeros(len(problem.supply)), problem.bundled
     with np.errstate(all="ignore"):
-        for _ in range(MOST_STAGES if blur else 0):
+        for _ in range(MOST_STAGES * (3 if rooms else 1) if blur else 0):
             kernels = [_kernel(block, prices, blur, best) for block in blocks]
             gain = (prices[bundled.column] - bundled.cost - best[bundled.row]) / blur
             weights = np.exp(np.clip(gain, -LARGEST_EXPONENT, LARGEST_EXPONENT))
-            ceiling = partial(_ceiling, problem, rooms, prices, blur)
-            prices += blur * np.log(_scale_columns(problem, kernels, weights, ceiling))
-            if sum(float(kernel.forward.sum()) for kernel in kernels) < SHARP * len(problem.supply):
+            if rooms:
+                prices += rooms.improve(partial(_spread, problem, kernels, weights), blur)
+                if rooms.have_far_to_go:
+                    continue
+            else:
+                # A column that may stay part empty never has a price above 0.
+                ceiling = np.minimum(np.where(problem.columns.exact, np.inf, -prices / blur), -NEGLIGIBLE)
+                prices += blur * np.log(_scale_columns(problem, kernels, weights, np.exp(ceiling)))
+            if (
+                sum(float(kernel.forward.sum()) for kernel in kernels) < SHARP * len(problem.supply)
+                or blur < finest
+            ):
                 break
             blur /= 2
-    guess = np.where(problem.columns.exact, prices, np.minimum(prices, rooms.paid if rooms else 0.0))
-    return np.nan_to_num(np.append(guess.astype(float), rooms.prices if rooms else []), posinf=0, neginf=0)
-
-
-class _Rooms:
-    """The prices of the shared rooms, which move a step with each sweep."""
-
-    def __init__(self, shared: Shared) -> None:
-        self.shared, self.by_column = shared, shared.weights.T.tocsr()
-        self.prices, self.paid = np.zeros(len(shared.most)), np.zeros(shared.weights.shape[1])
-
-    def adjust(self, permits: Floats, blur: float) -> None:
-        """A Newton step on each room's logarithm, shared among the rooms that pull at the same columns."""
-        weights, most, exact = self.shared
-        used = np.maximum(weights @ permits, 1e-9)
-        pulls = (self.prices < 0) | (used > most) | exact
-        slope = weights @ (permits * (self.by_column @ pulls)) / used
-        step = OVERSHOOT_ROOMS * np.log(np.maximum(most, 1e-3) / used) / np.maximum(slope, 0.02)
-        self.prices = np.minimum(self.prices + blur * step.clip(-3, 3), np.where(exact, np.inf, 0))
-        self.paid = self.by_column @ self.prices
-
-
-def _ceiling(problem: Transport, rooms: _Rooms | None, prices: np.ndarray, blur: float, permits: Any) -> Any:
-    """The largest scale of each column. One that may stay part empty has no price but that of its rooms."""
     if rooms:
-        rooms.adjust(permits, blur)
-    highest = ((rooms.paid if rooms else 0) - prices) / blur
-    return np.exp(
-        np.where(problem.columns.exact, np.inf, highest).clip(NEGLIGIBLE, -NEGLIGIBLE), dtype=np.float32
-    )
+        return rooms.guess()
+    guess = np.nan_to_num(prices.astype(float), posinf=0, neginf=0)
+    return np.where(problem.columns.exact, guess, np.minimum(guess, 0))
 
 
 def _kernel(block: Block, prices: np.ndarray, blur: float, best: Floats) -> Kernel:
@@ -100,8 +83,24 @@ def _kernel(block: Block, prices: np.ndarray, blur: float, best: Floats) -> Kern
     return Kernel(value, value.T)
 
 
+def _spread(
+    problem: Transport, kernels: list[Kernel], weights: Floats, scale: Floats
+) -> tuple[Floats, Floats]:
+    """At these scales of the columns: each row's total weight, and each column's people. Bundles have no limit."""
+    bundled, narrow = problem.bundled, scale.astype(np.float32)
+    sent = np.bincount(bundled.row, weights * scale[bundled.column], len(problem.supply)) + 1e-30
+    load = np.zeros(len(scale))
+    for block, kernel in zip(problem.blocks, kernels, strict=True):
+        sent[block.rows] += kernel.forward @ narrow[block.columns]
+        load[block.columns] += kernel.backward @ (problem.supply[block.rows] / sent[block.rows]).astype(
+            np.float32
+        )
+    load += np.bincount(bundled.column, weights * (problem.supply / sent)[bundled.row], len(scale))
+    return sent.astype(float), load * scale
+
+
 def _scale_columns(
-    problem: Transport, kernels: list[Kernel], weights: Floats, ceiling: Callable[[Any], Any]
+    problem: Transport, kernels: list[Kernel], weights: Floats, ceiling: np.ndarray
 ) -> np.ndarray:
     """`weights` are those of the bundled arcs, which level off as they near their bundle's size."""
     supply, room = problem.supply.astype(np.float32), problem.columns.most.astype(np.float32)
@@ -109,18 +108,15 @@ def _scale_columns(
     sizes, damped = problem.bundles.most[bundled.bundle], np.minimum(weights, 1)
     row_scale: np.ndarray = np.ones_like(supply)
     scale: np.ndarray = np.ones_like(room)
-    settled = (
-        SETTLED / 4 if problem.shared else SETTLED
-    )  # shared room that is nearly all needed has steep prices
     is_dense = any(isinstance(kernel.forward, np.ndarray) for kernel in kernels)
-    for sweep in range(DENSE_SWEEPS if is_dense and not problem.shared else SPARSE_SWEEPS):
+    for sweep in range(DENSE_SWEEPS if is_dense else SPARSE_SWEEPS):
         sent, load = np.empty_like(supply), np.zeros_like(room)
         for block, kernel in pairs:
             sent[block.rows] = kernel.forward @ scale[block.columns]
         if len(weights):
             sent += np.bincount(bundled.row, damped * scale[bundled.column], len(supply))
         wanted = supply / np.maximum(sent, 1e-12)
-        if sweep % 8 == 7 and np.abs(row_scale * sent - supply).sum() < settled * supply.sum():
+        if sweep % 8 == 7 and np.abs(row_scale * sent - supply).sum() < SETTLED * supply.sum():
             break
         row_scale = _overshot(row_scale, wanted) if sweep else wanted
         for block, kernel in pairs:
@@ -128,10 +124,8 @@ def _scale_columns(
         if len(weights):
             damped = weights / (1 + weights * row_scale[bundled.row] * scale[bundled.column] / sizes)
             load += np.bincount(bundled.column, damped * row_scale[bundled.row], len(room))
-        if problem.shared or not sweep:
-            highest = ceiling(load * scale)
         scale = np.minimum(
-            np.maximum(_overshot(scale, room / load), np.exp(NEGLIGIBLE, dtype=np.float32)), highest
+            np.maximum(_overshot(scale, room / load), np.exp(NEGLIGIBLE, dtype=np.float32)), ceiling
         )
     return scale
 

@@ -6,14 +6,15 @@ lower the cost is added and the program solved again. When none would, the solut
 
 import os
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import linprog
+from scipy.optimize import OptimizeResult, linprog
 
 from allocation.planning.campus import Flags, Floats
-from allocation.planning.matrix import Arcs, Prices, Transport, block_arcs, join_arcs, linear_program
+from allocation.planning.matrix import Arcs, Prices, Program, Transport, block_arcs, join_arcs, linear_program
 from allocation.planning.network import joined
 from allocation.planning.parts import parts
 from allocation.planning.plan import PlanningError
@@ -101,15 +102,7 @@ def _optimum(problem: Transport, guess: Floats) -> Solution:
         arcs = join_arcs([*map(block_arcs, problem.blocks, chosen), problem.bundled])
         shortfall_cost = shortfall_cost or 4 * (1 + prices.of_arcs(arcs).max(initial=0))
         program = linear_program(problem, arcs, prices, shortfall_cost)
-        result = linprog(
-            program.cost,
-            A_eq=program.matrix,
-            b_eq=program.total,
-            bounds=np.column_stack([np.zeros(len(program.most)), program.most]),
-            method="highs-ds",
-            options=HIGHS_OPTIONS,
-        )
-        if not result.success:
+        if not (result := _highs(program, may_stall=bool(problem.shared))).success:
             break
         prices = prices.plus(result.eqlin.marginals, program.priced)
         found = result.x.round(6) if problem.shared else np.rint(result.x).astype(np.int64)
@@ -120,6 +113,15 @@ def _optimum(problem: Transport, guess: Floats) -> Solution:
                 return Solution(arcs.only(amount > 0), amount[amount > 0], prices)
             shortfall_cost *= 4
     raise PlanningError(SOLVER_FAILED)
+
+
+def _highs(program: Program, may_stall: bool) -> OptimizeResult:
+    """From good prices the simplex needs about a pivot a line. With shared room each one beyond that gets slower."""
+    bounds = np.column_stack([np.zeros(len(program.most)), program.most])
+    run = partial(linprog, program.cost, A_eq=program.matrix, b_eq=program.total, bounds=bounds)
+    most_pivots = {"maxiter": int(1.3 * len(program.total)) + 1000} if may_stall else {}
+    result = run(method="highs-ds", options=HIGHS_OPTIONS | most_pivots)
+    return run(method="highs-ipm") if may_stall and not result.success else result
 
 
 def _completed(problem: Transport, column: Floats, shared: Floats) -> Prices:

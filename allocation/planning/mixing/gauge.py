@@ -106,7 +106,7 @@ class Gauge:
         times = np.clip(1 if are_full else self._usual_cars(crowds, rate, ceiling) / cars, low, high)
         slope = cars / np.sqrt(crowds.spaces * (1.01 - rate) + (crowds.swing * crowds.spaces) ** 2)
         rows, before = np.flatnonzero(ceiling > 0), np.full((2, len(lines)), np.nan)
-        for _ in range(40):
+        for _ in range(14):  # a few steps do, but for a limit that lies at a jump in the risk
             if not len(rows):
                 break
             now = times[rows]

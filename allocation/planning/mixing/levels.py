@@ -48,10 +48,10 @@ def even_levels(
     def places_all(steps_down: int) -> bool:
         return bool(serve_all(part, room_at(lowered(top + steps_down)), people, held))
 
-    top, within, easier = 0, 3 if ease else 1, np.zeros(len(floors))
+    top, within, easier = 0, (10 if part.is_large else 3) if ease else 1, np.zeros(len(floors))
     for _ in range(MOST_TIERS):
         guess = int(np.searchsorted(-LEVELS, -near[is_open].max(), "right")) - 1
-        top += max(largest(places_all, guess - top, len(LEVELS) - 1 - top, within, stride=4 * within), 0)
+        top += max(largest(places_all, guess - top, len(LEVELS) - 1 - top, within, stride=2 * within), 0)
         levels, too_low = lowered(top), room_at(lowered(top + within))
         # Somebody is known not to fit, so a search for whole numbers may stop when only one does not.
         wanted = Wanted(0 * counts, counts, np.ones(len(counts)))
@@ -60,7 +60,9 @@ def even_levels(
         sections = part.pool_section[reach.edge_column[jammed_kinds(part, short, counts)[reach.edge_kind]]]
         is_tier = is_open & (tally(sections, len(levels)) > 0)
         is_open = is_open & ~is_tier
-        easier[is_tier] = _eased(LEVELS[min(top + within, len(LEVELS) - 1)]) * (ease and is_tier.sum() > 1)
+        easier[is_tier] = _eased(LEVELS[min(top + (within + 1) // 2, len(LEVELS) - 1)]) * (
+            ease and is_tier.sum() > 1
+        )
         if not (is_tier.any() and is_open.any()):
             break
     return np.maximum(levels, easier)

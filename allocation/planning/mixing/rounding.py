@@ -34,7 +34,9 @@ def rounded(part: Part, draft: Draft) -> Quotas:
         placed = people.copy()
         placed[people] = admit(part.network, permits, part.queue[people])
         tries.append(Quotas(placed, permits, levels))
-        if not len(lost := np.flatnonzero(people & ~placed)) or not placed[lost[0] :].any():
+        lost = np.flatnonzero(people & ~placed)
+        # Under equal risk a few are soon made up, by a permit more here and there.
+        if len(lost) <= part.gauge.evens_cars * len(part.columns) // 4 or not placed[lost[0] :].any():
             break
         if (loser := int(classes[lost[0]])) not in urgent:
             urgent.add(loser)
