@@ -76,7 +76,8 @@ def _start(problem: Transport) -> _Start:
     if _size(problem) <= SMALL:
         none = _no_prices(problem)
         return _Start(np.append(none.column, none.shared), 0.0)
-    shake = tie_gap(problem) / 100
+    # A harder shake is quicker to solve, and with shared room the answer need not be exact.
+    shake = tie_gap(problem) / (7 if problem.shared else 100)
     return _Start(guess_column_prices(shaken(problem, shake) if shake else problem), shake)
 
 

@@ -97,10 +97,8 @@ def _under_ceiling(part: Part, first: Decision, room: Room) -> Decision:
     among, is_holder = part.can_park, part.can_park & (part.kept_lots >= 0)
     if _is_short(part, first):
         # Holders are not shuffled to gather the fractions of a permit that each section has to spare.
-        most = room.shared.most * (1 - first.sliver) - is_holder.any()
-        people, permits = admit_within(
-            part, room._replace(shared=room.shared._replace(most=most.clip(0))), among
-        )
+        less = room.shared._replace(most=(room.shared.most * (1 - first.sliver) - is_holder.any()).clip(0))
+        people, permits = admit_within(part, room._replace(shared=less), among)
         if not (is_holder & ~people).any():
             return first._replace(people=people, room=room, permits=permits)
         # But the sliver is never taken from a holder.
