@@ -1,13 +1,18 @@
 """What to warn of in a sound plan."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
+from allocation.planning.admission import Admission
 from allocation.planning.campus import Campus
 from allocation.planning.locations import suspects
+from allocation.planning.mixing.fractional import ideal_draft
 from allocation.planning.phrases import counted, listed
-from allocation.planning.plan import OVERFLOWS_MOST_DAYS, Plan
+from allocation.planning.plan import OVERFLOWS_MOST_DAYS, Options, Plan
+
+LOW_CEILING = 0.01
 
 
 def plan_warnings(campus: Campus, plan: Plan) -> Iterator[str]:
@@ -38,3 +43,44 @@ def plan_warnings(campus: Campus, plan: Plan) -> Iterator[str]:
         yield "The published formula shares out the permits afresh, so it may move holders whom equal risk would not."
     if plan.options.keep_current and not campus.people:
         yield "There is no list of people, so there were no current lots to keep."
+
+
+def needless_walks(
+    campus: Campus, plan: Plan, admission: Admission, replan: Callable[[Campus, Options], Plan]
+) -> Iterator[str]:
+    """Equal risk oversells only when it must, so with room to spare it walks people far for nothing."""
+    pairs = zip(campus.sections, plan.sections, strict=True)
+    risks = [
+        result.risk
+        for section, result in pairs
+        if section.permit_limit is None and not campus.is_reserved(section)
+    ]
+    if plan.options.method != "equal-risk" or not risks or max(risks) > LOW_CEILING:
+        return
+    options = replace(plan.options, method="ceiling", max_risk=LOW_CEILING)
+    # Large parts where rates mix are not planned again: their ideal is near enough, and several times quicker.
+    large = [replace(outcome.part, options=options) for outcome in admission.mixed if outcome.part.is_large]
+    ideals = list(map(ideal_draft, large))
+    rest = replan(_without(campus, {g.permit_type for part in large for g in part.network.groups}), options)
+    placed = rest.placed + sum(int(ideal.decision.people.sum()) for ideal in ideals)
+    walk = rest.total_walk + sum(ideal.walk for ideal in ideals)
+    if placed >= plan.placed and walk < 0.95 * plan.total_walk:
+        whom = "everybody" if placed == plan.placed + plan.waiting else "as many people"
+        shorter = (
+            f"about {float(f'{walk:.3g}'):,.0f} {campus.unit}" if large else f"{walk:,.0f} {campus.unit}"
+        )
+        longer = f"{plan.total_walk:,.0f} {campus.unit}"
+        yield (
+            f"A risk ceiling of {LOW_CEILING:.0%} would also place {whom}, with a total walk of {shorter} instead of "
+            f"{longer}. Equal risk oversells a lot only when it must, so it leaves room unused in the near ones."
+        )
+
+
+def _without(campus: Campus, types: set[str]) -> Campus:
+    """Nobody wants these permit types."""
+    if not types:
+        return campus
+    people = tuple(person for person in campus.people if person.permit_type not in types)
+    emptied = dict.fromkeys(campus.type_by_name if campus.people else types, 0)
+    buildings = tuple(replace(each, headcounts={**each.headcounts, **emptied}) for each in campus.buildings)
+    return replace(campus, people=people, buildings=buildings)

@@ -123,11 +123,14 @@ def _doubtful_days(crowds: Crowds) -> tuple[Floats, Floats]:
     """For each row, the Z under which it never overflows, and the Z over which nothing changes."""
     low = np.maximum(-FARTHEST_DAY, -1 / crowds.swing[:, None]).repeat(2, axis=1)
     high = np.minimum(FARTHEST_DAY, _all_come(crowds).max(axis=1, keepdims=True)).repeat(2, axis=1)
-    for _ in range(11):
+    is_open = np.ones((len(low), 1), dtype=bool)
+    while is_open.any():
         middle = (low + high) / 2
         mean, margin = crowds.spread_on(middle)
         is_past = mean + margin * [1, -1] > crowds.spaces[:, None]
-        low, high = np.where(is_past, low, middle), np.where(is_past, middle, high)
+        low, high = np.where(is_open & ~is_past, middle, low), np.where(is_open & is_past, middle, high)
+        # Each end need only be found to a small part of the stretch between them.
+        is_open = high[:, :1] - low[:, :1] > np.maximum(0.04 * (high[:, 1:] - low[:, :1]), 0.002)
     return low[:, 0], high[:, 1]
 
 

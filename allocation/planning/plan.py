@@ -87,8 +87,8 @@ class Plan:
     moved: int | None = None  # holders placed outside their current lot; None without named people
     lost: int = 0  # holders left without a permit
     warnings: tuple[str, ...] = ()
-    # Where permits with different rates share spaces: by what share the walk may exceed the best plan's, and how
-    # many more people that plan may place. None where no rates mix, since the plan is then always exact.
+    # Where permits with different rates share spaces: by what share the walk may exceed the best plan's, and about
+    # how many more that plan may place. None where no rates mix, since the plan is then always exact.
     walk_gap: float | None = None
     placed_gap: int = 0
     risk_with_swing: float | None = None  # the worst risk at the usual swing, if the campus has none

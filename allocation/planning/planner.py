@@ -3,14 +3,14 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from allocation.planning.admission import Admission, decide_admission
 from allocation.planning.campus import USUAL_SWING, Campus, Ints
-from allocation.planning.cautions import plan_warnings
+from allocation.planning.cautions import needless_walks, plan_warnings
 from allocation.planning.comparison import without_reserved
-from allocation.planning.mixing.fractional import ideal_draft
 from allocation.planning.network import joined, name_order, tally, whole
 from allocation.planning.phrases import people
 from allocation.planning.placement import Flows, count_pairs, fewest_moves, holders_among
@@ -33,7 +33,6 @@ from allocation.planning.waiting import wait_reason, waitlist
 # Told what is starting, and the share of the work that is behind it.
 Progress = Callable[[str, float], None]
 
-LOW_CEILING = 0.01
 CHECK_FAILED = (
     "The plan failed its final check and was thrown away. This is a fault in Parking Admin, not in your "
     "data; please pass this message on to whoever runs it."
@@ -84,13 +83,8 @@ def make_plan(
     progress("Checking the plan", 0.9)
     if faults := violations(campus, plan):
         raise PlanningError(CHECK_FAILED, *faults[:10])
-    return replace(
-        plan,
-        warnings=(
-            *plan_warnings(campus, plan),
-            *(_needless_walks(campus, plan, admission) if compare else ()),
-        ),
-    )
+    walks = needless_walks(campus, plan, admission, partial(make_plan, compare=False)) if compare else ()
+    return replace(plan, warnings=(*plan_warnings(campus, plan), *walks))
 
 
 def _require_every_shared_permit_used(campus: Campus, waiting: list[Waiting]) -> None:
@@ -201,46 +195,3 @@ def _risk_with_swing(campus: Campus, plan: Plan) -> float | None:
     if not held or any(campus.swing_in(section) for section, _ in held):
         return None
     return float(worst_risks(campus, [(replace(s, swing=USUAL_SWING), holders) for s, holders in held]).max())
-
-
-def _needless_walks(campus: Campus, plan: Plan, admission: Admission) -> Iterator[str]:
-    """Equal risk oversells only when it must, so with room to spare it walks people far for nothing."""
-    pairs = zip(campus.sections, plan.sections, strict=True)
-    risks = [
-        result.risk
-        for section, result in pairs
-        if section.permit_limit is None and not campus.is_reserved(section)
-    ]
-    if plan.options.method != "equal-risk" or not risks or max(risks) > LOW_CEILING:
-        return
-    options = replace(plan.options, method="ceiling", max_risk=LOW_CEILING)
-    # Large parts where rates mix are not planned again: their ideal is near enough, and several times quicker.
-    large = [replace(outcome.part, options=options) for outcome in admission.mixed if outcome.part.is_large]
-    ideals = list(map(ideal_draft, large))
-    rest = make_plan(
-        _without(campus, {g.permit_type for part in large for g in part.network.groups}),
-        options,
-        compare=False,
-    )
-    placed = rest.placed + sum(int(ideal.decision.people.sum()) for ideal in ideals)
-    walk = rest.total_walk + sum(ideal.walk for ideal in ideals)
-    if placed >= plan.placed and walk < 0.95 * plan.total_walk:
-        whom = "everybody" if placed == plan.placed + plan.waiting else "as many people"
-        shorter = (
-            f"about {float(f'{walk:.3g}'):,.0f} {campus.unit}" if large else f"{walk:,.0f} {campus.unit}"
-        )
-        longer = f"{plan.total_walk:,.0f} {campus.unit}"
-        yield (
-            f"A risk ceiling of {LOW_CEILING:.0%} would also place {whom}, with a total walk of {shorter} instead of "
-            f"{longer}. Equal risk oversells a lot only when it must, so it leaves room unused in the near ones."
-        )
-
-
-def _without(campus: Campus, types: set[str]) -> Campus:
-    """Nobody wants these permit types."""
-    if not types:
-        return campus
-    people = tuple(person for person in campus.people if person.permit_type not in types)
-    emptied = dict.fromkeys(campus.type_by_name if campus.people else types, 0)
-    buildings = tuple(replace(each, headcounts={**each.headcounts, **emptied}) for each in campus.buildings)
-    return replace(campus, people=people, buildings=buildings)

@@ -40,7 +40,8 @@ class RoomPrices:
             ) / size
 
         highest = np.minimum(np.where(self.exact, np.inf, -self.prices / blur), FARTHEST)
-        options = {"maxfun": MOST_STEPS, "ftol": 0, "gtol": 0.01}
+        # With few rows the simplex is quick to mend a rough guess.
+        options = {"maxfun": min(MOST_STEPS, 8 + len(self.supply) // 40), "ftol": 0, "gtol": 0.01}
         bounds = Bounds(-FARTHEST * size, highest.clip(0) * size)
         step = minimize(
             loss, np.zeros(len(size)), jac=True, method="L-BFGS-B", bounds=bounds, options=options

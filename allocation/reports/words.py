@@ -151,7 +151,7 @@ def _not_proven(plan: Plan) -> list[str]:
     return [
         "Permits with different show-up rates share spaces, so this plan is not proven to be the best, but its walk "
         f"is within {_gap(plan)} of the best possible"
-        + (f", and at most {more} could be placed." if plan.placed_gap else ".")
+        + (f", and about {more} might be placed." if plan.placed_gap else ".")
     ] + ["Its worst risk is kept a little above the least possible, which spares long walks."] * (
         plan.options.method == "equal-risk"
     )

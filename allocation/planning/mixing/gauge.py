@@ -5,7 +5,6 @@ that a section may bear. Strain is its risk, or under equal risk, once that is p
 """
 
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -34,15 +33,9 @@ class Gauge:
     line_section: Ints  # in order
     line_rates: Floats  # lines × classes; 0 for a class that the section does not accept
     evens_cars: bool
-    _known: dict[bytes, float] = field(
-        default_factory=dict
-    )  # true risks, which searches ask for again and again
-
-    @cached_property
-    def highest_rates(self) -> Floats:
-        rates = np.zeros((len(self.spaces), self.line_rates.shape[1]))
-        np.maximum.at(rates, self.line_section, self.line_rates)
-        return rates
+    # What searches ask for again and again: true risks by crowd, and `alone` by levels.
+    _known: dict[bytes, float] = field(default_factory=dict)
+    _alone: dict[bytes, Floats] = field(default_factory=dict)
 
     def fits(self, sections: Ints, mixes: Mixes, levels: Floats) -> Flags:
         """By the true risk. Here and below, `levels` has every section's."""
@@ -124,6 +117,14 @@ class Gauge:
             )
             rows = rows[abs(times[rows] - now) * cars[rows] > 0.004]
         return np.maximum(times, (level - ceiling) * crowds.spaces / cars)
+
+    def alone(self, levels: Floats) -> Floats:
+        """Lines × classes: roughly how many permits of that class alone a line can take."""
+        if (key := levels.tobytes()) not in self._alone:
+            line, column = np.nonzero(self.line_rates)
+            limits = self._alone[key] = np.full(self.line_rates.shape, np.inf)
+            limits[line, column] = self.multiples(line, np.eye(len(limits.T))[column], levels)
+        return self._alone[key]
 
     def weights(self, lines: Ints, mixes: Floats, levels: Floats) -> Floats:
         """Lines × classes: the share of a line's room that one more permit takes, at mixes that just fill it."""

@@ -94,7 +94,7 @@ class Part:
         return self._places_in_kind < counts[self.kinds]
 
     def mixes(self, permits: NDArray[Any]) -> Mixes:
-        mixes = np.zeros(self.gauge.highest_rates.shape, dtype=permits.dtype)
+        mixes = np.zeros((len(self.columns), self.gauge.line_rates.shape[1]), dtype=permits.dtype)
         mixes[self.pool_section, self.pool_class] = permits
         return mixes
 

@@ -26,7 +26,7 @@ class Outcome(NamedTuple):
     limits: Ints  # of its columns
     flows: Flows
     extra_walk: float  # at most, over the best plan's
-    lost_people: int  # likewise
+    lost_people: int  # whom the ideal places besides
 
 
 def plan_part(part: Part) -> Outcome:
@@ -65,9 +65,8 @@ def _behind(part: Part, plan: Seated, ideal: Draft, draft: Draft) -> tuple[float
     By priority, a hair more room for one priority changes all later ones, so it is the first and the total that count.
     """
     # The draft's levels are above the least, so they bound the best plan even where rounding has raised one.
-    bound = ideal_for(
-        part, ideal, *plan.quotas[:2], draft.decision.levels if part.is_large else plan.quotas.levels
-    )
+    levels = draft.decision.levels if part.is_large else plan.quotas.levels
+    bound = ideal_for(part, ideal, plan.quotas.people, plan.quotas.permits, levels)
     walks, least = part.by_turn(plan.walks), part.by_turn(bound.walks)
     first = (least > 0).argmax()
     extra = max(walks.sum() - least.sum(), (walks - least)[first] * least.sum() / max(least[first], 1), 0)
@@ -76,11 +75,8 @@ def _behind(part: Part, plan: Seated, ideal: Draft, draft: Draft) -> tuple[float
 
 def _may_gain(part: Part, plan: Seated, ideal: Draft, draft: Draft) -> bool:
     extra, lost = _behind(part, plan, ideal, draft)
-    if (
-        plan.stays
-        and plan.stays == (part.kept_lots >= 0).sum()
-        and ideal.decision.most_people < part.can_park.sum()
-    ):
+    moves_nobody = 0 < plan.stays == (part.kept_lots >= 0).sum()
+    if moves_nobody and ideal.decision.most_people < part.can_park.sum():
         lost = 0  # a renewal that moves nobody is not shuffled for the odd place on a waiting list
     return bool(lost or extra > NEAR_ENOUGH * ideal.walk or plan.stays < int(ideal.stays.sum() + 1e-4))
 

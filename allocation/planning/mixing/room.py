@@ -35,25 +35,18 @@ def flat_room(part: Part, levels: Floats, shape: Floats | None = None, most: Int
     tangent to the true one at those proportions, which is exact there and safe elsewhere. `most` spares working
     out each pool's own limit.
     """
-    gauge, mixes = part.gauge, part.mixes(np.zeros(len(part.wanted)) if shape is None else shape)
-    lines = np.flatnonzero(part.is_mixed[gauge.line_section])
-    rates, mixes = (
-        gauge.line_rates[lines] * part.mixes(part.wanted > 0)[gauge.line_section[lines]],
-        mixes[gauge.line_section[lines]],
-    )
-    weights, sizes = np.zeros(rates.shape), np.ones(len(lines))
-
-    is_shaped = (mixes * rates).sum(axis=1) > 1e-6
-    line, column = np.nonzero(rates)
-    weights[line, column] = 1 / gauge.multiples(lines[line], np.eye(rates.shape[1])[column], levels)
-    if is_shaped.any():
-        shaped, mixes = lines[is_shaped], mixes[is_shaped]
-        full = mixes * gauge.multiples(shaped, mixes, levels)[:, None]
+    gauge, lines = part.gauge, np.flatnonzero(part.is_mixed[part.gauge.line_section])
+    is_wanted = part.mixes(part.wanted > 0)[gauge.line_section[lines]]
+    weights, sizes = is_wanted / gauge.alone(levels)[lines], np.ones(len(lines))
+    if shape is not None:
+        mixes = part.mixes(shape)[gauge.line_section[lines]]
+        shaped = np.flatnonzero((mixes * gauge.line_rates[lines]).sum(axis=1) > 1e-6)
+        full = mixes[shaped] * gauge.multiples(lines[shaped], mixes[shaped], levels)[:, None]
         # Where a rate reaches 1 on busy days the true limit can bend the other way, and 1/L is the safer weight.
-        weights[is_shaped] = np.maximum(
-            weights[is_shaped], gauge.weights(shaped, full, levels) * (rates[is_shaped] > 0)
+        weights[shaped] = np.maximum(
+            weights[shaped], gauge.weights(lines[shaped], full, levels) * is_wanted[shaped]
         )
-        sizes[is_shaped] = (weights[is_shaped] * full).sum(axis=1)
+        sizes[shaped] = (weights[shaped] * full).sum(axis=1)
     heaviest = np.maximum(weights.max(axis=1, initial=0), 1e-12)
     weights, sizes = weights / heaviest[:, None], sizes / heaviest
 
@@ -78,12 +71,8 @@ def limits_alone(part: Part, levels: Floats) -> Ints:
 
 
 def rough_limits(part: Part, levels: Floats) -> Ints:
-    gauge, limits = part.gauge, np.zeros(part.gauge.highest_rates.shape)
-    line, column = np.nonzero(
-        (gauge.line_rates == gauge.highest_rates[gauge.line_section]) & (gauge.line_rates > 0)
-    )
-    limits[gauge.line_section[line], column] = gauge.multiples(line, np.eye(len(limits.T))[column], levels)
-    typed = gauge.typed[part.pool_section]
+    limits, typed = part.mixes(np.full(len(part.wanted), np.inf)), part.gauge.typed[part.pool_section]
+    np.minimum.at(limits, part.gauge.line_section, part.gauge.alone(levels))
     return np.minimum(np.where(typed < 0, part.permits(limits) + 1e-6, typed), part.wanted).astype(np.int64)
 
 

@@ -36,7 +36,8 @@ def rounded(part: Part, draft: Draft) -> Quotas:
         tries.append(Quotas(placed, permits, levels))
         lost = np.flatnonzero(people & ~placed)
         # Under equal risk a few are soon made up, by a permit more here and there.
-        if len(lost) <= part.gauge.evens_cars * len(part.columns) // 4 or not placed[lost[0] :].any():
+        few = len(part.columns) // 4 if part.options.method == "equal-risk" else 0
+        if len(lost) <= few or not placed[lost[0] :].any():
             break
         if (loser := int(classes[lost[0]])) not in urgent:
             urgent.add(loser)
@@ -142,16 +143,12 @@ def _detours(part: Part, draft: Draft) -> Floats:
 
 def _with_room_for_all(part: Part, quotas: Quotas) -> Quotas:
     """Under equal risk nobody waits: permits are added where the strain afterwards is least."""
-    reach, gauge, demand, permits = (
-        part.network.reach,
-        part.gauge,
-        part.count(quotas.people),
-        quotas.permits.copy(),
-    )
-    while (
-        lacking := demand.sum()
-        - (jam := bottleneck(demand, permits, reach.edge_kind, reach.edge_column)).served
-    ):
+    reach, gauge = part.network.reach, part.gauge
+    demand, permits = part.count(quotas.people), quotas.permits.copy()
+    while True:
+        jam = bottleneck(demand, permits, reach.edge_kind, reach.edge_column)
+        if not (lacking := demand.sum() - jam.served):
+            break
         pools = np.flatnonzero(jam.receivers & (gauge.typed[part.pool_section] < 0))
         # One class at a time, since two added to a section at once would each look safer than they are.
         pools = pools[part.pool_class[pools] == part.pool_class[pools].min()]
