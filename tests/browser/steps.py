@@ -46,6 +46,16 @@ def upload(page, *files):
     click(page, "Upload and preview")
 
 
+def what_if_closed(page, lot, name):
+    click(page, "What-ifs")
+    click(page, "New what-if")
+    page.get_by_label("Name").fill(name)
+    click(page, "Continue")
+    click(page, "Close a lot")
+    page.get_by_label("Lot").select_option(label=lot)
+    click(page, "Add this change")
+
+
 def first_start(page, server):
     page.goto(server.wait_for_output(r"http://\S+/setup/\w+/"))
     page.get_by_label("Username").fill("admin")

@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.browser.steps import click, table_rows, upload
+from tests.browser.steps import click, table_rows, upload, what_if_closed
 from tests.campuses import people_csv, westville, with_people
 
 
@@ -19,13 +19,7 @@ def test_from_importing_people_through_publishing_to_the_list_of_moves(page, sit
     click(page, "Publish this plan")
     expect(page.locator(".in-force")).to_be_visible()
 
-    click(page, "What-ifs")
-    click(page, "New what-if")
-    page.get_by_label("Name").fill("Resurfacing")
-    click(page, "Continue")
-    click(page, "Close a lot")
-    page.get_by_label("Lot").select_option(label="Lot 3")
-    click(page, "Add this change")
+    what_if_closed(page, "Lot 3", "Resurfacing")
     expect(page.get_by_label("Keep current lots")).to_be_checked()
     click(page, "Run allocation")
     click(page, "See who moves or loses a permit")

@@ -1,7 +1,7 @@
 import openpyxl
 from playwright.sync_api import expect
 
-from tests.browser.steps import click, download, table_rows
+from tests.browser.steps import click, download, table_rows, what_if_closed
 
 
 def test_a_lot_is_closed_and_the_two_runs_compared(page, site, example, tmp_path):
@@ -16,13 +16,7 @@ def test_a_lot_is_closed_and_the_two_runs_compared(page, site, example, tmp_path
         click(page, tab)
         expect(page.locator(f".chart {marks}").last).to_be_visible()
 
-    click(page, "What-ifs")
-    click(page, "New what-if")
-    page.get_by_label("Name").fill("Building work")
-    click(page, "Continue")
-    click(page, "Close a lot")
-    page.get_by_label("Lot").select_option(label="Lot 3")
-    click(page, "Add this change")
+    what_if_closed(page, "Lot 3", "Building work")
     click(page, "Run allocation")
     click(page, "Compare")
 
