@@ -32,6 +32,7 @@ class Crowd(NamedTuple):
     spaces: int
     cars: float
     period: int
+    lots: tuple[str, ...] = ()
 
 
 class _Spread(NamedTuple):
@@ -97,7 +98,9 @@ class Outlook:
             kinds = grown
         cars = self._by_pair(edge_people * kinds[self.edge_kind]) @ self._pairs[2]
         names = [self.names[index] for index in np.unique(self.type[kinds])]
-        return Crowd(names, int(self.spaces[self._sections_of(kinds)].sum()), cars.max(), int(cars.argmax()))
+        sections = np.flatnonzero(self._sections_of(kinds))
+        lots = tuple(dict.fromkeys(self.sections[index].lot for index in sections))
+        return Crowd(names, int(self.spaces[sections].sum()), cars.max(), int(cars.argmax()), lots)
 
     def _of(self, name: str) -> Flags:
         return self.type == self.names.index(name)

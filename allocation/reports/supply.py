@@ -80,6 +80,9 @@ def _outlook(outlook: Outlook, name: str, wanted: int, sections: list[Section], 
     company = [other for other in crowd.permit_types if other != name]
     load = f"With {listed(company)}, about" if company else "About"
     load += f" {_cars(campus, crowd)} for {counted(crowd.spaces, 'space')}"
+    if crowd.lots and any(section.lot not in crowd.lots for section in sections):
+        where = listed(crowd.lots) if len(crowd.lots) <= 3 else counted(len(crowd.lots), "lot")
+        load += f" in {where}, where some must park"
     if crowd.cars > crowd.spaces:
         return f"▲ {load}: more than the spaces.{first}"
     return f"▲ {load}: some may wait under a ceiling of {as_percentage(max_risk):g}%.{first}"

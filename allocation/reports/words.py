@@ -147,11 +147,14 @@ def _with_swing(plan: Plan) -> list[str]:
 def _not_proven(plan: Plan) -> list[str]:
     if plan.walk_gap is None or not (plan.walk_gap > 0 or plan.placed_gap > 0):
         return []
-    more = counted(plan.placed_gap, "more person", "more people")
     return [
         "Permits with different show-up rates share spaces, so this plan is not proven to be the best, but its walk "
         f"is within {_gap(plan)} of the best possible"
-        + (f", and about {more} might be placed." if plan.placed_gap else ".")
+        + (
+            f", and about {plan.placed_gap:,} of those waiting might get a permit in the best plan."
+            if plan.placed_gap
+            else "."
+        )
     ] + ["Its worst risk is kept a little above the least possible, which spares long walks."] * (
         plan.options.method == "equal-risk"
     )

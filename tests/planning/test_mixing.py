@@ -130,6 +130,34 @@ def test_in_a_shortage_nobody_waits_beside_room_and_priority_decides(name):
     assert not {"Staff", "Faculty/Staff", "F/S Hybrid 2-day", "EV"} & {g.permit_type for g in plan.waitlist}
 
 
+def ward():
+    """Night staff of the Ward can use only the Clinic lot, which day staff would rather use too."""
+    types = [
+        PermitType("Day", show_up=0.85),
+        PermitType("Night", show_up=0.8, max_walk=300),
+        PermitType("Office", show_up=0.65, priority=2),
+    ]
+    campus = campus_of(
+        types,
+        [("Main", "Day;Night;Office", 300), ("Clinic", "Day;Night", 35)],
+        {"Hall": {"Day": 100, "Office": 400}, "Ward": {"Day": 60, "Night": 45}},
+        [50, 900, 900, 50],
+    )
+    periods = Period("Day", {"Night": 0.03}), Period("Night", {"Day": 0.03, "Office": 0})
+    return replace(campus, periods=periods, swing=0.1)
+
+
+@pytest.mark.parametrize("by_priority", [False, True])
+@pytest.mark.parametrize("is_searched", [True, False], ids=["searched", "only rounded"])
+def test_a_small_lots_last_permit_is_not_given_up_for_a_later_priority(by_priority, is_searched, monkeypatch):
+    monkeypatch.setattr(whole, "MOST_ARCS", whole.MOST_ARCS * is_searched)
+    campus = ward()
+    plan = make_plan(campus, Options("ceiling", by_priority=by_priority))
+    most = max(n for n in range(30, 45) if by_the_book.fits(campus, campus.sections[1], {"Night": n}, 0.05))
+    assert plan.sections[1].holders["Night"] == most
+    assert "Day" not in {group.permit_type for group in plan.waitlist}
+
+
 def test_evening_permits_go_on_being_issued_when_the_day_is_full():
     campus = campus_of(
         [PermitType("Day", show_up=0.7), PermitType("Evening", show_up=0.6, priority=2)],

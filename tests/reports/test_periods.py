@@ -127,7 +127,7 @@ def test_every_report_gives_the_risk_with_swing_and_the_bounds(evening):
             "typical daily swing of 10%, with some days busier than others, its worst risk would be 23.4%"
             in text
         )
-        assert "within 0.4% of the best possible, and about 2 more people might be placed" in text
+        assert "within 0.4% of the best possible, and about 2 of those waiting might get a permit" in text
         assert "as short as it can be" not in text
     assert (
         plan_json(report).items() >= {"risk_with_swing": 0.234, "walk_gap": 0.00301, "placed_gap": 2}.items()
@@ -141,7 +141,11 @@ def test_every_report_gives_the_risk_with_swing_and_the_bounds(evening):
         (0.0, 0, None),
         (1e-13, 0, "within 0.1% of the best possible."),
         (0.007, 0, "within 0.7% of the best possible."),
-        (0.0, 1, "within 0.1% of the best possible, and about 1 more person might be placed."),
+        (
+            0.0,
+            1,
+            "within 0.1% of the best possible, and about 1 of those waiting might get a permit in the best plan.",
+        ),
     ],
 )
 def test_a_bound_is_rounded_up_and_an_exact_plan_has_none(evening, walk_gap, placed_gap, ending):

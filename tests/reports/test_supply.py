@@ -77,6 +77,18 @@ def test_periods_turnout_swing_and_typed_limits_count():
     assert said(limited) == "▲ At least 10 people will wait. Staff is served first."
 
 
+def test_a_shortage_in_one_corner_names_its_lot():
+    campus = campus_of(
+        [PermitType("Staff", show_up=0.8, max_walk=300)],
+        [("Main", "Staff", 500), ("Clinic", "Staff", 35)],
+        {"Hall": {"Staff": 100}, "Ward": {"Staff": 50}},
+        [50, 900, 900, 50],
+    )
+    assert outlooks(campus)["Staff"] == (
+        "▲ About 40 cars a day for 35 spaces in Clinic, where some must park: more than the spaces."
+    )
+
+
 def test_room_in_each_period_apart_is_not_room_for_a_permit():
     types = [
         PermitType("Day", show_up=1),

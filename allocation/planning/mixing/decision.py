@@ -32,8 +32,12 @@ class Decision(NamedTuple):
     room: Room
     permits: Floats  # that place them, whatever the walk
     held: Ints  # the permits of holders who can stay
-    most_people: int  # whom any plan can place
+    ideal_people: Flags  # before any room is given up
     sliver: float = 0.0  # the share of the room that is left to the walks
+
+    @property
+    def most_people(self) -> int:
+        return int(self.ideal_people.sum())
 
 
 def ceiling_levels(part: Part) -> Floats:
@@ -48,7 +52,7 @@ def first_decision(part: Part) -> Decision:
         levels = ceiling_levels(part)
         held = held_within(part, levels)
         people, permits = admit_within(part, room := holding(flat_room(part, levels), held), part.can_park)
-        decision = Decision(people, levels, room, permits, held, int(people.sum()))
+        decision = Decision(people, levels, room, permits, held, people)
         return _with_sliver(part, decision) if _is_short(part, decision) else decision
     typed = part.gauge.typed[part.pool_section]
     people = admit(part.network, np.where(typed < 0, part.wanted, typed), part.queue)
@@ -120,7 +124,7 @@ def _at_equal_risk(part: Part, people: Flags, held: Ints, floors: Floats, shape:
         answer = serve_all(part, room, people, held)
     if answer is None:
         raise PlanningError(SOLVER_FAILED)
-    return Decision(people, levels, room, answer.permits, held, int(people.sum()))
+    return Decision(people, levels, room, answer.permits, held, people)
 
 
 def _usual_level(part: Part, people: Flags) -> float:

@@ -16,6 +16,7 @@ from allocation.planning.mixing.whole import ALL, best_whole, search_radius
 from allocation.planning.placement import Flows
 
 NEAR_ENOUGH = 0.004  # of the ideal walk, beyond which a small campus is searched
+MOST_SEARCHES = 3
 
 
 class Outcome(NamedTuple):
@@ -26,25 +27,29 @@ class Outcome(NamedTuple):
     limits: Ints  # of its columns
     flows: Flows
     extra_walk: float  # at most, over the best plan's
-    lost_people: int  # whom the ideal places besides
+    lost_people: int  # who wait, and whom the best plan may place
 
 
 def plan_part(part: Part) -> Outcome:
     ideal, draft = drafts(part)
-    best, is_proven = seated(part, rounded(part, draft)), False
-    radius = search_radius(part, best.quotas)
-    if radius == ALL or (radius and _may_gain(part, best, ideal, draft)):
-        found, is_proven = best_whole(part, draft.decision, best.quotas, radius)
-        if found and ((searched := seated(part, found)).worth(part) > best.worth(part) or is_proven):
-            best = searched
-    others = roomier(part, ideal, draft)
+    best = seated(part, rounded(part, draft))
+    if _passes_over(part, best, ideal):
+        # The draft's safe limits can cost a small lot its last permit. Rounding works with the true ones.
+        everyone = draft.decision._replace(people=ideal.decision.ideal_people)
+        best = _better(part, best, rounded(part, draft._replace(decision=everyone)))
+    best, is_proven = _searched(part, best, ideal, draft)
+    others, first = roomier(part, ideal, draft), best
     while not is_proven and best.quotas.people.sum() < ideal.decision.most_people == part.can_park.sum():
         if not (other := next(others, None)):
             break
-        best = max(best, seated(part, rounded(part, other)), key=lambda plan: plan.worth(part))
+        best = _better(part, best, rounded(part, other))
+    if best is not first:
+        best, is_proven = _searched(part, best, ideal, draft)
     row, pool, users = best.flows
     flows = Flows(part.rows[row], part.columns[part.pool_section[pool]], users)
-    extra, lost = (0.0, 0) if is_proven else _behind(part, best, ideal, draft)
+    extra, lost = (
+        (0.0, 0) if is_proven else (_extra_walk(part, best, ideal, draft), int(_missed(best, ideal).sum()))
+    )
     if not is_proven and (part.options.by_priority or part.options.method == "equal-risk"):
         extra = max(extra, 0.001)  # meeting the ideal walk does not prove the other aims
     return Outcome(part, best.quotas.people, _limits(part, best), flows, extra, lost)
@@ -59,8 +64,45 @@ def count_placed(part: Part) -> int:
     return int(people.sum())
 
 
-def _behind(part: Part, plan: Seated, ideal: Draft, draft: Draft) -> tuple[float, int]:
-    """The extra walk for the same people, and the people who are left out.
+def _better(part: Part, plan: Seated, other: Quotas) -> Seated:
+    return max(plan, seated(part, other), key=lambda each: each.worth(part))
+
+
+def _passes_over(part: Part, plan: Seated, ideal: Draft) -> bool:
+    """Whether somebody whom the ideal admits waits, while a later priority is served."""
+    priority, people = part.row_priority[part.queue], plan.quotas.people
+    missed = priority[_worth_seeking(part, plan, ideal)]
+    return not part.is_large and bool(len(missed) and missed.min() < priority[people].max(initial=0))
+
+
+def _searched(part: Part, best: Seated, ideal: Draft, draft: Draft) -> tuple[Seated, bool]:
+    """The best plan near this one, then near that, while it is worth it. And whether it is proven the best of all."""
+    for _ in range(MOST_SEARCHES):
+        radius = search_radius(part, best.quotas)
+        if not (radius == ALL or (radius and _may_gain(part, best, ideal, draft))):
+            break
+        found, is_proven = best_whole(part, draft.decision, best.quotas, radius)
+        if found and is_proven:
+            return seated(part, found), True
+        before, best = best, _better(part, best, found) if found else best
+        if best is before or radius == ALL:
+            break
+    return best, False
+
+
+def _missed(plan: Seated, ideal: Draft) -> Flags:
+    """Those who wait although the ideal admits them. With none, no plan serves the queue better."""
+    return ideal.decision.ideal_people & ~plan.quotas.people
+
+
+def _worth_seeking(part: Part, plan: Seated, ideal: Draft) -> Flags:
+    """A renewal that moves nobody is not shuffled for the odd place on a waiting list."""
+    moves_nobody = 0 < plan.stays == (part.kept_lots >= 0).sum()
+    return _missed(plan, ideal) & (not moves_nobody or ideal.decision.most_people == part.can_park.sum())
+
+
+def _extra_walk(part: Part, plan: Seated, ideal: Draft, draft: Draft) -> float:
+    """Over the least for the same people.
 
     By priority, a hair more room for one priority changes all later ones, so it is the first and the total that count.
     """
@@ -70,15 +112,13 @@ def _behind(part: Part, plan: Seated, ideal: Draft, draft: Draft) -> tuple[float
     walks, least = part.by_turn(plan.walks), part.by_turn(bound.walks)
     first = (least > 0).argmax()
     extra = max(walks.sum() - least.sum(), (walks - least)[first] * least.sum() / max(least[first], 1), 0)
-    return round(float(extra), 3), max(ideal.decision.most_people - int(plan.quotas.people.sum()), 0)
+    return round(float(extra), 3)
 
 
 def _may_gain(part: Part, plan: Seated, ideal: Draft, draft: Draft) -> bool:
-    extra, lost = _behind(part, plan, ideal, draft)
-    moves_nobody = 0 < plan.stays == (part.kept_lots >= 0).sum()
-    if moves_nobody and ideal.decision.most_people < part.can_park.sum():
-        lost = 0  # a renewal that moves nobody is not shuffled for the odd place on a waiting list
-    return bool(lost or extra > NEAR_ENOUGH * ideal.walk or plan.stays < int(ideal.stays.sum() + 1e-4))
+    if _worth_seeking(part, plan, ideal).any() or plan.stays < int(ideal.stays.sum() + 1e-4):
+        return True
+    return _extra_walk(part, plan, ideal, draft) > NEAR_ENOUGH * ideal.walk
 
 
 def _limits(part: Part, plan: Seated) -> Ints:
