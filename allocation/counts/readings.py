@@ -1,0 +1,36 @@
+"""Counts of parked cars, and the permits that were out when they were taken."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+
+from allocation.planning.campus import Flags, Floats, Ints
+
+MINUTES_A_DAY = 24 * 60
+# A survey with weekdays but no dates is kept in the week that begins on this Monday, and any later ones of its own.
+UNDATED_MONDAY = date(1970, 1, 5)
+FIRST_REAL_DATE = date(1980, 1, 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """One lot's readings in order of time, with no time twice. Dirt is kept: the statistics decide what to leave out."""
+
+    lot: str
+    permit_type: str  # empty where all the lot's cars were counted
+    minutes: (
+        Ints  # since 1970 on the campus's own clocks, so that minutes // MINUTES_A_DAY numbers the local day
+    )
+    cars: (
+        Floats  # worked out from free spaces or a percentage if need be; may be negative, or over the spaces
+    )
+    spaces: Floats  # that the reading was out of, at the time
+    said_full: Flags  # the reading was the word "full", so at least that many cars came
+
+
+@dataclass(frozen=True)
+class Issued:
+    """The permits out from a day on, until the next record's. The earliest also serves for the days before it."""
+
+    since: date | None  # None for "from the start"
+    permits: Mapping[tuple[str, str], int]  # by lot and permit type
