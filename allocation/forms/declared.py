@@ -4,9 +4,16 @@ from typing import Any
 
 from crispy_forms.layout import HTML, Div
 from django import forms
+from django.conf import settings
 
 from allocation.forms.fields import CrispyForm, ShareField, number_text, percent_text
 from allocation.planning.fields import Field, FieldSet, Values
+from allocation.tables.zones import zone_names
+
+
+def zone_choices() -> list[tuple[str, str]]:
+    named = [(name, name.replace("_", " ")) for name in zone_names()]
+    return [("", f"As this installation ({settings.TIME_ZONE})"), *named]
 
 
 def form_field(field: Field, unit: str = "") -> forms.Field:
@@ -24,6 +31,8 @@ def form_field(field: Field, unit: str = "") -> forms.Field:
             widget=forms.RadioSelect,
             **options,
         )
+    if field.kind == "zone":
+        return forms.TypedChoiceField(choices=zone_choices, empty_value=None, **options)
     if field.kind == "whole":
         return forms.IntegerField(min_value=int(field.least), max_value=int(field.most), **options)
     return forms.FloatField(min_value=field.least, max_value=field.most, **options)

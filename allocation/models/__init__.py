@@ -12,6 +12,7 @@ from allocation.models.campus import (
     PermitType,
     Section,
 )
+from allocation.models.counts import CountMonth, PermitsOut, PermitsOutLine
 from allocation.models.history import Change, ChangeDetail
 from allocation.models.jobs import Job
 from allocation.models.maps import Basemap
@@ -26,6 +27,7 @@ __all__ = [
     "Campus",
     "Change",
     "ChangeDetail",
+    "CountMonth",
     "Distance",
     "Headcount",
     "Invitation",
@@ -35,6 +37,8 @@ __all__ = [
     "Period",
     "PeriodRate",
     "PermitType",
+    "PermitsOut",
+    "PermitsOutLine",
     "Person",
     "Role",
     "Run",

@@ -7,7 +7,11 @@ from allocation.models.campus import Campus
 
 class UploadManager(models.Manager["Upload"]):
     def get_queryset(self) -> models.QuerySet["Upload"]:
-        return super().get_queryset().defer("staged", "staged_people", "staged_paths", "staged_map")
+        return (
+            super()
+            .get_queryset()
+            .defer("staged", "staged_people", "staged_paths", "staged_map", "staged_counts")
+        )
 
 
 class Upload(models.Model):
@@ -23,6 +27,7 @@ class Upload(models.Model):
     staged_people = models.BinaryField(null=True)
     staged_paths = models.BinaryField(null=True)
     staged_map = models.JSONField(default=dict)  # outlines and credit
+    staged_counts = models.BinaryField(null=True)  # and permits out; see services.counts.uploads
     based_on = models.CharField(max_length=64, blank=True)
 
     objects = UploadManager()
@@ -38,6 +43,7 @@ class UploadedFile(models.Model):
     upload = models.ForeignKey(Upload, models.CASCADE, related_name="files")
     name = models.CharField(max_length=255)
     content = models.BinaryField()
+    full_size = models.PositiveIntegerField(null=True)  # set where `content` is compressed
 
     class Meta:
         ordering = ["pk"]

@@ -40,6 +40,8 @@ MAX_DETOUR_FACTOR = 5
 MAX_EMAIL_LENGTH = 254
 MAX_REASON_LENGTH = 500
 MAX_FILE_BYTES = 50 * 2**20
+MAX_COUNTS_BYTES = 150 * 2**20  # a text file of lot counts, which is read in pieces
+MAX_READINGS = 4_000_000  # in one import
 MAX_SWING = 0.5
 MIN_TURNOUT, MAX_TURNOUT = 0.05, 5
 MIN_SHOW_UP = 0.001
@@ -163,6 +165,7 @@ class Campus:
     routes: Routes | None = None
     swing: float = 0.0  # how much whole days differ, as a share of the usual turnout
     periods: tuple[Period, ...] = ()
+    time_zone: str = ""  # of its clocks, such as America/Chicago; empty for the installation's
 
     @cached_property
     def type_by_name(self) -> dict[str, PermitType]:

@@ -40,6 +40,7 @@ NOUNS = {
     "What-ifs": ("what-if", "what-ifs"),
     "Access": ("colleague", "colleagues"),
     "People": ("person", "people"),
+    "Permits out": ("row of permits out", "rows of permits out"),
 }
 
 

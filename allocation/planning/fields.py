@@ -25,7 +25,7 @@ from allocation.planning.campus import (
 from allocation.planning.phrases import exact
 
 # A share is stored as 0.7 and shown as 70%. A distance is in the campus's unit.
-Kind = Literal["whole", "number", "share", "distance", "choice"]
+Kind = Literal["whole", "number", "share", "distance", "choice", "zone"]
 Values = dict[str, Any]  # by field name
 
 
@@ -66,7 +66,7 @@ class Field:
 
     def text(self, value: Any) -> str:
         """The value as the history shows it."""
-        if value is None or self.kind == "choice":
+        if value is None or self.kind in ("choice", "zone"):
             return self.cell(value) or ""
         return f"{value * 100:.10g}%" if self.kind == "share" else exact(value)
 
@@ -136,6 +136,15 @@ CAMPUS_FIELDS = FieldSet(
         default=0.0,
         example=USUAL_SWING,
         spellings="daily swing",
+    ),
+    Field(
+        "time_zone",
+        "Time zone",
+        "zone",
+        help="Counts whose times are in UTC are moved to this zone's clocks as they are imported.",
+        default="",
+        spellings="tz",
+        rare=True,
     ),
 )
 

@@ -20,6 +20,9 @@ Importing
     previewing    reading it as the user has corrected it; writes nothing
     map_sheets    a map's layers as sheets
 
+Lot counts
+    counts/       readings, and the permits out at the time; it has its own map
+
 Between rows and dataclasses
     loading       a stored campus to dataclasses
     storing       dataclasses to a stored campus

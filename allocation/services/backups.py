@@ -12,7 +12,7 @@ import tempfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from datetime import datetime
+from datetime import date, datetime
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -42,6 +42,8 @@ LEFT_OUT = {
     ),
 }
 ONLY = {"allocation.job": Q(kind="run")}  # an unfinished run needs its job; the others belong to uploads
+# A run's row may be megabytes, and a month of counts nearly one; the others are many and small.
+ROWS_AT_ONCE = {"allocation.run": 5, "allocation.countmonth": 100}
 # Where release 1.0 names records by id, outside foreign keys. Later backups have a right `last_id` to go by.
 NAMED_TABLES = {
     "lots": "allocation.lot",
@@ -138,8 +140,7 @@ def _write_table(archive: zipfile.ZipFile, model: type[Model]) -> dict[str, Any]
     rows = model._base_manager.filter(ONLY.get(label, Q())).order_by("pk").values_list(*columns)
     digest, count = hashlib.sha256(), 0
     with archive.open(f"{label}.jsonl", "w", force_zip64=True) as file:
-        # A run's row may be megabytes; the others are many and small.
-        for batch in batches(rows.iterator(size := 5 if label == "allocation.run" else 5000), size):
+        for batch in batches(rows.iterator(size := ROWS_AT_ONCE.get(label, 5000)), size):
             lines = "".join(json.dumps(row, default=_as_text) + "\n" for row in batch).encode()
             file.write(lines)
             digest.update(lines)
@@ -147,8 +148,8 @@ def _write_table(archive: zipfile.ZipFile, model: type[Model]) -> dict[str, Any]
     return {"columns": columns, "rows": count, "sha256": digest.hexdigest(), "last_id": last_id(model)}
 
 
-def _as_text(value: bytes | memoryview | datetime) -> str:
-    return value.isoformat() if isinstance(value, datetime) else base64.b64encode(value).decode()
+def _as_text(value: bytes | memoryview | date) -> str:
+    return value.isoformat() if isinstance(value, date) else base64.b64encode(value).decode()
 
 
 def _checked_manifest(archive: zipfile.ZipFile) -> dict[str, Any]:

@@ -126,7 +126,7 @@ def _distance(value: float) -> Value:
 
 
 def _settings(campus: Campus) -> Rows:
-    settings = {"name": campus.name} | _cells(CAMPUS_FIELDS, campus)
+    settings = {"name": campus.name} | _cells(CAMPUS_FIELDS.in_use([campus]), campus)
     if campus.notes:
         settings["notes"] = campus.notes
     if any(

@@ -8,6 +8,7 @@ from allocation.planning.names import suggestion
 from allocation.tables.meanings import NO_WORDS, YES_WORDS, words
 from allocation.tables.numbers import CellError, is_none
 from allocation.tables.table import Row, Table
+from allocation.tables.zones import read_zone
 
 
 def read_fields(table: Table, row: Row, fields: Iterable[Field]) -> Values:
@@ -29,6 +30,8 @@ def read_cell(table: Table, row: Row, column: int, field: Field) -> Any:
         return _choice(table, row, column, field)
     if is_none(row.cells[column]):
         return None
+    if field.kind == "zone":
+        return _zone(table, row, column)
     if field.kind == "whole":
         return table.whole(row, column, int(field.most), int(field.least))
     if field.kind == "distance":
@@ -43,6 +46,15 @@ def read_cell(table: Table, row: Row, column: int, field: Field) -> Any:
         table.report(row, column, str(error))
         return None
     return number
+
+
+def _zone(table: Table, row: Row, column: int) -> str | None:
+    try:
+        return read_zone(text) if (text := table.text(row, column)) else None
+    except CellError as error:
+        # Only counts need it, and earlier releases ignored this column.
+        table.warn(f"the time zone was left as it is, because {error}", row)
+        return None
 
 
 def _share(field: Field, number: float, suffix: str, heading: str) -> float:

@@ -31,6 +31,8 @@ def read_settings(draft: Draft, tables: list[Table]) -> None:
         # A setting is never cleared: an empty cell leaves it as it is.
         filled = {table.meanings[column] for column, cell in enumerate(row.cells) if not is_none(cell)}
         draft.settings = read_fields(table, row, (f for f in CAMPUS_FIELDS if f.column in filled - {"unit"}))
+        if not draft.settings.get("time_zone"):
+            draft.settings.pop("time_zone", None)
 
 
 def _read_unit(draft: Draft, table: Table, row: Row) -> None:

@@ -28,7 +28,12 @@ COUNT_MEANINGS = (
     *("spaces_for", "headcount", "headcount_for", "total"),
 )
 _NUMBER_MEANINGS = {
-    *(field.column for fields in DECLARED.values() for field in fields if field.kind != "choice"),
+    *(
+        field.column
+        for fields in DECLARED.values()
+        for field in fields
+        if field.kind not in ("choice", "zone")
+    ),
     *(*COUNT_MEANINGS, "distance", "distance_to", "rank", "rate_for"),
 }
 _COUNTED_THINGS = ("", "space", "spaces", "stalls", "bays", "spots", "people", "persons", "permits")

@@ -62,6 +62,8 @@ class Case(NamedTuple):
         field = self.field
         if field.choices:
             return field.choices[-1].value
+        if field.kind == "zone":
+            return "America/Chicago"
         value = field.least + min(field.most - field.least, 100) * 0.37
         return round(value) if field.kind == "whole" else round(value, 2)
 
@@ -69,6 +71,8 @@ class Case(NamedTuple):
     def typed(self):
         if self.field.choices:
             return self.field.choices[-1].word
+        if self.field.kind == "zone":
+            return self.value
         return f"{self.value * (100 if self.field.kind == 'share' else 1):g}"
 
     def of(self, inputs):

@@ -1,0 +1,8 @@
+"""A campus's lot counts, and the permits that were out when they were taken.
+
+Bringing them in
+    readings      stored counts: loading, adding and deleting
+    issued        the permits out, with the dates from which they apply
+    uploads       both in an upload: the preview's questions, and Apply
+    losses        what deleting a lot or permit type takes with it
+"""
