@@ -1,4 +1,29 @@
 """Lot counts in, show-up rates and swing out. No Django.
 
-readings    the counts, and the permits that were out at the time
+In the order in which data flows:
+
+From readings to peaks
+    readings     the counts, and the permits that were out at the time
+    permits      the permits behind each series on each day
+    hours        hourly medians, without impossible readings
+    days         which days are used, and why the others are not; `stuck` finds stuck sensors
+    peaks        a period's peak on each day
+    evidence     the peaks of all periods, and the sections that they speak for
+
+Learning
+    learn        the steps below, in turn; start here
+    obstacles    lots that give no estimate, or only a floor
+    mixes        which permit types can be told apart
+    cells        peaks that are alike, and what the planner's model expects of them
+    fit          rates and turnouts
+    swing        swings, shrunk and widened
+    check        fitting on alternate weeks and testing on the rest
+    trend        turnout that rose or fell
+    advice       what to warn of
+    learnt       the result, and how sure it is
+    applying     the result as a campus's inputs
+
+Looking at counts
+    usage        each lot's days, and its usual week
+    drift        the counts since a plan, against what it predicted
 """

@@ -1,0 +1,216 @@
+"""What the counts could not show, and what to do about it."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from allocation.counts.check import FEWEST_WEEKS, Check, Level
+from allocation.counts.days import Counted, Reason
+from allocation.counts.learnt import Learnt
+from allocation.counts.obstacles import Obstacle
+from allocation.counts.peaks import PARTS, is_timed, minutes_in
+from allocation.counts.trend import Trend
+from allocation.planning.campus import MAX_PERIODS, Campus
+from allocation.planning.periods import days_text, shared_types
+from allocation.planning.phrases import counted as number_of
+from allocation.planning.phrases import listed
+
+NO_COUNTS = "There are no counts yet. Count the cars in your lots at the busiest hour, each day for a week, and add them."
+NO_SHARED_TYPES = (
+    "Counts teach the show-up rates of shared permits, and this campus has none. Add a shared permit type."
+)
+NO_PERMITS = (
+    "No permits are recorded as issued for the lots that were counted, so their cars cannot be turned into rates. "
+    "Fill in the permits that were out in each lot (the issued table), or give people their current lots."
+)
+TOO_MANY_PERIODS = f"With a period for each counted day there would be over {MAX_PERIODS}. Give your own periods days and times."
+ADVICE = {
+    Obstacle.NO_PERMITS: "No permits are recorded as issued for {}, so nothing was learnt there. Fill in the "
+    "permits that were out when the cars were counted.",
+    Obstacle.MORE_CARS: "There were often more cars than permits in {}. Check the permits that were out, and "
+    "whether visitors or other lots' holders were counted too. Until then, every holder there is taken to come.",
+    Obstacle.ALWAYS_FULL: "Counts of {} are nearly always full, which shows only that at least so many came. The "
+    "turnout there is a floor, and the true risk may be higher. Count the cars turned away, or issue fewer "
+    "permits there and count again.",
+    Obstacle.NO_DAYS: "There are no usable days for {}, so nothing was learnt there. Look at the days left out, "
+    "and check that the spaces are right.",
+    Obstacle.NO_COUNTS: "There are no counts of {}. The rates learnt in other lots will apply there, so count "
+    "there too if you can.",
+}
+
+
+def too_few(campus: Campus, counted: Counted, days: int, fewest: int) -> str:
+    text = f"There are too few counts: {number_of(days, 'usable day')}, and it takes at least {fewest}. "
+    reasons = set(counted.reasons.tolist())
+    if Reason.OUTSIDE_TERM in reasons:
+        text += "Some counts are outside the dates of term, so check those dates. "
+    if Reason.IMPOSSIBLE in reasons:
+        text += "Some counts are below zero or far over the spaces, so check each lot's spaces. "
+    if reasons & {Reason.STUCK, Reason.BY_USER}:
+        text += "Some days were left out, as stuck or by choice. "
+    if _share_outside_periods(campus, counted):
+        text += "Some counts fall in none of your periods, so check their days and times. "
+    return text + "Count at the busiest hour each day for a week; three weeks or more also allow a check."
+
+
+def warnings(campus: Campus, counted: Counted, learnt: Learnt) -> Iterator[str]:
+    yield from map(trend_sentence, (trend for trend in learnt.trends if not trend.lot))
+    for word, sign in ("rose", 1), ("fell", -1):
+        if lots := [trend.lot for trend in learnt.trends if trend.lot and trend.change * sign > 0]:
+            yield (
+                f"There is a trend in {listed(lots)}: cars {word} there compared with other lots. If something "
+                "changed, set the dates of term to the weeks since."
+            )
+    if is_too_hopeful(learnt.check):
+        yield (
+            "Busy days came more often than these values predict, so real risks may be higher than a plan says. "
+            "Leave out days with special events, narrow the dates of term, or plan with a lower ceiling."
+        )
+    if learnt.swing is not None and learnt.check.weeks < FEWEST_WEEKS:
+        yield (
+            f"With only {number_of(learnt.days, 'day')} of counts these values are rough, so the swing is set wide "
+            f"to be safe. Count for {FEWEST_WEEKS} weeks or more to narrow it and to check the values."
+        )
+    for obstacle, text in ADVICE.items():
+        if lots := _unique(
+            s.section.lot for s in learnt.sections if s.why_not == obstacle and s.section.spaces
+        ):
+            yield text.format(listed(lots))
+    yield from _about_types(campus, learnt)
+    yield from _about_periods(campus, counted, learnt)
+    yield from _about_sections(campus, counted, learnt)
+
+
+def trend_sentence(trend: Trend) -> str:
+    if trend.change > 0:
+        return (
+            f"There is a rising trend: cars rose by about {trend.change:.0%} from the first count to the last. These "
+            "values are an average, so coming weeks may be busier than they say. Set the dates of term to the latest "
+            "weeks, or plan with a lower ceiling."
+        )
+    return (
+        f"There is a falling trend: cars fell by about {-trend.change:.0%} from the first count to the last. These "
+        "values are an average, so the start of a term may be busier than they say. To plan for it, set the dates of "
+        "term to its first weeks."
+    )
+
+
+def is_too_hopeful(check: Check) -> bool:
+    """Lots have their busy days together, so a share has to be far out before it means much."""
+    return any(
+        level.passed >= 5 and level.passed > (1.5 * level.risk + 0.025) * level.days for level in check.levels
+    )
+
+
+def check_sentences(check: Check) -> list[str]:
+    if not check.levels:
+        return [f"It takes counts from {FEWEST_WEEKS} weeks or more to check how well these values predict."]
+    sentences = [
+        f"We learnt from every other week of the {check.weeks}, and tested on the weeks between, both ways round.",
+        *map(_level_sentence, check.levels),
+    ]
+    if unknown := check.levels[0].unknown:
+        sentences.append(
+            f"Another {number_of(unknown, 'daily peak')} could not be tested at the higher level, since the lot "
+            "fills before reaching it."
+        )
+    return sentences
+
+
+def _level_sentence(level: Level) -> str:
+    name = "a very busy level" if level.risk < 0.1 else "a busy level"
+    expected = f"We expected {level.risk * 100:.0f} days in 100 above {name}"
+    if level.share is None:
+        return f"{expected}, but the lots fill before reaching it."
+    return f"{expected}; it happened on {level.share * 100:.0f} ({level.passed:,} of {level.days:,} daily peaks)."
+
+
+def _about_types(campus: Campus, learnt: Learnt) -> Iterator[str]:
+    order = list(campus.type_by_name)
+    tied = _unique(
+        listed(sorted([name, *rate.tied_to], key=order.index), 8)
+        for period in learnt.periods
+        for name, rate in period.rates.items()
+        if any(not campus.type_by_name[other].reserved for other in rate.tied_to)
+    )
+    for names in tied:
+        yield (
+            f"The counts cannot tell {names} apart, since they park together in much the same mix, so the ratio "
+            "between the rates that you typed is kept. Count each permit type separately to learn their own rates."
+        )
+    fitted, missing = [period for period in learnt.periods if period.rates], defaultdict(list)
+    for each in shared_types(campus):
+        missing[tuple(p.period.name for p in fitted if each.name not in p.rates)].append(each.name)
+    for periods, types in missing.items():
+        if periods:
+            when = f" in {listed(periods)}" * (len(periods) < len(fitted))
+            yield (
+                f"Nothing was learnt about {listed(types)}{when}, so the rates that you typed are kept. Count a lot "
+                "where those permits park."
+            )
+
+
+def _about_periods(campus: Campus, counted: Counted, learnt: Learnt) -> Iterator[str]:
+    if not any(each.rates for each in learnt.periods):
+        return
+    kept = [each.period for each in learnt.periods if not each.rates]
+    if names := [period.name for period in kept if not is_timed(period)]:
+        yield (
+            f"No days and times are set for {listed(names)}, so the rates that you typed there are kept, and still "
+            "limit a plan. Fill in the days and times to learn them."
+        )
+    if names := [period.name for period in kept if is_timed(period)]:
+        yield f"There are no counts in {listed(names)}, so the rates that you typed there are kept. Count then too."
+    if learnt.not_counted:
+        yield (
+            f"There are no daytime counts on {days_text(learnt.not_counted.days)}, so a period named "
+            f"“{learnt.not_counted.name}” keeps the rates that you typed. Count then too, or lower its rates if "
+            "you know that it is quieter."
+        )
+    starts = {each.period.start for each in learnt.periods}
+    if not campus.periods and (
+        parts := [part for part in ("evening", "night") if PARTS[part][0] not in starts]
+    ):
+        yield (
+            f"Nothing was counted in the {' or at '.join(parts)}, which is taken to be no busier than the times that "
+            "were. If some permits are busiest then, as residents' are, count then too or add a period for it."
+        )
+    if _share_outside_periods(campus, counted, only_peaks=True) > 0.25:
+        yield (
+            "Lots were often at their fullest outside your periods, and those counts were not used. Add a period "
+            "for those hours, or delete every period to have them proposed afresh."
+        )
+
+
+def _about_sections(campus: Campus, counted: Counted, learnt: Learnt) -> Iterator[str]:
+    whole = {each.lot for each in counted.series} - {each.lot for each in counted.series if each.permit_type}
+    estimated = Counter(s.section.lot for s in learnt.sections if s.turnout and s.section.lot in whole)
+    if lots := _unique(
+        s.lot for s in campus.sections if s.lot in estimated and campus.is_reserved(s) and s.spaces
+    ):
+        yield (
+            f"The counts of {listed(lots)} include reserved spaces. Unless other lots show otherwise, their holders "
+            "are taken to come as often as the rest. Count each permit type separately to be surer."
+        )
+    if lots := [lot for lot, sections in estimated.items() if sections > 1]:
+        yield (
+            f"The sections of {listed(lots)} were counted together, so they get the same turnout and swing, and one "
+            "may have filled unnoticed. Count each permit type separately to be surer."
+        )
+
+
+def _share_outside_periods(campus: Campus, counted: Counted, only_peaks: bool = False) -> float:
+    hours, timed = counted.hours, list(filter(is_timed, campus.periods))
+    if not timed or not len(hours):
+        return 0.0
+    inside = np.any([minutes_in(period) for period in timed], axis=0)[hours.minute_of_week]
+    if not only_peaks:
+        return float(1 - inside.mean())
+    most = np.zeros((len(counted.series), 2))
+    np.maximum.at(most, (hours.series, inside.astype(int)), hours.cars)
+    return float((most[:, 0] > 1.1 * most[:, 1]).mean())
+
+
+def _unique(names: Iterable[str]) -> list[str]:
+    return list(dict.fromkeys(names))

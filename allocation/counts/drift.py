@@ -1,0 +1,110 @@
+"""The counts since a plan came into force, against what that plan predicted."""
+
+from collections import Counter
+from collections.abc import Sequence
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import bdtrc, ndtr
+
+from allocation.counts.cells import moments
+from allocation.counts.days import Counted
+from allocation.counts.evidence import Evidence, gather
+from allocation.counts.hours import FULL, day_number
+from allocation.counts.peaks import WHOLE_DAY, is_timed
+from allocation.counts.readings import Series
+from allocation.planning.campus import USUAL_SWING, Campus, Floats
+from allocation.planning.plan import Plan
+
+BUSIER, QUIETER, AS_PLANNED, TOO_SOON = (
+    "Busier than planned",
+    "Quieter than planned",
+    "As planned",
+    "Too few days",
+)
+FEWEST_DAYS = 5
+WORTH_SAYING = 0.05  # of the cars
+STANDARD_ERRORS = 3  # so that among 150 lots hardly one is flagged by chance
+
+
+class Drift(NamedTuple):
+    lot: str
+    permit_type: str  # empty where all the lot's cars were counted
+    days: int
+    predicted: float  # the average peak that a count could show, so never over the spaces
+    counted: float
+    predicted_full_days: float
+    full_days: int
+    verdict: str
+
+    @property
+    def has_drifted(self) -> bool:
+        return self.verdict in (BUSIER, QUIETER)
+
+
+def drift(
+    planned: Campus, plan: Plan, counted: Counted, since: date, named_then: Sequence[Series] = ()
+) -> list[Drift]:
+    """Lots that have drifted come first, the busier before the quieter.
+
+    `planned` is the campus as the plan saw it, and `named_then` the series under its names, if those have changed.
+    """
+    timed = [index for index, period in enumerate(planned.periods) if is_timed(period)]
+    evidence = gather(counted, [planned.periods[index] for index in timed] or [WHOLE_DAY])
+    evidence = evidence.only(evidence.is_main & (evidence.day >= day_number(since)))
+    found = []
+    for index in np.unique(evidence.series):
+        series, own = counted.series[index], evidence.only(evidence.series == index)
+        if prediction := _prediction(planned, plan, (named_then or counted.series)[index]):
+            mean, deviation = prediction
+            # Without times to go by, a plan speaks only of its busiest period.
+            period = np.array(timed)[own.period] if timed else np.full(len(own), mean.argmax())
+            found.append(_compared(series, own, mean[period], deviation[period]))
+    order = [BUSIER, QUIETER, AS_PLANNED, TOO_SOON]
+    return sorted(found, key=lambda each: (order.index(each.verdict), -abs(each.counted - each.predicted)))
+
+
+def _prediction(campus: Campus, plan: Plan, series: Series) -> tuple[Floats, Floats] | None:
+    """The mean and standard deviation of its cars in each period; None if the plan gave it no shared permits."""
+    rates: list[Sequence[float]] = []
+    holders, swings, tally = [], [], Counter[bool]()
+    for section, result in zip(campus.sections, plan.sections, strict=True):
+        for name, count in result.holders.items() if section.lot == series.lot else ():
+            if count and series.permit_type in ("", name):
+                tally[campus.is_reserved(section)] += count
+                if not campus.is_reserved(section):
+                    holders.append(count)
+                    rates.append(campus.rates_in(section, name))
+                    swings.append(campus.swing_in(section))
+    if not holders:
+        return None
+    by_period = np.array(rates).T
+    # As in learning, reserved holders are taken to come as often as the rest.
+    scaled = np.tile(holders, (len(by_period), 1)) * tally.total() / tally[False]
+    swing = np.full(len(by_period), np.average(swings, weights=holders))
+    model = moments(scaled, by_period, swing)
+    return model.mean, model.deviation(swing)
+
+
+def _compared(series: Series, evidence: Evidence, mean: Floats, deviation: Floats) -> Drift:
+    days, full_days = len(evidence), int(evidence.full.sum())
+    room = (evidence.spaces - mean) / deviation
+    turned_away = deviation * (np.exp(-(room**2) / 2) / np.sqrt(2 * np.pi) - room * ndtr(-room))
+    predicted = float((mean - turned_away).mean())
+    seen = float(np.minimum(evidence.cars, evidence.spaces).mean())
+    chance_full = float(ndtr((mean - FULL * evidence.spaces) / deviation).mean())
+    # A plan without a swing promises days more alike than any are.
+    error = np.sqrt((np.maximum(deviation, USUAL_SWING * mean) ** 2).mean() / days)
+    margin = max(WORTH_SAYING * predicted, STANDARD_ERRORS * error)
+    # A full lot caps the average, so being full too often is a sign of its own.
+    too_often = full_days >= 3 and bdtrc(full_days - 1, days, chance_full) < ndtr(-STANDARD_ERRORS)
+    if days < FEWEST_DAYS:
+        verdict = TOO_SOON
+    elif seen > predicted + margin or (too_often and not series.permit_type):
+        verdict = BUSIER
+    else:
+        verdict = QUIETER if seen < predicted - margin else AS_PLANNED
+    return Drift(
+        series.lot, series.permit_type, days, predicted, seen, chance_full * days, full_days, verdict
+    )

@@ -1,0 +1,161 @@
+"""From a campus and its counts to the values that they bear out."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from allocation.counts import advice
+from allocation.counts.check import Check, check
+from allocation.counts.days import Choices, Counted, screen
+from allocation.counts.evidence import Areas, Evidence, areas_of, gather
+from allocation.counts.fit import Fit, Setting, fit
+from allocation.counts.learnt import Learnt, LearntPeriod, LearntSection, Rate, sureness
+from allocation.counts.obstacles import Obstacle, floor, obstacles
+from allocation.counts.peaks import PARTS, is_timed, periods_to_fit
+from allocation.counts.readings import Issued, Series
+from allocation.counts.trend import trends
+from allocation.planning.campus import DAYS, MAX_PERIODS, MIN_SHOW_UP, Campus, Floats, Period
+from allocation.planning.names import name_key
+from allocation.planning.periods import shared_types
+from allocation.planning.plan import PlanningError
+
+FEWEST_DAYS = 3
+
+
+def learn(
+    campus: Campus, series: Sequence[Series], issued: Sequence[Issued], choices: Choices | None = None
+) -> Learnt:
+    """Raises PlanningError, saying what to do, where there is nothing to learn from."""
+    if not (series := [each for each in series if len(each.minutes) and each.lot in campus.lot_index]):
+        raise PlanningError(advice.NO_COUNTS)
+    if not shared_types(campus):
+        raise PlanningError(advice.NO_SHARED_TYPES)
+    counted = screen(campus, series, issued, choices or Choices())
+    if not counted.permits.holders.any():
+        raise PlanningError(advice.NO_PERMITS)
+    periods = periods_to_fit(campus)
+    setting = _setting(campus, counted, periods)
+    everything = gather(counted, periods)
+    evidence = everything.only(counted.permits.total(everything) > 0)
+    if (days := _days(evidence.only(evidence.is_main))) < FEWEST_DAYS:
+        raise PlanningError(advice.too_few(campus, counted, days, FEWEST_DAYS))
+
+    blocked = obstacles(everything, counted.permits, setting.areas)
+    usable = evidence.only(np.array([not each for each in blocked])[setting.areas.of_series[evidence.series]])
+    fitted = fit(usable, setting) if len(usable) else None
+    rates = [_rates(campus, fitted, setting, index) if fitted else {} for index in range(len(periods))]
+    learnt_periods, not_counted = _periods(campus, periods, rates)
+    sections = _sections(campus, evidence, fitted, setting, blocked)
+    estimated = [
+        area
+        for area, found in enumerate(setting.areas.sections)
+        if not blocked[area] and not all(map(campus.is_reserved, found))
+    ]
+    learnt = Learnt(
+        swing=_typical(fitted.swing[estimated]) if fitted else None,
+        measured_swing=_typical(fitted.measured_swing[estimated]) if fitted else None,
+        days=days,
+        periods=learnt_periods,
+        not_counted=not_counted,
+        sections=sections,
+        left_out=counted.left_out,
+        check=check(fitted.evidence, setting) if fitted else Check(0),
+        trends=trends(fitted, series) if fitted else [],
+    )
+    return replace(learnt, warnings=tuple(advice.warnings(campus, counted, learnt)))
+
+
+def _setting(campus: Campus, counted: Counted, periods: Sequence[Period]) -> Setting:
+    reserved = np.array([each.reserved for each in campus.permit_types])
+    typed = np.array([[p.rates.get(t.name, t.show_up or 1.0) for t in campus.permit_types] for p in periods])
+    # A plan holds a space for every reserved permit, but those holders stay away too. To suppose that they all came
+    # would leave too few of a lot's cars to its shared permits.
+    typed[:, reserved] = typed[:, ~reserved].max(axis=1, keepdims=True)
+    areas, shared = areas_of(campus, counted.series), np.ones(len(counted.series))
+    for index, each in enumerate(counted.series):
+        sections = areas.sections[areas.of_series[index]]
+        if not each.permit_type and (spaces := sum(s.spaces or 0 for s in sections)):
+            shared[index] = sum(s.spaces or 0 for s in sections if not campus.is_reserved(s)) / spaces
+    return Setting(counted.permits, areas, typed, reserved, shared)
+
+
+def _days(evidence: Evidence) -> int:
+    return len(np.unique(evidence.day))
+
+
+def _typical(swings: Floats) -> float | None:
+    return round(float(np.median(swings)), 3) if len(swings) else None
+
+
+def _rates(campus: Campus, fitted: Fit, setting: Setting, period: int) -> dict[str, Rate]:
+    evidence, rates = fitted.evidence.only(fitted.evidence.period == period), {}
+    has_holders = (setting.permits.holders > 0)[evidence.record, evidence.series]
+    is_alone, groups = has_holders.sum(axis=1) == 1, fitted.groups[period]
+    for column, each in enumerate(campus.permit_types):
+        if each.reserved or groups[column] < 0:
+            continue
+        rows = has_holders[:, column]
+        days = _days(evidence.only(rows))
+        full_days = days - _days(evidence.only(rows & ~evidence.full))
+        tied = zip(campus.permit_types, groups == groups[column], strict=True)
+        rates[each.name] = Rate(
+            max(
+                round(float(fitted.rates[period, column]), 3),
+                MIN_SHOW_UP * bool(setting.typed[period, column]),
+            ),
+            days,
+            sureness(days, full_days, is_indirect=not is_alone[rows].any()),
+            tuple(other.name for other, is_tied in tied if is_tied and other is not each),
+        )
+    return rates
+
+
+def _periods(
+    campus: Campus, fitted: Sequence[Period], rates: Sequence[dict[str, Rate]]
+) -> tuple[tuple[LearntPeriod, ...], Period | None]:
+    """Every period that the campus will have, and the one that stands for its uncounted weekdays."""
+    found = {name_key(p.name): LearntPeriod(p, each) for p, each in zip(fitted, rates, strict=True) if each}
+    own = {name_key(period.name): LearntPeriod(period, {}) for period in campus.periods}
+    periods = tuple((own | found).values())
+    if len(periods) > MAX_PERIODS:
+        raise PlanningError(advice.TOO_MANY_PERIODS)
+    if campus.periods or not periods:
+        return periods, None
+    start, end = PARTS["day"]
+    by_day = {each.period.days[0] for each in periods if is_timed(each.period) and each.period.start == start}
+    missing = tuple(day for day in DAYS[:5] if day not in by_day)
+    return periods, Period("Weekdays not counted", days=missing, start=start, end=end) if missing else None
+
+
+def _sections(
+    campus: Campus,
+    evidence: Evidence,
+    fitted: Fit | None,
+    setting: Setting,
+    blocked: Sequence[Obstacle | None],
+) -> tuple[LearntSection, ...]:
+    areas: Areas = setting.areas
+    rates = np.where(np.isnan(fitted.rates), setting.typed, fitted.rates) if fitted else setting.typed
+    main, found = evidence.only(evidence.is_main), {}
+    for area, sections in enumerate(areas.sections):
+        own, obstacle = main.only(areas.of_series[main.series] == area), blocked[area]
+        days, full_days = _days(own), _days(own.only(own.full))
+        for section in sections:
+            learnt = LearntSection(section, days, full_days, why_not=obstacle or "")
+            if obstacle in (Obstacle.ALWAYS_FULL, Obstacle.MORE_CARS):
+                learnt = replace(learnt, floor=floor(own, setting.permits, rates))
+            elif fitted and not obstacle:
+                learnt = replace(
+                    learnt,
+                    turnout=round(float(fitted.turnout[area]), 3),
+                    swing=round(float(fitted.swing[area]), 3),
+                    sureness=sureness(days, full_days, is_indirect=len(sections) > 1),
+                )
+            found[section] = learnt
+    return tuple(
+        LearntSection(section, why_not=Obstacle.RESERVED)
+        if campus.is_reserved(section)
+        else found.get(section, LearntSection(section, why_not=Obstacle.NO_COUNTS))
+        for section in campus.sections
+    )

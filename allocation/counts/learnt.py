@@ -1,0 +1,61 @@
+"""What was learnt, and how sure it is."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from allocation.counts.check import Check
+from allocation.counts.days import LeftOut
+from allocation.counts.trend import Trend
+from allocation.planning.campus import Period, Section
+
+SURE, FAIRLY_SURE, ROUGH = "Sure", "Fairly sure", "Rough"
+# At the usual swing, an average of so many days is within 5% and 9% of the truth, 19 times in 20.
+SURE_DAYS, FAIRLY_SURE_DAYS = 15, 5
+
+
+class Rate(NamedTuple):
+    value: float
+    days: int
+    sureness: str
+    tied_to: tuple[str, ...] = ()  # the types from which the counts could not tell it apart
+
+
+@dataclass(frozen=True)
+class LearntPeriod:
+    period: Period  # with the rates in force, which a type without evidence keeps
+    rates: Mapping[str, Rate]  # of the shared types with evidence
+
+
+@dataclass(frozen=True)
+class LearntSection:
+    section: Section
+    days: int = 0
+    full_days: int = 0
+    turnout: float | None = None
+    swing: float | None = None
+    sureness: str = ""
+    floor: float | None = None  # the least that its turnout can be, where there is no estimate
+    why_not: str = ""  # in a few words, where there is no estimate
+
+
+@dataclass(frozen=True)
+class Learnt:
+    swing: float | None  # widened, as it is stored; None where no lot gave an estimate
+    measured_swing: float | None
+    days: int
+    periods: tuple[LearntPeriod, ...]
+    not_counted: Period | None  # stands for the weekdays without counts, in a campus that had no periods
+    sections: tuple[LearntSection, ...]  # in the order of the campus's
+    left_out: list[LeftOut]
+    check: Check
+    trends: list[Trend]
+    warnings: tuple[str, ...] = ()
+
+
+def sureness(days: int, full_days: int = 0, is_indirect: bool = False) -> str:
+    """A full day says about half as much. A value that rests on an assumption is never sure."""
+    worth = days - full_days / 2
+    if worth < FAIRLY_SURE_DAYS or full_days == days:
+        return ROUGH
+    return SURE if worth >= SURE_DAYS and not is_indirect else FAIRLY_SURE

@@ -1,0 +1,55 @@
+"""Areas whose counts can give no estimate, and the floor that some of them give instead."""
+
+from enum import StrEnum
+
+import numpy as np
+
+from allocation.counts.evidence import Areas, Evidence
+from allocation.counts.hours import means_by, weekday
+from allocation.counts.permits import Permits
+from allocation.planning.campus import MAX_TURNOUT, MIN_TURNOUT, Floats
+
+NEARLY_ALWAYS = 0.9  # of its weekdays
+OFTEN = 0.2  # a visitor or two on the odd day is no reason to doubt the permits
+
+
+class Obstacle(StrEnum):
+    NO_COUNTS = "Not counted"
+    NO_DAYS = "No usable days"
+    NO_PERMITS = "No permits out"
+    MORE_CARS = "More cars than permits"
+    ALWAYS_FULL = "Nearly always full"
+    RESERVED = "Reserved"
+
+
+def obstacles(evidence: Evidence, permits: Permits, areas: Areas) -> list[Obstacle | None]:
+    """By area."""
+    found: list[Obstacle | None] = []
+    main = evidence.only(evidence.is_main)
+    area, out = areas.of_series[main.series], permits.total(main)
+    for index in range(len(areas)):
+        rows = (area == index) & (out > 0)
+        on_weekdays = rows & (weekday(main.day) < 5)
+        if not rows.any():
+            found.append(Obstacle.NO_PERMITS if (area == index).any() else Obstacle.NO_DAYS)
+        elif (main.cars[rows] > out[rows] + 0.5).mean() > OFTEN:
+            found.append(Obstacle.MORE_CARS)
+        elif main.full[on_weekdays if on_weekdays.any() else rows].mean() >= NEARLY_ALWAYS:
+            found.append(Obstacle.ALWAYS_FULL)
+        else:
+            found.append(None)
+    return found
+
+
+def floor(evidence: Evidence, permits: Permits, rates: Floats) -> float:
+    """The least turnout at which these rates bring the cars that were seen in the area's busiest periods."""
+    holders = permits.holders[evidence.record, evidence.series]
+    expected = (holders * rates[evidence.period]).sum(axis=1)
+    seen = np.minimum(evidence.cars, holders.sum(axis=1))
+    # A lot that is full even when the campus is quiet says little by that about its busiest hours.
+    is_busy = (
+        means_by(evidence.period, expected)[evidence.period]
+        >= 0.9 * means_by(evidence.period, expected).max()
+    )
+    least = seen[is_busy].sum() / max(expected[is_busy].sum(), 1e-9)
+    return float(np.clip(np.ceil(least * 100 - 1e-6) / 100, MIN_TURNOUT, MAX_TURNOUT))

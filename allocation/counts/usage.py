@@ -1,0 +1,64 @@
+"""How each lot was used: its days, and its usual week."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+
+from allocation.counts.days import Counted, Reason
+from allocation.counts.hours import date_of, means_by, weekday
+from allocation.planning.campus import Floats
+
+
+class Day(NamedTuple):
+    day: date
+    cars: float | None  # its peak; None where the busy hours have no possible count
+    spaces: float | None
+    full: bool
+    reason: Reason
+
+
+@dataclass(frozen=True)
+class Usage:
+    """Of the days that are used."""
+
+    spaces: float
+    days: int
+    left_out: int  # within the dates of term
+    usual_peak: float | None  # the median of weekdays, or of weekends if only those were counted
+    highest: float | None
+    full_days: int
+
+
+def usage(counted: Counted, series: int) -> Usage:
+    daily = counted.daily.only(counted.daily.series == series)
+    used = daily.only(counted.reasons_of(daily) == Reason.USED)
+    weekdays = used.cars[weekday(used.day) < 5]
+    return Usage(
+        spaces=float(counted.series[series].spaces[-1]),
+        days=len(used),
+        left_out=int((counted.reasons[counted.days.series == series] > Reason.OUTSIDE_TERM).sum()),
+        usual_peak=float(np.median(weekdays if len(weekdays) else used.cars)) if len(used) else None,
+        highest=float(used.cars.max()) if len(used) else None,
+        full_days=int(used.full.sum()),
+    )
+
+
+def days_of(counted: Counted, series: int) -> list[Day]:
+    """Every day with a reading, in order."""
+    daily, rows = counted.daily.only(counted.daily.series == series), counted.days.series == series
+    columns = daily.cars.tolist(), daily.spaces.tolist(), daily.full.tolist()
+    peaks = dict(zip(daily.day.tolist(), zip(*columns, strict=True), strict=True))
+    return [
+        Day(date_of(day), *peaks.get(day, (None, None, False)), Reason(reason))
+        for day, reason in zip(counted.days.day[rows].tolist(), counted.reasons[rows].tolist(), strict=True)
+    ]
+
+
+def usual_week(counted: Counted, series: int) -> Floats:
+    """Weekdays × hours: the average share of the spaces taken, or NaN where it was never counted."""
+    hours = counted.hours.only(counted.hours.series == series)
+    hour = hours.minute_of_week // 60
+    shares = means_by(hour, hours.cars / hours.spaces, 7 * 24)
+    return np.where(np.bincount(hour, minlength=7 * 24) > 0, shares, np.nan).reshape(7, 24)
