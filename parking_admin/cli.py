@@ -7,11 +7,13 @@ from importlib import import_module
 
 from allocation.runtime import tune_runtime
 
+WITHOUT_DJANGO = {"allocate": "allocation.management.allocating", "learn": "allocation.management.learning"}
 USAGE = """\
 usage: parking-admin COMMAND [options]
 
   serve           start the web application
   allocate        plan a campus from a workbook or a folder of CSV files
+  learn           learn show-up rates and the swing from counts of parked cars
   worker          do runs and imports in the background (serve starts one itself)
   backup          write everything to one file
   restore         load a backup into an empty installation
@@ -25,10 +27,10 @@ def main() -> None:
     command = sys.argv[1] if len(sys.argv) > 1 else "--help"
     if command in ("--help", "-h"):
         print(USAGE)
-    elif command == "allocate":
+    elif command in WITHOUT_DJANGO:
         # Without the settings, so that it needs no data folder, secret key or database.
         _keep_libraries_off_stdout()
-        import_module("allocation.management.allocating").main(sys.argv[2:])
+        import_module(WITHOUT_DJANGO[command]).main(sys.argv[2:])
         gc.freeze()  # spares a last sweep of everything on the way out
     else:
         _run_django_command()

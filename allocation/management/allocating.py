@@ -4,16 +4,15 @@ It imports nothing of Django, which would take longer than planning a large camp
 """
 
 import json
-import sys
 from argparse import ArgumentParser, ArgumentTypeError
-from collections.abc import Iterable
 from dataclasses import replace
 from datetime import datetime
-from io import TextIOWrapper
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any
 
 from allocation.management.progress import terminal_progress
+from allocation.management.terminal import BAD_INPUT as BAD_INPUT
+from allocation.management.terminal import allow_any_name, refuse, write_output
 from allocation.planning import more_spaces
 from allocation.planning.campus import Campus
 from allocation.planning.plan import DEFAULT_MAX_RISK, METHODS, Options, PlanningError
@@ -27,7 +26,6 @@ from allocation.reports.words import METHOD_SENTENCES
 from allocation.tables.load import read_campus
 from allocation.tables.problems import TableError
 
-BAD_INPUT = 2
 _ENDINGS = ", ".join(f".{ending}" for ending in ENDINGS)
 _TABLES = ("campus", "permit_types", "periods", "lots", "buildings", "distances", "people")
 HELP = "Plan a campus from a workbook or a folder of CSV files. Exits 0 with a plan, 2 on bad input."
@@ -73,24 +71,19 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def allocate(given: dict[str, Any]) -> str:
     """Returns what to print."""
-    for stream in sys.stdout, sys.stderr:
-        if isinstance(stream, TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # a legacy console cannot show every name
+    allow_any_name()
     try:
         with terminal_progress() as progress:
             report = _plan(given, progress)
     except TableError as error:
-        _refuse(map(str, error.problems))
+        refuse(map(str, error.problems))
     except PlanningError as error:
-        _refuse(error.causes)
+        refuse(error.causes)
     if output := given["output"]:
         content, warning = report_file(report, output.suffix.lower()[1:])
         if warning:
             report = replace(report, plan=replace(report.plan, warnings=(*report.plan.warnings, warning)))
-        try:
-            output.write_bytes(content)
-        except OSError as error:
-            _refuse([f"{output} could not be written ({error.strerror}). Is it open in another program?"])
+        write_output(output, content)
     return json.dumps(plan_json(report)) if given["json"] else plan_text(report)
 
 
@@ -128,12 +121,6 @@ def _plan(given: dict[str, Any], progress: Progress) -> Report:
         what_if=list(map(str, changes)),
         gains=more_spaces.gains(campus, plan, progress) if wants_gains else None,
     )
-
-
-def _refuse(problems: Iterable[str]) -> NoReturn:
-    for problem in problems:
-        print(problem, file=sys.stderr)
-    sys.exit(BAD_INPUT)
 
 
 def _routed(campus: Campus, extract: Path) -> Campus:

@@ -12,6 +12,7 @@ from allocation.models.campus import (
     PermitType,
     Section,
 )
+from allocation.models.counted_days import DayChoice, Term
 from allocation.models.counts import CountMonth, PermitsOut, PermitsOutLine
 from allocation.models.history import Change, ChangeDetail
 from allocation.models.jobs import Job
@@ -28,6 +29,7 @@ __all__ = [
     "Change",
     "ChangeDetail",
     "CountMonth",
+    "DayChoice",
     "Distance",
     "Headcount",
     "Invitation",
@@ -44,6 +46,7 @@ __all__ = [
     "Run",
     "Scenario",
     "Section",
+    "Term",
     "Upload",
     "UploadedFile",
 ]

@@ -25,34 +25,34 @@ def plan_text(report: Report) -> str:
     ]
     parts = [
         method,
-        _wrapped(sentences),
-        _drawn(permits_per_lot(report)),
+        wrapped(sentences),
+        drawn(permits_per_lot(report)),
     ]
     if plan.waitlist:
-        parts.append(_drawn(waiting_table(report)))
+        parts.append(drawn(waiting_table(report)))
     if heat := periods.heat_map(report):
-        parts += [*_fitted(heat.table()), _wrapped([heat.sentence(), periods.HOW_TO_READ])]
-        parts += [_drawn(periods.worst_periods(report)), *_fitted(periods.rate_table(report))]
+        parts += [*fitted(heat.table()), wrapped([heat.sentence(), periods.HOW_TO_READ])]
+        parts += [drawn(periods.worst_periods(report)), *fitted(periods.rate_table(report))]
     assumed = [text for text in risk_assumptions(report.campus) if text not in guesses(report.campus)]
     if assumed != [INDEPENDENCE]:
-        parts.append(_wrapped(["Assumptions", *assumed]))
+        parts.append(wrapped(["Assumptions", *assumed]))
     return "\n\n".join(parts)
 
 
-def _wrapped(sentences: list[str]) -> str:
+def wrapped(sentences: list[str]) -> str:
     return "\n".join(textwrap.fill(text, WIDTH) for text in sentences)
 
 
-def _fitted(table: Table) -> list[str]:
+def fitted(table: Table) -> list[str]:
     first, *others = _widths(table)
-    return list(map(_drawn, table.in_parts(max(1, (WIDTH - first) // (max(others, default=0) + 2)))))
+    return list(map(drawn, table.in_parts(max(1, (WIDTH - first) // (max(others, default=0) + 2)))))
 
 
 def _widths(table: Table) -> list[int]:
     return [max(map(len, column)) for column in zip(*map(table.display, table.plain_rows()), strict=True)]
 
 
-def _drawn(table: Table) -> str:
+def drawn(table: Table) -> str:
     rows, widths = map(table.display, table.plain_rows()), _widths(table)
     lines = (
         "  ".join(

@@ -55,7 +55,7 @@ def versus_chart(pairs: Sequence[tuple[LotTotal, LotTotal]], names: tuple[str, s
 
 
 def sensitivity_chart(table: Table) -> Chart:
-    figure = _figure(380)
+    figure = blank_figure(380)
     for (name, *risks), (colour, dash, symbol) in zip(table.rows, LINE_STYLES, strict=False):
         figure.add_scatter(
             name=_text(_short(str(name))),
@@ -77,7 +77,7 @@ def sensitivity_chart(table: Table) -> Chart:
 
 def trade_off_chart(table: Table) -> Chart:
     waiting = [int(row[2] or 0) for row in table.rows]
-    figure = _figure().add_scatter(
+    figure = blank_figure().add_scatter(
         x=[row[0] for row in table.rows],
         y=waiting,
         mode="lines+markers+text",
@@ -95,7 +95,7 @@ def trade_off_chart(table: Table) -> Chart:
 
 
 def walk_chart(table: Table) -> Chart:
-    figure = _figure().add_bar(
+    figure = blank_figure().add_bar(
         x=[str(row[0]).replace(" to under ", "–") for row in table.rows],
         y=[row[2] for row in table.rows],
         marker_color=NAVY,
@@ -114,7 +114,7 @@ def _bars_by_name(
     axis: str,
 ) -> go.Figure:
     """Grouped bars that lie down, so that the chart grows downwards and names stay level."""
-    figure = _figure(height=120 + len(names) * (14 * len(series) + 14))
+    figure = blank_figure(height=120 + len(names) * (14 * len(series) + 14))
     # Positions stand in for the names, since two names may shorten to one label.
     positions = [str(position) for position in range(len(names))]
     for name, (values, colour, pattern) in series.items():
@@ -145,7 +145,7 @@ def _bars_by_name(
     return figure
 
 
-def _figure(height: int = 340) -> go.Figure:
+def blank_figure(height: int = 340) -> go.Figure:
     axis: dict[str, Any] = {
         "automargin": True,
         "fixedrange": True,

@@ -29,6 +29,11 @@ def length_of(items: Sized, noun: str) -> str:
 
 
 @register.filter
+def share(value: float | None) -> str:
+    return "not set" if value is None else f"{value:.1%}"
+
+
+@register.filter
 def count_cells(counts: Iterable[int]) -> SafeString:
     return mark_safe(
         "".join(f'<td class="used">{count:,d}</td>' if count else "<td></td>" for count in counts)

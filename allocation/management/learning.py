@@ -1,0 +1,90 @@
+"""Learn a campus's rates and swing from its counts, with the code behind the Learn page and no database."""
+
+import json
+from argparse import ArgumentParser, ArgumentTypeError
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from allocation.counts.applying import with_learnt
+from allocation.counts.days import Choices
+from allocation.counts.learn import learn
+from allocation.management.terminal import allow_any_name, refuse, write_output
+from allocation.planning.plan import PlanningError
+from allocation.planning.readiness import gaps
+from allocation.reports.counts.as_json import learnt_json
+from allocation.reports.counts.as_text import learnt_text
+from allocation.tables.counts.load import read_counted_campus
+from allocation.tables.export import campus_workbook
+from allocation.tables.problems import TableError
+
+HELP = "Learn show-up rates, turnouts and the daily swing from counts of parked cars. Exits 2 on bad input."
+
+
+def main(arguments: list[str]) -> None:
+    parser = ArgumentParser(prog="parking-admin learn", description=HELP)
+    add_arguments(parser)
+    print(learn_from_files(vars(parser.parse_args(arguments))))
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "path",
+        type=Path,
+        help="a workbook or a folder of CSV files, with permit_types, lots, counts and issued",
+    )
+    parser.add_argument("--from", type=_date, metavar="DATE", help="the first day of term, as 2025-09-01")
+    parser.add_argument("--to", type=_date, metavar="DATE", help="the last day of term")
+    parser.add_argument("--json", action="store_true", help="print JSON instead of a summary")
+    parser.add_argument(
+        "--output",
+        type=_workbook_path,
+        metavar="CAMPUS.xlsx",
+        help="write the campus with the learnt values, ready for allocate",
+    )
+
+
+def learn_from_files(given: dict[str, Any]) -> str:
+    """Returns what to print."""
+    allow_any_name()
+    path, output, first, last = given["path"], given["output"], given["from"], given["to"]
+    if first and last and first > last:
+        refuse([f"--from {first} is after --to {last}. Swap them."])
+    if output and output.exists() and output.resolve() == path.resolve():
+        refuse([f"--output {output} would overwrite the input. Choose another name or folder."])
+    if output and output.exists() and output.resolve().parent == path.resolve():
+        refuse([f"--output {output} would overwrite a file of the input. Choose another folder."])
+    try:
+        read = read_counted_campus(path)
+        learnt = learn(read.campus, read.series, read.issued, Choices(first, last))
+    except TableError as error:
+        refuse(map(str, error.problems))
+    except PlanningError as error:
+        refuse(error.causes)
+    after, warnings = with_learnt(read.campus, learnt), [*read.warnings, *learnt.warnings]
+    if output:
+        write_output(output, campus_workbook(after))
+        warnings += [f"Before {output.name} can be planned: {gap.message}" for gap in gaps(after)]
+        if output.resolve().parent == path.resolve():
+            warnings.append(
+                f"Move {output.name} out of {path}, or it will be read with the other tables next time."
+            )
+    learnt = replace(learnt, warnings=tuple(warnings))
+    return json.dumps(learnt_json(after, learnt)) if given["json"] else learnt_text(read.campus, learnt)
+
+
+def _date(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise ArgumentTypeError(f"{text} is not a date. Write year, month and day, as 2025-09-01.") from None
+
+
+def _workbook_path(text: str) -> Path:
+    path = Path(text)
+    if path.suffix.lower() != ".xlsx":
+        raise ArgumentTypeError(f"{text} must end in .xlsx.")
+    if not path.parent.is_dir():
+        raise ArgumentTypeError(f"the folder {path.parent} does not exist.")
+    return path

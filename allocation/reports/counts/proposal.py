@@ -1,0 +1,115 @@
+"""The learnt values beside those in force."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from allocation.counts.applying import with_learnt
+from allocation.counts.learnt import Learnt, LearntSection, Rate, sureness
+from allocation.planning.campus import Campus, Period, Section
+from allocation.planning.names import natural_key
+from allocation.planning.periods import shared_types, when
+from allocation.planning.phrases import counted
+from allocation.reports.table import WHOLE, Cell, Column, Kind, Table
+
+SHARE = Kind("{:.1%}".format, "0.0%")
+
+
+class RateChange(NamedTuple):
+    permit_type: str
+    now: float | None
+    proposed: float | None
+    days: int
+    sureness: str
+
+
+class PeriodChange(NamedTuple):
+    name: str
+    when: str
+    is_new: bool
+    rates: list[RateChange]
+
+
+@dataclass(frozen=True)
+class Proposal:
+    before: Campus
+    learnt: Learnt
+
+    @cached_property
+    def after(self) -> Campus:
+        return with_learnt(self.before, self.learnt)
+
+    @property
+    def types(self) -> list[str]:
+        return [each.name for each in shared_types(self.before)]
+
+    def headline(self) -> str:
+        lots = {each.section.lot for each in self.learnt.sections if each.turnout is not None}
+        if not lots:
+            return "These counts give no rates yet"
+        return f"Learnt from {counted(self.learnt.days, 'day')} of counts in {counted(len(lots), 'lot')}"
+
+    def swing_sureness(self) -> str:
+        return sureness(self.learnt.days // 2)  # a scatter takes more days to know than an average
+
+    def periods(self) -> list[PeriodChange]:
+        own = {period.name: period for period in self.before.periods}
+        found = {each.period.name: each.rates for each in self.learnt.periods}
+        return [
+            PeriodChange(
+                period.name,
+                when(period),
+                period.name not in own,
+                [
+                    self._rate(
+                        name, own.get(period.name, Period("")), period, found.get(period.name, {}).get(name)
+                    )
+                    for name in self.types
+                ],
+            )
+            for period in self.after.periods
+        ]
+
+    def busiest(self) -> list[tuple[str, RateChange]]:
+        """For each type, the period of its highest rate, and that rate beside its show-up rate."""
+        found, periods = [], self.periods()
+        for column, each in enumerate(shared_types(self.before) if periods else ()):
+            highest = [period.rates[column].proposed or 0 for period in periods]
+            period = periods[highest.index(max(highest))]
+            found.append((period.name, period.rates[column]._replace(now=each.show_up)))
+        return found
+
+    def rate_table(self) -> Table:
+        columns = [Column("Period"), Column("When"), Column("Permit type"), Column("Now", SHARE)]
+        columns += [Column("Proposed", SHARE), Column("Days", WHOLE), Column("How sure")]
+        rows = [[period.name, period.when, *rate] for period in self.periods() for rate in period.rates]
+        return Table("Show-up rates", columns, rows)
+
+    def section_table(self) -> Table:
+        columns = [Column("Lot"), Column("Turnout now", SHARE), Column("Proposed turnout", SHARE)]
+        columns += [Column("Swing now", SHARE), Column("Proposed swing", SHARE)]
+        columns += [Column("Days", WHOLE), Column("Days full", WHOLE), Column("How sure")]
+        pairs = zip(self.learnt.sections, self.after.sections, strict=True)
+        shared = [pair for pair in pairs if pair[1].spaces and not self.before.is_reserved(pair[1])]
+        lots = [section.lot for _, section in shared]
+        rows = [
+            [new.label if lots.count(new.lot) > 1 else new.lot, *self._section(learnt, new)]
+            for learnt, new in sorted(shared, key=lambda pair: natural_key(pair[1].label))
+        ]
+        return Table("Turnout and swing", columns, rows)
+
+    def _rate(self, name: str, old: Period, new: Period, learnt: Rate | None) -> RateChange:
+        now, proposed = old.rates.get(name, self.before.type_by_name[name].show_up), new.rates.get(name)
+        if not learnt:
+            return RateChange(name, now, proposed, 0, "Not counted, so kept")
+        is_tied = any(other in self.types for other in learnt.tied_to)
+        return RateChange(name, now, proposed, learnt.days, learnt.sureness + ", in your ratio" * is_tied)
+
+    def _section(self, learnt: LearntSection, new: Section) -> list[Cell]:
+        old = learnt.section
+        turnouts: list[Cell] = [old.turnout or 1.0, new.turnout or 1.0]
+        if learnt.floor is not None and learnt.floor == new.turnout:
+            turnouts[1] = f"at least {learnt.floor:.0%}"
+        swings = self.before.swing_in(old), self.after.swing_in(new)
+        how_sure = learnt.sureness or "▲ " * (learnt.floor is not None) + learnt.why_not
+        return [*turnouts, *swings, learnt.days, learnt.full_days, how_sure]

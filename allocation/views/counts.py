@@ -1,0 +1,136 @@
+"""Looking at the counts, and choosing the days to learn from."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.http import url_has_allowed_host_and_scheme
+from django.views.decorators.http import require_POST
+
+from allocation import models
+from allocation.counts.days import REASONS, Counted, Reason, day_text, screen
+from allocation.counts.hours import date_of, day_number
+from allocation.counts.readings import FIRST_REAL_DATE
+from allocation.counts.usage import Day, days_of, usage, usual_week
+from allocation.forms.counted_days import DayForm, TermForm
+from allocation.reports.counts import lots
+from allocation.reports.periods import SHADE_NAMES
+from allocation.services.counts import days
+from allocation.services.counts.learning import Material, drift_from, load_material
+from allocation.services.publishing import plan_in_force
+from allocation.views.common import posted, user_of
+from allocation.views.roles import for_editors
+from allocation.views.saving import saved
+
+LOTS_A_PAGE, DAYS_A_PAGE, LEFT_OUT_SHOWN = 25, 28, 200
+
+
+@for_editors
+def index(request: HttpRequest, campus: models.Campus) -> HttpResponse:
+    choices = days.load_choices(campus)
+    term = TermForm(posted(request), initial={"first": choices.first, "last": choices.last})
+    if saved(term, lambda: days.set_term(campus=campus, actor=user_of(request), **term.cleaned_data)):
+        messages.success(request, "Saved the dates of term.")
+        return redirect("counts", campus.pk)
+    material = load_material(campus)
+    context = {"campus": campus, "section": "counts", "term": term, "day_form": DayForm()}
+    if not material.series:
+        return render(request, "counts/index_empty.html", context | {"has_lots": bool(material.campus.lots)})
+    counted, ids = screen(*material), dict(campus.lots.values_list("name", "pk"))
+    page = Paginator(range(len(counted.series)), LOTS_A_PAGE).get_page(request.GET.get("page"))
+    dated = counted.days.day[counted.days.day >= day_number(FIRST_REAL_DATE)]
+    shown = [(counted.series[number], usage(counted, number)) for number in page]
+    context |= {
+        "readings": int(counted.days.readings.sum()),
+        "counted_lots": {each.lot for each in counted.series},
+        "span": [date_of(dated.min()), date_of(dated.max())] if len(dated) else None,
+        "has_permits": counted.permits.holders.any(),
+        "page": page,
+        "lots": [(lots.series_name(series), ids.get(series.lot, 0), used) for series, used in shown],
+    }
+    return render(
+        request, "counts/index.html", context | _left_out(counted, ids) | _drift(campus, material, counted)
+    )
+
+
+@for_editors
+def lot(request: HttpRequest, campus: models.Campus, pk: int) -> HttpResponse:
+    record, material = campus.lots.get(pk=pk), load_material(campus)
+    context: dict[str, Any] = {"campus": campus, "section": "counts", "lot": record, "shades": SHADE_NAMES}
+    if numbers := [number for number, each in enumerate(material.series) if each.lot == record.name]:
+        counted = screen(*material)
+        by_series = {number: days_of(counted, number) for number in numbers}
+        rows = [(counted.series[number].permit_type, day) for number in numbers for day in by_series[number]]
+        if only_left_out := request.GET.get("show") == "left-out":
+            rows = [row for row in rows if row[1].reason > Reason.OUTSIDE_TERM]
+        # The days of term come first, the latest at the top.
+        rows.sort(key=lambda row: (row[1].reason != Reason.OUTSIDE_TERM, row[1].day), reverse=True)
+        page = Paginator(rows, DAYS_A_PAGE).get_page(request.GET.get("page"))
+        context |= {
+            "parts": [
+                {
+                    "permit_type": counted.series[number].permit_type,
+                    "usage": usage(counted, number),
+                    "chart": lots.peaks_chart(by_series[number]),
+                    "week": lots.week_map(usual_week(counted, number)),
+                }
+                for number in numbers
+            ],
+            "page": page,
+            "only_left_out": only_left_out,
+            "days": [_day_row(permit_type, day) for permit_type, day in page],
+        }
+    return render(request, "counts/lot.html", context)
+
+
+@for_editors
+@require_POST
+def choose_day(request: HttpRequest, campus: models.Campus) -> HttpResponse:
+    form, back = DayForm(request.POST), request.POST.get("back", "")
+    if form.is_valid():
+        messages.success(
+            request, f"{days.choose_day(campus=campus, actor=user_of(request), **form.cleaned_data)}."
+        )
+    else:
+        messages.error(request, "Choose the day to leave out.")
+    is_here = back.startswith("/") and url_has_allowed_host_and_scheme(back, None)
+    return redirect(back) if is_here else redirect("counts", campus.pk)
+
+
+def _day_row(permit_type: str, day: Day) -> dict[str, Any]:
+    return day._asdict() | {
+        "name": day_text(day.day),
+        "permit_type": permit_type,
+        "status": lots.day_status(day),
+        "can_choose": day.reason != Reason.OUTSIDE_TERM,
+    }
+
+
+def _left_out(counted: Counted, ids: dict[str, int]) -> dict[str, Any]:
+    in_term = [each for each in counted.left_out if each.reason != Reason.OUTSIDE_TERM]
+    whole = [each for each in in_term if each.reason != Reason.SOME_IMPOSSIBLE]
+    shown = sorted(whole, key=lambda each: bool(each.lot))[:LEFT_OUT_SHOWN]
+    return {
+        "outside_term": len(counted.left_out) - len(in_term),
+        "skipped": int(counted.days.impossible[counted.reasons == Reason.USED].sum()),
+        "unlisted": len(whole) - len(shown),
+        "left_out": [
+            each._asdict()
+            | {"name": day_text(each.day), "lot_id": ids.get(each.lot), "why": REASONS[each.reason]}
+            for each in shown
+        ],
+    }
+
+
+def _drift(campus: models.Campus, material: Material, counted: Counted) -> dict[str, Any]:
+    if not (run := plan_in_force(campus)):
+        return {}
+    drifts = drift_from(run, material, counted)
+    return {
+        "in_force": run,
+        "has_drifted": any(each.has_drifted for each in drifts),
+        "drift_sentence": lots.drift_sentence(drifts),
+        "drift": lots.drift_table(drifts),
+    }
