@@ -29,7 +29,17 @@ from allocation.tables.problems import TableError
 
 BAD_INPUT = 2
 _ENDINGS = ", ".join(f".{ending}" for ending in ENDINGS)
-_TABLES = ("campus", "permit_types", "periods", "lots", "buildings", "distances", "people")
+_TABLES = (
+    "campus",
+    "permit_types",
+    "periods",
+    "lots",
+    "buildings",
+    "distances",
+    "people",
+    "issued",
+    "counts",
+)
 HELP = "Plan a campus from a workbook or a folder of CSV files. Exits 0 with a plan, 2 on bad input."
 
 

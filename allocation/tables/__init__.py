@@ -24,8 +24,12 @@ Sheets into a campus
     references       names in cells
     numbers          numbers in cells
     week             days and times in cells
+    zones            time zones in cells
     coordinates      latitude and longitude
     problems         what is wrong, and where
+
+Lot counts and the permits out
+    counts/          both ways; it has its own map
 
 A campus to sheets
     export           the tables

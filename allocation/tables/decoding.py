@@ -35,9 +35,9 @@ def decode(content: bytes) -> tuple[str, tuple[str, ...]]:
         raise FileRefusedError(f'line {line} has a damaged character. Retype it and save as "CSV UTF-8".')
     encoding = _guess_code_page(content)
     text = _checked(content.decode(encoding, errors="replace"))
-    example = next(
-        (cell for line in text.splitlines() for cell in re.split(r'[,;\t"]', line) if not cell.isascii()), ""
-    )
+    at = match.start() if (match := _NOT_ASCII.search(text)) else 0
+    lines = text[max(at - 1000, 0) : at + 1000].splitlines()
+    example = next((cell for line in lines for cell in re.split(r'[,;\t"]', line) if not cell.isascii()), "")
     warning = (
         f"the file does not name its encoding and was read as {encoding}. "
         f'If {quoted(example.strip())} looks wrong, save it as "CSV UTF-8".'

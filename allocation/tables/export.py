@@ -1,13 +1,15 @@
 """A campus as the contract's tables. Importing them again gives the same campus."""
 
 import io
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from math import isnan
 
+from allocation.counts.readings import Issued
 from allocation.planning.campus import FORBIDDEN, Campus, Person, Section
 from allocation.planning.fields import CAMPUS_FIELDS, LOT_FIELDS, SECTION_FIELDS, TYPE_FIELDS, Field
 from allocation.planning.periods import shared_types, when_texts
 from allocation.tables import routes
+from allocation.tables.counts.issued import issued_rows
 from allocation.tables.rows import could_be_skipped
 from allocation.tables.workbook import Value, new_workbook, write_table
 
@@ -20,10 +22,11 @@ _TEXT_COLUMNS = {
     "buildings": (0,),
     "distances": (0,),
     "people": (0, 1, 2, 6, 7),
+    "issued": (0,),
 }
 
 
-def campus_tables(campus: Campus) -> dict[str, Rows]:
+def campus_tables(campus: Campus, issued: Sequence[Issued] = ()) -> dict[str, Rows]:
     tables = {
         "permit_types": _permit_types(campus),
         "lots": _lots(campus),
@@ -38,13 +41,15 @@ def campus_tables(campus: Campus) -> dict[str, Rows]:
     tables["campus"] = _settings(campus)
     if campus.periods:
         tables["periods"] = _periods(campus)
+    if issued and campus.lots and campus.permit_types:
+        tables["issued"] = issued_rows(campus, issued)
     return tables
 
 
-def campus_workbook(campus: Campus) -> bytes:
+def campus_workbook(campus: Campus, issued: Sequence[Issued] = ()) -> bytes:
     buffer = io.BytesIO()
     with new_workbook(buffer) as workbook:
-        for name, rows in campus_tables(campus).items():
+        for name, rows in campus_tables(campus, issued).items():
             # Formatted as text, so that Excel leaves a name typed later, like 007 or 3-4, alone.
             formats = dict.fromkeys(_TEXT_COLUMNS.get(name, ()), "@")
             write_table(workbook, name, rows, number_formats=formats, freeze_columns=1)

@@ -1,27 +1,37 @@
 """A file's bytes to sheets. The content decides the format, since extensions are often wrong."""
 
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import PureWindowsPath
 
-from allocation.planning.campus import MAX_FILE_BYTES
+from allocation.planning.campus import MAX_COUNTS_BYTES, MAX_FILE_BYTES
+from allocation.tables.counts.recognise import holds_counts, is_a_log
 from allocation.tables.decoding import NOT_A_TABLE
+from allocation.tables.guess_columns import KnownNames
 from allocation.tables.problems import FileRefusedError, Problem, TableError
-from allocation.tables.sheet import Sheet
-from allocation.tables.text_files import read_text_file
+from allocation.tables.sheet import MAX_ROWS, TOO_MANY_CELLS, Sheet, exceeds_limits
+from allocation.tables.text_files import read_log, read_text_file
 from allocation.tables.workbook_files import read_old_workbook, read_zipped_workbook
 
 __all__ = ["EXTENSIONS", "MAX_FILE_BYTES", "Sheet", "read_sheets"]
 
 EXTENSIONS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 
+START_BYTES = 2**18  # enough of a text file to tell whether it holds counts
+
 _ZIP = b"PK\x03\x04"
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 _DAMAGED = "it is damaged or incomplete. Open it in a spreadsheet program, save a new copy and try again."
 
 
-def read_sheets(filename: str, content: bytes) -> list[Sheet]:
+def read_sheets(
+    filename: str, content: bytes, skip: Callable[[list[str]], set[str]] | None = None
+) -> list[Sheet]:
+    """From the names of an .xlsx workbook's sheets, `skip` picks those not to read."""
     path = PureWindowsPath(filename)  # splits at either kind of slash
     try:
-        sheets = _read(path, content)
+        sheets = _read(path, content, skip)
         if not any(next(sheet.filled_rows(), None) for sheet in sheets):
             raise FileRefusedError("it is empty.")
     except FileRefusedError as refusal:
@@ -30,19 +40,66 @@ def read_sheets(filename: str, content: bytes) -> list[Sheet]:
     return sheets
 
 
-def _read(path: PureWindowsPath, content: bytes) -> list[Sheet]:
+def begins_as_counts(filename: str, start: bytes) -> bool:
+    """From the first bytes of a file."""
+    sheet = _first_rows(PureWindowsPath(filename), start)
+    return sheet is not None and holds_counts(sheet, KnownNames())
+
+
+def held_whole(sheet: Sheet) -> Sheet:
+    """For a log that the user says is another table."""
+    if not sheet.stream:
+        return sheet
+    if exceeds_limits(sheet.height, sheet.width):
+        message = f"the file cannot be read, because {TOO_MANY_CELLS}"
+        raise TableError([Problem("", None, "", "", message, source=sheet.source)])
+    return replace(sheet, rows=list(sheet.all_rows()), stream=None, lines=0)
+
+
+def _first_rows(path: PureWindowsPath, content: bytes) -> Sheet | None:
+    if not content.startswith((_ZIP, _COMPOUND_FILE)):
+        start = content[:START_BYTES]
+        # A line's end takes more than a byte in UTF-16.
+        end = max(start.rfind(b"\n"), start.rfind(b"\r")) + 1 if len(content) >= START_BYTES else len(start)
+        for cut in end, end + 1:
+            with suppress(FileRefusedError):
+                return read_log(path.stem, path.name, start[:cut])
+    return None
+
+
+def _is_long_log(path: PureWindowsPath, content: bytes) -> bool:
+    if len(content) < START_BYTES or not (sheet := _first_rows(path, content)):
+        return False
+    is_too_long = len(content) > MAX_FILE_BYTES or content.count(b"\n") > MAX_ROWS
+    return holds_counts(sheet, KnownNames()) or (is_too_long and is_a_log(sheet))
+
+
+def _read(path: PureWindowsPath, content: bytes, skip: Callable[[list[str]], set[str]] | None) -> list[Sheet]:
+    if _is_long_log(path, content):
+        if len(content) > MAX_COUNTS_BYTES:
+            most = f"{MAX_COUNTS_BYTES // 2**20} MB"
+            raise FileRefusedError(
+                f"it is larger than {most}. Split it by dates, and bring the parts in turn."
+            )
+        return [read_log(path.stem, path.name, content)]
     if len(content) > MAX_FILE_BYTES:
         raise FileRefusedError(f"it is larger than {MAX_FILE_BYTES // 2**20} MB. Remove what is not needed.")
     if content.startswith((_ZIP, _COMPOUND_FILE)):
-        read_workbook = read_zipped_workbook if content.startswith(_ZIP) else read_old_workbook
         try:
-            return read_workbook(path.name, content)
+            if content.startswith(_ZIP):
+                return read_zipped_workbook(path.name, content, skip)
+            return read_old_workbook(path.name, content)
         except (FileRefusedError, ImportError, KeyboardInterrupt, SystemExit):
             raise
         # The parsers fail in many ways on damaged input, and a Rust panic is not an Exception.
         except BaseException as error:
             raise FileRefusedError(_DAMAGED) from error
-    sheet = read_text_file(path.stem, path.name, content)
+    try:
+        sheet = read_text_file(path.stem, path.name, content)
+    except FileRefusedError:
+        if not begins_as_counts(path.name, content):
+            raise
+        sheet = read_log(path.stem, path.name, content)  # one garbled line must not block the rest
     if content and path.suffix.lower() not in EXTENSIONS[:3] and sheet.width < 2:
         raise FileRefusedError(NOT_A_TABLE)
     return [sheet]

@@ -59,7 +59,7 @@ def guess_header_row(sheet: Sheet, table: str, known: KnownNames) -> int:
             return number
         spelled = {found[0] for text in texts if (found := spelled_meaning(table, text))}
         score = len(spelled)
-        if table in ("lots", "buildings", "periods"):
+        if table in ("lots", "buildings", "periods", "issued"):
             named = type_in_rate_heading if table == "periods" else type_in_heading
             types = sum(named(text, known.types) is not None for text in texts)
             score += types if spelled or types > 1 else 0
@@ -105,6 +105,8 @@ def guess_meanings(sheet: Sheet, table: str, header_row: int, known: KnownNames)
         return tuple(_place_meanings(sheet, table, header_row, headers, known))
     if table == "periods":
         return tuple(_period_meanings(sheet, header_row, headers, known))
+    if table == "issued":
+        return tuple(_issued_meanings(sheet, header_row, headers, known))
     meanings = _spelled(table, headers)
     if table == "permit_types" and "kind" not in meanings:
         for column, heading in enumerate(headers):
@@ -181,6 +183,27 @@ def _period_meanings(sheet: Sheet, header_row: int, headers: list[str], known: K
         meanings[first] = "period"
     for column in [*typed, *_unknown_type_columns(headers, meanings, values, typed, known)]:
         meanings[column] = "rate_for"
+    return meanings
+
+
+def _issued_meanings(sheet: Sheet, header_row: int, headers: list[str], known: KnownNames) -> list[str]:
+    values = [samples(sheet, header_row, column) for column in range(len(headers))]
+    typed: dict[int, str] = {}
+    for column, heading in enumerate(headers):
+        bare = re.sub(r"(?i)\b(issued|sold|out)\b", "", heading)
+        permit_type = type_in_heading(heading, known.types) or type_in_heading(bare, known.types)
+        is_taken = spelled_meaning("issued", heading) and (not column or permit_type in typed.values())
+        if permit_type and not is_taken:
+            typed[column] = permit_type
+    meanings = _spelled("issued", ["" if column in typed else text for column, text in enumerate(headers)])
+    for column, heading in enumerate(headers):
+        if words(heading) == ["permits"] and column not in typed and _are_counts(values[column]):
+            meanings = _spelled("issued", [*headers[:column], "permits out", *headers[column + 1 :]])
+    first = next((column for column, texts in enumerate(values) if texts), None)
+    if "lot" not in meanings and first is not None and not meanings[first] and first not in typed and typed:
+        meanings[first] = "lot"
+    for column in [*typed, *_unknown_type_columns(headers, meanings, values, typed, known)]:
+        meanings[column] = "issued_for"
     return meanings
 
 

@@ -1,12 +1,14 @@
 """Which table a sheet holds, where its header is and what its columns mean: guessed, then correctable."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from copy import deepcopy
 from dataclasses import dataclass
 from pathlib import PurePath
 
 from allocation.planning.campus import MAX_BUILDINGS, MAX_PERMIT_TYPES, Campus
 from allocation.planning.names import name_key
+from allocation.tables.counts import recognise
 from allocation.tables.guess_columns import KnownNames, guess_header_row, guess_meanings, samples
 from allocation.tables.meanings import (
     DECLARED,
@@ -38,6 +40,8 @@ _TABLE_NAMES = {
     "buildings": r"buildings?|bldgs?|headcounts?|demand",
     "permit_types": r"permit ?types?|^permits$|^types$",
 }
+_BY_CONTENT = ("issued", "counts")  # a sheet of such a name may have held another table in release 1.0
+_NAMES_ISSUED = re.compile(r"\bissued\b|\bpermits (out|sold)\b")
 _SETTINGS = {field.column for field in DECLARED["campus"]}
 _RATE = re.compile(r"0?[.,]\d+|0|1([.,]0+)?|[\d.,]+ ?%")
 _AMOUNT = re.compile(r"[$€£¥]|^(?!100$)[1-9](\d\d|\d?[, ]\d{3})")
@@ -75,6 +79,9 @@ def _layout(sheet: Sheet, table: str | None, header_row: int | None, known: Know
     if table is None:
         first = next((number for number, _ in sheet.filled_rows()), 1)
         return Layout(None, first if header_row is None else header_row, ("",) * sheet.width)
+    if table == "counts":
+        header_row = recognise.guess_header_row(sheet, known) if header_row is None else header_row
+        return Layout(table, header_row, recognise.guess_meanings(sheet, header_row, known))
     if header_row is None:
         header_row = guess_header_row(sheet, table, known)
     return Layout(table, header_row, guess_meanings(sheet, table, header_row, known))
@@ -91,11 +98,17 @@ def _survey(sheets: Sequence[Sheet], base: Campus) -> tuple[list[str | None], Kn
     usable = [sheet for sheet in sheets if next(sheet.filled_rows(), None)]
     tables = {sheet: table for sheet in usable if (table := _exact_table(sheet, known))}
     taken = set(tables.values())
+    # Before the others, since counts also name lots and may give their spaces.
+    if free := [sheet for sheet in usable if sheet not in tables]:
+        so_far = deepcopy(known)
+        for sheet in sorted(tables, key=lambda sheet: tables[sheet] != "permit_types"):
+            _learn(so_far, sheet, tables[sheet])
+        tables |= _counts_and_issued(free, tables, so_far)
     # A sheet named after a table rules out the others for it, whatever their names and headers.
     hinted = {
         sheet: _hinted_table(sheet, usable) for sheet in usable if sheet not in tables and not sheet.hidden
     }
-    for table in TABLE_LABELS:
+    for table in (table for table in TABLE_LABELS if table not in _BY_CONTENT):
         if table == "periods":
             free = [sheet for sheet in usable if sheet not in tables]
             named = [sheet for sheet in free if words(sheet.name) == ["periods"]]
@@ -115,7 +128,34 @@ def _survey(sheets: Sequence[Sheet], base: Campus) -> tuple[list[str | None], Kn
     for sheet, hint in hinted.items():
         if sheet not in tables and hint and hint not in taken:
             tables[sheet] = hint  # so that its unknown headings are reported
+    # Again, now that every lot and permit type is known.
+    tables |= _counts_and_issued([sheet for sheet in usable if sheet not in tables], tables, known)
     return [tables.get(sheet) for sheet in sheets], known
+
+
+def _counts_and_issued(
+    free: Sequence[Sheet], tables: Mapping[Sheet, str], known: KnownNames
+) -> dict[Sheet, str]:
+    """Any number of sheets may hold them. Permits out look just like spaces, so only a name tells them."""
+    found = {}
+    for sheet in free:
+        name = " ".join(words(sheet.name))
+        if sheet.hidden and name not in _BY_CONTENT:
+            continue
+        if _NAMES_ISSUED.search(name) and _holds_issued(sheet, known):
+            found[sheet] = "issued"
+        elif recognise.holds_counts(sheet, known, has_lots_sheet="lots" in tables.values()):
+            found[sheet] = "counts"
+    return found
+
+
+def _holds_issued(sheet: Sheet, known: KnownNames) -> bool:
+    """A list of permit holders may go by the same name."""
+    layout = _layout(sheet, "issued", None, known)
+    spelled = {m[0] for text in sheet.headers(layout.header_row) if (m := spelled_meaning("people", text))}
+    found = set(layout.meanings)
+    has_permits = "issued_for" in found or {"permit_type", "permits"} <= found
+    return "lot" in found and has_permits and not spelled & {"id", "building"}
 
 
 def _exact_table(sheet: Sheet, known: KnownNames) -> str | None:
@@ -124,7 +164,7 @@ def _exact_table(sheet: Sheet, known: KnownNames) -> str | None:
         meanings = set(_layout(sheet, table, None, known).meanings)
         return table if meanings & _SETTINGS else None
     # Periods are told by their permit types, so they wait until those are known.
-    return table if table in TABLE_LABELS and table != "periods" else None
+    return table if table in TABLE_LABELS and table not in ("periods", *_BY_CONTENT) else None
 
 
 def _may_be_periods(sheet: Sheet, sheets: Sequence[Sheet]) -> bool:

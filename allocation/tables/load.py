@@ -3,8 +3,15 @@
 from dataclasses import replace
 from pathlib import Path
 
-from allocation.planning.campus import Campus, Unit
-from allocation.tables.files import EXTENSIONS, MAX_FILE_BYTES, Sheet, read_sheets
+from allocation.planning.campus import MAX_COUNTS_BYTES, Campus, Unit
+from allocation.tables.files import (
+    EXTENSIONS,
+    MAX_FILE_BYTES,
+    START_BYTES,
+    Sheet,
+    begins_as_counts,
+    read_sheets,
+)
 from allocation.tables.layout import guess_layouts
 from allocation.tables.meanings import TABLE_LABELS, words
 from allocation.tables.merge import Imported, merge
@@ -14,19 +21,25 @@ from allocation.tables.routes import split_routes
 
 def read_campus(path: Path, unit: Unit | None = None) -> Imported:
     """Reads a folder of files or one workbook. Raises TableError with every problem."""
-    try:
-        is_folder = path.is_dir()
-        sheets, warnings = _read_folder(path) if is_folder else (_read_file(path), [])
-    except OSError as error:
-        raise _unreadable(path, error) from error
-    sheets, routes = split_routes(sheets)
-    base = Campus(name=path.resolve().name if is_folder else path.stem, unit=unit or "m", routes=routes)
+    base, sheets, warnings = read_path(path, unit)
     layouts = guess_layouts(sheets, base)
     imported = merge(base, sheets, layouts, allow_incomplete=False, keep_unit=unit is not None)
     return replace(imported, warnings=warnings + imported.warnings)
 
 
-def _read_folder(folder: Path) -> tuple[list[Sheet], list[str]]:
+def read_path(path: Path, unit: Unit | None, counts: bool = False) -> tuple[Campus, list[Sheet], list[str]]:
+    """An empty campus, the sheets to merge into it, and warnings. Without `counts`, long ones are not read."""
+    try:
+        is_folder = path.is_dir()
+        sheets, warnings = _read_folder(path, counts) if is_folder else (_read_file(path, counts), [])
+    except OSError as error:
+        raise _unreadable(path, error) from error
+    sheets, routes = split_routes(sheets)
+    base = Campus(name=path.resolve().name if is_folder else path.stem, unit=unit or "m", routes=routes)
+    return base, sheets, warnings
+
+
+def _read_folder(folder: Path, counts: bool) -> tuple[list[Sheet], list[str]]:
     # Names that begin with "." or "~$" are the system's own, or Excel's lock files.
     files = sorted(
         file for file in folder.iterdir() if file.is_file() and not file.name.startswith((".", "~$"))
@@ -36,12 +49,12 @@ def _read_folder(folder: Path) -> tuple[list[Sheet], list[str]]:
     for file in files:
         if file.suffix.lower() in EXTENSIONS:
             try:
-                sheets += _read_file(file)
+                sheets += _read_file(file, counts)
             except TableError as error:
                 unreadable[file] = error.problems
     # A stray file that cannot be read matters only if it may hold a table.
     has_tables = {"permit_types", "lots", "buildings"} <= {"_".join(words(sheet.name)) for sheet in sheets}
-    if unreadable and (not has_tables or any(map(_is_meant_as_table, unreadable))):
+    if unreadable and (not has_tables or any(_is_meant_as_table(file, counts) for file in unreadable)):
         raise TableError(problem for problems in unreadable.values() for problem in problems)
     warnings = [f"{problem} It was skipped." for problems in unreadable.values() for problem in problems]
     if others := [file.name for file in files if file.suffix.lower() not in EXTENSIONS]:
@@ -49,17 +62,32 @@ def _read_folder(folder: Path) -> tuple[list[Sheet], list[str]]:
     return sheets, warnings
 
 
-def _is_meant_as_table(file: Path) -> bool:
+def _is_meant_as_table(file: Path, counts: bool) -> bool:
     name = "_".join(words(file.stem))
+    if name in ("counts", "issued"):
+        return counts
     return name in TABLE_LABELS and (name != "periods" or file.stat().st_size > 0)  # an empty one has none
 
 
-def _read_file(path: Path) -> list[Sheet]:
+def _read_file(path: Path, counts: bool) -> list[Sheet]:
     try:
         with path.open("rb") as file:
-            return read_sheets(path.name, file.read(MAX_FILE_BYTES + 1))
+            start = file.read(START_BYTES)
+            is_log = len(start) == START_BYTES and begins_as_counts(path.name, start)
+            if is_log and not counts:
+                return []
+            file.seek(0)
+            content = file.read((MAX_COUNTS_BYTES if is_log else MAX_FILE_BYTES) + 1)
     except OSError as error:
         raise _unreadable(path, error) from error
+    return read_sheets(path.name, content, None if counts else _counts_beside_a_campus)
+
+
+def _counts_beside_a_campus(names: list[str]) -> set[str]:
+    """Only then is it sure, unread, that a sheet called counts does not hold headcounts."""
+    tables = {name: "_".join(words(name)) for name in names}
+    is_whole = {"permit_types", "lots", "buildings"} <= set(tables.values())
+    return {name for name, table in tables.items() if is_whole and table == "counts"}
 
 
 def _unreadable(path: Path, error: OSError) -> TableError:

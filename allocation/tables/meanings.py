@@ -17,6 +17,8 @@ TABLE_LABELS = {
     "distances": "Walking distances",
     "people": "People",
     "campus": "Campus settings",
+    "issued": "Permits out",
+    "counts": "Lot counts",
 }
 
 DECLARED: dict[str, list[Field]] = {
@@ -102,17 +104,43 @@ MEANINGS: dict[str, list[tuple[str, str]]] = {
         ("notes", "Notes"),
         ("every_row_is_data", "Yes if no row is a total or a note"),
     ],
+    "issued": [
+        _IGNORED,
+        ("lot", "Lot"),
+        ("issued_for", "Permits out of the type named in the header"),
+        ("permit_type", "Permit type of this row"),
+        ("permits", "Permits out of this row"),
+        ("from", "Date from which they apply"),
+    ],
+    "counts": [
+        _IGNORED,
+        ("lot", "Lot"),
+        ("other_lot", "Lot, where the other column is empty"),
+        ("time", "Time, or date and time"),
+        ("date", "Date or weekday"),
+        ("cars", "Cars parked"),
+        ("free", "Free spaces"),
+        ("percent_full", "Percent full"),
+        ("percent_free", "Percent free"),
+        ("count", "Counts (cars or free spaces)"),
+        ("permit_type", "Permit type that was counted"),
+        ("capacity", "Spaces in all"),
+        ("count_of", "Counts of the lot named in the header"),
+        ("count_at", "Counts at the day or time in the header"),
+        ("count_for", "Counts of the permit type named in the header"),
+    ],
 }
 
 # The meanings whose column stands for a permit type: `Layout.type_names` applies to them.
-TYPE_MEANINGS = frozenset({"spaces_for", "accepts", "headcount_for", "rate_for"})
-REPEATABLE_MEANINGS = TYPE_MEANINGS | {"distance_to"}
+TYPE_MEANINGS = frozenset({"spaces_for", "accepts", "headcount_for", "rate_for", "issued_for"})
+REPEATABLE_MEANINGS = TYPE_MEANINGS | {"distance_to", "count_of", "count_at", "count_for"}
 NAME_MEANINGS = {
     "permit_types": "permit_type",
     "periods": "period",
     "lots": "lot",
     "buildings": "building",
     "people": "id",
+    "issued": "lot",
 }
 
 YES_WORDS = frozenset({"1", "y", "yes", "true", "t", "x", "✓", "✔", "oui", "ja", "si", "sí", "vrai", "wahr"})
@@ -180,6 +208,25 @@ _SPELLINGS = {
         **_declared_spellings("campus"),
         "notes": "notes",
         "every_row_is_data": "every row is data",
+    },
+    "issued": {
+        "lot": f"{_LOT}, name, {_LOT_CODE}, location",
+        "permit_type": f"{_TYPE}, type, category",
+        "permits": "permits out, permits issued, issued, permits sold, sold, number, count, holders",
+        "from": "from, since, date, from date, valid from, effective, effective date, as of, start, start date",
+    },
+    "counts": {
+        "lot": f"{_LOT}, garage name, {_LOT_CODE}, structure, deck, location, site, name, system code number",
+        "time": "time, timestamp, date time, date and time, time of day, hour, last updated, updated, "
+        "recorded at, counted at, observed at, time utc, timestamp utc, date time utc, local time, when",
+        "date": "date, day, weekday, day of week, count date, survey date",
+        "cars": "cars, vehicles, cars parked, parked, occupied, occupied spaces, spaces occupied, car count",
+        "free": "free, free spaces, spaces free, available, available spaces, vacant, empty, open spaces",
+        "percent_full": "percent full, pct full, percent occupied, occupancy rate",
+        "percent_free": "percent free, pct free",
+        "count": "occupancy, count, value, reading, number, utilisation, utilization",
+        "permit_type": f"{_TYPE}, space type",
+        "capacity": "capacity, total spaces, total capacity, total stalls, spaces, stalls, bays, inventory",
     },
 }
 _WORDS_AROUND_A_TYPE = re.compile(

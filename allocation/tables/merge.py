@@ -1,8 +1,9 @@
 """Sheets and their layouts, merged into a campus: all of them, or every problem."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from allocation.counts.readings import Issued
 from allocation.planning.campus import (
     MAX_BUILDINGS,
     MAX_LOTS,
@@ -12,7 +13,9 @@ from allocation.planning.campus import (
     Campus,
 )
 from allocation.planning.names import name_key, suggestion
+from allocation.tables.counts.issued import read_issued
 from allocation.tables.draft import Draft, Options
+from allocation.tables.files import held_whole
 from allocation.tables.layout import Layout
 from allocation.tables.meanings import MEANINGS, NAME_MEANINGS, TABLE_LABELS
 from allocation.tables.problems import Problem, listed, quoted
@@ -44,6 +47,7 @@ class Imported:
     campus: Campus
     warnings: list[str]
     accounts: list[Account]  # one per sheet, in their order
+    issued: list[Issued] = field(default_factory=list)  # as `read_issued` gives them
 
 
 def merge(
@@ -57,10 +61,16 @@ def merge(
     swap_coordinates: bool = False,
     keep_unit: bool = False,
 ) -> Imported:
-    """Raises TableError. A campus with no distances yet takes the file's unit, unless `keep_unit`."""
+    """Raises TableError. A campus with no distances yet takes the file's unit, unless `keep_unit`.
+
+    Sheets of counts are left for `counts.read`, which needs the finished campus.
+    """
     options = Options(remove_missing, allow_incomplete, number_duplicates, swap_coordinates, keep_unit)
     draft = Draft.of(base, options, {layout.table for layout in layouts if layout.table})
-    tables = [Table(sheet, layout, draft) for sheet, layout in zip(sheets, layouts, strict=True)]
+    tables = [
+        Table(sheet if layout.table in (None, "counts") else held_whole(sheet), layout, draft)
+        for sheet, layout in zip(sheets, layouts, strict=True)
+    ]
     accounts = {table: Account(table.sheet.name, table.sheet.source, None, 0, {}) for table in tables}
     _note_sheets(draft, tables)
 
@@ -98,9 +108,10 @@ def merge(
     if remove_missing:
         drop_lost_references(draft)
     _check_totals(draft, "people")
+    issued = read_issued(prepared("issued"))
     draft.problems.raise_if_any()
     _warn_of_created_types(draft)
-    return Imported(draft.campus(), draft.warnings, list(accounts.values()))
+    return Imported(draft.campus(), draft.warnings, list(accounts.values()), issued)
 
 
 def _report(draft: Draft, table: str, message: str) -> None:
@@ -114,6 +125,8 @@ def _note_sheets(draft: Draft, tables: list[Table]) -> None:
         sheet = table.sheet
         if table.name and table.name not in TABLE_LABELS:
             _report(draft, table.name, f"there is no such table; choose one of {listed(list(TABLE_LABELS))}.")
+        elif table.name == "counts":
+            continue
         elif table.name:
             draft.warnings.extend(f"{sheet.label}: {warning}" for warning in sheet.warnings)
         elif next(sheet.filled_rows(), None):

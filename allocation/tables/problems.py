@@ -3,7 +3,15 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-_ORDER = {"permit_types": 1, "periods": 2, "lots": 3, "buildings": 4, "distances": 5, "people": 6}
+_ORDER = {
+    "permit_types": 1,
+    "periods": 2,
+    "lots": 3,
+    "buildings": 4,
+    "distances": 5,
+    "people": 6,
+    "issued": 7,
+}
 MAX_PROBLEMS = 100  # shown for one table
 MAX_SHOWN_LENGTH = 60
 

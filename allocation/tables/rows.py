@@ -50,6 +50,10 @@ def could_be_skipped(name: str) -> bool:
     return bool(_TOTAL.fullmatch(key) or _PERHAPS_TOTAL.fullmatch(key) or _NOTE.match(key))
 
 
+def is_total(name: str) -> bool:
+    return bool(_TOTAL.fullmatch(name_key(name)))
+
+
 def sort_rows(table: Table) -> Account:
     """Fills `table.rows` with the rows of data."""
     sheet, header_row, width = table.sheet, table.layout.header_row, len(table.headers)
@@ -129,6 +133,8 @@ class _Sorter:
     def _is_known(self, key: str) -> bool:
         if self.table.name == "distances":
             return key in self.draft.lots or key in self.draft.buildings
+        if self.table.name == "issued":
+            return key in self.draft.lots
         return self.table.name != "people" and key in self.draft.records(self.table.name)
 
     def _is_total(self, row: Row, key: str, is_named: bool) -> bool:

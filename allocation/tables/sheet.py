@@ -1,6 +1,6 @@
 """A grid of cells, whatever kind of file it came from."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
@@ -34,6 +34,16 @@ class Sheet:
     delimiter: str = ""  # "" in a workbook
     hidden: bool = False
     warnings: tuple[str, ...] = ()
+    # A long log of counts is not held whole: `rows` has only its first rows, and this reads them all afresh.
+    stream: Callable[[], Iterator[list[Cell]]] | None = None
+    lines: int = 0  # of such a log
+
+    @property
+    def height(self) -> int:
+        return self.lines or len(self.rows)
+
+    def all_rows(self) -> Iterator[list[Cell]]:
+        return self.stream() if self.stream else iter(self.rows)
 
     @property
     def label(self) -> str:

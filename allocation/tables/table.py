@@ -34,7 +34,7 @@ _NUMBER_MEANINGS = {
         for field in fields
         if field.kind not in ("choice", "zone")
     ),
-    *(*COUNT_MEANINGS, "distance", "distance_to", "rank", "rate_for"),
+    *(*COUNT_MEANINGS, "distance", "distance_to", "rank", "rate_for", "issued_for", "permits"),
 }
 _COUNTED_THINGS = ("", "space", "spaces", "stalls", "bays", "spots", "people", "persons", "permits")
 _TIMES = re.compile(

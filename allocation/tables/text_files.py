@@ -4,14 +4,27 @@ import csv
 import io
 import re
 from collections import Counter
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 from typing import cast
 
 from allocation.tables.decoding import NOT_A_TABLE, decode
 from allocation.tables.problems import FileRefusedError
-from allocation.tables.sheet import MAX_CELLS, MAX_ROWS, TOO_MANY_CELLS, Cell, Sheet, exceeds_limits
+from allocation.tables.sheet import (
+    MAX_CELLS,
+    MAX_COLUMNS,
+    MAX_ROWS,
+    TOO_MANY_CELLS,
+    Cell,
+    Sheet,
+    exceeds_limits,
+)
 
+FIRST_ROWS = 2_000  # of a log, from which its layout is guessed
+_PIECE = 2**18
+_LONGEST_LINE = 100_000  # under the csv module's own limit on a cell
+_LINE_END = re.compile(r"\r\n|\r|\n")
 _DELIMITERS = "\t;,|"  # a tie goes to the one least likely inside a value
 _SEPARATOR_LINE = re.compile(r'"?sep=([^\r\n"])"?[,;\t]*(?:\r\n|\r|\n)', re.IGNORECASE)
 _MARKUP = re.compile(r'\s*(<[?!]|<html|<table|%PDF|\{\\rtf|\[?\s*\{\s*")', re.IGNORECASE)
@@ -19,14 +32,7 @@ _TEXT_FORMULA = re.compile(r'="([^"]*)"')
 
 
 def read_text_file(name: str, source: str, content: bytes) -> Sheet:
-    text, warnings = decode(content)
-    if _MARKUP.match(text[:200]):
-        raise FileRefusedError(NOT_A_TABLE)
-    if declared := _SEPARATOR_LINE.match(text):
-        # Excel hides this line, so it takes no row number.
-        delimiter, text = declared[1], text[declared.end() :]
-    else:
-        delimiter = max(_DELIMITERS, key=lambda candidate: _fit(text[:200_000], candidate))
+    text, delimiter, warnings = _opened(content)
     if text.count(delimiter) > MAX_CELLS or max(text.count("\n"), text.count("\r")) > MAX_ROWS:
         raise FileRefusedError(TOO_MANY_CELLS)
     rows = _parse(text, delimiter)
@@ -35,6 +41,43 @@ def read_text_file(name: str, source: str, content: bytes) -> Sheet:
     if '="' in text:
         rows = [[_without_text_formula(cell) for cell in row] for row in rows]
     return Sheet(name, source, cast(list[list[Cell]], rows), delimiter, warnings=warnings)
+
+
+def read_log(name: str, source: str, content: bytes) -> Sheet:
+    """A sheet that is read as it is needed. Each line is a row, so that a stray quotation mark spoils only its own."""
+    text, delimiter, warnings = _opened(content)
+
+    def stream() -> Iterator[list[Cell]]:
+        start = 0
+        while start < len(text):
+            end = match.end() if (match := _LINE_END.search(text, start + _PIECE)) else len(text)
+            yield from cast(list[list[Cell]], _parse_lines(text[start:end], delimiter))
+            start = end
+
+    lines = max(text.count("\n"), text.count("\r")) + (not text.endswith(("\n", "\r")))
+    rows = [row[:MAX_COLUMNS] for row in islice(stream(), FIRST_ROWS)]
+    return Sheet(name, source, rows, delimiter, warnings=warnings, stream=stream, lines=lines)
+
+
+def _parse_lines(text: str, delimiter: str) -> list[list[str]]:
+    lines = [line[:_LONGEST_LINE] for line in io.StringIO(text, newline="")]
+    rows: list[list[str]] = []
+    with suppress(csv.Error):
+        rows = list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True))
+    if not rows:
+        rows = [next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) for line in lines]
+    return [list(map(_without_text_formula, row)) for row in rows] if '="' in text else rows
+
+
+def _opened(content: bytes) -> tuple[str, str, tuple[str, ...]]:
+    """The text, its delimiter and any warnings."""
+    text, warnings = decode(content)
+    if _MARKUP.match(text[:200]):
+        raise FileRefusedError(NOT_A_TABLE)
+    if declared := _SEPARATOR_LINE.match(text):
+        # Excel hides this line, so it takes no row number.
+        return text[declared.end() :], declared[1], warnings
+    return text, max(_DELIMITERS, key=lambda candidate: _fit(text[:200_000], candidate)), warnings
 
 
 def _without_text_formula(cell: str) -> str:

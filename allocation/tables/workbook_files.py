@@ -1,6 +1,7 @@
 """Excel and OpenDocument workbooks."""
 
 import io
+from collections.abc import Callable
 from typing import Any
 from zipfile import ZipFile
 
@@ -21,19 +22,20 @@ PROTECTED = "it is protected by a password. Save a copy without the password and
 _TOO_MANY_SHEETS = f"it has more than {MAX_SHEETS} sheets. Copy the tables into a new workbook."
 
 
-def read_zipped_workbook(source: str, content: bytes) -> list[Sheet]:
+def read_zipped_workbook(
+    source: str, content: bytes, skip: Callable[[list[str]], set[str]] | None = None
+) -> list[Sheet]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     with ZipFile(io.BytesIO(content)) as archive:
-        found = _scan(archive)
+        found = _scan(archive, skip)
     if len(found) > MAX_SHEETS:
         raise FileRefusedError(_TOO_MANY_SHEETS)
     sheets = []
     with CalamineWorkbook.from_filelike(io.BytesIO(content)) as workbook:
         for about in workbook.sheets_metadata:
-            if about.typ != SheetTypeEnum.WorkSheet:
+            if about.typ != SheetTypeEnum.WorkSheet or (findings := found[about.name]).is_skipped:
                 continue
-            findings = found[about.name]
             rows: list[list[Any]] = workbook.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
             for row in rows:
                 if not set(map(type, row)) <= {str, float}:
@@ -85,14 +87,14 @@ def read_old_workbook(source: str, content: bytes) -> list[Sheet]:
     return sheets
 
 
-def _scan(archive: ZipFile) -> dict[str, Findings]:
+def _scan(archive: ZipFile, skip: Callable[[list[str]], set[str]] | None) -> dict[str, Findings]:
     if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
         raise FileRefusedError(UNPACKS_TOO_LARGE)
     names = {name.lower().replace("\\", "/") for name in archive.namelist()}
     if any(part.flag_bits & 1 for part in archive.infolist()) or "encrypted-package" in names:
         raise FileRefusedError(PROTECTED)
     if "xl/workbook.xml" in names:
-        return scan_xlsx(archive)
+        return scan_xlsx(archive, skip)
     if {"content.xml", "mimetype"} <= names and b"spreadsheet" in archive.read("mimetype"):
         if b"encryption-data" in archive.read("META-INF/manifest.xml"):
             raise FileRefusedError(PROTECTED)

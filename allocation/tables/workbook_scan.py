@@ -32,6 +32,7 @@ class Findings:
     cells: dict[tuple[int, int], Cell] = field(default_factory=dict)
     merged_down: list[tuple[int, int, int]] = field(default_factory=list)  # first row, last row, column
     formats: dict[tuple[int, int], CellFormat] = field(default_factory=dict)
+    is_skipped: bool = False
 
 
 class _Size:
@@ -55,7 +56,7 @@ class _Size:
             raise FileRefusedError(UNPACKS_TOO_LARGE)
 
 
-def scan_xlsx(archive: ZipFile) -> dict[str, Findings]:
+def scan_xlsx(archive: ZipFile, skip: Callable[[list[str]], set[str]] | None = None) -> dict[str, Findings]:
     parts = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
     targets = {
         link["Id"]: posixpath.normpath(posixpath.join("/xl", link["Target"])).lstrip("/").lower()
@@ -66,9 +67,13 @@ def scan_xlsx(archive: ZipFile) -> dict[str, Findings]:
     styles = _telling_styles(archive, parts.get("xl/styles.xml"))
     size = _Size()
     found = {}
-    for tag, sheet in _elements(archive, parts["xl/workbook.xml"]):
+    sheets = [sheet for tag, sheet in _elements(archive, parts["xl/workbook.xml"]) if tag == "sheet"]
+    skipped = skip([sheet["name"] for sheet in sheets]) if skip else set()
+    for sheet in sheets:
         link = next((value for key, value in sheet.items() if _local(key) == "id"), "")
-        if tag == "sheet" and link:
+        if sheet["name"] in skipped:
+            found[sheet["name"]] = Findings(is_skipped=True)
+        elif link:
             scanner = _XlsxSheet(size, lengths, styles)
             _parse(archive, parts[targets[link]], scanner.start, scanner.end, scanner.text)
             found[sheet["name"]] = scanner.findings

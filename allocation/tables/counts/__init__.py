@@ -1,0 +1,17 @@
+"""Lot counts and the permits out, to and from spreadsheets. No Django.
+
+In the order in which data flows. `load` does all of it for the command, and `services.counts.uploads` for the browser.
+
+    recognise     whether a sheet holds counts, and what its columns mean
+    headings      whether a heading says cars, free spaces or a percentage
+    moments       a date and time as people write them
+    read          sheets into series; start here
+    cells         a sheet's rows as arrays, a batch at a time
+    timing        when each reading was taken, on the campus's clocks
+    amounts       what the numbers count
+    matching      which lots and permit types the names mean, and their spaces
+    questions     what a file leaves open: the browser asks, and the command refuses
+    account       what became of every row
+    issued        the table of permits out, both ways
+    export        series to rows
+"""

@@ -1,0 +1,76 @@
+"""What became of every row of a sheet of counts."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+import numpy as np
+
+from allocation.planning.phrases import counted
+from allocation.tables.counts.cells import Array, Source
+from allocation.tables.counts.moments import day_text
+from allocation.tables.problems import Problem
+from allocation.tables.sheet import cell_text
+
+MOST_PLACES = 50  # of unreadable cells, listed for one sheet
+
+
+class Fate(IntEnum):
+    """Of a cell. A row of several takes the first that any of them has."""
+
+    READ = 0
+    REPEATED = 1
+    OVERRULED = 2
+    UNREADABLE = 3
+    LEFT_OUT = 4
+    EMPTY = 5
+
+
+_WORDS = (
+    "read",
+    "repeated",
+    "overruled by a later row for the same minute",
+    "unreadable",
+    "left out",
+    "empty",
+)
+
+
+@dataclass
+class Account:
+    """`rows` adds up to every row below the header."""
+
+    rows: Counter[str] = field(default_factory=Counter)
+    cells: Counter[str] = field(default_factory=Counter)  # only where a row holds several readings
+    days: tuple[int, int] | None = None  # the first and last, since 1970
+
+    def __str__(self) -> str:
+        text = f"{counted(self.rows.total(), 'row')}: {_listed(self.rows)}."
+        if self.cells:
+            text += f" {counted(self.cells.total(), 'cell')}: {_listed(self.cells)}."
+        return text + (f" From {' to '.join(map(day_text, self.days))}." if self.days else "")
+
+
+def tally(fates: Array) -> Counter[str]:
+    return +Counter(dict(zip(_WORDS, np.bincount(fates.ravel(), minlength=len(Fate)).tolist(), strict=True)))
+
+
+def with_values(source: Source, places: list[tuple[int, int | None, str]]) -> list[Problem]:
+    """Problems from row numbers, columns and messages. The cells are looked up again, since few are kept."""
+    wanted, rows = {row for row, _, _ in places}, {}
+    for number, cells in zip(range(1, max(wanted, default=0) + 1), source.sheet.all_rows(), strict=False):
+        if number in wanted:
+            rows[number] = cells
+    return [
+        source.problem(
+            message,
+            row,
+            column,
+            "" if column is None else "".join(map(cell_text, rows[row][column : column + 1])),
+        )
+        for row, column, message in places
+    ]
+
+
+def _listed(counts: Counter[str]) -> str:
+    return ", ".join(f"{count:,} {what}" for what, count in counts.items())

@@ -1,0 +1,53 @@
+"""What a heading or title says its numbers are, and the name that is left when those words are taken out."""
+
+import re
+
+from allocation.tables.meanings import words
+
+MEASURES = {
+    "cars": "Cars parked",
+    "free": "Free spaces",
+    "percent_full": "Percent full",
+    "percent_free": "Percent free",
+}
+
+_FREE = (
+    r"free|available|avail|availability|vacant|vacancy|vacancies|empty|open|unoccupied|remaining|left|libres"
+)
+_CARS = r"cars|vehicles?|parked|occupied|used|in use|taken|filled|car counts?"
+_PERCENT = r"percent|percentage|pct"
+_FULLNESS = r"full|fullness|occupancy|utili[sz]ation"
+_COUNTED = r"spaces?|stalls?|spots?|bays?|counts?|number of|plazas|totales"
+_PLACE = r"parking|car park|lot|garage|structure|deck|ramp|the"
+_AROUND_A_NAME = re.compile(
+    rf"[\s_,:(\[-]*(?:(?<![^\W_])(?:{_FREE}|{_CARS}|{_PERCENT}|{_FULLNESS}|{_COUNTED})(?![^\W_])|%)[)\]]?",
+    re.I,
+)
+
+
+def measure_in(text: str) -> str | None:
+    """One of MEASURES, or None where the text says none of them, or more than one."""
+    plain = " ".join(words(text))
+    is_free, is_cars = (bool(re.search(rf"\b({pattern})\b", plain)) for pattern in (_FREE, _CARS))
+    if (is_free and is_cars) or re.search(r"\b(not|non|entering|leaving|exiting|out)\b|\bin$", plain):
+        return None
+    if "%" in text or re.search(rf"\b({_PERCENT}|(occupancy|vacancy|utili[sz]ation) rate)\b", plain):
+        if is_free:
+            return "percent_free"
+        return "percent_full" if is_cars or re.search(rf"\b({_FULLNESS})\b", plain) else None
+    return "free" if is_free else "cars" if is_cars else None
+
+
+def says_occupancy(text: str) -> bool:
+    """Which is never free spaces, but may be cars or a percentage."""
+    return bool(re.search(rf"\b({_FULLNESS})\b", " ".join(words(text))))
+
+
+def without_measure(heading: str) -> str:
+    """ "North (free spaces)" is North."""
+    return _AROUND_A_NAME.sub("", heading).strip(" _-:") or heading
+
+
+def core_of(name: str) -> str:
+    """What "Central", "Central Garage" and "central_lot" share."""
+    return re.sub(rf"\b({_PLACE})\b", "", " ".join(words(name))).replace(" ", "")

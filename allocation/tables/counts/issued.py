@@ -1,0 +1,84 @@
+"""The table of permits out: `lot`, a column for each permit type, and perhaps the date from which they apply."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from allocation.counts.readings import Issued
+from allocation.planning.campus import MAX_PERMIT_LIMIT, Campus
+from allocation.tables.counts.moments import NONE, date_of, day_text, read_day, split_moment
+from allocation.tables.numbers import is_none
+from allocation.tables.references import Lookup, TypeLookup
+from allocation.tables.sheet import cell_text
+from allocation.tables.table import Row, Table
+from allocation.tables.workbook import Value
+
+
+def read_issued(tables: list[Table]) -> list[Issued]:
+    """Just what the tables say, zeros included; `laid_over` completes it. An undated record comes first."""
+    found: dict[date | None, dict[tuple[str, str], int]] = {}
+    for table in tables:
+        lots, types = Lookup(table, "lots"), TypeLookup(table)
+        types.may_create = False
+        across, lot_column, type_column = (
+            types.in_headers("issued_for"),
+            table.column("lot"),
+            table.column("permit_type"),
+        )
+        if lot_column is None or not (across or table.require("permit_type", "permits")):
+            continue
+        dates, first = _dates(table), dict[object, int]()
+        for row in table.rows:
+            lot, since = lots.in_cell(row, lot_column), dates.get(row.number)
+            columns = across
+            if not across and type_column is not None:
+                columns = {table.columns("permits")[0]: types.in_cell(row, type_column)}
+            key = lot, since, *columns.values()
+            if row.number not in table.faulty_rows and first.setdefault(key, row.number) != row.number:
+                message = f"this lot is already in row {first[key]}; combine the rows, or give each a date."
+                table.report(row, lot_column, message)
+            for column, permit_type in columns.items():
+                permits = table.whole(row, column, MAX_PERMIT_LIMIT)
+                if lot and permit_type:
+                    found.setdefault(since, {})[lot, permit_type] = permits or 0
+    return [Issued(since, found[since]) for since in sorted(found, key=lambda day: day or date.min)]
+
+
+def laid_over(records: Sequence[Issued], changes: Sequence[Issued]) -> list[Issued]:
+    """The changes as whole records: lots and types that one does not mention keep what was out on its day."""
+    permits = {record.since: record.permits for record in records}
+    for change in changes:
+        earlier = [day for day in permits if (day or date.min) <= (change.since or date.min)]
+        before = permits[max(earlier, key=lambda day: day or date.min)] if earlier else {}
+        permits[change.since] = {key: count for key, count in {**before, **change.permits}.items() if count}
+    return [Issued(change.since, permits[change.since]) for change in changes]
+
+
+def issued_rows(campus: Campus, records: Sequence[Issued]) -> list[list[Value]]:
+    types, is_dated = list(campus.type_by_name), any(record.since for record in records)
+    rows: list[list[Value]] = [["lot", *types, *["from"] * is_dated]]
+    for record in records:
+        since = [record.since.isoformat() if record.since else None] * is_dated
+        rows += (
+            [lot, *(record.permits.get((lot, name), 0) for name in types), *since] for lot in campus.lot_index
+        )
+    return rows
+
+
+def _dates(table: Table) -> dict[int, date]:
+    """By row number."""
+    if (column := table.column("from")) is None:
+        return {}
+    rows: list[Row] = [row for row in table.rows if not is_none(row.cells[column])]
+    days = [read_day(split_moment(cell_text(row.cells[column])).day) for row in rows]
+    ways = [way for way in (0, 1) if all(day[way] != NONE for day in days if day.is_sound)]
+    dates = {}
+    for row, day in zip(rows, days, strict=True):
+        meant = sorted({day[way] for way in ways or (0, 1)} - {NONE})
+        if not meant or day.is_weekday or day.lacks_year:
+            table.report(row, column, "this is not a date; write it like 2027-01-11.")
+        elif len(meant) > 1:
+            either = " or ".join(map(day_text, meant))
+            table.report(row, column, f"this could be {either}; write it like {date_of(meant[0])}.")
+        else:
+            dates[row.number] = date_of(meant[0])
+    return dates

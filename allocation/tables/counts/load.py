@@ -1,0 +1,61 @@
+"""A campus from disk with its counts and permits out, ready to learn from."""
+
+import os
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+from allocation.counts.readings import Issued, Series
+from allocation.planning.campus import Campus, Unit
+from allocation.tables.counts.issued import laid_over
+from allocation.tables.counts.questions import Asking
+from allocation.tables.counts.read import read_counts
+from allocation.tables.layout import guess_layouts
+from allocation.tables.load import read_path
+from allocation.tables.merge import merge
+from allocation.tables.numbers import CellError
+from allocation.tables.problems import Problem, TableError
+from allocation.tables.zones import read_zone
+
+
+@dataclass(frozen=True)
+class CountedCampus:
+    campus: Campus
+    series: list[Series]
+    issued: list[Issued]  # oldest first; empty if neither a table nor people's current lots say
+    warnings: list[str]
+
+
+def read_counted_campus(path: Path, unit: Unit | None = None, time_zone: str | None = None) -> CountedCampus:
+    """Reads a folder of files or one workbook. Raises TableError with every problem.
+
+    `time_zone` is for a campus whose table names none; without either, PARKING_TIME_ZONE serves.
+    """
+    base, sheets, warnings = read_path(path, unit, counts=True)
+    layouts = guess_layouts(sheets, base)
+    supplied, asking = {layout.table for layout in layouts}, Asking()
+    for name in "permit_types", "lots", "counts":
+        if name not in supplied:
+            message = f'the table is missing; add {name}.csv, or a sheet called "{name}".'
+            asking.problems.append(Problem(name, None, "", "", message))
+    zone = _zone(time_zone or os.environ.get("PARKING_TIME_ZONE", ""), asking)
+    try:
+        imported = merge(base, sheets, layouts, keep_unit=unit is not None)
+    except TableError as error:
+        raise TableError([*asking.problems, *error.problems]) from error
+    campus = imported.campus
+    counted = read_counts(campus, sheets, layouts, asking, zone)
+    if problems := asking.refusals():
+        raise TableError(problems)
+    held = Counter((person.current_lot, person.permit_type) for person in campus.people if person.current_lot)
+    issued = laid_over([], imported.issued) or ([Issued(None, dict(held))] if held else [])
+    warnings += imported.warnings + asking.warnings
+    return CountedCampus(counted.campus, counted.series, issued, warnings)
+
+
+def _zone(text: str, asking: Asking) -> str:
+    try:
+        return read_zone(text) if text else ""
+    except CellError as error:
+        asking.problems.append(Problem("", None, "", text, str(error), source="The time zone"))
+        return ""

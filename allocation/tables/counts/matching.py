@@ -1,0 +1,164 @@
+"""Which lot and permit type each name in the counts means, and how many spaces its readings are out of."""
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from math import ceil
+
+import numpy as np
+
+from allocation.planning.campus import MAX_LOTS, MAX_SPACES, Campus, Lot, Section
+from allocation.planning.names import MAX_NAME_LENGTH, name_key, suggestion
+from allocation.tables.counts.cells import Source
+from allocation.tables.counts.headings import core_of, without_measure
+from allocation.tables.counts.questions import Asking, Question
+from allocation.tables.meanings import type_in_heading
+from allocation.tables.numbers import is_none
+from allocation.tables.problems import quoted
+from allocation.tables.rows import is_total
+
+ADD, LEAVE, WHOLE_LOT, MOST_FREE = "add", "leave", "whole", "most"
+NAMED = "="  # begins the answer that is a lot or type of the campus
+MOST_ASKED = 150  # names, one by one; the question about all the others covers the rest
+RARE_SHARE, MOST_RARE = 0.001, 5  # a name in so few of a sheet's readings is dirt, not a lot
+_EVERYONE = ("all", "total", "any", "everyone")
+
+
+@dataclass
+class Seen:
+    """What the sheets hold under one name."""
+
+    source: Source
+    row: int  # the first
+    readings: int = 0
+    capacity: float = 0  # the largest in a capacity column
+    most_free: float = 0
+    needs_spaces: bool = False
+    is_heading: bool = False
+
+
+class Matching:
+    def __init__(self, campus: Campus, asking: Asking) -> None:
+        self.campus, self.asking = campus, asking
+        self.lots = {name_key(lot.name): lot.name for lot in campus.lots}
+        self.by_core = defaultdict(list)
+        for lot in campus.lots:
+            self.by_core[core_of(lot.name)].append(lot.name)
+        self.sections = defaultdict(list)
+        for section in campus.sections:
+            self.sections[section.lot].append(section)
+        self.added: dict[str, str] = {}  # new lots, by key
+        self.new_spaces: dict[str, int] = {}  # of lots that had none
+        self._asked = 0
+
+    def lot(self, written: str, seen: Seen, of_all: int) -> str | None:
+        """None to leave its readings out."""
+        bare = without_measure(written) if seen.is_heading else written
+        for text in written, _unguarded(written), bare:
+            if name_key(text) in self.lots:
+                return self.lots[name_key(text)]
+        if is_total(written):
+            return None
+        alike = self.by_core[core_of(bare)] if core_of(bare) else []
+        is_rare = seen.readings <= min(MOST_RARE, RARE_SHARE * of_all) and not seen.is_heading
+        assumed = NAMED + alike[0] if len(alike) == 1 else LEAVE if is_rare else ""
+        answer = self._ask_lot(written, seen, assumed)
+        if answer.startswith(NAMED):
+            if answer == assumed:
+                self.asking.warnings.append(f"Counts of {quoted(written)} were taken for {quoted(alike[0])}.")
+            return answer.removeprefix(NAMED)
+        if answer != ADD:
+            return None
+        if len(self.lots) + len(self.added) >= MAX_LOTS or len(bare) > MAX_NAME_LENGTH:
+            message = f"it cannot be added: a campus has up to {MAX_LOTS:,} lots, with {MAX_NAME_LENGTH} characters in a name."
+            self.asking.problems.append(seen.source.problem(message, seen.row, value=written))
+            return None
+        return self.added.setdefault(name_key(bare), bare)
+
+    def _ask_lot(self, written: str, seen: Seen, assumed: str) -> str:
+        ways = [(ADD, "Add as a new lot"), (LEAVE, "Leave out")]
+        key = f"lot:{name_key(written)}"
+        self._asked += key not in self.asking.questions
+        is_shown = self._asked <= MOST_ASKED or key in self.asking.questions
+        close = suggestion(written, self.lots.values()) if is_shown else None
+        advice = f"did you mean {quoted(close)}? If not, add it" if close else "add it"
+        refusal = seen.source.problem(
+            f"there is no lot called {quoted(written)}; {advice} to the lots table, or delete its counts.",
+            seen.row,
+        )
+        for_all = ""
+        if not assumed:
+            label = "For every name that is not settled below"
+            question = Question("other-lots", label, choices=ways, group="names")
+            for_all = self.asking.ask(question, None if is_shown else refusal)
+        if not is_shown:
+            return assumed or for_all
+        named = [(NAMED + name, name) for name in self.lots.values()]
+        hint = f"{seen.readings:,} counted" + (f". Perhaps {close}?" if close and not assumed else "")
+        question = Question(
+            key, written, choices=ways + named, help=hint, group="names", answer=assumed or for_all
+        )
+        return self.asking.ask(question, refusal)
+
+    def permit_type(self, written: str, seen: Seen) -> str | None:
+        """ "" for all of a lot's cars, and None to leave the readings out."""
+        names = list(self.campus.type_by_name)
+        for text in written, _unguarded(written), without_measure(written):
+            if text and (found := type_in_heading(text, names)):
+                return found
+        if is_none(written) or name_key(written) in _EVERYONE:
+            return ""
+        choices = [(WHOLE_LOT, "All the lot's cars"), (LEAVE, "Leave out"), *((NAMED + n, n) for n in names)]
+        label, close = f"{written} (permit type)", suggestion(written, names)
+        advice = f"did you mean {quoted(close)}?" if close else "add it to the permit_types table."
+        refusal = seen.source.problem(f"there is no permit type called {quoted(written)}; {advice}", seen.row)
+        answer = self.asking.ask(
+            Question(f"type:{name_key(written)}", label, choices=choices, group="names"), refusal
+        )
+        return answer.removeprefix(NAMED) if answer.startswith(NAMED) else "" if answer == WHOLE_LOT else None
+
+    def spaces(self, lot: str, permit_type: str, seen: Seen) -> float:
+        """For the readings that have no capacity beside them. A type's are those that it may use."""
+        sections = self.sections[lot]
+        own = sum(section.spaces or 0 for section in sections if permit_type in section.permit_types)
+        if known := own or sum(section.spaces or 0 for section in sections):
+            return known
+        if not permit_type and 0 < seen.capacity <= MAX_SPACES:
+            self.new_spaces[lot] = round(seen.capacity)
+        if seen.capacity or not seen.needs_spaces:
+            return seen.capacity or np.nan
+        most, assumed = min(ceil(seen.most_free), MAX_SPACES), ""
+        if most > 0:
+            choices = [(MOST_FREE, "Take the most free spaces ever counted")]
+            label = "For every lot that is left empty below"
+            if self.asking.ask(Question("other-spaces", label, choices=choices, group="spaces")):
+                assumed = str(most)
+        hint = f"At most {most:,} were free." if most > 0 else ""
+        question = Question(
+            f"spaces:{name_key(lot)}", lot, "whole", help=hint, group="spaces", answer=assumed
+        )
+        refusal = seen.source.problem(
+            f'{quoted(lot)} has no spaces to count from; give them in the lots table, or add a "capacity" column.'
+        )
+        if not (answer := self.asking.ask(question, refusal)):
+            return np.nan
+        self.new_spaces[lot] = int(answer)
+        return int(answer)
+
+    def completed(self) -> Campus:
+        """The campus with the lots that were added, and spaces for lots that had none and at most one section."""
+        campus = self.campus
+        if not self.added and not self.new_spaces:
+            return campus
+        filled = {lot: spaces for lot, spaces in self.new_spaces.items() if len(self.sections[lot]) < 2}
+        sections = [replace(s, spaces=filled.get(s.lot)) if s.spaces is None else s for s in campus.sections]
+        sections += [Section(lot, (), spaces) for lot, spaces in filled.items() if not self.sections[lot]]
+        distances = np.full((len(campus.buildings), len(campus.lots) + len(self.added)), np.nan)
+        if campus.distances.size:
+            distances[:, : len(campus.lots)] = campus.distances
+        lots = (*campus.lots, *map(Lot, self.added.values()))
+        return replace(campus, lots=lots, sections=tuple(sections), distances=distances)
+
+
+def _unguarded(name: str) -> str:
+    """An export puts an apostrophe before a name that Excel would run as a formula."""
+    return name.removeprefix("'")

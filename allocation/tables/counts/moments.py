@@ -1,0 +1,187 @@
+"""Dates and times as people, sensors and Excel write them.
+
+A text is first split into its day and its time. Days are few, so they are read later, once each, when the whole
+file has shown whether the day or the month comes first.
+"""
+
+import re
+from datetime import date, timedelta
+from functools import lru_cache
+from typing import NamedTuple
+
+from allocation.counts.readings import FIRST_REAL_DATE, MINUTES_A_DAY, UNDATED_MONDAY
+from allocation.tables.numbers import CellError
+from allocation.tables.week import read_time
+
+EPOCH = date(1970, 1, 1)
+NONE = -9999  # for a day, a time or an offset
+LAST_YEAR = 2099
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+
+_MONTHS = "january february march april may june july august september october november december"
+_MONTH_OF = {name[:n]: month for month, name in enumerate(_MONTHS.split(), 1) for n in range(3, 10)}
+_WEEKDAY_OF = {name[:n]: day for day, name in enumerate(WEEKDAYS) for n in range(2, 10)} | {"weds": 2}
+_EXCEL_ZERO = date(1899, 12, 30)
+_EXCEL_DAY_ZERO = re.compile(r"(1899-12-3[01]|190[04]-01-0[12]|1 day,?)$")
+_WITH_COLON = re.compile(
+    r"(?<!\d)(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))?(?: ?([ap])\.? ?(?:m\b\.?|\b))?"
+    r" ?(?:(z|utc|gmt)\b|[a-z]{1,2}[sd]t\b|cet\b|h\b)? ?(?:([+-])(\d\d?)(?::?(\d\d))?(?![\d/]))?"
+)
+_WITHOUT_COLON = re.compile(
+    r"(?:(?<![\d.])(\d\d?(?:\.\d\d)? ?[ap]\.? ?m?\.?|\d\d?h(?:\d\d)?|(?:12 )?noon|midday|midnight)"
+    r"|(?:(?<=\d{4}[ t])|(?<=[-/.]\d\d[ t]))(\d\d?(?:\.?\d\d)?)(?:\.?\d\d)?(z)?)$"
+)
+_AFTER_WEEKDAY = re.compile(r"([a-z]{2,9})[ ._-]*(\d\d?(?:\.?\d\d)?)")
+_NUMBER = re.compile(r"\d+(?:[.,]\d+)?")
+_FILLER = {"t", "at", "of", "st", "nd", "rd"}
+
+
+class Moment(NamedTuple):
+    day: str  # as written, or empty
+    clock: int = NONE  # minutes after midnight
+    offset: int = NONE  # minutes ahead of UTC
+
+
+class Day(NamedTuple):
+    """Days since 1970 by each way of reading it; NONE where that gives no date."""
+
+    month_first: int = NONE
+    day_first: int = NONE
+    is_weekday: bool = False  # with no date, and so in the week of UNDATED_MONDAY
+    lacks_year: bool = False
+
+    @property
+    def is_sound(self) -> bool:
+        return max(self.month_first, self.day_first) != NONE
+
+
+def split_moment(text: str) -> Moment:
+    """What is not a time is left in `day`, where it fails to be read as one."""
+    text = " ".join(text.lower().lstrip("'").split())
+    if match := _WITH_COLON.search(text):
+        return _with_colon(text, match)
+    if _NUMBER.fullmatch(text):
+        return _from_number(text)
+    if _EXCEL_DAY_ZERO.match(text):
+        return Moment("", 0)
+    try:
+        if match := _WITHOUT_COLON.search(text):
+            clock = read_time(match[1] or match[2])
+            return Moment(text[: match.start()].strip(" ,-_@"), clock, 0 if match[3] else NONE)
+        if (match := _AFTER_WEEKDAY.fullmatch(text)) and match[1] in _WEEKDAY_OF:
+            return Moment(match[1], read_time(match[2]))
+    except CellError:
+        pass
+    return Moment(text)
+
+
+def split_time(text: str) -> Moment:
+    """For a cell where a time of day is expected, so that 8 and 1430 are times too."""
+    moment = split_moment(text)
+    if moment.clock == NONE and _NUMBER.fullmatch(moment.day):
+        try:
+            return Moment("", read_time(moment.day))
+        except CellError:
+            if re.fullmatch(r"0[.,]\d+", moment.day):
+                return Moment("", _share_of_day(moment.day))
+    return moment
+
+
+def _with_colon(text: str, match: re.Match[str]) -> Moment:
+    hours, minutes, seconds, half, utc, sign, offset_hours, offset_minutes = match.groups()
+    hour, day = int(hours), (text[: match.start()] + text[match.end() :]).strip(" ,-_@")
+    if half and hour <= 12:
+        hour = hour % 12 + 12 * (half == "p")
+    clock = hour * 60 + int(minutes)
+    if clock > MINUTES_A_DAY or minutes > "59" or (half == "a" and hour > 12):
+        return Moment(text)
+    if seconds and seconds.replace(",", ".") > "59.9":  # Excel keeps 8:00 as 7:59:59.999
+        clock += 1
+    offset = 0 if utc else NONE
+    is_span = sign == "-" and not (seconds or utc or day[:4].isdecimal())  # as in 8:00-9:00
+    if sign and not is_span:
+        offset = int(sign + "1") * (int(offset_hours) * 60 + int(offset_minutes or 0))
+        if abs(offset) > 14 * 60:
+            return Moment(text)
+    return Moment("" if day[:1] == "1" and _EXCEL_DAY_ZERO.match(day) else day, clock, offset)
+
+
+def _from_number(text: str) -> Moment:
+    """A date cell that has lost its format, seconds or milliseconds since 1970, or 202109140830."""
+    whole = re.split("[.,]", text)[0]
+    if len(whole) == 5:
+        day = (_EXCEL_ZERO + timedelta(int(whole))).isoformat()
+        return Moment(day, NONE if whole == text else _share_of_day(text))
+    if len(whole) in (10, 13) and whole[0] == "1":
+        days, clock = divmod(int(whole[:10]) // 60, MINUTES_A_DAY)
+        return Moment((EPOCH + timedelta(days)).isoformat(), clock, 0)
+    if len(text) in (12, 14) and whole == text:
+        return split_moment(f"{text[:8]} {text[8:10]}:{text[10:12]}")
+    return Moment(text)
+
+
+def _share_of_day(text: str) -> int:
+    return int(float(text.replace(",", ".")) % 1 * MINUTES_A_DAY + 0.02)
+
+
+@lru_cache(maxsize=16384)
+def read_day(text: str, year: int = 2000) -> Day:
+    """`year` is for a date that has none."""
+    if len(text) > 60:
+        return Day()
+    week, text = _week_and_rest(text)
+    tokens = re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=\d)th\b", "", text))
+    weekdays = [_WEEKDAY_OF[token] for token in tokens if token in _WEEKDAY_OF]
+    parts = [token for token in tokens if token not in _WEEKDAY_OF and token not in _FILLER]
+    if len(weekdays) == 1 and not parts:
+        number = (UNDATED_MONDAY - EPOCH).days + 7 * week + weekdays[0]
+        return Day(number, number, is_weekday=True)
+    if len(parts) == 1 and len(parts[0]) == 8 and parts[0].isdecimal():
+        parts = [parts[0][:4], parts[0][4:6], parts[0][6:]]
+    months = [_MONTH_OF[part] for part in parts if part in _MONTH_OF]
+    numbers = [part for part in parts if part.isdecimal()]
+    lacks_year = len(parts) == 2 and (bool(months) or "/" in text or bool(weekdays))
+    numbers += [str(year)] * lacks_year
+    if len(weekdays) > 1 or len(months) > 1 or not len(months + numbers) == len(parts) + lacks_year == 3:
+        return Day()
+    if len(numbers[0]) == 4:
+        month, day = (months[0], numbers[1]) if months else (int(numbers[1]), numbers[2])
+        ways = [_number(numbers[0], month, int(day))] * 2
+    elif months:
+        ways = [_number(numbers[1], months[0], int(numbers[0]))] * 2
+    else:
+        first, second = int(numbers[0]), int(numbers[1])
+        ways = [_number(numbers[2], first, second), _number(numbers[2], second, first)]
+    fitting = [way if way != NONE and [(way + EPOCH.weekday()) % 7] == weekdays else NONE for way in ways]
+    month_first, day_first = fitting if max(fitting) != NONE and not lacks_year else ways
+    return Day(month_first, day_first, lacks_year=lacks_year)
+
+
+def _week_and_rest(text: str) -> tuple[int, str]:
+    match = re.match(r"(?:week|wk) ?([1-9]\d?)\b", text)
+    return (int(match[1]) - 1, text[match.end() :]) if match else (0, text)
+
+
+def _number(year: str, month: int, day: int) -> int:
+    try:
+        found = date(int(year) + 2000 * (len(year) == 2), month, day)
+    except (ValueError, OverflowError):
+        return NONE
+    return (found - EPOCH).days if found >= FIRST_REAL_DATE and found.year <= LAST_YEAR else NONE
+
+
+def is_moment(text: str) -> bool:
+    """Whether it is plainly a day, a time or both, which a bare number never is."""
+    if not text or len(text) > 60 or _NUMBER.fullmatch(text):
+        return False
+    moment = split_moment(text)
+    return read_day(moment.day).is_sound if moment.day else moment.clock != NONE
+
+
+def date_of(day: int) -> date:
+    return EPOCH + timedelta(day)
+
+
+def day_text(day: int) -> str:
+    found = date_of(day)
+    return f"{found.day} {found:%B %Y}" if found >= FIRST_REAL_DATE else f"{found:%A}"

@@ -1,0 +1,305 @@
+"""Sheets of counts into series. A dirty row is set aside and reported; what a file leaves open is asked."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+
+import numpy as np
+
+from allocation.counts.readings import MINUTES_A_DAY, Series
+from allocation.planning.campus import MAX_READINGS, Campus
+from allocation.planning.names import name_key
+from allocation.planning.phrases import counted
+from allocation.tables.counts.account import MOST_PLACES, Account, Fate, tally, with_values
+from allocation.tables.counts.amounts import cars_of, measures, whole_of
+from allocation.tables.counts.cells import TOO_MANY, Array, Cells, Holds, Source, read_cells
+from allocation.tables.counts.matching import Matching, Seen
+from allocation.tables.counts.moments import NONE, read_day
+from allocation.tables.counts.questions import Asking
+from allocation.tables.counts.timing import Timing
+from allocation.tables.layout import Layout
+from allocation.tables.meanings import MEANINGS, REPEATABLE_MEANINGS
+from allocation.tables.problems import Problem, TableError, listed
+from allocation.tables.sheet import Sheet, column_letter
+
+Name = tuple[str, str]  # a lot and a permit type
+MOST_NAMES = 20_000
+_NO_TIME = "this is not a date and time; write it like 2027-03-01 14:30."
+_NO_NUMBER = 'this is not a number; enter one in digits, or "full".'
+_NO_LOT = "the row names no lot."
+_OVERFLOWS = (
+    "the row has more cells than the header; put quotation marks around values with separators in them."
+)
+
+
+@dataclass
+class Counted:
+    campus: Campus  # with any lots, spaces and time zone that the answers gave it
+    series: list[Series] = field(default_factory=list)  # complete only once nothing is left to settle
+    accounts: dict[int, Account] = field(default_factory=dict)  # by the sheet's number
+
+
+@dataclass
+class _Sheet:
+    """On its way through the steps below. Its matrices have a row for each column of counts."""
+
+    source: Source
+    cells: Cells
+    timing: Timing
+    measures: dict[int, str]
+    fates: Array
+    names: list[Name] = field(default_factory=list)  # as written, by code
+    codes: list[Array] = field(default_factory=list)
+    faults: list[tuple[int, int | None, str]] = field(default_factory=list)
+
+
+def read_counts(
+    campus: Campus,
+    sheets: Sequence[Sheet],
+    layouts: Sequence[Layout],
+    asking: Asking,
+    zone: str = "",
+    progress: Callable[[float], None] = lambda share: None,
+) -> Counted:
+    """Reads the sheets that are laid out as counts. `zone` serves for a campus that has none.
+
+    Problems, warnings and questions go to `asking`.
+    """
+    sources = [
+        Source(*pair, at)
+        for at, pair in enumerate(zip(sheets, layouts, strict=True))
+        if pair[1].table == "counts"
+    ]
+    read: list[_Sheet] = []
+    for done, source in enumerate(sources):
+        try:
+            _check_columns(source, asking)
+            cells = read_cells(source, lambda share: progress((done + share) / len(sources)))  # noqa: B023
+            if cells.arrays:
+                read.append(_interpret(source, cells, campus, asking, campus.time_zone or zone))
+            else:
+                asking.warnings.append(str(source.problem("it has no rows below its header.")))
+        except TableError as error:
+            asking.problems += error.problems
+        if sum(int((sheet.fates == Fate.READ).sum()) for sheet in read) > MAX_READINGS:
+            asking.problems.append(source.problem(TOO_MANY))
+            return Counted(campus)
+    matching = Matching(campus, asking)
+    targets, spaces = _match(read, matching)
+    result = Counted(matching.completed(), _series(read, targets, spaces))
+    if (answer := asking.questions.get("zone")) and answer.answer != (campus.time_zone or zone):
+        result.campus = replace(result.campus, time_zone=answer.answer)
+    result.accounts = {sheet.source.number: _account(sheet, asking) for sheet in read}
+    return result
+
+
+def _check_columns(source: Source, asking: Asking) -> None:
+    found, labels, messages = set(source.meanings), dict(MEANINGS["counts"]), []
+    for meaning in found - {"", *REPEATABLE_MEANINGS}:
+        if len(columns := [c for c, each in enumerate(source.meanings) if each == meaning]) > 1:
+            letters = " and ".join(map(column_letter, columns))
+            messages.append(f'columns {letters} both mean "{labels[meaning]}"; remove or ignore one.')
+    among = f"among {listed([heading for heading in source.headers if heading])}"
+    if not source.value_columns:
+        messages.append(f'there is no column of counts {among}; call it "cars", "free" or "percent_full".')
+    elif len({source.meanings[column] for column in source.value_columns}) > 1:
+        messages.append("its columns of counts are of several kinds; keep one kind, and ignore the others.")
+    if not found & {"time", "date", "count_at"} and source.column("lot") is None:
+        messages.append(
+            f'there is no "time" column {among}; add it, or give that heading to the right column.'
+        )
+    if messages:
+        raise TableError(source.problem(message, source.layout.header_row or None) for message in messages)
+    asking.warnings += (f"{source.sheet.label}: {warning}" for warning in source.sheet.warnings)
+    if ignored := [
+        text for text, meaning in zip(source.headers, source.meanings, strict=True) if text and not meaning
+    ]:
+        asking.warnings.append(str(source.problem(f"columns ignored: {listed(ignored, 30)}.")))
+
+
+def _interpret(source: Source, cells: Cells, campus: Campus, asking: Asking, zone: str) -> _Sheet:
+    if len(cells.names) > MOST_NAMES:
+        message = f"it names {len(cells.names):,} different lots; check which column holds their names."
+        raise TableError([source.problem(message)])
+    known = set(map(name_key, [*campus.lot_index, *campus.type_by_name]))
+    fates = np.zeros((len(source.value_columns), len(cells["row"])), np.int8)
+    sheet = _Sheet(
+        source, cells, Timing(source, cells, asking, zone), measures(source, cells, asking, known), fates
+    )
+    written: dict[Name, int] = {}
+    for fate, column in zip(fates, source.value_columns, strict=True):
+        names = [_name_in(source, column, *name) for name in cells.names]
+        sheet.codes.append(np.array([written.setdefault(name, len(written)) for name in names], np.int32))
+        holds = cells.holds(column)
+        fate[holds == Holds.NOTHING] = Fate.EMPTY
+        is_unnamed = np.array([not lot for lot, _ in names])[cells["name"]]
+        _set_aside(sheet, fate, cells["overflows"], None, _OVERFLOWS)
+        _set_aside(sheet, fate, is_unnamed, source.column("lot"), _NO_LOT)
+        is_timeless = sheet.timing.minutes(column) == NONE
+        if is_timeless.any():
+            is_dated = np.array([read_day(text).is_sound for text in cells.days])[cells["day"]]
+            is_date_at_fault = is_timeless & ((cells["clock"] != NONE) | (source.column("time") is None))
+            if source.column("date") is not None:
+                _set_aside(sheet, fate, is_date_at_fault & ~is_dated, source.column("date"), _NO_TIME)
+            _set_aside(sheet, fate, is_timeless, source.column("time"), _NO_TIME)
+        _set_aside(sheet, fate, holds == Holds.OTHER, column, _NO_NUMBER)
+    sheet.names = list(written)
+    return sheet
+
+
+def _name_in(source: Source, column: int, lot: str, permit_type: str) -> Name:
+    meaning, heading = source.meanings[column], source.heading(column)
+    if meaning == "count_of":
+        return heading, permit_type
+    # A file for each lot, as some sensors write them.
+    lot = lot if {"lot", "other_lot"} & set(source.meanings) else source.sheet.name
+    return lot, heading if meaning == "count_for" else permit_type
+
+
+def _set_aside(sheet: _Sheet, fate: Array, faulty: Array, column: int | None, message: str) -> None:
+    at = np.flatnonzero(faulty & (fate == Fate.READ))
+    fate[at] = Fate.UNREADABLE
+    sheet.faults += [(row, column, message) for row in sheet.cells["row"][at[:MOST_PLACES]].tolist()]
+
+
+def _columns(sheet: _Sheet) -> Iterator[tuple[int, Array, Array, Array]]:
+    """Each column of counts, its fates, and the positions and name codes of the readings that still stand."""
+    for column, fate, codes in zip(sheet.source.value_columns, sheet.fates, sheet.codes, strict=True):
+        at = np.flatnonzero(fate == Fate.READ)
+        yield column, fate, at, codes[sheet.cells["name"][at]]
+
+
+def _survey(read: list[_Sheet]) -> dict[Name, Seen]:
+    seen: dict[Name, Seen] = {}
+    for sheet in read:
+        cells, size = sheet.cells, len(sheet.names)
+        for column, _, at, codes in _columns(sheet):
+            measure, holds, capacity = sheet.measures[column], cells.holds(column)[at], cells["capacity"][at]
+            lacks = np.isnan(capacity) & ((measure not in ("cars", "")) | (holds != Holds.NUMBER))
+            largest, most_free = np.zeros(size), np.zeros(size)
+            np.fmax.at(largest, codes, capacity)
+            if measure == "free":
+                np.maximum.at(most_free, codes, cells.numbers(column)[at])
+            lacking = np.bincount(codes[lacks], minlength=size)
+            is_heading = sheet.source.meanings[column] == "count_of" or sheet.source.column("lot") is None
+            for code, first, count in zip(
+                *np.unique(codes, return_index=True, return_counts=True), strict=True
+            ):
+                row = sheet.source.layout.header_row if is_heading else int(cells["row"][at[first]])
+                here = Seen(
+                    sheet.source,
+                    row,
+                    int(count),
+                    largest[code],
+                    most_free[code],
+                    bool(lacking[code]),
+                    is_heading,
+                )
+                _add(seen, sheet.names[code], here)
+    return seen
+
+
+def _add(seen: dict[Name, Seen], name: Name, more: Seen) -> None:
+    each = seen.setdefault(name, replace(more, readings=0))
+    each.readings += more.readings
+    each.capacity, each.most_free = max(each.capacity, more.capacity), max(each.most_free, more.most_free)
+    each.needs_spaces |= more.needs_spaces
+
+
+def _match(read: list[_Sheet], matching: Matching) -> tuple[dict[Name, Name], dict[Name, float]]:
+    """What each written name means, unless it is left out, and the spaces of what it means."""
+    seen = _survey(read)
+    by_lot: dict[Name, Seen] = {}
+    for (lot, _), each in seen.items():
+        _add(by_lot, (lot, ""), each)
+    total = sum(each.readings for each in seen.values())
+    lots = {lot: matching.lot(lot, each, total) for (lot, _), each in by_lot.items()}
+    targets, by_target = dict[Name, Name](), dict[Name, Seen]()
+    for (lot, kind), each in seen.items():
+        if (found := lots[lot]) and (permit_type := matching.permit_type(kind, each)) is not None:
+            targets[lot, kind] = found, permit_type
+            _add(by_target, (found, permit_type), each)
+    left = [f"{lot} ({kind})" if kind else lot for lot, kind in seen if (lot, kind) not in targets]
+    if left and not matching.asking.unanswered:
+        matching.asking.warnings.append(f"The counts of {listed(left, 20)} were left out.")
+    return targets, {target: matching.spaces(*target, each) for target, each in by_target.items()}
+
+
+def _series(read: list[_Sheet], targets: dict[Name, Name], spaces: dict[Name, float]) -> list[Series]:
+    """Of several readings for one minute, the last is kept."""
+    numbered = {target: number for number, target in enumerate(spaces)}
+    usual = np.array(list(spaces.values()), float)
+    parts, origins = [], []
+    for sheet in read:
+        cells = sheet.cells
+        meant = np.array([numbered.get(targets.get(name, ("", "")), -1) for name in sheet.names], np.int32)
+        whole = whole_of(cells, [c for c, measure in sheet.measures.items() if measure.startswith("percent")])
+        for column, fate, at, codes in _columns(sheet):
+            fate[at[meant[codes] < 0]] = Fate.LEFT_OUT
+            at, target = at[meant[codes] >= 0], meant[codes][meant[codes] >= 0]
+            capacity, holds = cells["capacity"][at], cells.holds(column)[at]
+            out_of = np.where(np.isnan(capacity), usual[target], capacity)
+            cars = cars_of(sheet.measures[column], cells.numbers(column)[at], holds, out_of, whole)
+            key = (target.astype(np.int64) << 32) + sheet.timing.minutes(column)[at]
+            parts.append((key, cars, out_of, holds == Holds.FULL))
+            origins.append((fate, at))
+    if not parts:
+        return []
+    key, cars, out_of, said_full = map(np.concatenate, zip(*parts, strict=True))
+    del parts
+    order = np.argsort(key, kind="stable")
+    key, cars = key[order], cars[order]
+    is_last = np.append(key[1:] != key[:-1], True)[: len(key)]
+    kept = np.flatnonzero(is_last)
+    extra = np.flatnonzero(~is_last)
+    is_same = np.isclose(cars[extra], cars[kept[np.searchsorted(kept, extra)]], equal_nan=True)
+    fates = np.zeros(len(key), np.int8)
+    fates[order[extra]] = np.where(is_same, Fate.REPEATED, Fate.OVERRULED)
+    start = 0
+    for fate, at in origins:
+        fate[at], start = fates[start : start + len(at)], start + len(at)
+    key, cars, out_of, said_full = key[kept], cars[kept], out_of[order[kept]], said_full[order[kept]]
+    bounds = np.searchsorted(key, np.arange(len(numbered) + 1) << 32).tolist()
+    return [
+        Series(*target, key[a:b] & (2**32 - 1), cars[a:b], out_of[a:b], said_full[a:b])
+        for target, (a, b) in zip(numbered, pairwise(bounds), strict=True)
+    ]
+
+
+def _account(sheet: _Sheet, asking: Asking) -> Account:
+    source, cells = sheet.source, tally(sheet.fates)
+    rows = tally(sheet.fates.min(axis=0)) + sheet.cells.skipped
+    account = Account(rows, cells) if len(sheet.fates) > 1 else Account(rows)
+    minutes = [sheet.timing.minutes(column)[at] for column, _, at, _ in _columns(sheet) if len(at)]
+    if minutes and not asking.unanswered:
+        first, last = min(each.min() for each in minutes), max(each.max() for each in minutes)
+        account.days = int(first) // MINUTES_A_DAY, int(last) // MINUTES_A_DAY
+    asking.warnings += (str(source.problem(note)) for note in sheet.timing.notes)
+    overruled = sheet.cells["row"][(sheet.fates == Fate.OVERRULED).any(axis=0)]
+    if len(overruled):
+        message = (
+            f"{counted(len(overruled), 'row')} gave way to a later one with another figure for the same lot "
+            f"and minute: {_rows(overruled)}."
+        )
+        asking.warnings.append(str(source.problem(message)))
+    if unreadable := cells["unreadable"]:
+        places = sorted(set(sheet.faults), key=lambda place: (place[0], place[1] or 0))[:MOST_PLACES]
+        problems: list[Problem] = with_values(source, places)
+        faulty = _rows(sheet.cells["row"][(sheet.fates == Fate.UNREADABLE).any(axis=0)])
+        if unreadable * 2 > cells.total() - cells["empty"]:
+            asking.problems += [
+                source.problem(f"most of its counts cannot be read: {faulty}."),
+                *problems[:10],
+            ]
+        else:
+            message = f"{counted(unreadable, 'reading')} set aside as unreadable: {faulty}."
+            asking.warnings += map(str, [source.problem(message), *problems])
+    return account
+
+
+def _rows(numbers: Array, most: int = 100) -> str:
+    """ "rows 4, 9-12 and 300 more"."""
+    runs = np.split(numbers, np.flatnonzero(np.diff(numbers) > 1)[:most] + 1)
+    shown = [str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs[:most]]
+    more = f" and {len(runs[most]):,} more" if len(runs) > most else ""
+    return f"row{'s' * (len(numbers) > 1)} {', '.join(shown)}{more}"

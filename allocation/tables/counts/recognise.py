@@ -1,0 +1,266 @@
+"""Whether a sheet holds counts, where its header is and what its columns mean. Only its first rows are read."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable
+from itertools import islice
+from pathlib import PurePath
+
+from allocation.planning.names import name_key
+from allocation.tables.counts.headings import measure_in, without_measure
+from allocation.tables.counts.moments import NONE, Moment, is_moment, read_day, split_moment, split_time
+from allocation.tables.guess_columns import ROWS_SAMPLED, ROWS_SEARCHED_FOR_HEADER, KnownNames, samples
+from allocation.tables.meanings import spelled_meaning, type_in_heading, words
+from allocation.tables.numbers import NONE_WORDS, looks_numeric
+from allocation.tables.sheet import Sheet
+
+ROW_MEASURES = ("cars", "free", "percent_full", "percent_free", "count")  # best first
+VALUE_MEANINGS = (*ROW_MEASURES, "count_of", "count_at", "count_for")
+FULL_WORDS = frozenset({"full", "lot full", "complet", "completo", "besetzt"})
+
+_NAMES_COUNTS = re.compile(r"(?<!head )(?<!space )\bcounts?\b|\b(occupancy|readings|sensors?|log)\b")
+_NAMES_LOTS = re.compile(r"\b(lots?|car ?parks?|garages?|parking facilities|inventory)\b")
+_NOT_A_LOT = re.compile(
+    r"((grand )?totals?|sum|average|mean|all lots|notes?|comments?|id|index|row|unnamed \d+|year|month|week|"
+    r"temp(erature)?|weather|latitude|longitude)$"
+)
+
+
+def holds_counts(sheet: Sheet, known: KnownNames, has_lots_sheet: bool = False) -> bool:
+    """Beyond doubt, since a list of lots may also have a date and a column of occupied spaces."""
+    header_row = guess_header_row(sheet, known)
+    headers = sheet.headers(header_row)
+    if any(
+        _spells(table, headers, name) for table, name in (("distances", "building"), ("periods", "period"))
+    ):
+        return _is_called_counts(sheet) and bool(_spells("counts", headers, "time"))
+    meanings = guess_meanings(sheet, header_row, known)
+    found, is_named = set(meanings), is_named_as_counts(sheet)
+    if _is_called_counts(sheet) and (found & {"time", "date", "cars", "free"} or "count_at" in found):
+        return True
+    if not found & set(VALUE_MEANINGS):
+        return False
+    if "count_of" in found:
+        lots = [
+            without_measure(h) for h, meaning in zip(headers, meanings, strict=True) if meaning == "count_of"
+        ]
+        when = [samples(sheet, header_row, c, 5) for c, m in enumerate(meanings) if m in ("time", "date")]
+        days = [read_day(split_moment(text).day) for texts in when for text in texts]
+        is_log = any(day.is_sound and not day.is_weekday for day in days)
+        names_lots = any(name_key(lot) in known.lots for lot in lots)
+        is_other = _spells("lots", headers, "spaces") or _spells("people", headers, "permit_type")
+        return is_named or names_lots or (is_log and len(lots) * 2 >= len(headers) - 1 and not is_other)
+    if "lot" not in found:
+        return is_named
+    may_be_lots = bool(found & {"capacity", "permit_type"}) or bool(_NAMES_LOTS.search(_name(sheet)))
+    if "count_at" in found:
+        across = [m for m in heading_moments(sheet, header_row, meanings) if m]
+        is_survey = len(across) > 1 and any(m.clock != NONE for m in across)
+        is_inventory = {"capacity", "permit_type"} <= found or _NAMES_LOTS.search(_name(sheet))
+        lots = samples(sheet, header_row, meanings.index("lot"))
+        are_known = has_lots_sheet or all(name_key(lot) in known.lots for lot in lots)
+        return (
+            is_named
+            or not may_be_lots
+            or (not is_inventory and (is_survey or (are_known and len(across) > 1)))
+        )
+    if not found & {"time", "date"}:
+        return False
+    is_plain = "count" not in found and "capacity" not in found and not _NAMES_LOTS.search(_name(sheet))
+    return is_named or is_plain or _repeats_lots(sheet, header_row, meanings)
+
+
+def is_named_as_counts(sheet: Sheet) -> bool:
+    return bool(_NAMES_COUNTS.search(_name(sheet)))
+
+
+def is_a_log(sheet: Sheet) -> bool:
+    """Whether its rows have dates and numbers, so that the user might yet say that they are counts."""
+    found = set(guess_meanings(sheet, guess_header_row(sheet, KnownNames()), KnownNames()))
+    return bool(found & {"time", "date"} and found & set(VALUE_MEANINGS))
+
+
+def guess_header_row(sheet: Sheet, known: KnownNames) -> int:
+    """The row with the most headings of counts, above the first row of numbers. 0 if there is none."""
+    best, best_score = 0, (0, 0)
+    for number, _ in islice(sheet.filled_rows(), ROWS_SEARCHED_FOR_HEADER):
+        texts = [text for text in sheet.texts(number)[:60] if text]
+        spelled = {match[0] for text in texts if (match := spelled_meaning("counts", text))}
+        moments = sum(map(is_moment, texts))
+        # Lots may be called 1, 2 and 3, and times 8, 10 and 12.
+        may_be_header = bool(spelled & {"lot", "time", "date"}) and len(texts) > best_score[1]
+        if any(map(_is_amount, texts)) and not may_be_header:
+            if best_score[0] or len(texts) <= best_score[1] or (moments and len(texts) > 2):
+                is_hours = best and _is_row_of_hours(sheet, best, number)
+                return number if is_hours else best
+            continue
+        score = len(spelled) + moments + sum(name_key(text) in known.lots for text in texts), len(texts)
+        is_lower_half = best == number - 1 and moments > 1 and moments >= len(texts) - 2
+        if len(texts) > 1 and (score > best_score or is_lower_half):
+            best, best_score = number, score
+    return best or next((number for number, _ in sheet.filled_rows()), 1)
+
+
+def _is_row_of_hours(sheet: Sheet, upper: int, row: int) -> bool:
+    """Whether it holds 8, 10 and 12 under a merged Monday."""
+    above, texts = sheet.texts(upper), sheet.texts(row)
+    return row == upper + 1 and not texts[0] and any(map(is_moment, above)) and "" in above[1:]
+
+
+def guess_meanings(sheet: Sheet, header_row: int, known: KnownNames) -> tuple[str, ...]:
+    headers = sheet.headers(header_row)
+    values = [samples(sheet, header_row, column, 40) for column in range(len(headers))]
+    matches = [spelled_meaning("counts", heading) if heading else None for heading in headers]
+    spelled = [match[0] if match else "" for match in matches]
+    meanings = [""] * len(headers)
+    _find_times(meanings, spelled, values)
+    numeric = [c for c, texts in enumerate(values) if not meanings[c] and _mostly(_is_reading, texts)]
+
+    def best(meaning: str, columns: list[int]) -> int | None:
+        ranked = [(match[1], c) for c in columns if (match := matches[c]) and match[0] == meaning]
+        return min(ranked)[1] if ranked else None
+
+    free = [column for column, meaning in enumerate(meanings) if not meaning]
+    for meaning in "lot", "permit_type", "capacity":
+        if (column := best(meaning, free)) is not None:
+            meanings[column] = meaning
+    _find_lots(sheet, header_row, meanings, values, known)
+    unused = [c for c, heading in enumerate(headers) if not meanings[c] and (c in numeric or not values[c])]
+    unused = [c for c in unused if values[c] or headers[c]]
+    if "lot" in meanings:
+        trial = ["count_at" if column in unused else "" for column in range(len(headers))]
+        if across := [c for c, moment in enumerate(heading_moments(sheet, header_row, trial)) if moment]:
+            return _with(meanings, across, "count_at")
+    said = {c: measure_in(headers[c]) or spelled[c] for c in unused}
+    typed = [c for c in unused if type_in_heading(without_measure(headers[c]), known.types)]
+    if "lot" in meanings and typed and "permit_type" not in meanings:
+        return _with(meanings, typed, "count_for")
+    others = [c for c in unused if not _NOT_A_LOT.match(" ".join(words(headers[c])))]
+    if "lot" not in meanings and any(spelled[c] not in ROW_MEASURES and headers[c] for c in others):
+        lots = [c for c in unused if headers[c] and (c in others or name_key(headers[c]) in known.lots)]
+        return _with(meanings, lots if {"time", "date"} & set(meanings) else [], "count_of")
+    # Cells with words in them must be reported, not hide the column.
+    said |= {c: spelled[c] for c in free if spelled[c] in ROW_MEASURES and not meanings[c] and c not in said}
+    for meaning in ROW_MEASURES:
+        if columns := [c for c, measure in said.items() if measure == meaning]:
+            chosen = best(meaning, columns)
+            return _with(meanings, [columns[0] if chosen is None else chosen], meaning)
+    if not others and "capacity" in meanings and words(headers[meanings.index("capacity")]) == ["spaces"]:
+        others = [meanings.index("capacity")]
+    return _with(meanings, others if len(others) == 1 else [], "count")
+
+
+def heading_moments(
+    sheet: Sheet, header_row: int, meanings: tuple[str, ...] | list[str]
+) -> list[Moment | None]:
+    """When each `count_at` column was counted. A day above several times serves for them all."""
+    above, found = sheet.texts(header_row - 1), list[Moment | None]()
+    day = ""
+    for column, (heading, meaning) in enumerate(zip(sheet.headers(header_row), meanings, strict=False)):
+        if column < len(above) and above[column] and is_moment(above[column]):
+            day = split_moment(above[column]).day
+        moment = split_time(without_measure(heading)) if meaning == "count_at" else Moment("")
+        is_year = bool(re.fullmatch(r"(19|20)\d\d", heading)) and heading not in ("1900", "2000")
+        is_sound = read_day(moment.day).is_sound if moment.day else moment.clock != NONE and not is_year
+        found.append(moment._replace(day=moment.day or day) if is_sound else None)
+    return found
+
+
+def _find_times(meanings: list[str], spelled: list[str], values: list[list[str]]) -> None:
+    """By what they hold, since a column called Date may have times too."""
+    kinds: dict[str, list[int]] = defaultdict(list)
+    for column, texts in enumerate(values):
+        is_spelled = spelled[column] in ("time", "date")
+        if not texts or not (is_spelled or (not spelled[column] and _mostly(is_moment, texts[:10]))):
+            continue
+        moments = [split_time(text) if spelled[column] == "time" else split_moment(text) for text in texts]
+        has_times = any(moment.clock > 0 for moment in moments) or not any(m.day for m in moments)
+        days = [day for moment in moments if (day := read_day(moment.day)).is_sound]
+        if not days:
+            kinds["clock" if has_times else f"odd {spelled[column]}"].append(column)
+        else:
+            kinds["both" if has_times else "weekday" if days[0].is_weekday else "day"].append(column)
+
+    def first(*names: str) -> int | None:
+        columns = (sorted(kinds[name], key=lambda column: not spelled[column]) for name in names)
+        return next((column for each in columns for column in each), None)
+
+    time = first("both", "clock", "odd time")
+    date = None if kinds["both"] else first("day", "weekday", "odd date")
+    for found, meaning in (time, "time"), (date, "date"):
+        if found is not None:
+            meanings[found] = meaning
+
+
+def _find_lots(
+    sheet: Sheet, header_row: int, meanings: list[str], values: list[list[str]], known: KnownNames
+) -> None:
+    texts = [c for c, each in enumerate(values) if each and meanings[c] in ("", "lot")]
+    texts = [c for c in texts if meanings[c] or not _mostly(_is_reading, values[c])]
+    naming = [c for c in texts if _mostly(lambda text: name_key(text) in known.lots, values[c])]
+    if "lot" in meanings and naming and meanings.index("lot") not in naming:
+        meanings[meanings.index("lot")] = ""
+    if "lot" not in meanings:
+        numbers = [c for c, each in enumerate(values) if not meanings[c] and _mostly(_is_reading, each)]
+        # In a column per lot, words after the numbers are remarks.
+        leading = [c for c in texts if len(numbers) < 2 or c < numbers[0]]
+        headers = sheet.headers(header_row)
+        if not naming and any(name_key(without_measure(headers[c])) in known.lots for c in numbers):
+            return
+        if not (candidates := naming or leading):
+            return
+        meanings[candidates[0]] = "lot"
+    lot = meanings.index("lot")
+    rows = [sheet.texts(number) for number, _ in islice(sheet.filled_rows(header_row), ROWS_SAMPLED)]
+    unnamed = [row for row in rows if not "".join(row[lot : lot + 1])]
+    for column in texts:
+        if (
+            column != lot
+            and unnamed
+            and _mostly(bool, ["".join(row[column : column + 1]) for row in unnamed])
+        ):
+            match = spelled_meaning("counts", sheet.headers(header_row)[column])
+            if match and match[0] == "lot":
+                meanings[column] = "other_lot"
+                return
+
+
+def _repeats_lots(sheet: Sheet, header_row: int, meanings: tuple[str, ...]) -> bool:
+    """Whether lots come again at other times, which the sections in a list of lots do not."""
+    times = defaultdict(set)
+    for number, _ in islice(sheet.filled_rows(header_row), 5000):
+        cells = dict(zip(meanings, sheet.texts(number), strict=False))
+        times[cells.get("lot"), cells.get("permit_type")].add((cells.get("date"), cells.get("time")))
+    return sum(map(len, times.values())) >= 1.5 * len(times) > 0
+
+
+def _with(meanings: list[str], columns: list[int], meaning: str) -> tuple[str, ...]:
+    chosen = set(columns)
+    return tuple(meaning if column in chosen else old for column, old in enumerate(meanings))
+
+
+def _name(sheet: Sheet) -> str:
+    is_unnamed = bool(re.fullmatch(r"sheet ?\d*", sheet.name.lower()))
+    return " ".join(words(PurePath(sheet.source).stem if is_unnamed else sheet.name))
+
+
+def _is_called_counts(sheet: Sheet) -> bool:
+    return words(sheet.name) == ["counts"]
+
+
+def _spells(table: str, headers: list[str], meaning: str) -> bool:
+    """By its very name, where the table has looser spellings too."""
+    matches = (spelled_meaning(table, heading) for heading in headers[:60])
+    return any(match and match[0] == meaning and match[1] < 3 for match in matches)
+
+
+def _is_amount(text: str) -> bool:
+    return looks_numeric(text) or text.lower() in FULL_WORDS
+
+
+def _is_reading(text: str) -> bool:
+    return _is_amount(text) or text.lower() in NONE_WORDS
+
+
+def _mostly(test: Callable[[str], bool], texts: list[str]) -> bool:
+    return sum(map(test, texts)) * 2 > len(texts)

@@ -1,0 +1,239 @@
+"""When each reading of a sheet was taken, in minutes since 1970 on the campus's own clocks."""
+
+import re
+from datetime import UTC, date, datetime
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from allocation.counts.readings import FIRST_REAL_DATE, MINUTES_A_DAY, UNDATED_MONDAY
+from allocation.tables.counts.cells import Array, Cells, Source
+from allocation.tables.counts.moments import (
+    EPOCH,
+    LAST_YEAR,
+    NONE,
+    WEEKDAYS,
+    Day,
+    Moment,
+    day_text,
+    read_day,
+    split_moment,
+)
+from allocation.tables.counts.questions import Asking, Question
+from allocation.tables.counts.recognise import heading_moments
+from allocation.tables.meanings import words
+from allocation.tables.problems import quoted
+
+NOON = 12 * 60
+STRAY_SHARE = 0.1  # of a file's days, which may contradict the rest and be taken for mistakes
+_DATE_IN_A_TITLE = re.compile(
+    r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}|\d\d?(?:st|nd|rd|th)? [a-z]{3,9},? \d{4}"
+    r"|[a-z]{3,9}\.? \d\d?(?:st|nd|rd|th)?,? \d{4}"
+)
+
+
+class Timing:
+    def __init__(self, source: Source, cells: Cells, asking: Asking, zone: str) -> None:
+        self.source, self.cells, self.asking, self.zone = source, cells, asking, zone
+        self.notes: dict[str, None] = {}
+        self.across = self._across()
+        self.row_days = self._row_days()
+        for moment in self.across.values():
+            cells.days.setdefault(moment.day, len(cells.days))
+        self.day_numbers = self._day_numbers()
+        self.row_offsets = cells["offset"]
+        headings = [
+            source.headers[c] for c, meaning in enumerate(source.meanings) if meaning in ("time", "date")
+        ]
+        if any({"utc", "gmt"} & set(words(heading)) for heading in headings):
+            self.row_offsets = np.where(self.row_offsets == NONE, 0, self.row_offsets)
+        self._of_rows: Array | None = None
+
+    def minutes(self, column: int) -> Array:
+        """For each row; NONE where it cannot be told."""
+        if moment := self.across.get(column):
+            return self._minutes(moment)
+        if self._of_rows is None:
+            self._of_rows = self._minutes(Moment(""))
+        return self._of_rows
+
+    def _minutes(self, heading: Moment) -> Array:
+        codes, clocks, offsets = self.row_days, self.cells["clock"].astype(np.int64), self.row_offsets
+        days = self.day_numbers[np.full_like(codes, self.cells.days[heading.day]) if heading.day else codes]
+        if heading.clock != NONE:
+            clocks, offsets = np.full_like(clocks, heading.clock), np.full_like(offsets, heading.offset)
+        elif (clocks == NONE).all():
+            clocks[:] = NOON
+            self.notes["counts with no time of day were put at noon."] = None
+        elif self.source.column("time") is None or self.source.column("date") is None:
+            clocks[clocks == NONE] = 0  # Excel writes midnight as the date alone
+        minutes = days * MINUTES_A_DAY + clocks
+        is_sound = (days != NONE) & (clocks != NONE)
+        if (zoned := is_sound & (offsets != NONE)).any():
+            minutes[zoned] = self._on_campus_clocks(minutes[zoned], offsets[zoned])
+        return np.where(is_sound, minutes, NONE)
+
+    def _on_campus_clocks(self, minutes: Array, offsets: Array) -> Array:
+        question = Question(
+            "zone",
+            "Which time zone is the campus in?",
+            "zone",
+            help="Times in UTC or with an offset are moved to its clocks, summer time included.",
+            answer=self.zone,
+        )
+        if not (name := self.asking.ask(question)):
+            if not offsets.all():
+                self.notes[
+                    "its times are in UTC, and were left so because the campus has no time zone. "
+                    'Choose one in the preview, or give it in a "time_zone" column of the campus table.'
+                ] = None
+            return minutes
+        # Clocks only ever change on a quarter of an hour.
+        quarters, index = np.unique((minutes - offsets) // 15, return_inverse=True)
+        zone = ZoneInfo(name)
+        local = (datetime.fromtimestamp(quarter * 900, UTC).astimezone(zone) for quarter in quarters.tolist())
+        ahead = np.array(
+            [(each.replace(tzinfo=UTC) - each).total_seconds() // 60 for each in local], np.int64
+        )
+        self.notes[f"its times were moved to the clocks of {name}."] = None
+        return minutes - offsets + ahead[index]
+
+    def _across(self) -> dict[int, Moment]:
+        source = self.source
+        found = heading_moments(source.sheet, source.layout.header_row, source.meanings)
+        for column, meaning in enumerate(source.meanings):
+            if meaning == "count_at" and not found[column]:
+                message = "this heading is not a day or a time; write it like Mon 8am or 2027-03-01 14:00."
+                self.asking.problems.append(source.problem(message, source.layout.header_row, column))
+        across = {column: moment for column, moment in enumerate(found) if moment}
+        return _in_later_weeks(self._in_the_afternoon(across))
+
+    def _in_the_afternoon(self, across: dict[int, Moment]) -> dict[int, Moment]:
+        """In 8, 10, 12, 2 the last is 2 pm, unless the sheet has a 24-hour clock or says am and pm."""
+        headings = [self.source.headers[column].lower() for column in across]
+        if any(m.clock != NONE and not 60 <= m.clock < 13 * 60 for m in across.values()) or any(
+            re.search(r"\d ?[ap]\.?m?\b", heading) for heading in headings
+        ):
+            return across
+        result, previous = {}, Moment("")
+        for (column, moment), heading in zip(across.items(), headings, strict=True):
+            has_turned = previous.day == moment.day and moment.clock < previous.clock
+            is_early = moment.clock < 6 * 60 and not re.search(r"\b0\d(:|\d\d\b)", heading)
+            if NONE < moment.clock < NOON and (has_turned or is_early):
+                moment = moment._replace(clock=moment.clock + NOON)
+                if not self.notes:
+                    self.notes[
+                        f"{quoted(self.source.headers[column])} and the like were read as afternoon."
+                    ] = None
+            result[column] = previous = moment
+        return result
+
+    def _row_days(self) -> Array:
+        """A date written once serves for the rows below it."""
+        days = self.cells["day"]
+        if self.source.column("date") is None or days.all():
+            return days
+        above = np.maximum.accumulate(np.where(days > 0, np.arange(len(days)), 0))
+        if (days[above] != days).any():
+            self.notes["rows with an empty date took the date above them."] = None
+        return days[above]
+
+    def _day_numbers(self) -> Array:
+        texts = list(self.cells.days)
+        if not self.row_days.any() and not all(m.day for m in self.across.values() or [Moment("")]):
+            texts[0] = self._day_of_sheet()
+        days = [read_day(text) for text in texts]
+        if any(day.lacks_year and day.is_sound for day in days) and (year := self._year(texts, days)):
+            days = [read_day(text, year) for text in texts]
+            way = self._way(texts, days)
+            days = _over_new_year(texts, days, way, year)
+        else:
+            way = self._way(texts, days)
+        numbers = np.array([day[way] for day in days], np.int64)
+        is_weekday = np.array([day.is_weekday for day in days])
+        return (
+            np.where(is_weekday, numbers + self._days_to_the_week(), numbers) if is_weekday.any() else numbers
+        )
+
+    def _way(self, texts: list[str], days: list[Day]) -> int:
+        """0 for the month first, 1 for the day first."""
+        only = [sum(day[way] != NONE and day[1 - way] == NONE for day in days) for way in (0, 1)]
+        either = [at for at, day in enumerate(days) if NONE != day.month_first != day.day_first != NONE]
+        if (any(only) or not either) and min(only) <= STRAY_SHARE * max(only):
+            return int(only[1] > only[0])
+        at = either[0] if either else next(at for at, day in enumerate(days) if day[0] != day[1])
+        example = quoted(texts[at])
+        ways = [f": {day_text(number)}" if number != NONE else "" for number in days[at][:2]]
+        question = Question(
+            f"order-{self.source.number}",
+            f"In {self.source.sheet.label}, how is a date like {example} meant?",
+            choices=[("month", f"Month first{ways[0]}"), ("day", f"Day first{ways[1]}")],
+        )
+        refusal = self.source.problem(
+            f"a date like {example} could have the day or the month first, and the other rows do not settle it; "
+            "write the dates like 2027-03-01, or with the month's name."
+        )
+        return int(self.asking.ask(question, refusal) == "day")
+
+    def _year(self, texts: list[str], days: list[Day]) -> int | None:
+        example = quoted(next(text for text, day in zip(texts, days, strict=True) if day.lacks_year))
+        if sum(day.lacks_year for day in days) < STRAY_SHARE * len(days):
+            return 1  # no such year, so that these few are unreadable
+        years = set(re.findall(r"(?<!\d)20\d\d(?!\d)", " ".join(self.source.titles)))
+        question = Question(
+            f"year-{self.source.number}",
+            f"In {self.source.sheet.label}, which year is {example} in?",
+            choices=[(str(year),) * 2 for year in range(min(date.today().year + 1, LAST_YEAR), 1999, -1)],
+            answer=years.pop() if len(years) == 1 else "",
+        )
+        refusal = self.source.problem(
+            f"{example} has no year; add it to the dates, or in a title above them."
+        )
+        return int(self.asking.ask(question, refusal) or 0) or None
+
+    def _day_of_sheet(self) -> str:
+        """For a sheet with times alone."""
+        titles = [title.lower() for title in self.source.titles]
+        dates = [text for title in titles for text in _DATE_IN_A_TITLE.findall(title)]
+        weekdays = [word for title in titles for word in words(title) if word in WEEKDAYS]
+        for text in [*dates, *(split_moment(title).day for title in titles), *weekdays]:
+            if read_day(text).is_sound:
+                return text
+        question = Question(
+            f"day-{self.source.number}", f"On which day was {self.source.sheet.label} counted?", "date"
+        )
+        refusal = self.source.problem('it does not say on which day it was counted; add a "date" column.')
+        return self.asking.ask(question, refusal) or WEEKDAYS[0]
+
+    def _days_to_the_week(self) -> int:
+        question = Question(
+            f"week-{self.source.number}",
+            f"In which week was {self.source.sheet.label} counted? (optional)",
+            "date",
+            help="Any day of it. Left empty, it is kept as a week with no dates, in place of any earlier such week.",
+        )
+        if not (answer := self.asking.ask(question)) or (day := date.fromisoformat(answer)) < FIRST_REAL_DATE:
+            return 0
+        return (day - EPOCH).days - day.weekday() - (UNDATED_MONDAY - EPOCH).days
+
+
+def _in_later_weeks(across: dict[int, Moment]) -> dict[int, Moment]:
+    """A second Monday at 8 is in the second week."""
+    seen: dict[Moment, int] = {}
+    result = {}
+    for column, moment in across.items():
+        week = seen[moment] = seen.get(moment, 0) + 1
+        is_again = week > 1 and read_day(moment.day).is_weekday
+        result[column] = moment._replace(day=f"week {week} {moment.day}") if is_again else moment
+    return result
+
+
+def _over_new_year(texts: list[str], days: list[Day], way: int, year: int) -> list[Day]:
+    """Dates with no year that go from December to January."""
+    result, latest = [], NONE
+    for text, day in zip(texts, days, strict=True):
+        if day.lacks_year and NONE != day[way] < latest - 200:
+            day = read_day(text, year + 1)
+        latest = max(latest, day[way]) if day.lacks_year else latest
+        result.append(day)
+    return result
