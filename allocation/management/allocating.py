@@ -27,7 +27,17 @@ from allocation.tables.load import read_campus
 from allocation.tables.problems import TableError
 
 _ENDINGS = ", ".join(f".{ending}" for ending in ENDINGS)
-_TABLES = ("campus", "permit_types", "periods", "lots", "buildings", "distances", "people")
+_TABLES = (
+    "campus",
+    "permit_types",
+    "periods",
+    "lots",
+    "buildings",
+    "distances",
+    "people",
+    "issued",
+    "counts",
+)
 HELP = "Plan a campus from a workbook or a folder of CSV files. Exits 0 with a plan, 2 on bad input."
 
 
