@@ -16,7 +16,7 @@ from allocation.planning.periods import days_text, shared_types
 from allocation.planning.phrases import counted as number_of
 from allocation.planning.phrases import listed
 
-NO_COUNTS = "There are no counts yet. Count the cars in your lots at the busiest hour, each day for a week, and add them."
+NO_COUNTS = "There are no counts yet. Count the cars at the busiest hour each day for a week, and add them."
 NO_SHARED_TYPES = (
     "Counts teach the show-up rates of shared permits, and this campus has none. Add a shared permit type."
 )
@@ -24,7 +24,7 @@ NO_PERMITS = (
     "No permits are recorded as issued for the lots that were counted, so their cars cannot be turned into rates. "
     "Fill in the permits that were out in each lot (the issued table), or give people their current lots."
 )
-TOO_MANY_PERIODS = f"With a period for each counted day there would be over {MAX_PERIODS}. Give your own periods days and times."
+TOO_MANY_PERIODS = f"That would make over {MAX_PERIODS} periods. Give your own periods days and times."
 ADVICE = {
     Obstacle.NO_PERMITS: "No permits are recorded as issued for {}, so nothing was learnt there. Fill in the "
     "permits that were out when the cars were counted.",

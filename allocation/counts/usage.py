@@ -50,10 +50,11 @@ def days_of(counted: Counted, series: int) -> list[Day]:
     daily, rows = counted.daily.only(counted.daily.series == series), counted.days.series == series
     columns = daily.cars.tolist(), daily.spaces.tolist(), daily.full.tolist()
     peaks = dict(zip(daily.day.tolist(), zip(*columns, strict=True), strict=True))
-    return [
-        Day(date_of(day), *peaks.get(day, (None, None, False)), Reason(reason))
-        for day, reason in zip(counted.days.day[rows].tolist(), counted.reasons[rows].tolist(), strict=True)
-    ]
+    days = []
+    for day, reason in zip(counted.days.day[rows].tolist(), counted.reasons[rows].tolist(), strict=True):
+        cars, spaces, full = peaks.get(day, (None, None, False))
+        days.append(Day(date_of(day), cars, spaces, full, Reason(reason)))
+    return days
 
 
 def usual_week(counted: Counted, series: int) -> Floats:
