@@ -169,11 +169,10 @@ def _about_periods(campus: Campus, counted: Counted, learnt: Learnt) -> Iterator
             "you know that it is quieter."
         )
     starts = {each.period.start for each in learnt.periods}
-    if not campus.periods and (
-        parts := [part for part in ("evening", "night") if PARTS[part][0] not in starts]
-    ):
+    parts = {"in the evening": PARTS["evening"][0], "at night": PARTS["night"][0]}
+    if not campus.periods and (times := [words for words, start in parts.items() if start not in starts]):
         yield (
-            f"Nothing was counted in the {' or at '.join(parts)}, which is taken to be no busier than the times that "
+            f"Nothing was counted {' or '.join(times)}, which is taken to be no busier than the times that "
             "were. If some permits are busiest then, as residents' are, count then too or add a period for it."
         )
     if _share_outside_periods(campus, counted, only_peaks=True) > 0.25:
