@@ -118,7 +118,7 @@ AUTH_PASSWORD_VALIDATORS = [
 # A whole distance grid may be pasted at once, and one building's form has two fields for each lot.
 DATA_UPLOAD_MAX_MEMORY_SIZE = 64 * 2**20
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
-MAX_REQUEST_BYTES = 128 * 2**20
+MAX_REQUEST_BYTES = 160 * 2**20
 
 TASKS = {
     "default": {"BACKEND": "django_tasks_db.DatabaseBackend"},

@@ -127,3 +127,17 @@ def people_csv(people):
 def shared_campus(name):
     """One of the invented campuses in the contract's format, as the command reads it."""
     return read_campus(ROOT / "tests" / "data" / "campuses" / name).campus
+
+
+def readings_of(series):
+    """Lot, permit type, time, and cars or "full"."""
+    return [
+        (
+            each.lot,
+            each.permit_type,
+            str(np.datetime64(int(minute), "m")).replace("T", " "),
+            "full" if full else cars,
+        )
+        for each in series
+        for minute, cars, full in zip(each.minutes, each.cars.tolist(), each.said_full, strict=True)
+    ]

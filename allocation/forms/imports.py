@@ -1,12 +1,18 @@
 from collections.abc import Iterator
+from datetime import date
 from typing import Any
 
 from django import forms
+from django.utils.html import escape
 
 from allocation import models
+from allocation.forms.counts import DayField
+from allocation.forms.declared import zone_choices
 from allocation.forms.fields import CrispyForm, NameField
 from allocation.geo.files import EXTENSIONS as MAP_EXTENSIONS
+from allocation.planning.campus import MAX_COUNTS_BYTES, MAX_SPACES
 from allocation.services.previewing import OPTIONS, Choices, File, SheetChoice
+from allocation.tables.counts.matching import FOR_ALL
 from allocation.tables.files import EXTENSIONS, MAX_FILE_BYTES
 from allocation.tables.layout import MEANINGS, TABLE_LABELS, TYPE_MEANINGS
 
@@ -23,10 +29,32 @@ class FilesField(forms.FileField):
             raise forms.ValidationError("Choose at least one file.")
         if len(data) > MAX_FILES:
             raise forms.ValidationError(f"Choose {MAX_FILES} files at most.")
-        most = f"{MAX_FILE_BYTES // 2**20} MB"
-        if large := [f"{file.name} is larger than {most}." for file in data if file.size > MAX_FILE_BYTES]:
+        if large := [message for file in data if (message := _too_large(file))]:
             raise forms.ValidationError(large)
         return [File(file.name, file.read()) for file in data]
+
+
+def _too_large(file: Any) -> str:
+    """Only a text file of counts may pass the usual limit; reading it will show whether it is one."""
+    is_text = file.name.lower().endswith(EXTENSIONS[:3])
+    if file.size <= (most := MAX_COUNTS_BYTES if is_text else MAX_FILE_BYTES):
+        return ""
+    advice = "Split it up, and bring the parts in turn." if is_text else "If it holds counts, save it as CSV."
+    return f"{file.name} is larger than {most // 2**20} MB. {advice}"
+
+
+def question_field(question: dict[str, Any]) -> forms.Field:
+    """From a `Question` as the preview keeps it."""
+    options = {"label": question["label"], "help_text": escape(question["help"]), "required": False}
+    answer = question["answer"]
+    if question["kind"] == "whole":
+        return forms.IntegerField(
+            min_value=1, max_value=MAX_SPACES, initial=int(answer) if answer else None, **options
+        )
+    if question["kind"] == "date":
+        return DayField(initial=date.fromisoformat(answer) if answer else None, **options)
+    choices = zone_choices()[1:] if question["kind"] == "zone" else question["choices"]
+    return forms.ChoiceField(choices=[*[("", "Choose…")] * (not answer), *choices], initial=answer, **options)
 
 
 class UploadForm(CrispyForm):
@@ -34,7 +62,7 @@ class UploadForm(CrispyForm):
         label="Files",
         help_text="One workbook, or several files at once. Nothing changes until you have seen the preview.",
         widget=FilesInput(
-            {"accept": ",".join([*EXTENSIONS, *MAP_EXTENSIONS]), "data-max-bytes": MAX_FILE_BYTES}
+            {"accept": ",".join([*EXTENSIONS, *MAP_EXTENSIONS]), "data-max-bytes": MAX_COUNTS_BYTES}
         ),
     )
 
@@ -56,6 +84,17 @@ class PreviewForm(forms.Form):
         self.suggested = upload.preview["fixes"]
         for number, (sheet, choice) in enumerate(self.shown):
             self._add_sheet(number, sheet, choice)
+        self.answers = upload.choices.get("answers", {})
+        self.asked = {f"answer-{at}": each for at, each in enumerate(upload.preview.get("questions", []))}
+        self.fields.update({name: question_field(question) for name, question in self.asked.items()})
+
+    def questions(self) -> Iterator[dict[str, Any]]:
+        for group in "sheet", "names", "spaces":
+            asked = {name: each["key"] for name, each in self.asked.items() if each["group"] == group}
+            fields = [self[name] for name, key in asked.items() if key not in FOR_ALL]
+            for_all = next((self[name] for name, key in asked.items() if key in FOR_ALL), None)
+            if asked:
+                yield {"name": group, "fields": fields, "for_all": for_all}
 
     def _add_sheet(self, number: int, sheet: dict[str, Any], choice: SheetChoice) -> None:
         self.fields[f"table-{number}"] = forms.ChoiceField(
@@ -124,6 +163,9 @@ class PreviewForm(forms.Form):
         offered = {"remove_missing", *self.initial, *["swap_coordinates"] * located}.difference(
             self.suggested
         )
+        tables = {choice["table"] for _, choice in self.shown} - {None}
+        if tables and tables <= {"counts", "issued"}:  # these only ever add
+            offered.discard("remove_missing")
         return [self[name] for name in OPTIONS if name in offered]
 
     def fixes(self) -> list[forms.BoundField]:
@@ -133,6 +175,13 @@ class PreviewForm(forms.Form):
         return {
             "sheets": [self._choice(number, *shown) for number, shown in enumerate(self.shown)],
             "options": [name for name in OPTIONS if self.cleaned_data[name]],
+            # Only what the user changed, so that what was assumed is assumed afresh.
+            "answers": self.answers
+            | {
+                question["key"]: str(self.cleaned_data[name] or "")
+                for name, question in self.asked.items()
+                if name in self.changed_data
+            },
         }
 
     def _choice(self, number: int, sheet: dict[str, Any], before: SheetChoice) -> SheetChoice:

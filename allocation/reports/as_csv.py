@@ -1,10 +1,11 @@
 """CSV files that Excel opens rightly and never runs."""
 
+import codecs
 import csv
 import io
 import re
 import zipfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
 from allocation.planning.waiting import wait_reason
@@ -54,10 +55,16 @@ def _field_names(table: Table) -> list[Cell]:
 
 
 def csv_bytes(rows: Iterable[Sequence[Cell]]) -> bytes:
-    buffer = io.StringIO()
-    csv.writer(buffer).writerows([_safe(cell) for cell in row] for row in rows)
-    # Without the byte-order mark, Excel reads UTF-8 in the local code page.
-    return buffer.getvalue().encode("utf-8-sig")
+    return b"".join(csv_pieces(rows))
+
+
+def csv_pieces(rows: Iterable[Sequence[Cell]]) -> Iterator[bytes]:
+    yield codecs.BOM_UTF8  # without it, Excel reads UTF-8 in the local code page
+    remaining = iter(rows)
+    while batch := list(islice(remaining, 5000)):
+        buffer = io.StringIO()
+        csv.writer(buffer).writerows([_safe(cell) for cell in row] for row in batch)
+        yield buffer.getvalue().encode()
 
 
 def _safe(cell: Cell) -> Cell:

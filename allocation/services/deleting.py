@@ -13,6 +13,7 @@ from allocation.planning.fields import SECTION_FIELDS, without_types
 from allocation.planning.periods import in_step, show_up_changes
 from allocation.planning.phrases import counted, listed, people
 from allocation.services import history
+from allocation.services.counts.losses import counts_with, lost_with
 from allocation.services.loading import load_rates, sections_by_lot
 from allocation.services.storing import section_values, store_rates, store_sections
 
@@ -77,11 +78,14 @@ def what_goes_with(record: Named | models.Campus) -> list[str]:
             _headcounts(record),
             _named(record),
         ]
+    if isinstance(record, models.Campus | models.Lot | models.PermitType):
+        losses += counts_with(record)
     return [text for count, text in losses if count]
 
 
 def delete_record(*, record: Named, actor: User) -> None:
-    with history.recording(record.campus, actor, f"Deleted {record.name}"):
+    lost = lost_with([record])
+    with history.recording(record.campus, actor, f"Deleted {record.name}" + f", with {lost}" * bool(lost)):
         if isinstance(record, models.Scenario):  # no input of the campus, so comparing it would find nothing
             history.record(record.campus, actor, f"Deleted the what-if {record.name}")
         elif isinstance(record, models.PermitType):

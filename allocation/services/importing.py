@@ -1,21 +1,26 @@
 """An import from upload to apply. Nothing touches the campus until its last step, which is all or nothing."""
 
 import hashlib
+import zlib
 from collections.abc import Sequence
+from contextlib import nullcontext
 from datetime import timedelta
 from typing import Any
 
 from django.contrib.auth.models import User
-from django.db.models import Sum
-from django.db.models.functions import Length
+from django.db.models import BigIntegerField, Sum
+from django.db.models.functions import Coalesce, Length
 from django.utils import timezone
 
 from allocation import models
 from allocation.geo.files import is_map_file
 from allocation.planning.campus import Campus
 from allocation.planning.phrases import listed
-from allocation.planning.planner import Progress
+from allocation.planning.planner import Progress, no_progress
 from allocation.services import history, packing
+from allocation.services.counts import uploads
+from allocation.services.counts.issued import keeping_the_past
+from allocation.services.counts.losses import lost_with, unlisted_in
 from allocation.services.database import GoneError, Store, editing
 from allocation.services.loading import load_campus
 from allocation.services.maps import has_paths, load_paths, store_basemap
@@ -26,15 +31,17 @@ Kind = models.Job.Kind
 
 KEPT_FOR = timedelta(days=1)
 ROUTING = 1_000_000  # as a job's size
+COMPRESSED_FROM = 10 * 2**20  # PostgreSQL's driver holds a value several times over
 STALE = "Nothing was imported yet: the campus has changed, so look at the new preview."
 
 
 def start_upload(*, campus: models.Campus, author: User, files: Sequence[File]) -> models.Job:
     forget_old_uploads()
+    kept = [_as_kept(file) for file in files]
     with editing(campus):
         upload = campus.uploads.create(author=author)
-        for file in files:
-            upload.files.create(name=file.name[-255:], content=file.content)
+        for values in kept:
+            upload.files.create(**values)
         return request_preview(upload=upload, choices={})
 
 
@@ -49,7 +56,7 @@ def request_import(*, upload: models.Upload, token: str) -> models.Job:
 
 def read_upload(job: models.Job, progress: Progress) -> Store:
     progress("Reading the files and comparing them with the campus", 0.2)
-    values = _preview(models.Upload.objects.get(jobs=job), job.arguments["choices"])
+    values = _preview(models.Upload.objects.get(jobs=job), job.arguments["choices"], progress)
 
     def store() -> list[str]:
         if not models.Upload.objects.filter(jobs=job).update(**values):
@@ -66,15 +73,21 @@ def import_upload(job: models.Job, progress: Progress) -> Store:
     def store() -> list[str]:
         upload = models.Upload.objects.get(jobs=job)
         now = load_campus(campus)
-        unchanged = upload.based_on == _fingerprint(*_packed(now))
+        wanted = packing.unpack_campus(upload.staged, upload.staged_people) if upload.staged else now
+        lost = lost_with(unlisted_in(campus, wanted))
+        unchanged = upload.based_on == _fingerprint(*_packed(now)) and lost == upload.preview.get("loses", "")
         if not unchanged or upload.preview["token"] != job.arguments["token"] or upload.staged is None:
             campus.uploads.filter(pk=upload.pk).update(**_preview(upload, upload.choices))
             return [STALE]
-        wanted = packing.unpack_campus(upload.staged, upload.staged_people)
+        counts = uploads.unpack(upload.staged_counts)
         campus.notes = campus.notes or wanted.notes
         campus.save(update_fields=["notes"])
-        store_campus(campus, wanted)
-        history.record(campus, job.author, "Imported files", history.between(now, wanted))
+        # A table of permits out says more than people's lots do.
+        with nullcontext() if counts.issued else keeping_the_past(campus):
+            store_campus(campus, wanted)
+        action = "Imported files" + f", deleting {lost}" * bool(lost)
+        history.record(campus, job.author, action, history.between(now, wanted))
+        uploads.store(campus, counts, job.author)
         if upload.staged_map:
             store_basemap(campus, paths=upload.staged_paths, **upload.staged_map)
         upload.delete()
@@ -95,7 +108,11 @@ def forget_old_uploads() -> None:
 def _request(upload: models.Upload, kind: str, **arguments: Any) -> models.Job:
     campus = upload.campus
     with editing(campus):
-        if (uploaded := upload.files.aggregate(size=Sum(Length("content")))["size"]) is None:
+        if (
+            uploaded := upload.files.aggregate(
+                size=Sum(Coalesce("full_size", Length("content"), output_field=BigIntegerField()))
+            )["size"]
+        ) is None:
             raise GoneError
         size = uploaded + campus.lots.count() * campus.buildings.count() + campus.people.count()
         if has_paths(campus) or any(map(is_map_file, upload.files.values_list("name", flat=True))):
@@ -106,17 +123,34 @@ def _request(upload: models.Upload, kind: str, **arguments: Any) -> models.Job:
         )
 
 
-def _preview(upload: models.Upload, choices: Choices) -> dict[str, Any]:
+def _as_kept(file: File) -> dict[str, Any]:
+    if len(file.content) < COMPRESSED_FROM:
+        return {"name": file.name[-255:], "content": file.content}
+    return {
+        "name": file.name[-255:],
+        "content": zlib.compress(file.content, 1),
+        "full_size": len(file.content),
+    }
+
+
+def _as_uploaded(file: models.UploadedFile) -> File:
+    content = zlib.decompress(file.content, bufsize=file.full_size) if file.full_size else bytes(file.content)
+    return File(file.name, content)
+
+
+def _preview(upload: models.Upload, choices: Choices, progress: Progress = no_progress) -> dict[str, Any]:
     """The upload's new field values."""
     base = load_campus(upload.campus)
-    files = [File(file.name, bytes(file.content)) for file in upload.files.all()]
-    reading = preview_import(base, load_paths(upload.campus), files, choices)
+    files = list(map(_as_uploaded, upload.files.all()))
+    reading = preview_import(base, load_paths(upload.campus), files, choices, upload.campus, progress)
+    counts = uploads.pack(reading.counts) if reading.campus and reading.counts else None
     staged, people = _packed(reading.campus) if reading.campus else (None, None)
     return {
         "choices": reading.choices,
-        "preview": vars(reading.preview) | {"token": _fingerprint(staged, people)},
+        "preview": vars(reading.preview) | {"token": _fingerprint(staged, people, counts)},
         "staged": staged,
         "staged_people": people,
+        "staged_counts": counts,
         "staged_paths": packing.pack_paths(reading.paths) if reading.paths else None,
         "staged_map": {"drawing": reading.drawing, "credit": reading.credit} if reading.drawing else {},
         "based_on": _fingerprint(*_packed(base)),

@@ -12,6 +12,7 @@ from allocation.planning.names import name_key
 from allocation.planning.pins import pin_obstacle
 from allocation.services import history
 from allocation.services.changing import Author, changing, fields_of
+from allocation.services.counts.issued import keeping_the_past
 from allocation.services.database import editing
 from allocation.services.loading import load_counts
 from allocation.services.person_rows import derived
@@ -66,5 +67,5 @@ def remove_person(*, person: models.Person, actor: User) -> None:
 
 
 def remove_everyone(*, campus: models.Campus, actor: User) -> None:
-    with history.recording(campus, actor, "Deleted the list of people"):
+    with history.recording(campus, actor, "Deleted the list of people"), keeping_the_past(campus):
         campus.people.all().delete()

@@ -4,6 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypedDict
 
+from django.conf import settings
+
+from allocation import models
 from allocation.geo.features import MapError
 from allocation.geo.files import is_map_file, read_map_file
 from allocation.geo.paths import Paths
@@ -12,9 +15,14 @@ from allocation.planning.campus import Campus, Routes
 from allocation.planning.differences import cleared, differences
 from allocation.planning.locations import suspects
 from allocation.planning.names import name_key
-from allocation.planning.phrases import listed
+from allocation.planning.phrases import counted, listed
+from allocation.planning.planner import Progress, no_progress
 from allocation.planning.readiness import gaps
+from allocation.services.counts import uploads
+from allocation.services.counts.losses import lost_with, unlisted_in
 from allocation.services.map_sheets import MapSheet, map_sheet, outlines
+from allocation.tables.counts.questions import Asking
+from allocation.tables.counts.read import read_counts
 from allocation.tables.files import Sheet, read_sheets
 from allocation.tables.layout import Layout, column_previews, guess_layout, guess_layouts
 from allocation.tables.merge import Imported, merge
@@ -38,6 +46,7 @@ class SheetChoice(TypedDict, total=False):
 class Choices(TypedDict, total=False):
     sheets: list[SheetChoice]
     options: list[str]
+    answers: dict[str, str]  # by the key of a question about counts
 
 
 class File(NamedTuple):
@@ -58,6 +67,9 @@ class Preview:
     unlisted: int = 0
     cleared: str = ""
     gaps: list[str] = field(default_factory=list)
+    questions: list[dict[str, Any]] = field(default_factory=list)
+    unanswered: int = 0
+    loses: str = ""  # the counts that go with removed lots and types
 
     def refuse(self, problems: Sequence[Problem]) -> None:
         self.problems += map(str, problems)
@@ -77,11 +89,18 @@ class Reading:
     credit: str = ""
     drawing: dict[str, Any] = field(default_factory=dict)
     campus: Campus | None = None
+    counts: uploads.Staged = field(default_factory=uploads.Staged)
 
 
 def preview_import(
-    base: Campus, base_paths: Paths | None, files: Sequence[File], choices: Choices
+    base: Campus,
+    base_paths: Paths | None,
+    files: Sequence[File],
+    choices: Choices,
+    stored: models.Campus | None = None,
+    progress: Progress = no_progress,
 ) -> Reading:
+    """`stored` is the campus that `base` was loaded from, whose counts the files' are compared with."""
     reading = Reading(choices)
     preview = reading.preview
     for file in files:
@@ -96,6 +115,9 @@ def preview_import(
     layouts = _settle_choices(reading, base)
     if not (imported := _merge(reading, base, layouts)):
         return reading
+    imported, set_aside = _read_counts(reading, imported, layouts, stored, progress)
+    if preview.problems or preview.unanswered:
+        return reading
 
     campus = replace(imported.campus, routes=None if reading.paths else reading.routes or base.routes)
     if paths := reading.paths or base_paths:
@@ -109,13 +131,48 @@ def preview_import(
     found = differences(base, campus, most=50)
     preview.summary, preview.changes, preview.unlisted = found.summary(), [*found.listed], found.unlisted
     preview.cleared = listed(cleared(base, campus))
+    if stored:
+        preview.summary += uploads.summary(stored, reading.counts)
+        preview.loses = lost_with(unlisted_in(stored, campus))
+    if set_aside:
+        preview.summary.append(f"{counted(set_aside, 'unreadable reading')} set aside")
     if reading.paths:
         reading.drawing["paths"] = reading.paths.lines()
         preview.summary.append(f"{reading.paths.lengths.sum() / 1000:,.1f} km of paths added")
     odd = [f"{suspect.message} The Map page will offer a fix." for suspect in suspects(campus)]
     preview.warnings = [*odd[:20], *preview.warnings, *imported.warnings][:100]
-    preview.gaps = [gap.message for gap in gaps(campus)]
+    if found or not reading.counts:  # counts alone change nothing that a run needs
+        preview.gaps = [gap.message for gap in gaps(campus)]
     return reading
+
+
+def _read_counts(
+    reading: Reading,
+    imported: Imported,
+    layouts: list[Layout],
+    stored: models.Campus | None,
+    progress: Progress,
+) -> tuple[Imported, int]:
+    """The import with whatever the counts add to the campus, and how many readings were unreadable."""
+    preview, asking = reading.preview, Asking(reading.choices.get("answers", {}))
+    # UTC is what an installation has when nobody has chosen a zone.
+    zone = "" if settings.TIME_ZONE == "UTC" else settings.TIME_ZONE
+    found = read_counts(
+        imported.campus,
+        reading.sheets,
+        layouts,
+        asking,
+        zone,
+        lambda share: progress("Reading the counts", 0.2 + 0.7 * share),
+    )
+    issued = uploads.dated(imported.issued, stored, asking) if stored else imported.issued
+    reading.counts = uploads.Staged(found.series, issued)
+    for number, account in found.accounts.items():
+        preview.sheets[number]["account"] = str(account)
+    preview.refuse(asking.problems)
+    preview.questions, preview.unanswered = list(map(vars, asking.questions.values())), len(asking.unanswered)
+    set_aside = sum((account.cells or account.rows)["unreadable"] for account in found.accounts.values())
+    return replace(imported, campus=found.campus, warnings=imported.warnings + asking.warnings), set_aside
 
 
 def _read_file(reading: Reading, file: File) -> None:
@@ -162,7 +219,11 @@ def _settle_choices(reading: Reading, base: Campus) -> list[Layout]:
             settled[-1]["keep"] = choice.get("keep", layer.kept_at_first(layout, existing))
             labels = layer.labels(layout) if layout.table else []
             reading.preview.sheets[-1]["features"] = [[name, name_key(name) in existing] for name in labels]
-    reading.choices = {"sheets": settled, "options": reading.choices.get("options", [])}
+    reading.choices = {
+        "sheets": settled,
+        "options": reading.choices.get("options", []),
+        "answers": reading.choices.get("answers", {}),
+    }
     return layouts
 
 
@@ -184,7 +245,8 @@ def _merge(reading: Reading, base: Campus, layouts: list[Layout]) -> Imported | 
         return None
     for described, account in zip(preview.sheets, imported.accounts, strict=True):
         kept = f"{account.rows_read:,} of {described['rows'] - 1:,} features kept."
-        described["account"] = kept if "features" in described else str(account).rpartition(": ")[2]
+        if account.table:
+            described["account"] = kept if "features" in described else str(account).rpartition(": ")[2]
     return imported
 
 
@@ -198,11 +260,14 @@ def _as_choice(layout: Layout) -> SheetChoice:
 
 
 def _describe(sheet: Sheet, layout: Layout) -> dict[str, Any]:
-    in_matrix = [index for index, meaning in enumerate(layout.meanings) if meaning == "distance_to"]
+    in_matrix = [
+        index for index, meaning in enumerate(layout.meanings) if meaning in ("distance_to", "count_at")
+    ]
     alike = set(in_matrix[MATRIX_COLUMNS_SHOWN:])
     columns = [
         {"index": index, "heading": heading, "samples": [sample[:40] for sample in samples]}
         for index, (heading, samples) in enumerate(column_previews(sheet, layout) if layout.table else [])
         if index not in alike
     ]
-    return {"label": sheet.label, "rows": len(sheet.rows), "columns": columns[:200], "alike": len(alike)}
+    described = {"label": sheet.label, "rows": len(sheet.rows), "columns": columns[:200], "alike": len(alike)}
+    return described | {"is_counts": layout.table == "counts"}

@@ -1,5 +1,6 @@
 """Making a run the plan in force."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 
 from django.contrib.auth.models import User
@@ -11,6 +12,7 @@ from allocation.planning.campus import Campus
 from allocation.planning.differences import Differences, differences
 from allocation.reports.report import Report
 from allocation.services import history
+from allocation.services.counts.issued import Permits, held_by_people, record_publication
 from allocation.services.database import editing, reading
 from allocation.services.loading import load_campus
 from allocation.services.runs import campus_before_what_if, load_report
@@ -61,8 +63,10 @@ def publish(*, run: models.Run, name: str, actor: User) -> None:
             raise ValidationError(publication.refusal)
         lots = {person.id.casefold(): lot for person, lot in publication.report.lots_of_people()}
         wanted = replace(now, people=tuple(p._replace(current_lot=lots[p.id.casefold()]) for p in now.people))
-        store_campus(campus, wanted)
         changes, earlier = history.between(now, wanted), plan_in_force(campus)
+        before = held_by_people(campus) or (_permits_of(earlier) if earlier else {})
+        store_campus(campus, wanted)
+        record_publication(campus, before, _permits_in(publication.report))
         changes.note(
             "Settings",
             "Plan in force",
@@ -71,6 +75,18 @@ def publish(*, run: models.Run, name: str, actor: User) -> None:
         history.record(campus, actor, f"Published run {run.number} as {name}", changes)
         run.name, run.published_at, run.published_by = name, timezone.now(), actor
         run.save(update_fields=["name", "published_at", "published_by"])
+
+
+def _permits_of(earlier: models.Run) -> Permits:
+    """Of a plan that an earlier release published, which kept no record of the permits out."""
+    return {} if earlier.campus.permits_out.exists() else _permits_in(load_report(earlier))
+
+
+def _permits_in(report: Report) -> Permits:
+    permits: Counter[tuple[str, str]] = Counter()
+    for row in report.plan.assignments:
+        permits[row.lot, row.permit_type] += row.users
+    return permits
 
 
 def _same_demand(first: Campus, second: Campus) -> bool:

@@ -6,9 +6,12 @@ from django.contrib.auth.models import User
 
 from allocation import models
 from allocation.geo.routing import with_routes
+from allocation.models.campus import Named
 from allocation.planning.campus import ERASED_PREFIX, METRES_PER_UNIT, Campus
 from allocation.planning.names import name_key
 from allocation.services import history
+from allocation.services.counts.issued import keeping_the_past
+from allocation.services.counts.losses import lost_with
 from allocation.services.database import editing
 from allocation.services.loading import load_campus
 from allocation.services.maps import load_paths
@@ -41,13 +44,28 @@ def put_back(*, run: models.Run, actor: User, keep_lots: bool) -> None:
     campus = run.campus
     with editing(campus):
         now, wanted = load_campus(campus), inputs_to_restore(models.Run.objects.get(pk=run.pk))
+        lost = counts_lost_by(run, wanted)
         _undo_renamings(run)
         wanted = with_current_lots(wanted, load_campus(campus)) if keep_lots else wanted
         rescale_scenarios(campus, METRES_PER_UNIT[now.unit] / METRES_PER_UNIT[wanted.unit])
-        store_campus(campus, wanted)
-        history.record(
-            campus, actor, f"Put back the inputs of run {run.number}", history.between(now, wanted)
-        )
+        with keeping_the_past(campus):
+            store_campus(campus, wanted)
+        action = f"Put back the inputs of run {run.number}" + f", deleting {lost}" * bool(lost)
+        history.record(campus, actor, action, history.between(now, wanted))
+
+
+def counts_lost_by(run: models.Run, wanted: Campus) -> str:
+    """A lot or type that is newer than the run goes, unless it took the place of a deleted namesake."""
+    gone: list[Named] = []
+    for table, model, names in (
+        ("types", models.PermitType, wanted.type_by_name),
+        ("lots", models.Lot, wanted.lot_index),
+    ):
+        then = {int(pk): name for pk, name in run.record_names[table].items()}
+        records = list(model._default_manager.filter(campus=run.campus))
+        vacant = set(map(name_key, names)) - {name_key(then[each.pk]) for each in records if each.pk in then}
+        gone += (record for record in records if record.pk not in then and record.key not in vacant)
+    return lost_with(gone)
 
 
 def _undo_renamings(run: models.Run) -> None:

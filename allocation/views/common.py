@@ -32,6 +32,9 @@ def posted(request: HttpRequest) -> QueryDict | None:
 
 
 def download(content: bytes, name: str, extension: str) -> HttpResponse:
+    return HttpResponse(content, CONTENT_TYPES[extension], headers=attachment(name, extension))
+
+
+def attachment(name: str, extension: str) -> dict[str, str | None]:
     filename = f"{slugify(name, allow_unicode=True)[:100] or 'parking'}.{extension}"
-    disposition = content_disposition_header(True, filename)
-    return HttpResponse(content, CONTENT_TYPES[extension], headers={"Content-Disposition": disposition})
+    return {"Content-Disposition": content_disposition_header(True, filename)}

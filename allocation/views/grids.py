@@ -35,6 +35,7 @@ class GridPage(NamedTuple):
     details: str  # the page under which each row's form is
     deletes: bool = False  # a row has no form, so its link deletes it
     context: Mapping[str, object] = {}
+    query: str = ""  # what a save adds to the page's address
 
 
 GRIDS = {
@@ -49,13 +50,20 @@ GRIDS = {
 
 @for_editors
 def grid(request: HttpRequest, campus: models.Campus, name: str) -> HttpResponse:
-    page = GRIDS[name]
+    is_stale = name == "distances" and request.GET.get("unit", campus.unit) != campus.unit
+    if is_stale and request.method == "POST":
+        return HttpResponse(status=409)
+    return serve(request, campus, GRIDS[name])
+
+
+def serve(request: HttpRequest, campus: models.Campus, page: GridPage) -> HttpResponse:
     if request.method != "POST":
         shown = page.sheet.load(campus)
         data = vars(shown) | {
             "details": reverse(page.details, args=[campus.pk]),
             "deletes": page.deletes,
             "unit": campus.unit,
+            "query": page.query,
             "minutes_per_unit": minutes(1, campus.unit),
         }
         return render(
@@ -63,8 +71,6 @@ def grid(request: HttpRequest, campus: models.Campus, name: str) -> HttpResponse
             page.template,
             {"campus": campus, "section": page.section, "grid": shown, "grid_data": data, **page.context},
         )
-    if name == "distances" and request.GET.get("unit", campus.unit) != campus.unit:
-        return HttpResponse(status=409)
     try:
         edits = _edits(request.body)
         note = page.sheet.save(campus=campus, edits=edits, actor=user_of(request))

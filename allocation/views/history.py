@@ -42,12 +42,14 @@ def put_back(request: HttpRequest, campus: models.Campus, number: int) -> HttpRe
         restoring.put_back(run=run, actor=user_of(request), keep_lots="keep_lots" in request.POST)
         messages.success(request, f"The campus is as it was for run {number}.")
         return redirect("campus", campus.pk)
-    found = differences(load_campus(campus), restoring.inputs_to_restore(run), most=30)
+    wanted = restoring.inputs_to_restore(run)
+    found = differences(load_campus(campus), wanted, most=30)
     in_force = plan_in_force(campus) if found.counts["People", "changed"] else None
     context = {
         "run": run,
         "in_force": in_force,
         "found": found,
+        "lost": restoring.counts_lost_by(run, wanted),
         "table": difference_table(found.listed, "Now", f"In run {number}"),
     }
     return render(request, "history/put_back.html", {"campus": campus, "section": "runs", **context})

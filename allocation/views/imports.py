@@ -10,6 +10,8 @@ from allocation.planning import campus as limits
 from allocation.reports.changes import difference_table
 from allocation.services import importing
 from allocation.services.campuses import example_campus
+from allocation.services.counts import issued
+from allocation.services.counts.readings import months_of
 from allocation.services.loading import load_campus
 from allocation.tables.export import campus_workbook
 from allocation.tables.files import MAX_FILE_BYTES
@@ -33,6 +35,7 @@ def start(request: HttpRequest, campus: models.Campus) -> HttpResponse:
         "waiting": campus.uploads.filter(author=user_of(request)).order_by("-pk"),
         "limits": limits,
         "max_bytes": MAX_FILE_BYTES,
+        "has_counts": months_of(campus).exists(),
     }
     return render(request, "imports/start.html", context)
 
@@ -66,7 +69,13 @@ def preview(request: HttpRequest, campus: models.Campus, pk: int) -> HttpRespons
 
 @for_editors
 def export(request: HttpRequest, campus: models.Campus) -> HttpResponse:
-    return download(campus_workbook(load_campus(campus)), campus.name, "xlsx")
+    return download(
+        campus_workbook(
+            load_campus(campus), issued.load_issued(campus) if campus.permits_out.exists() else ()
+        ),
+        campus.name,
+        "xlsx",
+    )
 
 
 def template(request: HttpRequest) -> HttpResponse:

@@ -43,8 +43,8 @@ for (const input of document.querySelectorAll("[data-max-bytes]")) {
   const most = Number(input.dataset.maxBytes);
   input.form.addEventListener("submit", (event) => {
     const sizes = [...input.files].map((file) => file.size);
-    const fits = sizes.every((size) => size <= most) && sizes.reduce((a, b) => a + b, 0) <= 2 * most;
-    input.setCustomValidity(fits ? "" : `A file may have ${most / 2 ** 20} MB, and all together twice that.`);
+    const fits = sizes.reduce((a, b) => a + b, 0) <= most;
+    input.setCustomValidity(fits ? "" : `One upload may have ${most / 2 ** 20} MB. Split it up.`);
     if (!input.reportValidity()) event.preventDefault();
   });
 }
@@ -83,3 +83,11 @@ for (const current of document.querySelectorAll(".sidebar [aria-current], .tabs 
 }
 
 document.querySelector("input.is-invalid, select.is-invalid")?.focus();
+
+// A campus with no time zone has only the server's clock, and the phone in the lot knows better.
+for (const form of document.querySelectorAll("[data-device-clock]")) {
+  const now = new Date();
+  const local = new Date(now - now.getTimezoneOffset() * 60_000).toISOString();
+  form.elements.day.value = local.slice(0, 10);
+  form.elements.time.value = local.slice(11, 16);
+}

@@ -19,6 +19,8 @@ def made_up(field, first_ids):
         return field.choices[0][0]
     if kind in ("CharField", "TextField"):
         return uuid.uuid4().hex[: field.max_length]
+    if kind == "DateField":
+        return timezone.now().date()
     return timezone.now() if kind == "DateTimeField" else PLAIN.get(kind, 1)
 
 

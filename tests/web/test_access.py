@@ -29,7 +29,8 @@ LEAST = {
     "editor": """campus_settings permit_types permit_types_new permit_types_edit permit_types_delete lots lots_new
         lots_edit lots_delete buildings buildings_new buildings_edit buildings_delete distances distances_edit map
         map_move map_fix lot_coordinates building_coordinates paths_delete people people_new people_edit people_delete
-        people_clear import export scenarios scenarios_new scenario scenarios_edit scenario_add scenario_remove
+        people_clear counts_add counts_issued counts_issued_delete counts_export counts_delete
+        import export scenarios scenarios_new scenario scenarios_edit scenario_add scenario_remove
         scenarios_delete history history_detail job_cancel run_people run_people_csv run_building_lists run_lot_lists
         run_try_spaces run_with_ceiling run_publish run_put_back run_delete periods periods_preset periods_delete
         periods_clear""",
@@ -50,7 +51,7 @@ def logged_in(name, campus=None):
 
 
 def everything_in(response):
-    content = response.content
+    content = response.getvalue()
     if content.startswith(b"PK"):
         archive = zipfile.ZipFile(io.BytesIO(content))
         content = b"".join(map(archive.read, archive.namelist()))

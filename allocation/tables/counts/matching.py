@@ -17,6 +17,7 @@ from allocation.tables.problems import quoted
 from allocation.tables.rows import is_total
 
 ADD, LEAVE, WHOLE_LOT, MOST_FREE = "add", "leave", "whole", "most"
+FOR_ALL = OTHER_LOTS, OTHER_SPACES = "other-lots", "other-spaces"  # questions that answer many others
 NAMED = "="  # begins the answer that is a lot or type of the campus
 MOST_ASKED = 150  # names, one by one; the question about all the others covers the rest
 RARE_SHARE, MOST_RARE = 0.001, 5  # a name in so few of a sheet's readings is dirt, not a lot
@@ -69,7 +70,7 @@ class Matching:
         if answer != ADD:
             return None
         if len(self.lots) + len(self.added) >= MAX_LOTS or len(bare) > MAX_NAME_LENGTH:
-            message = f"it cannot be added: a campus has up to {MAX_LOTS:,} lots, with {MAX_NAME_LENGTH} characters in a name."
+            message = f"a campus has room for {MAX_LOTS:,} lots, with names of {MAX_NAME_LENGTH} characters."
             self.asking.problems.append(seen.source.problem(message, seen.row, value=written))
             return None
         return self.added.setdefault(name_key(bare), bare)
@@ -88,7 +89,7 @@ class Matching:
         for_all = ""
         if not assumed:
             label = "For every name that is not settled below"
-            question = Question("other-lots", label, choices=ways, group="names")
+            question = Question(OTHER_LOTS, label, choices=ways, group="names")
             for_all = self.asking.ask(question, None if is_shown else refusal)
         if not is_shown:
             return assumed or for_all
@@ -130,7 +131,7 @@ class Matching:
         if most > 0:
             choices = [(MOST_FREE, "Take the most free spaces ever counted")]
             label = "For every lot that is left empty below"
-            if self.asking.ask(Question("other-spaces", label, choices=choices, group="spaces")):
+            if self.asking.ask(Question(OTHER_SPACES, label, choices=choices, group="spaces")):
                 assumed = str(most)
         hint = f"At most {most:,} were free." if most > 0 else ""
         question = Question(

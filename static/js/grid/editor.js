@@ -70,7 +70,7 @@ function startEditor(form) {
   }
 
   async function send() {
-    const response = await fetch(`${location.pathname}?unit=${sheet.unit}`, {
+    const response = await fetch(`${location.pathname}?unit=${sheet.unit}${sheet.query ? `&${sheet.query}` : ""}`, {
       method: "POST",
       headers: { "Content-Type": "application/json", "X-CSRFToken": csrfToken() },
       body: JSON.stringify({ edits: sheet.edits() }),

@@ -10,6 +10,7 @@ export class Sheet {
     this.details = grid.details;
     this.deletes = grid.deletes;
     this.unit = grid.unit;
+    this.query = grid.query;
     this.minutesPerUnit = grid.minutes_per_unit;
     this.locked = grid.locked;
     this.summary = grid.summary;

@@ -1,0 +1,94 @@
+"""The counts and permits out in an upload: read for the preview, kept beside it, and stored by Apply."""
+
+import base64
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date
+
+from django.contrib.auth.models import User
+
+from allocation import models
+from allocation.counts.readings import Issued, Series
+from allocation.planning.differences import Differences
+from allocation.services import history, packing
+from allocation.services.counts import issued, readings
+from allocation.tables.counts.issued import laid_over
+from allocation.tables.counts.questions import Asking, Question
+
+FROM_TODAY, FROM_THE_START = "today", "start"
+
+
+@dataclass
+class Staged:
+    series: list[Series] = field(default_factory=list)
+    issued: list[Issued] = field(default_factory=list)  # as the files give them, for `laid_over`
+
+    def __bool__(self) -> bool:
+        return bool(self.series or self.issued)
+
+
+def dated(changes: Sequence[Issued], campus: models.Campus, asking: Asking) -> list[Issued]:
+    """A table with no dates must not rewrite last term's permits, unless the user says so."""
+    if [change.since for change in changes] != [None] or not campus.permits_out.exists():
+        return list(changes)
+    question = Question(
+        "issued-from",
+        "From when were these permits out?",
+        choices=[
+            (FROM_TODAY, "From today: earlier counts keep the earlier figures"),
+            (FROM_THE_START, "From the start, up to the first dated record"),
+        ],
+        help='For another day, give the table a "from" column.',
+        answer=FROM_TODAY,
+    )
+    if asking.ask(question) == FROM_THE_START:
+        return list(changes)
+    today, records = Issued(issued.now_at(campus).date(), changes[0].permits), issued.recorded(campus)
+    is_news = laid_over(records, [today])[0].permits != issued.in_force(records, today.since)
+    return [today] if is_news else []
+
+
+def summary(campus: models.Campus, staged: Staged) -> list[str]:
+    lines = [f"permits out from {issued.since_text(each.since)} set" for each in _new_records(campus, staged)]
+    return readings.compare_series(campus, staged.series).summary() + lines
+
+
+def store(campus: models.Campus, staged: Staged, actor: User) -> None:
+    """Call it inside `editing`, once the campus has its lots and types."""
+    stored = readings.store_series(campus, staged.series)
+    if stored.added or stored.replaced:
+        history.record(campus, actor, f"Imported counts: {stored}")
+    before = issued.recorded(campus)
+    if records := _new_records(campus, staged):
+        for record in records:
+            issued.store_issued(campus, record, issued.Source.FILE)
+        found = issued.note_changes(Differences(history.MOST_DETAILS), before, issued.recorded(campus))
+        history.record(campus, actor, "Imported the permits out", found)
+
+
+def pack(staged: Staged) -> bytes:
+    series = [
+        [each.lot, each.permit_type, base64.b64encode(readings.pack(readings.arrays_of(each))).decode()]
+        for each in staged.series
+    ]
+    records = [
+        [each.since and each.since.isoformat(), [[*key, count] for key, count in each.permits.items()]]
+        for each in staged.issued
+    ]
+    return packing.pack({"series": series, "issued": records})
+
+
+def unpack(packed: packing.Packed | None) -> Staged:
+    data = packing.unpack(packed) if packed else {"series": [], "issued": []}
+    return Staged(
+        [Series(lot, kind, *readings.unpack(base64.b64decode(text))) for lot, kind, text in data["series"]],
+        [
+            Issued(since and date.fromisoformat(since), {(lot, kind): count for lot, kind, count in lines})
+            for since, lines in data["issued"]
+        ],
+    )
+
+
+def _new_records(campus: models.Campus, staged: Staged) -> list[Issued]:
+    records = issued.recorded(campus) if staged.issued else []
+    return [record for record in laid_over(records, staged.issued) if record not in records]
