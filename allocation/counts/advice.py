@@ -29,10 +29,10 @@ ADVICE = {
     Obstacle.NO_PERMITS: "No permits are recorded as issued for {}, so nothing was learnt there. Fill in the "
     "permits that were out when the cars were counted.",
     Obstacle.MORE_CARS: "There were often more cars than permits in {}. Check the permits that were out, and "
-    "whether visitors or other lots' holders were counted too. Until then, every holder there is taken to come.",
+    "whether visitors or other lots' holders were counted too. Until then, no rate is learnt from those cars.",
     Obstacle.ALWAYS_FULL: "Counts of {} are nearly always full, which shows only that at least so many came. The "
-    "turnout there is a floor, and the true risk may be higher. Count the cars turned away, or issue fewer "
-    "permits there and count again.",
+    "turnout there is set so that a plan expects no fewer, and may be higher still. Count the cars turned away, "
+    "or issue fewer permits there and count again.",
     Obstacle.NO_DAYS: "There are no usable days for {}, so nothing was learnt there. Look at the days left out, "
     "and check that the spaces are right.",
     Obstacle.NO_COUNTS: "There are no counts of {}. The rates learnt in other lots will apply there, so count "

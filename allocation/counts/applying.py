@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from allocation.counts.learnt import Learnt, LearntPeriod, LearntSection
-from allocation.planning.campus import Campus, Period, Section
+from allocation.planning.campus import MAX_TURNOUT, Campus, Period, Section
 from allocation.planning.periods import in_step, shared_types
 
 
@@ -12,10 +12,11 @@ def with_learnt(campus: Campus, learnt: Learnt) -> Campus:
     periods = [_period(campus, each) for each in learnt.periods]
     if learnt.not_counted:
         periods.append(_period(campus, LearntPeriod(learnt.not_counted, {})))
-    found = {each.section.key: each for each in learnt.sections}
-    sections = tuple(_section(section, found.get(section.key)) for section in campus.sections)
     swing = campus.swing if learnt.swing is None else learnt.swing
-    return in_step(replace(campus, periods=tuple(periods), sections=sections, swing=swing))
+    after = in_step(replace(campus, periods=tuple(periods), swing=swing))
+    found = {each.section.key: each for each in learnt.sections}
+    sections = (_section(section, found.get(section.key), campus, after) for section in campus.sections)
+    return replace(after, sections=tuple(sections))
 
 
 def _period(campus: Campus, learnt: LearntPeriod) -> Period:
@@ -26,9 +27,13 @@ def _period(campus: Campus, learnt: LearntPeriod) -> Period:
     return replace(learnt.period, rates=rates, guesses=guesses)
 
 
-def _section(section: Section, learnt: LearntSection | None) -> Section:
+def _section(section: Section, learnt: LearntSection | None, before: Campus, after: Campus) -> Section:
     if learnt and learnt.turnout is not None:
         return replace(section, turnout=learnt.turnout, swing=learnt.swing)
-    if learnt and learnt.floor is not None and learnt.floor > (section.turnout or 1):
-        return replace(section, turnout=learnt.floor)
-    return section
+    if not learnt or learnt.floor is None:
+        return section
+    # Such counts show no limit to how many come, so rates that fell in other lots must not make this one look safer.
+    show_ups = ((before.type_by_name[n].show_up, after.type_by_name[n].show_up) for n in section.permit_types)
+    fall, now = max((old / new for old, new in show_ups if old and new), default=1), section.turnout or 1
+    turnout = min(max(learnt.floor, round(now * fall, 3)), MAX_TURNOUT)
+    return replace(section, turnout=turnout) if turnout > now else section

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
 
@@ -9,20 +10,20 @@ import numpy as np
 from scipy.special import bdtrc, ndtr
 
 from allocation.counts.cells import moments
-from allocation.counts.days import Counted
+from allocation.counts.days import QUIET, Counted
 from allocation.counts.evidence import Evidence, gather
-from allocation.counts.hours import FULL, day_number
+from allocation.counts.hours import FULL, day_number, means_by
 from allocation.counts.peaks import WHOLE_DAY, is_timed
 from allocation.counts.readings import Series
-from allocation.planning.campus import USUAL_SWING, Campus, Floats
+from allocation.planning.campus import DAYS, USUAL_SWING, Campus, Floats
 from allocation.planning.plan import Plan
 
-BUSIER, QUIETER, AS_PLANNED, TOO_SOON = (
+BUSIER, OFTEN_FULL, QUIETER = DRIFTED = (
     "Busier than planned",
+    "Full more often than planned",
     "Quieter than planned",
-    "As planned",
-    "Too few days",
 )
+AS_PLANNED, TOO_SOON = "As planned", "Too few days"
 FEWEST_DAYS = 5
 WORTH_SAYING = 0.05  # of the cars
 STANDARD_ERRORS = 3  # so that among 150 lots hardly one is flagged by chance
@@ -40,7 +41,7 @@ class Drift(NamedTuple):
 
     @property
     def has_drifted(self) -> bool:
-        return self.verdict in (BUSIER, QUIETER)
+        return self.verdict in DRIFTED
 
 
 def drift(
@@ -51,17 +52,21 @@ def drift(
     `planned` is the campus as the plan saw it, and `named_then` the series under its names, if those have changed.
     """
     timed = [index for index, period in enumerate(planned.periods) if is_timed(period)]
-    evidence = gather(counted, [planned.periods[index] for index in timed] or [WHOLE_DAY])
+    weekdays = [replace(WHOLE_DAY, days=(day,)) for day in DAYS]
+    evidence = gather(counted, [planned.periods[index] for index in timed] or weekdays)
     evidence = evidence.only(evidence.is_main & (evidence.day >= day_number(since)))
     found = []
     for index in np.unique(evidence.series):
         series, own = counted.series[index], evidence.only(evidence.series == index)
         if prediction := _prediction(planned, plan, (named_then or counted.series)[index]):
             mean, deviation = prediction
-            # Without times to go by, a plan speaks only of its busiest period.
+            if not timed:
+                # Without times to go by, a plan speaks only of its busiest period, and so of the busy weekdays.
+                usual = means_by(own.period, own.cars)[own.period]
+                own = own.only(usual >= QUIET * usual.max())
             period = np.array(timed)[own.period] if timed else np.full(len(own), mean.argmax())
             found.append(_compared(series, own, mean[period], deviation[period]))
-    order = [BUSIER, QUIETER, AS_PLANNED, TOO_SOON]
+    order = [*DRIFTED, AS_PLANNED, TOO_SOON]
     return sorted(found, key=lambda each: (order.index(each.verdict), -abs(each.counted - each.predicted)))
 
 
@@ -101,8 +106,10 @@ def _compared(series: Series, evidence: Evidence, mean: Floats, deviation: Float
     too_often = full_days >= 3 and bdtrc(full_days - 1, days, chance_full) < ndtr(-STANDARD_ERRORS)
     if days < FEWEST_DAYS:
         verdict = TOO_SOON
-    elif seen > predicted + margin or (too_often and not series.permit_type):
+    elif seen > predicted + margin:
         verdict = BUSIER
+    elif too_often and not series.permit_type:  # a type may be crowded out by others
+        verdict = OFTEN_FULL
     else:
         verdict = QUIETER if seen < predicted - margin else AS_PLANNED
     return Drift(

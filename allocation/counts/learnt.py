@@ -10,8 +10,8 @@ from allocation.counts.trend import Trend
 from allocation.planning.campus import Period, Section
 
 SURE, FAIRLY_SURE, ROUGH = "Sure", "Fairly sure", "Rough"
-# At the usual swing, an average of so many days is within 5% and 9% of the truth, 19 times in 20.
-SURE_DAYS, FAIRLY_SURE_DAYS = 15, 5
+# At the usual swing, an average of so many days is within 5% and 8% of the truth, 19 times in 20.
+SURE_DAYS, FAIRLY_SURE_DAYS = 15, 6
 
 
 class Rate(NamedTuple):

@@ -3,11 +3,12 @@
 from enum import StrEnum
 
 import numpy as np
+from scipy.special import betaincinv, ndtri
 
 from allocation.counts.evidence import Areas, Evidence
 from allocation.counts.hours import means_by, weekday
 from allocation.counts.permits import Permits
-from allocation.planning.campus import MAX_TURNOUT, MIN_TURNOUT, Floats
+from allocation.planning.campus import MAX_TURNOUT, MIN_TURNOUT, USUAL_SWING, Floats
 
 NEARLY_ALWAYS = 0.9  # of its weekdays
 OFTEN = 0.2  # a visitor or two on the odd day is no reason to doubt the permits
@@ -45,11 +46,13 @@ def floor(evidence: Evidence, permits: Permits, rates: Floats) -> float:
     """The least turnout at which these rates bring the cars that were seen in the area's busiest periods."""
     holders = permits.holders[evidence.record, evidence.series]
     expected = (holders * rates[evidence.period]).sum(axis=1)
-    seen = np.minimum(evidence.cars, holders.sum(axis=1))
     # A lot that is full even when the campus is quiet says little by that about its busiest hours.
-    is_busy = (
-        means_by(evidence.period, expected)[evidence.period]
-        >= 0.9 * means_by(evidence.period, expected).max()
-    )
+    usual = means_by(evidence.period, expected)[evidence.period]
+    is_busy = usual >= 0.9 * usual.max()
+    # To be full so often, the average must be some way over the spaces: by the least share of full days, 19 times
+    # in 20, that could have given these.
+    days, full_days = len(evidence), int(evidence.full.sum())
+    margin = max(ndtri(betaincinv(full_days, days - full_days + 1, 0.05)), 0) if full_days else 0
+    seen = np.minimum(evidence.cars / (1 - USUAL_SWING * margin), holders.sum(axis=1))
     least = seen[is_busy].sum() / max(expected[is_busy].sum(), 1e-9)
     return float(np.clip(np.ceil(least * 100 - 1e-6) / 100, MIN_TURNOUT, MAX_TURNOUT))

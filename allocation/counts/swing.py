@@ -35,7 +35,12 @@ def swings(evidence: Evidence, cells: Cells, model: Moments, missed: Misses, swi
     _, occasion = np.unique(area * (int(day.max(initial=0)) + 1) + day, return_inverse=True)
     once = 1 / np.bincount(occasion)[occasion]
     days = np.bincount(area, once, size)
-    leverage = means_by(area, _leverage(cells, cell, day, missed.score[rows]), size)
+    _, period_day = np.unique(cells.period[cell] * (int(day.max()) + 1) + day, return_inverse=True)
+    shared = _shared_luck(cell, period_day, missed.score[rows])
+    if shared is None:
+        # In a single week the rates swallow the shared luck, which is taken to be the usual. What is left is lots' own.
+        shared = USUAL_SWING**2 / (USUAL_SWING**2 + max(float(np.median((scatter - by_chance)[area])), 0))
+    leverage = means_by(area, _leverage(cells, cell, period_day, shared), size)
     freedom = days * (1 - leverage)
 
     # In a small lot chance hides the swing, and its days say less.
@@ -51,28 +56,26 @@ def swings(evidence: Evidence, cells: Cells, model: Moments, missed: Misses, swi
     return Swings(np.sqrt(variance).clip(max=MAX_SWING), np.sqrt(widened).clip(max=MAX_SWING))
 
 
-def _leverage(cells: Cells, cell: Ints, day: Ints, score: Floats) -> Floats:
+def _leverage(cells: Cells, cell: Ints, occasion: Ints, shared: float) -> Floats:
     """The share of each day's own luck that the fit took for pattern, and so the variance that it adds.
 
     Luck that all lots share goes into the period's rate, however many lots there are. A lot's own luck goes into its
     turnout, and into the rate only as one among many.
     """
     period, series = cells.period[cell], cells.series[cell]
-    _, occasion = np.unique(period * (int(day.max(initial=0)) + 1) + day, return_inverse=True)
     lots = np.bincount(occasion)[occasion]
     in_period, in_series = np.bincount(period, 1 / lots)[period], np.bincount(series)[series]
     own = 1 / (in_period * lots) + (1 - 1 / lots) / in_series
-    shared = _shared_luck(cell, occasion, score)
     return (shared / in_period + (1 - shared) * own).clip(max=1)
 
 
-def _shared_luck(cell: Ints, occasion: Ints, score: Floats) -> float:
-    """The correlation between lots on the same day. With one week it cannot be seen, and is taken to be whole."""
+def _shared_luck(cell: Ints, occasion: Ints, score: Floats) -> float | None:
+    """The correlation between lots on the same day; None without two lots and two days of a period to show it."""
     within = score - means_by(cell, score)[cell]
     lots, total, squares = (np.bincount(occasion, each) for each in (np.ones(len(cell)), within, within**2))
     most = float(((lots - 1) * squares).sum())
     if most < 1e-9:
-        return 1.0
+        return None
     seen = float(np.clip((total**2 - squares).sum() / most, 0, 1))
     days = int((squares > 1e-12).sum())
     return (days * seen + PRIOR_DAYS) / (days + PRIOR_DAYS)

@@ -102,3 +102,12 @@ def test_lots_that_depart_from_the_plan_are_flagged():
     assert [(lot, each.verdict) for lot, each in found.items()] == verdicts
     assert (found["Same"].days, found["Same"].predicted) == (30, pytest.approx(330 * 0.72, abs=0.5))
     assert {each.verdict for each in drift(planned, plan, counted, on(51))} == {"Too few days"}
+
+
+def test_a_plan_without_periods_is_not_compared_with_weekends():
+    weekend = replace(WEEKDAY, name="Weekend", days=("Sat", "Sun"), rates={"Staff": 0.1})
+    simulated = world({"A": (400, {"Staff": 330})}, periods=[WEEKDAY, weekend])
+    planned = replace(simulated.truth, periods=())
+    counted = screen(planned, simulated.counts(4, 0), simulated.issued, Choices())
+    [found] = drift(planned, make_plan(planned, Options()), counted, MONDAY)
+    assert (found.days, found.verdict) == (20, "As planned")

@@ -181,16 +181,21 @@ def test_a_lot_that_is_always_full_gives_only_a_floor():
     simulated = world(STAFF | {"Tiny": (100, {"Staff": 250})}, periods=[WEEKDAY])
     learnt = learnt_from(simulated)
     tiny = learnt.sections[2]
-    assert (tiny.turnout, tiny.swing, tiny.floor) == (None, None, pytest.approx(0.4 / 0.72, abs=0.04))
+    assert (tiny.turnout, tiny.swing) == (None, None)
+    assert 100 / 250 < tiny.floor * rates(learnt)["Staff"] < 0.72
     assert said(learnt, "Tiny are nearly always full")
     assert with_learnt(simulated.as_typed(), learnt).sections[2].turnout is None  # a floor lowers nothing
+    after = with_learnt(simulated.as_typed(show_up=0.9), learnt)
+    assert after.rates_in(after.sections[2], "Staff") == pytest.approx([0.9], abs=0.001)
+    assert with_learnt(after, learnt).sections == after.sections
 
 
 def test_a_floor_raises_a_turnout_even_where_nothing_else_was_learnt():
     simulated = world({"Tiny": (100, {"Staff": 200})}, periods=[WEEKDAY], swing=0.05)
     campus = simulated.as_typed(show_up=0.25, keep_periods=False)
     after = with_learnt(campus, learnt_from(simulated, campus=campus))
-    assert (after.sections[0].turnout, after.periods, after.rates) == (2, (), {"Staff": (0.25,)})
+    assert (after.periods, after.rates) == ((), {"Staff": (0.25,)})
+    assert 100 / 200 < 0.25 * after.sections[0].turnout < 0.72
 
 
 @pytest.mark.parametrize(

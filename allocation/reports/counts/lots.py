@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from allocation.counts.days import REASONS, Reason, day_text
-from allocation.counts.drift import BUSIER, QUIETER, TOO_SOON, Drift
+from allocation.counts.drift import DRIFTED, QUIETER, TOO_SOON, Drift
 from allocation.counts.readings import FIRST_REAL_DATE, Series
 from allocation.counts.usage import Day
 from allocation.planning.campus import DAYS, Floats
@@ -94,7 +94,7 @@ def day_status(day: Day) -> str:
         return REASONS[day.reason]
     if day.cars is None:
         return "Not counted at its busy hours"
-    return "Used; full, so at least this many came" if day.full else "Used"
+    return "Used (full)" if day.full else "Used"
 
 
 def drift_sentence(drifts: Sequence[Drift]) -> str:
@@ -102,7 +102,7 @@ def drift_sentence(drifts: Sequence[Drift]) -> str:
         return "It takes a week of counts, taken since then, to see whether the lots are filling as it predicted."
     sentences = [
         f"{verdict}: {listed(lots)}."
-        for verdict in (BUSIER, QUIETER)
+        for verdict in DRIFTED
         if (lots := [series_name(each) for each in drifts if each.verdict == verdict])
     ]
     if not sentences:
@@ -120,7 +120,7 @@ def drift_table(drifts: Sequence[Drift]) -> Table:
         [
             [
                 series_name(each),
-                "▲ " * each.has_drifted + each.verdict,
+                ("▼ " if each.verdict == QUIETER else "▲ " * each.has_drifted) + each.verdict,
                 *(each.days, each.predicted, each.counted, each.predicted_full_days, each.full_days),
             ]
             for each in drifts
