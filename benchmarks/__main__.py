@@ -5,7 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from benchmarks import measuring, sharing, solving, web
+from benchmarks import counts_import, measuring, sharing, solving, web
 
 
 def on_postgresql() -> None:
@@ -21,6 +21,7 @@ PARTS = {
     "stalls": sharing.former_stalls,
     "routing": solving.routing,
     "browser": web.in_the_browser,
+    "counts-import": counts_import.two_million_readings,
     "postgresql": on_postgresql,
 }
 

@@ -1,0 +1,94 @@
+"""Two million readings through the browser's import, against a real server and worker on loopback."""
+
+import os
+import shutil
+import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from playwright.sync_api import Page, sync_playwright
+
+from benchmarks.measuring import show, timed
+from tests.browser.conftest import QUIET
+from tests.browser.steps import click, first_start, upload
+from tests.processes import Installation
+
+LOTS, READINGS, SPACES = 50, 2_000_000, 900
+
+
+def two_million_readings() -> None:
+    database = "PostgreSQL" if os.environ.get("TEST_DATABASE_URL") else "SQLite"
+    print(f"{READINGS:,} readings of {LOTS} lots, in UTC and each at its own second, on {database}")
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Installation(Path(folder)) as site,
+        sync_playwright() as playwright,
+    ):
+        *tables, log = _write_files(Path(folder))
+        server = site.serve()
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
+        page = browser.new_page(base_url=server.url)
+        page.set_default_timeout(180_000)
+        first_start(page, server)
+        server.wait_for_output("worker is ready")
+        click(page, "New campus")
+        page.get_by_label("Name").fill("Counted")
+        click(page, "Create campus")
+        _import(page, *tables)
+        show("the file", log.stat().st_size / 2**20, "MB")
+        with _watching_memory(server.popen.pid) as peaks:
+            show("upload, preview and apply", timed(partial(_import, page, log), 1)[0], under=60)
+            show("the same file again", timed(partial(_import, page, log), 1)[0], under=60)
+            export = partial(page.request.get, "/campuses/1/counts/export.csv", timeout=180_000)
+            show("export", timed(export, 1)[0])
+        show("most memory in one process", max(peaks.values()) / 2**20, "GB", under=1)
+
+
+def _import(page: Page, *files: Path) -> None:
+    upload(page, *files)
+    click(page, "Apply the import")
+    page.get_by_text("Imported:").wait_for()
+
+
+def _write_files(folder: Path) -> list[Path]:
+    files = [folder / f"{name}.csv" for name in ("campus", "lots", "sensors")]
+    files[0].write_text("unit,time_zone\nm,America/Chicago\n")
+    lots = "".join(f"Parking Garage {lot},Staff,{SPACES}\n" for lot in range(LOTS))
+    files[1].write_text(f"lot,permit_types,spaces\n{lots}")
+    steps, random = np.arange(READINGS), np.random.default_rng(0)
+    seconds = np.datetime64("2025-01-01T00:00:00") + steps // LOTS * 900 + steps % LOTS
+    rows = zip(steps % LOTS, seconds.astype(str), random.integers(0, SPACES, READINGS), strict=True)
+    with files[2].open("w") as file:
+        file.write("Garage,Timestamp,Free spaces\n")
+        file.writelines(f"Parking Garage {lot},{time}Z,{free}\n" for lot, time, free in rows)
+    return files
+
+
+@contextmanager
+def _watching_memory(server: int) -> Iterator[dict[int, int]]:
+    """The peak of each process under the server, in kB. A job's process is gone once it is done."""
+    peaks: dict[int, int] = {}
+    stop = threading.Event()
+
+    def look(pid: int) -> None:
+        with suppress(OSError, IndexError):
+            peaks[pid] = int(Path(f"/proc/{pid}/status").read_text().split("VmHWM:")[1].split()[0])
+            for children in Path(f"/proc/{pid}/task").glob("*/children"):
+                for child in children.read_text().split():
+                    look(int(child))
+
+    def watch() -> None:
+        while not stop.wait(0.05):
+            look(server)
+
+    watcher = threading.Thread(target=watch)
+    watcher.start()
+    try:
+        yield peaks
+    finally:
+        stop.set()
+        watcher.join()
