@@ -7,7 +7,7 @@ import numpy as np
 
 from allocation.counts.check import FEWEST_WEEKS, Check, Level
 from allocation.counts.days import Counted, Reason
-from allocation.counts.learnt import Learnt
+from allocation.counts.learnt import Learnt, LearntPeriod
 from allocation.counts.obstacles import Obstacle
 from allocation.counts.peaks import PARTS, is_timed, minutes_in
 from allocation.counts.trend import Trend
@@ -168,6 +168,13 @@ def _about_periods(campus: Campus, counted: Counted, learnt: Learnt) -> Iterator
             f"“{learnt.not_counted.name}” keeps the rates that you typed. Count then too, or lower its rates if "
             "you know that it is quieter."
         )
+    weekend = [each for each in learnt.periods if set(each.period.days) <= {"Sat", "Sun"}]
+    week = [each for each in learnt.periods if each not in weekend]
+    if names := [name for name in campus.type_by_name if _highest(weekend, name) > _highest(week, name) > 0]:
+        yield (
+            f"The highest rate of {listed(names)} is at the weekend. It follows the lots that are busiest then, but "
+            "limits every lot. If events or visitors fill them, leave those days out."
+        )
     starts = {each.period.start for each in learnt.periods}
     parts = {"in the evening": PARTS["evening"][0], "at night": PARTS["night"][0]}
     if not campus.periods and (times := [words for words, start in parts.items() if start not in starts]):
@@ -209,6 +216,10 @@ def _share_outside_periods(campus: Campus, counted: Counted, only_peaks: bool = 
     most = np.zeros((len(counted.series), 2))
     np.maximum.at(most, (hours.series, inside.astype(int)), hours.cars)
     return float((most[:, 0] > 1.1 * most[:, 1]).mean())
+
+
+def _highest(periods: Iterable[LearntPeriod], name: str) -> float:
+    return max((each.rates[name].value for each in periods if name in each.rates), default=0)
 
 
 def _unique(names: Iterable[str]) -> list[str]:

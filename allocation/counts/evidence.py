@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from allocation.counts.days import Counted
-from allocation.counts.hours import FULL, highest_by, means_by, runs
+from allocation.counts.hours import FULL, highest_by, means_by, runs, weekday
 from allocation.counts.peaks import Peaks
 from allocation.counts.readings import Series
 from allocation.planning.campus import Campus, Flags, Floats, Ints, Period, Section
@@ -49,6 +49,11 @@ def gather(counted: Counted, periods: Sequence[Period]) -> Evidence:
     is_main = np.zeros(len(found), dtype=bool)
     is_main[order[runs(found.key[order]).first]] = True
     is_main &= usual >= BUSY * highest_by(found.series, usual, len(counted.series))[found.series]
+    # Weekends bring other drivers to other lots, and matter only where they are a lot's busiest time.
+    at_weekend = weekday(found.day) >= 5
+    is_main &= ~at_weekend | (
+        usual > highest_by(found.series, usual * ~at_weekend, len(counted.series))[found.series]
+    )
     record = counted.permits.record_on(found.day)
     evidence = Evidence(
         found.series, found.day, found.cars, found.spaces, found.full, period, record, is_main

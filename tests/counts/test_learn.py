@@ -246,3 +246,11 @@ def test_counting_only_quiet_days_does_not_make_a_plan_look_safer():
         ("Weekdays not counted", DAYS[:4]),
     ]
     assert make_plan(after, Options("ceiling")).placed <= make_plan(campus, Options("ceiling")).placed
+
+
+@pytest.mark.parametrize(("rate", "days", "warned"), [(0.5, 40, False), (0.9, 56, True)])
+def test_weekends_count_only_for_a_lot_that_is_busiest_then(rate, days, warned):
+    weekend = replace(WEEKDAY, name="Weekend", days=DAYS[5:], rates={"Staff": rate})
+    learnt = learnt_from(world({"A": (500, {"Staff": 400})}, periods=[WEEKDAY, weekend], swing=0.05))
+    assert rates(learnt, 1) == pytest.approx({"Staff": rate}, abs=0.03)
+    assert (learnt.sections[0].days, bool(said(learnt, "at the weekend"))) == (days, warned)

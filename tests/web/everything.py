@@ -60,6 +60,7 @@ def fill(client):
         "permit_types": campus.permit_types,
         "periods": campus.periods,
         "lots": campus.lots,
+        "counts_lot": campus.lots,
         "buildings": campus.buildings,
         "distances": campus.buildings,
         "people": campus.people,
