@@ -84,8 +84,9 @@ def what_goes_with(record: Named | models.Campus) -> list[str]:
 
 
 def delete_record(*, record: Named, actor: User) -> None:
-    lost = lost_with([record])
-    with history.recording(record.campus, actor, f"Deleted {record.name}" + f", with {lost}" * bool(lost)):
+    with history.recording(record.campus, actor, f"Deleted {record.name}"):
+        if lost := lost_with([record]):
+            history.record(record.campus, actor, f"Deleted {lost}")
         if isinstance(record, models.Scenario):  # no input of the campus, so comparing it would find nothing
             history.record(record.campus, actor, f"Deleted the what-if {record.name}")
         elif isinstance(record, models.PermitType):

@@ -82,8 +82,8 @@ def import_upload(job: models.Job, progress: Progress) -> Store:
         counts = uploads.unpack(upload.staged_counts)
         campus.notes = campus.notes or wanted.notes
         campus.save(update_fields=["notes"])
-        # A table of permits out says more than people's lots do.
-        with nullcontext() if counts.issued else keeping_the_past(campus):
+        # New figures for the permits out say more than people's lots do.
+        with nullcontext() if uploads.new_records(campus, counts) else keeping_the_past(campus):
             store_campus(campus, wanted)
         action = "Imported files" + f", deleting {lost}" * bool(lost)
         history.record(campus, job.author, action, history.between(now, wanted))

@@ -22,19 +22,24 @@ _NOT_ASCII = re.compile(r"[^\x00-\x7f]")
 NOT_A_TABLE = "it is not a spreadsheet or a text table. Save it as .xlsx or .csv and try again."
 
 
-def decode(content: bytes) -> tuple[str, tuple[str, ...]]:
-    """The text, and a warning if its code page had to be guessed."""
+def decode(content: bytes, keep_damage: bool = False) -> tuple[str, tuple[str, ...]]:
+    """The text, and a warning if its code page had to be guessed.
+
+    With `keep_damage`, a damaged or null character stays as a replacement character, and is not refused.
+    """
     declared = _declared_encoding(content)
     try:
-        return _checked(content.decode(declared or "utf-8")), ()
+        return _checked(content.decode(declared or "utf-8"), keep_damage), ()
     except UnicodeDecodeError:
-        text = _checked(content.decode(declared or "utf-8", errors="replace"))
+        text = _checked(content.decode(declared or "utf-8", errors="replace"), keep_damage)
     # Accents in a code page almost never form UTF-8 by chance, so mostly valid UTF-8 is damaged UTF-8.
     if declared or len(_NOT_ASCII.findall(text, 0, 2_000_000)) > 3 * text.count("\ufffd", 0, 2_000_000):
+        if keep_damage:
+            return text, ()
         line = text.count("\n", 0, text.find("\ufffd")) + 1
         raise FileRefusedError(f'line {line} has a damaged character. Retype it and save as "CSV UTF-8".')
     encoding = _guess_code_page(content)
-    text = _checked(content.decode(encoding, errors="replace"))
+    text = _checked(content.decode(encoding, errors="replace"), keep_damage)
     at = match.start() if (match := _NOT_ASCII.search(text)) else 0
     lines = text[max(at - 1000, 0) : at + 1000].splitlines()
     example = next((cell for line in lines for cell in re.split(r'[,;\t"]', line) if not cell.isascii()), "")
@@ -45,8 +50,10 @@ def decode(content: bytes) -> tuple[str, tuple[str, ...]]:
     return text, (warning,)
 
 
-def _checked(text: str) -> str:
+def _checked(text: str, keep_damage: bool) -> str:
     text = text.rstrip("\x00\x1a").lstrip("\ufeff")
+    if keep_damage:
+        text = text.replace("\x00", "\ufffd")
     if len(_CONTROL.findall(text, 0, 4096)) > 4:
         raise FileRefusedError(NOT_A_TABLE)
     if "\x00" in text:

@@ -43,7 +43,7 @@ def read_sheets(
 def begins_as_counts(filename: str, start: bytes) -> bool:
     """From the first bytes of a file."""
     sheet = _first_rows(PureWindowsPath(filename), start)
-    return sheet is not None and holds_counts(sheet, KnownNames())
+    return sheet is not None and holds_counts(sheet, KnownNames(), is_alone=False)
 
 
 def held_whole(sheet: Sheet) -> Sheet:
@@ -59,11 +59,10 @@ def held_whole(sheet: Sheet) -> Sheet:
 def _first_rows(path: PureWindowsPath, content: bytes) -> Sheet | None:
     if not content.startswith((_ZIP, _COMPOUND_FILE)):
         start = content[:START_BYTES]
-        # A line's end takes more than a byte in UTF-16.
-        end = max(start.rfind(b"\n"), start.rfind(b"\r")) + 1 if len(content) >= START_BYTES else len(start)
-        for cut in end, end + 1:
-            with suppress(FileRefusedError):
-                return read_log(path.stem, path.name, start[:cut])
+        with suppress(FileRefusedError):
+            sheet = read_log(path.stem, path.name, start)
+            is_cut = len(start) == START_BYTES and len(sheet.rows) == sheet.lines > 1
+            return replace(sheet, rows=sheet.rows[:-1]) if is_cut else sheet
     return None
 
 
@@ -97,7 +96,7 @@ def _read(path: PureWindowsPath, content: bytes, skip: Callable[[list[str]], set
     try:
         sheet = read_text_file(path.stem, path.name, content)
     except FileRefusedError:
-        if not begins_as_counts(path.name, content):
+        if not (first := _first_rows(path, content)) or not holds_counts(first, KnownNames()):
             raise
         sheet = read_log(path.stem, path.name, content)  # one garbled line must not block the rest
     if content and path.suffix.lower() not in EXTENSIONS[:3] and sheet.width < 2:

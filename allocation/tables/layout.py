@@ -1,7 +1,7 @@
 """Which table a sheet holds, where its header is and what its columns mean: guessed, then correctable."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from copy import deepcopy
 from dataclasses import dataclass
 from pathlib import PurePath
@@ -103,7 +103,7 @@ def _survey(sheets: Sequence[Sheet], base: Campus) -> tuple[list[str | None], Kn
         so_far = deepcopy(known)
         for sheet in sorted(tables, key=lambda sheet: tables[sheet] != "permit_types"):
             _learn(so_far, sheet, tables[sheet])
-        tables |= _counts_and_issued(free, tables, so_far)
+        tables |= _counts_and_issued(free, usable, so_far)
     # A sheet named after a table rules out the others for it, whatever their names and headers.
     hinted = {
         sheet: _hinted_table(sheet, usable) for sheet in usable if sheet not in tables and not sheet.hidden
@@ -129,22 +129,23 @@ def _survey(sheets: Sequence[Sheet], base: Campus) -> tuple[list[str | None], Kn
         if sheet not in tables and hint and hint not in taken:
             tables[sheet] = hint  # so that its unknown headings are reported
     # Again, now that every lot and permit type is known.
-    tables |= _counts_and_issued([sheet for sheet in usable if sheet not in tables], tables, known)
+    tables |= _counts_and_issued([sheet for sheet in usable if sheet not in tables], usable, known)
     return [tables.get(sheet) for sheet in sheets], known
 
 
-def _counts_and_issued(
-    free: Sequence[Sheet], tables: Mapping[Sheet, str], known: KnownNames
-) -> dict[Sheet, str]:
+def _counts_and_issued(free: Sequence[Sheet], sheets: Sequence[Sheet], known: KnownNames) -> dict[Sheet, str]:
     """Any number of sheets may hold them. Permits out look just like spaces, so only a name tells them."""
-    found = {}
+    found: dict[Sheet, str] = {}
     for sheet in free:
         name = " ".join(words(sheet.name))
         if sheet.hidden and name not in _BY_CONTENT:
             continue
-        if _NAMES_ISSUED.search(name) and _holds_issued(sheet, known):
-            found[sheet] = "issued"
-        elif recognise.holds_counts(sheet, known, has_lots_sheet="lots" in tables.values()):
+        is_other = _hinted_table(sheet, sheets) not in (None, "lots") and not recognise.is_named_as_counts(
+            sheet
+        )
+        if _NAMES_ISSUED.search(name):
+            found |= {sheet: "issued"} if _holds_issued(sheet, known) else {}
+        elif not is_other and recognise.holds_counts(sheet, known, is_alone=len(sheets) == 1):
             found[sheet] = "counts"
     return found
 

@@ -6,7 +6,6 @@ from pathlib import Path
 from allocation.planning.campus import MAX_COUNTS_BYTES, Campus, Unit
 from allocation.tables.files import (
     EXTENSIONS,
-    MAX_FILE_BYTES,
     START_BYTES,
     Sheet,
     begins_as_counts,
@@ -73,11 +72,9 @@ def _read_file(path: Path, counts: bool) -> list[Sheet]:
     try:
         with path.open("rb") as file:
             start = file.read(START_BYTES)
-            is_log = len(start) == START_BYTES and begins_as_counts(path.name, start)
-            if is_log and not counts:
+            if not counts and len(start) == START_BYTES and begins_as_counts(path.name, start):
                 return []
-            file.seek(0)
-            content = file.read((MAX_COUNTS_BYTES if is_log else MAX_FILE_BYTES) + 1)
+            content = start + file.read(MAX_COUNTS_BYTES)
     except OSError as error:
         raise _unreadable(path, error) from error
     return read_sheets(path.name, content, None if counts else _counts_beside_a_campus)

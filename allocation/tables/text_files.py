@@ -45,7 +45,7 @@ def read_text_file(name: str, source: str, content: bytes) -> Sheet:
 
 def read_log(name: str, source: str, content: bytes) -> Sheet:
     """A sheet that is read as it is needed. Each line is a row, so that a stray quotation mark spoils only its own."""
-    text, delimiter, warnings = _opened(content)
+    text, delimiter, warnings = _opened(content, keep_damage=True)
 
     def stream() -> Iterator[list[Cell]]:
         start = 0
@@ -69,9 +69,9 @@ def _parse_lines(text: str, delimiter: str) -> list[list[str]]:
     return [list(map(_without_text_formula, row)) for row in rows] if '="' in text else rows
 
 
-def _opened(content: bytes) -> tuple[str, str, tuple[str, ...]]:
+def _opened(content: bytes, keep_damage: bool = False) -> tuple[str, str, tuple[str, ...]]:
     """The text, its delimiter and any warnings."""
-    text, warnings = decode(content)
+    text, warnings = decode(content, keep_damage)
     if _MARKUP.match(text[:200]):
         raise FileRefusedError(NOT_A_TABLE)
     if declared := _SEPARATOR_LINE.match(text):

@@ -56,6 +56,7 @@ def refusal(path):
         "Cars parked\n\nDate,Time,North,South,Total\n15 March 2027,8am,30,,30\n15 March 2027,2pm,,150,150",
         "Free spaces\nLot,2027-03-15 08:00,2027-03-15 14:00\nNorth,70,\nSouth,,50\nTotal,70,50",
         '"Cars on March 15, 2027"\nLot,8,2\nNorth,30,\nSouth,,150',
+        "Lot,Date,Hour,Cars\nNorth,2027-03-15,8,30\nSouth,2027-03-15,2,150",
         "Cars\nLot,Date,8:00,14:00\nNorth,2027-03-15,30,\nSouth,2027-03-15,,150",
         "Cars\nLot,15 Mar 2027,\n,8 AM,2 PM\nNorth,30,\nSouth,,150",
         "Cars in spring 2027\nLot,Mon 3/15 8am,Mon 3/15 2pm\nNorth,30,\nSouth,,150",
@@ -183,6 +184,56 @@ def test_dirty_rows_are_set_aside_with_their_places(folder, good):
     assert f'row {good + 3}, column "cars", value "ERR"' in warnings
 
 
+def test_a_garbled_line_spoils_only_itself(folder):
+    path = folder()
+    (path / "counts.csv").write_bytes(
+        b"lot,time,cars\nNorth,2027-03-04 8:00,1\nNorth,20\0\0,2\nNorth,2027-03-04 9:00,3"
+    )
+    assert [row[3] for row in read(path)] == [1, 3]
+    assert "unreadable: row 3." in " ".join(read_counted_campus(path).warnings)
+
+
+def test_a_stray_table_of_dates_and_amounts_is_still_skipped(folder):
+    path = folder(
+        counts="lot,time,cars\nNorth,2027-03-04 8:00,1",
+        takings="date,amount\n2027-03-04,250",
+        fines="date,lot,fine\n2027-03-04,North,25\n2027-03-05,North,25",
+    )
+    assert [text.partition(":")[0] for text in read_counted_campus(path).warnings] == [
+        "fines.csv",
+        "takings.csv",
+    ]
+
+
+@pytest.mark.parametrize(("encoding", "end"), [("utf-16", "\r\n"), ("cp1252", "\r")])
+def test_a_long_log_is_streamed_in_any_encoding(encoding, end):
+    text = end.join(["lot;time;cars", *["Café;2027-03-04 08:00;1"] * 12_000])
+    [sheet] = files.read_sheets("gate.csv", text.encode(encoding))
+    rows = list(sheet.all_rows())
+    assert len(sheet.rows) < len(rows) == 12_001
+    assert rows[-1] == ["Café", "2027-03-04 08:00", "1"]
+
+
+def test_a_workbook_with_a_sheet_for_each_day(tmp_path):
+    book = openpyxl.Workbook()
+    days = {
+        "counts": "Cars on 2027-03-15\nLot,8am\nNorth,5",
+        "Tuesday": "Free spaces\nLot,8am,2pm\nNorth,10,20",
+    }
+    for name, text in (TABLES | PLANNED | days).items():
+        sheet = book.create_sheet(name)
+        for line in text.splitlines():
+            sheet.append(line.split(","))
+    book.save(path := tmp_path / "campus.xlsx")
+    assert [row[2:] for row in read(path)] == [
+        ("1970-01-06 08:00", 90),
+        ("1970-01-06 14:00", 80),
+        ("2027-03-15 08:00", 5),
+    ]
+    assert "counts" not in [sheet.name for sheet in load.read_path(path, None)[1]]
+    assert read_campus(path).warnings == []
+
+
 def test_too_many_readings_are_refused_with_the_limit(folder, monkeypatch):
     monkeypatch.setattr(cells, "MAX_READINGS", 1)
     path = folder(counts="lot,time,cars\nNorth,2027-03-04 8:00,1\nNorth,2027-03-04 9:00,1")
@@ -202,6 +253,9 @@ def test_too_many_readings_are_refused_with_the_limit(folder, monkeypatch):
             "Lot,Permits,Spaces,Free,Date\nA,Reserved,5,4,2027-03-04\nA,Unreserved,6,1,2027-03-05",
             "lots",
         ),
+        ("export", "Lot,Spaces,FR,SO,JR\nA,50,10,20,20", "lots"),
+        ("lot counts", "Lot,Spaces,Date\nA,50,2027-03-04\nB,60,2027-03-04", "lots"),
+        ("walks", "Lot,1,2,3\nLot 1,100,200,300", "distances"),
         ("export", "Lot,Capacity,2025,2026\nA,50,40,45", "lots"),
         ("lot counts", "Lot,Reserved,Unreserved\nA,5,40", "lots"),
         ("car parks", "Name,Spaces,Mon,Tue\nA,50,1,1", "lots"),

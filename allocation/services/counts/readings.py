@@ -12,7 +12,7 @@ from django.contrib.auth.models import User
 from django.db.models import QuerySet
 
 from allocation import models
-from allocation.counts.readings import MINUTES_A_DAY, Series
+from allocation.counts.readings import FIRST_REAL_DATE, MINUTES_A_DAY, Series
 from allocation.planning.campus import Flags, Floats, Ints
 from allocation.planning.names import natural_key
 from allocation.planning.phrases import counted, listed
@@ -52,7 +52,10 @@ class Stored:
 
 @dataclass(frozen=True)
 class Selection:
-    """Some of a campus's readings. Both days are included, and None leaves that side open."""
+    """Some of a campus's readings. Both days are included, and None leaves that side open.
+
+    A survey without dates belongs only where both are open.
+    """
 
     first: date | None = None
     last: date | None = None
@@ -61,7 +64,7 @@ class Selection:
     @property
     def minutes(self) -> tuple[int, int]:
         return (
-            minute_of(self.first) if self.first else 0,
+            minute_of(self.first) if self.first else minute_of(FIRST_REAL_DATE) if self.last else 0,
             minute_of(self.last) + MINUTES_A_DAY - 1 if self.last else 2**31 - 1,
         )
 

@@ -49,7 +49,7 @@ def dated(changes: Sequence[Issued], campus: models.Campus, asking: Asking) -> l
 
 
 def summary(campus: models.Campus, staged: Staged) -> list[str]:
-    lines = [f"permits out from {issued.since_text(each.since)} set" for each in _new_records(campus, staged)]
+    lines = [f"permits out from {issued.since_text(each.since)} set" for each in new_records(campus, staged)]
     return readings.compare_series(campus, staged.series).summary() + lines
 
 
@@ -59,7 +59,7 @@ def store(campus: models.Campus, staged: Staged, actor: User) -> None:
     if stored.added or stored.replaced:
         history.record(campus, actor, f"Imported counts: {stored}")
     before = issued.recorded(campus)
-    if records := _new_records(campus, staged):
+    if records := new_records(campus, staged):
         for record in records:
             issued.store_issued(campus, record, issued.Source.FILE)
         found = issued.note_changes(Differences(history.MOST_DETAILS), before, issued.recorded(campus))
@@ -89,6 +89,6 @@ def unpack(packed: packing.Packed | None) -> Staged:
     )
 
 
-def _new_records(campus: models.Campus, staged: Staged) -> list[Issued]:
+def new_records(campus: models.Campus, staged: Staged) -> list[Issued]:
     records = issued.recorded(campus) if staged.issued else []
     return [record for record in laid_over(records, staged.issued) if record not in records]

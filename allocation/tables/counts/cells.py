@@ -17,7 +17,7 @@ from allocation.tables.counts.recognise import FULL_WORDS, VALUE_MEANINGS
 from allocation.tables.layout import Layout
 from allocation.tables.numbers import CellError, NumberReader, is_none
 from allocation.tables.problems import Problem, TableError
-from allocation.tables.rows import could_be_skipped
+from allocation.tables.rows import could_be_skipped, is_total
 from allocation.tables.sheet import MAX_CELLS, Cell, Sheet, cell_text, column_letter
 
 Array = NDArray[Any]
@@ -29,6 +29,7 @@ TOO_MANY = (
     f"one import takes {MAX_READINGS:,} readings. Split the file by dates, and upload the parts in turn."
 )
 _NO_READING = frozenset({"na", "nan", "#n/a", "?", "x", "closed", "offline", "no data"})
+_TOTAL_STARTS = ("total", "grand", "sum")  # a quick test first, since it is made of every row
 _THINGS = ("", "%", "car", "cars", "vehicles", "space", "spaces")
 
 
@@ -123,11 +124,18 @@ def _batches(source: Source, skipped: Counter[str]) -> Iterator[tuple[list[int],
                 skipped["empty"] += 1
             elif filled < 2 and could_be_skipped("".join(map(cell_text, row))):
                 skipped["notes"] += 1
+            elif type(row[0]) is str and row[0][:5].lower() in _TOTAL_STARTS and _is_total_row(source, row):
+                skipped["totals"] += 1
             else:
                 numbers.append(number)
                 rows.append(row)
         if rows:
             yield numbers, rows
+
+
+def _is_total_row(source: Source, row: list[Cell]) -> bool:
+    """Where the first column names lots, the campus may have one of that name, so `matching` decides."""
+    return source.meanings[0] != "lot" and is_total(cell_text(row[0]))
 
 
 def _read_batch(

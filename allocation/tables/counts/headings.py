@@ -48,6 +48,12 @@ def without_measure(heading: str) -> str:
     return _AROUND_A_NAME.sub("", heading).strip(" _-:") or heading
 
 
+def may_be_one(first: str, second: str) -> bool:
+    """Garage 2 is not Lot 2, though either may be called just 2."""
+    kinds = [{"lot", "garage", "structure", "deck", "ramp"} & set(words(name)) for name in (first, second)]
+    return not all(kinds) or kinds[0] == kinds[1]
+
+
 def core_of(name: str) -> str:
     """What "Central", "Central Garage" and "central_lot" share."""
     return re.sub(rf"\b({_PLACE})\b", "", " ".join(words(name))).replace(" ", "")

@@ -8,8 +8,9 @@ import numpy as np
 
 from allocation.planning.campus import MAX_LOTS, MAX_SPACES, Campus, Lot, Section
 from allocation.planning.names import MAX_NAME_LENGTH, name_key, suggestion
+from allocation.planning.phrases import counted
 from allocation.tables.counts.cells import Source
-from allocation.tables.counts.headings import core_of, without_measure
+from allocation.tables.counts.headings import core_of, may_be_one, without_measure
 from allocation.tables.counts.questions import Asking, Question
 from allocation.tables.meanings import type_in_heading
 from allocation.tables.numbers import is_none
@@ -59,7 +60,7 @@ class Matching:
                 return self.lots[name_key(text)]
         if is_total(written):
             return None
-        alike = self.by_core[core_of(bare)] if core_of(bare) else []
+        alike = [lot for lot in self.by_core[core_of(bare)] if core_of(bare) and may_be_one(lot, bare)]
         is_rare = seen.readings <= min(MOST_RARE, RARE_SHARE * of_all) and not seen.is_heading
         assumed = NAMED + alike[0] if len(alike) == 1 else LEAVE if is_rare else ""
         answer = self._ask_lot(written, seen, assumed)
@@ -88,13 +89,13 @@ class Matching:
         )
         for_all = ""
         if not assumed:
-            label = "For every name that is not settled below"
+            label = "For all that you leave open below"
             question = Question(OTHER_LOTS, label, choices=ways, group="names")
             for_all = self.asking.ask(question, None if is_shown else refusal)
         if not is_shown:
             return assumed or for_all
         named = [(NAMED + name, name) for name in self.lots.values()]
-        hint = f"{seen.readings:,} counted" + (f". Perhaps {close}?" if close and not assumed else "")
+        hint = counted(seen.readings, "reading") + (f". Perhaps {close}?" if close and not assumed else "")
         question = Question(
             key, written, choices=ways + named, help=hint, group="names", answer=assumed or for_all
         )
@@ -130,7 +131,7 @@ class Matching:
         most, assumed = min(ceil(seen.most_free), MAX_SPACES), ""
         if most > 0:
             choices = [(MOST_FREE, "Take the most free spaces ever counted")]
-            label = "For every lot that is left empty below"
+            label = "For all that you leave empty below"
             if self.asking.ask(Question(OTHER_SPACES, label, choices=choices, group="spaces")):
                 assumed = str(most)
         hint = f"At most {most:,} were free." if most > 0 else ""

@@ -1,5 +1,6 @@
 """Sheets of counts into series. A dirty row is set aside and reported; what a file leaves open is asked."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
@@ -270,6 +271,8 @@ def _account(sheet: _Sheet, asking: Asking) -> Account:
     source, cells = sheet.source, tally(sheet.fates)
     rows = tally(sheet.fates.min(axis=0)) + sheet.cells.skipped
     account = Account(rows, cells) if len(sheet.fates) > 1 else Account(rows)
+    if asking.unanswered:
+        account = Account(Counter({"waiting for your answers": rows.total()}))
     minutes = [sheet.timing.minutes(column)[at] for column, _, at, _ in _columns(sheet) if len(at)]
     if minutes and not asking.unanswered:
         first, last = min(each.min() for each in minutes), max(each.max() for each in minutes)

@@ -7,7 +7,7 @@ from itertools import islice
 from pathlib import PurePath
 
 from allocation.planning.names import name_key
-from allocation.tables.counts.headings import measure_in, without_measure
+from allocation.tables.counts.headings import core_of, measure_in, without_measure
 from allocation.tables.counts.moments import NONE, Moment, is_moment, read_day, split_moment, split_time
 from allocation.tables.guess_columns import ROWS_SAMPLED, ROWS_SEARCHED_FOR_HEADER, KnownNames, samples
 from allocation.tables.meanings import spelled_meaning, type_in_heading, words
@@ -26,48 +26,72 @@ _NOT_A_LOT = re.compile(
 )
 
 
-def holds_counts(sheet: Sheet, known: KnownNames, has_lots_sheet: bool = False) -> bool:
-    """Beyond doubt, since a list of lots may also have a date and a column of occupied spaces."""
+def holds_counts(sheet: Sheet, known: KnownNames, is_alone: bool = True) -> bool:
+    """Beyond doubt, since a list of lots may also have a date and a column of occupied spaces.
+
+    Among other sheets, a table of dates and amounts may as well be payments, so it takes more.
+    """
     header_row = guess_header_row(sheet, known)
     headers = sheet.headers(header_row)
-    if any(
-        _spells(table, headers, name) for table, name in (("distances", "building"), ("periods", "period"))
-    ):
-        return _is_called_counts(sheet) and bool(_spells("counts", headers, "time"))
+    if _spells("distances", headers, "building") or _spells("periods", headers, "period"):
+        return _is_called_counts(sheet) and _spells("counts", headers, "time")
     meanings = guess_meanings(sheet, header_row, known)
     found, is_named = set(meanings), is_named_as_counts(sheet)
-    if _is_called_counts(sheet) and (found & {"time", "date", "cars", "free"} or "count_at" in found):
+    counted = [text for text, meaning in zip(headers, meanings, strict=True) if meaning in VALUE_MEANINGS]
+    if "count_at" in found:
+        return _is_survey(sheet, header_row, meanings, known)
+    if _is_called_counts(sheet) and found & {"time", "date", "cars", "free"}:
         return True
-    if not found & set(VALUE_MEANINGS):
+    if not counted or not found & {"time", "date"}:
         return False
     if "count_of" in found:
-        lots = [
-            without_measure(h) for h, meaning in zip(headers, meanings, strict=True) if meaning == "count_of"
-        ]
         when = [samples(sheet, header_row, c, 5) for c, m in enumerate(meanings) if m in ("time", "date")]
         days = [read_day(split_moment(text).day) for texts in when for text in texts]
-        is_log = any(day.is_sound and not day.is_weekday for day in days)
-        names_lots = any(name_key(lot) in known.lots for lot in lots)
+        is_log = (
+            any(day.is_sound and not day.is_weekday for day in days) and len(counted) * 2 >= len(headers) - 1
+        )
         is_other = _spells("lots", headers, "spaces") or _spells("people", headers, "permit_type")
-        return is_named or names_lots or (is_log and len(lots) * 2 >= len(headers) - 1 and not is_other)
+        names_lots = {core_of(without_measure(text)) for text in counted} & (
+            set(map(core_of, known.lots)) - {""}
+        )
+        is_said = is_alone or all(map(measure_in, counted))
+        return is_named or bool(names_lots) or (is_log and is_said and not is_other)
     if "lot" not in found:
         return is_named
-    may_be_lots = bool(found & {"capacity", "permit_type"}) or bool(_NAMES_LOTS.search(_name(sheet)))
-    if "count_at" in found:
-        across = [m for m in heading_moments(sheet, header_row, meanings) if m]
-        is_survey = len(across) > 1 and any(m.clock != NONE for m in across)
-        is_inventory = {"capacity", "permit_type"} <= found or _NAMES_LOTS.search(_name(sheet))
-        lots = samples(sheet, header_row, meanings.index("lot"))
-        are_known = has_lots_sheet or all(name_key(lot) in known.lots for lot in lots)
-        return (
-            is_named
-            or not may_be_lots
-            or (not is_inventory and (is_survey or (are_known and len(across) > 1)))
-        )
-    if not found & {"time", "date"}:
+    is_said = "count" not in found
+    may_be_lots = bool(found & {"capacity", "permit_type"}) or _spells("lots", counted, "spaces")
+    if (is_named and (is_said or not may_be_lots)) or (
+        is_said and not may_be_lots and not _names_lots(sheet)
+    ):
+        return True
+    is_likely = is_alone or is_named or is_said or spelled_meaning("counts", counted[0]) is not None
+    return is_likely and _repeats_lots(sheet, header_row, meanings)
+
+
+def _is_survey(sheet: Sheet, header_row: int, meanings: tuple[str, ...], known: KnownNames) -> bool:
+    """Distances to lots called 1, 2 and 3 look like counts at those hours, and a list of lots may have opening days."""
+    found, headers = set(meanings), sheet.headers(header_row)
+    across = {c: moment for c, moment in enumerate(heading_moments(sheet, header_row, meanings)) if moment}
+    is_plain = "date" in found or any(moment.day or ":" in headers[c] for c, moment in across.items())
+    titles = (text for row in range(1, header_row) for text in sheet.texts(row))
+    if _is_called_counts(sheet) or any(map(measure_in, titles)):
+        return is_plain or "capacity" not in found or len(across) > 1
+    if not is_plain and not any(re.search(r"(?i)\d ?[ap]\.?m", headers[c]) for c in across):
+        return is_named_as_counts(sheet) and len(across) > 1
+    if is_named_as_counts(sheet) or (
+        len(across) > 1 and not found & {"capacity", "permit_type"} and not _names_lots(sheet)
+    ):
+        return True
+    if len(across) < 2 or {"capacity", "permit_type"} <= found or _names_lots(sheet):
         return False
-    is_plain = "count" not in found and "capacity" not in found and not _NAMES_LOTS.search(_name(sheet))
-    return is_named or is_plain or _repeats_lots(sheet, header_row, meanings)
+    lots = samples(sheet, header_row, meanings.index("lot"))
+    return any(m.clock != NONE for m in across.values()) or _mostly(
+        lambda lot: name_key(lot) in known.lots, lots
+    )
+
+
+def _names_lots(sheet: Sheet) -> bool:
+    return bool(_NAMES_LOTS.search(_name(sheet)))
 
 
 def is_named_as_counts(sheet: Sheet) -> bool:
@@ -128,8 +152,15 @@ def guess_meanings(sheet: Sheet, header_row: int, known: KnownNames) -> tuple[st
     unused = [c for c, heading in enumerate(headers) if not meanings[c] and (c in numeric or not values[c])]
     unused = [c for c in unused if values[c] or headers[c]]
     if "lot" in meanings:
-        trial = ["count_at" if column in unused else "" for column in range(len(headers))]
-        if across := [c for c, moment in enumerate(heading_moments(sheet, header_row, trial)) if moment]:
+        # A permit type may be called FR, and a building 12.
+        unnamed = {
+            c
+            for c in unused
+            if not known.is_place(headers[c]) and not type_in_heading(headers[c], known.types)
+        }
+        trial = ["count_at" if column in unnamed else "" for column in range(len(headers))]
+        across = [c for c, moment in enumerate(heading_moments(sheet, header_row, trial)) if moment]
+        if len(across) > 2 or len(across) * 2 > len(unused):
             return _with(meanings, across, "count_at")
     said = {c: measure_in(headers[c]) or spelled[c] for c in unused}
     typed = [c for c in unused if type_in_heading(without_measure(headers[c]), known.types)]

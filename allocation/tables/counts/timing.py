@@ -21,6 +21,7 @@ from allocation.tables.counts.moments import (
 )
 from allocation.tables.counts.questions import Asking, Question
 from allocation.tables.counts.recognise import heading_moments
+from allocation.tables.guess_columns import samples
 from allocation.tables.meanings import words
 from allocation.tables.problems import quoted
 
@@ -37,7 +38,7 @@ class Timing:
         self.source, self.cells, self.asking, self.zone = source, cells, asking, zone
         self.notes: dict[str, None] = {}
         self.across = self._across()
-        self.row_days = self._row_days()
+        self.row_days, self.row_clocks = self._row_days(), self._row_clocks()
         for moment in self.across.values():
             cells.days.setdefault(moment.day, len(cells.days))
         self.day_numbers = self._day_numbers()
@@ -58,7 +59,7 @@ class Timing:
         return self._of_rows
 
     def _minutes(self, heading: Moment) -> Array:
-        codes, clocks, offsets = self.row_days, self.cells["clock"].astype(np.int64), self.row_offsets
+        codes, clocks, offsets = self.row_days, self.row_clocks.astype(np.int64), self.row_offsets
         days = self.day_numbers[np.full_like(codes, self.cells.days[heading.day]) if heading.day else codes]
         if heading.clock != NONE:
             clocks, offsets = np.full_like(clocks, heading.clock), np.full_like(offsets, heading.offset)
@@ -127,6 +128,19 @@ class Timing:
                     ] = None
             result[column] = previous = moment
         return result
+
+    def _row_clocks(self) -> Array:
+        """The same for a time column that goes 8, 10, 12, 2 and never says am or pm."""
+        clocks, column = self.cells["clock"], self.source.column("time")
+        known = clocks[clocks != NONE]
+        if column is None or not len(known) or known.min() < 60 or not 7 * 60 <= known.max() < 13 * 60:
+            return clocks
+        texts = samples(self.source.sheet, self.source.layout.header_row, column)
+        is_early = (clocks != NONE) & (clocks < 6 * 60)
+        if not is_early.any() or not all(re.fullmatch(r"(.* )?[1-9]\d?([:.]\d\d)?", text) for text in texts):
+            return clocks
+        self.notes["times from 1:00 to 5:59 were read as afternoon, since none is later than 12:59."] = None
+        return np.where(is_early, clocks + NOON, clocks)
 
     def _row_days(self) -> Array:
         """A date written once serves for the rows below it."""
