@@ -14,7 +14,7 @@ FIRST_REAL_DATE = date(1980, 1, 1)
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """One lot's readings in order of time, with no time twice. Dirt is kept: the statistics decide what to leave out."""
+    """One lot's readings in order of time, with no time twice. Dirt is kept: the statistics sort it out."""
 
     lot: str
     permit_type: str  # empty where all the lot's cars were counted
