@@ -12,6 +12,8 @@ from allocation.models.campus import (
     PermitType,
     Section,
 )
+from allocation.models.counted_days import DayChoice, Term
+from allocation.models.counts import CountMonth, PermitsOut, PermitsOutLine
 from allocation.models.history import Change, ChangeDetail
 from allocation.models.jobs import Job
 from allocation.models.maps import Basemap
@@ -26,6 +28,8 @@ __all__ = [
     "Campus",
     "Change",
     "ChangeDetail",
+    "CountMonth",
+    "DayChoice",
     "Distance",
     "Headcount",
     "Invitation",
@@ -35,11 +39,14 @@ __all__ = [
     "Period",
     "PeriodRate",
     "PermitType",
+    "PermitsOut",
+    "PermitsOutLine",
     "Person",
     "Role",
     "Run",
     "Scenario",
     "Section",
+    "Term",
     "Upload",
     "UploadedFile",
 ]
