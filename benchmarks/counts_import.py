@@ -1,8 +1,6 @@
 """Two million readings through the browser's import, against a real server and worker on loopback."""
 
 import os
-import shutil
-import tempfile
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -10,12 +8,9 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from playwright.sync_api import Page, sync_playwright
 
 from benchmarks.measuring import show, timed
-from tests.browser.conftest import QUIET
-from tests.browser.steps import click, first_start, upload
-from tests.processes import Installation
+from benchmarks.web import first_campus, import_files
 
 LOTS, READINGS, SPACES = 50, 2_000_000, 900
 
@@ -23,35 +18,17 @@ LOTS, READINGS, SPACES = 50, 2_000_000, 900
 def two_million_readings() -> None:
     database = "PostgreSQL" if os.environ.get("TEST_DATABASE_URL") else "SQLite"
     print(f"{READINGS:,} readings of {LOTS} lots, in UTC and each at its own second, on {database}")
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        Installation(Path(folder)) as site,
-        sync_playwright() as playwright,
-    ):
-        *tables, log = _write_files(Path(folder))
-        server = site.serve()
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
-        page = browser.new_page(base_url=server.url)
+    with first_campus("Counted") as (page, server, folder):
         page.set_default_timeout(180_000)
-        first_start(page, server)
-        server.wait_for_output("worker is ready")
-        click(page, "New campus")
-        page.get_by_label("Name").fill("Counted")
-        click(page, "Create campus")
-        _import(page, *tables)
+        *tables, log = _write_files(folder)
+        import_files(page, *tables)
         show("the file", log.stat().st_size / 2**20, "MB")
         with _watching_memory(server.popen.pid) as peaks:
-            show("upload, preview and apply", timed(partial(_import, page, log), 1)[0], under=60)
-            show("the same file again", timed(partial(_import, page, log), 1)[0], under=60)
+            show("upload, preview and apply", timed(partial(import_files, page, log), 1)[0], under=60)
+            show("the same file again", timed(partial(import_files, page, log), 1)[0], under=60)
             export = partial(page.request.get, "/campuses/1/counts/export.csv", timeout=180_000)
             show("export", timed(export, 1)[0])
         show("most memory in one process", max(peaks.values()) / 2**20, "GB", under=1)
-
-
-def _import(page: Page, *files: Path) -> None:
-    upload(page, *files)
-    click(page, "Apply the import")
-    page.get_by_text("Imported:").wait_for()
 
 
 def _write_files(folder: Path) -> list[Path]:

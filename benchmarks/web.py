@@ -3,7 +3,8 @@
 import os
 import shutil
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from benchmarks import campuses
 from benchmarks.measuring import show, timed
 from tests.browser.conftest import QUIET
 from tests.browser.steps import click, first_start, upload
-from tests.processes import Installation
+from tests.processes import Installation, Process
 
 CAMPUS = "/campuses/1/"
 PAGES = [
@@ -30,8 +31,9 @@ TABS = ["", "allocation/", "overflow/", "waiting/", "walks/", "policy/", "more-s
 PEOPLE_PAGES = ["people/", "people/?page=1000", "people/?text=person+4711", "people/1/"]
 
 
-def in_the_browser() -> None:
-    print(f"In the browser, large, on {'PostgreSQL' if os.environ.get('TEST_DATABASE_URL') else 'SQLite'}")
+@contextmanager
+def first_campus(name: str) -> Iterator[tuple[Page, Process, Path]]:
+    """A new installation's empty campus, its server, and a folder for files."""
     with (
         tempfile.TemporaryDirectory() as folder,
         Installation(Path(folder)) as site,
@@ -42,22 +44,30 @@ def in_the_browser() -> None:
         page = browser.new_page(base_url=server.url)
         first_start(page, server)
         server.wait_for_output("worker is ready")
-        _new_campus(page, "Large")
+        _new_campus(page, name)
+        yield page, server, Path(folder)
+
+
+def in_the_browser() -> None:
+    print(f"In the browser, large, on {'PostgreSQL' if os.environ.get('TEST_DATABASE_URL') else 'SQLite'}")
+    with first_campus("Large") as (page, _, folder):
         files = campuses.write_csv_files(
             campuses.with_people(campuses.simple("large", typed=False)), Path(folder, "csv")
         )
         people = files / "people.csv"
 
-        show("import the campus", timed(partial(_import, page, *set(files.iterdir()) - {people}), 1)[0])
+        show("import the campus", timed(partial(import_files, page, *set(files.iterdir()) - {people}), 1)[0])
         _runs_and_pages(page, first_run=1, more=[])
-        show("import 59,000 people", timed(partial(_import, page, people), 1)[0], under=15)
+        show("import 59,000 people", timed(partial(import_files, page, people), 1)[0], under=15)
         print("  With those people:")
         _runs_and_pages(page, first_run=4, more=[*PEOPLE_PAGES, "runs/4/people/", "runs/4/people/?text=4711"])
 
         print("  Five types in mixed sections and four periods, as a new campus plans them:")
         page.goto("/")
         _new_campus(page, "Shared")
-        _import(page, *campuses.write_csv_files(campuses.shared("large"), Path(folder, "shared")).iterdir())
+        import_files(
+            page, *campuses.write_csv_files(campuses.shared("large"), Path(folder, "shared")).iterdir()
+        )
         _runs_and_pages(page, first_run=1, more=["periods/"], campus="/campuses/2/", most=5)
 
 
@@ -67,7 +77,7 @@ def _new_campus(page: Page, name: str) -> None:
     click(page, "Create campus")
 
 
-def _import(page: Page, *files: Path) -> None:
+def import_files(page: Page, *files: Path) -> None:
     upload(page, *files)
     click(page, "Apply the import")
     page.get_by_text("Imported:").wait_for()

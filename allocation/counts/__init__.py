@@ -12,7 +12,7 @@ From readings to peaks
 
 Learning
     learn        the steps below, in turn; start here
-    obstacles    lots that give no estimate, or only a floor
+    obstacles    lots that give no estimate, or only a floor; `off_peak` finds those counted at quiet hours
     mixes        which permit types can be told apart
     cells        peaks that are alike, and what the planner's model expects of them
     fit          rates and turnouts

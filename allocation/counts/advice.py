@@ -24,6 +24,10 @@ NO_PERMITS = (
     "No permits are recorded as issued for the lots that were counted, so their cars cannot be turned into rates. "
     "Fill in the permits that were out in each lot (the issued table), or give people their current lots."
 )
+NO_MIDDAY = (
+    "Nothing was counted between 10:00 and 15:00, when most lots are fullest. If yours fill further then, these rates "
+    "are too low and a plan made with them will overflow. Count at the busiest hour before you rely on them."
+)
 TOO_MANY_PERIODS = f"That would make over {MAX_PERIODS} periods. Give your own periods days and times."
 ADVICE = {
     Obstacle.NO_PERMITS: "No permits are recorded as issued for {}, so nothing was learnt there. Fill in the "
@@ -33,6 +37,8 @@ ADVICE = {
     Obstacle.ALWAYS_FULL: "Counts of {} are nearly always full, which shows only that at least so many came. The "
     "turnout there is set so that a plan expects no fewer, and may be higher still. Count the cars turned away, "
     "or issue fewer permits there and count again.",
+    Obstacle.OFF_PEAK: "Counts of {} were taken only at hours when other lots are well short of their fullest, so "
+    "they show only that at least so many came. Count there at the busiest hour.",
     Obstacle.NO_DAYS: "There are no usable days for {}, so nothing was learnt there. Look at the days left out, "
     "and check that the spaces are right.",
     Obstacle.NO_COUNTS: "There are no counts of {}. The rates learnt in other lots will apply there, so count "
@@ -104,6 +110,8 @@ def is_too_hopeful(check: Check) -> bool:
 
 
 def check_sentences(check: Check) -> list[str]:
+    if not check.weeks:
+        return ["No lot gave values that could be checked."]
     if not check.levels:
         return [f"It takes counts from {FEWEST_WEEKS} weeks or more to check how well these values predict."]
     sentences = [
@@ -197,7 +205,8 @@ def _about_sections(campus: Campus, counted: Counted, learnt: Learnt) -> Iterato
     ):
         yield (
             f"The counts of {listed(lots)} include reserved spaces. Unless other lots show otherwise, their holders "
-            "are taken to come as often as the rest. Count each permit type separately to be surer."
+            "are taken to come as often as the rest. If they come less often, the shared spaces there will overflow "
+            "more than a plan says. Count each permit type separately to be surer."
         )
     if lots := [lot for lot, sections in estimated.items() if sections > 1]:
         yield (

@@ -10,8 +10,9 @@ from allocation.counts.check import Check, check
 from allocation.counts.days import Choices, Counted, screen
 from allocation.counts.evidence import Areas, Evidence, areas_of, gather
 from allocation.counts.fit import Fit, Setting, fit
-from allocation.counts.learnt import Learnt, LearntPeriod, LearntSection, Rate, sureness
+from allocation.counts.learnt import Learnt, LearntPeriod, LearntSection, Rate, all_rough, sureness
 from allocation.counts.obstacles import Obstacle, floor, obstacles
+from allocation.counts.off_peak import missed_peaks, misses_midday
 from allocation.counts.peaks import PARTS, is_timed, periods_to_fit
 from allocation.counts.readings import Issued, Series
 from allocation.counts.trend import trends
@@ -41,7 +42,7 @@ def learn(
     if (days := _days(evidence.only(evidence.is_main))) < FEWEST_DAYS:
         raise PlanningError(advice.too_few(campus, counted, days, FEWEST_DAYS))
 
-    blocked = obstacles(everything, counted.permits, setting.areas)
+    blocked = obstacles(everything, counted.permits, setting.areas, missed_peaks(counted.hours, len(series)))
     usable = evidence.only(np.array([not each for each in blocked])[setting.areas.of_series[evidence.series]])
     fitted = fit(usable, setting) if len(usable) else None
     rates = [_rates(campus, fitted, setting, index) if fitted else {} for index in range(len(periods))]
@@ -63,7 +64,10 @@ def learn(
         check=check(fitted.evidence, setting) if fitted else Check(0),
         trends=trends(fitted, series) if fitted else [],
     )
-    return replace(learnt, warnings=tuple(advice.warnings(campus, counted, learnt)))
+    warnings = tuple(advice.warnings(campus, counted, learnt))
+    if fitted and misses_midday(counted.hours, len(series)):
+        learnt, warnings = all_rough(learnt), (advice.NO_MIDDAY, *warnings)
+    return replace(learnt, warnings=warnings)
 
 
 def _setting(campus: Campus, counted: Counted, periods: Sequence[Period]) -> Setting:
@@ -143,7 +147,7 @@ def _sections(
         days, full_days = _days(own), _days(own.only(own.full))
         for section in sections:
             learnt = LearntSection(section, days, full_days, why_not=obstacle or "")
-            if obstacle in (Obstacle.ALWAYS_FULL, Obstacle.MORE_CARS):
+            if obstacle in (Obstacle.ALWAYS_FULL, Obstacle.MORE_CARS, Obstacle.OFF_PEAK):
                 learnt = replace(learnt, floor=floor(own, setting.permits, rates))
             elif fitted and not obstacle:
                 learnt = replace(

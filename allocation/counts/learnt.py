@@ -1,7 +1,7 @@
 """What was learnt, and how sure it is."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from allocation.counts.check import Check
@@ -59,3 +59,12 @@ def sureness(days: int, full_days: int = 0, is_indirect: bool = False) -> str:
     if worth < FAIRLY_SURE_DAYS or full_days == days:
         return ROUGH
     return SURE if worth >= SURE_DAYS and not is_indirect else FAIRLY_SURE
+
+
+def all_rough(learnt: Learnt) -> Learnt:
+    periods = (
+        replace(each, rates={name: rate._replace(sureness=ROUGH) for name, rate in each.rates.items()})
+        for each in learnt.periods
+    )
+    sections = (replace(each, sureness=each.sureness and ROUGH) for each in learnt.sections)
+    return replace(learnt, periods=tuple(periods), sections=tuple(sections))

@@ -8,7 +8,7 @@ from scipy.special import betaincinv, ndtri
 from allocation.counts.evidence import Areas, Evidence
 from allocation.counts.hours import means_by, weekday
 from allocation.counts.permits import Permits
-from allocation.planning.campus import MAX_TURNOUT, MIN_TURNOUT, USUAL_SWING, Floats
+from allocation.planning.campus import MAX_TURNOUT, MIN_TURNOUT, USUAL_SWING, Flags, Floats
 
 NEARLY_ALWAYS = 0.9  # of its weekdays
 OFTEN = 0.2  # a visitor or two on the odd day is no reason to doubt the permits
@@ -20,11 +20,12 @@ class Obstacle(StrEnum):
     NO_PERMITS = "No permits out"
     MORE_CARS = "More cars than permits"
     ALWAYS_FULL = "Nearly always full"
+    OFF_PEAK = "Counted at quiet hours"
     RESERVED = "Reserved"
 
 
-def obstacles(evidence: Evidence, permits: Permits, areas: Areas) -> list[Obstacle | None]:
-    """By area."""
+def obstacles(evidence: Evidence, permits: Permits, areas: Areas, off_peak: Flags) -> list[Obstacle | None]:
+    """By area. `off_peak` is by series."""
     found: list[Obstacle | None] = []
     main = evidence.only(evidence.is_main)
     area, out = areas.of_series[main.series], permits.total(main)
@@ -37,6 +38,8 @@ def obstacles(evidence: Evidence, permits: Permits, areas: Areas) -> list[Obstac
             found.append(Obstacle.MORE_CARS)
         elif main.full[on_weekdays if on_weekdays.any() else rows].mean() >= NEARLY_ALWAYS:
             found.append(Obstacle.ALWAYS_FULL)
+        elif off_peak[main.series[rows]].any():
+            found.append(Obstacle.OFF_PEAK)
         else:
             found.append(None)
     return found

@@ -17,7 +17,7 @@ from allocation.planning.plan import Options, PlanningError
 from allocation.planning.planner import make_plan
 from tests.counts import public
 from tests.counts.calibration import errors, pooled
-from tests.counts.simulator import EVENING, MONDAY, WEEKDAY, awkward_world, world
+from tests.counts.simulator import EVENING, MONDAY, WEEKDAY, awkward_world, series, world
 
 STAFF = {"North": (400, {"Staff": 400}), "South": (300, {"Staff": 300})}
 
@@ -138,6 +138,33 @@ def test_empty_reserved_spaces_do_not_hide_that_the_rest_is_full():
     assert learnt.swing == pytest.approx(0.1, abs=0.03)
     assert (learnt.sections[1].turnout, learnt.sections[1].swing) == (None, None)
     assert said(learnt, "include reserved spaces")
+
+
+def only_at(each, hour):
+    rows = each.minutes % 1440 == hour * 60
+    return series(each.lot, each.minutes[rows], each.cars[rows], each.spaces[rows])
+
+
+def test_a_lot_counted_only_early_does_not_look_emptier_than_it_gets():
+    simulated = world(STAFF, periods=[WEEKDAY])
+    north, south = simulated.counts(8, 0)
+    campus = simulated.as_typed()
+    learnt = learn(campus, [north, only_at(south, 8)], simulated.issued)
+    assert rates(learnt) == pytest.approx({"Staff": 0.72}, abs=0.03)
+    assert (learnt.sections[1].turnout, with_learnt(campus, learnt).sections[1].turnout) == (None, None)
+    assert said(learnt, "Counts of South were taken only at hours")
+
+    learnt = learn(campus, [north, only_at(south, 11)], simulated.issued)
+    assert (learnt.sections[1].turnout, learnt.warnings) == (pytest.approx(1, abs=0.05), ())
+
+
+def test_counts_that_all_miss_the_middle_of_the_day_are_rough_and_warned_of():
+    simulated = world(STAFF, periods=[WEEKDAY])
+    learnt = learn(
+        simulated.as_typed(), [only_at(each, 8) for each in simulated.counts(8, 0)], simulated.issued
+    )
+    assert "between 10:00 and 15:00" in learnt.warnings[0]
+    assert {each.sureness for each in (*learnt.sections, *learnt.periods[0].rates.values())} == {"Rough"}
 
 
 def test_rates_go_by_the_permits_that_were_out_on_the_day():

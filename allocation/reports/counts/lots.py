@@ -107,9 +107,11 @@ def drift_sentence(drifts: Sequence[Drift]) -> str:
     ]
     if not sentences:
         return "Every lot with a week of counts since then is filling as it predicted."
-    return " ".join(
-        [*sentences, "Check that the plan's permits were issued; if so, learn again and make a new run."]
+    advice = (
+        "Check that the plan's permits were issued. If so, see that the dates of term take in these weeks, learn "
+        "again and make a new run."
     )
+    return " ".join([*sentences, advice])
 
 
 def drift_table(drifts: Sequence[Drift]) -> Table:
