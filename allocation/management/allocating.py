@@ -123,7 +123,8 @@ def _plan(given: dict[str, Any], progress: Progress) -> Report:
                 "--osm routed nothing: it needs coordinates near its paths, and distances left empty."
             )
     plan = make_plan(campus, options, progress)
-    wants_gains = output and (given["more_spaces"] or more_spaces.is_small(campus))
+    shows_gains = output and output.suffix.lower() != ".csv"
+    wants_gains = shows_gains and (given["more_spaces"] or more_spaces.is_small(campus))
     return Report(
         campus,
         replace(plan, warnings=(*warnings, *plan.warnings)),
