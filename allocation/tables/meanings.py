@@ -116,6 +116,7 @@ MEANINGS: dict[str, list[tuple[str, str]]] = {
         _IGNORED,
         ("lot", "Lot"),
         ("other_lot", "Lot, where the other column is empty"),
+        ("level", "Level or area, to be added up"),
         ("time", "Time, or date and time"),
         ("date", "Date or weekday"),
         ("cars", "Cars parked"),
@@ -218,8 +219,9 @@ _SPELLINGS = {
     "counts": {
         "lot": f"{_LOT}, garage name, {_LOT_CODE}, structure, deck, location, site, name, system code number",
         "time": "time, timestamp, date time, date and time, time of day, hour, last updated, updated, "
-        "recorded at, counted at, observed at, time utc, timestamp utc, date time utc, local time, when",
-        "date": "date, day, weekday, day of week, count date, survey date",
+        "recorded at, counted at, observed at, time utc, timestamp utc, date time utc, local time, when, "
+        "time of count, count time, time counted, survey time",
+        "date": "date, day, weekday, day of week, count date, survey date, date of count, date counted",
         "cars": "cars, vehicles, cars parked, parked, occupied, occupied spaces, spaces occupied, car count",
         "free": "free, free spaces, spaces free, available, available spaces, vacant, empty, open spaces",
         "percent_full": "percent full, pct full, percent occupied, occupancy rate",

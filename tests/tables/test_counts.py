@@ -156,7 +156,7 @@ def test_a_types_counts_are_out_of_its_own_spaces(folder, text):
         ("lot,time,cars\nNorth,8:00,1", "on which day"),
         ("lot,time,cars\nNorth,15 March 8:00,1", "has no year"),
         ("lot,time,cars\nNorth,soon,1", 'row 2, column "time", value "soon"'),
-        ("lot,date,time,cars\nNorth,2027-03-04,morning,1", 'row 2, column "time", value "morning"'),
+        ("lot,date,time,cars\nNorth,2027-03-04,later,1", 'row 2, column "time", value "later"'),
         ("lot,time\nNorth,2027-03-04 8:00", "no column of counts"),
     ],
 )

@@ -3,12 +3,15 @@
 In the order in which data flows. `load` does all of it for the command, and `services.counts.uploads` for the browser.
 
     recognise     whether a sheet holds counts, and what its columns mean
+    time_columns  which of them say when a count was taken
     headings      whether a heading says cars, free spaces or a percentage
+    titles        what a title says of the numbers, the day or the week
     moments       a date and time as people write them
     read          sheets into series; start here
     cells         a sheet's rows as arrays, a batch at a time
     timing        when each reading was taken, on the campus's clocks
     amounts       what the numbers count
+    levels        a lot counted level by level, added up
     matching      which lots and permit types the names mean, and their spaces
     questions     what a file leaves open: the browser asks, and the command refuses
     account       what became of every row

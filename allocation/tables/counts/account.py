@@ -19,15 +19,17 @@ class Fate(IntEnum):
     """Of a cell. A row of several takes the first that any of them has."""
 
     READ = 0
-    REPEATED = 1
-    OVERRULED = 2
-    UNREADABLE = 3
-    LEFT_OUT = 4
-    EMPTY = 5
+    ADDED = 1
+    REPEATED = 2
+    OVERRULED = 3
+    UNREADABLE = 4
+    LEFT_OUT = 5
+    EMPTY = 6
 
 
 _WORDS = (
     "read",
+    "added into their lot's total",
     "repeated",
     "overruled by a later row for the same minute",
     "unreadable",

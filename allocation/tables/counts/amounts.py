@@ -4,8 +4,15 @@ import numpy as np
 
 from allocation.planning.names import name_key
 from allocation.tables.counts.cells import Array, Cells, Holds, Source
-from allocation.tables.counts.headings import MEASURES, measure_in, says_occupancy
+from allocation.tables.counts.headings import (
+    MEASURES,
+    NEEDS_CARS_PARKED,
+    measure_in,
+    says_flow,
+    says_occupancy,
+)
 from allocation.tables.counts.questions import Asking, Question
+from allocation.tables.counts.titles import measure_in_title
 from allocation.tables.problems import quoted
 
 OVER_ANY_PERCENTAGE = 200
@@ -35,9 +42,7 @@ def _of_sheet(source: Source, cells: Cells, asking: Asking, columns: list[int]) 
     ]
     corner = [label for label in labels[:1] if source.meanings[0] in ("lot", "time", "date")]
     above = source.titles[:-2]
-    # A file's name counts only where it is plain: "open day" says nothing about spaces.
-    named = [title for title in source.titles[-2:] if "open" not in title.lower()]
-    said = {measure for text in [*corner, *above, *named] if (measure := measure_in(text))}
+    said = {measure for text in [*corner, *source.titles] if (measure := measure_in_title(text))}
     assumed = said.pop() if len(said) == 1 else ""
     holds = np.concatenate([cells.holds(column) for column in columns])
     are_percentages = bool((holds == Holds.PERCENTAGE).any() and not (holds == Holds.NUMBER).any())
@@ -46,10 +51,12 @@ def _of_sheet(source: Source, cells: Cells, asking: Asking, columns: list[int]) 
         assumed = "percent_full" if are_percentages else "cars" if large > len(holds) / 20 else ""
     heading = source.headers[columns[0]]
     where = f"under {quoted(heading)} " if len(columns) == 1 and heading else ""
+    flow = "" if assumed else next((f"{quoted(t)} {NEEDS_CARS_PARKED}" for t in above if says_flow(t)), "")
     question = Question(
         f"measure-{source.number}",
         f"What are the numbers {where}in {source.sheet.label}?",
         choices=list(MEASURES.items()),
+        help=flow,
         answer=assumed,
     )
     fix = (
@@ -57,8 +64,22 @@ def _of_sheet(source: Source, cells: Cells, asking: Asking, columns: list[int]) 
         if source.meanings[columns[0]] == "count"
         else 'add a title row above the headings that says "Cars", "Free spaces" or "Percent full"'
     )
-    refusal = source.problem(f"nothing says whether the numbers {where}are cars or free spaces; {fix}.")
+    refusal = source.problem(
+        flow or f"nothing says whether the numbers {where}are cars or free spaces; {fix}."
+    )
     return asking.ask(question, refusal)
+
+
+def settle_none(source: Source, cells: Cells, measures: dict[int, str], asking: Asking) -> None:
+    """No free spaces is a full lot. Under cars, "none" is as likely to mean that nobody counted."""
+    notes = set()
+    for column, measure in measures.items():
+        holds, is_free = cells.holds(column), measure.endswith("free")
+        if (says_none := holds == Holds.NONE).any():
+            holds[says_none] = Holds.NUMBER if is_free else Holds.NOTHING
+            if measure:
+                notes.add("0 free spaces." if is_free else "no reading; write 0 for an empty lot.")
+    asking.warnings += (str(source.problem(f'"none" was read as {note}')) for note in sorted(notes))
 
 
 def whole_of(cells: Cells, columns: list[int]) -> int:

@@ -12,8 +12,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from allocation.planning.campus import MAX_READINGS
-from allocation.tables.counts.moments import NONE, Moment, split_moment, split_time
+from allocation.tables.counts.moments import (
+    AFTERNOON,
+    MORNING,
+    NONE,
+    Moment,
+    part_of_day,
+    split_moment,
+    split_time,
+)
 from allocation.tables.counts.recognise import FULL_WORDS, VALUE_MEANINGS
+from allocation.tables.counts.titles import day_in
 from allocation.tables.layout import Layout
 from allocation.tables.numbers import CellError, NumberReader, is_none
 from allocation.tables.problems import Problem, TableError
@@ -30,6 +39,7 @@ TOO_MANY = (
 )
 _NO_READING = frozenset({"na", "nan", "#n/a", "?", "x", "closed", "offline", "no data"})
 _TOTAL_STARTS = ("total", "grand", "sum")  # a quick test first, since it is made of every row
+_OTHER_HEADINGS = "another table starts here, with other headings; move it to a sheet or file of its own."
 _THINGS = ("", "%", "car", "cars", "vehicles", "space", "spaces")
 
 
@@ -39,6 +49,7 @@ class Holds(IntEnum):
     FULL = 2
     NOTHING = 3
     OTHER = 4
+    NONE = 5  # the word, until it is known what the column counts
 
 
 @dataclass
@@ -80,11 +91,14 @@ class Cells:
 
     names: dict[tuple[str, str], int] = field(default_factory=dict)  # the codes of lots and types as written
     days: dict[str, int] = field(default_factory=lambda: {"": 0})  # the codes of days as written
+    levels: dict[str, int] = field(default_factory=lambda: {"": 0})  # 0 is the whole lot
+    blocks: dict[int, str] = field(default_factory=dict)  # the days in titles between the rows, by row
+    has_parts_of_day: bool = False
     skipped: Counter[str] = field(default_factory=Counter)  # other rows, by reason
     arrays: dict[str | int, Array] = field(default_factory=dict)
 
     def __getitem__(self, name: str) -> Array:
-        """ "row", "name", "day", "clock", "offset", "capacity" or "overflows"."""
+        """ "row", "name", "level", "day", "clock", "offset", "capacity" or "overflows"."""
         return self.arrays[name]
 
     def numbers(self, column: int) -> Array:
@@ -97,7 +111,7 @@ class Cells:
 def read_cells(source: Source, progress: Callable[[float], None]) -> Cells:
     cells, parts = Cells(), defaultdict(list)
     reader, readings, size = _number_reader(source), 0, 0
-    for numbers, rows in _batches(source, cells.skipped):
+    for numbers, rows in _batches(source, cells):
         batch = _read_batch(source, cells, reader, rows) | {"row": np.array(numbers, np.int32)}
         for name, array in batch.items():
             parts[name].append(array)
@@ -110,8 +124,10 @@ def read_cells(source: Source, progress: Callable[[float], None]) -> Cells:
     return cells
 
 
-def _batches(source: Source, skipped: Counter[str]) -> Iterator[tuple[list[int], list[list[Cell]]]]:
-    header_row = source.layout.header_row
+def _batches(source: Source, cells: Cells) -> Iterator[tuple[list[int], list[list[Cell]]]]:
+    header_row, skipped = source.layout.header_row, cells.skipped
+    is_across = bool({"count_at", "count_of"} & set(source.meanings))
+    corner = source.headers[0] if is_across and source.meanings[0] in ("lot", "time", "date") else None
     header = source.sheet.rows[header_row - 1] if header_row else None
     numbered = islice(enumerate(source.sheet.all_rows(), 1), header_row, None)
     while batch := list(islice(numbered, CELLS_IN_A_BATCH // max(len(source.headers), 4) + 1)):
@@ -124,6 +140,13 @@ def _batches(source: Source, skipped: Counter[str]) -> Iterator[tuple[list[int],
                 skipped["empty"] += 1
             elif filled < 2 and could_be_skipped("".join(map(cell_text, row))):
                 skipped["notes"] += 1
+            elif filled < 2 and (day := _day_of_block(source, row)):
+                cells.blocks[number] = day
+                skipped["titles"] += 1
+            elif corner and row[0] == corner and filled > 1:
+                if _plain(row) not in (_plain(source.sheet.texts(at)) for at in (header_row, header_row - 1)):
+                    raise TableError([source.problem(_OTHER_HEADINGS, number)])
+                skipped["repeated headings"] += 1
             elif type(row[0]) is str and row[0][:5].lower() in _TOTAL_STARTS and _is_total_row(source, row):
                 skipped["totals"] += 1
             else:
@@ -131,6 +154,18 @@ def _batches(source: Source, skipped: Counter[str]) -> Iterator[tuple[list[int],
                 rows.append(row)
         if rows:
             yield numbers, rows
+
+
+def _plain(row: Sequence[Cell]) -> str:
+    return "|".join(map(cell_text, row)).rstrip("|").lower().replace(" ", "")
+
+
+def _day_of_block(source: Source, row: list[Cell]) -> str:
+    """The day in a row's only cell, unless that is just a row with no counts."""
+    column, text = next((column, text) for column, cell in enumerate(row) if (text := cell_text(cell)))
+    if column == source.column("date") or (column == source.column("time") and split_time(text).clock > 0):
+        return ""
+    return day_in([text])
 
 
 def _is_total_row(source: Source, row: list[Cell]) -> bool:
@@ -153,9 +188,16 @@ def _read_batch(
         lot, other, permit_type = map(cell_text, written)
         return cells.names.setdefault((lot or other, permit_type), len(cells.names))
 
+    def level_code(cell: Cell) -> int:
+        text = cell_text(cell).lower()
+        is_whole = is_none(cell) or is_total(text) or text.partition(" ")[0] == "all"
+        return 0 if is_whole else cells.levels.setdefault(text, len(cells.levels))
+
     def moments(meaning: str, split: Callable[[str], Moment]) -> Array:
         def coded(cell: Cell) -> tuple[int, int, int]:
             day, clock, offset = split(cell if isinstance(cell, str) else cell_text(cell))
+            if clock in (MORNING, AFTERNOON) and part_of_day(cell_text(cell)):
+                cells.has_parts_of_day = True
             return cells.days.setdefault(day, len(cells.days)), clock, offset
 
         return _each(of(meaning), coded, np.int32).T
@@ -173,6 +215,8 @@ def _read_batch(
         "capacity": _each(of("capacity"), lambda cell: _capacity(reader, cell), np.float64),
         "overflows": np.zeros(len(rows), bool),
     }
+    if source.column("level") is not None:
+        batch["level"] = _each(of("level"), level_code, np.int32)
     if source.sheet.delimiter and (header_row := source.layout.header_row):
         # An unquoted 1,047 moves every later cell one column along.
         width = max(len(source.sheet.texts(header_row)), len(source.sheet.texts(header_row - 1)))
@@ -198,6 +242,8 @@ def _amount(reader: NumberReader, cell: Cell) -> tuple[float, int]:
         text = cell_text(cell).lower().rstrip("!.")
         if text in FULL_WORDS:
             return 0, Holds.FULL
+        if text in ("none", "nil"):
+            return 0, Holds.NONE
         return 0, Holds.NOTHING if is_none(cell) or text in _NO_READING else Holds.OTHER
     if suffix not in _THINGS or abs(number) > LARGEST:
         return 0, Holds.OTHER

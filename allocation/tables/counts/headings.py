@@ -23,13 +23,33 @@ _AROUND_A_NAME = re.compile(
     rf"[\s_,:(\[-]*(?:(?<![^\W_])(?:{_FREE}|{_CARS}|{_PERCENT}|{_FULLNESS}|{_COUNTED})(?![^\W_])|%)[)\]]?",
     re.I,
 )
+_FLOW = re.compile(
+    r"\b(enter(ed|ing)|entries|exit(s|ed|ing)|arriv(als?|ed|ing)|depart(ures?|ed|ing)|leaving|"
+    r"(in|out)(bound|flow)|incoming|outgoing|ingress|egress|in (and )?out|ins|outs)\b|\b(in|out)$"
+    r"|^((car|vehicle|total) )?(entry|entrance|exit|in|out)( (count|total|cars|vehicles))?$"
+    r"|\b(cars|vehicles) (in|out) (per|by|each|this|today)\b"
+)
+NEEDS_CARS_PARKED = (
+    "counts cars that came or went, but what is needed is the cars parked at a moment. "
+    'Add a column "cars" with those there at the start, plus all entries so far, less all exits.'
+)
+
+
+def says_flow(text: str) -> bool:
+    """Whether it counts cars through a gate."""
+    return bool(_FLOW.search(" ".join(words(text))))
+
+
+def is_only_measure(heading: str) -> bool:
+    """As "Cars" and "%" are, under a time."""
+    return bool(heading) and not _AROUND_A_NAME.sub("", heading).strip(" _-:#")
 
 
 def measure_in(text: str) -> str | None:
     """One of MEASURES, or None where the text says none of them, or more than one."""
     plain = " ".join(words(text))
     is_free, is_cars = (bool(re.search(rf"\b({pattern})\b", plain)) for pattern in (_FREE, _CARS))
-    if (is_free and is_cars) or re.search(r"\b(not|non|entering|leaving|exiting|out)\b|\bin$", plain):
+    if (is_free and is_cars) or says_flow(text) or re.search(r"\b(not|non|out)\b", plain):
         return None
     if "%" in text or re.search(rf"\b({_PERCENT}|(occupancy|vacancy|utili[sz]ation) rate)\b", plain):
         if is_free:

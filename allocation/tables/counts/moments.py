@@ -28,11 +28,17 @@ _WITH_COLON = re.compile(
     r" ?(?:(z|utc|gmt)\b|[a-z]{1,2}[sd]t\b|cet\b|h\b)? ?(?:([+-])(\d\d?)(?::?(\d\d))?(?![\d/]))?"
 )
 _WITHOUT_COLON = re.compile(
-    r"(?:(?<![\d.])(\d\d?(?:\.\d\d)? ?[ap]\.? ?m?\.?|\d\d?h(?:\d\d)?|(?:12 )?noon|midday|midnight)"
+    r"(?:(?<![\d.])(\d\d?(?:\.\d\d)? ?[ap]\.? ?m?\.?|\d\d?h(?:\d\d)?|(?:12 )?(?<!after)noon|midday|midnight)"
     r"|(?:(?<=\d{4}[ t])|(?<=[-/.]\d\d[ t]))(\d\d?(?:\.?\d\d)?)(?:\.?\d\d)?(z)?)$"
 )
 _AFTER_WEEKDAY = re.compile(r"([a-z]{2,9})[ ._-]*(\d\d?(?:\.?\d\d)?)")
 _NUMBER = re.compile(r"\d+(?:[.,]\d+)?")
+_CLOCK = r"(\d\d?(?:[:.h]?[0-5]\d)?)h?(?: ?([ap])\.? ?m?\b\.?)?"
+_RANGE = re.compile(
+    rf"(?<![\d:+])(?<!\d[-/.]){_CLOCK}( ?[-–—] ?| to )(?:{_CLOCK}|(noon|midnight))(?![\d:/-])"
+)
+_PART_OF_DAY = re.compile(r"(?<![a-z])(?:(a\.?m\.?|morning)|p\.?m\.?|afternoon)$")
+MORNING, AFTERNOON = 10 * 60, 14 * 60
 _FILLER = {"t", "at", "of", "st", "nd", "rd"}
 
 
@@ -57,7 +63,7 @@ class Day(NamedTuple):
 
 def split_moment(text: str) -> Moment:
     """What is not a time is left in `day`, where it fails to be read as one."""
-    text = " ".join(text.lower().lstrip("'").split())
+    text = start_of_range(" ".join(text.lower().lstrip("'").split()))
     if match := _WITH_COLON.search(text):
         return _with_colon(text, match)
     if _NUMBER.fullmatch(text):
@@ -72,12 +78,48 @@ def split_moment(text: str) -> Moment:
             return Moment(match[1], read_time(match[2]))
     except CellError:
         pass
-    return Moment(text)
+    return part_of_day(text) or Moment(text)
+
+
+def part_of_day(text: str) -> Moment | None:
+    """For "AM" or "Monday afternoon", which have no hour."""
+    text = text.lower().strip()
+    if not (match := _PART_OF_DAY.search(text)):
+        return None
+    day = text[: match.start()].strip(" ,-_@")
+    return Moment(day, MORNING if match[1] else AFTERNOON) if not day or read_day(day).is_sound else None
+
+
+def start_of_range(text: str) -> str:
+    """ "Mon 11-1pm" as "Mon 11:00am". Any other text comes back as it is."""
+    if not (match := _RANGE.search(text)):
+        return text
+    start, start_half, dash, end, end_half, named_end = match.groups()
+    day = (text[: match.start()] + text[match.end() :]).strip(" ,-_@")
+    has_half = start_half or end_half or named_end
+    # Without am or pm, 8-9 may be a date, and 8:00-05:00 after a date has an offset.
+    is_plain = has_half or (":" in start and (dash != "-" or not day[:4].isdecimal()) and ":" in end)
+    if not is_plain or (day and not read_day(day).is_sound):
+        return text
+    try:
+        clock = read_time(start + (start_half or ""))
+        if not start_half and has_half and clock < 13 * 60:
+            until = read_time(named_end or end + end_half)
+            clock = (until - ((until - clock) % 720 or 720)) % MINUTES_A_DAY
+    except CellError:
+        return text
+    return (
+        f"{day} {clock // 60}:{clock % 60:02}{'ap'[clock >= 720]}m".strip()
+        if has_half
+        else f"{day} {start}".strip()
+    )
 
 
 def split_time(text: str) -> Moment:
     """For a cell where a time of day is expected, so that 8 and 1430 are times too."""
     moment = split_moment(text)
+    if moment.clock == NONE and (hours := _RANGE.fullmatch(moment.day)):
+        moment = Moment(hours[1].replace("h", ""))
     if moment.clock == NONE and _NUMBER.fullmatch(moment.day):
         try:
             return Moment("", read_time(moment.day))

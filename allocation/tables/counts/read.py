@@ -1,9 +1,9 @@
 """Sheets of counts into series. A dirty row is set aside and reported; what a file leaves open is asked."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import numpy as np
 
@@ -12,19 +12,23 @@ from allocation.planning.campus import MAX_READINGS, Campus
 from allocation.planning.names import name_key
 from allocation.planning.phrases import counted
 from allocation.tables.counts.account import MOST_PLACES, Account, Fate, tally, with_values
-from allocation.tables.counts.amounts import cars_of, measures, whole_of
+from allocation.tables.counts.amounts import cars_of, measures, settle_none, whole_of
 from allocation.tables.counts.cells import TOO_MANY, Array, Cells, Holds, Source, read_cells
+from allocation.tables.counts.headings import NEEDS_CARS_PARKED, core_of
+from allocation.tables.counts.levels import Levels
 from allocation.tables.counts.matching import Matching, Seen
 from allocation.tables.counts.moments import NONE, read_day
 from allocation.tables.counts.questions import Asking
+from allocation.tables.counts.recognise import flow_headings
 from allocation.tables.counts.timing import Timing
 from allocation.tables.layout import Layout
 from allocation.tables.meanings import MEANINGS, REPEATABLE_MEANINGS
-from allocation.tables.problems import Problem, TableError, listed
+from allocation.tables.problems import Problem, TableError, listed, quoted
 from allocation.tables.sheet import Sheet, column_letter
 
 Name = tuple[str, str]  # a lot and a permit type
 MOST_NAMES = 20_000
+MOST_SPELLINGS = 50  # of one lot, compared in pairs
 _NO_TIME = "this is not a date and time; write it like 2027-03-01 14:30."
 _NO_NUMBER = 'this is not a number; enter one in digits, or "full".'
 _NO_LOT = "the row names no lot."
@@ -87,6 +91,8 @@ def read_counts(
             return Counted(campus)
     matching = Matching(campus, asking)
     targets, spaces = _match(read, matching)
+    for sheet in read:
+        asking.problems += _parts_under_two_names(sheet, targets)
     result = Counted(matching.completed(), _series(read, targets, spaces))
     if (answer := asking.questions.get("zone")) and answer.answer != (campus.time_zone or zone):
         result.campus = replace(result.campus, time_zone=answer.answer)
@@ -101,7 +107,9 @@ def _check_columns(source: Source, asking: Asking) -> None:
             letters = " and ".join(map(column_letter, columns))
             messages.append(f'columns {letters} both mean "{labels[meaning]}"; remove or ignore one.')
     among = f"among {listed([heading for heading in source.headers if heading])}"
-    if not source.value_columns:
+    if not source.value_columns and (flows := flow_headings(source.sheet, source.layout.header_row)):
+        messages.append(f"{quoted(flows[0])} {NEEDS_CARS_PARKED}")
+    elif not source.value_columns:
         messages.append(f'there is no column of counts {among}; call it "cars", "free" or "percent_full".')
     elif len({source.meanings[column] for column in source.value_columns}) > 1:
         messages.append("its columns of counts are of several kinds; keep one kind, and ignore the others.")
@@ -127,6 +135,7 @@ def _interpret(source: Source, cells: Cells, campus: Campus, asking: Asking, zon
     sheet = _Sheet(
         source, cells, Timing(source, cells, asking, zone), measures(source, cells, asking, known), fates
     )
+    settle_none(source, cells, sheet.measures, asking)
     written: dict[Name, int] = {}
     for fate, column in zip(fates, source.value_columns, strict=True):
         names = [_name_in(source, column, *name) for name in cells.names]
@@ -145,7 +154,26 @@ def _interpret(source: Source, cells: Cells, campus: Campus, asking: Asking, zon
             _set_aside(sheet, fate, is_timeless, source.column("time"), _NO_TIME)
         _set_aside(sheet, fate, holds == Holds.OTHER, column, _NO_NUMBER)
     sheet.names = list(written)
+    if (level := source.column("level")) is not None:
+        _add_levels(sheet, level, campus, asking)
     return sheet
+
+
+def _add_levels(sheet: _Sheet, level: int, campus: Campus, asking: Asking) -> None:
+    source, spaces = sheet.source, Counter[str]()
+    for section in campus.sections:
+        spaces[core_of(section.lot)] += section.spaces or 0
+    levels = Levels(sheet.cells, np.array([spaces[core_of(lot)] or np.nan for lot, _ in sheet.cells.names]))
+    for fate, column in zip(sheet.fates, source.value_columns, strict=True):
+        # Until the measure is answered, take the one that finds the fewest faults.
+        faults = levels.add_up(column, sheet.measures[column] or "free", sheet.timing.minutes(column), fate)
+        for message, faulty in faults.items():
+            _set_aside(sheet, fate, faulty, level, message)
+    if (sheet.fates == Fate.ADDED).any():
+        message = (
+            f"rows of one lot and time that differ in {quoted(source.heading(level))} were added together."
+        )
+        asking.warnings.append(str(source.problem(message)))
 
 
 def _name_in(source: Source, column: int, lot: str, permit_type: str) -> Name:
@@ -226,6 +254,32 @@ def _match(read: list[_Sheet], matching: Matching) -> tuple[dict[Name, Name], di
     return targets, {target: matching.spaces(*target, each) for target, each in by_target.items()}
 
 
+def _parts_under_two_names(sheet: _Sheet, targets: dict[Name, Name]) -> Iterator[Problem]:
+    """Two names for one lot, counted side by side, may be its halves or the same cars twice."""
+    codes_of = defaultdict(list)
+    for code, name in enumerate(sheet.names):
+        if name in targets:
+            codes_of[targets[name]].append(code)
+    for (lot, _), shared in codes_of.items():
+        if len({core_of(sheet.names[code][0]) for code in shared}) < 2 or len(shared) > MOST_SPELLINGS:
+            continue
+        minutes = {
+            code: np.concatenate(
+                [sheet.timing.minutes(c)[at[codes == code]] for c, _, at, codes in _columns(sheet)]
+            )
+            for code in shared
+        }
+        for pair in combinations(shared, 2):
+            first, second = (sheet.names[code][0] for code in pair)
+            times = [minutes[code] for code in pair]
+            if core_of(first) != core_of(second) and len(np.intersect1d(*times)) * 2 > max(map(len, times)):
+                yield sheet.source.problem(
+                    f"{quoted(first)} and {quoted(second)} both mean {quoted(lot)}, and were counted at the same "
+                    'times. Leave one out, or to add them up, call both by the lot\'s name and add a "Level" column.'
+                )
+                break
+
+
 def _series(read: list[_Sheet], targets: dict[Name, Name], spaces: dict[Name, float]) -> list[Series]:
     """Of several readings for one minute, the last is kept."""
     numbered = {target: number for number, target in enumerate(spaces)}
@@ -279,7 +333,13 @@ def _account(sheet: _Sheet, asking: Asking) -> Account:
         account.days = int(first) // MINUTES_A_DAY, int(last) // MINUTES_A_DAY
     asking.warnings += (str(source.problem(note)) for note in sheet.timing.notes)
     overruled = sheet.cells["row"][(sheet.fates == Fate.OVERRULED).any(axis=0)]
-    if len(overruled):
+    if _has_unnamed_blocks(sheet, len(overruled)) and not asking.unanswered:
+        message = (
+            f"the lots of {_rows(overruled)} come again further down, for the same times. Put each block's day "
+            "alone in a row above it, or give each block a sheet of its own."
+        )
+        asking.problems.append(source.problem(message))
+    elif len(overruled):
         message = (
             f"{counted(len(overruled), 'row')} gave way to a later one with another figure for the same lot "
             f"and minute: {_rows(overruled)}."
@@ -298,6 +358,13 @@ def _account(sheet: _Sheet, asking: Asking) -> Account:
             message = f"{counted(unreadable, 'reading')} set aside as unreadable: {faulty}."
             asking.warnings += map(str, [source.problem(message), *problems])
     return account
+
+
+def _has_unnamed_blocks(sheet: _Sheet, overruled: int) -> bool:
+    """A survey that overrules much of itself has blocks that were not told apart, not corrections."""
+    is_survey = "count_at" in sheet.source.meanings and sheet.source.column("date") is None
+    has_blocks = bool(sheet.cells.blocks or sheet.cells.skipped["repeated headings"])
+    return is_survey and overruled >= max(1 if has_blocks else 2, len(sheet.cells["row"]) / 4)
 
 
 def _rows(numbers: Array, most: int = 100) -> str:

@@ -7,8 +7,16 @@ from itertools import islice
 from pathlib import PurePath
 
 from allocation.planning.names import name_key
-from allocation.tables.counts.headings import core_of, measure_in, without_measure
-from allocation.tables.counts.moments import NONE, Moment, is_moment, read_day, split_moment, split_time
+from allocation.tables.counts.headings import core_of, is_only_measure, measure_in, says_flow, without_measure
+from allocation.tables.counts.moments import (
+    NONE,
+    Moment,
+    is_moment,
+    read_day,
+    split_moment,
+    split_time,
+)
+from allocation.tables.counts.time_columns import find_times
 from allocation.tables.guess_columns import ROWS_SAMPLED, ROWS_SEARCHED_FOR_HEADER, KnownNames, samples
 from allocation.tables.meanings import spelled_meaning, type_in_heading, words
 from allocation.tables.numbers import NONE_WORDS, looks_numeric
@@ -20,6 +28,9 @@ FULL_WORDS = frozenset({"full", "lot full", "complet", "completo", "besetzt"})
 
 _NAMES_COUNTS = re.compile(r"(?<!head )(?<!space )\bcounts?\b|\b(occupancy|readings|sensors?|log)\b")
 _NAMES_LOTS = re.compile(r"\b(lots?|car ?parks?|garages?|parking facilities|inventory)\b")
+_LEVEL = re.compile(
+    r"((parking|garage|lot) )?(level|floor|storey|deck|(area|row|section|zone|aisle))( (name|no|number|id))?"
+)
 _NOT_A_LOT = re.compile(
     r"((grand )?totals?|sum|average|mean|all lots|notes?|comments?|id|index|row|unnamed \d+|year|month|week|"
     r"temp(erature)?|weather|latitude|longitude)$"
@@ -42,6 +53,8 @@ def holds_counts(sheet: Sheet, known: KnownNames, is_alone: bool = True) -> bool
         return _is_survey(sheet, header_row, meanings, known)
     if _is_called_counts(sheet) and found & {"time", "date", "cars", "free"}:
         return True
+    if not counted and found & {"time", "date"} and flow_headings(sheet, header_row):
+        return is_named or (is_alone and "lot" in found and not _names_lots(sheet))  # to say what it lacks
     if not counted or not found & {"time", "date"}:
         return False
     if "count_of" in found:
@@ -74,6 +87,8 @@ def _is_survey(sheet: Sheet, header_row: int, meanings: tuple[str, ...], known: 
     across = {c: moment for c, moment in enumerate(heading_moments(sheet, header_row, meanings)) if moment}
     is_plain = "date" in found or any(moment.day or ":" in headers[c] for c, moment in across.items())
     titles = (text for row in range(1, header_row) for text in sheet.texts(row))
+    if all(is_only_measure(headers[c]) and measure_in(headers[c]) for c in across):
+        return True
     if _is_called_counts(sheet) or any(map(measure_in, titles)):
         return is_plain or "capacity" not in found or len(across) > 1
     if not is_plain and not any(re.search(r"(?i)\d ?[ap]\.?m", headers[c]) for c in across):
@@ -88,6 +103,11 @@ def _is_survey(sheet: Sheet, header_row: int, meanings: tuple[str, ...], known: 
     return any(m.clock != NONE for m in across.values()) or _mostly(
         lambda lot: name_key(lot) in known.lots, lots
     )
+
+
+def flow_headings(sheet: Sheet, header_row: int) -> list[str]:
+    headers = enumerate(sheet.headers(header_row))
+    return [h for c, h in headers if says_flow(h) and _mostly(_is_amount, samples(sheet, header_row, c, 40))]
 
 
 def _names_lots(sheet: Sheet) -> bool:
@@ -120,6 +140,9 @@ def guess_header_row(sheet: Sheet, known: KnownNames) -> int:
             continue
         score = len(spelled) + moments + sum(name_key(text) in known.lots for text in texts), len(texts)
         is_lower_half = best == number - 1 and moments > 1 and moments >= len(texts) - 2
+        if best == number - 1 and texts and all(map(is_only_measure, texts)):
+            is_lower_half = any(map(is_moment, sheet.texts(best)[1:]))
+            score = best_score if is_lower_half else score
         if len(texts) > 1 and (score > best_score or is_lower_half):
             best, best_score = number, score
     return best or next((number for number, _ in sheet.filled_rows()), 1)
@@ -137,7 +160,7 @@ def guess_meanings(sheet: Sheet, header_row: int, known: KnownNames) -> tuple[st
     matches = [spelled_meaning("counts", heading) if heading else None for heading in headers]
     spelled = [match[0] if match else "" for match in matches]
     meanings = [""] * len(headers)
-    _find_times(meanings, spelled, values)
+    find_times(meanings, spelled, values, headers)
     numeric = [c for c, texts in enumerate(values) if not meanings[c] and _mostly(_is_reading, texts)]
 
     def best(meaning: str, columns: list[int]) -> int | None:
@@ -149,8 +172,11 @@ def guess_meanings(sheet: Sheet, header_row: int, known: KnownNames) -> tuple[st
         if (column := best(meaning, free)) is not None:
             meanings[column] = meaning
     _find_lots(sheet, header_row, meanings, values, known)
+    _find_levels(sheet, header_row, meanings, values, known)
     unused = [c for c, heading in enumerate(headers) if not meanings[c] and (c in numeric or not values[c])]
-    unused = [c for c in unused if values[c] or headers[c]]
+    flows = {c for c, heading in enumerate(headers) if says_flow(heading) and not known.is_place(heading)}
+    unused = [c for c in unused if (values[c] or headers[c]) and c not in flows]
+    free = [column for column in free if column not in flows]
     if "lot" in meanings:
         # A permit type may be called FR, and a building 12.
         unnamed = {
@@ -159,9 +185,9 @@ def guess_meanings(sheet: Sheet, header_row: int, known: KnownNames) -> tuple[st
             if not known.is_place(headers[c]) and not type_in_heading(headers[c], known.types)
         }
         trial = ["count_at" if column in unnamed else "" for column in range(len(headers))]
-        across = [c for c, moment in enumerate(heading_moments(sheet, header_row, trial)) if moment]
+        across = {c: moment for c, moment in enumerate(heading_moments(sheet, header_row, trial)) if moment}
         if len(across) > 2 or len(across) * 2 > len(unused):
-            return _with(meanings, across, "count_at")
+            return _with(meanings, _one_for_each_time(across, headers), "count_at")
     said = {c: measure_in(headers[c]) or spelled[c] for c in unused}
     typed = [c for c in unused if type_in_heading(without_measure(headers[c]), known.types)]
     if "lot" in meanings and typed and "permit_type" not in meanings:
@@ -181,46 +207,59 @@ def guess_meanings(sheet: Sheet, header_row: int, known: KnownNames) -> tuple[st
     return _with(meanings, others if len(others) == 1 else [], "count")
 
 
+def _one_for_each_time(across: dict[int, Moment], headers: list[str]) -> list[int]:
+    """Where a time has both cars and a percentage, the columns of the best measure."""
+
+    def rank(column: int) -> float:
+        if measure := measure_in(headers[column]):
+            return ROW_MEASURES.index(measure)
+        return len(ROW_MEASURES) if re.search(r"(?i)%|percent|spaces|stalls", headers[column]) else 1.5
+
+    best: dict[Moment, float] = {}
+    for column, moment in across.items():
+        best[moment] = min(rank(column), best.get(moment, rank(column)))
+    return [column for column, moment in across.items() if rank(column) == best[moment]]
+
+
 def heading_moments(
     sheet: Sheet, header_row: int, meanings: tuple[str, ...] | list[str]
 ) -> list[Moment | None]:
-    """When each `count_at` column was counted. A day above several times serves for them all."""
-    above, found = sheet.texts(header_row - 1), list[Moment | None]()
-    day = ""
-    for column, (heading, meaning) in enumerate(zip(sheet.headers(header_row), meanings, strict=False)):
-        if column < len(above) and above[column] and is_moment(above[column]):
-            day = split_moment(above[column]).day
-        moment = split_time(without_measure(heading)) if meaning == "count_at" else Moment("")
+    """When each `count_at` column was counted. A day or time above several columns serves for them all."""
+    headers, found = sheet.headers(header_row), list[Moment | None]()
+    above, top = (sheet.texts(header_row - up) + [""] * len(headers) for up in (1, 2))
+    day, upper = "", ""
+    for column, (heading, meaning) in enumerate(zip(headers, meanings, strict=False)):
+        upper = above[column] or upper
+        is_under_a_time = is_only_measure(heading) and is_moment(upper)
+        if is_under_a_time and column and is_moment(top[column]):
+            day = split_moment(top[column]).day
+        if is_moment(above[column]):
+            day = split_moment(above[column]).day or (day if is_under_a_time else "")
+        text = upper if is_under_a_time else without_measure(heading)
+        moment = split_time(text) if meaning == "count_at" else Moment("")
         is_year = bool(re.fullmatch(r"(19|20)\d\d", heading)) and heading not in ("1900", "2000")
         is_sound = read_day(moment.day).is_sound if moment.day else moment.clock != NONE and not is_year
         found.append(moment._replace(day=moment.day or day) if is_sound else None)
     return found
 
 
-def _find_times(meanings: list[str], spelled: list[str], values: list[list[str]]) -> None:
-    """By what they hold, since a column called Date may have times too."""
-    kinds: dict[str, list[int]] = defaultdict(list)
-    for column, texts in enumerate(values):
-        is_spelled = spelled[column] in ("time", "date")
-        if not texts or not (is_spelled or (not spelled[column] and _mostly(is_moment, texts[:10]))):
+def _find_levels(
+    sheet: Sheet, header_row: int, meanings: list[str], values: list[list[str]], known: KnownNames
+) -> None:
+    """An area may be where the lot lies, and a row a row's number, so those must divide some count."""
+    keys = [c for c, meaning in enumerate(meanings) if meaning in ("lot", "date", "time", "permit_type")]
+    for column, heading in enumerate(sheet.headers(header_row)):
+        match = _LEVEL.fullmatch(" ".join(words(heading)))
+        if not match or meanings[column] or not values[column] or known.is_place(heading):
             continue
-        moments = [split_time(text) if spelled[column] == "time" else split_moment(text) for text in texts]
-        has_times = any(moment.clock > 0 for moment in moments) or not any(m.day for m in moments)
-        days = [day for moment in moments if (day := read_day(moment.day)).is_sound]
-        if not days:
-            kinds["clock" if has_times else f"odd {spelled[column]}"].append(column)
-        else:
-            kinds["both" if has_times else "weekday" if days[0].is_weekday else "day"].append(column)
-
-    def first(*names: str) -> int | None:
-        columns = (sorted(kinds[name], key=lambda column: not spelled[column]) for name in names)
-        return next((column for each in columns for column in each), None)
-
-    time = first("both", "clock", "odd time")
-    date = None if kinds["both"] else first("day", "weekday", "odd date")
-    for found, meaning in (time, "time"), (date, "date"):
-        if found is not None:
-            meanings[found] = meaning
+        rows = [dict(enumerate(sheet.texts(n))) for n, _ in islice(sheet.filled_rows(header_row), 5000)]
+        rounds = {tuple(map(row.get, keys)) for row in rows}
+        parts = {tuple(map(row.get, [*keys, column])) for row in rows}
+        is_fullness = bool({"low", "medium", "high", "full"} & {text.lower() for text in values[column]})
+        is_numbering = len({row.get(column) for row in rows}) == len(rows) and len(parts) < 1.5 * len(rounds)
+        is_storey = not match[4] and not is_fullness and "lot" in meanings
+        if is_storey or (len(parts) > len(rounds) and not is_numbering):
+            meanings[column] = "level"
 
 
 def _find_lots(

@@ -8,6 +8,7 @@ import numpy as np
 
 from allocation.counts.readings import FIRST_REAL_DATE, MINUTES_A_DAY, UNDATED_MONDAY
 from allocation.tables.counts.cells import Array, Cells, Source
+from allocation.tables.counts.headings import without_measure
 from allocation.tables.counts.moments import (
     EPOCH,
     LAST_YEAR,
@@ -16,21 +17,19 @@ from allocation.tables.counts.moments import (
     Day,
     Moment,
     day_text,
+    part_of_day,
     read_day,
     split_moment,
 )
 from allocation.tables.counts.questions import Asking, Question
 from allocation.tables.counts.recognise import heading_moments
+from allocation.tables.counts.titles import day_in, week_in
 from allocation.tables.guess_columns import samples
 from allocation.tables.meanings import words
 from allocation.tables.problems import quoted
 
 NOON = 12 * 60
 STRAY_SHARE = 0.1  # of a file's days, which may contradict the rest and be taken for mistakes
-_DATE_IN_A_TITLE = re.compile(
-    r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}|\d\d?(?:st|nd|rd|th)? [a-z]{3,9},? \d{4}"
-    r"|[a-z]{3,9}\.? \d\d?(?:st|nd|rd|th)?,? \d{4}"
-)
 
 
 class Timing:
@@ -38,6 +37,10 @@ class Timing:
         self.source, self.cells, self.asking, self.zone = source, cells, asking, zone
         self.notes: dict[str, None] = {}
         self.across = self._across()
+        if cells.has_parts_of_day or any(
+            part_of_day(without_measure(text)) for text in self._time_headings()
+        ):
+            self.notes["counts marked AM or morning were put at 10:00, and PM or afternoon at 14:00."] = None
         self.row_days, self.row_clocks = self._row_days(), self._row_clocks()
         for moment in self.across.values():
             cells.days.setdefault(moment.day, len(cells.days))
@@ -107,13 +110,28 @@ class Timing:
                 message = "this heading is not a day or a time; write it like Mon 8am or 2027-03-01 14:00."
                 self.asking.problems.append(source.problem(message, source.layout.header_row, column))
         across = {column: moment for column, moment in enumerate(found) if moment}
+        above = [text for text in source.sheet.texts(source.layout.header_row - 1) if text]
+        if len(above) == 1 and (self.cells.blocks or self.cells["day"].any()):
+            # A title's day serves only until the rows name another.
+            title = split_moment(above[0]).day
+            across = {c: m._replace(day="") if m.day == title else m for c, m in across.items()}
         return _in_later_weeks(self._in_the_afternoon(across))
+
+    def _time_headings(self) -> list[str]:
+        """Of the columns of a survey, in both rows of its header."""
+        rows = self.source.headers, self.source.sheet.texts(self.source.layout.header_row - 1)
+        return [
+            text
+            for row in rows
+            for text, meaning in zip(row, self.source.meanings, strict=False)
+            if meaning == "count_at"
+        ]
 
     def _in_the_afternoon(self, across: dict[int, Moment]) -> dict[int, Moment]:
         """In 8, 10, 12, 2 the last is 2 pm, unless the sheet has a 24-hour clock or says am and pm."""
         headings = [self.source.headers[column].lower() for column in across]
         if any(m.clock != NONE and not 60 <= m.clock < 13 * 60 for m in across.values()) or any(
-            re.search(r"\d ?[ap]\.?m?\b", heading) for heading in headings
+            re.search(r"\d ?[ap]\.?m?\b", heading.lower()) for heading in self._time_headings()
         ):
             return across
         result, previous = {}, Moment("")
@@ -137,14 +155,19 @@ class Timing:
             return clocks
         texts = samples(self.source.sheet, self.source.layout.header_row, column)
         is_early = (clocks != NONE) & (clocks < 6 * 60)
-        if not is_early.any() or not all(re.fullmatch(r"(.* )?[1-9]\d?([:.]\d\d)?", text) for text in texts):
+        if not is_early.any() or not all(
+            re.fullmatch(r"(.* )?[1-9]\d?([:.]\d\d)?( ?[-–] ?[\d:.]+)?", text) for text in texts
+        ):
             return clocks
         self.notes["times from 1:00 to 5:59 were read as afternoon, since none is later than 12:59."] = None
         return np.where(is_early, clocks + NOON, clocks)
 
     def _row_days(self) -> Array:
         """A date written once serves for the rows below it."""
-        days = self.cells["day"]
+        days, blocks = self.cells["day"], self.cells.blocks
+        if blocks and not days.any() and self._needs_days():
+            codes = [0, *(self.cells.days.setdefault(day, len(self.cells.days)) for day in blocks.values())]
+            return np.array(codes)[np.searchsorted(list(blocks), self.cells["row"])]
         if self.source.column("date") is None or days.all():
             return days
         above = np.maximum.accumulate(np.where(days > 0, np.arange(len(days)), 0))
@@ -152,9 +175,12 @@ class Timing:
             self.notes["rows with an empty date took the date above them."] = None
         return days[above]
 
+    def _needs_days(self) -> bool:
+        return not all(moment.day for moment in self.across.values() or [Moment("")])
+
     def _day_numbers(self) -> Array:
         texts = list(self.cells.days)
-        if not self.row_days.any() and not all(m.day for m in self.across.values() or [Moment("")]):
+        if not self.cells["day"].any() and not self.row_days.all() and self._needs_days():
             texts[0] = self._day_of_sheet()
         days = [read_day(text) for text in texts]
         if any(day.lacks_year and day.is_sound for day in days) and (year := self._year(texts, days)):
@@ -207,12 +233,11 @@ class Timing:
 
     def _day_of_sheet(self) -> str:
         """For a sheet with times alone."""
-        titles = [title.lower() for title in self.source.titles]
-        dates = [text for title in titles for text in _DATE_IN_A_TITLE.findall(title)]
-        weekdays = [word for title in titles for word in words(title) if word in WEEKDAYS]
-        for text in [*dates, *(split_moment(title).day for title in titles), *weekdays]:
-            if read_day(text).is_sound:
-                return text
+        titles = self.source.titles
+        # Where each block has a title, the first one's is the nearest above the header.
+        nearest = (day_in([title]) for title in titles[-3::-1] if self.row_days.any())
+        if day := next(filter(None, nearest), "") or day_in(titles):
+            return day
         question = Question(
             f"day-{self.source.number}", f"On which day was {self.source.sheet.label} counted?", "date"
         )
@@ -220,11 +245,14 @@ class Timing:
         return self.asking.ask(question, refusal) or WEEKDAYS[0]
 
     def _days_to_the_week(self) -> int:
+        named = week_in(self.source.titles)
+        if_empty = "Left empty, it is kept as a week with no dates, in place of any earlier such week."
         question = Question(
             f"week-{self.source.number}",
             f"In which week was {self.source.sheet.label} counted? (optional)",
             "date",
-            help="Any day of it. Left empty, it is kept as a week with no dates, in place of any earlier such week.",
+            help=f"Any day of it. {'This one is from its title.' if named else if_empty}",
+            answer=named.isoformat() if named else "",
         )
         if not (answer := self.asking.ask(question)) or (day := date.fromisoformat(answer)) < FIRST_REAL_DATE:
             return 0
