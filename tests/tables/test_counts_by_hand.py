@@ -118,6 +118,20 @@ def test_two_names_for_a_lot_do_not_overrule_each_other(day, is_refused):
     assert ['both mean "Lot 1"' in str(each) for each in asking.refusals()] == [True] * is_refused
 
 
+@pytest.mark.parametrize(
+    "rows", ["North,1,40\nnorth.,2,30", "North,1,40\n,2,30", "North,1,40\nNorth,2,30\nNorth,,5"]
+)
+def test_levels_are_added_however_their_lot_is_written(folder, rows):
+    assert times_and_cars(folder(counts=f"Cars on {MONDAY}\nLot,Level,8am\n{rows}")) == [
+        (f"{MONDAY} 08:00", 70)
+    ]
+
+
+def test_ranges_of_hours_under_their_day(folder):
+    path = folder(counts=f"Cars\nLot,{MONDAY},\n,8-9,1-2\nNorth,1,2")
+    assert times_and_cars(path) == [(f"{MONDAY} 08:00", 1), (f"{MONDAY} 13:00", 2)]
+
+
 def test_part_of_a_lot_is_never_taken_for_the_whole(folder):
     staggered = f"Lot,Level,Time,Cars\nNorth,1,{MONDAY} 10:00,40\nNorth,2,{MONDAY} 10:05,30"
     assert "the same time" in refusal(folder(counts=staggered))

@@ -33,6 +33,7 @@ Array = NDArray[Any]
 Key = TypeVar("Key", bound=Hashable)
 
 CELLS_IN_A_BATCH = 200_000
+ALL_LEVELS = -1  # the level of a row that is the total of the others; 0 is none
 LARGEST = 1e7  # beyond any lot, and so a sensor's code for a fault
 TOO_MANY = (
     f"one import takes {MAX_READINGS:,} readings. Split the file by dates, and upload the parts in turn."
@@ -91,7 +92,7 @@ class Cells:
 
     names: dict[tuple[str, str], int] = field(default_factory=dict)  # the codes of lots and types as written
     days: dict[str, int] = field(default_factory=lambda: {"": 0})  # the codes of days as written
-    levels: dict[str, int] = field(default_factory=lambda: {"": 0})  # 0 is the whole lot
+    levels: dict[str, int] = field(default_factory=lambda: {"": 0})
     blocks: dict[int, str] = field(default_factory=dict)  # the days in titles between the rows, by row
     has_parts_of_day: bool = False
     skipped: Counter[str] = field(default_factory=Counter)  # other rows, by reason
@@ -190,8 +191,9 @@ def _read_batch(
 
     def level_code(cell: Cell) -> int:
         text = cell_text(cell).lower()
-        is_whole = is_none(cell) or is_total(text) or text.partition(" ")[0] == "all"
-        return 0 if is_whole else cells.levels.setdefault(text, len(cells.levels))
+        if is_total(text) or text.partition(" ")[0] == "all":
+            return ALL_LEVELS
+        return 0 if is_none(cell) else cells.levels.setdefault(text, len(cells.levels))
 
     def moments(meaning: str, split: Callable[[str], Moment]) -> Array:
         def coded(cell: Cell) -> tuple[int, int, int]:

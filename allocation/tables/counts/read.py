@@ -15,7 +15,7 @@ from allocation.tables.counts.account import MOST_PLACES, Account, Fate, tally, 
 from allocation.tables.counts.amounts import cars_of, measures, settle_none, whole_of
 from allocation.tables.counts.cells import TOO_MANY, Array, Cells, Holds, Source, read_cells
 from allocation.tables.counts.headings import NEEDS_CARS_PARKED, core_of
-from allocation.tables.counts.levels import Levels
+from allocation.tables.counts.levels import Levels, name_lots_below
 from allocation.tables.counts.matching import Matching, Seen
 from allocation.tables.counts.moments import NONE, read_day
 from allocation.tables.counts.questions import Asking
@@ -135,6 +135,8 @@ def _interpret(source: Source, cells: Cells, campus: Campus, asking: Asking, zon
     sheet = _Sheet(
         source, cells, Timing(source, cells, asking, zone), measures(source, cells, asking, known), fates
     )
+    if source.column("level") is not None:
+        name_lots_below(cells)
     settle_none(source, cells, sheet.measures, asking)
     written: dict[Name, int] = {}
     for fate, column in zip(fates, source.value_columns, strict=True):
@@ -271,8 +273,9 @@ def _parts_under_two_names(sheet: _Sheet, targets: dict[Name, Name]) -> Iterator
         }
         for pair in combinations(shared, 2):
             first, second = (sheet.names[code][0] for code in pair)
-            times = [minutes[code] for code in pair]
-            if core_of(first) != core_of(second) and len(np.intersect1d(*times)) * 2 > max(map(len, times)):
+            one, other = (minutes[code] for code in pair)
+            is_side_by_side = len(np.intersect1d(one, other)) * 2 > max(len(one), len(other))
+            if is_side_by_side and core_of(first) != core_of(second):
                 yield sheet.source.problem(
                     f"{quoted(first)} and {quoted(second)} both mean {quoted(lot)}, and were counted at the same "
                     'times. Leave one out, or to add them up, call both by the lot\'s name and add a "Level" column.'

@@ -130,7 +130,7 @@ def guess_header_row(sheet: Sheet, known: KnownNames) -> int:
     for number, _ in islice(sheet.filled_rows(), ROWS_SEARCHED_FOR_HEADER):
         texts = [text for text in sheet.texts(number)[:60] if text]
         spelled = {match[0] for text in texts if (match := spelled_meaning("counts", text))}
-        moments = sum(map(is_moment, texts))
+        moments = sum(is_moment(text) or ("-" in text and split_time(text).clock != NONE) for text in texts)
         # Lots may be called 1, 2 and 3, and times 8, 10 and 12.
         may_be_header = bool(spelled & {"lot", "time", "date"}) and len(texts) > best_score[1]
         if any(map(_is_amount, texts)) and not may_be_header:

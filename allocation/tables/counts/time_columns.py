@@ -13,9 +13,8 @@ def find_times(meanings: list[str], spelled: list[str], values: list[list[str]],
     kinds: dict[str, list[int]] = defaultdict(list)
     for column, texts in enumerate(values):
         is_spelled = spelled[column] in ("time", "date")
-        if not texts or not (
-            is_spelled or (not spelled[column] and sum(map(is_moment, texts[:10])) * 2 > len(texts[:10]))
-        ):
+        has_moments = not spelled[column] and sum(map(is_moment, texts[:10])) * 2 > len(texts[:10])
+        if not texts or not (is_spelled or has_moments):
             continue
         moments = [split_time(text) if spelled[column] == "time" else split_moment(text) for text in texts]
         has_times = any(moment.clock > 0 for moment in moments) or not any(m.day for m in moments)
