@@ -39,6 +39,7 @@ _RANGE = re.compile(
 )
 _PART_OF_DAY = re.compile(r"(?<![a-z])(?:(a\.?m\.?|morning)|p\.?m\.?|afternoon)$")
 MORNING, AFTERNOON = 10 * 60, 14 * 60
+LONGEST_RANGE = 120  # minutes
 _FILLER = {"t", "at", "of", "st", "nd", "rd"}
 
 
@@ -140,9 +141,12 @@ def _with_colon(text: str, match: re.Match[str]) -> Moment:
     if seconds and seconds.replace(",", ".") > "59.9":  # Excel keeps 8:00 as 7:59:59.999
         clock += 1
     offset = 0 if utc else NONE
-    is_span = sign == "-" and not (seconds or utc or day[:4].isdecimal())  # as in 8:00-9:00
+    after = int(offset_hours or 0) * 60 + int(offset_minutes or 0)
+    # As in 8:00-9:00. After an ISO date the end may be an offset, unless it comes soon after the start.
+    ends_soon = 0 < after - clock <= LONGEST_RANGE and not day.endswith("t")
+    is_span = sign == "-" and not (seconds or utc) and (ends_soon or not day[:4].isdecimal())
     if sign and not is_span:
-        offset = int(sign + "1") * (int(offset_hours) * 60 + int(offset_minutes or 0))
+        offset = int(sign + "1") * after
         if abs(offset) > 14 * 60:
             return Moment(text)
     return Moment("" if day[:1] == "1" and _EXCEL_DAY_ZERO.match(day) else day, clock, offset)
