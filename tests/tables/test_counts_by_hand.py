@@ -39,7 +39,9 @@ def test_a_range_or_part_of_the_day(folder, layout, written, start):
     assert ("were put at 10:00" in warnings(path)) == written[0].isalpha()
 
 
-@pytest.mark.parametrize("written", ["2026-10-05 14:00-15:00", "2026-10-05 2-3pm", "Oct 5 - 2pm", "10/5/2026 Mon 2:00-3:00 PM"])
+@pytest.mark.parametrize(
+    "written", ["2026-10-05 14:00-15:00", "2026-10-05 2-3pm", "Oct 5 - 2pm", "10/5/2026 Mon 2:00-3:00 PM"]
+)
 def test_a_range_is_told_from_the_date_before_it(folder, written):
     path = folder(counts=f"2026 survey\nLot,Time,Cars\nNorth,{written},5")
     assert times_and_cars(path) == [(f"{MONDAY} 14:00", 5)]
