@@ -67,6 +67,7 @@ def test_the_printed_distance_gives_the_other_totals(allocate, tmp_path):
     assert (plan["total_walk"], plan["without_reserved"]["total_walk"]) == (232925, 214655)
 
 
+@pytest.mark.slow
 def test_a_report_workbook_can_be_planned_again(allocate, tmp_path):
     first = allocate(MIXED, "--json", "--unit", "ft", "--output", tmp_path / "report.xlsx")
     second = allocate(tmp_path / "report.xlsx", "--json")

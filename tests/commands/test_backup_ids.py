@@ -79,6 +79,7 @@ def set_as_release_1_0_did(model, last):
 
 
 @pytest.mark.parametrize("faulty", [False, True])
+@pytest.mark.slow
 def test_the_last_id_is_right_in_a_database_that_release_1_0_restored(db, faulty):
     highest = models.Campus.objects.create(name="Kept").pk
     set_as_release_1_0_did(models.Campus, 0 if faulty else highest + 5)
@@ -99,6 +100,7 @@ def test_the_last_id_is_right_in_a_database_that_release_1_0_restored(db, faulty
         ({"distances": [[900, 5000.0], [1, None]]}, models.Building),
     ],
 )
+@pytest.mark.slow
 def test_every_way_that_a_what_if_mentions_a_record_counts(example, change, model):
     example.scenarios.create(name="Works", key="works", changes=[change | {"spaces": 7000}])
     mentioned = backups.highest_mentioned(apps)

@@ -25,6 +25,7 @@ def test_the_papers_reckoning_hides_the_risk():
         assert risk < 0.002
 
 
+@pytest.mark.slow
 def test_the_trade_off_is_what_ceiling_runs_give():
     points = explain.trade_off(mixed(), make_plan(mixed(), Options("ceiling", 0.07)))
     assert {point.ceiling: point.placed for point in points}[0.05] == 423

@@ -50,6 +50,7 @@ def test_the_mixed_campus(method, placed):
 
 @pytest.mark.parametrize("method", ["equal-risk", "ceiling"])
 @pytest.mark.parametrize("seed", range(120))
+@pytest.mark.slow
 def test_limits_queue_and_walk_match_brute_force(seed, method):
     campus = brute_force.tiny_campus(seed)
     plan = make_plan(campus, Options(method, 0.25))
@@ -101,6 +102,7 @@ def by_names(campus, plan):
     ("campus", "method"),
     [*((westville(), m) for m in METHODS), (mixed(), "equal-risk"), (mixed(), "ceiling")],
 )
+@pytest.mark.slow
 def test_shuffled_rows_give_the_same_plan(campus, method):
     campus = replace(campus, distances=campus.distances.round(-2))  # many ties
     expected = by_names(campus, make_plan(campus, Options(method)))

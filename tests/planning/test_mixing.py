@@ -42,6 +42,7 @@ def assert_nobody_waits_beside_room(campus, plan):
 
 
 @pytest.mark.parametrize("seed", range(80))
+@pytest.mark.slow
 def test_under_a_ceiling_the_queue_moves_and_walks_match_brute_force(seed):
     campus, options = tiny(seed, "ceiling")
     plan, ceilings = make_plan(campus, options), [options.max_risk] * len(campus.sections)
@@ -65,6 +66,7 @@ def test_under_a_ceiling_the_queue_moves_and_walks_match_brute_force(seed):
 
 
 @pytest.mark.parametrize("seed", range(40))
+@pytest.mark.slow
 def test_equal_risk_has_the_least_worst_risk_and_then_the_least_walks(seed):
     campus, options = tiny(seed, "equal-risk")
     plan = make_plan(campus, options := replace(options, keep_current=False))
@@ -89,6 +91,7 @@ def test_equal_risk_has_the_least_worst_risk_and_then_the_least_walks(seed):
 
 @pytest.mark.parametrize("is_searched", [True, False], ids=["searched", "only rounded"])
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.slow
 def test_a_small_campus_is_within_one_percent_of_a_milp_and_its_stated_bound(seed, is_searched, monkeypatch):
     """Only rounded is how a large campus is planned."""
     monkeypatch.setattr(whole, "MOST_ARCS", whole.MOST_ARCS * is_searched)
@@ -122,6 +125,7 @@ def test_the_mixed_campus_places_as_many_as_a_milp():
 
 
 @pytest.mark.parametrize("name", ["prairie", "commuter"])
+@pytest.mark.slow
 def test_in_a_shortage_nobody_waits_beside_room_and_priority_decides(name):
     campus = ScaleDemand(35).apply(replace(shared_campus(name), people=()))
     plan = make_plan(campus, Options("ceiling"))
@@ -173,6 +177,7 @@ def test_evening_permits_go_on_being_issued_when_the_day_is_full():
 
 @pytest.mark.parametrize("method", ["ceiling", "equal-risk"])
 @pytest.mark.parametrize(("name", "growth"), [("prairie", 0), ("commuter", 35)])
+@pytest.mark.slow
 def test_a_renewal_of_an_unchanged_campus_moves_nobody(name, growth, method):
     campus = ScaleDemand(growth).apply(shared_campus(name))
     campus = campus if campus.people else with_people(campus)
@@ -186,6 +191,7 @@ def test_a_renewal_of_an_unchanged_campus_moves_nobody(name, growth, method):
 
 
 @pytest.mark.parametrize("method", ["ceiling", "equal-risk"])
+@pytest.mark.slow
 def test_row_order_changes_nothing(method):
     campus, options = ScaleDemand(20).apply(shared_campus("commuter")), Options(method, by_priority=True)
     other = replace(shuffled(campus, random.Random(1)), periods=campus.periods[::-1])

@@ -66,6 +66,7 @@ def test_the_lottery_follows_its_seed_and_not_the_row_order():
     ("campus", "method"),
     [*((westville(), m) for m in METHODS), (mixed(), "equal-risk"), (mixed(), "ceiling")],
 )
+@pytest.mark.slow
 def test_running_again_with_current_lots_moves_nobody(campus, method):
     first = planned(with_people(campus), method)
     again = planned(published(first), method, keep_current=True, seed=9)
@@ -100,6 +101,7 @@ def test_closing_a_lot_moves_only_its_holders():
 
 
 @pytest.mark.parametrize("seed", range(200))
+@pytest.mark.slow
 def test_fewest_moves_and_then_the_least_walk_match_brute_force(seed):
     rng, campus = random.Random(seed), with_people(brute_force.tiny_campus(seed), seed)
     held = [None, *campus.lot_index, *campus.lot_index]

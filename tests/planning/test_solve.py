@@ -69,6 +69,7 @@ def plain_optimum(campus, plan, weights=None):
 
 @pytest.mark.parametrize("holders", [False, True])
 @pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.slow
 def test_priced_columns_reach_the_optimum_of_the_plain_program(shape, holders):
     campus, rng = with_people(middling_campus(shape, SHAPES.index(shape))), random.Random(1)
     assert BUILDINGS * LOTS > solve.SMALL
@@ -100,6 +101,7 @@ def test_shuffled_rows_give_the_same_plan_on_priced_columns_too():
 
 @pytest.mark.parametrize("holders", [False, True])
 @pytest.mark.parametrize("step", [0.001, 250])
+@pytest.mark.slow
 def test_banded_distances_reach_the_optimum(step, holders):
     """With a few odd distances that the sample of the bands may miss, the first shake is too hard."""
     campus, rng = with_people(middling_campus("mixed", 5)), random.Random(2)

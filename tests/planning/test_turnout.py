@@ -152,6 +152,7 @@ def test_equal_risk_warns_where_a_low_ceiling_would_spare_long_walks():
 
 
 @pytest.mark.parametrize("method", ["ceiling", "equal-risk"])
+@pytest.mark.slow
 def test_a_simulation_of_days_agrees_with_the_stated_risks(method):
     campus, days, rng = shared_campus("commuter"), 60_000, np.random.default_rng(3)
     campus = replace(

@@ -49,6 +49,7 @@ def evening():
     return read_campus(CAMPUSES / "evening").campus
 
 
+@pytest.mark.slow
 def test_every_report_names_the_worst_period(evening):
     report = reported(evening)
     # 120 × 0.7 + 120 × 0.05 by day, and 120 × 0.1 + 120 × 0.6 in the evening, for 100 spaces.

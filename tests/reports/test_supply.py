@@ -135,6 +135,7 @@ def random_campus(seed):
 @pytest.mark.parametrize(
     "which", [*range(60), "commuter", "evening", "hierarchy", "prairie", "priority", "unequal"]
 )
+@pytest.mark.slow
 def test_runs_bear_it_out(which):
     is_real = isinstance(which, str)
     campus = (

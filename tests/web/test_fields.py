@@ -127,6 +127,7 @@ def test_the_manual_names_its_column(case):
 
 
 @every_field
+@pytest.mark.slow
 def test_a_form_saves_it_shows_it_again_and_records_it(admin_client, case):
     campus = stored(smallest())
     address, stale, _ = form_of(admin_client, campus, case)
@@ -142,6 +143,7 @@ def test_a_form_saves_it_shows_it_again_and_records_it(admin_client, case):
 
 
 @every_field
+@pytest.mark.slow
 def test_an_export_brings_it_to_another_campus(admin_client, case):
     campus, other = stored(smallest()), models.Campus.objects.create(name="Other")
     set_by_form(admin_client, campus, case)
@@ -153,6 +155,7 @@ def test_an_export_brings_it_to_another_campus(admin_client, case):
 
 
 @every_field
+@pytest.mark.slow
 def test_an_import_without_its_column_leaves_it(admin_client, case):
     campus = stored(smallest())
     set_by_form(admin_client, campus, case)
@@ -165,6 +168,7 @@ def test_an_import_without_its_column_leaves_it(admin_client, case):
 
 
 @every_field
+@pytest.mark.slow
 def test_a_run_keeps_it_and_puts_it_back(admin_client, case):
     campus = stored(smallest())
     run(admin_client, campus)

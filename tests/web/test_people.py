@@ -152,6 +152,7 @@ def test_people_are_handed_out_in_every_form(admin_client, campus):
         assert zipfile.ZipFile(get(name)).read(file).count(b"\n") == people + 1
 
 
+@pytest.mark.slow
 def test_erasing_a_person_leaves_no_trace_and_the_totals_right(admin_client, example):
     inputs = with_people(westville())
     private = inputs.people[0]._replace(id="secret-id", name="Secret Name", email="secret@example.edu")

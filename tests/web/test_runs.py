@@ -76,6 +76,7 @@ def test_at_150_lots_a_chart_shows_a_readable_page_of_them(admin_client):
 
 
 @pytest.mark.parametrize("inputs", [mixed(), with_demand(westville(), Reserved=0, Unreserved=0)])
+@pytest.mark.slow
 def test_every_tab_and_file_opens(admin_client, inputs):
     campus = stored(inputs)
     run(admin_client, campus)

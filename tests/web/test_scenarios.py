@@ -69,6 +69,7 @@ def test_a_change_to_a_deleted_lot_is_named_and_can_be_removed(admin_client, exa
     assert example.scenarios.get().changes == []
 
 
+@pytest.mark.slow
 def test_overflow_on_most_days_is_said_first_with_the_way_out(admin_client):
     campus = stored(mixed())
     text = words_of(run(admin_client, campus))
