@@ -20,6 +20,7 @@ class Campus(models.Model):
     detour_factor = models.FloatField(default=DEFAULT_DETOUR_FACTOR)
     swing = models.FloatField(default=0.0)
     time_zone = models.CharField(max_length=64, blank=True, default="")
+    ada_check = models.BooleanField(default=False)
     # What the run form starts with: the choices of the latest run.
     method = models.CharField(max_length=20, choices=[(name, name) for name in METHODS], default=METHODS[0])
     max_risk = models.FloatField(default=DEFAULT_MAX_RISK)
@@ -61,6 +62,10 @@ class PermitType(Named):
     show_up = models.FloatField(null=True, blank=True)
     priority = models.PositiveIntegerField(default=1)
     max_walk = models.FloatField(null=True, blank=True)
+    set_aside = models.BooleanField(default=False)
+    also_uses = models.ManyToManyField("self", symmetrical=False, related_name="also_used_by")
+    price = models.FloatField(null=True, blank=True)
+    accessible = models.BooleanField(default=False)
 
     class Meta(Named.Meta):
         default_related_name = "permit_types"
@@ -71,6 +76,9 @@ class PermitType(Named):
                 condition=Q(show_up=None) | Q(reserved=False, show_up__gt=0, show_up__lte=1),
             ),
             models.CheckConstraint(name="permittype_max_walk", condition=Q(max_walk__gte=0)),
+            models.CheckConstraint(
+                name="permittype_set_aside", condition=Q(set_aside=False) | Q(reserved=True)
+            ),
         ]
 
 
@@ -130,6 +138,8 @@ class Place(Named):
 
 
 class Lot(Place):
+    shuttle_minutes = models.FloatField(null=True, blank=True)
+
     class Meta(Place.Meta):
         default_related_name = "lots"
 
@@ -146,6 +156,7 @@ class Section(models.Model):
     permit_limit = models.PositiveIntegerField(null=True, blank=True)
     turnout = models.FloatField(null=True, blank=True)
     swing = models.FloatField(null=True, blank=True)
+    permit_zone = models.CharField(max_length=MAX_NAME_LENGTH, blank=True, default="")
 
     def __str__(self) -> str:
         return f"{self.spaces} spaces in {self.lot}"

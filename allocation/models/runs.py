@@ -29,6 +29,10 @@ class Run(models.Model):
     keep_current = models.BooleanField()
     seed = models.PositiveIntegerField()
     by_priority = models.BooleanField(default=False)
+    protect_holders = models.BooleanField(default=False)
+    permits_out = models.JSONField(
+        default=list
+    )  # when it was made, as lot, type and permits; empty if not known
     scenario = models.ForeignKey(Scenario, models.SET_NULL, null=True, related_name="runs")
     record_names = models.JSONField(default=dict)  # by table and id, so that putting back can undo a renaming
     what_if = models.JSONField(default=list)  # the changes made to the campus, in words

@@ -21,7 +21,8 @@ USUAL_SWING = 0.10  # the median of sixty lot-seasons of public counts
 FORBIDDEN = float("inf")
 DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 MINUTES_A_DAY = 24 * 60
-SOURCES = ("typed", "routed", "estimated", "missing")
+METRES_PER_MINUTE = 80  # of walking: 4.8 km/h
+SOURCES = ("typed", "routed", "estimated", "missing", "shuttle")
 ERASED_PREFIX = "erased-"  # begins the id of the stand-in for an erased person
 
 # The largest values that forms and files may bring.
@@ -45,6 +46,8 @@ MAX_READINGS = 4_000_000  # in one import
 MAX_SWING = 0.5
 MIN_TURNOUT, MAX_TURNOUT = 0.05, 5
 MIN_SHOW_UP = 0.001
+MAX_PRICE = 100_000_000
+MAX_SHUTTLE_MINUTES = 240
 
 
 class Point(NamedTuple):
@@ -59,12 +62,17 @@ class PermitType:
     show_up: float | None = None  # None if reserved, or not filled in yet
     priority: int = 1
     max_walk: float | None = None
+    set_aside: bool = False  # no plan fills its spaces. Such a type is `reserved` too, and so has no rates
+    also_uses: tuple[str, ...] = ()  # the types whose sections it may use too, sorted
+    price: float | None = None
+    accessible: bool = False
 
 
 @dataclass(frozen=True)
 class Lot:
     name: str
     location: Point | None = None
+    shuttle_minutes: float | None = None  # wait, ride and walk, door to door
 
 
 @dataclass(frozen=True)
@@ -77,6 +85,7 @@ class Section:
     permit_limit: int | None = None
     turnout: float | None = None  # multiplies its holders' rates; None is 1
     swing: float | None = None  # None is the campus's
+    permit_zone: str = ""  # see `zones`
 
     @property
     def key(self) -> tuple[str, frozenset[str]]:
@@ -166,6 +175,7 @@ class Campus:
     swing: float = 0.0  # how much whole days differ, as a share of the usual turnout
     periods: tuple[Period, ...] = ()
     time_zone: str = ""  # of its clocks, such as America/Chicago; empty for the installation's
+    ada_check: bool = False  # whether a run checks each lot's accessible spaces by the American table
 
     @cached_property
     def type_by_name(self) -> dict[str, PermitType]:
@@ -181,7 +191,8 @@ class Campus:
 
     @cached_property
     def open_lots(self) -> frozenset[str]:
-        return frozenset(section.lot for section in self.sections if section.spaces)
+        """Those with spaces for a plan to fill."""
+        return frozenset(s.lot for s in self.sections if s.spaces and not self.is_set_aside(s))
 
     @cached_property
     def demand(self) -> dict[tuple[str, str], int]:
@@ -192,8 +203,32 @@ class Campus:
             (building.name, permit_type): count
             for building in self.buildings
             for permit_type, count in building.headcounts.items()
-            if count
+            if count and permit_type not in self.set_aside_types
         }
+
+    @cached_property
+    def set_aside_types(self) -> frozenset[str]:
+        return frozenset(each.name for each in self.permit_types if each.set_aside)
+
+    @cached_property
+    def may_use(self) -> dict[str, frozenset[str]]:
+        """For each type, the types whose sections are open to it: itself, and `also_uses` followed to its end."""
+        reached = {each.name: frozenset([each.name, *each.also_uses]) for each in self.permit_types}
+        for step in self.type_by_name:
+            reached |= {name: found | reached[step] for name, found in reached.items() if step in found}
+        return reached
+
+    def users_of(self, section: Section) -> tuple[str, ...]:
+        """The types that a plan may put there: those that it names, then those that may also use them."""
+        named = section.permit_types
+        if named not in self._users:
+            others = sorted(n for n, used in self.may_use.items() if n not in named and used & set(named))
+            self._users[named] = () if self.is_set_aside(section) else (*named, *others)
+        return self._users[named]
+
+    @cached_property
+    def _users(self) -> dict[tuple[str, ...], tuple[str, ...]]:
+        return {}
 
     @cached_property
     def estimates(self) -> Floats:
@@ -210,8 +245,8 @@ class Campus:
         return self.routes.between(starts, ends) / METRES_PER_UNIT[self.unit]
 
     @cached_property
-    def walks(self) -> Floats:
-        """The distances a plan uses: typed, else routed, else estimated. NaN where there is none."""
+    def on_foot(self) -> Floats:
+        """Typed, else routed, else estimated. NaN where there is none."""
         walks = self.distances
         if np.isnan(walks).any():
             walks = np.where(
@@ -220,19 +255,39 @@ class Campus:
         return walks
 
     @cached_property
+    def shuttle_trips(self) -> Floats:
+        """Each lot's shuttle, as the walk that would take as long; NaN without one."""
+        minutes = np.array([lot.shuttle_minutes for lot in self.lots], dtype=float)
+        return minutes * METRES_PER_MINUTE / METRES_PER_UNIT[self.unit]
+
+    @cached_property
+    def rides(self) -> Flags:
+        """Buildings × lots: where the shuttle is quicker than walking, or the walk is not known."""
+        if np.isnan(self.shuttle_trips).all():
+            return np.broadcast_to(False, self.distances.shape)
+        return ~np.isnan(self.shuttle_trips) & ~(self.on_foot <= self.shuttle_trips) & ~np.isinf(self.on_foot)
+
+    @cached_property
+    def walks(self) -> Floats:
+        """The distances that a plan uses: on foot, or by shuttle. NaN where there is none."""
+        return np.where(self.rides, self.shuttle_trips, self.on_foot) if self.rides.any() else self.on_foot
+
+    @cached_property
     def sources(self) -> Ints:
         """Where each walk comes from, as an index into SOURCES."""
-        return np.select(
-            [~np.isnan(each) for each in (self.distances, self.routed, self.walks)], [0, 1, 2], 3
-        )
+        known = (~np.isnan(each) for each in (self.distances, self.routed, self.on_foot))
+        return np.select([self.rides, *known], [4, 0, 1, 2], 3)
 
     def source_counts(self) -> dict[str, int]:
-        return dict(
-            zip(SOURCES, np.bincount(self.sources.ravel(), minlength=len(SOURCES)).tolist(), strict=True)
-        )
+        """The shuttle is left out where nobody could ride."""
+        counts = np.bincount(self.sources.ravel(), minlength=len(SOURCES) - 1).tolist()
+        return dict(zip(SOURCES, counts, strict=False))
 
     def walk(self, building: str, lot: str) -> float:
         return float(self.walks[self.building_index[building], self.lot_index[lot]])
+
+    def is_ride(self, building: str, lot: str) -> bool:
+        return bool(self.rides[self.building_index[building], self.lot_index[lot]])
 
     def within_walk(self, building: str, permit_type: str, lot: str) -> bool:
         """Whether the pair is allowed, and no farther than this type's longest walk."""
@@ -262,12 +317,16 @@ class Campus:
     def priorities_compete(self) -> bool:
         """Whether types of different priority share a section, so that it matters who gets the nearer lots."""
         return any(
-            len({self.type_by_name[name].priority for name in section.permit_types}) > 1
+            len({self.type_by_name[name].priority for name in self.users_of(section)}) > 1
             for section in self.sections
         )
 
     def is_reserved(self, section: Section) -> bool:
+        """Also if it is set aside."""
         return any(self.type_by_name[name].reserved for name in section.permit_types)
+
+    def is_set_aside(self, section: Section) -> bool:
+        return not self.set_aside_types.isdisjoint(section.permit_types)
 
 
 def cells_at(matrix: Floats, rows: Ints, columns: Ints) -> Floats:

@@ -30,11 +30,20 @@ class Options:
     keep_current: bool = False
     seed: int = 0
     by_priority: bool = False  # nearer lots go to priority 1 first
+    protect_holders: bool = False  # a holder whose lot or zone is open and allowed keeps that permit
+
+    def __post_init__(self) -> None:
+        if self.protect_holders:
+            object.__setattr__(self, "keep_current", True)
 
 
 @dataclass(frozen=True)
 class SectionResult:
-    """The risk and the cars are those of its worst period."""
+    """The risk and the cars are those of its worst period.
+
+    In a zone, the risk is the zone's, the limit and the cars are this lot's share of the zone's, and the holders are
+    those to whom this lot is suggested.
+    """
 
     limit: int
     holders: Mapping[str, int]  # by permit type
@@ -45,6 +54,9 @@ class SectionResult:
     # For each of the campus's periods; empty where `period` is None.
     period_risks: tuple[float, ...] = ()
     period_cars: tuple[float, ...] = ()  # that come on an average day, whether or not they fit
+    is_overheld: bool = (
+        False  # protected holders alone pass its ceiling or typed limit, so it takes nobody more
+    )
 
     @property
     def permits(self) -> int:

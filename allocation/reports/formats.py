@@ -1,9 +1,8 @@
 """Numbers as people read them."""
 
+from allocation.planning.campus import METRES_PER_MINUTE as METRES_PER_MINUTE
 from allocation.planning.campus import METRES_PER_UNIT
 from allocation.planning.phrases import exact as exact
-
-METRES_PER_MINUTE = 80  # 4.8 km/h
 
 
 def length(distance: float, unit: str) -> str:

@@ -158,7 +158,8 @@ def same_people(first: models.Run, second: models.Run) -> bool:
 
 
 def options_of(run: models.Run) -> Options:
-    return Options(cast(Method, run.method), run.max_risk, run.keep_current, run.seed, run.by_priority)
+    choices = run.keep_current, run.seed, run.by_priority, run.protect_holders
+    return Options(cast(Method, run.method), run.max_risk, *choices)
 
 
 def delete_run(*, run: models.Run, actor: User) -> None:
@@ -175,7 +176,7 @@ def _request(run: models.Run, options: Options, inputs: Campus, read_after: int)
     digest = hashlib.sha256(b"".join([asked, run.inputs, run.people or b""])).hexdigest()
     run.method, run.max_risk = options.method, options.max_risk
     run.keep_current, run.seed, run.by_priority = options.keep_current, options.seed, options.by_priority
-    size = size_of(inputs)
+    run.protect_holders, size = options.protect_holders, size_of(inputs)
     run.format_version = packing.FORMAT_VERSION
     with editing(campus):
         if campus.changes.filter(pk__gt=read_after, action=history.ERASURE).exists():

@@ -99,7 +99,7 @@ class _LotsReader:
         table, draft = self.table, self.draft
         types = self._accepted_types(row)
         types_are_sound = self.header_is_sound and row.number not in table.faulty_rows
-        values = {"spaces": None} | read_fields(table, row, self.fields)
+        values: Values = {"spaces": None} | read_fields(table, row, self.fields)
         of_lot = read_fields(table, row, LOT_FIELDS)
         counts = {column: table.whole(row, column, MAX_SPACES) for column in self.count_columns}
         location = locations[row.number] if locations else None
