@@ -9,22 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allocation.counts.hours import (
-    Hours,
-    Rows,
-    Tally,
-    date_of,
-    day_number,
-    highest_by,
-    hourly,
-    means_by,
-    medians,
-    runs,
-    weekday,
-)
+from allocation.counts.hours import Hours, Rows, Tally, highest_by, hourly, means_by, medians, runs, weekday
 from allocation.counts.peaks import WEEKDAYS, WHOLE_DAY, Peaks, peaks
 from allocation.counts.permits import Permits, permits_behind
-from allocation.counts.readings import FIRST_REAL_DATE, UNDATED_MONDAY, Issued, Series
+from allocation.counts.readings import FIRST_REAL_DATE, UNDATED_MONDAY, Issued, Series, date_of, day_number
 from allocation.counts.stuck import stuck_hours, usual_cars
 from allocation.planning.campus import Campus, Flags, Floats, Ints, Period
 

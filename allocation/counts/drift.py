@@ -12,9 +12,9 @@ from scipy.special import bdtrc, ndtr
 from allocation.counts.cells import moments
 from allocation.counts.days import QUIET, Counted
 from allocation.counts.evidence import Evidence, gather
-from allocation.counts.hours import FULL, day_number, means_by
+from allocation.counts.hours import FULL, means_by
 from allocation.counts.peaks import WHOLE_DAY, is_timed
-from allocation.counts.readings import Series
+from allocation.counts.readings import Series, day_number
 from allocation.planning.campus import DAYS, USUAL_SWING, Campus, Floats
 from allocation.planning.plan import Plan
 

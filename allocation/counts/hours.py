@@ -3,18 +3,16 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
-from datetime import date, timedelta
 from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from allocation.counts.readings import MINUTES_A_DAY, Series
-from allocation.planning.campus import Campus, Flags, Floats, Ints
+from allocation.counts.readings import EPOCH, Series
+from allocation.planning.campus import MINUTES_A_DAY, Campus, Flags, Floats, Ints
 
 FULL = 0.98  # of the spaces: drivers give up before the last few are found
 FEWEST, MOST = -0.02, 1.2  # of the spaces: a counter drifts a little, and cars park in the aisles
-EPOCH = date(1970, 1, 1)
 DAYS_A_SERIES = 2**23  # more than the calendar has, so that a series and a day make one number
 
 
@@ -105,14 +103,6 @@ def weekday(day: Ints) -> Ints:
 
 def week(day: Ints) -> Ints:
     return (day + EPOCH.weekday()) // 7
-
-
-def day_number(day: date) -> int:
-    return (day - EPOCH).days
-
-
-def date_of(day: int) -> date:
-    return EPOCH + timedelta(int(day))
 
 
 def hourly(campus: Campus, series: Sequence[Series]) -> tuple[Hours, Tally]:

@@ -6,8 +6,8 @@ from datetime import date
 
 import numpy as np
 
-from allocation.counts.hours import Rows, day_number
-from allocation.counts.readings import Issued, Series
+from allocation.counts.hours import Rows
+from allocation.counts.readings import Issued, Series, day_number
 from allocation.planning.campus import Campus, Floats, Ints
 
 

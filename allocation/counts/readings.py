@@ -1,12 +1,12 @@
 """Counts of parked cars, and the permits that were out when they were taken."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 
 from allocation.planning.campus import Flags, Floats, Ints
 
-MINUTES_A_DAY = 24 * 60
+EPOCH = date(1970, 1, 1)
 # A survey with weekdays but no dates is kept in the week that begins on this Monday, and any later ones of its own.
 UNDATED_MONDAY = date(1970, 1, 5)
 FIRST_REAL_DATE = date(1980, 1, 1)
@@ -34,3 +34,17 @@ class Issued:
 
     since: date | None  # None for "from the start"
     permits: Mapping[tuple[str, str], int]  # by lot and permit type
+
+
+def in_force(records: Sequence[Issued], day: date | None) -> Mapping[tuple[str, str], int]:
+    """The permits out on a day, or from the start. `records` are oldest first."""
+    begun = [record for record in records if (record.since or date.min) <= (day or date.min)]
+    return (begun or records[:1])[-1].permits if records else {}
+
+
+def day_number(day: date) -> int:
+    return (day - EPOCH).days
+
+
+def date_of(day: int) -> date:
+    return EPOCH + timedelta(int(day))

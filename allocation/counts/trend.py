@@ -7,8 +7,8 @@ import numpy as np
 from scipy.special import stdtr
 
 from allocation.counts.fit import Fit
-from allocation.counts.hours import day_number, means_by, week
-from allocation.counts.readings import FIRST_REAL_DATE, Series
+from allocation.counts.hours import means_by, week
+from allocation.counts.readings import FIRST_REAL_DATE, Series, day_number
 from allocation.planning.campus import Floats, Ints
 
 FEWEST_WEEKS = 3

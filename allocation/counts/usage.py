@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from allocation.counts.days import Counted, Reason
-from allocation.counts.hours import date_of, means_by, weekday
+from allocation.counts.hours import means_by, weekday
+from allocation.counts.readings import date_of
 from allocation.planning.campus import Floats
 
 

@@ -11,8 +11,7 @@ from django.views.decorators.http import require_POST
 
 from allocation import models
 from allocation.counts.days import REASONS, Counted, Reason, day_text, screen
-from allocation.counts.hours import date_of, day_number
-from allocation.counts.readings import FIRST_REAL_DATE
+from allocation.counts.readings import FIRST_REAL_DATE, date_of, day_number
 from allocation.counts.usage import Day, days_of, usage, usual_week
 from allocation.forms.counted_days import DayForm, TermForm
 from allocation.reports.counts import lots

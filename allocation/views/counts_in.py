@@ -11,6 +11,7 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 
 from allocation import models
+from allocation.counts.readings import in_force
 from allocation.forms.counts import CountForm, SelectionForm, SinceForm
 from allocation.planning.phrases import counted
 from allocation.reports.as_csv import csv_pieces
@@ -95,7 +96,7 @@ def permits_out(request: HttpRequest, campus: models.Campus) -> HttpResponse:
         "record": campus.permits_out.filter(since=since).first(),
         "is_from_people": bool(records)
         and (not campus.permits_out.exists() or since in [each.since for each in records]),
-        "is_known": bool(issued.in_force(records, since)),
+        "is_known": bool(in_force(records, since)),
         "has_records": bool(records),
         "form": form if form.errors else SinceForm(initial={"since": today}),
     }

@@ -11,7 +11,7 @@ from django.db.models import Count
 from django.utils import timezone
 
 from allocation import models
-from allocation.counts.readings import Issued
+from allocation.counts.readings import Issued, in_force
 from allocation.planning.differences import Differences
 from allocation.services import history
 from allocation.services.database import editing, insert_rows, reading
@@ -45,11 +45,6 @@ def load_issued(campus: models.Campus) -> list[Issued]:
 def permits_out_now(campus: models.Campus) -> Permits:
     """Empty where they are not known."""
     return in_force(load_issued(campus), now_at(campus).date())
-
-
-def in_force(records: list[Issued], day: date | None) -> Permits:
-    begun = [record for record in records if (record.since or date.min) <= (day or date.min)]
-    return (begun or records[:1])[-1].permits if records else {}
 
 
 def recorded(campus: models.Campus) -> list[Issued]:

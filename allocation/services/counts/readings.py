@@ -12,14 +12,13 @@ from django.contrib.auth.models import User
 from django.db.models import QuerySet
 
 from allocation import models
-from allocation.counts.readings import FIRST_REAL_DATE, MINUTES_A_DAY, Series
-from allocation.planning.campus import Flags, Floats, Ints
+from allocation.counts.readings import FIRST_REAL_DATE, Series, day_number
+from allocation.planning.campus import MINUTES_A_DAY, Flags, Floats, Ints
 from allocation.planning.names import natural_key
 from allocation.planning.phrases import counted, listed
 from allocation.services import history
 from allocation.services.database import batches, editing, insert_rows, reading
 
-EPOCH = date(1970, 1, 1)
 _STORED_AS = ("<i8", "<f8", "<f8", "?")  # one array after another, in the order of `Arrays`
 _COLUMNS = ["lot_id", "permit_type_id", "month", "size", "first", "last", "packed"]
 
@@ -77,7 +76,7 @@ class Selection:
 
 
 def minute_of(day: date) -> int:
-    return (day - EPOCH).days * MINUTES_A_DAY
+    return day_number(day) * MINUTES_A_DAY
 
 
 def months_of(campus: models.Campus) -> QuerySet[models.CountMonth]:

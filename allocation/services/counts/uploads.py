@@ -8,7 +8,7 @@ from datetime import date
 from django.contrib.auth.models import User
 
 from allocation import models
-from allocation.counts.readings import Issued, Series
+from allocation.counts.readings import Issued, Series, in_force
 from allocation.planning.differences import Differences
 from allocation.services import history, packing
 from allocation.services.counts import issued, readings
@@ -44,7 +44,7 @@ def dated(changes: Sequence[Issued], campus: models.Campus, asking: Asking) -> l
     if asking.ask(question) == FROM_THE_START:
         return list(changes)
     today, records = Issued(issued.now_at(campus).date(), changes[0].permits), issued.recorded(campus)
-    is_news = laid_over(records, [today])[0].permits != issued.in_force(records, today.since)
+    is_news = laid_over(records, [today])[0].permits != in_force(records, today.since)
     return [today] if is_news else []
 
 

@@ -7,7 +7,7 @@ from datetime import date
 from django.contrib.auth.models import User
 
 from allocation import models
-from allocation.counts.readings import Issued
+from allocation.counts.readings import Issued, in_force
 from allocation.planning.campus import MAX_PERMIT_LIMIT
 from allocation.services.counts import issued
 from allocation.services.database import reading
@@ -25,7 +25,7 @@ class PermitsOut:
     def load(self, campus: models.Campus) -> Grid:
         with reading():
             types, lots = by_name(campus.permit_types.all()), by_name(campus.lots.all())
-            permits = issued.in_force(issued.load_issued(campus), self.since)
+            permits = in_force(issued.load_issued(campus), self.since)
         return Grid(
             "lot",
             f"permits out from {issued.since_text(self.since)}",
@@ -47,5 +47,5 @@ class PermitsOut:
             if records and not campus.permits_out.exists():  # people's lots go on serving for earlier days
                 issued.store_issued(campus, records[0], issued.Source.PEOPLE)
             typed = {(lots[int(row)], types[int(column)]): n or 0 for (row, column), n in values.items()}
-            permits = {**issued.in_force(records, self.since), **typed}
+            permits = {**in_force(records, self.since), **typed}
             issued.store_issued(campus, Issued(self.since, permits), issued.Source.TYPED)

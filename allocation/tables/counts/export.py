@@ -4,9 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from allocation.counts.readings import FIRST_REAL_DATE, MINUTES_A_DAY, UNDATED_MONDAY, Series
-from allocation.planning.campus import DAYS
-from allocation.tables.counts.moments import EPOCH
+from allocation.counts.readings import EPOCH, FIRST_REAL_DATE, UNDATED_MONDAY, Series
+from allocation.planning.campus import DAYS, MINUTES_A_DAY
 from allocation.tables.workbook import Value
 
 HEADER: list[Value] = ["lot", "time", "cars", "capacity", "permit_type"]

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from datetime import date
 
-from allocation.counts.readings import Issued
+from allocation.counts.readings import Issued, date_of
 from allocation.planning.campus import MAX_PERMIT_LIMIT, Campus
-from allocation.tables.counts.moments import NONE, date_of, day_text, read_day, split_moment
+from allocation.tables.counts.moments import NONE, day_text, read_day, split_moment
 from allocation.tables.numbers import is_none
 from allocation.tables.references import Lookup, TypeLookup
 from allocation.tables.sheet import cell_text

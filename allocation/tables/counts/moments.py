@@ -9,11 +9,11 @@ from datetime import date, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
-from allocation.counts.readings import FIRST_REAL_DATE, MINUTES_A_DAY, UNDATED_MONDAY
+from allocation.counts.readings import EPOCH, FIRST_REAL_DATE, UNDATED_MONDAY, date_of
+from allocation.planning.campus import MINUTES_A_DAY
 from allocation.tables.numbers import CellError
 from allocation.tables.week import read_time
 
-EPOCH = date(1970, 1, 1)
 NONE = -9999  # for a day, a time or an offset
 LAST_YEAR = 2099
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -222,10 +222,6 @@ def is_moment(text: str) -> bool:
         return False
     moment = split_moment(text)
     return read_day(moment.day).is_sound if moment.day else moment.clock != NONE
-
-
-def date_of(day: int) -> date:
-    return EPOCH + timedelta(day)
 
 
 def day_text(day: int) -> str:

@@ -7,8 +7,8 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
-from allocation.counts.readings import MINUTES_A_DAY, Series
-from allocation.planning.campus import MAX_READINGS, Campus
+from allocation.counts.readings import Series
+from allocation.planning.campus import MAX_READINGS, MINUTES_A_DAY, Campus
 from allocation.planning.names import name_key
 from allocation.planning.phrases import counted
 from allocation.tables.counts.account import MOST_PLACES, Account, Fate, tally, with_values

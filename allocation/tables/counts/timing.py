@@ -6,11 +6,11 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from allocation.counts.readings import FIRST_REAL_DATE, MINUTES_A_DAY, UNDATED_MONDAY
+from allocation.counts.readings import EPOCH, FIRST_REAL_DATE, UNDATED_MONDAY
+from allocation.planning.campus import MINUTES_A_DAY
 from allocation.tables.counts.cells import Array, Cells, Source
 from allocation.tables.counts.headings import without_measure
 from allocation.tables.counts.moments import (
-    EPOCH,
     LAST_YEAR,
     NONE,
     WEEKDAYS,

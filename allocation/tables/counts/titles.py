@@ -3,8 +3,9 @@
 import re
 from datetime import date
 
+from allocation.counts.readings import date_of
 from allocation.tables.counts.headings import measure_in, says_flow
-from allocation.tables.counts.moments import NONE, WEEKDAYS, date_of, read_day, split_moment
+from allocation.tables.counts.moments import NONE, WEEKDAYS, read_day, split_moment
 from allocation.tables.meanings import words
 
 _SPACES = r"(parking |permit )?(spaces|stalls|spots|bays)"
