@@ -6,6 +6,7 @@ from django.utils.html import format_html
 
 from allocation import models
 from allocation.forms.fields import CrispyForm, NameField, PercentField, RecordField, percent_text
+from allocation.planning.campus import Campus, PermitType, Section
 from allocation.planning.plan import MAX_SEED, METHODS, Options
 from allocation.reports.words import METHOD_NAMES, METHOD_SENTENCES, options_label
 from allocation.services.loading import by_name, sections_by_lot
@@ -36,6 +37,13 @@ class RunForm(CrispyForm):
         label="Keep current lots",
         help_text="Holders go ahead of newcomers and move as little as possible. "
         "If there are too few permits even for holders, rank decides, whichever lot they hold.",
+        required=False,
+    )
+    protect_holders = forms.BooleanField(
+        label="Protect holders",
+        help_text="Nobody whose lot or zone stays open loses a permit, whatever the priorities or the ceiling. Use it "
+        "to close a lot in mid-year, or, after learning from counts, to release extra permits to the waiting list in "
+        "order. It includes Keep current lots.",
         required=False,
     )
     by_priority = forms.BooleanField(
@@ -69,8 +77,9 @@ class RunForm(CrispyForm):
             field.initial = in_force.scenario_id
             field.help_text = "The plan in force was made with a what-if."
         self.has_people = campus.people.exists()
+        self.has_holders = campus.people.exclude(current_lot=None).exists()
         self.initial.update(
-            seed=self.usual_seed, keep_current=campus.people.exclude(current_lot=None).exists()
+            seed=self.usual_seed, keep_current=self.has_holders, protect_holders=bool(in_force)
         )
         keep, seed = (["keep_current"], ["seed"]) if self.has_people else ([], [])
         self.offers_priority, self.initial["by_priority"] = (
@@ -79,17 +88,26 @@ class RunForm(CrispyForm):
         )
         nearer = ["by_priority"] * self.offers_priority
         details = Div("scenario", "name", *seed, css_class="field-columns wide")
-        self.helper.layout = Layout("method", "max_risk", *nearer, *keep, details)
+        protect = ["protect_holders"] * self.has_holders
+        self.helper.layout = Layout("method", "max_risk", *nearer, *keep, *protect, details)
 
     def _priorities_compete(self, chosen: models.Scenario | None) -> bool:
-        """In the campus, or in a lot that a what-if on offer adds."""
-        priority = dict(self.campus.permit_types.values_list("pk", "priority"))
-        if len(set(priority.values())) < 2:
+        """In the campus, or in a section that a what-if on offer adds."""
+        types = self.campus.permit_types.prefetch_related("also_uses")
+        if len({each.priority for each in types}) < 2:
             return False
-        sections = [types for of_lot in sections_by_lot(self.campus).values() for types in of_lot]
+        sections = [ids for of_lot in sections_by_lot(self.campus).values() for ids in of_lot]
         for scenario in [chosen] if chosen else self.scenarios.values():
-            sections += [change["permit_types"] for change in scenario.changes if change["kind"] == "add"]
-        return any(len({priority[pk] for pk in types if pk in priority}) > 1 for types in sections)
+            sections += [change["permit_types"] for change in scenario.changes if change.get("permit_types")]
+            sections += [frozenset([change["to_type"]]) for change in scenario.changes if "to_type" in change]
+        names = {each.pk: each.name for each in types}
+        return Campus(
+            permit_types=tuple(
+                PermitType(t.name, priority=t.priority, also_uses=tuple(u.name for u in t.also_uses.all()))
+                for t in types
+            ),
+            sections=tuple(Section("", tuple(names[pk] for pk in ids if pk in names), 0) for ids in sections),
+        ).priorities_compete
 
     def clean_max_risk(self) -> float:
         max_risk = self.cleaned_data["max_risk"]
@@ -104,7 +122,8 @@ class RunForm(CrispyForm):
             values["keep_current"] and self.has_people,
             values["by_priority"] and self.offers_priority,
         )
-        return Options(values["method"], values["max_risk"], keep, seed, nearer)
+        protect = values["protect_holders"] and self.has_holders
+        return Options(values["method"], values["max_risk"], keep, seed, nearer, protect)
 
     def chosen_scenario(self) -> models.Scenario | None:
         return self.scenarios.get(self.cleaned_data["scenario"])

@@ -67,6 +67,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--keep-current", action="store_true", help="move as few holders as possible")
     parser.add_argument(
+        "--protect-holders",
+        action="store_true",
+        help="take no permit from a holder whose lot or zone is open; includes --keep-current",
+    )
+    parser.add_argument(
         "--by-priority",
         action="store_true",
         help="give nearer lots by priority: the shortest walks to priority 1, then to priority 2, and so on",
@@ -109,7 +114,10 @@ def _plan(given: dict[str, Any], progress: Progress) -> Report:
         keep_current=given["keep_current"],
         seed=given["seed"],
         by_priority=given.get("by_priority", False),
+        protect_holders=given.get("protect_holders", False),
     )
+    if options.protect_holders and not any(person.current_lot for person in imported.campus.people):
+        warnings.append("--protect-holders has no effect without a people table that gives current lots.")
     if given["max_risk"] is not None:
         options = replace(options, max_risk=given["max_risk"])
         if options.method != "ceiling":

@@ -52,6 +52,7 @@ def plan_json(report: Report) -> dict[str, Any]:
         },
         "warnings": list(plan.warnings),
         "by_priority": plan.options.by_priority,
+        "protect_holders": plan.options.protect_holders,
         "swing": campus.swing,
         "risk_with_swing": None if plan.risk_with_swing is None else round(plan.risk_with_swing, 6),
         "walk_gap": plan.walk_gap,

@@ -114,6 +114,7 @@ def _write_summary(workbook: Any, report: Report) -> None:
         ("Nearer lots by priority", "yes" if plan.options.by_priority else None, "@"),
         ("Daily swing", report.campus.swing or None, "0.0%"),
         (f"Worst risk at a daily swing of {USUAL_SWING:.0%}", plan.risk_with_swing, "0.0%"),
+        ("Holders protected", "yes" if plan.options.protect_holders else None, "@"),
     ]
     bold = workbook.add_format({"bold": True})
     for label, value, number_format in figures:

@@ -163,6 +163,7 @@ def assumptions(report: Report) -> list[str]:
     options = report.plan.options
     return [
         f"{words.method_label(options)}. {words.METHOD_SENTENCES[options.method]}",
+        *words.protection(options),
         words.queue_rule(report),
         words.walk_rule(report),
         *risk_assumptions(report.campus),

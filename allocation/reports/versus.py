@@ -61,6 +61,7 @@ class Versus:
         settings: dict[str, Callable[[Report], str]] = {
             "Method": lambda report: words.method_label(report.plan.options),
             "Keep current lots": lambda report: "yes" if report.plan.options.keep_current else "no",
+            "Protect holders": lambda report: "yes" if report.plan.options.protect_holders else "no",
             "Nearer lots by priority": lambda report: "yes" if report.plan.options.by_priority else "no",
             "Lottery seed": lambda report: "" if report.plan.moved is None else str(report.plan.options.seed),
         }

@@ -35,7 +35,10 @@ def method_label(options: Options) -> str:
 
 
 def options_label(options: Options) -> str:
-    return method_label(options) + ", nearer lots by priority" * options.by_priority
+    choices = (
+        ", nearer lots by priority" * options.by_priority + ", holders protected" * options.protect_holders
+    )
+    return method_label(options) + choices
 
 
 def headline(report: Report) -> str:
@@ -95,7 +98,17 @@ def queue_rule(report: Report) -> str:
         order = (
             f"pins, then the type's priority, {holders}rank, and a lottery (seed {report.plan.options.seed})"
         )
+        if report.plan.options.protect_holders:
+            order = f"protected holders before everybody, then {order.replace('current holders', 'other holders')}"
     return f"A queue decides who waits, never distance: {order}."
+
+
+def protection(options: Options) -> list[str]:
+    rule = (
+        "Holders are protected: whoever has a lot or zone that is open and allowed keeps that permit, whatever the "
+        "priorities or the ceiling. Spaces that they alone put over a limit take nobody more."
+    )
+    return [rule] * options.protect_holders
 
 
 def distance_sources(campus: Campus) -> str:
