@@ -1,6 +1,8 @@
 """Forms for a campus and its permit types, lots, buildings and distances."""
 
+import json
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from crispy_forms.bootstrap import InlineCheckboxes
@@ -9,10 +11,11 @@ from django import forms
 
 from allocation import models
 from allocation.forms.declared import DeclaredForm, initial_values
-from allocation.forms.fields import CoordinatesField, CrispyForm, NameField
+from allocation.forms.fields import CoordinatesField, CrispyForm, NameField, TypedField
 from allocation.planning.campus import MAX_NOTES_LENGTH, MAX_PEOPLE
 from allocation.planning.differences import distance_text, point_text
 from allocation.planning.fields import CAMPUS_FIELDS, LOT_FIELDS, SECTION_FIELDS, TYPE_FIELDS, FieldSet
+from allocation.planning.kinds import kind_of
 from allocation.services.loading import by_name, location_of
 from allocation.services.records import SectionInput
 from allocation.tables.typed import typed_distance
@@ -48,6 +51,13 @@ class CampusForm(NewCampusForm):
 class PermitTypeForm(DeclaredForm):
     declared = TYPE_FIELDS
     name = NameField(help_text="For example Staff, Student or Reserved.")
+    also_uses = forms.TypedMultipleChoiceField(
+        label="Its holders may also park wherever these may",
+        help_text="It follows chains: if Faculty ticks Staff and Staff ticks Student, Faculty may use all three.",
+        coerce=int,
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+    )
 
     def __init__(self, data: Any, permit_type: models.PermitType) -> None:
         initial = {"name": permit_type.name} | initial_values(TYPE_FIELDS, permit_type)
@@ -59,7 +69,20 @@ class PermitTypeForm(DeclaredForm):
                 "proportion; to change just one, go to Periods."
             )
             self.fields["reserved"].help_text = "Making it reserved deletes its rates in the periods."
-        self.helper.layout = Layout("name", *self.usual(), *self.folded())
+        for name in "priority", "max_walk":
+            self.fields[name].widget.attrs["data-only-for"] = "reserved=shared,reserved"
+        self.helper.layout = Layout("name", *self.usual(), *self._links(permit_type), *self.folded())
+
+    def _links(self, permit_type: models.PermitType) -> list[Any]:
+        """The page shows only the types of the kind that is chosen, and saving refuses the others."""
+        others = by_name(permit_type.campus.permit_types.exclude(pk=permit_type.pk))
+        self.offer("also_uses", others)
+        self.initial["also_uses"] = (
+            [each.pk for each in permit_type.also_uses.all()] if permit_type.pk else []
+        )
+        kinds = {each.pk: kind_of(each) for each in others if not each.set_aside}
+        self.fields["also_uses"].widget.attrs["data-kinds"] = json.dumps(kinds)
+        return [InlineCheckboxes("also_uses")] if kinds else []
 
     def clean_name(self) -> str:
         if ";" in self.cleaned_data["name"]:
@@ -93,7 +116,7 @@ class SectionForm(DeclaredForm):
         self.helper.layout = Layout(
             InlineCheckboxes("permit_types"),
             Div(*self.usual(), css_class="field-columns"),
-            *self.folded("Turnout and daily swing"),
+            *self.folded("Turnout, daily swing and zone"),
             "DELETE",
         )
 
@@ -158,7 +181,7 @@ class BuildingForm(CrispyForm):
         super().__init__(data, initial={"name": building.name, "location": point_text(location_of(building))})
         counts = dict(building.headcounts.values_list("permit_type", "count")) if building.pk else {}
         self.counted = building.campus.people.exists()
-        types = [] if self.counted else by_name(building.campus.permit_types.all())
+        types = [] if self.counted else by_name(building.campus.permit_types.filter(set_aside=False))
         self.types = {f"type_{permit_type.pk}": permit_type for permit_type in types}
         for key, permit_type in self.types.items():
             self.initial[key] = counts.get(permit_type.pk)
@@ -179,17 +202,9 @@ class BuildingForm(CrispyForm):
         return {pk: count for pk, count in counts.items() if count is not None}
 
 
-class DistanceField(forms.CharField):
+class DistanceField(TypedField):
     def __init__(self, *, unit: str, **kwargs: Any) -> None:
-        super().__init__(required=False, **kwargs)
-        self.unit = unit
-
-    def clean(self, value: Any) -> float:
-        text = super().clean(value)
-        try:
-            return typed_distance(text, self.unit)
-        except ValueError as error:
-            raise forms.ValidationError(str(error)) from error
+        super().__init__(partial(typed_distance, unit=unit), required=False, **kwargs)
 
 
 class BuildingDistancesForm(CrispyForm):

@@ -1,14 +1,17 @@
 """Form fields made from the declarations in planning.fields."""
 
+from collections.abc import Callable
 from typing import Any
 
 from crispy_forms.layout import HTML, Div
 from django import forms
 from django.conf import settings
 
-from allocation.forms.fields import CrispyForm, ShareField, number_text, percent_text
+from allocation.forms.fields import CrispyForm, ShareField, TypedField, number_text, percent_text, price_text
 from allocation.planning.fields import Field, FieldSet, Values
-from allocation.tables.zones import zone_names
+from allocation.planning.names import MAX_NAME_LENGTH
+from allocation.tables.time_zones import zone_names
+from allocation.tables.typed import typed_minutes, typed_name, typed_price
 
 
 def zone_choices() -> list[tuple[str, str]]:
@@ -31,16 +34,29 @@ def form_field(field: Field, unit: str = "") -> forms.Field:
             widget=forms.RadioSelect,
             **options,
         )
-    if field.kind == "zone":
+    if field.kind == "time zone":
         return forms.TypedChoiceField(choices=zone_choices, empty_value=None, **options)
+    if field.kind == "flag":
+        return forms.BooleanField(**options)
+    if field.kind == "name":
+        return TypedField(lambda text: typed_name(text) or None, max_length=MAX_NAME_LENGTH, **options)
+    if field.kind == "money":
+        return TypedField(lambda text: typed_price(text, int(field.most)), **options)
+    if field.kind == "minutes":
+        return TypedField(lambda text: typed_minutes(text, field.least, int(field.most)), **options)
     if field.kind == "whole":
         return forms.IntegerField(min_value=int(field.least), max_value=int(field.most), **options)
     return forms.FloatField(min_value=field.least, max_value=field.most, **options)
 
 
 def initial_values(fields: FieldSet, record: object) -> Values:
-    shown = {"share": percent_text, "number": number_text, "distance": number_text}
-    return {f.name: shown.get(f.kind, f.cell)(getattr(record, f.name)) for f in fields}
+    shown: dict[str, Callable[[Any], Any]] = {
+        **dict.fromkeys(("number", "distance", "minutes"), number_text),
+        "share": percent_text,
+        "money": price_text,
+        "flag": bool,
+    }
+    return {f.name: shown.get(f.kind, f.cell)(f.of(record)) for f in fields}
 
 
 class DeclaredForm(CrispyForm):
@@ -59,13 +75,15 @@ class DeclaredForm(CrispyForm):
     def folded(self, summary: str = "More settings") -> list[Any]:
         """The layout of the rare fields, which open by themselves once one has a value."""
         rare = [field.name for field in self.declared if field.rare]
-        opened = " open" if any(self[name].value() not in (None, "") for name in rare) else ""
+        opened = " open" if any(self[name].value() not in (None, "", False) for name in rare) else ""
         start = HTML(f'<details class="more"{opened}><summary>{summary}</summary>')
         return [start, Div(*rare, css_class="field-columns wide"), HTML("</details>")] if rare else []
 
     def clean(self) -> dict[str, Any]:
         """An emptied field takes its default. One that the request does not mention is left out."""
         for field in self.declared:
+            if field.flags and field.name in self.cleaned_data:
+                self.cleaned_data |= field.chosen(self[field.name].data)
             if field.name in self.cleaned_data and self.cleaned_data[field.name] is None:
                 self.cleaned_data[field.name] = field.default
                 if self.add_prefix(field.name) not in self.data:

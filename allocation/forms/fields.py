@@ -1,13 +1,12 @@
 """Fields and a base that the forms share."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from crispy_forms.helper import FormHelper
 from django import forms
 
 from allocation.models.campus import Named
-from allocation.planning.campus import Point
 from allocation.planning.fields import TYPE_FIELDS, Field
 from allocation.planning.names import MAX_NAME_LENGTH, tidy
 from allocation.reports.formats import as_percentage, exact
@@ -76,20 +75,36 @@ class ShowUpField(ShareField):
         super().__init__(TYPE_FIELDS["show_up"], **kwargs)
 
 
-class CoordinatesField(forms.CharField):
-    def __init__(self, **kwargs: Any) -> None:
-        help_text = "Latitude and longitude, as a web map copies them: 49.2606, -123.2460"
-        super().__init__(required=False, help_text=help_text, **kwargs)
+class TypedField(forms.CharField):
+    """Cleans to what a function of `tables.typed` reads."""
 
-    def clean(self, value: Any) -> Point | None:
+    def __init__(self, read: Callable[[str], Any], **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.read = read
+
+    def clean(self, value: Any) -> Any:
         try:
-            return typed_point(super().clean(value))
+            return self.read(super().clean(value))
         except ValueError as error:
             raise forms.ValidationError(str(error)) from error
 
 
+class CoordinatesField(TypedField):
+    def __init__(self, **kwargs: Any) -> None:
+        help_text = "Latitude and longitude, as a web map copies them: 49.2606, -123.2460"
+        super().__init__(typed_point, required=False, help_text=help_text, **kwargs)
+
+
 def percent_text(share: float | None) -> str:
     return "" if share is None else exact(as_percentage(share))
+
+
+def price_text(price: float | None) -> str:
+    return (
+        number_text(price)
+        if price is None or round(price, 2) != price
+        else f"{price:.2f}".removesuffix(".00")
+    )
 
 
 def number_text(number: float | None) -> str:

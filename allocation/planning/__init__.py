@@ -5,6 +5,7 @@ In the order in which data flows:
 What goes in and out
     campus        the inputs, and their largest values
     fields        each plain input, declared once for forms, files, storage and the history
+    kinds         shared, reserved and set-aside types, and which may use the same spaces
     periods       periods as text, and show-up rates kept in step with them
     presets       ready-made periods
     plan          the options of a run, and its answer

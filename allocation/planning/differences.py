@@ -133,11 +133,25 @@ def cleared(before: Campus, after: Campus) -> list[str]:
     ]
     periods = {period.name: period for period in after.periods}
     shared = {each.name for each in after.permit_types if not each.reserved}
+    sections = {section.key: section for section in after.sections}
+    types = [(old, new) for old in before.permit_types if (new := after.type_by_name.get(old.name))]
     losses = {
         "current lot": sum(bool(old.current_lot and not new.current_lot) for old, new in pairs),
         "pin": sum(bool(old.pinned_lot and not new.pinned_lot) for old, new in pairs),
         "rank": sum(old.rank is not None and new.rank is None for old, new in pairs),
         "map position": sum(bool(old and not new) for old, new in places),
+        "permit zone": sum(
+            bool(old.permit_zone and not sections.get(old.key, old).permit_zone) for old in before.sections
+        ),
+        "shuttle": sum(
+            old.shuttle_minutes is not None and after.lots[after.lot_index[old.name]].shuttle_minutes is None
+            for old in before.lots
+            if old.name in after.lot_index
+        ),
+        "price": sum(old.price is not None and new.price is None for old, new in types),
+        "“also uses” link": sum(
+            len(after.type_by_name.keys() & set(old.also_uses) - set(new.also_uses)) for old, new in types
+        ),
         "period rate": sum(
             len(shared & old.rates.keys() - periods[old.name].rates.keys())
             for old in before.periods
@@ -148,7 +162,7 @@ def cleared(before: Campus, after: Campus) -> list[str]:
 
 
 def type_fields(permit_type: PermitType) -> Fields:
-    return TYPE_FIELDS.texts(permit_type)
+    return TYPE_FIELDS.texts(permit_type) | {"also uses": ", ".join(permit_type.also_uses)}
 
 
 def period_fields(period: Period) -> Fields:

@@ -13,7 +13,9 @@ from allocation.planning.campus import (
     MAX_DETOUR_FACTOR,
     MAX_DISTANCE,
     MAX_PERMIT_LIMIT,
+    MAX_PRICE,
     MAX_PRIORITY,
+    MAX_SHUTTLE_MINUTES,
     MAX_SPACES,
     MAX_SWING,
     MAX_TURNOUT,
@@ -25,7 +27,9 @@ from allocation.planning.campus import (
 from allocation.planning.phrases import exact
 
 # A share is stored as 0.7 and shown as 70%. A distance is in the campus's unit.
-Kind = Literal["whole", "number", "share", "distance", "choice", "zone"]
+Kind = Literal[
+    "whole", "number", "share", "distance", "money", "minutes", "choice", "flag", "name", "time zone"
+]
 Values = dict[str, Any]  # by field name
 
 
@@ -34,6 +38,7 @@ class Choice(NamedTuple):
     word: str  # in files and the history
     label: str  # in forms
     spellings: tuple[str, ...] = ()  # other words that a file may use
+    flag: str = ""  # a second attribute, which is true for this choice alone
 
 
 @dataclass(frozen=True)
@@ -60,13 +65,29 @@ class Field:
     def label_in(self, unit: str) -> str:
         return f"{self.label} ({unit})" if self.kind == "distance" else self.label
 
+    @property
+    def flags(self) -> list[str]:
+        return [choice.flag for choice in self.choices if choice.flag]
+
+    def of(self, record: object) -> Any:
+        """The record's value, for `cell` and `text`. A choice that has a flag goes by its word."""
+        flagged = (choice.word for choice in self.choices if choice.flag and getattr(record, choice.flag))
+        return next(flagged, getattr(record, self.name))
+
+    def chosen(self, word: str) -> Values:
+        """The attributes that a choice sets."""
+        choice = next(choice for choice in self.choices if choice.word == word)
+        return {self.name: choice.value} | {flag: flag == choice.flag for flag in self.flags}
+
     def cell(self, value: Any) -> Any:
         """The value as a spreadsheet holds it."""
+        if self.kind == "flag":
+            return "yes" if value else None
         return next((choice.word for choice in self.choices if choice.value == value), value)
 
     def text(self, value: Any) -> str:
         """The value as the history shows it."""
-        if value is None or self.kind in ("choice", "zone"):
+        if value is None or self.kind in ("choice", "flag", "name", "time zone"):
             return self.cell(value) or ""
         return f"{value * 100:.10g}%" if self.kind == "share" else exact(value)
 
@@ -85,7 +106,8 @@ class FieldSet:
 
     @property
     def names(self) -> list[str]:
-        return list(self._by_name)
+        """Of the attributes that they set."""
+        return [name for field in self for name in (field.name, *field.flags)]
 
     @property
     def distances(self) -> list[str]:
@@ -93,10 +115,10 @@ class FieldSet:
         return [field.name for field in self if field.kind == "distance"]
 
     def values(self, record: object) -> Values:
-        return {name: getattr(record, name) for name in self._by_name}
+        return {name: getattr(record, name) for name in self.names}
 
     def texts(self, record: object) -> dict[str, str]:
-        return {field.label.lower(): field.text(getattr(record, field.name)) for field in self}
+        return {field.label.lower(): field.text(field.of(record)) for field in self}
 
     def in_use(self, records: Iterable[object]) -> list[Field]:
         """All but the rare fields that no record has set."""
@@ -140,10 +162,19 @@ CAMPUS_FIELDS = FieldSet(
     Field(
         "time_zone",
         "Time zone",
-        "zone",
+        "time zone",
         help="Counts whose times are in UTC are moved to this zone's clocks as they are imported.",
         default="",
         spellings="tz",
+        rare=True,
+    ),
+    Field(
+        "ada_check",
+        "ADA check",
+        "flag",
+        help="For American campuses: a run compares each lot's accessible spaces with the number that "
+        "ADA 208.2 asks of a lot of its size. It is advice, and never stops a plan.",
+        default=False,
         rare=True,
     ),
 )
@@ -166,6 +197,13 @@ TYPE_FIELDS = FieldSet(
                 "reserved",
                 "Reserved: one holder for each space, never oversold",
                 ("assigned", "dedicated"),
+            ),
+            Choice(
+                True,
+                "set-aside",
+                "Set aside: visitor, metered or loading spaces, which no plan fills",
+                ("set aside", "set_aside", "setaside"),
+                flag="set_aside",
             ),
         ),
         heading="kind",
@@ -203,9 +241,42 @@ TYPE_FIELDS = FieldSet(
         spellings="maximum walk, longest walk, max distance, maximum distance, walk limit, "
         "max walking distance, maximum walking distance",
     ),
+    Field(
+        "price",
+        "Price",
+        "money",
+        help="Of one permit. It gives a run's revenue, and does not steer the plan.",
+        most=MAX_PRICE,
+        example=300,
+        spellings="permit price, annual price, price per permit, price per year",
+        rare=True,
+    ),
+    Field(
+        "accessible",
+        "Accessible",
+        "flag",
+        help="For disabled drivers. Its holders come first for near spaces.",
+        default=False,
+        spellings="is accessible",
+        rare=True,
+        meaning="Accessible (yes or no)",
+    ),
 )
 
-LOT_FIELDS = FieldSet()
+LOT_FIELDS = FieldSet(
+    Field(
+        "shuttle_minutes",
+        "Shuttle minutes",
+        "minutes",
+        help="Wait, ride and walk, door to door. No trip from this lot counts as longer than a walk of that "
+        "many minutes.",
+        least=0.1,
+        most=MAX_SHUTTLE_MINUTES,
+        example=12,
+        spellings="shuttle mins, minutes by shuttle, shuttle time minutes, shuttle time mins",
+        rare=True,
+    ),
+)
 
 SECTION_FIELDS = FieldSet(
     Field(
@@ -247,6 +318,15 @@ SECTION_FIELDS = FieldSet(
         example=USUAL_SWING,
         spellings="daily swing",
         rare=True,
+    ),
+    Field(
+        "permit_zone",
+        "Permit zone",
+        "name",
+        help="Sections with the same zone and permit types are sold under one permit.",
+        default="",
+        rare=True,
+        meaning="Permit zone (lots sold under one permit)",
     ),
 )
 

@@ -7,7 +7,9 @@ from typing import Literal
 import numpy as np
 
 from allocation.planning.campus import MAX_PEOPLE, Campus, Flags
+from allocation.planning.kinds import kind_of, link_obstacle, mixed_kinds
 from allocation.planning.phrases import counted, listed
+from allocation.planning.zones import Zones
 
 Topic = Literal["permit_types", "periods", "lots", "buildings", "distances"]
 
@@ -23,20 +25,34 @@ def gaps(campus: Campus) -> list[Gap]:
         *(Gap("permit_types", message) for message in _type_gaps(campus)),
         *(Gap("periods", message) for message in _period_gaps(campus)),
         *(Gap("lots", message) for message in _lot_gaps(campus)),
+        *(Gap("lots", message) for message in zone_gaps(campus)),
         *(Gap("buildings", message) for message in _building_gaps(campus)),
         *(Gap("distances", message) for message in _distance_gaps(campus)),
     ]
 
 
 def missing_distances(campus: Campus) -> Flags:
-    """Buildings × lots. A building with nobody in it, or a lot with no spaces, needs no distance."""
+    """Buildings × lots. A building with nobody in it, or a lot with no spaces to fill, needs no distance."""
     occupied = {building for building, _ in campus.demand}
-    with_spaces = {section.lot for section in campus.sections if section.spaces != 0}
+    with_spaces = {s.lot for s in campus.sections if s.spaces != 0 and not campus.is_set_aside(s)}
     needed = np.outer(
         np.array([building.name in occupied for building in campus.buildings], dtype=bool),
         np.array([lot.name in with_spaces for lot in campus.lots], dtype=bool),
     )
     return np.isnan(campus.walks) & needed
+
+
+def zone_gaps(campus: Campus) -> Iterator[str]:
+    if not any(section.permit_zone and section.permit_limit is not None for section in campus.sections):
+        return
+    for pool in Zones(campus).pools:
+        sections = [campus.sections[index] for index in pool.members]
+        typed = [section.lot for section in sections if section.permit_limit is not None]
+        if typed and (others := [section.lot for section in sections if section.permit_limit is None]):
+            yield (
+                f"The zone {pool.section.label} has a typed permit limit in {listed(typed)}, but none in "
+                f"{listed(others)}. A zone has one limit: type one for each of its lots, or clear them all."
+            )
 
 
 def _type_gaps(campus: Campus) -> Iterator[str]:
@@ -45,6 +61,10 @@ def _type_gaps(campus: Campus) -> Iterator[str]:
     unknown = [t.name for t in campus.permit_types if not t.reserved and t.show_up is None]
     if unknown := [name for name in unknown if any(campus.rates[name])]:  # the rest are gaps of the periods
         yield f"Fill in the show-up rate of {listed(unknown)}."
+    for user in campus.permit_types:
+        for name in user.also_uses:
+            if obstacle := link_obstacle(user, campus.type_by_name[name]):
+                yield f"{obstacle}. Take it out of what {user.name} also uses."
 
 
 def _period_gaps(campus: Campus) -> Iterator[str]:
@@ -62,10 +82,11 @@ def _lot_gaps(campus: Campus) -> Iterator[str]:
     if untyped := [s.lot for s in campus.sections if not s.permit_types and s.spaces]:
         yield f"Say which permit types may use {listed(untyped)}."
     for section in campus.sections:
-        kinds = {campus.type_by_name[name].reserved for name in section.permit_types}
-        if len(kinds) > 1:
-            yield f"{section.label} mixes reserved and shared permit types. Give each kind its own spaces."
-        elif kinds == {True} and section.spaces and (section.permit_limit or 0) > section.spaces:
+        types = [campus.type_by_name[name] for name in section.permit_types]
+        kinds = set(map(kind_of, types))
+        if mixed := mixed_kinds(types):
+            yield f"{section.label} mixes {mixed} permit types. Give each kind its own spaces."
+        elif kinds == {"reserved"} and section.spaces and (section.permit_limit or 0) > section.spaces:
             yield (
                 f"{section.label} is reserved, so its limit of {section.permit_limit:,} permits "
                 f"may not exceed its {counted(section.spaces, 'space')}."

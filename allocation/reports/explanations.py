@@ -147,7 +147,7 @@ def gains_method(report: Report, gains: Sequence[Gain]) -> str:
 
 
 def type_table(report: Report) -> Table:
-    campus, kinds = report.campus, {"choice": TEXT, "share": PERCENT, "number": HUNDREDTHS}
+    campus, kinds = report.campus, {"choice": TEXT, "share": PERCENT, "money": HUNDREDTHS, "flag": TEXT}
     fields = TYPE_FIELDS.in_use(campus.permit_types)
     return Table(
         "Permit types",
@@ -155,7 +155,7 @@ def type_table(report: Report) -> Table:
             Column("Permit type"),
             *(Column(field.label_in(campus.unit), kinds.get(field.kind, WHOLE)) for field in fields),
         ],
-        [[each.name, *(f.cell(getattr(each, f.name)) for f in fields)] for each in campus.permit_types],
+        [[each.name, *(f.cell(f.of(each)) for f in fields)] for each in campus.permit_types],
     )
 
 

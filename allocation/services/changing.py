@@ -82,6 +82,7 @@ def _(each: models.PermitType) -> Fields:
     return (
         {"name": each.name, "unit": each.campus.unit}
         | TYPE_FIELDS.texts(each)
+        | {"also uses": ", ".join(used.name for used in by_name(each.also_uses.all()))}
         | {f"rate in {period}": rate_text(rate) for period, rate in rates}
     )
 

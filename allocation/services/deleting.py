@@ -14,7 +14,7 @@ from allocation.planning.periods import in_step, show_up_changes
 from allocation.planning.phrases import counted, listed, people
 from allocation.services import history
 from allocation.services.counts.losses import counts_with, lost_with
-from allocation.services.loading import load_rates, sections_by_lot
+from allocation.services.loading import by_name, load_rates, sections_by_lot
 from allocation.services.storing import section_values, store_rates, store_sections
 
 
@@ -68,12 +68,21 @@ def what_goes_with(record: Named | models.Campus) -> list[str]:
             if (accepted := frozenset([record.pk])) in sections
         ]
         shared, rates = record.sections.count() - len(own), record.rates.count()
+        users, used = (
+            [t.name for t in by_name(each.all())] for each in (record.also_used_by, record.also_uses)
+        )
         losses = [
             (
                 len(own),
                 f"{counted(len(own), 'section')} for this type alone, with {counted(sum(own), 'space')}",
             ),
             (shared, f"its use of {counted(shared, 'section')} that other types keep"),
+            (len(used), f"its right to also use the spaces of {listed(used)}"),
+            (
+                len(users),
+                f"the right of {listed(users)} to also use its spaces"
+                + ", and through it those others" * bool(used),
+            ),
             (rates, f"its rate in {counted(rates, 'period')}"),
             _headcounts(record),
             _named(record),

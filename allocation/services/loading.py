@@ -45,7 +45,7 @@ def load_counts(campus: models.Campus) -> Campus:
 def load_rates(campus: models.Campus) -> Campus:
     """Only its permit types and periods."""
     with reading():
-        types = _permit_types(by_name(campus.permit_types.all()))
+        types = _permit_types(campus, by_name(campus.permit_types.all()))
         return Campus(permit_types=types, periods=tuple(load_periods(campus).values()))
 
 
@@ -65,8 +65,14 @@ def load_periods(campus: models.Campus) -> dict[int, Period]:
     }
 
 
-def _permit_types(records: Iterable[models.PermitType]) -> tuple[PermitType, ...]:
-    return tuple(PermitType(each.name, **TYPE_FIELDS.values(each)) for each in records)
+def _permit_types(campus: models.Campus, records: Iterable[models.PermitType]) -> tuple[PermitType, ...]:
+    used: dict[int, list[str]] = defaultdict(list)
+    links = models.PermitType.also_uses.through.objects.filter(from_permittype__campus=campus)
+    for pk, name in sorted(links.values_list("from_permittype", "to_permittype__name")):
+        used[pk].append(name)
+    return tuple(
+        PermitType(each.name, also_uses=tuple(used[each.pk]), **TYPE_FIELDS.values(each)) for each in records
+    )
 
 
 def load_pins(campus: models.Campus) -> Counter[tuple[str, str, str]]:
@@ -95,7 +101,7 @@ def _load(campus: models.Campus, people: bool) -> Campus:
             name=settings.name,
             notes=settings.notes,
             **CAMPUS_FIELDS.values(settings),
-            permit_types=_permit_types(types),
+            permit_types=_permit_types(campus, types),
             periods=tuple(load_periods(campus).values()),
             lots=tuple(Lot(lot.name, location_of(lot), **LOT_FIELDS.values(lot)) for lot in lots),
             sections=tuple(

@@ -1,6 +1,6 @@
 """Saving one permit type, lot or building. A broken rule raises ValidationError, keyed by field."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from django.core.exceptions import ValidationError
@@ -9,11 +9,12 @@ from allocation import models
 from allocation.models.campus import Named, Place
 from allocation.planning.campus import MAX_BUILDINGS, MAX_LOTS, MAX_PERMIT_TYPES, Point
 from allocation.planning.fields import TYPE_FIELDS
+from allocation.planning.kinds import kind_of, link_obstacle, mixed_kinds
 from allocation.planning.names import name_key
 from allocation.planning.periods import in_step
 from allocation.planning.phrases import counted, listed
 from allocation.services.changing import Author, changing, distance_fields
-from allocation.services.loading import by_name, load_rates, typed_distances
+from allocation.services.loading import by_name, load_rates, sections_by_lot, typed_distances
 from allocation.services.maps import refresh_routes
 from allocation.services.storing import (
     section_values,
@@ -38,24 +39,38 @@ class SectionInput(NamedTuple):
     permit_limit: int | None = None
     others: Mapping[str, Any] = {}  # the rest of SECTION_FIELDS, by name
 
-    def values(self) -> tuple[Any, ...]:
-        return section_values(
-            models.Section(**self.others), spaces=self.spaces, permit_limit=self.permit_limit
-        )
+    def values(self, stored: models.Section | None = None, **changes: Any) -> tuple[Any, ...]:
+        """What `others` does not mention stays as it is stored."""
+        given = {**self.others, "spaces": self.spaces, "permit_limit": self.permit_limit}
+        return section_values(stored or models.Section(), **given | changes)
 
 
-def save_permit_type(*, permit_type: models.PermitType, name: str, author: Author, **values: Any) -> None:
-    """`values` are those of TYPE_FIELDS that are to change. A new show-up rate scales its periods' rates."""
+def save_permit_type(
+    *,
+    permit_type: models.PermitType,
+    name: str,
+    author: Author,
+    also_uses: Collection[int] | None = None,
+    **values: Any,
+) -> None:
+    """`values` are those of TYPE_FIELDS that are to change. A new show-up rate scales its periods' rates.
+
+    `also_uses` holds ids; None leaves them as they are.
+    """
     campus = permit_type.campus
     with changing(campus, permit_type, author):
         values = TYPE_FIELDS.values(permit_type) | values
+        values["set_aside"] &= values["reserved"]
+        after = models.PermitType(name=name, reserved=values["reserved"], set_aside=values["set_aside"])
         if permit_type.pk:
-            _check_change_of_kind(permit_type, values["reserved"])
+            _check_change_of_kind(permit_type, after)
+        used = _checked_links(permit_type, after, also_uses)
         wanted = values.pop("show_up")
         # The old rate stays for now, since it is what an empty cell of a period has meant.
         keeps_old = not values["reserved"] and campus.periods.exists()
         show_up = permit_type.show_up if keeps_old else None if values["reserved"] else wanted
         save_named(permit_type, name, **values, show_up=show_up)
+        permit_type.also_uses.set(used)
         store_rates(campus, in_step(load_rates(campus), {name: wanted}))
         permit_type.refresh_from_db(fields=["show_up"])
 
@@ -75,7 +90,16 @@ def save_lot(
         if problems := _section_problems(sections, types):
             raise ValidationError(problems)
         _save_place(lot, name, location, **values)
-        store_sections(lot.campus, {lot.pk: {s.permit_types: s.values() for s in sections}})
+        stored = sections_by_lot(lot.campus)
+        elsewhere = (s.permit_zone for pk, of_lot in stored.items() if pk != lot.pk for s in of_lot.values())
+        spellings, wanted = {name_key(zone): zone for zone in elsewhere}, {}
+        for section in sections:
+            old = stored[lot.pk].get(section.permit_types, models.Section())
+            zone = section.others.get("permit_zone", old.permit_zone)
+            wanted[section.permit_types] = section.values(
+                old, permit_zone=spellings.setdefault(name_key(zone), zone)
+            )
+        store_sections(lot.campus, {lot.pk: wanted})
 
 
 def save_building(
@@ -127,25 +151,43 @@ def _save_place(place: Place, name: str, location: Point | None, **values: Any) 
     refresh_routes(place.campus)
 
 
-def _check_change_of_kind(permit_type: models.PermitType, reserved: bool) -> None:
+def _check_change_of_kind(permit_type: models.PermitType, after: models.PermitType) -> None:
     sections = models.Section.objects.filter(permit_types=permit_type).select_related("lot")
-    other_kind = permit_type.campus.permit_types.filter(reserved=not reserved).exclude(pk=permit_type.pk)
+    others = permit_type.campus.permit_types.exclude(pk=permit_type.pk)
+    other_kind = [each for each in others if kind_of(each) != kind_of(after)]
     if lots := by_name({section.lot for section in sections.filter(permit_types__in=other_kind)}):
+        mixed = mixed_kinds([permit_type, after]) or "reserved and shared"
         raise ValidationError(
             {
                 "reserved": f"{permit_type.name} shares spaces with other types in "
-                f"{listed([lot.name for lot in lots])}. Reserved and shared permits cannot use the same "
+                f"{listed([lot.name for lot in lots])}. {mixed.capitalize()} permits cannot use the same "
                 "spaces, so give it its own there first."
             }
         )
     oversold = {s.lot for s in sections if s.spaces is not None and (s.permit_limit or 0) > s.spaces}
-    if reserved and oversold:
+    if kind_of(after) == "reserved" and oversold:
         raise ValidationError(
             {
                 "reserved": f"The typed limit in {listed([lot.name for lot in by_name(oversold)])} is above "
                 "the spaces. Reserved spaces are never oversold, so lower or clear that limit first."
             }
         )
+    for user in by_name(permit_type.also_used_by.all()):
+        if obstacle := link_obstacle(user, after):
+            raise ValidationError({"reserved": f"{obstacle}. Untick it on the form of {user.name} first."})
+
+
+def _checked_links(
+    permit_type: models.PermitType, after: models.PermitType, ids: Collection[int] | None
+) -> list[models.PermitType]:
+    if ids is None:
+        ids = list(permit_type.also_uses.values_list("pk", flat=True)) if permit_type.pk else []
+    used = by_name(permit_type.campus.permit_types.filter(pk__in=ids).exclude(pk=permit_type.pk))
+    if len(used) < len(set(ids) - {permit_type.pk}):
+        raise ValidationError(TYPE_GONE)
+    if obstacles := [f"{obstacle}. Untick it." for each in used if (obstacle := link_obstacle(after, each))]:
+        raise ValidationError({"also_uses": obstacles})
+    return used
 
 
 def _section_problems(sections: Sequence[SectionInput], types: Mapping[int, models.PermitType]) -> list[str]:
@@ -155,12 +197,12 @@ def _section_problems(sections: Sequence[SectionInput], types: Mapping[int, mode
             return [TYPE_GONE]
         accepted = by_name(types[pk] for pk in section.permit_types)
         label = " + ".join(permit_type.name for permit_type in accepted)
-        kinds = {permit_type.reserved for permit_type in accepted}
+        kinds = set(map(kind_of, accepted))
         if section.permit_types in seen:
             problems.append(f"Two sections are for {label}. Add their spaces up in one.")
-        elif len(kinds) > 1:
-            problems.append(f"The section for {label} mixes reserved and shared permits. Split it in two.")
-        elif kinds == {True} and (section.permit_limit or 0) > section.spaces:
+        elif mixed := mixed_kinds(accepted):
+            problems.append(f"The section for {label} mixes {mixed} permits. Split it in two.")
+        elif kinds == {"reserved"} and (section.permit_limit or 0) > section.spaces:
             problems.append(
                 f"The section for {label} is reserved, so its limit may not exceed its "
                 f"{counted(section.spaces, 'space')}."

@@ -59,6 +59,7 @@ def store_rates(campus: models.Campus, wanted: Campus) -> dict[str, models.Permi
     types = _store_named(
         campus, models.PermitType, {t.name: TYPE_FIELDS.values(t) for t in wanted.permit_types}
     )
+    _store_links(campus, {(types[t.name].pk, types[n].pk) for t in wanted.permit_types for n in t.also_uses})
     values = {
         period.name: {"position": place, "days": list(period.days), "start": period.start, "end": period.end}
         for place, period in enumerate(wanted.periods)
@@ -143,6 +144,14 @@ def rename(model: type[Named], names: Mapping[int, str]) -> None:
         model._default_manager.filter(pk=pk).update(key=f" {pk}")
     for pk, name in names.items():
         model._default_manager.filter(pk=pk).update(name=name, key=name_key(name))
+
+
+def _store_links(campus: models.Campus, wanted: set[tuple[int, int]]) -> None:
+    links, columns = models.PermitType.also_uses.through, ["from_permittype_id", "to_permittype_id"]
+    stored = links.objects.filter(from_permittype__campus=campus)
+    if wanted != set(stored.values_list(*columns)):
+        stored.delete()
+        insert_rows(links, columns, sorted(wanted))
 
 
 def _coordinates(place: Lot | Building) -> dict[str, Any]:

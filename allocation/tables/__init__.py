@@ -24,7 +24,8 @@ Sheets into a campus
     references       names in cells
     numbers          numbers in cells
     week             days and times in cells
-    zones            time zones in cells
+    quantities       prices and minutes in cells
+    time_zones       time zones in cells
     coordinates      latitude and longitude
     problems         what is wrong, and where
 

@@ -24,6 +24,7 @@ _TEXT_COLUMNS = {
     "people": (0, 1, 2, 6, 7),
     "issued": (0,),
 }
+_RARE_TEXTS = {("permit_types", "also_uses"), ("lots", "permit_zone")}
 
 
 def campus_tables(campus: Campus, issued: Sequence[Issued] = ()) -> dict[str, Rows]:
@@ -51,19 +52,25 @@ def campus_workbook(campus: Campus, issued: Sequence[Issued] = ()) -> bytes:
     with new_workbook(buffer) as workbook:
         for name, rows in campus_tables(campus, issued).items():
             # Formatted as text, so that Excel leaves a name typed later, like 007 or 3-4, alone.
-            formats = dict.fromkeys(_TEXT_COLUMNS.get(name, ()), "@")
+            rare = [column for column, heading in enumerate(rows[0]) if (name, heading) in _RARE_TEXTS]
+            formats = dict.fromkeys([*_TEXT_COLUMNS.get(name, ()), *rare], "@")
             write_table(workbook, name, rows, number_formats=formats, freeze_columns=1)
     return buffer.getvalue()
 
 
 def _cells(fields: Iterable[Field], record: object) -> dict[str, Value]:
-    return {field.column: field.cell(getattr(record, field.name)) for field in fields}
+    return {field.column: field.cell(field.of(record)) for field in fields}
 
 
 def _permit_types(campus: Campus) -> Rows:
     fields = TYPE_FIELDS.in_use(campus.permit_types)
-    rows: Rows = [["permit_type", *(field.column for field in fields)]]
-    return rows + [[each.name, *_cells(fields, each).values()] for each in campus.permit_types]
+    has_links = any(each.also_uses for each in campus.permit_types)
+    rows: Rows = [["permit_type", *(field.column for field in fields), *["also_uses"] * has_links]]
+    for each in campus.permit_types:
+        rows.append(
+            [each.name, *_cells(fields, each).values(), *[";".join(each.also_uses) or None] * has_links]
+        )
+    return rows
 
 
 def _periods(campus: Campus) -> Rows:
@@ -105,7 +112,11 @@ def _sections_of_every_lot(campus: Campus) -> list[Section]:
 
 
 def _buildings(campus: Campus) -> Rows:
-    types = [permit_type.name for permit_type in campus.permit_types]
+    types = [
+        each.name
+        for each in campus.permit_types
+        if not each.set_aside or any(each.name in building.headcounts for building in campus.buildings)
+    ]
     rows: Rows = [["building", *types, "latitude", "longitude"]]
     for building in campus.buildings:
         rows.append(

@@ -23,6 +23,7 @@ _NOT_A_PERMIT_TYPE = re.compile(
     r"\b(id|uid|fid|objectid|no|number|code|year|built|floors?|levels?|area|sq|sqft|zip|postal|postcode|phone|"
     r"rate|price|fee|cost|height|x|y|lit|lighting|covered|paved|gated|elevator|active|open|total|unnamed)\b"
 )
+_KINDS = {"reserved", "shared", "set-aside", "set aside"}
 _NOT_A_PLACE = re.compile(r"(total|sum|average|avg|mean|min|max|nearest|notes?|comments?|remarks?|unnamed)\b")
 
 
@@ -111,8 +112,11 @@ def guess_meanings(sheet: Sheet, table: str, header_row: int, known: KnownNames)
     if table == "permit_types" and "kind" not in meanings:
         for column, heading in enumerate(headers):
             values = {text.lower() for text in samples(sheet, header_row, column)}
-            if words(heading) == ["type"] and not meanings[column] and values <= {"reserved", "shared"}:
+            if words(heading) == ["type"] and not meanings[column] and values <= _KINDS:
                 meanings[column] = "kind"
+    if "accessible" in meanings:  # it may as well list the lots that a type can reach
+        texts = samples(sheet, header_row, column := meanings.index("accessible"))
+        meanings[column] = "accessible" if not texts or any(_are_flags([text]) for text in texts) else ""
     return tuple(meanings)
 
 
@@ -145,7 +149,8 @@ def _place_meanings(
     _drop_misleading(meanings, headers, values, known)
     if name not in meanings:
         first = next((column for column, texts in enumerate(values) if texts), None)
-        if first is not None and not meanings[first] and first not in typed and (typed or any(meanings)):
+        is_free = first is not None and meanings[first] in ("", "permit_zone") and first not in typed
+        if first is not None and is_free and (typed or any(meanings)):
             meanings[first] = name
     columns = list(typed)
     if "permit_types" not in meanings and "permit_type" not in meanings:

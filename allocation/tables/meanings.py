@@ -47,6 +47,7 @@ MEANINGS: dict[str, list[tuple[str, str]]] = {
         _IGNORED,
         ("permit_type", "Name of the permit type"),
         *_declared_meanings("permit_types"),
+        ("also_uses", "Permit types whose spaces it may also use"),
     ],
     "periods": [
         _IGNORED,
@@ -162,6 +163,7 @@ _SPELLINGS = {
     "permit_types": {
         "permit_type": f"{_TYPE}, name, type name, type, category",
         **_declared_spellings("permit_types"),
+        "also_uses": "also uses, may also use, can also use",
     },
     "periods": {
         "period": "period, period name, time period, name, time of day, time slot, part of the week",

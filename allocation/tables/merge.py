@@ -17,7 +17,7 @@ from allocation.tables.counts.issued import read_issued
 from allocation.tables.draft import Draft, Options
 from allocation.tables.files import held_whole
 from allocation.tables.layout import Layout
-from allocation.tables.meanings import MEANINGS, NAME_MEANINGS, TABLE_LABELS
+from allocation.tables.meanings import MEANINGS, NAME_MEANINGS, TABLE_LABELS, words
 from allocation.tables.problems import Problem, listed, quoted
 from allocation.tables.read_buildings import read_buildings
 from allocation.tables.read_distances import read_distances
@@ -40,6 +40,10 @@ _MOST = {
     "people": MAX_PEOPLE,
 }
 _NEEDED = ("permit_types", "lots", "buildings")
+_OFFER_OF_A_ZONE = (
+    " If the lots of each {} are sold under one permit, rename that column permit_zone, or choose "
+    '"Permit zone" for it when you import in the browser.'
+)
 
 
 @dataclass(frozen=True)
@@ -202,6 +206,8 @@ def _warn_of_unread_parts(table: Table) -> None:
             for heading in headings[:30]
             if name_key(heading) not in absent and (close := suggestion(heading, absent))
         ]
+        if "permit_zone" in absent:
+            hints += [_OFFER_OF_A_ZONE.format(quoted(h)) for h in headings if words(h)[-1:] == ["zone"]][:1]
         table.warn(f"columns ignored: {listed(headings, 30)}.{''.join(hints)}")
     for column in table.columns(NAME_MEANINGS.get(table.name, "name")):
         table.warn_of_mangled_names(column)

@@ -51,7 +51,7 @@ def read_buildings(draft: Draft, tables: list[Table], needs_headcounts: bool) ->
     if draft.options.remove_missing:
         draft.buildings = {key: draft.buildings[key] for key in names.first if key in draft.buildings}
     mentioned = {name for types in counted.values() for name in types}
-    absent = [permit_type.name for permit_type in draft.types.values() if permit_type.name not in mentioned]
+    absent = [each.name for each in draft.types.values() if each.name not in mentioned and not each.set_aside]
     if needs_headcounts and absent:
         draft.warnings.append(f"buildings: there is no headcount for {listed(absent)}, so nobody gets one.")
 
@@ -67,7 +67,8 @@ class _Headcounts:
         if self.count_column is None and not self.columns and self.type_column is not None:
             self.count_column, self.total_column = self.total_column, None
         self.is_row_per_type = self.type_column is not None and self.count_column is not None
-        type_names = [permit_type.name for permit_type in table.draft.types.values()]
+        type_names = [each.name for each in table.draft.types.values() if not each.set_aside]
+        self.set_aside = {each.name for each in table.draft.types.values() if each.set_aside}
         if self.count_column is not None and self.type_column is None:
             if len(type_names) == 1 and not self.columns:
                 self.columns = {self.count_column: type_names[0]}
@@ -108,6 +109,8 @@ class _Headcounts:
                 table.report(row, self.total_column, message)
             elif self.are_needed and all(number is None for number in numbers.values()):
                 table.report(row, next(iter(columns)), "the building has no headcount; enter one, or 0.")
-            elif self.are_needed and None in numbers.values():
+            elif self.are_needed and any(
+                numbers[column] is None and name not in self.set_aside for column, name in columns.items()
+            ):
                 self.rows_with_gaps.append(row)
         return {name: numbers[column] for column, name in columns.items() if name}

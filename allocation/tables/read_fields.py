@@ -7,36 +7,48 @@ from allocation.planning.fields import Field, Values
 from allocation.planning.names import suggestion
 from allocation.tables.meanings import NO_WORDS, YES_WORDS, words
 from allocation.tables.numbers import CellError, is_none
+from allocation.tables.problems import quoted
+from allocation.tables.quantities import read_minutes, read_price
+from allocation.tables.sheet import cell_text
 from allocation.tables.table import Row, Table
-from allocation.tables.zones import read_zone
+from allocation.tables.time_zones import read_zone
 
 
 def read_fields(table: Table, row: Row, fields: Iterable[Field]) -> Values:
     """Only those that have a column. An empty or faulty cell gives the default, but leaves a choice as it is."""
-    values = {}
+    values: Values = {}
     for field in fields:
         if (column := table.column(field.column)) is None:
             continue
-        if (value := read_cell(table, row, column, field)) is not None:
-            values[field.name] = value
-        elif field.kind != "choice":
-            values[field.name] = field.default
+        value = read_cell(table, row, column, field)
+        if field.kind == "choice":
+            values |= field.chosen(value) if value else {}
+        else:
+            values[field.name] = field.default if value is None else value
     return values
 
 
 def read_cell(table: Table, row: Row, column: int, field: Field) -> Any:
-    """None if the cell is empty or faulty."""
+    """None if the cell is empty or faulty. A choice is given by its word."""
     if field.kind == "choice":
         return _choice(table, row, column, field)
     if is_none(row.cells[column]):
         return None
-    if field.kind == "zone":
-        return _zone(table, row, column)
+    if field.kind == "time zone":
+        return _time_zone(table, row, column)
+    if field.kind == "flag":
+        return table.flag(row, column)
+    if field.kind == "name":
+        return table.text(row, column)
     if field.kind == "whole":
         return table.whole(row, column, int(field.most), int(field.least))
     if field.kind == "distance":
         return table.distance(row, column, table.unit_in_heading(column))
     try:
+        if field.kind == "money":
+            return _money(table, row, column, field)
+        if field.kind == "minutes":
+            return _minutes(table, row, column, field)
         number, suffix = table.numbers.read(row.cells[column], small=field.most < 1000)
         if field.kind == "share":
             return _share(field, number, suffix, table.headers[column].lower())
@@ -48,7 +60,34 @@ def read_cell(table: Table, row: Row, column: int, field: Field) -> Any:
     return number
 
 
-def _zone(table: Table, row: Row, column: int) -> str | None:
+def _money(table: Table, row: Row, column: int, field: Field) -> float | None:
+    try:
+        amount, term = read_price(table.numbers, row.cells[column])
+    except CellError as error:
+        # No plan depends on it, and earlier releases ignored this column.
+        text = quoted(cell_text(row.cells[column]))
+        table.warn(f"the {field.label.lower()} {text} was left out, because {error}", row)
+        return None
+    if not field.least <= amount <= field.most:
+        raise CellError(f"a {field.label.lower()} lies between {field.least:g} and {field.most:,}.")
+    table.price_terms |= {term} - {""}
+    return amount
+
+
+def _minutes(table: Table, row: Row, column: int, field: Field) -> float | None:
+    """0 and "no" say that there is no such trip."""
+    if cell_text(row.cells[column]).lower() in NO_WORDS:
+        return None
+    minutes = read_minutes(table.numbers, row.cells[column])
+    if minutes and not field.least <= minutes <= field.most:
+        raise CellError(
+            f"this reads as {minutes:g} minutes; enter from {field.least:g} to {field.most:g}, "
+            f"like {field.example:g} or {field.example:g} min."
+        )
+    return minutes or None
+
+
+def _time_zone(table: Table, row: Row, column: int) -> str | None:
     try:
         return read_zone(text) if (text := table.text(row, column)) else None
     except CellError as error:
@@ -74,22 +113,23 @@ def _bounds(field: Field) -> str:
     return f"a {field.label.lower()} lies between {field.least:g} and {field.most:g}"
 
 
-def _choice(table: Table, row: Row, column: int, field: Field) -> Any:
+def _choice(table: Table, row: Row, column: int, field: Field) -> str | None:
     text = table.text(row, column)
     if text is None or (not text and table.draft.options.allow_incomplete):
         return None
     text, named = text.lower(), words(table.headers[column])[-1:]
     for choice in field.choices:
         if text in (choice.word, *choice.spellings):
-            return choice.value
+            return choice.word
     # A column such as "Is reserved" says yes or no to one of two choices.
-    if len(field.choices) == 2 and text in YES_WORDS | NO_WORDS:
-        for choice, other in field.choices, field.choices[::-1]:
+    plain = [choice for choice in field.choices if not choice.flag]
+    if len(plain) == 2 and text in YES_WORDS | NO_WORDS:
+        for choice, other in plain, plain[::-1]:
             if named == [choice.word]:
-                return (choice if text in YES_WORDS else other).value
-    allowed = sorted(choice.word for choice in field.choices)
-    close = suggestion(text, allowed)
+                return (choice if text in YES_WORDS else other).word
+    close = suggestion(text, (choice.word for choice in field.choices))
     advice = f'did you mean "{close}"?' if close else "enter one of them."
-    either = " or ".join(f'"{word}"' for word in allowed)
+    either = " or ".join(sorted(quoted(choice.word) for choice in plain))
+    either += "".join(f" (or {quoted(choice.word)})" for choice in field.choices if choice.flag)
     table.report(row, column, f"the {field.label.lower()} must be {either}; {advice}")
     return None

@@ -5,6 +5,7 @@ from dataclasses import replace
 from allocation.planning.campus import MAX_PERMIT_LIMIT as MAX_PERMIT_LIMIT
 from allocation.planning.campus import MAX_SPACES, Lot, Point, Section
 from allocation.planning.fields import LOT_FIELDS, SECTION_FIELDS, Values
+from allocation.planning.kinds import mixed_kinds
 from allocation.planning.names import name_key
 from allocation.tables.coordinates import are_apart, read_locations
 from allocation.tables.draft import Draft, SectionKey
@@ -33,8 +34,15 @@ def _fault(draft: Draft, section: Section) -> tuple[str, str] | None:
     """The meaning of the column at fault, and the message."""
     if "kinds" in draft.unreliable:
         return None
-    reserved = [name for name in section.permit_types if draft.types[name_key(name)].reserved]
-    if reserved and len(reserved) < len(section.permit_types):
+    types = [draft.types[name_key(name)] for name in section.permit_types]
+    if set_aside := [each.name for each in types if each.set_aside]:
+        message = (
+            f"the same spaces cannot be set aside ({listed(set_aside)}) and serve permits; "
+            "give each kind its own row and number of spaces."
+        )
+        return ("permit_types", message) if mixed_kinds(types) else None
+    reserved = [each.name for each in types if each.reserved]
+    if mixed_kinds(types):
         return "permit_types", (
             f"the same spaces cannot serve reserved permits ({listed(reserved)}) and shared ones; "
             "give each kind its own row and number of spaces."
@@ -58,6 +66,9 @@ class _LotsReader:
         self.type_sets: dict[str, set[frozenset[str]]] = {}  # of each lot's rows so far
         self.located: dict[str, Point] = {}
         self.of_lot: dict[str, Values] = {}  # what each lot's rows have said of the lot itself
+        self.zones = {
+            name_key(s.permit_zone): s.permit_zone for s in draft.sections.values()
+        }  # as first spelt
 
     def read(self, table: Table) -> None:
         self.table = table
@@ -100,6 +111,8 @@ class _LotsReader:
         types = self._accepted_types(row)
         types_are_sound = self.header_is_sound and row.number not in table.faulty_rows
         values: Values = {"spaces": None} | read_fields(table, row, self.fields)
+        if zone := values.get("permit_zone"):
+            values["permit_zone"] = self.zones.setdefault(name_key(zone), zone)
         of_lot = read_fields(table, row, LOT_FIELDS)
         counts = {column: table.whole(row, column, MAX_SPACES) for column in self.count_columns}
         location = locations[row.number] if locations else None
@@ -177,8 +190,9 @@ class _LotsReader:
             for section in self.before.get(lot, []):
                 if section not in others and "".join(section.permit_types) not in parts:
                     self.draft.sections.pop(section.key, None)
-            for name, spaces in parts.items():
-                self._store(row, replace(whole, permit_types=(name,), spaces=spaces), None)
+            self._store_all(
+                row, [replace(whole, permit_types=(name,), spaces=n) for name, n in parts.items()]
+            )
 
     def _put_section(self, row: Row, section: Section) -> None:
         table = self.table
@@ -218,9 +232,27 @@ class _LotsReader:
             )
             self.table.report(row, self.table.columns("spaces", "permit_limit")[0], message)
         else:
-            for old in before:
-                counts = {f.name: getattr(old, f.name) for f in SECTION_FIELDS if f.kind == "whole"}
-                self._store(row, replace(section, permit_types=old.permit_types, **counts), None)
+            parts = [
+                replace(
+                    section, permit_types=old.permit_types, spaces=old.spaces, permit_limit=old.permit_limit
+                )
+                for old in before
+            ]
+            self._store_all(row, parts)
+
+    def _store_all(self, row: Row, sections: list[Section]) -> None:
+        """A zone on a whole lot's row is that of its shared spaces, or of its reserved ones if it has no others.
+
+        A reserved holder has one space, and should not be moved about a zone because the lot lies in one.
+        """
+        types = {s.key: [self.draft.types[name_key(name)] for name in s.permit_types] for s in sections}
+        shared = [key for key in types if not any(each.reserved for each in types[key])]
+        zoned = shared or [key for key in types if not any(each.set_aside for each in types[key])]
+        for section in sections:
+            if section.key not in zoned:
+                old = self.draft.sections.get(section.key)
+                section = replace(section, permit_zone=old.permit_zone if old else "")
+            self._store(row, section, None)
 
     def _store(self, row: Row, section: Section, replaced: Section | None) -> None:
         table = self.table

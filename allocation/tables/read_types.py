@@ -4,11 +4,14 @@ from dataclasses import replace
 
 from allocation.planning.campus import PermitType
 from allocation.planning.fields import TYPE_FIELDS, without_types
+from allocation.planning.kinds import link_obstacle
 from allocation.planning.names import name_key
+from allocation.planning.phrases import listed as in_words
 from allocation.tables.draft import Draft
 from allocation.tables.numbers import is_none
+from allocation.tables.problems import Problem
 from allocation.tables.read_fields import read_fields
-from allocation.tables.references import SEMICOLON_IN_TYPE
+from allocation.tables.references import SEMICOLON_IN_TYPE, TypeLookup
 from allocation.tables.table import Row, Table
 
 Places = dict[str, tuple[Table, Row]]  # by `name_key`
@@ -41,10 +44,14 @@ def read_types(draft: Draft, tables: list[Table]) -> Places:
                     blank[key] = table, row
                 if row.number in table.faulty_rows or not has_columns:
                     draft.unreliable.add("kinds")
+        if len(table.price_terms) > 1:
+            terms = in_words([f"by the {term}" for term in sorted(table.price_terms)])
+            table.warn(f"prices are given {terms}. Revenue adds them up as they are, so use one for all.")
     if draft.options.remove_missing:
         gone = {permit_type.name for key, permit_type in draft.types.items() if key not in listed}
         draft.types = {key: draft.types[key] for key in listed}
         _drop_types(draft, gone)
+    _read_links(draft, listed)
     return blank
 
 
@@ -68,15 +75,37 @@ def _read_type(table: Table, row: Row, permit_type: PermitType, has_columns: boo
     permit_type, column = replace(permit_type, **read_fields(table, row, others)), table.column("show_up")
     if permit_type.reserved:
         if column is not None and permit_type.show_up not in (None, 1):
-            table.report(
-                row, column, "a reserved permit has its own space; empty this cell, or make it shared."
+            reason = (
+                "no plan fills set-aside spaces"
+                if permit_type.set_aside
+                else "a reserved permit has its own space"
             )
+            table.report(row, column, f"{reason}; empty this cell, or make it shared.")
         return replace(permit_type, show_up=None), False
     is_blank = permit_type.show_up is None and (column is None or is_none(row.cells[column]))
     return permit_type, is_blank and kind_is_known
 
 
+def _read_links(draft: Draft, listed: Places) -> None:
+    """Once every type is known, since a row may name one further down. A change of kind can spoil a stored link."""
+    for key, user in draft.types.items():
+        table, row = listed.get(key, (None, None))
+        column = table.column("also_uses") if table else None
+        if table and row and column is not None:
+            names = set(TypeLookup(table).in_list(row, column)) - {user.name}
+            user = draft.types[key] = replace(user, also_uses=tuple(sorted(names)))
+        for name in () if "kinds" in draft.unreliable else user.also_uses:
+            if obstacle := link_obstacle(user, draft.types[name_key(name)]):
+                message = f"{obstacle}; take it out of also_uses, or change a kind."
+                if table and row:
+                    table.report(row, column, message)
+                else:
+                    draft.problems.add(Problem("permit_types", None, "", user.name, message))
+
+
 def _drop_types(draft: Draft, gone: set[str]) -> None:
+    for key, each in draft.types.items():
+        draft.types[key] = replace(each, also_uses=tuple(name for name in each.also_uses if name not in gone))
     draft.sections = {section.key: section for section in without_types(draft.sections.values(), gone)}
     for key, building in draft.buildings.items():
         headcounts = {name: count for name, count in building.headcounts.items() if name not in gone}

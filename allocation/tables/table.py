@@ -32,7 +32,7 @@ _NUMBER_MEANINGS = {
         field.column
         for fields in DECLARED.values()
         for field in fields
-        if field.kind not in ("choice", "zone")
+        if field.kind in ("whole", "number", "share", "distance")
     ),
     *(*COUNT_MEANINGS, "distance", "distance_to", "rank", "rate_for", "issued_for", "permits"),
 }
@@ -61,6 +61,7 @@ class Table:
         self.numbers = NumberReader(sheet.delimiter, self._all_numbers)
         self._source = "" if sheet.name == self.name else sheet.label
         self._has_times = False
+        self.price_terms: set[str] = set()  # such as "year" and "month"
         self._columns: dict[str, list[int]] = {}
         for column, meaning in enumerate(self.meanings):
             self._columns.setdefault(meaning, []).append(column)

@@ -9,6 +9,7 @@ from allocation.planning.names import tidy
 from allocation.planning.periods import GUESS, rate_text
 from allocation.tables.coordinates import read_degrees, split_pair
 from allocation.tables.numbers import METRES_IN, CellError, NumberReader, is_none
+from allocation.tables.quantities import read_minutes, read_price
 from allocation.tables.week import read_days, read_time
 
 Value = TypeVar("Value")
@@ -56,6 +57,31 @@ def typed_rate(text: str) -> float | None:
     if 0 < rate < MIN_SHOW_UP:
         raise ValueError(f"This is too small. Type 0, or at least {rate_text(MIN_SHOW_UP)}.")
     return rate
+
+
+def typed_price(text: str, most: int) -> float | None:
+    try:
+        return None if is_none(text) else _within(read_price(_reader, text)[0], most)
+    except CellError:
+        raise ValueError(f"“{text[:40]}” is not an amount. Type it like 300 or 1,250.50.") from None
+
+
+def typed_minutes(text: str, least: float, most: int) -> float | None:
+    """0 says that there is no such trip."""
+    try:
+        minutes = 0 if is_none(text) else _within(read_minutes(_reader, text), most)
+    except CellError:
+        raise ValueError(f"“{text[:40]}” is not a number of minutes. Type it like 12.") from None
+    if 0 < minutes < least:
+        raise ValueError("This is too short. Type the minutes, such as 12.")
+    return minutes or None
+
+
+def typed_name(text: str) -> str:
+    """A name that a spreadsheet will not take for an empty cell."""
+    if is_none(name := tidy(text)) and name:
+        raise ValueError(f"In a spreadsheet, “{name}” means that there is none. Choose another name.")
+    return name
 
 
 def typed_days(text: str) -> tuple[str, ...] | None:

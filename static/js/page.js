@@ -12,6 +12,19 @@ for (const input of document.querySelectorAll("[data-only-for]")) {
   update();
 }
 
+// A permit type may also use only types of its own kind. One that is ticked stays in sight, to be unticked.
+for (const group of document.querySelectorAll("#div_id_also_uses")) {
+  const boxes = [...group.querySelectorAll("input")];
+  const kinds = JSON.parse(boxes[0].dataset.kinds);
+  const update = () => {
+    const kind = boxes[0].form.elements.reserved.value;
+    for (const box of boxes) box.parentElement.hidden = kinds[box.value] !== kind && !box.checked;
+    group.hidden = boxes.every((box) => box.parentElement.hidden);
+  };
+  for (const radio of boxes[0].form.elements.reserved) radio.addEventListener("change", update);
+  update();
+}
+
 for (const button of document.querySelectorAll("[data-add-to]")) {
   const prefix = button.dataset.addTo;
   const template = document.querySelector(`[data-formset="${prefix}"] template`);

@@ -46,10 +46,13 @@ HOLDERS = {
             "periods",
         },
     ),
-    "type": Holder(TYPE_FIELDS, planning.PermitType, models.PermitType, "permit_types", {"name"}),
+    "type": Holder(
+        TYPE_FIELDS, planning.PermitType, models.PermitType, "permit_types", {"name", "also_uses"}
+    ),
     "lot": Holder(LOT_FIELDS, planning.Lot, models.Lot, "lots", {"name", "location"}),
     "section": Holder(SECTION_FIELDS, planning.Section, models.Section, "lots", {"lot", "permit_types"}),
 }
+NOT_NUMBERS = {"time zone": "America/Chicago", "name": "Green", "flag": True}
 
 
 class Case(NamedTuple):
@@ -61,18 +64,18 @@ class Case(NamedTuple):
         """Within the bounds, and unlike both the default and the campus below."""
         field = self.field
         if field.choices:
-            return field.choices[-1].value
-        if field.kind == "zone":
-            return "America/Chicago"
+            return field.choices[1].value
+        if field.kind in NOT_NUMBERS:
+            return NOT_NUMBERS[field.kind]
         value = field.least + min(field.most - field.least, 100) * 0.37
         return round(value) if field.kind == "whole" else round(value, 2)
 
     @property
     def typed(self):
         if self.field.choices:
-            return self.field.choices[-1].word
-        if self.field.kind == "zone":
-            return self.value
+            return self.field.choices[1].word
+        if self.field.kind in NOT_NUMBERS:
+            return "yes" if self.value is True else self.value
         return f"{self.value * (100 if self.field.kind == 'share' else 1):g}"
 
     def of(self, inputs):
@@ -149,7 +152,9 @@ def test_an_export_brings_it_to_another_campus(admin_client, case):
     set_by_form(admin_client, campus, case)
     exported = admin_client.get(url("export", campus)).content
     header, row = openpyxl.load_workbook(io.BytesIO(exported))[HOLDERS[case.holder].sheet].values
-    assert row[header.index(case.field.column)] == (case.typed if case.field.choices else case.value)
+    assert row[header.index(case.field.column)] == (
+        case.typed if case.field.kind in ("choice", "flag") else case.value
+    )
     Import(admin_client, other, ("export.xlsx", exported)).apply()
     assert case.of(load_campus(other)) == case.value
 

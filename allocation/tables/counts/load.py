@@ -15,7 +15,7 @@ from allocation.tables.load import read_path
 from allocation.tables.merge import merge
 from allocation.tables.numbers import CellError
 from allocation.tables.problems import Problem, TableError
-from allocation.tables.zones import read_zone
+from allocation.tables.time_zones import read_zone
 
 
 @dataclass(frozen=True)
