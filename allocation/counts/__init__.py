@@ -4,8 +4,11 @@ In the order in which data flows:
 
 From readings to peaks
     readings     the counts, and the permits that were out at the time
+    zone_permits those permits by zone, and back
+    places       what each series speaks for, and which are added up: a zone's lots, less visitors' cars
     permits      the permits behind each series on each day
     hours        hourly medians, without impossible readings
+    rounds       adding up lots that were counted in one round
     days         which days are used, and why the others are not; `stuck` finds stuck sensors
     peaks        a period's peak on each day
     evidence     the peaks of all periods, and the sections that they speak for

@@ -1,15 +1,17 @@
 """What the counts could not show, and what to do about it."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from allocation.counts.check import FEWEST_WEEKS, Check, Level
 from allocation.counts.days import Counted, Reason
+from allocation.counts.hours import means_by
 from allocation.counts.learnt import Learnt, LearntPeriod
 from allocation.counts.obstacles import Obstacle
 from allocation.counts.peaks import PARTS, is_timed, minutes_in
+from allocation.counts.places import Places
 from allocation.counts.trend import Trend
 from allocation.planning.campus import MAX_PERIODS, Campus
 from allocation.planning.periods import days_text, shared_types
@@ -24,10 +26,14 @@ NO_PERMITS = (
     "No permits are recorded as issued for the lots that were counted, so their cars cannot be turned into rates. "
     "Fill in the permits that were out in each lot (the issued table), or give people their current lots."
 )
+ONLY_SET_ASIDE = (
+    "Only set-aside spaces were counted. To learn rates, count the lots where permit holders park."
+)
 NO_MIDDAY = (
     "Nothing was counted between 10:00 and 15:00, when most lots are fullest. If yours fill further then, these rates "
     "are too low and a plan made with them will overflow. Count at the busiest hour before you rely on them."
 )
+IN_ONE_ROUND = "A zone's day is used only if all its lots were counted within three hours of each other."
 TOO_MANY_PERIODS = f"That would make over {MAX_PERIODS} periods. Give your own periods days and times."
 ADVICE = {
     Obstacle.NO_PERMITS: "No permits are recorded as issued for {}, so nothing was learnt there. Fill in the "
@@ -39,6 +45,10 @@ ADVICE = {
     "or issue fewer permits there and count again.",
     Obstacle.OFF_PEAK: "Counts of {} were taken only at hours when other lots are well short of their fullest, so "
     "they show only that at least so many came. Count there at the busiest hour.",
+    Obstacle.VISITORS: "Too many of the cars in {} may be in set-aside spaces, so nothing was learnt there. Count "
+    "the set-aside spaces separately too, under their permit type.",
+    Obstacle.CORNER: "Nothing was learnt about {}, which has only a few spaces in each lot. Count its permit "
+    "types separately, in every lot where they may park.",
     Obstacle.NO_DAYS: "There are no usable days for {}, so nothing was learnt there. Look at the days left out, "
     "and check that the spaces are right.",
     Obstacle.NO_COUNTS: "There are no counts of {}. The rates learnt in other lots will apply there, so count "
@@ -55,9 +65,22 @@ def too_few(campus: Campus, counted: Counted, days: int, fewest: int) -> str:
         text += "Some counts are below zero or far over the spaces, so check each lot's spaces. "
     if reasons & {Reason.STUCK, Reason.BY_USER}:
         text += "Some days were left out, as stuck or by choice. "
+    if Reason.IN_PART in reasons:
+        text += f"{IN_ONE_ROUND} "
     if _share_outside_periods(campus, counted):
         text += "Some counts fall in none of your periods, so check their days and times. "
     return text + "Count at the busiest hour each day for a week; three weeks or more also allow a check."
+
+
+def counted_in_part(places: Places) -> list[str]:
+    zones = defaultdict(list)
+    for zone, lots in places.uncounted.items():
+        zones[listed(lots, 12)].append(zone)
+    return [
+        f"Nothing can be learnt about {listed(names)} until you also count all the cars in {lots}. A zone's permits "
+        "are valid in all its lots, so count them in one round."
+        for lots, names in zones.items()
+    ]
 
 
 def warnings(campus: Campus, counted: Counted, learnt: Learnt) -> Iterator[str]:
@@ -79,10 +102,15 @@ def warnings(campus: Campus, counted: Counted, learnt: Learnt) -> Iterator[str]:
             f"to be safe. Count for {FEWEST_WEEKS} weeks or more to narrow it and to check the values."
         )
     for obstacle, text in ADVICE.items():
-        if lots := _unique(
-            s.section.lot for s in learnt.sections if s.why_not == obstacle and s.section.spaces
-        ):
+        if lots := _unique(s.place for s in learnt.sections if s.why_not == obstacle and s.section.spaces):
             yield text.format(listed(lots))
+    yield from counted_in_part(counted.places)
+    days = counted.days.series
+    in_part = means_by(days, counted.reasons == Reason.IN_PART, len(counted.series)) > 0.25
+    if zones := _unique(
+        each.lot for each, often in zip(counted.series, in_part, strict=True) if often and each.zones
+    ):
+        yield f"Many days of {listed(zones)} were left out. {IN_ONE_ROUND}"
     yield from _about_types(campus, learnt)
     yield from _about_periods(campus, counted, learnt)
     yield from _about_sections(campus, counted, learnt)
@@ -198,17 +226,38 @@ def _about_periods(campus: Campus, counted: Counted, learnt: Learnt) -> Iterator
 
 
 def _about_sections(campus: Campus, counted: Counted, learnt: Learnt) -> Iterator[str]:
-    whole = {each.lot for each in counted.series} - {each.lot for each in counted.series if each.permit_type}
-    estimated = Counter(s.section.lot for s in learnt.sections if s.turnout and s.section.lot in whole)
+    estimated = {each.section for each in learnt.sections if each.turnout}
+    totals = [
+        each for each in counted.series if not each.permit_type and estimated.intersection(each.sections)
+    ]
+    if mixed := {each.lot: spaces for each in totals if (spaces := each.set_aside_spaces(campus))}:
+        yield (
+            f"The counts of {listed(list(mixed))} include {number_of(sum(mixed.values()), 'set-aside space')}. Cars "
+            "in those were taken for permit holders', so the values there err on the high side. Count the set-aside "
+            "spaces separately too, under their permit type, and their cars will be taken off."
+        )
+    for each in totals:
+        if len(each.zones) > 1:
+            links = [lot for lot in each.lots if len(counted.places.layout.links[lot]) > 1]
+            yield (
+                f"{listed(each.zones)} share {listed(links)}, so their cars were added up. They get the same turnout "
+                "and swing, and if one of them filled unnoticed the rates are too low. Where they are for different "
+                f"permit types, count {listed(links)} type by type to tell them apart."
+            )
+    by_type = {lot for each in counted.series if each.permit_type and each.keys for lot in each.lots}
+    whole = [each for each in totals if by_type.isdisjoint(each.lots)]
     if lots := _unique(
-        s.lot for s in campus.sections if s.lot in estimated and campus.is_reserved(s) and s.spaces
+        each.lot
+        for each in whole
+        if any(s.spaces and campus.is_reserved(s) and not campus.is_set_aside(s) for s in each.sections)
     ):
         yield (
             f"The counts of {listed(lots)} include reserved spaces. Unless other lots show otherwise, their holders "
             "are taken to come as often as the rest. If they come less often, the shared spaces there will overflow "
             "more than a plan says. Count each permit type separately to be surer."
         )
-    if lots := [lot for lot, sections in estimated.items() if sections > 1]:
+    pools = counted.places.layout.pools
+    if lots := [e.lot for e in whole if len(e.zones) < 2 and pools(estimated.intersection(e.sections)) > 1]:
         yield (
             f"The sections of {listed(lots)} were counted together, so they get the same turnout and swing, and one "
             "may have filled unnoticed. Count each permit type separately to be surer."
@@ -216,7 +265,7 @@ def _about_sections(campus: Campus, counted: Counted, learnt: Learnt) -> Iterato
 
 
 def _share_outside_periods(campus: Campus, counted: Counted, only_peaks: bool = False) -> float:
-    hours, timed = counted.hours, list(filter(is_timed, campus.periods))
+    hours, timed = counted.telling_hours, list(filter(is_timed, campus.periods))
     if not timed or not len(hours):
         return 0.0
     inside = np.any([minutes_in(period) for period in timed], axis=0)[hours.minute_of_week]

@@ -33,7 +33,8 @@ def _section(section: Section, learnt: LearntSection | None, before: Campus, aft
     if not learnt or learnt.floor is None:
         return section
     # Such counts show no limit to how many come, so rates that fell in other lots must not make this one look safer.
-    show_ups = ((before.type_by_name[n].show_up, after.type_by_name[n].show_up) for n in section.permit_types)
+    users = before.users_of(section)
+    show_ups = ((before.type_by_name[n].show_up, after.type_by_name[n].show_up) for n in users)
     fall, now = max((old / new for old, new in show_ups if old and new), default=1), section.turnout or 1
     turnout = min(max(learnt.floor, round(now * fall, 3)), MAX_TURNOUT)
     return replace(section, turnout=turnout) if turnout > now else section

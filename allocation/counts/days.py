@@ -1,7 +1,7 @@
 """Which days are normal enough to learn from, and why the others are left out."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from enum import IntEnum
 from functools import cached_property
@@ -9,10 +9,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allocation.counts.hours import Hours, Rows, Tally, highest_by, hourly, means_by, medians, runs, weekday
+from allocation.counts.hours import (
+    FULL,
+    Hours,
+    Rows,
+    Tally,
+    highest_by,
+    hourly,
+    means_by,
+    medians,
+    runs,
+    weekday,
+)
 from allocation.counts.peaks import WEEKDAYS, WHOLE_DAY, Peaks, peaks
 from allocation.counts.permits import Permits, permits_behind
+from allocation.counts.places import Place, Places
 from allocation.counts.readings import FIRST_REAL_DATE, UNDATED_MONDAY, Issued, Series, date_of, day_number
+from allocation.counts.rounds import added_days, added_hours
 from allocation.counts.stuck import stuck_hours, usual_cars
 from allocation.planning.campus import Campus, Flags, Floats, Ints, Period
 
@@ -32,6 +45,7 @@ class Reason(IntEnum):
     IMPOSSIBLE = 5
     CLOSED = 6
     SOME_IMPOSSIBLE = 7  # only those readings are left out
+    IN_PART = 8
 
 
 REASONS = {
@@ -42,6 +56,7 @@ REASONS = {
     Reason.IMPOSSIBLE: "Impossible counts: below zero, or far over the spaces",
     Reason.CLOSED: "Almost empty, as if closed",
     Reason.SOME_IMPOSSIBLE: "A few impossible counts were skipped; the rest of the day is used",
+    Reason.IN_PART: "Not all of it was counted in one round",
 }
 CAMPUS_WIDE = (Reason.OUTSIDE_TERM, Reason.QUIET)
 
@@ -58,7 +73,7 @@ class Choices:
 
 class LeftOut(NamedTuple):
     day: date
-    lot: str  # empty for every lot
+    lot: str  # or a zone; empty for every lot
     reason: Reason
 
 
@@ -66,7 +81,7 @@ class LeftOut(NamedTuple):
 class Counted:
     """A campus's counts, screened."""
 
-    series: Sequence[Series]
+    places: Places
     permits: Permits
     choices: Choices
     days: Tally
@@ -74,12 +89,21 @@ class Counted:
     daily: Peaks  # of whole days, whether they are used or not
     hours: Hours  # only those that are used
 
+    @property
+    def series(self) -> list[Place]:
+        return self.places.all
+
+    @cached_property
+    def telling_hours(self) -> Hours:
+        """Those that can be set against permits."""
+        return self.hours.only(_tells(self.series)[self.hours.series])
+
     def reasons_of(self, rows: Rows) -> Ints:
         at = np.searchsorted(self.days.key, rows.key).clip(max=len(self.days) - 1)
         return np.where(self.days.key[at] == rows.key, self.reasons[at], Reason.USED)
 
     def peaks(self, period: Period) -> Peaks:
-        found = peaks(self.hours, period)
+        found = peaks(self.telling_hours, period)
         return found.only(
             self.reasons_of(found) == Reason.USED
         )  # a night may start on a day that is left out
@@ -89,13 +113,15 @@ class Counted:
         """In order of day, with a day that concerns every lot listed once."""
         skipped = (self.reasons == Reason.USED) & (self.days.impossible > 0)
         reasons = np.where(skipped, Reason.SOME_IMPOSSIBLE, self.reasons)
-        rows = np.flatnonzero(reasons)
+        is_part = np.array([each.is_part for each in self.series])
+        rows = np.flatnonzero(reasons * ~is_part[self.days.series])
         dates = {day: date_of(day) for day in np.unique(self.days.day[rows]).tolist()}
         found = set()
         for series, day, reason in np.column_stack([self.days.series, self.days.day, reasons])[rows].tolist():
-            lot = self.series[series].lot
-            for_all = reason == Reason.BY_USER and (lot, dates[day]) not in self.choices.used
-            found.add((dates[day], "" if for_all or reason in CAMPUS_WIDE else lot, reason))
+            place = self.series[series]
+            is_own = any((lot, dates[day]) in self.choices.used for lot in place.lots)
+            for_all = reason in CAMPUS_WIDE or (reason == Reason.BY_USER and not is_own)
+            found.add((dates[day], "" if for_all else place.lot, reason))
         return [LeftOut(day, lot, Reason(reason)) for day, lot, reason in sorted(found)]
 
 
@@ -106,15 +132,42 @@ def day_text(day: date) -> str:
     return f"{WEEKDAYS[day.weekday()]} of the survey" + f"'s week {number}" * (number > 1)
 
 
+class _Judged(NamedTuple):
+    hours: Hours
+    stuck: Flags  # for each of `hours`
+    days: Tally
+    reasons: Ints  # for each of `days`
+    chosen: Ints  # likewise
+
+
 def screen(campus: Campus, series: Sequence[Series], issued: Sequence[Issued], choices: Choices) -> Counted:
     """`series` must not be empty."""
-    permits = permits_behind(campus, series, issued)
-    hours, days = hourly(campus, series)
+    places = Places(campus, series, issued)
+    permits = permits_behind(campus, places.all, issued)
+    # A sum would hide a faulty sensor, so those are looked for first. A zone's far lot may well be almost empty.
+    hours, stuck, days, reasons, chosen = _with_sums(_faults(places, series, choices), places)
+    daily = peaks(hours, WHOLE_DAY)
+    rows = np.searchsorted(days.key, daily.key)
+    is_sound = (reasons[rows] == Reason.USED) & _tells(places.all)[daily.series]
+    quiet_days, is_closed = _unusually_empty(daily.only(is_sound), permits)
+    closed = rows[is_sound][is_closed]
+    reasons[closed[chosen[closed] == 0]] = Reason.CLOSED
+    reasons[np.isin(days.day, quiet_days) & (chosen == 0) & (reasons != Reason.OUTSIDE_TERM)] = Reason.QUIET
+    is_used = (reasons == Reason.USED)[np.searchsorted(days.key, hours.key)] & ~stuck
+    return Counted(places, permits, choices, days, reasons, daily, hours.only(is_used))
+
+
+def _tells(places: Sequence[Place]) -> Flags:
+    return np.array([bool(place.keys) for place in places])
+
+
+def _faults(places: Places, series: Sequence[Series], choices: Choices) -> _Judged:
+    hours, days = hourly(places.layout.campus, series)
     day_of_hour = np.searchsorted(days.key, hours.key)
     chosen = _chosen(series, days, choices)
     usual = usual_cars(hours)
     is_trusted = chosen == FOR_THE_LOT  # putting back a holiday for every lot does not mend a sensor
-    stuck = stuck_hours(hours, usual) & ~is_trusted[day_of_hour]
+    stuck = stuck_hours(_full_for_holders(places, series, hours), usual) & ~is_trusted[day_of_hour]
     at_usual_peak = usual >= highest_by(day_of_hour, usual, len(days))[day_of_hour]
     # The first that applies is the reason given.
     faults = {
@@ -123,17 +176,40 @@ def screen(campus: Campus, series: Sequence[Series], issued: Sequence[Issued], c
         Reason.IMPOSSIBLE: (days.impossible > SPOILT * days.readings) & ~is_trusted,
         Reason.STUCK: np.bincount(day_of_hour, stuck & at_usual_peak, len(days)) > 0,
     }
-    reasons = np.select(list(faults.values()), list(faults), Reason.USED)
+    return _Judged(hours, stuck, days, np.select(list(faults.values()), list(faults), Reason.USED), chosen)
 
-    daily = peaks(hours, WHOLE_DAY)
-    rows = np.searchsorted(days.key, daily.key)
-    is_sound = reasons[rows] == Reason.USED
-    quiet_days, is_closed = _unusually_empty(daily.only(is_sound), permits)
-    closed = rows[is_sound][is_closed]
-    reasons[closed[chosen[closed] == 0]] = Reason.CLOSED
-    reasons[np.isin(days.day, quiet_days) & (chosen == 0) & (reasons != Reason.OUTSIDE_TERM)] = Reason.QUIET
-    is_used = (reasons == Reason.USED)[day_of_hour] & ~stuck
-    return Counted(series, permits, choices, days, reasons, daily, hours.only(is_used))
+
+def _full_for_holders(places: Places, series: Sequence[Series], hours: Hours) -> Hours:
+    """A zone's near lot fills its shared spaces every day, and so stands still with good reason."""
+    layout, shares = places.layout, np.ones(len(series))
+    for index, each in enumerate(series):
+        if not each.permit_type and layout.links[each.lot]:
+            shared = sum(s.spaces or 0 for s in layout.in_lot[each.lot] if not layout.campus.is_reserved(s))
+            shares[index] = shared / layout.spaces(each.lot) if shared else 1
+    return replace(hours, full=hours.full | (hours.cars >= FULL * shares[hours.series] * hours.spaces))
+
+
+def _with_sums(found: _Judged, places: Places) -> _Judged:
+    """A sum's day is left out if any part's is."""
+    closed = {index for index, each in enumerate(places.all) if not places.layout.spaces(each.lots[0])}
+    every = [found]
+    for number, place in enumerate(places.all):
+        if place.parts:
+            hours, stuck = added_hours(number, place, found.hours, found.stuck, closed)
+            days, rows, day = added_days(number, place, found.days)
+            reasons = np.where(np.isin(days.day, hours.day), len(Reason), Reason.IN_PART)
+            np.minimum.at(reasons, day, np.where(found.reasons[rows], found.reasons[rows], len(Reason)))
+            chosen = highest_by(day, found.chosen[rows], len(days)).astype(np.int64)
+            chosen[day[found.chosen[rows] < 0]] = -1
+            every.append(_Judged(hours, stuck, days, reasons % len(Reason), chosen))
+    all_hours, all_stuck, all_days, all_reasons, all_chosen = zip(*every, strict=True)
+    return _Judged(
+        Hours.joined(all_hours),
+        np.concatenate(all_stuck),
+        Tally.joined(all_days),
+        np.concatenate(all_reasons),
+        np.concatenate(all_chosen),
+    )
 
 
 def _chosen(series: Sequence[Series], days: Rows, choices: Choices) -> Ints:

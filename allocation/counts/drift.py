@@ -1,7 +1,7 @@
 """The counts since a plan came into force, against what that plan predicted."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
@@ -14,7 +14,8 @@ from allocation.counts.days import QUIET, Counted
 from allocation.counts.evidence import Evidence, gather
 from allocation.counts.hours import FULL, means_by
 from allocation.counts.peaks import WHOLE_DAY, is_timed
-from allocation.counts.readings import Series, day_number
+from allocation.counts.places import Place
+from allocation.counts.readings import day_number
 from allocation.planning.campus import DAYS, USUAL_SWING, Campus, Floats
 from allocation.planning.plan import Plan
 
@@ -30,7 +31,7 @@ STANDARD_ERRORS = 3  # so that among 150 lots hardly one is flagged by chance
 
 
 class Drift(NamedTuple):
-    lot: str
+    lot: str  # or a zone
     permit_type: str  # empty where all the lot's cars were counted
     days: int
     predicted: float  # the average peak that a count could show, so never over the spaces
@@ -45,11 +46,16 @@ class Drift(NamedTuple):
 
 
 def drift(
-    planned: Campus, plan: Plan, counted: Counted, since: date, named_then: Sequence[Series] = ()
+    planned: Campus,
+    plan: Plan,
+    counted: Counted,
+    since: date,
+    lots_now: Mapping[str, str] | None = None,
+    types_now: Mapping[str, str] | None = None,
 ) -> list[Drift]:
     """Lots that have drifted come first, the busier before the quieter.
 
-    `planned` is the campus as the plan saw it, and `named_then` the series under its names, if those have changed.
+    `planned` is the campus as the plan saw it, and the mappings give its names as they are now, if those have changed.
     """
     timed = [index for index, period in enumerate(planned.periods) if is_timed(period)]
     weekdays = [replace(WHOLE_DAY, days=(day,)) for day in DAYS]
@@ -58,25 +64,28 @@ def drift(
     found = []
     for index in np.unique(evidence.series):
         series, own = counted.series[index], evidence.only(evidence.series == index)
-        if prediction := _prediction(planned, plan, (named_then or counted.series)[index]):
+        if prediction := _prediction(planned, plan, series, lots_now or {}, types_now or {}):
             mean, deviation = prediction
             if not timed:
                 # Without times to go by, a plan speaks only of its busiest period, and so of the busy weekdays.
                 usual = means_by(own.period, own.cars)[own.period]
                 own = own.only(usual >= QUIET * usual.max())
             period = np.array(timed)[own.period] if timed else np.full(len(own), mean.argmax())
-            found.append(_compared(series, own, mean[period], deviation[period]))
+            visitors = series.set_aside_spaces(counted.places.layout.campus)
+            found.append(_compared(series, own, mean[period], deviation[period], visitors))
     order = [*DRIFTED, AS_PLANNED, TOO_SOON]
     return sorted(found, key=lambda each: (order.index(each.verdict), -abs(each.counted - each.predicted)))
 
 
-def _prediction(campus: Campus, plan: Plan, series: Series) -> tuple[Floats, Floats] | None:
+def _prediction(
+    campus: Campus, plan: Plan, series: Place, lots_now: Mapping[str, str], types_now: Mapping[str, str]
+) -> tuple[Floats, Floats] | None:
     """The mean and standard deviation of its cars in each period; None if the plan gave it no shared permits."""
     rates: list[Sequence[float]] = []
     holders, swings, tally = [], [], Counter[bool]()
     for section, result in zip(campus.sections, plan.sections, strict=True):
-        for name, count in result.holders.items() if section.lot == series.lot else ():
-            if count and series.permit_type in ("", name):
+        for name, count in result.holders.items():
+            if count and series.holds(lots_now.get(section.lot, section.lot), types_now.get(name, name)):
                 tally[campus.is_reserved(section)] += count
                 if not campus.is_reserved(section):
                     holders.append(count)
@@ -92,13 +101,14 @@ def _prediction(campus: Campus, plan: Plan, series: Series) -> tuple[Floats, Flo
     return model.mean, model.deviation(swing)
 
 
-def _compared(series: Series, evidence: Evidence, mean: Floats, deviation: Floats) -> Drift:
+def _compared(series: Place, evidence: Evidence, mean: Floats, deviation: Floats, visitors: int) -> Drift:
+    """As many as `visitors` of the cars may be in set-aside spaces, of which a plan says nothing."""
     days, full_days = len(evidence), int(evidence.full.sum())
     room = (evidence.spaces - mean) / deviation
     turned_away = deviation * (np.exp(-(room**2) / 2) / np.sqrt(2 * np.pi) - room * ndtr(-room))
     predicted = float((mean - turned_away).mean())
     seen = float(np.minimum(evidence.cars, evidence.spaces).mean())
-    chance_full = float(ndtr((mean - FULL * evidence.spaces) / deviation).mean())
+    chance_full = float(ndtr((mean + visitors - FULL * evidence.spaces) / deviation).mean())
     # A plan without a swing promises days more alike than any are.
     error = np.sqrt((np.maximum(deviation, USUAL_SWING * mean) ** 2).mean() / days)
     margin = max(WORTH_SAYING * predicted, STANDARD_ERRORS * error)
@@ -106,7 +116,7 @@ def _compared(series: Series, evidence: Evidence, mean: Floats, deviation: Float
     too_often = full_days >= 3 and bdtrc(full_days - 1, days, chance_full) < ndtr(-STANDARD_ERRORS)
     if days < FEWEST_DAYS:
         verdict = TOO_SOON
-    elif seen > predicted + margin:
+    elif seen > predicted + visitors + margin:
         verdict = BUSIER
     elif too_often and not series.permit_type:  # a type may be crowded out by others
         verdict = OFTEN_FULL

@@ -1,6 +1,5 @@
 """The peaks of every period, beside the permits that were out and the sections that they speak for."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -9,8 +8,8 @@ import numpy as np
 from allocation.counts.days import Counted
 from allocation.counts.hours import FULL, highest_by, means_by, runs, weekday
 from allocation.counts.peaks import Peaks
-from allocation.counts.readings import Series
-from allocation.planning.campus import Campus, Flags, Floats, Ints, Period, Section
+from allocation.counts.places import Places, joined
+from allocation.planning.campus import Flags, Floats, Ints, Period, Section
 
 BUSY = 0.5  # of the cars in the lot's busiest period
 
@@ -61,31 +60,23 @@ def gather(counted: Counted, periods: Sequence[Period]) -> Evidence:
     return evidence.only(~_also_counted_by_type(counted, evidence, len(periods)))
 
 
-def areas_of(campus: Campus, series: Sequence[Series]) -> Areas:
-    in_lot: dict[str, list[Section]] = defaultdict(list)
-    for section in campus.sections:
-        in_lot[section.lot].append(section)
-    # By lot: its groups of series, each with the sections that they cover.
-    groups: dict[str, list[tuple[list[int], set[Section]]]] = defaultdict(list)
-    for index, each in enumerate(series):
-        members = [index]
-        covered = {s for s in in_lot[each.lot] if each.permit_type in ("", *s.permit_types)}
-        for group in [group for group in groups[each.lot] if group[1] & covered]:
-            groups[each.lot].remove(group)
-            members, covered = members + group[0], covered | group[1]
-        groups[each.lot].append((members, covered))
-    of_series, sections = np.zeros(len(series), dtype=np.int64), list[list[Section]]()
-    for lot, found in groups.items():
-        for members, covered in found:
-            of_series[members] = len(sections)
-            sections.append([section for section in in_lot[lot] if section in covered])
+def areas_of(places: Places) -> Areas:
+    covered, zone_of = list(map(places.speaks_for, places.all)), places.layout.zone_of
+    groups = joined(([index], {zone_of[s] or s for s in own}) for index, own in enumerate(covered))
+    of_series, sections = np.zeros(len(covered), dtype=np.int64), list[list[Section]]()
+    for members, _ in groups:
+        of_series[members] = len(sections)
+        sections.append(list(dict.fromkeys(section for index in members for section in covered[index])))
     return Areas(of_series, sections)
 
 
 def _also_counted_by_type(counted: Counted, evidence: Evidence, periods: int) -> Flags:
-    """A lot's total adds nothing where all its permits were also counted type by type."""
-    totals = {each.lot: index for index, each in enumerate(counted.series) if not each.permit_type}
-    total_of = np.array([totals.get(each.lot, -1) for each in counted.series])[evidence.series]
+    """A total adds nothing where all its permits were also counted type by type."""
+    totals = {
+        key: index for index, each in enumerate(counted.series) if not each.permit_type for key in each.keys
+    }
+    within = [{totals.get(key, totals.get((key[0], ""), -1)) for key in each.keys} for each in counted.series]
+    total_of = np.array([min(found) if len(found) == 1 else -1 for found in within])[evidence.series]
     is_total, out = total_of == evidence.series, counted.permits.total(evidence)
     _, day = np.unique(evidence.day, return_inverse=True)
     _, occasion = np.unique(

@@ -46,6 +46,7 @@ class Hours(Rows):
     cars: Floats
     spaces: Floats
     full: Flags
+    time: Floats  # the middle of its readings, as `Series.minutes`
 
     @cached_property
     def minute_of_week(self) -> Ints:
@@ -127,8 +128,10 @@ def _hourly(index: int, series: Series, starts: Ints) -> tuple[Hours, Tally]:
     day, minute = day[possible], starts[minute[possible]]
     slots = runs(day, minute)
     cars, spaces = medians(slots, cars[possible].clip(0)), medians(slots, spaces[possible])
-    indexes = np.full(len(cars), index)
-    return Hours(indexes, day[slots.first], minute[slots.first], cars, spaces, cars >= FULL * spaces), tally
+    indexes, times = np.full(len(cars), index), series.minutes[possible]
+    time = (times[slots.first] + times[slots.first + slots.length - 1]) / 2
+    full = cars >= FULL * spaces
+    return Hours(indexes, day[slots.first], minute[slots.first], cars, spaces, full, time), tally
 
 
 def _mark_full_together(campus: Campus, series: Sequence[Series], hours: Sequence[Hours]) -> None:
@@ -138,10 +141,12 @@ def _mark_full_together(campus: Campus, series: Sequence[Series], hours: Sequenc
     for section in campus.sections:
         sections[section.lot].append(section)
     for section in campus.sections:
-        types = {name for name in section.permit_types if (section.lot, name) in by_type}
+        types = {name for name in campus.users_of(section) if (section.lot, name) in by_type}
         if len(types) > 1:
             parts = [by_type[section.lot, name] for name in types]
-            spaces = sum(each.spaces or 0 for each in sections[section.lot] if types & set(each.permit_types))
+            spaces = sum(
+                each.spaces or 0 for each in sections[section.lot] if types & set(campus.users_of(each))
+            )
             together = Hours.joined(parts)
             _, time = np.unique(together.day * MINUTES_A_DAY + together.minute, return_inverse=True)
             full = np.bincount(time, together.cars)[time] >= FULL * spaces

@@ -14,9 +14,10 @@ from allocation.counts.learnt import Learnt, LearntPeriod, LearntSection, Rate, 
 from allocation.counts.obstacles import Obstacle, floor, obstacles
 from allocation.counts.off_peak import missed_peaks, misses_midday
 from allocation.counts.peaks import PARTS, is_timed, periods_to_fit
+from allocation.counts.places import Places
 from allocation.counts.readings import Issued, Series
 from allocation.counts.trend import trends
-from allocation.planning.campus import DAYS, MAX_PERIODS, MIN_SHOW_UP, Campus, Floats, Period
+from allocation.planning.campus import DAYS, MAX_PERIODS, MIN_SHOW_UP, Campus, Floats, Period, Section
 from allocation.planning.names import name_key
 from allocation.planning.periods import shared_types
 from allocation.planning.plan import PlanningError
@@ -33,21 +34,26 @@ def learn(
     if not shared_types(campus):
         raise PlanningError(advice.NO_SHARED_TYPES)
     counted = screen(campus, series, issued, choices or Choices())
+    places, in_part = counted.series, advice.counted_in_part(counted.places)
+    if not any(place.keys for place in places):
+        raise PlanningError(*in_part or [advice.ONLY_SET_ASIDE])
     if not counted.permits.holders.any():
-        raise PlanningError(advice.NO_PERMITS)
+        raise PlanningError(advice.NO_PERMITS, *in_part)
     periods = periods_to_fit(campus)
     setting = _setting(campus, counted, periods)
     everything = gather(counted, periods)
     evidence = everything.only(counted.permits.total(everything) > 0)
     if (days := _days(evidence.only(evidence.is_main))) < FEWEST_DAYS:
-        raise PlanningError(advice.too_few(campus, counted, days, FEWEST_DAYS))
+        raise PlanningError(advice.too_few(campus, counted, days, FEWEST_DAYS), *in_part)
 
-    blocked = obstacles(everything, counted.permits, setting.areas, missed_peaks(counted.hours, len(series)))
+    set_aside = np.array([place.set_aside_spaces(campus) for place in places], dtype=float)
+    off_peak = missed_peaks(counted.telling_hours, len(places))
+    blocked = obstacles(everything, counted.permits, setting.areas, off_peak, set_aside)
     usable = evidence.only(np.array([not each for each in blocked])[setting.areas.of_series[evidence.series]])
     fitted = fit(usable, setting) if len(usable) else None
     rates = [_rates(campus, fitted, setting, index) if fitted else {} for index in range(len(periods))]
     learnt_periods, not_counted = _periods(campus, periods, rates)
-    sections = _sections(campus, evidence, fitted, setting, blocked)
+    sections = _sections(counted.places, evidence, fitted, setting, blocked)
     estimated = [
         area
         for area, found in enumerate(setting.areas.sections)
@@ -62,10 +68,10 @@ def learn(
         sections=sections,
         left_out=counted.left_out,
         check=check(fitted.evidence, setting) if fitted else Check(0),
-        trends=trends(fitted, series) if fitted else [],
+        trends=trends(fitted, places) if fitted else [],
     )
     warnings = tuple(advice.warnings(campus, counted, learnt))
-    if fitted and misses_midday(counted.hours, len(series)):
+    if fitted and misses_midday(counted.telling_hours, len(places)):
         learnt, warnings = all_rough(learnt), (advice.NO_MIDDAY, *warnings)
     return replace(learnt, warnings=warnings)
 
@@ -76,9 +82,9 @@ def _setting(campus: Campus, counted: Counted, periods: Sequence[Period]) -> Set
     # A plan holds a space for every reserved permit, but those holders stay away too. To suppose that they all came
     # would leave too few of a lot's cars to its shared permits.
     typed[:, reserved] = typed[:, ~reserved].max(axis=1, keepdims=True)
-    areas, shared = areas_of(campus, counted.series), np.ones(len(counted.series))
+    areas, shared = areas_of(counted.places), np.ones(len(counted.series))
     for index, each in enumerate(counted.series):
-        sections = areas.sections[areas.of_series[index]]
+        sections = each.sections
         if not each.permit_type and (spaces := sum(s.spaces or 0 for s in sections)):
             shared[index] = sum(s.spaces or 0 for s in sections if not campus.is_reserved(s)) / spaces
     return Setting(counted.permits, areas, typed, reserved, shared)
@@ -133,13 +139,14 @@ def _periods(
 
 
 def _sections(
-    campus: Campus,
+    places: Places,
     evidence: Evidence,
     fitted: Fit | None,
     setting: Setting,
     blocked: Sequence[Obstacle | None],
 ) -> tuple[LearntSection, ...]:
     areas: Areas = setting.areas
+    campus, layout = places.layout.campus, places.layout
     rates = np.where(np.isnan(fitted.rates), setting.typed, fitted.rates) if fitted else setting.typed
     main, found = evidence.only(evidence.is_main), {}
     for area, sections in enumerate(areas.sections):
@@ -154,12 +161,17 @@ def _sections(
                     learnt,
                     turnout=round(float(fitted.turnout[area]), 3),
                     swing=round(float(fitted.swing[area]), 3),
-                    sureness=sureness(days, full_days, is_indirect=len(sections) > 1),
+                    sureness=sureness(days, full_days, is_indirect=layout.pools(sections) > 1),
                 )
             found[section] = learnt
-    return tuple(
-        LearntSection(section, why_not=Obstacle.RESERVED)
-        if campus.is_reserved(section)
-        else found.get(section, LearntSection(section, why_not=Obstacle.NO_COUNTS))
-        for section in campus.sections
-    )
+
+    def about(section: Section) -> LearntSection:
+        if campus.is_reserved(section):
+            why_not = Obstacle.SET_ASIDE if campus.is_set_aside(section) else Obstacle.RESERVED
+            return LearntSection(section, why_not=why_not)
+        zone = layout.zone_of[section]
+        why_not = Obstacle.CORNER if zone in layout.corners else Obstacle.NO_COUNTS
+        why_not = Obstacle.IN_PART if zone in places.uncounted else why_not
+        return found.get(section, LearntSection(section, why_not=why_not))
+
+    return tuple(replace(about(section), zone=layout.zone_of[section]) for section in campus.sections)

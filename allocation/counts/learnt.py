@@ -37,6 +37,11 @@ class LearntSection:
     sureness: str = ""
     floor: float | None = None  # the least that its turnout can be, where there is no estimate
     why_not: str = ""  # in a few words, where there is no estimate
+    zone: str = ""
+
+    @property
+    def place(self) -> str:
+        return self.zone or self.section.lot
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from allocation.planning.campus import MAX_TURNOUT, MIN_TURNOUT, USUAL_SWING, Fl
 
 NEARLY_ALWAYS = 0.9  # of its weekdays
 OFTEN = 0.2  # a visitor or two on the odd day is no reason to doubt the permits
+MOST_SET_ASIDE = 0.2  # of the spaces counted; with more, too many of the cars may be visitors'
 
 
 class Obstacle(StrEnum):
@@ -22,19 +23,28 @@ class Obstacle(StrEnum):
     ALWAYS_FULL = "Nearly always full"
     OFF_PEAK = "Counted at quiet hours"
     RESERVED = "Reserved"
+    SET_ASIDE = "Set aside"
+    IN_PART = "Not all its lots counted"
+    CORNER = "Not counted by type"
+    VISITORS = "Counted with set-aside spaces"
 
 
-def obstacles(evidence: Evidence, permits: Permits, areas: Areas, off_peak: Flags) -> list[Obstacle | None]:
-    """By area. `off_peak` is by series."""
+def obstacles(
+    evidence: Evidence, permits: Permits, areas: Areas, off_peak: Flags, set_aside: Floats
+) -> list[Obstacle | None]:
+    """By area. `off_peak` is by series, and so are the `set_aside` spaces whose cars are among those counted."""
     found: list[Obstacle | None] = []
     main = evidence.only(evidence.is_main)
     area, out = areas.of_series[main.series], permits.total(main)
+    visitors = set_aside[main.series]
     for index in range(len(areas)):
         rows = (area == index) & (out > 0)
         on_weekdays = rows & (weekday(main.day) < 5)
         if not rows.any():
             found.append(Obstacle.NO_PERMITS if (area == index).any() else Obstacle.NO_DAYS)
-        elif (main.cars[rows] > out[rows] + 0.5).mean() > OFTEN:
+        elif (visitors[rows] > MOST_SET_ASIDE * main.spaces[rows]).any():
+            found.append(Obstacle.VISITORS)
+        elif (main.cars[rows] > out[rows] + visitors[rows] + 0.5).mean() > OFTEN:
             found.append(Obstacle.MORE_CARS)
         elif main.full[on_weekdays if on_weekdays.any() else rows].mean() >= NEARLY_ALWAYS:
             found.append(Obstacle.ALWAYS_FULL)

@@ -8,7 +8,8 @@ from scipy.special import stdtr
 
 from allocation.counts.fit import Fit
 from allocation.counts.hours import means_by, week
-from allocation.counts.readings import FIRST_REAL_DATE, Series, day_number
+from allocation.counts.places import Place
+from allocation.counts.readings import FIRST_REAL_DATE, day_number
 from allocation.planning.campus import Floats, Ints
 
 FEWEST_WEEKS = 3
@@ -17,11 +18,11 @@ BY_CHANCE = 0.01  # the chance of a false alarm, for the campus and for all its 
 
 
 class Trend(NamedTuple):
-    lot: str  # empty for the whole campus
+    lot: str  # or a zone; empty for the whole campus
     change: float  # from the first day to the last, as a share of the average
 
 
-def trends(fitted: Fit, series: Sequence[Series]) -> list[Trend]:
+def trends(fitted: Fit, series: Sequence[Place]) -> list[Trend]:
     """The campus's, then those of lots that went their own way."""
     rows = fitted.evidence.is_main & (fitted.evidence.day >= day_number(FIRST_REAL_DATE))
     day, excess = fitted.evidence.day[rows], fitted.excess[rows]
@@ -29,8 +30,8 @@ def trends(fitted: Fit, series: Sequence[Series]) -> list[Trend]:
     lot = lot[fitted.evidence.series[rows]]
     overall = _change(day, excess, CAMPUS_CHANGE, BY_CHANCE)
     found = [Trend("", overall)] if overall else []
-    for index in np.unique(lot):
-        change = _change(day[lot == index], excess[lot == index], LOT_CHANGE, BY_CHANCE / len(names))
+    for index in (tested := np.unique(lot)):
+        change = _change(day[lot == index], excess[lot == index], LOT_CHANGE, BY_CHANCE / len(tested))
         if change and abs(change - overall) >= LOT_CHANGE:
             found.append(Trend(str(names[index]), change))
     return found

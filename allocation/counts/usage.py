@@ -37,7 +37,7 @@ def usage(counted: Counted, series: int) -> Usage:
     used = daily.only(counted.reasons_of(daily) == Reason.USED)
     weekdays = used.cars[weekday(used.day) < 5]
     return Usage(
-        spaces=float(counted.series[series].spaces[-1]),
+        spaces=counted.series[series].spaces,
         days=len(used),
         left_out=int((counted.reasons[counted.days.series == series] > Reason.OUTSIDE_TERM).sum()),
         usual_peak=float(np.median(weekdays if len(weekdays) else used.cars)) if len(used) else None,

@@ -61,6 +61,7 @@ def _section(learnt: LearntSection) -> dict[str, Any]:
         "sure": learnt.sureness or None,
         "turnout_at_least": learnt.floor,
         "why_not": learnt.why_not or None,
+        "permit_zone": learnt.zone or None,
     }
 
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from allocation.counts.days import REASONS, Reason, day_text
 from allocation.counts.drift import DRIFTED, QUIETER, TOO_SOON, Drift
-from allocation.counts.readings import FIRST_REAL_DATE, Series
+from allocation.counts.places import Place
+from allocation.counts.readings import FIRST_REAL_DATE
 from allocation.counts.usage import Day
 from allocation.planning.campus import DAYS, Floats
 from allocation.planning.periods import time_text
@@ -27,8 +28,14 @@ class Week:
     hours: list[tuple[str, list[Patch]]]
 
 
-def series_name(series: Series | Drift) -> str:
+def series_name(series: Place | Drift) -> str:
     return f"{series.lot} ({series.permit_type})" if series.permit_type else series.lot
+
+
+def makeup(place: Place) -> str:
+    """What a sum is made of."""
+    parts = [f"{len(place.lots)} lots added up"] * bool(place.zones)
+    return ", ".join(parts + [f"without {listed(place.without)}"] * bool(place.without))
 
 
 def week_map(shares: Floats) -> Week:
@@ -114,11 +121,11 @@ def drift_sentence(drifts: Sequence[Drift]) -> str:
     return " ".join([*sentences, advice])
 
 
-def drift_table(drifts: Sequence[Drift]) -> Table:
+def drift_table(drifts: Sequence[Drift], heading: str = "Lot") -> Table:
     figures = "Days", "Predicted peak", "Counted peak", "Predicted days full", "Days full"
     return Table(
         "Counts against the plan in force",
-        [Column("Lot"), Column("Verdict"), *(Column(label, WHOLE) for label in figures)],
+        [Column(heading), Column("Verdict"), *(Column(label, WHOLE) for label in figures)],
         [
             [
                 series_name(each),

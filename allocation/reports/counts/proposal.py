@@ -1,6 +1,6 @@
 """The learnt values beside those in force."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ from allocation.planning.campus import Campus, Period, Section
 from allocation.planning.names import natural_key
 from allocation.planning.periods import shared_types, when
 from allocation.planning.phrases import counted
+from allocation.planning.zones import Zones
 from allocation.reports.table import WHOLE, Cell, Column, Kind, Table
 
 SHARE = Kind("{:.1%}".format, "0.0%")
@@ -44,10 +45,17 @@ class Proposal:
         return [each.name for each in shared_types(self.before)]
 
     def headline(self) -> str:
-        lots = {each.section.lot for each in self.learnt.sections if each.turnout is not None}
-        if not lots:
+        estimated = [each for each in self.learnt.sections if each.turnout is not None]
+        if not estimated:
             return "These counts give no rates yet"
-        return f"Learnt from {counted(self.learnt.days, 'day')} of counts in {counted(len(lots), 'lot')}"
+        zones = {each.zone for each in estimated if each.zone}
+        lots = {each.section.lot for each in estimated} - {e.section.lot for e in estimated if e.zone}
+        where = [counted(len(names), noun) for names, noun in ((zones, "zone"), (lots, "lot")) if names]
+        return f"Learnt from {counted(self.learnt.days, 'day')} of counts in {' and '.join(where)}"
+
+    @property
+    def has_zones(self) -> bool:
+        return any(each.zone for each in self.learnt.sections)
 
     def swing_sureness(self) -> str:
         return sureness(self.learnt.days // 2)  # a scatter takes more days to know than an average
@@ -86,11 +94,19 @@ class Proposal:
         return Table("Show-up rates", columns, rows)
 
     def section_table(self) -> Table:
-        columns = [Column("Lot"), Column("Turnout now", SHARE), Column("Proposed turnout", SHARE)]
+        columns = [
+            Column("Zone or lot" if self.has_zones else "Lot"),
+            Column("Turnout now", SHARE),
+            Column("Proposed turnout", SHARE),
+        ]
         columns += [Column("Swing now", SHARE), Column("Proposed swing", SHARE)]
         columns += [Column("Days", WHOLE), Column("Days full", WHOLE), Column("How sure")]
-        pairs = zip(self.learnt.sections, self.after.sections, strict=True)
-        shared = [pair for pair in pairs if pair[1].spaces and not self.before.is_reserved(pair[1])]
+        pairs = zip(Zones(self.before).pools, Zones(self.after).pools, strict=True)
+        shared = [
+            (replace(self.learnt.sections[old.members[0]], section=old.section), new.section)
+            for old, new in pairs
+            if new.section.spaces and not self.before.is_reserved(new.section)
+        ]
         lots = [section.lot for _, section in shared]
         rows = [
             [new.label if lots.count(new.lot) > 1 else new.lot, *self._section(learnt, new)]

@@ -6,9 +6,11 @@ from django.contrib.auth.models import User
 
 from allocation import models
 from allocation.counts.days import Choices, day_text
+from allocation.counts.places import Layout
 from allocation.planning.differences import Fields
 from allocation.services import history
 from allocation.services.database import editing, reading
+from allocation.services.loading import load_counts
 
 
 def load_choices(campus: models.Campus) -> Choices:
@@ -27,16 +29,21 @@ def set_term(*, campus: models.Campus, first: date | None, last: date | None, ac
 
 
 def choose_day(*, campus: models.Campus, day: date, lot_id: int | None, is_used: bool, actor: User) -> str:
-    """Without a lot it is for every lot, and replaces their own choices. Returns what was done."""
+    """Without a lot it is for every lot, and replaces their own choices. A zone's lots go together.
+
+    Returns what was done.
+    """
     with editing(campus):
-        lot = campus.lots.get(pk=lot_id) if lot_id else None
-        done = (
-            f"{'Put back' if is_used else 'Left out'} the counts of {day_text(day)} for {lot or 'every lot'}"
-        )
-        replaced = campus.day_choices.filter(day=day, lot=lot) if lot else campus.day_choices.filter(day=day)
-        if list(replaced.values_list("lot", "is_used")) != [(lot_id, is_used)]:
+        place, replaced, ids = "every lot", campus.day_choices.filter(day=day), [lot_id]
+        if lot_id:
+            place, lots = Layout(load_counts(campus)).around(campus.lots.get(pk=lot_id).name)
+            ids = [pk for pk, name in campus.lots.values_list("pk", "name") if name in lots]
+            replaced = replaced.filter(lot__in=ids)
+        done = f"{'Put back' if is_used else 'Left out'} the counts of {day_text(day)} for {place}"
+        if set(replaced.values_list("lot", "is_used")) != {(pk, is_used) for pk in ids}:
             replaced.delete()
-            campus.day_choices.create(lot=lot, day=day, is_used=is_used)
+            for pk in ids:
+                campus.day_choices.create(lot_id=pk, day=day, is_used=is_used)
             history.record(campus, actor, done)
     return done
 

@@ -81,17 +81,11 @@ def drift_from(run: models.Run, material: Material, counted: Counted) -> list[Dr
         # Those dates are of the term that the plan was learnt from, not of the one that it is for.
         counted = screen(*material._replace(choices=replace(material.choices, first=since, last=None)))
     lots, types = (
-        {name: run.record_names[table].get(str(pk), name) for pk, name in records.values_list("pk", "name")}
+        {run.record_names[table].get(str(pk), name): name for pk, name in records.values_list("pk", "name")}
         for table, records in (("lots", run.campus.lots), ("types", run.campus.permit_types))
     )
-    named_then = [
-        replace(
-            each, lot=lots.get(each.lot, each.lot), permit_type=types.get(each.permit_type, each.permit_type)
-        )
-        for each in counted.series
-    ]
     report = load_report(run)
-    return drift(report.campus, report.plan, counted, since, named_then)
+    return drift(report.campus, report.plan, counted, since, lots, types)
 
 
 def _values(campus: Campus) -> list[object]:

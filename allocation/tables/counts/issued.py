@@ -1,10 +1,13 @@
-"""The table of permits out: `lot`, a column for each permit type, and perhaps the date from which they apply."""
+"""The table of permits out: `lot` (or a zone), a column for each permit type, and perhaps a date."""
 
 from collections.abc import Sequence
 from datetime import date
 
 from allocation.counts.readings import Issued, date_of
-from allocation.planning.campus import MAX_PERMIT_LIMIT, Campus
+from allocation.counts.zone_permits import ZonePermits
+from allocation.planning.campus import MAX_PERMIT_LIMIT, Campus, Lot
+from allocation.planning.names import name_key
+from allocation.tables.counts.issued_zones import ZoneCell, with_zones
 from allocation.tables.counts.moments import NONE, day_text, read_day, split_moment
 from allocation.tables.numbers import is_none
 from allocation.tables.references import Lookup, TypeLookup
@@ -13,11 +16,24 @@ from allocation.tables.table import Row, Table
 from allocation.tables.workbook import Value
 
 
+class _PlaceLookup(Lookup):
+    """Finds zones too. A lot wins over a zone of the same name."""
+
+    def __init__(self, table: Table, zones: list[str]) -> None:
+        super().__init__(table, "lots")
+        self.zones = {zone for zone in zones if name_key(zone) not in self.records}
+        self.records = {**{name_key(zone): Lot(zone) for zone in self.zones}, **self.records}
+
+
 def read_issued(tables: list[Table]) -> list[Issued]:
     """Just what the tables say, zeros included; `laid_over` completes it. An undated record comes first."""
     found: dict[date | None, dict[tuple[str, str], int]] = {}
+    by_zone: dict[date | None, dict[tuple[str, str], ZoneCell]] = {}
+    if not tables:
+        return []
+    sales = ZonePermits(tables[0].draft.campus())
     for table in tables:
-        lots, types = Lookup(table, "lots"), TypeLookup(table)
+        lots, types = _PlaceLookup(table, sales.zones.names), TypeLookup(table)
         types.may_create = False
         across, lot_column, type_column = (
             types.in_headers("issued_for"),
@@ -34,12 +50,21 @@ def read_issued(tables: list[Table]) -> list[Issued]:
                 columns = {table.columns("permits")[0]: types.in_cell(row, type_column)}
             key = lot, since, *columns.values()
             if row.number not in table.faulty_rows and first.setdefault(key, row.number) != row.number:
-                message = f"this lot is already in row {first[key]}; combine the rows, or give each a date."
+                noun = "zone" if lot in lots.zones else "lot"
+                message = (
+                    f"this {noun} is already in row {first[key]}; combine the rows, or give each a date."
+                )
                 table.report(row, lot_column, message)
             for column, permit_type in columns.items():
                 permits = table.whole(row, column, MAX_PERMIT_LIMIT)
-                if lot and permit_type:
+                if lot and permit_type and lot in lots.zones:
+                    by_zone.setdefault(since, {})[lot, permit_type] = ZoneCell(
+                        permits or 0, table, row, column
+                    )
+                elif lot and permit_type:
                     found.setdefault(since, {})[lot, permit_type] = permits or 0
+    for since, cells in by_zone.items():
+        found[since] = with_zones(found.get(since, {}), cells, sales)
     return [Issued(since, found[since]) for since in sorted(found, key=lambda day: day or date.min)]
 
 

@@ -6,12 +6,14 @@ from math import ceil
 
 import numpy as np
 
+from allocation.counts.places import Layout
 from allocation.planning.campus import MAX_LOTS, MAX_SPACES, Campus, Lot, Section
 from allocation.planning.names import MAX_NAME_LENGTH, name_key, suggestion
 from allocation.planning.phrases import counted
 from allocation.tables.counts.cells import Source
 from allocation.tables.counts.headings import core_of, may_be_one, without_measure
 from allocation.tables.counts.questions import Asking, Question
+from allocation.tables.counts.whole_zones import WholeZones
 from allocation.tables.meanings import type_in_heading
 from allocation.tables.numbers import is_none
 from allocation.tables.problems import quoted
@@ -41,13 +43,13 @@ class Seen:
 class Matching:
     def __init__(self, campus: Campus, asking: Asking) -> None:
         self.campus, self.asking = campus, asking
-        self.lots = {name_key(lot.name): lot.name for lot in campus.lots}
+        self.layout = Layout(campus)
+        self.zones, self.sections = WholeZones(self.layout), self.layout.in_lot
+        # A zone that was counted as a whole is matched like a lot.
+        self.lots = {name_key(lot.name): lot.name for lot in campus.lots} | self.zones.names
         self.by_core = defaultdict(list)
         for lot in campus.lots:
             self.by_core[core_of(lot.name)].append(lot.name)
-        self.sections = defaultdict(list)
-        for section in campus.sections:
-            self.sections[section.lot].append(section)
         self.added: dict[str, str] = {}  # new lots, by key
         self.new_spaces: dict[str, int] = {}  # of lots that had none
         self._asked = 0
@@ -70,7 +72,7 @@ class Matching:
             return answer.removeprefix(NAMED)
         if answer != ADD:
             return None
-        if len(self.lots) + len(self.added) >= MAX_LOTS or len(bare) > MAX_NAME_LENGTH:
+        if len(self.campus.lots) + len(self.added) >= MAX_LOTS or len(bare) > MAX_NAME_LENGTH:
             message = f"a campus has room for {MAX_LOTS:,} lots, with names of {MAX_NAME_LENGTH} characters."
             self.asking.problems.append(seen.source.problem(message, seen.row, value=written))
             return None
@@ -120,8 +122,10 @@ class Matching:
 
     def spaces(self, lot: str, permit_type: str, seen: Seen) -> float:
         """For the readings that have no capacity beside them. A type's are those that it may use."""
+        if self.zones.is_zone(lot):
+            return sum(self.zones.spaces(lot, permit_type).values()) or np.nan
         sections = self.sections[lot]
-        own = sum(section.spaces or 0 for section in sections if permit_type in section.permit_types)
+        own = sum(section.spaces or 0 for section in self.layout.sections(lot, permit_type))
         if known := own or sum(section.spaces or 0 for section in sections):
             return known
         if not permit_type and 0 < seen.capacity <= MAX_SPACES:

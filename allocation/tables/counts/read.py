@@ -11,6 +11,7 @@ from allocation.counts.readings import Series
 from allocation.planning.campus import MAX_READINGS, MINUTES_A_DAY, Campus
 from allocation.planning.names import name_key
 from allocation.planning.phrases import counted
+from allocation.planning.zones import Zones
 from allocation.tables.counts.account import MOST_PLACES, Account, Fate, tally, with_values
 from allocation.tables.counts.amounts import cars_of, measures, settle_none, whole_of
 from allocation.tables.counts.cells import TOO_MANY, Array, Cells, Holds, Source, read_cells
@@ -93,7 +94,8 @@ def read_counts(
     targets, spaces = _match(read, matching)
     for sheet in read:
         asking.problems += _parts_under_two_names(sheet, targets)
-    result = Counted(matching.completed(), _series(read, targets, spaces))
+    series = matching.zones.shared_out(_series(read, targets, spaces), asking.warnings)
+    result = Counted(matching.completed(), series)
     if (answer := asking.questions.get("zone")) and answer.answer != (campus.time_zone or zone):
         result.campus = replace(result.campus, time_zone=answer.answer)
     result.accounts = {sheet.source.number: _account(sheet, asking) for sheet in read}
@@ -130,7 +132,7 @@ def _interpret(source: Source, cells: Cells, campus: Campus, asking: Asking, zon
     if len(cells.names) > MOST_NAMES:
         message = f"it names {len(cells.names):,} different lots; check which column holds their names."
         raise TableError([source.problem(message)])
-    known = set(map(name_key, [*campus.lot_index, *campus.type_by_name]))
+    known = set(map(name_key, [*campus.lot_index, *campus.type_by_name, *Zones(campus).names]))
     fates = np.zeros((len(source.value_columns), len(cells["row"])), np.int8)
     sheet = _Sheet(
         source, cells, Timing(source, cells, asking, zone), measures(source, cells, asking, known), fates

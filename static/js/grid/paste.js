@@ -25,7 +25,7 @@ export function placeBlock(sheet, block, row, column) {
   const [corner, ...top] = block[0];
   const framed = !isValue(corner) && !rowNamed.has(keyOf(corner)) && !sheet.growable;
   const numberedTop = framed && top.length > 0 && block.slice(1).every((cells) => rowNamed.has(keyOf(cells[0])));
-  const namesHeading = column === NAMES && [sheet.noun, `${sheet.noun}s`, "name", `${sheet.noun} name`].includes(keyOf(corner));
+  const namesHeading = column === NAMES && [sheet.noun, ...sheet.noun.split(" or "), `${sheet.noun}s`, "name", `${sheet.noun} name`].includes(keyOf(corner));
   const hasHeader = block.length > 1 && (numberedTop || namesHeading || block[0].some((text, index) =>
     isHeading(text, columnNamed) && (index > 0 || (column !== NAMES && !rowNamed.has(keyOf(text))))));
   const body = (hasHeader ? block.slice(1) : block).filter((cells) => column !== NAMES || cells.some(Boolean));

@@ -1,0 +1,69 @@
+"""A zone's row in the table of permits out, spread over its lots."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from allocation.counts.zone_permits import Sold, ZonePermits, in_proportion
+from allocation.tables.problems import listed, quoted
+from allocation.tables.table import Row, Table
+
+Permits = dict[tuple[str, str], int]
+
+
+class ZoneCell(NamedTuple):
+    permits: int
+    table: Table
+    row: Row
+    column: int
+
+    def report(self, message: str) -> None:
+        self.table.report(self.row, self.column, message)
+
+
+def with_zones(by_lot: Permits, by_zone: Mapping[tuple[str, str], ZoneCell], sales: ZonePermits) -> Permits:
+    """A zone's figure is its total, so its lots' own figures are part of it and the rest goes to its other lots.
+
+    The figure of a lot that also has spaces elsewhere, which no zone's row covers, is for those.
+    """
+    permits = dict(by_lot)
+    given = {key: cell for key, cell in by_zone.items() if cell.permits}
+    for zone, name in by_zone:
+        for lot in sales.in_zone[zone, name]:
+            permits.setdefault((lot, name), 0)
+    for (zone, name), cell in given.items():
+        if not sales.accepts(zone, name):
+            cell.report(
+                f"{quoted(zone)} has no spaces for {quoted(name)}; move these permits to the right row, or give "
+                "one of the zone's lots such spaces."
+            )
+            continue
+        lots, known = sales.in_zone[zone, name], {}
+        for lot in lots:
+            others = [sold for sold in sales.places(lot, name) if sold != Sold(zone, True)]
+            is_covered = all(sold.is_zone and (sold.name, name) in given for sold in others)
+            if by_lot.get((lot, name)) and not others:
+                known[lot] = by_lot[lot, name]
+            elif by_lot.get((lot, name)) and is_covered and lots[lot]:
+                cell.report(
+                    f"{quoted(lot)} is in several zones that have a figure for {quoted(name)}, and has one of its own "
+                    "too; clear the lot's, or the zones'."
+                )
+            elif (lot, name) not in by_lot and (
+                unsaid := [sold.name for sold in others if (sold.name, name) not in by_zone]
+            ):
+                cell.table.warn(
+                    f"{quoted(lot)} now has only this zone's {name} permits. If any are out for its other spaces, "
+                    f"add a row for {listed(unsaid)}.",
+                    cell.row,
+                )
+        rest = cell.permits - sum(known.values())
+        free = {lot: spaces for lot, spaces in lots.items() if spaces and lot not in known}
+        if rest < 0 or (rest and not free):
+            cell.report(
+                f"the rows of this zone's lots add up to {sum(known.values()):,} {name} permits; make the two agree, "
+                "or keep only one of them."
+            )
+        elif rest:
+            for lot, share in in_proportion(rest, free).items():
+                permits[lot, name] += share
+    return permits
