@@ -7,8 +7,10 @@ from allocation import models
 from allocation.forms.fields import CrispyForm, NameField, RecordField
 from allocation.planning.campus import MAX_EMAIL_LENGTH, MAX_RANK, MAX_REASON_LENGTH, Campus
 from allocation.planning.names import name_key, tidy
+from allocation.planning.zones import Zones
+from allocation.reports.accessible import has_accessible_permits
 from allocation.reports.people import STATUSES as OUTCOMES
-from allocation.reports.people import Outcome, moves, waiting_list
+from allocation.reports.people import Outcome, moves, status_labels, to_review, waiting_list
 from allocation.services.loading import by_name
 from allocation.services.people import STATUSES
 
@@ -97,22 +99,29 @@ class OutcomeFilterForm(CrispyForm):
         label="Name, ID or email", required=False, max_length=200, widget=forms.SearchInput
     )
     building = forms.ChoiceField(required=False)
+    zone = forms.ChoiceField(required=False)
     lot = forms.ChoiceField(required=False)
-    show = forms.ChoiceField(
-        choices=[
-            ("", "Everyone"),
-            ("waiting", "The waiting list"),
-            ("changes", "Moves and losses"),
-            *OUTCOMES.items(),
-        ],
-        required=False,
-    )
+    show = forms.ChoiceField(required=False)
 
     def __init__(self, data: Any, campus: Campus) -> None:
         super().__init__(data)
-        for name, places in ("building", campus.building_index), ("lot", campus.lot_index):
-            field: Any = self.fields[name]
-            field.choices = [("", "Any"), *((place, place) for place in places)]
+        self.campus, zones = campus, Zones(campus)
+        fields: dict[str, Any] = self.fields
+        for name, places in (
+            ("building", campus.building_index),
+            ("zone", zones.names),
+            ("lot", campus.lot_index),
+        ):
+            fields[name].choices = [("", "Any"), *((place, place) for place in places)]
+        fields["show"].choices = [
+            ("", "Everyone"),
+            ("waiting", "The waiting list"),
+            ("changes", "Moves and losses"),
+            *status_labels(zones).items(),
+            *[("accessible", "Accessible permits to review")] * has_accessible_permits(campus),
+        ]
+        if not zones:
+            del self.fields["zone"]
 
     def matching(self, rows: list[Outcome]) -> list[Outcome]:
         if not self.is_valid():
@@ -120,8 +129,12 @@ class OutcomeFilterForm(CrispyForm):
         text, building, lot, show = (self.cleaned_data[name] for name in ("text", "building", "lot", "show"))
         if show in OUTCOMES:
             rows = [row for row in rows if row.status == show]
+        elif show == "accessible":
+            rows = to_review(self.campus, rows)
         elif show:
             rows = waiting_list(rows) if show == "waiting" else moves(rows)
+        if zone := self.cleaned_data.get("zone"):
+            rows = [row for row in rows if row.zone == zone]
         if building or lot:
             rows = [row for row in rows if building in ("", row.person.building) and lot in ("", row.lot)]
         for word in name_key(text).split():

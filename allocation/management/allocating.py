@@ -6,10 +6,11 @@ It imports nothing of Django, which would take longer than planning a large camp
 import json
 from argparse import ArgumentParser, ArgumentTypeError
 from dataclasses import replace
-from datetime import datetime
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
+from allocation.counts.readings import in_force
 from allocation.management.progress import terminal_progress
 from allocation.management.terminal import BAD_INPUT as BAD_INPUT
 from allocation.management.terminal import allow_any_name, refuse, write_output
@@ -17,12 +18,14 @@ from allocation.planning import more_spaces
 from allocation.planning.campus import Campus
 from allocation.planning.plan import DEFAULT_MAX_RISK, METHODS, Options, PlanningError
 from allocation.planning.planner import Progress, make_plan
+from allocation.planning.today import held_by_people, today_of
 from allocation.planning.whatif import CloseLot, apply_changes
 from allocation.reports.as_json import plan_json
 from allocation.reports.as_text import plan_text
 from allocation.reports.files import ENDINGS, report_file
 from allocation.reports.report import Report
 from allocation.reports.words import METHOD_SENTENCES
+from allocation.tables.counts.issued import laid_over
 from allocation.tables.load import read_campus
 from allocation.tables.problems import TableError
 
@@ -131,6 +134,8 @@ def _plan(given: dict[str, Any], progress: Progress) -> Report:
                 "--osm routed nothing: it needs coordinates near its paths, and distances left empty."
             )
     plan = make_plan(campus, options, progress)
+    before = replace(imported.campus, routes=campus.routes) if changes else campus
+    permits_out = in_force(laid_over([], imported.issued), date.today()) or held_by_people(before)
     shows_gains = output and output.suffix.lower() != ".csv"
     wants_gains = shows_gains and (given["more_spaces"] or more_spaces.is_small(campus))
     return Report(
@@ -139,6 +144,7 @@ def _plan(given: dict[str, Any], progress: Progress) -> Report:
         created_at=datetime.now(),
         what_if=list(map(str, changes)),
         gains=more_spaces.gains(campus, plan, progress) if wants_gains else None,
+        today=today_of(before, permits_out, campus, plan),
     )
 
 

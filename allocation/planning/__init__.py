@@ -43,6 +43,8 @@ The solver behind placement and comparison
 After a plan
     explain       sensitivity, and waiting against the ceiling
     more_spaces   where ten more spaces would help
+    today         the campus with the permits out now, with `spreading` for their sections
+    accessibility long walks on accessible permits, and the American table of spaces
     differences   what differs between two campuses
 
 Small helpers: names (matching and order), phrases (English and numbers as text), rounding.

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import gammaln, xlog1py, xlogy
 
 from allocation.planning.campus import Campus, Floats, Ints, Section
-from allocation.planning.crowds import Crowds, cars_turned_away, expected_cars, overflow_risks
+from allocation.planning.crowds import Crowds, cars_turned_away, expected_cars, overflow_risks, rough_risks
 
 NEARLY_ALWAYS = 0.99  # past this risk, equal risk evens out the cars for each space
 
@@ -31,6 +31,14 @@ Held = Sequence[tuple[Section, Mapping[str, int]]]  # sections, and their holder
 def worst_risks(campus: Campus, held: Held) -> Floats:
     """Of each section, in its worst period."""
     return _risks(_crowds(campus, held))[0].reshape(len(held), len(campus.periods) or 1).max(axis=1)
+
+
+def rough_worst_risks(campus: Campus, held: Held) -> Floats:
+    """Much quicker. It guides searches and is never reported."""
+    crowds = _crowds(campus, held)
+    return (
+        (rough_risks(crowds) * crowds.are_oversold).reshape(len(held), len(campus.periods) or 1).max(axis=1)
+    )
 
 
 def week_loads(campus: Campus, held: Held) -> list[WeekLoad]:

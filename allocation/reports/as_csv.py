@@ -19,15 +19,17 @@ FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 def allocation_csv(report: Report) -> bytes:
     """A row for each building, type and section, and one with no lot for each group that waits."""
-    campus = report.campus
-    rows: list[Sequence[Cell]] = [
-        ["building", "permit_type", "lot", "section", "users", f"walk_{campus.unit}", "waiting_reason"]
-    ]
+    campus, has_zones = report.campus, bool(report.zones)
+    heading = ["building", "permit_type", "lot", "section", "users", f"walk_{campus.unit}", "waiting_reason"]
+    rows: list[Sequence[Cell]] = [heading + ["permit_zone"] * has_zones]
     for row in report.plan.assignments:
         assert row.section is not None
-        rows.append([*row[:3], campus.sections[row.section].types_label, row.users, row.walk, None])
+        types, zone = campus.sections[row.section].types_label, report.zones.of_section[row.section]
+        rows.append([*row[:3], types, row.users, row.walk, None, *[zone] * has_zones])
     for group in report.plan.waitlist:
-        rows.append([*group[:2], None, None, group.users, None, wait_reason(campus, group)])
+        rows.append(
+            [*group[:2], None, None, group.users, None, wait_reason(campus, group), *[None] * has_zones]
+        )
     return csv_bytes(rows)
 
 
@@ -38,8 +40,8 @@ def people_csv(report: Report, rows: Sequence[Outcome] | None = None) -> bytes:
 
 
 def lists_zip(report: Report, *, by_lot: bool) -> bytes:
-    """A file for each building or lot. They are for handing out, so they leave out why, which may be private."""
-    groups = grouped(outcomes(report), by_lot)
+    """A file for each building, lot or zone. They are handed out, so they leave out why, which may be private."""
+    groups = grouped(outcomes(report), by_lot, report.zone_label)
     table = people_table(report, "People", [row for rows in groups.values() for row in rows], why=False)
     buffer, lines = io.BytesIO(), iter(table.rows)
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:

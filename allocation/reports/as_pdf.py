@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 import typst
 
 from allocation.planning.phrases import listed
-from allocation.reports import explanations, formats, periods, words
+from allocation.reports import accessible, explanations, formats, periods, permit_types, shuttles, words
 from allocation.reports.buildings import by_building
-from allocation.reports.lots import lot_totals, permits_per_lot
+from allocation.reports.lots import ZONES_NOTE, permits_per_lot, place_totals, suggested_lots
 from allocation.reports.report import Report
 from allocation.reports.table import Table
+from allocation.reports.today import against_today
 
 LOTS_CHARTED = 14
 PERIODS_ACROSS, TYPES_ACROSS = 21, 6
@@ -61,7 +62,7 @@ def _fonts() -> typst.Fonts:
 
 def _content(report: Report) -> dict[str, Any]:
     plan, unit = report.plan, report.campus.unit
-    lots = [lot for lot in lot_totals(report) if lot.spaces]
+    lots = [lot for lot in place_totals(report) if lot.permit_spaces]
     largest = {lot.name for lot in sorted(lots, key=lambda lot: -lot.permits)[:LOTS_CHARTED]}
     sensitivity, worst = explanations.sensitivity_table(report), by_building(report, worst_first=True)
     made = [
@@ -81,8 +82,18 @@ def _content(report: Report) -> dict[str, Any]:
             ["Worst overflow risk", formats.percent(plan.worst_risk)],
         ],
         "sentences": words.explanation(report),
-        "lots": [[lot.name, lot.spaces, lot.permits] for lot in lots if lot.name in largest],
-        "lots_note": f"The {LOTS_CHARTED} lots with the most permits." if len(lots) > LOTS_CHARTED else "",
+        "lots": [[lot.name, lot.permit_spaces, lot.permits] for lot in lots if lot.name in largest],
+        "lots_note": f"The {LOTS_CHARTED} {'zones and ' * bool(report.zones)}lots with the most permits."
+        * (len(lots) > LOTS_CHARTED),
+        "place": report.place_heading,
+        "today": _today(report),
+        "by_type": _part(permit_types.by_type(report), *permit_types.unpriced(report)),
+        "suggested": _part(suggested_lots(report), ZONES_NOTE),
+        "after_walks": [
+            _part(shuttles.rider_table(report), *shuttles.sentences(report)),
+            _part(accessible.holder_table(report), *accessible.holder_sentences(report)),
+            _part(accessible.check_table(report.campus), *accessible.check_sentences(report.campus)),
+        ],
         "permits": _table(permits_per_lot(report)),
         "walks": [[f"{row[0]} {unit}", row[2]] for row in explanations.walk_table(report).rows],
         "worst": _table(Table(worst.title, worst.columns, worst.rows[:5], worst.totals)),
@@ -94,6 +105,21 @@ def _content(report: Report) -> dict[str, Any]:
         "heat": _heat(report),
         "rates": [_table(part) for part in periods.rate_table(report).in_parts(TYPES_ACROSS) if part.rows],
     }
+
+
+def _today(report: Report) -> dict[str, Any] | None:
+    if not (against := against_today(report)):
+        return None
+    return {
+        "sentences": [against.sentence(), *against.remarks()],
+        "figures": against.figures(),
+        "places": _table(against.places()),
+        "basis": against.basis(),
+    }
+
+
+def _part(table: Table, *notes: str) -> dict[str, Any]:
+    return {"title": table.title, "notes": notes, "table": _table(table)}
 
 
 def _heat(report: Report) -> dict[str, Any] | None:
@@ -110,8 +136,12 @@ def _heat(report: Report) -> dict[str, Any] | None:
 
 
 def _table(table: Table) -> dict[str, Any]:
+    rows = [table.display(row) for row in table.rows]
     return {
-        "columns": [[column.label, column.numeric] for column in table.columns],
-        "rows": [table.display(row) for row in table.rows],
+        "columns": [
+            [column.label, column.numeric, max((len(row[index]) for row in rows), default=0)]
+            for index, column in enumerate(table.columns)
+        ],
+        "rows": rows,
         "totals": table.display(table.totals) if table.totals else [],
     }

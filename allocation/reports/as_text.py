@@ -1,13 +1,15 @@
 """The plan for a terminal."""
 
 import textwrap
+from itertools import chain, zip_longest
 
-from allocation.reports import periods, words
+from allocation.reports import accessible, periods, permit_types, shuttles, words
 from allocation.reports.assumed import INDEPENDENCE, guesses, risk_assumptions
 from allocation.reports.buildings import waiting_table
-from allocation.reports.lots import permits_per_lot
+from allocation.reports.lots import ZONES_NOTE, permits_per_lot, suggested_lots
 from allocation.reports.report import Report
 from allocation.reports.table import Table
+from allocation.reports.today import against_today
 
 WIDTH = 100
 
@@ -23,11 +25,23 @@ def plan_text(report: Report) -> str:
         *words.explanation(report),
         *(f"Warning: {w}" for w in plan.warnings),
     ]
-    parts = [
-        method,
+    parts = [method]
+    if against := against_today(report):
+        parts += [wrapped([against.sentence(), *against.remarks()]), drawn(against.table())]
+        parts += [_with_notes(against.places(), "By type"), wrapped([against.basis()])]
+    parts += [
         wrapped(sentences),
+        "\n".join([drawn(permit_types.by_type(report)), *map(_fill, permit_types.unpriced(report))]),
         drawn(permits_per_lot(report)),
     ]
+    if report.zones:
+        parts.append(f"{drawn(suggested_lots(report))}\n{_fill(ZONES_NOTE)}")
+    others = (
+        shuttles.rider_table(report),
+        accessible.holder_table(report),
+        accessible.check_table(report.campus),
+    )
+    parts += [_with_notes(table, "Note") for table in others if table.rows]
     if plan.waitlist:
         parts.append(drawn(waiting_table(report)))
     if heat := periods.heat_map(report):
@@ -40,7 +54,20 @@ def plan_text(report: Report) -> str:
 
 
 def wrapped(sentences: list[str]) -> str:
-    return "\n".join(textwrap.fill(text, WIDTH) for text in sentences)
+    return "\n".join(map(_fill, sentences))
+
+
+def _fill(text: str, indent: str = "") -> str:
+    return textwrap.fill(text, WIDTH, initial_indent=indent, subsequent_indent=indent)
+
+
+def _with_notes(table: Table, label: str) -> str:
+    """A last column with this label is too long to stand beside its rows, and goes under them."""
+    if table.columns[-1].label != label:
+        return drawn(table)
+    lines = _lines(Table("", table.columns[:-1], [row[:-1] for row in table.rows], table.totals[:-1]))
+    notes = ["", *(_fill(str(row[-1]), "    ") for row in table.rows)]
+    return "\n".join(filter(None, [table.title, *chain(*zip_longest(lines, notes))]))
 
 
 def fitted(table: Table) -> list[str]:
@@ -53,12 +80,15 @@ def _widths(table: Table) -> list[int]:
 
 
 def drawn(table: Table) -> str:
+    return "\n".join([table.title, *_lines(table)])
+
+
+def _lines(table: Table) -> list[str]:
     rows, widths = map(table.display, table.plain_rows()), _widths(table)
-    lines = (
+    return [
         "  ".join(
             text.rjust(width) if column.numeric else text.ljust(width)
             for column, width, text in zip(table.columns, widths, row, strict=True)
         ).rstrip()
         for row in rows
-    )
-    return "\n".join([table.title, *lines])
+    ]

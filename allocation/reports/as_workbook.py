@@ -5,13 +5,14 @@ from collections.abc import Iterator
 from typing import Any
 
 from allocation.planning.campus import USUAL_SWING
-from allocation.reports import explanations, periods, words
+from allocation.reports import accessible, explanations, periods, permit_types, shuttles, words
 from allocation.reports.buildings import allocation_table, by_building, waiting_table
 from allocation.reports.figures import policy_rows, policy_table
-from allocation.reports.lots import permits_per_lot, section_table
-from allocation.reports.people import moves, outcomes, people_table, waiting_list
+from allocation.reports.lots import permits_per_lot, section_table, suggested_lots
+from allocation.reports.people import moves, outcomes, people_table, to_review, waiting_list
 from allocation.reports.report import Report
 from allocation.reports.table import Table
+from allocation.reports.today import against_today
 from allocation.tables.export import campus_tables
 from allocation.tables.workbook import new_workbook, write_table, write_text
 
@@ -52,19 +53,35 @@ def _write_heat_map(workbook: Any, heat: periods.HeatMap) -> None:
 
 def _tables(report: Report) -> Iterator[Table]:
     plan = report.plan
+    if against := against_today(report):
+        yield against.table()
+        yield against.places()
+    yield permit_types.by_type(report)
     yield permits_per_lot(report)
+    if report.zones:
+        yield suggested_lots(report)
     yield section_table(report)
     yield allocation_table(report, "Allocation", plan.assignments)
     yield by_building(report, worst_first=True)
     yield explanations.walk_table(report)
+    others = (
+        shuttles.rider_table(report),
+        accessible.holder_table(report),
+        accessible.check_table(report.campus),
+    )
+    yield from (table for table in others if table.rows)
     if plan.waitlist:
         yield waiting_table(report)
     if rows := outcomes(report):
         # The longest sheet by far, so it leaves out what the sheet of inputs and its own last column say.
         holders = people_table(report, "Permit holders", [row for row in rows if row.lot])
-        yield holders.only("ID", "Name", "Building", "Permit type", "Lot", "Section", "Why")
+        yield holders.only(
+            "ID", "Name", "Building", "Permit type", "Lot", "Section", "Why", "Permit zone", "Shuttle"
+        )
         yield people_table(report, "Waiting list", waiting_list(rows))
         yield people_table(report, "Moves", moves(rows))
+        if reviewed := to_review(report.campus, rows):
+            yield people_table(report, "Accessible permits by name", reviewed)
     yield explanations.sensitivity_table(report)
     yield explanations.trade_off_table(report)
     if report.gains is not None:
@@ -93,7 +110,11 @@ def _write_summary(workbook: Any, report: Report) -> None:
         return first_row + len(paragraphs) + 1
 
     opening = [words.headline(report), *words.what_if(report), *plan.warnings, *words.explanation(report)]
-    row = write_paragraphs(2, opening)
+    row = 2
+    if against := against_today(report):
+        row = write_paragraphs(row, [against.sentence(), *against.remarks(), against.basis()])
+    row = write_paragraphs(row, opening)
+    riders = sum(shuttles.riders(report).values())
     made = report.created_at.replace(tzinfo=None) if report.created_at else None
     figures = [
         ("Method", words.method_label(plan.options), "@"),
@@ -115,6 +136,13 @@ def _write_summary(workbook: Any, report: Report) -> None:
         ("Daily swing", report.campus.swing or None, "0.0%"),
         (f"Worst risk at a daily swing of {USUAL_SWING:.0%}", plan.risk_with_swing, "0.0%"),
         ("Holders protected", "yes" if plan.options.protect_holders else None, "@"),
+        ("Shuttle riders", riders or None, "#,##0"),
+        (
+            f"Average walk without riders ({unit})",
+            shuttles.walk_without_riders(report) if riders else None,
+            "#,##0.0",
+        ),
+        ("Revenue", permit_types.revenue(report), permit_types.money(report.campus).excel),
     ]
     bold = workbook.add_format({"bold": True})
     for label, value, number_format in figures:
@@ -124,6 +152,7 @@ def _write_summary(workbook: Any, report: Report) -> None:
             write(row, 1, value, workbook.add_format({"num_format": number_format, "align": "left"}))
             row += 1
     notes = [
+        *permit_types.unpriced(report),
         *(text for text in explanations.assumptions(report) if text not in opening),
         words.COMPARISON_RULE,
         "The sheets with grey tabs hold this run's inputs.",

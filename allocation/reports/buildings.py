@@ -65,7 +65,7 @@ def by_building(report: Report, *, worst_first: bool = False) -> Table:
 
 
 def allocation_table(report: Report, title: str, assignments: Sequence[Assignment]) -> Table:
-    campus = report.campus
+    campus, has_zones = report.campus, bool(report.zones) and any(a.section is not None for a in assignments)
     return Table(
         title,
         [
@@ -78,6 +78,7 @@ def allocation_table(report: Report, title: str, assignments: Sequence[Assignmen
             Column(f"Walk ({campus.unit})", TENTHS),
             Column("Minutes", TENTHS),
             Column(f"Total walk ({campus.unit})", TENTHS),
+            *[Column("Permit zone")] * has_zones,
         ],
         [
             [
@@ -88,6 +89,7 @@ def allocation_table(report: Report, title: str, assignments: Sequence[Assignmen
                 row.walk,
                 formats.minutes(row.walk, campus.unit),
                 row.users * row.walk,
+                *[report.zones.of_section[row.section or 0]] * has_zones,
             ]
             for row in assignments
         ],

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,12 +14,14 @@ from allocation.planning.phrases import people
 from allocation.reports import formats, words
 from allocation.reports.assumed import INDEPENDENCE as INDEPENDENCE
 from allocation.reports.assumed import risk_assumptions
+from allocation.reports.lots import ZONES_NOTE
 from allocation.reports.report import Report
 from allocation.reports.table import HUNDREDTHS, PERCENT, TENTHS, TEXT, WHOLE, Cell, Column, Table, ratio
 
 
 def sensitivity_table(report: Report) -> Table:
-    campus, plan = report.campus, report.plan
+    campus = replace(report.campus, sections=tuple(section for section, _ in report.pools))
+    plan = replace(report.plan, sections=tuple(result for _, result in report.pools))
     sections = explain.most_sensitive(campus, plan)
     risks = [explain.shifted_risks(campus, plan, sections, points) for points in explain.SHIFTS]
     return Table(
@@ -166,6 +169,7 @@ def assumptions(report: Report) -> list[str]:
         *words.protection(options),
         words.queue_rule(report),
         words.walk_rule(report),
+        *[ZONES_NOTE] * bool(report.zones),
         *risk_assumptions(report.campus),
         f"{words.distance_sources(report.campus)} Walking times assume {formats.METRES_PER_MINUTE} metres a minute.",
     ]

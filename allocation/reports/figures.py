@@ -61,7 +61,7 @@ def policy_rows(report: Report) -> list[PolicyRow]:
     spaces: Counter[LotAndType] = Counter()
     limits: Counter[LotAndType] = Counter()
     for section, result in report.sections():
-        for name in section.permit_types:
+        for name in report.campus.users_of(section):
             spaces[section.lot, name] += section.spaces or 0
             limits[section.lot, name] += result.limit
     planned = _users_by_lot_and_type(report.plan.assignments)

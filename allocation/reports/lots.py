@@ -1,28 +1,82 @@
-"""The plan lot by lot: the paper's Table 4, and the sections behind it."""
+"""The plan lot by lot and zone by zone: the paper's Table 4, and the sections behind it."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 
+from allocation.planning.campus import Section
 from allocation.planning.names import natural_key
+from allocation.planning.plan import SectionResult
 from allocation.reports import formats
 from allocation.reports.report import Report
-from allocation.reports.table import HUNDREDTHS, PERCENT, TENTHS, WHOLE, Column, Table, ratio
+from allocation.reports.table import HUNDREDTHS, PERCENT, TENTHS, WHOLE, Cell, Column, Table, ratio
+
+ZONES_NOTE = (
+    "A zone's permit is valid in all of its lots, so limits and risks are the zone's. Each holder is given a lot "
+    "only as a suggestion, to even out the lots and keep walks short."
+)
 
 
 @dataclass
 class LotTotal:
     name: str
-    spaces: int = 0
+    spaces: int = 0  # set aside or not
     permits: int = 0
     reserved_permits: int = 0
     risk: float = 0.0  # its worst section's, which is what a ceiling holds down and a holder meets
     period: str | None = None  # in which it runs that risk, if it runs any
+    set_aside: int = 0
+    limit: int = 0
+
+    @property
+    def permit_spaces(self) -> int:
+        return self.spaces - self.set_aside
+
+    @property
+    def in_words(self) -> str:
+        return (
+            formats.how_often(self.risk)
+            if self.permit_spaces
+            else "all set aside"
+            if self.spaces
+            else "closed"
+        )
 
 
 def lot_totals(report: Report) -> list[LotTotal]:
-    totals = {name: LotTotal(name) for name in sorted(report.campus.lot_index, key=natural_key)}
-    for section, result in report.sections():
+    """Each lot as a whole, with the zone permits for which it is suggested."""
+    return _totals(report, sorted(report.campus.lot_index, key=natural_key), report.sections())
+
+
+def place_totals(report: Report) -> list[LotTotal]:
+    """What permits are sold for: each zone, then each lot's spaces that are in none."""
+    if not report.zones:
+        return lot_totals(report)
+    return _totals(report, in_order(report, {section.lot for section, _ in report.pools}), report.pools)
+
+
+def zone_totals(report: Report) -> list[LotTotal]:
+    return [place for place in place_totals(report) if place.name not in report.campus.lot_index]
+
+
+def in_order(report: Report, places: Iterable[str]) -> list[str]:
+    return sorted(places, key=lambda place: (place in report.campus.lot_index, natural_key(place)))
+
+
+def row_names(report: Report) -> dict[str, str]:
+    """For lots that are partly in a zone, whose own rows hold only the rest."""
+    return {lot: f"{lot}, not in a zone" for zone in report.zones.names for lot in report.zones.lots(zone)}
+
+
+def _totals(
+    report: Report, names: Iterable[str], sections: Iterable[tuple[Section, SectionResult]]
+) -> list[LotTotal]:
+    totals = {name: LotTotal(name) for name in names}
+    for section, result in sections:
         lot = totals[section.lot]
         lot.spaces += section.spaces or 0
+        lot.set_aside += (section.spaces or 0) * report.campus.is_set_aside(section)
+        lot.limit += result.limit
         lot.permits += result.permits
         lot.reserved_permits += result.permits if report.campus.is_reserved(section) else 0
         if result.risk > lot.risk:
@@ -31,42 +85,93 @@ def lot_totals(report: Report) -> list[LotTotal]:
 
 
 def permits_per_lot(report: Report) -> Table:
-    lots = lot_totals(report)
-    spaces, reserved = sum(lot.spaces for lot in lots), sum(lot.reserved_permits for lot in lots)
-    placed = report.plan.placed
+    places, names = place_totals(report), row_names(report)
+    sums = ("spaces", "permits", "reserved_permits", "set_aside", "limit")
+    whole = LotTotal("Total")
+    for name in sums:
+        setattr(whole, name, sum(getattr(place, name) for place in places))
+    has_set_aside, has_zones = bool(whole.set_aside), bool(report.zones)
+
+    def row(place: LotTotal) -> list[Cell]:
+        return [
+            names.get(place.name, place.name),
+            place.spaces,
+            place.permits,
+            place.reserved_permits,
+            ratio(place.permits, place.permit_spaces),
+            *(["", ""] if place is whole else [place.risk, place.in_words]),
+            *[place.set_aside] * has_set_aside,
+            *[place.limit] * has_zones,
+        ]
+
     return Table(
-        "Permits per lot",
+        "Permits per zone or lot" if has_zones else "Permits per lot",
         [
-            Column("Lot"),
+            Column(report.place_heading),
             Column("Spaces", WHOLE),
             Column("Permits to issue", WHOLE),
             Column("Of them reserved", WHOLE),
             Column("Oversell ratio", HUNDREDTHS),
             Column("Overflow risk", PERCENT),
             Column("In other words"),
+            *[Column("Spaces set aside", WHOLE)] * has_set_aside,
+            *[Column("Limit", WHOLE)] * has_zones,
         ],
+        [row(place) for place in places],
+        row(whole),
+    )
+
+
+def suggested_lots(report: Report) -> Table:
+    whole = {lot.name: lot.spaces for lot in lot_totals(report)}
+    rows: list[list[Cell]] = []
+    for zone in report.zones.names:
+        by_lot = defaultdict(list)
+        for index in report.zones.sections[zone]:
+            by_lot[report.campus.sections[index].lot].append(index)
+        for lot, indexes in by_lot.items():
+            spaces = sum(report.campus.sections[index].spaces or 0 for index in indexes)
+            permits = sum(report.plan.sections[index].permits for index in indexes)
+            rows.append([report.zone_label(zone), lot, whole[lot], spaces or "closed", permits])
+    return Table(
+        "Suggested lots",
         [
-            [
-                lot.name,
-                lot.spaces,
-                lot.permits,
-                lot.reserved_permits,
-                ratio(lot.permits, lot.spaces),
-                lot.risk,
-                formats.how_often(lot.risk) if lot.spaces else "closed",
-            ]
-            for lot in lots
+            Column("Zone"),
+            Column("Lot"),
+            *(
+                Column(label, WHOLE)
+                for label in ("All its spaces", "Of them in the zone", "Holders sent there")
+            ),
         ],
-        ["Total", spaces, placed, reserved, ratio(placed, spaces), "", ""],
+        rows,
     )
 
 
 def section_table(report: Report) -> Table:
+    """A zone's sections for the same types are one row."""
     has_periods = bool(report.campus.periods)
+
+    def row(section: Section, result: SectionResult) -> list[Cell]:
+        is_set_aside = report.campus.is_set_aside(section)
+        spaces = 0 if is_set_aside else section.spaces or 0
+        return [
+            section.lot,
+            section.types_label,
+            section.spaces,
+            result.limit,
+            result.permits,
+            ratio(result.permits, spaces),
+            ratio(result.parked, spaces),
+            result.risk,
+            result.turned_away,
+            formats.how_often(result.risk) if spaces else "set aside" if section.spaces else "closed",
+            *[result.period] * has_periods,
+        ]
+
     return Table(
         "Sections",
         [
-            Column("Lot"),
+            Column(report.place_heading),
             Column("Permit types"),
             Column("Spaces", WHOLE),
             Column("Limit", WHOLE),
@@ -78,20 +183,11 @@ def section_table(report: Report) -> Table:
             Column("In other words"),
             *[Column("Worst period")] * has_periods,
         ],
-        [
-            [
-                section.lot,
-                section.types_label,
-                section.spaces,
-                result.limit,
-                result.permits,
-                ratio(result.permits, section.spaces or 0),
-                ratio(result.parked, section.spaces or 0),
-                result.risk,
-                result.turned_away,
-                formats.how_often(result.risk) if section.spaces else "closed",
-                *[result.period] * has_periods,
-            ]
-            for section, result in sorted(report.sections(), key=lambda pair: natural_key(pair[0].lot))
-        ],
+        [row(*pair) for pair in sorted_pools(report)],
     )
+
+
+def sorted_pools(report: Report) -> list[tuple[Section, SectionResult]]:
+    """Zones first."""
+    lots = report.campus.lot_index
+    return sorted(report.pools, key=lambda pair: (pair[0].lot in lots, natural_key(pair[0].lot)))

@@ -3,9 +3,9 @@
 from collections import Counter
 from typing import Any
 
-from allocation.reports import formats
+from allocation.reports import formats, shuttles
 from allocation.reports.buildings import building_totals
-from allocation.reports.lots import lot_totals
+from allocation.reports.lots import LotTotal, lot_totals, zone_totals
 from allocation.reports.report import Report
 
 RISK_BANDS = (0.01, 0.1, 0.5)
@@ -21,11 +21,8 @@ def plan_map(report: Report) -> dict[str, Any]:
         {
             "name": lot.name,
             "at": campus.lots[campus.lot_index[lot.name]].location,
-            "band": sum(lot.risk >= edge for edge in RISK_BANDS) if lot.spaces else None,
-            "text": f"{lot.permits:,} permits for {lot.spaces:,} spaces; {formats.how_often(lot.risk)}."
-            + (f" Its worst period is {lot.period}." if lot.period else "")
-            if lot.spaces
-            else "No spaces.",
+            "band": sum(lot.risk >= edge for edge in RISK_BANDS) if lot.permit_spaces else None,
+            "text": _lot_text(lot),
         }
         for lot in lot_totals(report)
     ]
@@ -43,5 +40,20 @@ def plan_map(report: Report) -> dict[str, Any]:
                 "text": f"{total.placed:,} with a permit, {total.waiting:,} waiting.{walk}",
             }
         )
-    flows = [[*pair, count, formats.walk(campus.walk(*pair), unit)] for pair, count in users.most_common()]
-    return {"lots": lots, "buildings": buildings, "flows": flows}
+    flows = [[*pair, count, shuttles.trip(campus, *pair)] for pair, count in users.most_common()]
+    totals = {zone.name: zone for zone in zone_totals(report)}
+    zones = [
+        {"name": label, "lots": report.zones.lots(name), "text": _lot_text(totals[label])}
+        for name, label in zip(report.zones.names, map(report.zone_label, report.zones.names), strict=True)
+    ]
+    return {"lots": lots, "buildings": buildings, "flows": flows, "zones": zones}
+
+
+def _lot_text(lot: LotTotal) -> str:
+    if not lot.permit_spaces:
+        return f"{lot.spaces:,} spaces, all set aside." if lot.spaces else "No spaces."
+    return (
+        f"{lot.permits:,} permits for {lot.permit_spaces:,} spaces; {lot.in_words}."
+        + f" Its worst period is {lot.period}." * bool(lot.period)
+        + f" Another {lot.set_aside:,} are set aside, of {lot.spaces:,} in all." * bool(lot.set_aside)
+    )

@@ -1,18 +1,21 @@
 """The plan person by person: what each gets, what changes for them, and why."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from allocation.planning.campus import Person
+from allocation.planning.accessibility import is_too_far
+from allocation.planning.campus import Campus, Person
 from allocation.planning.names import natural_key
 from allocation.planning.phrases import listed
 from allocation.planning.pins import pin_obstacle
 from allocation.planning.waiting import wait_reason
-from allocation.reports import formats
+from allocation.planning.zones import Zones
+from allocation.reports import formats, shuttles
+from allocation.reports.accessible import has_accessible_permits
 from allocation.reports.report import Report
 from allocation.reports.table import WHOLE, Column, Table
 
@@ -32,6 +35,7 @@ class Outcome(NamedTuple):
     queue_place: int
     waiting_place: int | None
     status: str  # a key of STATUSES
+    zone: str = ""  # that the permit is for; the lot is then a suggestion
 
 
 def outcomes(report: Report) -> list[Outcome]:
@@ -41,18 +45,37 @@ def outcomes(report: Report) -> list[Outcome]:
         place for place, s in zip(placements.queue_place, placements.section, strict=True) if s < 0
     )
     waiting_place = {place: number for number, place in enumerate(waiting, 1)}
+    zones = [*report.zones.of_section, ""]  # -1 is for those who wait
     return [
-        Outcome(person, section, lot, place, waiting_place.get(place), _status(person.current_lot, lot))
+        Outcome(
+            person,
+            section,
+            lot,
+            place,
+            waiting_place.get(place),
+            _status(report.zones, person, section),
+            zones[section],
+        )
         for (person, lot), section, place in zip(
             report.lots_of_people(), placements.section, placements.queue_place, strict=False
         )
     ]
 
 
-def _status(before: str | None, after: str | None) -> str:
-    if before is None:
-        return "waits" if after is None else "new"
-    return "loses" if after is None else "keeps" if after == before else "moves"
+def _status(zones: Zones, person: Person, section: int) -> str:
+    if person.current_lot is None:
+        return "waits" if section < 0 else "new"
+    if section < 0:
+        return "loses"
+    return "keeps" if zones.keeps(person.permit_type, person.current_lot, section) else "moves"
+
+
+def status_label(row: Outcome) -> str:
+    return "Keeps their zone" if row.zone and row.status == "keeps" else STATUSES[row.status]
+
+
+def status_labels(zones: Zones) -> dict[str, str]:
+    return STATUSES | {"keeps": "Keeps their zone or lot"} if zones else STATUSES
 
 
 def status_counts(rows: Iterable[Outcome]) -> dict[str, int]:
@@ -68,15 +91,26 @@ def moves(rows: Iterable[Outcome]) -> list[Outcome]:
     return [row for row in rows if row.status in ("moves", "loses")]
 
 
+def to_review(campus: Campus, rows: Iterable[Outcome]) -> list[Outcome]:
+    """Those on accessible permits who walk too far, or wait."""
+    return [
+        row
+        for row in rows
+        if campus.type_by_name[row.person.permit_type].accessible
+        and (row.lot is None or is_too_far(campus, row.person.building, row.person.permit_type, row.lot))
+    ]
+
+
 class Explainer:
     """Says in a sentence or two why a person got their lot, or waits."""
 
     def __init__(self, report: Report) -> None:
-        self.campus, self.plan = report.campus, report.plan
+        self.campus, self.plan, self.zones = report.campus, report.plan, report.zones
+        self.zone_label = report.zone_label
         self.reasons = {group[:2]: wait_reason(self.campus, group) for group in self.plan.waitlist}
         self.room: dict[tuple[str, str], int] = defaultdict(int)  # by lot and type, where there are spaces
         for section, result in report.sections():
-            for name in section.permit_types if section.spaces else ():
+            for name in self.campus.users_of(section) if section.spaces else ():
                 self.room[section.lot, name] += result.limit - result.permits
         # By lot and type: the last place in the queue, and the last priority, that park in spaces open to that type.
         self.last: dict[tuple[str, str], tuple[int, int]] = (
@@ -86,10 +120,9 @@ class Explainer:
 
     def why(self, row: Outcome) -> str:
         person = row.person
-        if person.pinned_lot and person.pinned_lot == row.lot:
-            return f"Pinned to {row.lot}" + (
-                f": {person.pin_reason.rstrip('.')}." if person.pin_reason else "."
-            )
+        if self.zones.keeps(person.permit_type, person.pinned_lot, row.section):
+            reason = f": {person.pin_reason.rstrip('.')}." if person.pin_reason else "."
+            return f"Pinned to {person.pinned_lot}{reason}{self._in_zone(row, 'Gets')}{self._ride(row)}"
         parts = [self._unkept_pin(person), self._standing(row)]
         if row.lot is None:
             reason = self.reasons[person.building, person.permit_type]
@@ -97,19 +130,30 @@ class Explainer:
                 parts.append(self._why_lost(person))
             parts.append(f"Number {row.waiting_place:,} on the waiting list. {reason}")
         elif row.status == "keeps" and self.plan.options.keep_current:
-            parts.append(f"Keeps {row.lot}, their current lot.")
+            kept = (
+                self._in_zone(row, "Keeps their permit for").strip() or f"Keeps {row.lot}, their current lot."
+            )
+            is_closed = person.current_lot not in self.campus.open_lots
+            parts += [f"{person.current_lot} is closed." * is_closed, kept + self._ride(row)]
         else:
             if row.status == "moves" and self.plan.options.keep_current:
                 parts.append(self._cannot_stay(person))
-            sentence, full = self._nearer(person.building, person.permit_type, row.lot)
+            sentence, full = self._nearer(person.building, person.permit_type, row.lot, row.zone)
             parts += [sentence, self._passed_over(row, full)]
         return " ".join(filter(None, parts))
 
+    def _in_zone(self, row: Outcome, verb: str) -> str:
+        return f" {verb} {self.zone_label(row.zone)}; the suggested lot is {row.lot}." if row.zone else ""
+
+    def _ride(self, row: Outcome) -> str:
+        return " Rides the shuttle." if row.lot and self.campus.is_ride(row.person.building, row.lot) else ""
+
     def _standing(self, row: Outcome) -> str:
         person = row.person
-        grounds = ["pinned"] if person.pinned_lot else []
+        is_protected = self.plan.options.protect_holders and row.status == "keeps"
+        grounds = ["protected holder"] * is_protected + ["pinned"] * bool(person.pinned_lot)
         grounds.append(f"priority {self.campus.type_by_name[person.permit_type].priority}")
-        if self.plan.options.keep_current and person.current_lot:
+        if self.plan.options.keep_current and person.current_lot and not is_protected:
             grounds.append("current holder")
         grounds.append("unranked, so by lottery" if person.rank is None else f"rank {person.rank:,}")
         return (
@@ -120,7 +164,8 @@ class Explainer:
         if not person.pinned_lot:
             return ""
         obstacle = pin_obstacle(self.campus, person.building, person.permit_type, person.pinned_lot)
-        return f"The pin to {person.pinned_lot} could not be kept: {obstacle or 'earlier pins use up its limit'}."
+        ahead = "protected holders and earlier pins" if self.plan.options.protect_holders else "earlier pins"
+        return f"The pin to {person.pinned_lot} could not be kept: {obstacle or f'{ahead} use up its limit'}."
 
     def _cannot_stay(self, person: Person) -> str:
         lot = person.current_lot or ""
@@ -150,7 +195,8 @@ class Explainer:
             return ""
         priority, keeping = (
             self.campus.type_by_name[name].priority,
-            "holders keep their lots, and " * options.keep_current,
+            "holders keep their lots, and " * options.keep_current
+            + "accessible permits come first, and " * has_accessible_permits(self.campus),
         )
         reason = f"the queue decides who gets a permit; {keeping}lots are shared out to make the total walk shortest"
         if options.by_priority:
@@ -164,7 +210,7 @@ class Explainer:
             )
         return f"Some people behind them in the queue park in {lot}: {reason}."
 
-    def _nearer_lots(self, building: str, permit_type: str, lot: str) -> tuple[str, list[str]]:
+    def _nearer_lots(self, building: str, permit_type: str, lot: str, zone: str) -> tuple[str, list[str]]:
         """The sentence, and the nearer lots that are full."""
         walks, walk = self.campus.walks[self.campus.building_index[building]], self.campus.walk(building, lot)
         nearer = np.flatnonzero(walks < walk)
@@ -172,8 +218,17 @@ class Explainer:
         names = [name for name in names if name in self.campus.open_lots]
         forbidden = [self.campus.lots[index].name for index in np.flatnonzero(np.isinf(walks))]
         # A nearer lot that accepts them is always full for them: with room, moving them would shorten the total walk.
+        accepting, own = (
+            [n for n in names if (n, permit_type) in self.room],
+            self.zones.lots(zone) if zone else [],
+        )
         groups = [
-            ([name for name in names if (name, permit_type) in self.room], "is full", "are full"),
+            ([name for name in accepting if name not in own], "is full", "are full"),
+            (
+                [name for name in accepting if name in own],
+                "is in the zone but suggested to others",
+                "are in the zone but suggested to others",
+            ),
             (
                 [name for name in names if (name, permit_type) not in self.room],
                 f"has no {permit_type} spaces",
@@ -181,7 +236,14 @@ class Explainer:
             ),
         ]
         facts = [f"{listed(lots, 2)} {one if len(lots) == 1 else many}" for lots, one, many in groups if lots]
-        gets = f"Gets {lot}, {formats.walk(walk, self.campus.unit)} away"
+        away = f"{formats.walk(walk, self.campus.unit)} away"
+        if self.campus.is_ride(building, lot):
+            away = shuttles.trip(self.campus, building, lot)
+        gets = (
+            f"Gets {self.zone_label(zone)}. The suggested lot is {lot}, {away}"
+            if zone
+            else f"Gets {lot}, {away}"
+        )
         barred = f" Forbidden for {building}: {listed(forbidden, 2)}." if forbidden else ""
         return (
             f"{gets}; of the nearer lots, {', and '.join(facts)}."
@@ -198,7 +260,7 @@ def _last_in(report: Report) -> dict[tuple[str, str], tuple[int, int]]:
     last: dict[tuple[str, str], tuple[int, int]] = defaultdict(lambda: (0, 0))
     for (section, result), place in zip(report.sections(), places.tolist(), strict=False):
         priority = max((report.campus.type_by_name[name].priority for name in result.holders), default=0)
-        for key in ((section.lot, name) for name in section.permit_types):
+        for key in ((section.lot, name) for name in report.campus.users_of(section)):
             last[key] = max(last[key][0], place), max(last[key][1], priority)
     return last
 
@@ -206,7 +268,8 @@ def _last_in(report: Report) -> dict[tuple[str, str], tuple[int, int]]:
 def people_table(report: Report, title: str, rows: Sequence[Outcome], *, why: bool = True) -> Table:
     """The same columns serve the workbook, a mail merge and a permit system."""
     campus, explainer = report.campus, Explainer(report)
-    walk = cache(campus.walk)
+    walk, is_ride = cache(campus.walk), cache(campus.is_ride)
+    has_zones, has_shuttles = bool(report.zones), shuttles.has_shuttles(campus)
     columns = [
         *map(
             Column,
@@ -216,6 +279,8 @@ def people_table(report: Report, title: str, rows: Sequence[Outcome], *, why: bo
         Column("Queue place", WHOLE),
         Column("Waiting list place", WHOLE),
         *([Column("Why")] if why else []),
+        *[Column("Permit zone")] * has_zones,
+        *[Column("Shuttle")] * has_shuttles,
     ]
     sections = [section.types_label for section in campus.sections]
     return Table(
@@ -228,7 +293,7 @@ def people_table(report: Report, title: str, rows: Sequence[Outcome], *, why: bo
                 row.person.email,
                 row.person.building,
                 row.person.permit_type,
-                STATUSES[row.status],
+                status_label(row),
                 row.person.current_lot,
                 row.lot,
                 sections[row.section] if row.lot else None,
@@ -236,15 +301,24 @@ def people_table(report: Report, title: str, rows: Sequence[Outcome], *, why: bo
                 row.queue_place,
                 row.waiting_place,
                 *([explainer.why(row)] if why else []),
+                *([row.zone or None] if has_zones else []),
+                *(
+                    ["yes" if row.lot and is_ride(row.person.building, row.lot) else None]
+                    if has_shuttles
+                    else []
+                ),
             ]
             for row in rows
         ],
     )
 
 
-def grouped(rows: Iterable[Outcome], by_lot: bool) -> dict[str, list[Outcome]]:
+def grouped(
+    rows: Iterable[Outcome], by_lot: bool, zone_label: Callable[[str], str] = str
+) -> dict[str, list[Outcome]]:
+    """By lot, holders of a zone's permits go under the zone."""
     groups = defaultdict(list)
     for row in rows:
-        if name := row.lot if by_lot else row.person.building:
+        if name := (zone_label(row.zone) if row.zone else row.lot) if by_lot else row.person.building:
             groups[name].append(row)
     return {name: groups[name] for name in sorted(groups, key=natural_key)}

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from allocation.planning.campus import Section
-from allocation.planning.names import natural_key
 from allocation.planning.periods import rate_text, shared_types, when
 from allocation.planning.plan import SectionResult
 from allocation.reports import formats
+from allocation.reports.lots import sorted_pools
 from allocation.reports.report import Report
 from allocation.reports.table import PERCENT, WHOLE, Column, Kind, Table
 
@@ -29,15 +29,16 @@ class Patch(NamedTuple):
 
 @dataclass(frozen=True)
 class HeatMap:
-    """A row for each lot that has shared spaces. The first is the worst."""
+    """A row for each zone or lot that has shared spaces. The first is the worst."""
 
     periods: list[str]
     fullness: dict[str, list[float]]
     worst_period: int
     worst_risk: float
+    heading: str = "Lot"
 
     def table(self) -> Table:
-        columns = [Column("Lot"), *(Column(name, FULLNESS) for name in self.periods)]
+        columns = [Column(self.heading), *(Column(name, FULLNESS) for name in self.periods)]
         return Table("Fullness by period", columns, [[lot, *row] for lot, row in self.fullness.items()])
 
     def patches(self) -> list[tuple[str, list[Patch]]]:
@@ -70,7 +71,7 @@ class HeatMap:
 def heat_map(report: Report) -> HeatMap | None:
     """None without periods, or without shared spaces."""
     by_lot: dict[str, list[tuple[Section, SectionResult]]] = defaultdict(list)
-    for section, result in sorted(report.sections(), key=lambda pair: natural_key(pair[0].lot)):
+    for section, result in sorted_pools(report):
         if result.period_cars and section.spaces:
             by_lot[section.lot].append((section, result))
     if not by_lot:
@@ -83,14 +84,13 @@ def heat_map(report: Report) -> HeatMap | None:
         worst[lot] = max(sections, key=lambda pair: (pair[1].risk, pair[1].parked / (pair[0].spaces or 1)))[1]
     lots = sorted(by_lot, key=lambda lot: (-round(worst[lot].risk, 8), -max(fullness[lot])))
     periods, first = [period.name for period in report.campus.periods], worst[lots[0]]
-    return HeatMap(
-        periods, {lot: fullness[lot] for lot in lots}, periods.index(first.period or ""), first.risk
-    )
+    rows = {lot: fullness[lot] for lot in lots}
+    return HeatMap(periods, rows, periods.index(first.period or ""), first.risk, report.place_heading)
 
 
 def worst_periods(report: Report) -> Table:
     """For reports that have no room for the whole table of sections."""
-    sections = sorted(report.sections(), key=lambda pair: natural_key(pair[0].lot))
+    sections = sorted_pools(report)
     return Table(
         "Worst period of each section",
         [

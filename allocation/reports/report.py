@@ -1,12 +1,15 @@
 """What every page and file about a run is made from."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import cached_property
 
 from allocation.planning.campus import Campus, Person, Section
 from allocation.planning.more_spaces import Gain
 from allocation.planning.plan import Plan, SectionResult
+from allocation.planning.today import Today
+from allocation.planning.zones import Pooled, Zones
 
 
 @dataclass(frozen=True)
@@ -19,6 +22,7 @@ class Report:
     what_if: Sequence[str] = ()
     gains: Sequence[Gain] | None = None
     is_from_first_release: bool = False  # such a run says what it said then
+    today: Today | None = None  # None where the permits out were not known
 
     def sections(self) -> Iterator[tuple[Section, SectionResult]]:
         return zip(self.campus.sections, self.plan.sections, strict=True)
@@ -26,3 +30,45 @@ class Report:
     def lots_of_people(self) -> Iterator[tuple[Person, str | None]]:
         lots = [*(section.lot for section in self.campus.sections), None]  # -1 is for those who wait
         return zip(self.campus.people, map(lots.__getitem__, self.plan.placements.section), strict=False)
+
+    @cached_property
+    def zones(self) -> Zones:
+        return Zones(self.campus)
+
+    def zone_label(self, zone: str) -> str:
+        """Says that it is a zone, and is never the name of a lot."""
+        label = zone if "zone" in zone.casefold().split() else f"{zone} zone"
+        return f"{zone} (zone)" if label in self.campus.lot_index else label
+
+    @cached_property
+    def pools(self) -> list[tuple[Section, SectionResult]]:
+        """The spaces as permits are sold for them: a zone's sections for the same types as one, named after it.
+
+        The closed sections of a zone are left out, unless all of it is closed.
+        """
+        zones, pools = self.zones, []
+        open_zones = {
+            zone for zone, s in zip(zones.of_section, self.campus.sections, strict=True) if s.spaces
+        }
+        for pool in sorted(zones.pools, key=lambda pool: min(pool.members)):
+            if not (zone := zones.of_section[pool.members[0]]):
+                pools.append((pool.section, self.plan.sections[pool.members[0]]))
+            elif pool.section.spaces or zone not in open_zones:
+                section = replace(pool.section, lot=self.zone_label(zone), permit_zone="")
+                pools.append((section, self.pool_result(pool)))
+        return pools
+
+    def pool_result(self, pool: Pooled) -> SectionResult:
+        results = [self.plan.sections[index] for index in pool.members]
+        return replace(
+            max(results, key=lambda result: result.risk),
+            limit=sum(result.limit for result in results),
+            holders=dict(pool.holders([result.holders for result in self.plan.sections])),
+            turned_away=sum(result.turned_away for result in results),
+            parked=sum(result.parked for result in results),
+            period_cars=tuple(map(sum, zip(*(result.period_cars for result in results), strict=True))),
+        )
+
+    @property
+    def place_heading(self) -> str:
+        return "Zone or lot" if self.zones else "Lot"

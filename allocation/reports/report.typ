@@ -20,18 +20,37 @@
   if digits.len() > 3 { grouped(digits.slice(0, -3)) + "," + digits.slice(-3) } else { digits }
 }
 
+// Each column is a label, whether it holds numbers, and the length of its longest text.
 #let data-table(data, numbers: 1.75cm) = {
-  set text(9.5pt)
+  let needed((_, numeric, length)) = if numeric { calc.max(numbers, length * 0.17cm + 0.4cm) } else { length * 0.15cm + 0.4cm }
+  let crowded = data.columns.map(needed).sum() > 17cm
+  let widths = data.columns.enumerate().map(((index, column)) => {
+    if column.at(1) { needed(column) - if crowded { 0.25cm } else { 0cm } }
+    else if crowded { calc.clamp(column.at(2), 14, 48) * 1fr }
+    else if index == 0 { 1fr } else { auto }
+  })
+  set text(if crowded { 8.5pt } else { 9.5pt })
   table(
-    columns: (1fr, ..data.columns.slice(1).map(column => if column.at(1) { numbers } else { auto })),
-    align: data.columns.map(column => bottom + if column.at(1) { right } else { left }),
+    columns: widths,
+    align: (x, y) => (if y == 0 { bottom } else { top }) + if data.columns.at(x).at(1) { right } else { left },
     stroke: (_, y) => (bottom: if y == 0 { 0.7pt + navy } else { 0.3pt + grey }),
-    inset: (x: 5pt, y: 4.5pt),
-    table.header(..data.columns.map(column => text(8.5pt, navy, strong(column.at(0))))),
+    inset: (x: if crowded { 3.5pt } else { 5pt }, y: 4.5pt),
+    table.header(..data.columns.map(column => text(if crowded { 7.5pt } else { 8.5pt }, navy, strong(column.at(0))))),
     ..data.rows.flatten(),
     ..data.totals.map(strong),
   )
 }
+
+// A short table stays in one piece, and an empty one is left out.
+#let titled(part) = if part.table.rows.len() > 0 {
+  block(breakable: part.table.rows.len() > 20, above: 1.6em)[
+    = #part.title
+    #for sentence in part.notes { block(sticky: true, small(sentence)) }
+    #data-table(part.table)
+  ]
+}
+
+#let card(label, ..lines) = block(fill: paper, inset: 9pt, radius: 3pt, width: 100%, stack(spacing: 7pt, small(label), ..lines))
 
 // Each row is a label and a value for each colour.
 #let bars(rows, colours) = {
@@ -71,7 +90,7 @@
     align: (x, y) => (if y == 0 { bottom } else { horizon }) + if x == 0 { left } else { center },
     stroke: 0.8pt + white,
     inset: (x: if narrow { 1pt } else { 4pt }, y: if narrow { 3.5pt } else { 4.5pt }),
-    table.header(text(8.5pt, navy, strong("Lot")), ..periods.map(head)),
+    table.header(text(8.5pt, navy, strong(report.place)), ..periods.map(head)),
     ..rows.map(((lot, patches)) => (lot, ..patches.map(patch))).flatten(),
   )
 }
@@ -109,12 +128,23 @@
 #if sys.inputs.warning != "" { note(sys.inputs.warning) }
 #for warning in report.warnings { note(warning) }
 
-= #report.headline
-#grid(columns: (1fr,) * 4, gutter: 7pt, ..report.figures.map(((label, value)) => block(
-  fill: paper, inset: 9pt, radius: 3pt, width: 100%,
-  stack(spacing: 7pt, small(label), text(17pt, navy, strong(value))),
-)))
+#if report.today != none [
+  = Today against the plan
+  #grid(columns: (1fr,) * 3, gutter: 7pt, ..report.today.figures.map(((label, today, planned)) => card(
+    label, [#text(12pt, muted)[#today →] #text(15pt, navy, strong(planned))],
+  )))
+  #for sentence in report.today.sentences { par(sentence) }
+  #data-table(report.today.places)
+  #small(report.today.basis)
+]
+
+#block(sticky: true, breakable: false, above: 1.6em)[
+  = #report.headline
+  #grid(columns: (1fr,) * 4, gutter: 7pt, ..report.figures.map(((label, value)) => card(label, text(17pt, navy, strong(value)))))
+]
 #for sentence in report.sentences { par(sentence) }
+
+#titled(report.by_type)
 
 #block(breakable: false, above: 1.6em)[
   = Spaces and permits
@@ -124,13 +154,15 @@
 
 // A short table stays in one piece.
 #block(breakable: report.permits.rows.len() > 25, above: 1.6em)[
-  = Permits to issue per lot
+  = Permits to issue per #lower(report.place)
   #data-table(report.permits)
 ]
 
+#titled(report.suggested)
+
 #if report.heat != none {
   block(breakable: report.heat.parts.first().at(1).len() > 25 or report.heat.parts.len() > 1, above: 1.6em)[
-    = How full each lot gets in each period
+    = How full each #lower(report.place) gets in each period
     #par(report.heat.sentence)
     #small[#report.heat.key The worst is underlined.]
     #for part in report.heat.parts { heat-map(..part) }
@@ -149,6 +181,8 @@
     #data-table(report.worst)
   ]
 }
+
+#for part in report.after_walks { titled(part) }
 
 #if report.sensitivity.len() > 0 {
   block(breakable: false, above: 1.6em)[

@@ -18,15 +18,17 @@ def supply_and_demand(campus: Campus, max_risk: float = DEFAULT_MAX_RISK, pins: 
     outlook = Outlook(campus, max_risk, pins)
     demand: Counter[str] = Counter()
     for (_, name), count in campus.demand.items():
-        demand[name] += count
+        demand[name] += count * (name not in campus.set_aside_types)
     rows: list[list[Cell]] = []
     for permit_type in campus.permit_types:
-        sections = [s for s in campus.sections if s.spaces and permit_type.name in s.permit_types]
+        if permit_type.set_aside:
+            continue
+        sections = [s for s in campus.sections if s.spaces and permit_type.name in campus.users_of(s)]
         wanted, spaces = demand[permit_type.name], sum(s.spaces or 0 for s in sections)
         known = permit_type.reserved or permit_type.show_up is not None
         said = _outlook(outlook, permit_type.name, wanted, sections, max_risk) if known else ""
         rows.append([permit_type.name, wanted, spaces, ratio(wanted, spaces), said])
-    spaces = sum(section.spaces or 0 for section in campus.sections)
+    spaces = sum(section.spaces or 0 for section in campus.sections if not campus.is_set_aside(section))
     return Table(
         "Supply and demand",
         [
@@ -48,7 +50,7 @@ def _outlook(outlook: Outlook, name: str, wanted: int, sections: list[Section], 
     if not sections:
         return "▲ No spaces accept this type."
     rivals, priority = outlook.rivals(name), campus.type_by_name[name].priority
-    in_common = sum(s.spaces or 0 for s in sections if set(rivals) & set(s.permit_types))
+    in_common = sum(s.spaces or 0 for s in sections if set(rivals) & set(campus.users_of(s)))
     others = f" Other types use {counted(in_common, 'space')} of these too." if in_common else ""
     if outlook.ignores_walks and outlook.has_permits(name):
         return f"Enough spaces, if they are within reach: only a run can tell on a campus this large.{others}"

@@ -9,10 +9,10 @@ from allocation.planning.campus import METRES_PER_UNIT
 from allocation.planning.differences import Differences, differences
 from allocation.planning.names import natural_key
 from allocation.planning.phrases import counted, listed
-from allocation.reports import formats, words
+from allocation.reports import formats, permit_types, words
 from allocation.reports.as_workbook import write_report_table
 from allocation.reports.buildings import BuildingTotal, building_totals
-from allocation.reports.lots import LotTotal, lot_totals
+from allocation.reports.lots import LotTotal, lot_totals, zone_totals
 from allocation.reports.report import Report
 from allocation.reports.table import PERCENT, SIGNED, TENTHS, WHOLE, Cell, Column, Kind, Table
 from allocation.tables.workbook import new_workbook
@@ -95,21 +95,42 @@ class Versus:
             digits = 1 if kind is TENTHS else None
             before, after = round(before, digits), round(after, digits)
             rows.append([label, before, after, round(after - before, digits)])
+        earned, earns = permit_types.revenue(self.first), permit_types.revenue(self.second)
+        if earned is not None or earns is not None:
+            digits = None if permit_types.money(self.first.campus, self.second.campus) is WHOLE else 2
+            change = None if earned is None or earns is None else earns - earned
+            rows.append(
+                ["Revenue", *(None if n is None else round(n, digits) for n in (earned, earns, change))]
+            )
         columns = [Column("Figure"), *(Column(name, plain) for name in self.names), Column("Change", SIGNED)]
         return Table("Headline figures", columns, rows)
 
+    def unpriced(self) -> list[str]:
+        old, new = (permit_types.unpriced(report) for report in (self.first, self.second))
+        pairs = zip(self.names, (old, new), strict=True)
+        return new if old == new else [f"{name}: {text}" for name, texts in pairs for text in texts]
+
     @cached_property
     def lot_pairs(self) -> list[tuple[LotTotal, LotTotal]]:
-        old, new = ({lot.name: lot for lot in lot_totals(report)} for report in (self.first, self.second))
+        return self._pairs(lot_totals)
+
+    def _pairs(self, totals: Callable[[Report], list[LotTotal]]) -> list[tuple[LotTotal, LotTotal]]:
+        old, new = ({lot.name: lot for lot in totals(report)} for report in (self.first, self.second))
         return [
             (old.get(n, LotTotal(n)), new.get(n, LotTotal(n))) for n in sorted(old | new, key=natural_key)
         ]
 
     def lots(self) -> Table:
+        return self._places("Lot", self.lot_pairs)
+
+    def zones(self) -> Table:
+        return self._places("Zone", self._pairs(zone_totals))
+
+    def _places(self, heading: str, pairs: list[tuple[LotTotal, LotTotal]]) -> Table:
         return Table(
-            "By lot",
+            f"By {heading.lower()}",
             [
-                Column("Lot"),
+                Column(heading),
                 *self._pair("Spaces", WHOLE),
                 *self._pair("Permits", WHOLE),
                 Column("Change in permits", SIGNED),
@@ -117,7 +138,7 @@ class Versus:
             ],
             [
                 [a.name, a.spaces, b.spaces, a.permits, b.permits, b.permits - a.permits, a.risk, b.risk]
-                for a, b in self.lot_pairs
+                for a, b in pairs
             ],
         )
 
@@ -144,7 +165,8 @@ class Versus:
     def workbook(self) -> bytes:
         buffer = io.BytesIO()
         with new_workbook(buffer) as workbook:
-            for table in self.headline(), self.inputs(), self.lots(), self.buildings():
+            zones = [self.zones()] if self.first.zones or self.second.zones else []
+            for table in self.headline(), self.inputs(), *zones, self.lots(), self.buildings():
                 write_report_table(workbook, table)
         return buffer.getvalue()
 

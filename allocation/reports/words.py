@@ -5,8 +5,8 @@ import math
 from allocation.planning.campus import USUAL_SWING, Campus
 from allocation.planning.phrases import counted, listed, people
 from allocation.planning.plan import Method, Options, Plan
-from allocation.reports import assumed, formats
-from allocation.reports.lots import lot_totals
+from allocation.reports import accessible, assumed, formats, shuttles
+from allocation.reports.lots import place_totals
 from allocation.reports.report import Report
 
 METHOD_NAMES: dict[Method, str] = {
@@ -67,11 +67,13 @@ def explanation(report: Report) -> list[str]:
     return [
         f"The average walk is {formats.walk(plan.average_walk, unit)} and the longest is "
         f"{formats.walk(plan.longest_walk, unit)}; together they come to {formats.length(plan.total_walk, unit)}.",
+        *shuttles.sentences(report),
         _permits(report),
         _overflow(report),
         *_with_swing(plan),
         *assumed.guesses(report.campus),
         *_moves(report),
+        *accessible.sentences(report),
         policy_cost(report),
         *_not_proven(plan),
     ]
@@ -88,7 +90,9 @@ def walk_rule(report: Report) -> str:
         rule = f"Within those limits the total walk is within {_gap(plan)} of the shortest possible"
     else:
         rule = "Within those limits the total walk is as short as it can be"
-    return rule + (", after moving as few holders as possible." if options.keep_current else ".")
+    rule += ", after moving as few holders as possible." if options.keep_current else "."
+    first = " Holders of accessible permits come first for near spaces."
+    return rule + first * accessible.has_accessible_permits(report.campus)
 
 
 def queue_rule(report: Report) -> str:
@@ -115,6 +119,7 @@ def distance_sources(campus: Campus) -> str:
     wording = {
         "routed": "routed along paths",
         "estimated": f"estimated as {campus.detour_factor:g} × the straight line",
+        "shuttle": "taken as a shuttle ride",
     }
     parts = [
         f"{count:,} {wording.get(source, source)}"
@@ -144,7 +149,11 @@ def _moves(report: Report) -> list[str]:
     moved, lost = report.plan.moved, report.plan.lost
     if moved is None or not (moved or lost or report.plan.options.keep_current):
         return []
-    moves = f"{counted(moved, 'holder')} must move to another lot" if moved else "No holder has to move"
+    moves = (
+        f"{counted(moved, 'holder')} must move to another {_place(report)}"
+        if moved
+        else "No holder has to move"
+    )
     return [moves + (f"; {counted(lost, 'holder loses', 'holders lose')} their permit." if lost else ".")]
 
 
@@ -183,20 +192,31 @@ def _waits(count: int) -> str:
 
 
 def _permits(report: Report) -> str:
-    lots = [lot for lot in lot_totals(report) if lot.permits]
-    if len(lots) > 8:
-        spaces = sum(lot.spaces for lot in lots)
-        return f"Issue {report.plan.placed:,} permits for the {spaces:,} spaces in {len(lots):,} lots."
-    first, *others = lots
-    amounts = [
-        f"{counted(first.permits, 'permit')} for {first.name}",
-        *(f"{o.permits:,} for {o.name}" for o in others),
+    places = [place for place in place_totals(report) if place.permits]
+    lots = [place for place in places if place.name in report.campus.lot_index]
+    zones = places[: len(places) - len(lots)]
+    amounts = [(place.permits, place.name) for place in places]
+    if len(places) > 8 and 0 < len(zones) <= 7:
+        rest = sum(lot.permits for lot in lots), f"spaces outside zones in {len(lots):,} lots"
+        amounts[len(zones) :] = [rest]
+    elif len(places) > 8:
+        where = [counted(len(each), noun) for each, noun in ((zones, "zone"), (lots, "lot")) if each]
+        spaces = sum(place.permit_spaces for place in places)
+        amounts = [(report.plan.placed, f"the {spaces:,} spaces in {listed(where)}")]
+    (permits, first), *others = amounts
+    parts = [
+        f"{counted(permits, 'permit')} for {first}",
+        *(f"{count:,} for {name}" for count, name in others),
     ]
-    return f"Issue {listed(amounts, most=8)}."
+    return f"Issue {listed(parts, most=8)}."
+
+
+def _place(report: Report) -> str:
+    return report.place_heading.lower()
 
 
 def _overflow(report: Report) -> str:
-    section, result = max(report.sections(), key=lambda pair: pair[1].risk)
+    section, result = max(report.pools, key=lambda pair: pair[1].risk)
     if not result.risk:
         return "No lot can overflow."
     when = f", in the period {result.period}" if result.period else ""

@@ -29,6 +29,7 @@ from allocation.planning.campus import (
     Section,
 )
 from allocation.planning.plan import Assignment, Options, Placements, Plan, SectionResult, Waiting
+from allocation.planning.today import SectionToday, Stray, Today
 from allocation.services import old_formats
 
 FORMAT_VERSION = 2
@@ -50,6 +51,7 @@ _PLAN_TABLES = {
     "waitlist": Waiting,
     "without_reserved": Assignment,
 }
+_TODAY_TABLES: dict[str, type] = {"sections": SectionToday, "strays": Stray}
 
 
 def pack_campus(campus: Campus) -> bytes:
@@ -82,20 +84,27 @@ def unpack_people(packed: Packed) -> tuple[Person, ...]:
     return _records(Person, unpack(packed))
 
 
-def pack_plan(plan: Plan) -> bytes:
+def pack_plan(plan: Plan, today: Today | None = None) -> bytes:
     """Without its options, which are columns of the run."""
     data = _by_name(plan, _PLAN_TABLES)
     del data["options"]
+    if today:
+        data["today"] = _by_name(today, _TODAY_TABLES)
     return pack(data | {"placements": vars(plan.placements)})
 
 
 def unpack_plan(packed: Packed, options: Options) -> Plan:
+    return unpack_result(packed, options)[0]
+
+
+def unpack_result(packed: Packed, options: Options) -> tuple[Plan, Today | None]:
     data = old_formats.current_plan(unpack(packed))
+    today = Today(**_from_names(data.pop("today"), _TODAY_TABLES)) if "today" in data else None
     data["placements"] = Placements(**{name: tuple(each) for name, each in data["placements"].items()})
-    return Plan(options=options, **_from_names(data, _PLAN_TABLES))
+    return Plan(options=options, **_from_names(data, _PLAN_TABLES)), today
 
 
-def _by_name(whole: Campus | Plan, tables: dict[str, type]) -> dict[str, Any]:
+def _by_name(whole: Campus | Plan | Today, tables: dict[str, type]) -> dict[str, Any]:
     data = {field.name: getattr(whole, field.name) for field in dataclasses.fields(whole)}
     return (
         data

@@ -19,9 +19,11 @@ from allocation.planning.mixing.part import rates_mix
 from allocation.planning.plan import DEFAULT_MAX_RISK, Method, Options, Plan, PlanningError
 from allocation.planning.planner import Progress, make_plan
 from allocation.planning.readiness import gaps
+from allocation.planning.today import today_of
 from allocation.planning.whatif import apply_changes
 from allocation.reports.report import Report
 from allocation.services import history, packing
+from allocation.services.counts.issued import permits_out_now
 from allocation.services.database import GoneError, Store, editing, reading
 from allocation.services.loading import load_campus
 from allocation.services.maps import load_paths
@@ -49,6 +51,7 @@ def request_run(
     with reading():
         base, changes = load_campus(campus), changes_of(scenario) if scenario else []
         last_change, names = history.latest_change(campus), Names(campus)
+        permits_out = permits_out_now(campus)
     inputs = apply_changes(base, changes)
     if len(inputs.lots) > len(base.lots) and (paths := load_paths(campus)):
         inputs = with_routes(inputs, paths)
@@ -57,6 +60,7 @@ def request_run(
     run = models.Run(campus=campus, author=author, name=name or (scenario.name if scenario else ""))
     run.scenario, run.last_change, run.record_names = scenario, last_change, vars(names)
     run.inputs, run.people = packing.pack_campus(inputs), packing.pack_people(inputs.people)
+    run.permits_out = sorted([*key, count] for key, count in permits_out.items())
     if changes:
         run.what_if, run.base_inputs = [str(change) for change in changes], packing.pack_campus(base)
         run.base_people = None if inputs.people is base.people else packing.pack_people(base.people)
@@ -76,6 +80,7 @@ def request_with_ceiling(*, run: models.Run, author: User) -> models.Job:
         "people",
         "base_inputs",
         "base_people",
+        "permits_out",
     )
     again = models.Run(campus=run.campus, author=author, **{field: getattr(run, field) for field in kept})
     options = replace(options_of(run), method="ceiling", max_risk=DEFAULT_MAX_RISK)
@@ -106,7 +111,11 @@ def solve_run(job: models.Job, progress: Progress) -> Store:
         progress("Trying other ceilings", 0.95)
         plan = replace(plan, trade_off=tuple(trade_off(inputs, plan)))
     gains = more_spaces.gains(inputs, plan) if more_spaces.is_quick(inputs) else None
-    result = {"result": packing.pack_plan(plan), "format_version": packing.FORMAT_VERSION}
+    today = None
+    if run.permits_out:
+        permits = {(lot, name): count for lot, name, count in run.permits_out}
+        today = today_of(campus_before_what_if(run) if run.what_if else inputs, permits, inputs, plan)
+    result = {"result": packing.pack_plan(plan, today), "format_version": packing.FORMAT_VERSION}
     return _storing(run, **result, headline=_headline(inputs, plan), gains=gains)
 
 
@@ -141,15 +150,17 @@ def load_report(run: models.Run, *, people: bool = False) -> Report:
     _require_known_format(run)
     columns = ["result", "inputs", *(["people"] if people else [])]
     result, *inputs = models.Run.objects.values_list(*columns).get(pk=run.pk)
+    plan, today = packing.unpack_result(result, options_of(run))
     return Report(
         campus=packing.unpack_campus(*inputs),
-        plan=packing.unpack_plan(result, options_of(run)),
+        plan=plan,
         title=str(run),
         author=run.author.get_username(),
         created_at=timezone.localtime(run.created_at),
         what_if=run.what_if,
         gains=None if run.gains is None else [more_spaces.Gain(*gain) for gain in run.gains],
         is_from_first_release=run.format_version == 1,
+        today=today,
     )
 
 
@@ -172,7 +183,7 @@ def delete_run(*, run: models.Run, actor: User) -> None:
 
 def _request(run: models.Run, options: Options, inputs: Campus, read_after: int) -> models.Job:
     """The same request again, while the first is under way or just after it, is a double click."""
-    campus, asked = run.campus, repr((options, run.name, run.what_if)).encode()
+    campus, asked = run.campus, repr((options, run.name, run.what_if, run.permits_out)).encode()
     digest = hashlib.sha256(b"".join([asked, run.inputs, run.people or b""])).hexdigest()
     run.method, run.max_risk = options.method, options.max_risk
     run.keep_current, run.seed, run.by_priority = options.keep_current, options.seed, options.by_priority

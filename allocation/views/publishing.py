@@ -6,7 +6,7 @@ from allocation import models
 from allocation.forms.runs import PublishForm
 from allocation.reports.changes import difference_table
 from allocation.reports.lots import permits_per_lot
-from allocation.reports.people import STATUSES, moves, outcomes, status_counts
+from allocation.reports.people import moves, outcomes, status_counts, status_labels
 from allocation.reports.versus import Versus
 from allocation.services import publishing
 from allocation.services.loading import load_campus
@@ -39,10 +39,15 @@ def publish(request: HttpRequest, campus: models.Campus, number: int) -> HttpRes
         "warnings": report.plan.warnings,
         "refusal": publication.refusal,
         "changed": difference_table(publication.changed_since.listed, "In the run", "Now"),
-        "counts": [(STATUSES[status], count) for status, count in status_counts(rows).items()]
+        "counts": [
+            (status_labels(report.zones)[status], count) for status, count in status_counts(rows).items()
+        ]
         if rows
         else [],
-        "moves": moves(rows)[:MOVES_SHOWN],
+        "moves": [
+            (row, report.zone_label(row.zone) if row.zone else row.lot) for row in moves(rows)[:MOVES_SHOWN]
+        ],
+        "zones": versus and versus.zones(),
         "lots": versus.lots() if versus else permits_per_lot(report),
     }
     return render(request, "runs/publish.html", context)

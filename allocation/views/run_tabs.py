@@ -12,14 +12,24 @@ from django.shortcuts import get_object_or_404, redirect, render
 from allocation import models
 from allocation.forms.people import OutcomeFilterForm
 from allocation.planning.plan import OVERFLOWS_MOST_DAYS
-from allocation.reports import charts, explanations, figures, periods, words
+from allocation.reports import (
+    accessible,
+    charts,
+    explanations,
+    figures,
+    periods,
+    permit_types,
+    shuttles,
+    words,
+)
 from allocation.reports.assumed import risk_assumptions
 from allocation.reports.buildings import building_totals, by_building, waiting_table
-from allocation.reports.lots import permits_per_lot, section_table
+from allocation.reports.lots import ZONES_NOTE, permits_per_lot, section_table, suggested_lots
 from allocation.reports.map_data import plan_map
-from allocation.reports.people import STATUSES, Explainer, outcomes, status_counts
+from allocation.reports.people import Explainer, outcomes, status_counts, status_labels
 from allocation.reports.report import Report
 from allocation.reports.table import Table
+from allocation.reports.today import against_today
 from allocation.services import runs
 from allocation.services.publishing import plan_in_force
 from allocation.views.common import View
@@ -83,7 +93,13 @@ def summary(request: HttpRequest, run: models.Run, report: Report) -> Context:
     return {
         "headline": words.headline(report),
         "sentences": words.explanation(report),
+        "today": against_today(report),
+        "by_type": permit_types.by_type(report),
+        "unpriced": permit_types.unpriced(report),
         "permits": permits_per_lot(report),
+        "suggested": suggested_lots(report),
+        "zones_note": ZONES_NOTE,
+        "has_accessible": bool(accessible.sentences(report)),
         "offer_ceiling": plan.worst_risk > OVERFLOWS_MOST_DAYS and plan.options.method != "ceiling",
     }
 
@@ -94,7 +110,7 @@ def allocation(request: HttpRequest, run: models.Run, report: Report) -> Context
     buildings = [
         each.name for each in building_totals(report) if each.placed and search in each.name.casefold()
     ]
-    page = Paginator(buildings, max(6, 40 // len(types))).get_page(request.GET.get("page"))
+    page = Paginator(buildings, max(6, 40 // (len(types) or 1))).get_page(request.GET.get("page"))
     planned, compared = (
         figures.matrix([row for row in rows if row.permit_type in types], list(page))
         for rows in (report.plan.assignments, report.plan.without_reserved)
@@ -114,12 +130,22 @@ def people(request: HttpRequest, run: models.Run, report: Report) -> Context:
         outcomes(report),
         Explainer(report),
     )
+    counts = status_counts(everyone)
     page = Paginator(form.matching(everyone), 25).get_page(request.GET.get("page"))
     return {
         "form": form,
         "page": page,
-        "counts": [(status, STATUSES[status], count) for status, count in status_counts(everyone).items()],
-        "rows": [(row, report.campus.sections[row.section].types_label, explainer.why(row)) for row in page],
+        "counts": [(status, label, counts[status]) for status, label in status_labels(report.zones).items()],
+        "rows": [
+            (
+                row,
+                report.campus.sections[row.section].types_label,
+                row.zone and report.zone_label(row.zone),
+                row.lot and report.campus.is_ride(row.person.building, row.lot),
+                explainer.why(row),
+            )
+            for row in page
+        ],
     }
 
 
@@ -155,6 +181,12 @@ def walks(request: HttpRequest, run: models.Run, report: Report) -> Context:
     return {
         **_paged(request, by_building(report, worst_first=True)),
         "sources": words.distance_sources(report.campus),
+        "shuttle": shuttles.sentences(report),
+        "riders": shuttles.rider_table(report),
+        "accessible": accessible.holder_sentences(report),
+        "to_review": accessible.holder_table(report),
+        "ada": accessible.check_sentences(report.campus),
+        "ada_lots": accessible.check_table(report.campus),
         "bands": bands,
         "chart": charts.walk_chart(bands),
     }
@@ -194,5 +226,5 @@ def _paged(request: HttpRequest, table: Table) -> Context:
 
 
 def _chosen_types(request: HttpRequest, report: Report) -> set[str]:
-    known = set(report.campus.type_by_name)
+    known = set(report.campus.type_by_name) - report.campus.set_aside_types
     return known & {request.GET.get("type", "")} or known

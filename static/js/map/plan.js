@@ -18,6 +18,10 @@ function start(select) {
       .map(([building, lot, users, walk]) => ({ other: byKey.get(isLot ? `buildings:${building}` : `lots:${lot}`), users, walk }));
     select.value = place.key;
     highlight(places, place);
+    const zones = data.zones.filter((zone) => isLot && zone.lots.includes(place.name));
+    for (const { name, table, marker } of places) {
+      marker?.getElement().classList.toggle("fellow", table === "lots" && zones.some((zone) => zone.lots.includes(name)));
+    }
     lines.clearLayers();
     for (const { other, users } of flows.filter((flow) => place.at && flow.other.at)) {
       const weight = 2 + (6 * users) / flows[0].users;
@@ -30,6 +34,7 @@ function start(select) {
     document.getElementById("details").replaceChildren(
       element("h2", {}, place.name),
       element("p", {}, place.text, place.at ? "" : " It has no coordinates."),
+      ...zones.map((zone) => element("p", {}, element("b", {}, zone.name), ` (${zone.lots.join(", ")}): ${zone.text}`)),
       flows.length ? table : "",
     );
   }

@@ -1,0 +1,134 @@
+"""The campus as it is today, with the permits that are out now, to set beside a plan."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from allocation.planning.campus import Campus, Section
+from allocation.planning.plan import Plan
+from allocation.planning.risk import week_loads
+from allocation.planning.spreading import Batch, spread
+from allocation.planning.zones import Zones
+
+Permits = Mapping[tuple[str, str], int]  # by lot and permit type
+
+
+@dataclass(frozen=True)
+class SectionToday:
+    """In a zone, the risk is the zone's."""
+
+    lot: str
+    permit_types: tuple[str, ...]
+    zone: str
+    holders: Mapping[str, int]
+    risk: float
+
+
+class Stray(NamedTuple):
+    """Permits for a lot that has no spaces for their type."""
+
+    lot: str
+    permit_type: str
+    permits: int
+
+
+@dataclass(frozen=True)
+class Today:
+    sections: tuple[SectionToday, ...]
+    strays: tuple[Stray, ...]
+    wanted: Mapping[str, int]  # by permit type
+    turned_away: float
+    total_walk: float | None  # None unless people's current lots are known
+    walkers: int  # the holders whose walks those are
+    is_split_assumed: bool  # whether some lot's permits had to be spread over its sections
+
+    @property
+    def out(self) -> Counter[str]:
+        """Permits by type."""
+        out: Counter[str] = Counter()
+        for section in self.sections:
+            out.update(section.holders)
+        for stray in self.strays:
+            out[stray.permit_type] += stray.permits
+        return out
+
+    @property
+    def waiting(self) -> int:
+        return (Counter(self.wanted) - self.out).total()
+
+    @property
+    def worst_risk(self) -> float:
+        return max((section.risk for section in self.sections), default=0.0)
+
+    @property
+    def average_walk(self) -> float | None:
+        return None if self.total_walk is None else self.total_walk / self.walkers
+
+
+def held_by_people(campus: Campus) -> Permits:
+    return Counter((person.current_lot, person.permit_type) for person in campus.people if person.current_lot)
+
+
+def today_of(campus: Campus, permits: Permits, planned: Campus, plan: Plan) -> Today | None:
+    """`campus` is as it was before any what-if, and `planned` as the plan had it. None with no permits out."""
+    if not (permits := {key: count for key, count in sorted(permits.items()) if count}):
+        return None
+    zones, as_planned = Zones(campus), _as_planned(campus, permits, planned, plan)
+    holders = [Counter(as_planned.get(section.lot, {}).get(section, {})) for section in campus.sections]
+    batches, strays = [], []
+    for (lot, name), count in permits.items():
+        if lot in as_planned:
+            continue
+        if home := sorted(zones.home(name, lot), key=lambda index: campus.sections[index].label):
+            # The rest of a zone comes in only for a lot that is closed: otherwise pooling sees to it.
+            batches.append(Batch(name, count, [i for i in home if campus.sections[i].lot == lot] or home))
+        else:
+            strays.append(Stray(lot, name, count))
+    holders = spread(zones, holders, batches)
+
+    weeks = week_loads(campus, [(pool.section, pool.holders(holders)) for pool in zones.pools])
+    risks = {i: week.load.risk for pool, week in zip(zones.pools, weeks, strict=True) for i in pool.members}
+    wanted: Counter[str] = Counter()
+    for (_, name), count in campus.demand.items():
+        wanted[name] += count
+    return Today(
+        tuple(
+            SectionToday(section.lot, section.permit_types, zones.of_section[i], dict(holders[i]), risks[i])
+            for i, section in enumerate(campus.sections)
+        ),
+        tuple(strays),
+        dict(wanted),
+        math.fsum(week.load.turned_away for week in weeks),
+        *_walks(campus),
+        is_split_assumed=any(len({zones.pool_of[i] for i in batch.sections}) > 1 for batch in batches),
+    )
+
+
+def _as_planned(
+    campus: Campus, permits: Permits, planned: Campus, plan: Plan
+) -> dict[str, dict[Section, Mapping[str, int]]]:
+    """The plan's own split in each lot where it changes nothing, so that a rerun shows no change."""
+    sections: dict[str, set[Section]] = defaultdict(set)
+    for section in campus.sections:
+        sections[section.lot].add(section)
+    out: dict[str, Counter[str]] = defaultdict(Counter)
+    for (lot, name), count in permits.items():
+        out[lot][name] = count
+    splits: dict[str, dict[Section, Mapping[str, int]]] = defaultdict(dict)
+    for section, result in zip(planned.sections, plan.sections, strict=True):
+        splits[section.lot][section] = result.holders
+    return {
+        lot: split
+        for lot, split in splits.items()
+        if set(split) == sections[lot] and sum(map(Counter, split.values()), Counter[str]()) == out[lot]
+    }
+
+
+def _walks(campus: Campus) -> tuple[float | None, int]:
+    """A holder whose pair is forbidden, or has no distance, is left out."""
+    pairs = Counter((person.building, person.current_lot) for person in campus.people if person.current_lot)
+    known = [(walk, count) for pair, count in pairs.items() if math.isfinite(walk := campus.walk(*pair))]
+    walkers = sum(count for _, count in known)
+    return math.fsum(walk * count for walk, count in known) if walkers else None, walkers

@@ -1,0 +1,195 @@
+"""Today against the plan: the figures, and how many more or fewer permits each lot or zone should have."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from allocation.planning.campus import Section
+from allocation.planning.names import natural_key
+from allocation.planning.phrases import counted, listed
+from allocation.planning.today import Today
+from allocation.reports import formats, permit_types
+from allocation.reports.lots import in_order, row_names
+from allocation.reports.report import Report
+from allocation.reports.table import PERCENT, TENTHS, WHOLE, Cell, Column, Table
+
+TITLE = "Today against the plan"
+
+
+class Figure(NamedTuple):
+    label: str
+    today: str
+    planned: str
+
+
+@dataclass
+class PlaceChange:
+    """Permits by type, and the risk of the worst section."""
+
+    today: Counter[str] = field(default_factory=Counter)
+    planned: Counter[str] = field(default_factory=Counter)
+    risk_today: float = 0.0
+    risk_planned: float = 0.0
+
+    @property
+    def advice(self) -> str:
+        if change := self.planned.total() - self.today.total():
+            return f"sell {change:,} more" if change > 0 else f"{-change:,} too many"
+        return "no change" if self.planned == self.today else "same total, other types"
+
+    @property
+    def by_type(self) -> str:
+        """Empty where there is only one type, and the total says it all."""
+        if len(self.today | self.planned) < 2:
+            return ""
+        more, fewer = (
+            ", ".join(
+                f"{n:,} {name}" for name, n in sorted(each.items(), key=lambda p: (-p[1], natural_key(p[0])))
+            )
+            for each in (self.planned - self.today, self.today - self.planned)
+        )
+        return " ".join(filter(None, [more and f"Sell more: {more}.", fewer and f"Too many: {fewer}."]))
+
+
+@dataclass(frozen=True)
+class AgainstToday:
+    report: Report
+    today: Today
+
+    def sentence(self) -> str:
+        today, plan, unit = self.today, self.report.plan, self.report.campus.unit
+        pairs = {}
+        if today.average_walk is not None and plan.placed:
+            pairs["the average walk"] = [
+                formats.length(each, unit) for each in (today.average_walk, plan.average_walk)
+            ]
+        pairs["the worst overflow risk"] = [formats.percent(each.worst_risk) for each in (today, plan)]
+        pairs["the number waiting"] = [f"{each.waiting:,}" for each in (today, plan)]
+        changed = [f"{name} from {old} to {new}" for name, (old, new) in pairs.items() if old != new]
+        same = [f"{name} at {old}" for name, (old, new) in pairs.items() if old == new]
+        parts = [f"{verb} {listed(facts)}" for verb, facts in (("takes", changed), ("leaves", same)) if facts]
+        return f"Against today, this plan {', and '.join(parts)}."
+
+    def table(self) -> Table:
+        report, today, plan = self.report, self.today, self.report.plan
+        walk = plan.average_walk if plan.placed else None
+        figures: list[tuple[Column, Cell, Cell]] = [
+            (Column(f"Average walk ({report.campus.unit})", WHOLE), today.average_walk, walk),
+            (Column("Worst risk", PERCENT), today.worst_risk, plan.worst_risk),
+            (Column("People waiting", WHOLE), today.waiting, plan.waiting),
+            (Column("Permits", WHOLE), today.out.total(), plan.placed),
+            (Column("Turned away a day", TENTHS), today.turned_away, plan.turned_away),
+        ]
+        if (revenue := permit_types.revenue(report)) is not None:
+            column = Column("Revenue", permit_types.money(report.campus))
+            figures.append((column, permit_types.revenue_of(report.campus, today.out), revenue))
+        columns, before, after = zip(*(each for each in figures if each[1] is not None), strict=True)
+        return Table(TITLE, [Column("When"), *columns], [["Today", *before], ["The plan", *after]])
+
+    def figures(self) -> list[Figure]:
+        table = self.table()
+        labels = [column.label for column in table.columns]
+        return list(map(Figure, labels, *map(table.display, table.rows)))[1:]
+
+    def changes(self) -> dict[str, PlaceChange]:
+        """By zone or lot, where there are permits today or under the plan."""
+        changes: dict[str, PlaceChange] = defaultdict(PlaceChange)
+        for now in self.today.sections:
+            change = changes[self._place(now.zone, now.lot)]
+            change.today.update(now.holders)
+            change.risk_today = max(change.risk_today, now.risk)
+        for stray in self.today.strays:
+            changes[stray.lot].today[stray.permit_type] += stray.permits
+        for section, result in self.report.pools:
+            change = changes[section.lot]
+            change.planned.update(result.holders)
+            change.risk_planned = max(change.risk_planned, result.risk)
+        places = in_order(self.report, changes)
+        return {place: changes[place] for place in places if changes[place].today or changes[place].planned}
+
+    def places(self) -> Table:
+        changes, names = self.changes(), row_names(self.report)
+        whole = PlaceChange()
+        for change in changes.values():
+            whole.today += change.today
+            whole.planned += change.planned
+        has_types = any(change.by_type for change in changes.values())
+        is_moved = whole.advice == "no change" and any(c.today != c.planned for c in changes.values())
+        return Table(
+            "Changes from today",
+            [
+                Column(self.report.place_heading),
+                Column("Permits today", WHOLE),
+                Column("Permits planned", WHOLE),
+                Column("Risk today", PERCENT),
+                Column("Risk planned", PERCENT),
+                Column("What to do"),
+                *[Column("By type")] * has_types,
+            ],
+            [
+                [
+                    names.get(place, place),
+                    change.today.total(),
+                    change.planned.total(),
+                    change.risk_today,
+                    change.risk_planned,
+                    change.advice,
+                    *[change.by_type] * has_types,
+                ]
+                for place, change in changes.items()
+            ],
+            [
+                "Total",
+                whole.today.total(),
+                whole.planned.total(),
+                "",
+                "",
+                "same total" if is_moved else whole.advice,
+                *[""] * has_types,
+            ],
+        )
+
+    def remarks(self) -> list[str]:
+        """What a reader must know before quoting the figures."""
+        today, remarks = self.today, []
+        if self.report.what_if:
+            remarks.append("Today is the campus as it is, without the what-if.")
+        if today.worst_risk >= 0.001:
+            worst = max(today.sections, key=lambda section: section.risk)
+            label = Section(self._place(worst.zone, worst.lot), worst.permit_types, None).label
+            remarks.append(f"The worst today is {label}: {formats.how_often(worst.risk)}.")
+        if today.strays:
+            where = listed([f"{each.permits:,} {each.permit_type} in {each.lot}" for each in today.strays])
+            count = counted(sum(each.permits for each in today.strays), "permit is", "permits are")
+            remarks.append(
+                f"{count} out for a lot with no spaces for that type ({where}), and so in today's permits but "
+                "not in its risks."
+            )
+        if spare := today.out - Counter(today.wanted):
+            which = listed([f"{count:,} {name}" for name, count in spare.most_common()])
+            remarks.append(
+                f"More permits are out than people want ({which} too many). A plan issues only those that are "
+                "wanted, so check the demand before you rely on this comparison."
+            )
+        return remarks
+
+    def basis(self) -> str:
+        today = self.today
+        walk = "Today's walk is known only from people's current lots."
+        if today.walkers:
+            walk = (
+                f"Today's walk is the average of the {counted(today.walkers, 'holder')} whose walk is known."
+            )
+        split = " Within a lot, permits are taken to be in the sections where the risk is least."
+        return (
+            "Today's risks are not counted but worked out, as the plan's are, from the permits out and the show-up "
+            f"rates.{split * today.is_split_assumed} Those waiting today are, type by type, the people who want a "
+            f"permit beyond those out. {walk}"
+        )
+
+    def _place(self, zone: str, lot: str) -> str:
+        return self.report.zone_label(zone) if zone else lot
+
+
+def against_today(report: Report) -> AgainstToday | None:
+    return AgainstToday(report, report.today) if report.today else None
