@@ -24,6 +24,7 @@ from allocation.views import (
     runs,
     scenarios,
     versus,
+    zones,
 )
 from allocation.views.common import View
 
@@ -77,6 +78,10 @@ campus_pages: list[URLPattern | URLResolver] = [
     path("periods/<int:pk>/delete/", records.delete, {"model": models.Period}, name="periods_delete"),
     path("lots/", grids.grid, {"name": "lots"}, name="lots"),
     *record_pages("lots", models.Lot, records.lot),
+    path("zones/", zones.index, name="zones"),
+    path("zones/new/", zones.edit, name="zones_new"),
+    path("zones/<slug:zone>/", zones.edit, name="zones_edit"),
+    path("zones/<slug:zone>/delete/", zones.delete, name="zones_delete"),
     path("buildings/", grids.grid, {"name": "buildings"}, name="buildings"),
     *record_pages("buildings", models.Building, records.building),
     path("distances/", grids.grid, {"name": "distances"}, name="distances"),

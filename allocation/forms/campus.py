@@ -181,7 +181,8 @@ class BuildingForm(CrispyForm):
         super().__init__(data, initial={"name": building.name, "location": point_text(location_of(building))})
         counts = dict(building.headcounts.values_list("permit_type", "count")) if building.pk else {}
         self.counted = building.campus.people.exists()
-        types = [] if self.counted else by_name(building.campus.permit_types.filter(set_aside=False))
+        types = [] if self.counted else by_name(building.campus.permit_types.all())
+        types = [each for each in types if not each.set_aside or counts.get(each.pk)]
         self.types = {f"type_{permit_type.pk}": permit_type for permit_type in types}
         for key, permit_type in self.types.items():
             self.initial[key] = counts.get(permit_type.pk)

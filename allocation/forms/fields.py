@@ -1,6 +1,6 @@
 """Fields and a base that the forms share."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from crispy_forms.helper import FormHelper
@@ -22,10 +22,13 @@ class CrispyForm(forms.Form):
         self.helper.form_tag = False
         self.helper.disable_csrf = True
 
-    def offer(self, name: str, records: Iterable[Named], empty: str = "") -> None:
-        """Fill a field's choices with records, after one for none if that has a label."""
+    def offer(
+        self, name: str, records: Iterable[Named], empty: str = "", notes: Mapping[int, str] = {}
+    ) -> None:
+        """Fill a field's choices with records, after one for none if that has a label. `notes` go by id."""
         field: Any = self.fields[name]
-        field.choices = [*([("", empty)] if empty else []), *((record.pk, record.name) for record in records)]
+        named = [(r.pk, f"{r.name} ({notes[r.pk]})" if notes.get(r.pk) else r.name) for r in records]
+        field.choices = [*([("", empty)] if empty else []), *named]
 
 
 class RecordField(forms.TypedChoiceField):

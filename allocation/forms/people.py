@@ -13,6 +13,7 @@ from allocation.reports.people import STATUSES as OUTCOMES
 from allocation.reports.people import Outcome, moves, status_labels, to_review, waiting_list
 from allocation.services.loading import by_name
 from allocation.services.people import STATUSES
+from allocation.services.zones import load_zones, zones_by_lot
 
 
 class PersonForm(CrispyForm):
@@ -44,9 +45,16 @@ class PersonForm(CrispyForm):
         super().__init__(data, initial={name: getattr(person, name) for name in self.base_fields})
         campus, lots = person.campus, by_name(person.campus.lots.all())
         self.offer("building_id", by_name(campus.buildings.all()), "Choose…")
-        self.offer("permit_type_id", by_name(campus.permit_types.all()), "Choose…")
-        self.offer("current_lot_id", lots, "None")
-        self.offer("pinned_lot_id", lots, "Not pinned")
+        types = [
+            t for t in by_name(campus.permit_types.all()) if not t.set_aside or t.pk == person.permit_type_id
+        ]
+        self.offer("permit_type_id", types, "Choose…")
+        zones = zones_by_lot(load_zones(campus))
+        notes = {lot.pk: ", ".join(zones.get((lot.name, ""), ())) for lot in lots}
+        self.offer("current_lot_id", lots, "None", notes)
+        self.offer("pinned_lot_id", lots, "Not pinned", notes)
+        if zones:
+            self.fields["pinned_lot_id"].help_text += " In a zone, they may get another of its lots."
         self.fields["code"].disabled = bool(person.pk)
         columns = "field-columns wide"
         self.helper.layout = Layout(
@@ -92,6 +100,11 @@ class PeopleFilterForm(CrispyForm):
         self.offer("building", by_name(campus.buildings.all()), "Any")
         self.offer("permit_type", by_name(campus.permit_types.all()), "Any")
         self.offer("current_lot", by_name(campus.lots.all()), "Any")
+        self.zones = load_zones(campus)
+        if self.zones:
+            choices = [("", "Any"), *((name, name) for name in self.zones.names)]
+            self.fields["zone"] = forms.ChoiceField(label="Current zone", choices=choices, required=False)
+            self.order_fields(["text", "building", "permit_type", "zone"])
 
 
 class OutcomeFilterForm(CrispyForm):

@@ -2,11 +2,13 @@
 
 import math
 import re
+from dataclasses import replace
 from typing import Any
 
 from django import forms
 
 from allocation import models
+from allocation.forms.declared import form_field
 from allocation.forms.fields import (
     CoordinatesField,
     CrispyForm,
@@ -15,11 +17,14 @@ from allocation.forms.fields import (
     ShareField,
     ShowUpField,
     percent_text,
+    price_text,
 )
 from allocation.planning.campus import MAX_DISTANCE, MAX_SPACES
-from allocation.planning.fields import CAMPUS_FIELDS
+from allocation.planning.fields import CAMPUS_FIELDS, LOT_FIELDS, TYPE_FIELDS
+from allocation.planning.kinds import mixed_kinds
 from allocation.planning.names import name_key, suggestion
 from allocation.services.loading import by_name, sections_by_lot
+from allocation.services.zones import load_zones
 from allocation.tables.typed import typed_distance
 
 
@@ -36,6 +41,10 @@ class ChangeForm(CrispyForm):
         self.types, self.lots = by_name(campus.permit_types.all()), by_name(campus.lots.all())
         self.buildings = by_name(campus.buildings.all())
         self.prepare()
+
+    @classmethod
+    def is_offered(cls, campus: models.Campus) -> bool:
+        return True
 
     def prepare(self) -> None:
         raise NotImplementedError
@@ -106,12 +115,21 @@ class AddLotForm(ChangeForm):
         self.offer("permit_types", self.types)
         self.offer("beside", self.lots, "No other lot")
         self.fields["farther"].label = f"And farther from every building by ({self.campus.unit})"
+        if zones := load_zones(self.campus):
+            self.fields["permit_zone"] = forms.ChoiceField(
+                label="It joins the zone",
+                choices=[("", "No zone"), *((name, name) for name in zones.names)],
+                required=False,
+            )
+        if ShuttleForm.is_offered(self.campus):
+            self.fields["shuttle_minutes"] = form_field(LOT_FIELDS["shuttle_minutes"])
+            self.fields["beside"].help_text = "It takes that lot's walks, and its shuttle."
 
     def clean_permit_types(self) -> list[int]:
         chosen = self.cleaned_data["permit_types"]
-        if len({t.reserved for t in self.types if t.pk in chosen}) > 1:
+        if mixed := mixed_kinds(t for t in self.types if t.pk in chosen):
             raise forms.ValidationError(
-                "Reserved and shared permits cannot use the same spaces. Tick one kind."
+                f"{mixed.capitalize()} permits cannot use the same spaces. Tick one kind."
             )
         return chosen
 
@@ -137,7 +155,8 @@ class AddLotForm(ChangeForm):
         return pairs
 
     def clean(self) -> None:
-        if not self.errors and not any(self.cleaned_data[way] for way in ("beside", "location", "distances")):
+        ways = "beside", "location", "distances", "shuttle_minutes"
+        if not self.errors and not any(map(self.cleaned_data.get, ways)):
             self.add_error("beside", "Say where it is: beside a lot, by coordinates, or by its walks.")
 
 
@@ -153,7 +172,7 @@ class DemandForm(ChangeForm):
     building = RecordField(label="In", required=False)
 
     def prepare(self) -> None:
-        self.offer("permit_type", self.types, "Every permit type")
+        self.offer("permit_type", [each for each in self.types if not each.set_aside], "Every permit type")
         self.offer("building", self.buildings, "Every building")
 
 
@@ -182,6 +201,51 @@ class SwingForm(ChangeForm):
             self.fields["swing"].help_text += " Sections with a swing of their own keep it."
 
 
+class ShuttleForm(ChangeForm):
+    title = "Change a shuttle"
+    lot = RecordField(label="Lot")
+    minutes = form_field(
+        replace(
+            LOT_FIELDS["shuttle_minutes"],
+            help="Wait, ride and walk, door to door. Leave it empty to stop it.",
+        )
+    )
+
+    @classmethod
+    def is_offered(cls, campus: models.Campus) -> bool:
+        return campus.lots.filter(shuttle_minutes__isnull=False).exists()
+
+    def prepare(self) -> None:
+        now = {lot.pk: f"{lot.shuttle_minutes:g} minutes now" for lot in self.lots if lot.shuttle_minutes}
+        self.offer("lot", sorted(self.lots, key=lambda lot: lot.pk not in now), notes=now)
+
+    def clean(self) -> None:
+        lot = next((lot for lot in self.lots if lot.pk == self.cleaned_data.get("lot")), None)
+        if lot and not self.errors and not (lot.shuttle_minutes or self.cleaned_data["minutes"]):
+            self.add_error("minutes", f"{lot.name} has no shuttle to stop. Type the minutes to give it one.")
+
+
+class PriceForm(ChangeForm):
+    title = "Change a price"
+    permit_type = RecordField(label="Permit type")
+    price = form_field(
+        replace(
+            TYPE_FIELDS["price"], help="Revenue changes with it. Demand and the plan do not.", required=True
+        )
+    )
+
+    @classmethod
+    def is_offered(cls, campus: models.Campus) -> bool:
+        return campus.permit_types.filter(price__isnull=False, set_aside=False).exists()
+
+    def prepare(self) -> None:
+        now = {each.pk: f"{price_text(each.price)} now" for each in self.types if each.price is not None}
+        self.offer("permit_type", [each for each in self.types if not each.set_aside], notes=now)
+
+    def clean_price(self) -> float:
+        return self.cleaned_data["price"] or 0.0
+
+
 CHANGE_FORMS: dict[str, type[ChangeForm]] = {
     "close": CloseForm,
     "spaces": SpacesForm,
@@ -190,4 +254,6 @@ CHANGE_FORMS: dict[str, type[ChangeForm]] = {
     "demand": DemandForm,
     "show-up": ShowUpForm,
     "swing": SwingForm,
+    "shuttle": ShuttleForm,
+    "price": PriceForm,
 }

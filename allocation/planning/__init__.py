@@ -13,6 +13,7 @@ What goes in and out
     readiness     what a campus lacks before it can be planned
     outlook       who is sure of a permit, before any plan
     locations     coordinates that look wrong
+    zone_lots     a lot for each person whose list names only a zone
     pins          why a pin cannot be kept
 
 Making a plan

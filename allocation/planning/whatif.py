@@ -1,4 +1,7 @@
-"""What-ifs: pure functions from a campus to a campus, each able to say what it does."""
+"""What-ifs: pure functions from a campus to a campus, each able to say what it does.
+
+Sections are only changed in place or added at the end, since reports line them up by index.
+"""
 
 import itertools
 from collections import Counter
@@ -9,11 +12,14 @@ from typing import Protocol
 import numpy as np
 
 from allocation.planning.campus import MAX_PEOPLE, MAX_RANK, Campus, Lot, Person, Point, Section
+from allocation.planning.kinds import kind_of
 from allocation.planning.names import name_key, natural_key, suggestion
 from allocation.planning.periods import in_step
 from allocation.planning.phrases import counted, listed
 from allocation.planning.plan import PlanningError
+from allocation.planning.readiness import missing_distances
 from allocation.planning.rounding import largest_remainder
+from allocation.planning.zones import Zones
 
 
 class Change(Protocol):
@@ -33,7 +39,10 @@ def apply_changes(campus: Campus, changes: Iterable[Change]) -> Campus:
 
 @dataclass(frozen=True)
 class CloseLot:
-    """The lot stays on the list with no spaces, so that its holders are still holders."""
+    """The lot stays on the list with no spaces, so that its holders are still holders.
+
+    A name that no lot has may be a zone's, which closes that zone's sections.
+    """
 
     lot: str
 
@@ -41,8 +50,11 @@ class CloseLot:
         return f"Close {self.lot}"
 
     def apply(self, campus: Campus) -> Campus:
-        lot = _lot_named(campus, self.lot)
-        closed = (replace(s, spaces=0, permit_limit=None) if s.lot == lot else s for s in campus.sections)
+        named = _sections_named(campus, self.lot)
+        closed = (
+            replace(s, spaces=0, permit_limit=None) if index in named else s
+            for index, s in enumerate(campus.sections)
+        )
         return replace(campus, sections=tuple(closed))
 
 
@@ -83,6 +95,7 @@ class ConvertSpaces:
 class AddLot:
     """Its walks are those typed; else those of the lot `beside` it plus `farther`; else from `location`.
 
+    Without a shuttle of its own, it shares that of the lot beside it.
     Nothing is known of how it will be used, so it has the usual turnout and the campus's swing.
     """
 
@@ -93,25 +106,33 @@ class AddLot:
     farther: float = 0.0
     location: Point | None = None
     distances: Mapping[str, float] = field(default_factory=dict)  # by building
+    permit_zone: str = ""
+    shuttle_minutes: float | None = None
 
     def __str__(self) -> str:
         place = f", beside {self.beside}" if self.beside else ""
+        place += f", in the zone {self.permit_zone}" if self.permit_zone else ""
+        place += f", with a shuttle of {_minutes(self.shuttle_minutes)}" if self.shuttle_minutes else ""
         return f"Add {self.name} with {counted(self.spaces, 'space')} for {listed(self.permit_types)}{place}"
 
     def apply(self, campus: Campus) -> Campus:
         if name_key(self.name) in map(name_key, campus.lot_index):
             raise PlanningError(f"there is already a lot called {self.name}.")
-        walks = np.full(len(campus.buildings), np.nan)
+        zone = self.permit_zone and _zone_named(Zones(campus), self.permit_zone)
+        if zone is None:
+            raise PlanningError(f"there is no zone called {self.permit_zone}.")
+        walks, shuttle = np.full(len(campus.buildings), np.nan), self.shuttle_minutes
         if self.beside:
-            walks = np.maximum(campus.walks[:, campus.lot_index[self.beside]] + self.farther, 0)
+            walks = np.maximum(campus.on_foot[:, campus.lot_index[self.beside]] + self.farther, 0)
+            shuttle = shuttle or campus.lots[campus.lot_index[self.beside]].shuttle_minutes
         for building, distance in self.distances.items():
             walks[campus.building_index[building]] = distance
-        return replace(
+        campus = replace(
             campus,
-            lots=(*campus.lots, Lot(self.name, self.location)),
-            sections=(*campus.sections, Section(self.name, self.permit_types, self.spaces)),
+            lots=(*campus.lots, Lot(self.name, self.location, shuttle)),
             distances=np.column_stack([campus.distances, walks]),
         )
+        return _with_spaces(campus, Section(self.name, self.permit_types, 0, permit_zone=zone), self.spaces)
 
 
 @dataclass(frozen=True)
@@ -135,8 +156,9 @@ class ScaleDemand:
             demand |= largest_remainder(shares, round(sum(shares.values())))
         if sum(demand.values()) > MAX_PEOPLE:
             raise PlanningError(f"a campus can hold {MAX_PEOPLE:,} people at most.")
+        types = [each.name for each in campus.permit_types if not each.set_aside]
         counted_anew = (
-            replace(b, headcounts={name: demand.get((b.name, name), 0) for name in campus.type_by_name})
+            replace(b, headcounts={**b.headcounts, **{name: demand.get((b.name, name), 0) for name in types}})
             if b.headcounts or campus.people
             else b
             for b in campus.buildings
@@ -156,8 +178,8 @@ class SetShowUp:
         return f"Set the show-up rate of {self.permit_type} to {self.show_up * 100:g}%"
 
     def apply(self, campus: Campus) -> Campus:
-        if campus.type_by_name[self.permit_type].reserved:
-            raise PlanningError(f"{self.permit_type} is reserved, and has no show-up rate.")
+        if (kind := kind_of(campus.type_by_name[self.permit_type])) != "shared":
+            raise PlanningError(f"{self.permit_type} is {kind}, and has no show-up rate.")
         return in_step(campus, {self.permit_type: self.show_up})
 
 
@@ -174,32 +196,101 @@ class SetSwing:
         return replace(campus, swing=self.swing)
 
 
-def _lot_named(campus: Campus, name: str) -> str:
-    if found := next((lot for lot in campus.lot_index if name_key(lot) == name_key(name)), None):
-        return found
-    close = suggestion(name, campus.lot_index)
-    hint = f"Did you mean {close}?" if close else f"The lots are {listed(list(campus.lot_index), 8)}."
-    raise PlanningError(f"there is no lot called {name}. {hint}")
+@dataclass(frozen=True)
+class SetShuttle:
+    lot: str
+    minutes: float | None = None  # None stops it
+
+    def __str__(self) -> str:
+        if self.minutes is None:
+            return f"Stop the shuttle of {self.lot}"
+        return f"Give {self.lot} a shuttle of {_minutes(self.minutes)}"
+
+    def apply(self, campus: Campus) -> Campus:
+        index, lots = campus.lot_index[self.lot], list(campus.lots)
+        lots[index] = replace(lots[index], shuttle_minutes=self.minutes)
+        campus = replace(campus, lots=tuple(lots))
+        if missing_distances(campus)[:, index].any():
+            raise PlanningError(
+                f"some walks to {self.lot} are not known. Fill in its distances, or place it on the map."
+            )
+        return campus
+
+
+@dataclass(frozen=True)
+class SetPrice:
+    """Demand stays as it is."""
+
+    permit_type: str
+    price: float
+
+    def __str__(self) -> str:
+        return f"Set the price of {self.permit_type} to {self.price:,.2f}".removesuffix(".00")
+
+    def apply(self, campus: Campus) -> Campus:
+        types = (
+            replace(t, price=self.price) if t.name == self.permit_type else t for t in campus.permit_types
+        )
+        return replace(campus, permit_types=tuple(types))
+
+
+def _minutes(minutes: float) -> str:
+    return f"{minutes:g} minute{'s' * (minutes != 1)}"
+
+
+def _sections_named(campus: Campus, name: str) -> set[int]:
+    if lot := next((lot for lot in campus.lot_index if name_key(lot) == name_key(name)), None):
+        return {index for index, section in enumerate(campus.sections) if section.lot == lot}
+    zones = Zones(campus)
+    if zone := _zone_named(zones, name):
+        return set(zones.sections[zone])
+    hint = f"The lots are {listed(list(campus.lot_index), 8)}."
+    hint += f" The zones are {listed(zones.names, 8)}." if zones else ""
+    if close := suggestion(name, [*zones.names, *campus.lot_index]):
+        hint = f"Did you mean {close}?"
+    raise PlanningError(f"there is no {'lot or zone' if zones else 'lot'} called {name}. {hint}")
+
+
+def _zone_named(zones: Zones, name: str) -> str | None:
+    return next((zone for zone in zones.sections if name_key(zone) == name_key(name)), None)
 
 
 def _section(campus: Campus, lot: str, permit_types: tuple[str, ...], like: Section | None = None) -> Section:
     """The section, or an empty one if the lot has none for these types.
 
-    Turnout and swing go with the place, so new shared spaces take those of `like`, or else of the lot's largest
-    shared section.
+    Turnout, swing and zone go with the place, so new spaces take those of `like` if it is of their kind, or else of
+    the lot's largest section that is. Failing that, shared spaces take the zone of `like`.
     """
     empty = Section(lot, permit_types, 0)
-    shared = [s for s in campus.sections if s.lot == lot and not campus.is_reserved(s)]
-    if shared and not campus.is_reserved(empty):
+    alike = [s for s in campus.sections if s.lot == lot and _kind(campus, s) == _kind(campus, empty)]
+    if alike:
         model = max(
-            shared, key=lambda s: (s.key == (like or empty).key, s.spaces or 0, sorted(s.permit_types))
+            alike, key=lambda s: (s.key == (like or empty).key, s.spaces or 0, sorted(s.permit_types))
         )
-        empty = replace(empty, turnout=model.turnout, swing=model.swing)
+        empty = replace(empty, turnout=model.turnout, swing=model.swing, permit_zone=model.permit_zone)
+    elif like and not campus.is_reserved(empty):
+        empty = replace(empty, permit_zone=like.permit_zone)
     return next((section for section in campus.sections if section.key == empty.key), empty)
+
+
+def _kind(campus: Campus, section: Section) -> tuple[bool, bool]:
+    return campus.is_reserved(section), campus.is_set_aside(section)
+
+
+def _limit_in_zone(campus: Campus, section: Section, spaces: int) -> int | None:
+    """A zone's limits are all typed or none is, so spaces that join typed ones get as many permits a space."""
+    for pool in Zones(campus).pools if section.permit_zone else ():
+        whole = pool.section
+        is_joined = name_key(whole.permit_zone) == name_key(section.permit_zone)
+        if is_joined and whole.spaces and set(campus.users_of(whole)) == set(campus.users_of(section)):
+            return None if whole.permit_limit is None else whole.permit_limit * spaces // whole.spaces
+    return None
 
 
 def _with_spaces(campus: Campus, section: Section, spaces: int) -> Campus:
     limit = section.permit_limit
+    if limit is None and not section.spaces:
+        limit = _limit_in_zone(campus, section, spaces)
     if limit is not None and campus.is_reserved(section):
         limit = min(limit, spaces)
     sections = {each.key: each for each in campus.sections}

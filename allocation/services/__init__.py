@@ -6,6 +6,7 @@ Editing a campus
     campuses      creating one, its settings, and the example
     records       saving a permit type, lot or building from its form
     periods       presets, and the history and show-up rates that follow a change of periods
+    zones         making, changing and removing a zone
     people        finding and saving a person
     grids/        saving the changed cells of a grid
     maps          coordinates, paths and routed walks

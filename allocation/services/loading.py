@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -47,6 +48,26 @@ def load_rates(campus: models.Campus) -> Campus:
     with reading():
         types = _permit_types(campus, by_name(campus.permit_types.all()))
         return Campus(permit_types=types, periods=tuple(load_periods(campus).values()))
+
+
+def load_spaces(campus: models.Campus) -> Campus:
+    """Only its permit types, lots and sections."""
+    with reading():
+        return _spaces(campus, by_name(campus.permit_types.all()), by_name(campus.lots.all()))
+
+
+def _spaces(campus: models.Campus, types: Sequence[models.PermitType], lots: Sequence[models.Lot]) -> Campus:
+    sections, type_names = sections_by_lot(campus), {record.pk: record.name for record in types}
+    return Campus(
+        permit_types=_permit_types(campus, types),
+        lots=tuple(Lot(lot.name, location_of(lot), **LOT_FIELDS.values(lot)) for lot in lots),
+        sections=tuple(
+            Section(lot.name, names, **SECTION_FIELDS.values(section))
+            for lot in lots
+            for names, section in _in_type_order(sections[lot.pk], type_names)
+        ),
+        distances=np.empty((0, len(lots))),
+    )
 
 
 def load_periods(campus: models.Campus) -> dict[int, Period]:
@@ -96,19 +117,12 @@ def _load(campus: models.Campus, people: bool) -> Campus:
         lots, buildings = by_name(campus.lots.all()), by_name(campus.buildings.all())
         type_names = {record.pk: record.name for record in types}
         counts = headcounts(campus) if people else headcounts_in_use(campus)
-        sections = sections_by_lot(campus)
-        return Campus(
+        return replace(
+            _spaces(campus, types, lots),
             name=settings.name,
             notes=settings.notes,
             **CAMPUS_FIELDS.values(settings),
-            permit_types=_permit_types(campus, types),
             periods=tuple(load_periods(campus).values()),
-            lots=tuple(Lot(lot.name, location_of(lot), **LOT_FIELDS.values(lot)) for lot in lots),
-            sections=tuple(
-                Section(lot.name, names, **SECTION_FIELDS.values(section))
-                for lot in lots
-                for names, section in _in_type_order(sections[lot.pk], type_names)
-            ),
             buildings=tuple(
                 Building(
                     building.name,

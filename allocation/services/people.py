@@ -1,5 +1,6 @@
 """Finding and saving a campus's people."""
 
+from collections import defaultdict
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -16,6 +17,7 @@ from allocation.services.counts.issued import keeping_the_past
 from allocation.services.database import editing
 from allocation.services.loading import load_counts
 from allocation.services.person_rows import derived
+from allocation.services.zones import load_zones, zones_by_lot
 
 STATUSES = {
     "holds": ("Holds a permit", Q(current_lot__isnull=False)),
@@ -25,12 +27,23 @@ STATUSES = {
 
 
 def find_people(
-    campus: models.Campus, *, text: str = "", status: str = "", **ids: int | None
+    campus: models.Campus, *, text: str = "", status: str = "", zone: str = "", **ids: int | None
 ) -> QuerySet[models.Person]:
     people = campus.people.filter(**{field: pk for field, pk in ids.items() if pk})
+    if zone:
+        people = people.filter(_holds_a_permit_for(campus, zone))
     for word in name_key(text).split():
         people = people.filter(search__contains=word)
     return (people.filter(STATUSES[status][1]) if status else people).order_by("order")
+
+
+def _holds_a_permit_for(campus: models.Campus, zone: str) -> Q:
+    lots: dict[str, list[str]] = defaultdict(list)
+    for (lot, permit_type), names in zones_by_lot(load_zones(campus)).items():
+        if permit_type and zone in names:
+            lots[permit_type].append(lot)
+    holders = (Q(permit_type__name=name, current_lot__name__in=lots[name]) for name in lots)
+    return Q(Q(pk=None), *holders, _connector=Q.OR)
 
 
 def save_person(*, person: models.Person, author: Author, **values: Any) -> None:

@@ -10,6 +10,7 @@ from django.core.exceptions import ValidationError
 from allocation import models
 from allocation.planning import whatif
 from allocation.planning.campus import FORBIDDEN, Point
+from allocation.planning.names import name_key
 from allocation.planning.plan import PlanningError
 from allocation.services.changing import Author, changing
 from allocation.services.database import reading
@@ -26,6 +27,8 @@ KINDS: dict[str, Callable[..., whatif.Change]] = {
     "demand": whatif.ScaleDemand,
     "show-up": whatif.SetShowUp,
     "swing": whatif.SetSwing,
+    "shuttle": whatif.SetShuttle,
+    "price": whatif.SetPrice,
 }
 STALE = "A change to a lot, building or permit type that has since been deleted"
 
@@ -61,6 +64,22 @@ def rescale_scenarios(campus: models.Campus, factor: float) -> None:
                 [pk, length and length * factor] for pk, length in change.get("distances", [])
             ]
         scenario.save()
+
+
+def naming_zone(campus: models.Campus, zone: str) -> list[models.Scenario]:
+    return [each for each in campus.scenarios.all() if any(_joins(change, zone) for change in each.changes)]
+
+
+def rename_zone(campus: models.Campus, zone: str, name: str) -> None:
+    """A zone has no id, so what-ifs hold its name. An empty `name` takes their new lots out of it."""
+    for scenario in naming_zone(campus, zone):
+        for change in (change for change in scenario.changes if _joins(change, zone)):
+            change["permit_zone"] = name
+        scenario.save()
+
+
+def _joins(change: Stored, zone: str) -> bool:
+    return name_key(change.get("permit_zone") or "") == name_key(zone)
 
 
 def changes_of(scenario: models.Scenario) -> list[whatif.Change]:

@@ -20,6 +20,7 @@ Sheets into a campus
     rows             which rows are data, and which are titles, totals or notes
     read_settings, read_types, read_periods, read_lots, read_buildings, read_distances, read_people
                      one table each
+    people_in_zones  a lot for each person whose row names a zone
     read_fields      the cells of the fields that `planning.fields` declares
     references       names in cells
     numbers          numbers in cells

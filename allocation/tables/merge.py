@@ -18,6 +18,7 @@ from allocation.tables.draft import Draft, Options
 from allocation.tables.files import held_whole
 from allocation.tables.layout import Layout
 from allocation.tables.meanings import MEANINGS, NAME_MEANINGS, TABLE_LABELS, words
+from allocation.tables.people_in_zones import settle_zones
 from allocation.tables.problems import Problem, listed, quoted
 from allocation.tables.read_buildings import read_buildings
 from allocation.tables.read_distances import read_distances
@@ -114,6 +115,7 @@ def merge(
     _check_totals(draft, "people")
     issued = read_issued(prepared("issued"))
     draft.problems.raise_if_any()
+    settle_zones(draft)
     _warn_of_created_types(draft)
     return Imported(draft.campus(), draft.warnings, list(accounts.values()), issued)
 

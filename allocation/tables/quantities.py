@@ -40,6 +40,8 @@ def read_price(reader: NumberReader, cell: Cell) -> tuple[float, str]:
     if text in _FREE:
         return 0.0, ""
     bare, signs = _CURRENCY.subn(" ", text)
+    if signs and bare.strip() in ("-", "–"):  # how Excel's Accounting format shows 0
+        return 0.0, ""
     digits, rest = re.findall(r"^([-−]? *[\d.,'’ ]*)(.*)", bare.strip())[0]
     digits, rest = digits.strip(), re.sub(r"^\(?(?:/|per |a |each )? *|[.)]+$", "", rest)
     term = next((term for term, pattern in _TERMS.items() if re.fullmatch(pattern, rest)), "")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import compress
 from math import nan
 from typing import Any
 
@@ -166,11 +167,17 @@ class _DistancesReader:
     def report_missing(self) -> None:
         if not np.isnan(self.draft.distances).any():
             return
-        missing = np.isnan(self.draft.campus().walks)
+        campus = self.draft.campus()
+        no_need = {s.lot for s in campus.sections if campus.is_set_aside(s)} - campus.open_lots
+        needs = np.array(
+            [lot.name not in no_need and not lot.shuttle_minutes for lot in campus.lots], dtype=bool
+        )
+        missing = np.isnan(campus.walks) & needs
         buildings, lots = list(self.index["buildings"]), list(self.index["lots"])
         # A misspelt name leaves its pairs unlisted, which has been reported already.
         if not self.has_unknown_names:
-            self._report_unlisted(missing & (self.sheet_of < 0), buildings, lots)
+            unlisted = missing & (self.sheet_of < 0)
+            self._report_unlisted(unlisted[:, needs], buildings, list(compress(lots, needs)))
         for building, lot in np.argwhere(missing & (self.sheet_of >= 0)).tolist():
             table = self.tables[self.sheet_of[building, lot]]
             message = (
@@ -183,7 +190,9 @@ class _DistancesReader:
         def report(message: str) -> None:
             self.draft.problems.add(Problem("distances", None, "", "", message))
 
-        if unlisted.size and unlisted.all():
+        if not unlisted.size:
+            return
+        if unlisted.all():
             report("there are no distances; add them, or give lots and buildings coordinates.")
             return
         whole_rows, whole_columns = np.asarray(unlisted.all(axis=1)), np.asarray(unlisted.all(axis=0))

@@ -220,7 +220,7 @@ class _LotsReader:
         before = self.before.get(section.lot, [])
         self.listed.update(dict.fromkeys(old.key for old in before))
         if len(before) == 1:
-            self._store(row, replace(section, permit_types=before[0].permit_types), None)
+            self._store_all(row, [replace(section, permit_types=before[0].permit_types)])
         elif not before and section != Section(section.lot, (), None):
             self._store(row, section, None)
         elif section.permit_limit is not None or section.spaces not in (

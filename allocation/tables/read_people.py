@@ -6,6 +6,7 @@ from typing import Any
 from allocation.planning.campus import MAX_EMAIL_LENGTH, MAX_RANK, MAX_REASON_LENGTH, Person
 from allocation.planning.names import name_key
 from allocation.tables.draft import Draft
+from allocation.tables.people_in_zones import LotOrZoneLookup, ZoneName
 from allocation.tables.references import Lookup
 from allocation.tables.table import Row, Table
 
@@ -52,11 +53,15 @@ def drop_lost_references(draft: Draft) -> None:
         {record.name for record in draft.records(table).values()}
         for table in ("permit_types", "lots", "buildings")
     )
+
+    def is_lost(place: str | None) -> bool:
+        return bool(place) and place not in lots and not isinstance(place, ZoneName)
+
     kept = []
     for person in draft.people:
-        if person.current_lot and person.current_lot not in lots:
+        if is_lost(person.current_lot):
             person = person._replace(current_lot=None)
-        if person.pinned_lot and person.pinned_lot not in lots:
+        if is_lost(person.pinned_lot):
             person = person._replace(pinned_lot=None, pin_reason="")
         if person.building in buildings and person.permit_type in types:
             kept.append(person)
@@ -93,7 +98,8 @@ def _read_columns(table: Table) -> dict[str, Sequence[Any]]:
         ("pinned_lot", "lots"),
     ):
         for column in table.columns(field):
-            find, optional = Lookup(table, target).in_cell, target == "lots"
+            optional = target == "lots"
+            find = (LotOrZoneLookup(table) if optional else Lookup(table, target)).in_cell
             values[field] = [
                 None if optional and row.cells[column] == "" else find(row, column, optional) for row in rows
             ]

@@ -15,12 +15,14 @@ from allocation.reports import formats, words
 from allocation.reports.periods import Patch
 from allocation.reports.table import Column, Table
 from allocation.services.runs import options_of
+from allocation.services.zones import has_zones
 
 register = template.Library()
 
 for formatter in (formats.percent, formats.walk, formats.walking_time, formats.how_often):
     register.filter(formatter)
 register.filter("metres_or_feet", formats.length)
+register.filter(has_zones)
 
 
 @register.filter

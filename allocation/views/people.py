@@ -9,6 +9,7 @@ from allocation.forms.people import EraseForm, PeopleFilterForm, PersonForm
 from allocation.planning.phrases import people as count_of_people
 from allocation.services import people
 from allocation.services.erasing import erase_person
+from allocation.services.zones import zones_by_lot
 from allocation.views.common import posted, user_of
 from allocation.views.roles import for_editors, for_owners
 from allocation.views.saving import Editing, confirm_deletion
@@ -25,12 +26,20 @@ def index(request: HttpRequest, campus: models.Campus) -> HttpResponse:
     # Only the ids are paged, so that skipping to the last page joins no rows on the way.
     page = Paginator(found.values_list("pk", flat=True), 50).get_page(request.GET.get("page"))
     rows = campus.people.filter(pk__in=list(page)).order_by("order")
+    zones = zones_by_lot(form.zones)
+
+    def zone_of(person: models.Person, lot: models.Lot | None) -> str:
+        return ", ".join(zones.get((lot.name, person.permit_type.name), ())) if lot else ""
+
     context = {
         "campus": campus,
         "section": "people",
         "form": form,
         "page": page,
-        "people": rows.select_related("building", "permit_type", "current_lot", "pinned_lot"),
+        "people": [
+            (person, zone_of(person, person.current_lot), zone_of(person, person.pinned_lot))
+            for person in rows.select_related("building", "permit_type", "current_lot", "pinned_lot")
+        ],
         "total": campus.people.count(),
     }
     return render(request, "people/index.html", context)

@@ -11,10 +11,13 @@ from django.urls import reverse
 from allocation import models
 from allocation.forms.campus import BuildingDistancesForm, BuildingForm, LotForm, PermitTypeForm
 from allocation.models.campus import Named
+from allocation.planning.campus import Campus
+from allocation.planning.names import natural_key
 from allocation.services import records
 from allocation.services.changing import Author, distance_fields
+from allocation.services.database import reading
 from allocation.services.deleting import delete_record, what_goes_with
-from allocation.services.loading import Record, by_name
+from allocation.services.loading import Record, by_name, load_rates
 from allocation.views.common import posted, user_of
 from allocation.views.roles import for_editors
 from allocation.views.saving import Editing, confirm_deletion
@@ -31,8 +34,15 @@ PAGES: dict[type[Named], str] = {
 
 @for_editors
 def permit_types(request: HttpRequest, campus: models.Campus) -> HttpResponse:
-    types = sorted(by_name(campus.permit_types.all()), key=lambda permit_type: permit_type.priority)
-    context = {"types": types, "has_shared": any(not each.reserved for each in types)}
+    with reading():
+        types = sorted(by_name(campus.permit_types.all()), key=lambda each: (each.set_aside, each.priority))
+        inputs = load_rates(campus)
+    context = {
+        "types": [(each, *_used_by(inputs, each.name)) for each in types],
+        "has_shared": any(not each.reserved for each in types),
+        "has_links": any(each.also_uses for each in inputs.permit_types),
+        "has_prices": any(each.price is not None for each in types),
+    }
     return render(
         request, "campus/permit_types.html", {"campus": campus, "section": "permit_types", **context}
     )
@@ -114,6 +124,12 @@ def delete(request: HttpRequest, campus: models.Campus, model: type[Named], pk: 
         section=PAGES[model],
         note="Earlier runs keep their own copy and do not change.",
     )
+
+
+def _used_by(inputs: Campus, name: str) -> tuple[list[str], list[str]]:
+    """The types that it also uses: those ticked, and those reached through them."""
+    ticked = set(inputs.type_by_name[name].also_uses)
+    return sorted(ticked, key=natural_key), sorted(inputs.may_use[name] - ticked - {name}, key=natural_key)
 
 
 def _find(model: type[Record], campus: models.Campus, pk: int | None) -> Record:

@@ -48,7 +48,7 @@ def detail(request: HttpRequest, campus: models.Campus, pk: int) -> HttpResponse
         "section": "scenarios",
         "scenario": scenario,
         "changes": [(change["id"], names.describe(change)) for change in scenario.changes],
-        "kinds": {kind: form.title for kind, form in CHANGE_FORMS.items()},
+        "kinds": {kind: form.title for kind, form in CHANGE_FORMS.items() if form.is_offered(campus)},
         "form": RunForm(None, campus, scenario=scenario),
     }
     return render(request, "scenarios/detail.html", context)

@@ -9,6 +9,7 @@ from allocation import models
 from allocation.models import Role
 from allocation.planning.campus import Period, Point
 from allocation.services import access, accounts
+from allocation.services.zones import zone_id
 from tests.campuses import people_csv, westville, with_people
 from tests.web.helpers import Import, run, stored, url
 
@@ -53,6 +54,9 @@ def fill(client):
     run(client, campus, scenario=scenario.pk, keep_current="on")
     Import(client, campus, file)
     models.Job.objects.filter(run__number=2).update(state="failed", messages=["An example of a failure."])
+    models.Section.objects.filter(lot__campus=campus, lot__name__in=["Lot 1", "Lot 2"]).update(
+        permit_zone="East"
+    )
     token = access.invite(campus=campus, role=Role.VIEWER, note="A colleague", actor=admin)
     other = User.objects.create_user("forgetful")
 
@@ -73,6 +77,7 @@ def fill(client):
     }
     known = {"campus_id": campus.pk, "number": 2, "kind": "add", "token": token, "provider_id": "university"}
     known["name"] = "residents"
+    known["zone"] = zone_id("East")
     addresses = {"password_reset": accounts.reset_path(other)}
     for name, arguments in routes():
         known["pk"] = next((rows.first().pk for stem, rows in records.items() if name.startswith(stem)), None)

@@ -23,7 +23,14 @@ def load(campus: models.Campus) -> Grid:
         buildings, lots = by_name(campus.buildings.all()), by_name(campus.lots.all())
         inputs = load_counts(campus)
     needed = [np.flatnonzero(row).tolist() for row in missing_distances(inputs)]
-    return replace(_grid(buildings, lots, inputs.distances), needed=needed, hints=_hints(inputs))
+    trips = [None if np.isnan(trip) else round(trip) for trip in inputs.shuttle_trips.tolist()]
+    on_foot = replace(inputs, lots=tuple(replace(lot, shuttle_minutes=None) for lot in inputs.lots))
+    grid = replace(_grid(buildings, lots, inputs.distances), needed=needed)
+    return (
+        replace(grid, hints=_hints(on_foot), caps=trips)
+        if any(trips)
+        else replace(grid, hints=_hints(inputs))
+    )
 
 
 def _grid(buildings: Sequence[models.Building], lots: Sequence[models.Lot], typed: Floats) -> Grid:

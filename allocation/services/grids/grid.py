@@ -39,6 +39,7 @@ class Grid:
     locked: bool = False  # only the names can be edited
     summary: str = "total"  # or "nearest", or "" for none
     hints: Sequence[list[str]] = ()  # what an empty cell stands for: "≈ 310" or "→ 298"
+    caps: Sequence[float | None] = ()  # by column, the most that a cell counts as; empty if none has one
 
 
 class Edit(NamedTuple):

@@ -17,6 +17,8 @@ def load(campus: models.Campus) -> Grid:
     with reading():
         types, buildings = by_name(campus.permit_types.all()), by_name(campus.buildings.all())
         counts, has_people = headcounts_in_use(campus), campus.people.exists()
+    # A set-aside type has a column only while there is a headcount to clear.
+    types = [t for t in types if not t.set_aside or any(each.get(t.pk) for each in counts.values())]
     return Grid(
         "building",
         "buildings",

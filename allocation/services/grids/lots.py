@@ -49,7 +49,9 @@ def save(*, campus: models.Campus, edits: Sequence[Edit], actor: User) -> None:
         ids = save_names(campus, models.Lot, values)
         stored = sections_by_lot(campus)
         wanted = {pk: {kind: section_values(s) for kind, s in stored[pk].items()} for pk in ids.values()}
-        reserved = set(campus.permit_types.filter(reserved=True).values_list("pk", flat=True))
+        reserved = set(
+            campus.permit_types.filter(reserved=True, set_aside=False).values_list("pk", flat=True)
+        )
         problems = []
         for (row, column), spaces in values.items():
             if column == NAME:

@@ -14,6 +14,7 @@ export class Sheet {
     this.minutesPerUnit = grid.minutes_per_unit;
     this.locked = grid.locked;
     this.summary = grid.summary;
+    this.caps = grid.caps;
     this.columns = grid.columns.map(([key, label]) => ({ key, label }));
     this.rows = grid.rows.map(([key, name], index) => ({
       key,
@@ -118,6 +119,21 @@ export class Sheet {
 
   // What a cell adds to the running totals. The server has the last word on what a text means.
   number(row, column) {
+    return this.isCapped(row, column) ? this.caps[column] : this.written(row, column);
+  }
+
+  // Whether the lot's shuttle stands in for the walk. It never does for a forbidden pair.
+  isCapped(row, column) {
+    if (!this.caps[column]) return false;
+    const walk = this.written(row, column);
+    return walk === null ? !this.value(row, column).trim() : walk > this.caps[column];
+  }
+
+  hint(row, column) {
+    return this.isCapped(row, column) ? `≤ ${this.caps[column]}` : this.rows[row].hints[column] ?? "";
+  }
+
+  written(row, column) {
     const text = this.value(row, column).trim() || this.rows[row].hints[column] || "";
     const digits = text.replace(/[\s'≈→]/g, "").replace(/,(?=\d{3}(\D|$))/g, "").replace(",", ".");
     return /^\d*\.?\d+$/.test(digits) ? Number(digits) : null;
@@ -127,6 +143,10 @@ export class Sheet {
   describe(row, column) {
     const number = this.summary === "nearest" ? this.number(row, column) : null;
     if (number === null) return "";
+    if (this.isCapped(row, column)) {
+      const minutes = Number((number * this.minutesPerUnit).toFixed(1));
+      return `By shuttle: ${minutes} minutes, which counts as a walk of ${number.toLocaleString("en")} ${this.unit}.`;
+    }
     const source = this.value(row, column).trim() ? "Typed" : this.rows[row].hints[column].startsWith("≈") ? "Estimated" : "Routed";
     return `${source}: ${number.toLocaleString("en")} ${this.unit}, a walk of ${(number * this.minutesPerUnit).toFixed(1)} minutes.`;
   }

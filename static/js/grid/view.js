@@ -149,7 +149,8 @@ export class View {
     input.ariaInvalid = String(Boolean(sheet.problem(row, column)));
     input.title = sheet.problem(row, column) ?? "";
     input.className = sheet.isChanged(row, column) ? "changed" : missing ? "needed" : value.endsWith("(guess)") ? "guess" : "";
-    input.placeholder = column === NAMES ? `New ${sheet.noun}…` : missing ? "?" : sheet.rows[row].hints[column] ?? "";
+    input.placeholder = column === NAMES ? `New ${sheet.noun}…` : missing ? "?" : sheet.hint(row, column);
+    input.classList.toggle("capped", Boolean(value) && sheet.isCapped(row, column));
   }
 }
 

@@ -1,0 +1,104 @@
+"""Zones named in place of a person's current or pinned lot. People are stored by lot, so each is given one."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+from allocation.planning.campus import Person
+from allocation.planning.names import name_key, suggestion
+from allocation.planning.phrases import counted, people
+from allocation.planning.zone_lots import nearest, spaces_in, spread
+from allocation.planning.zones import Zones
+from allocation.tables.draft import Draft
+from allocation.tables.problems import listed, quoted
+from allocation.tables.references import Lookup
+from allocation.tables.table import Row, Table
+
+Group = tuple[str, str, str]  # the Person field, the zone and the permit type
+
+
+class ZoneName(str):
+    """Stands in a person's field until `settle_zones`."""
+
+
+class LotOrZoneLookup(Lookup):
+    def __init__(self, table: Table) -> None:
+        super().__init__(table, "lots")
+
+    @cached_property
+    def zones(self) -> dict[str, str]:
+        return {name_key(name): name for name in Zones(self.draft.campus()).names}
+
+    def find(self, text: str, row: Row, column: int) -> str | None:
+        if (key := name_key(text)) not in self.records and key in self.zones:
+            return ZoneName(self.zones[key])
+        return super().find(text, row, column)
+
+    def _unknown_message(self, text: str) -> str:
+        if not self.draft.problems.is_full(self.table.name) and self.zones:
+            close = suggestion(text, [*self.zones.values(), *(lot.name for lot in self.records.values())])
+            if close and name_key(close) not in self.records:
+                return f"there is no lot or zone called {quoted(text)}; did you mean {quoted(close)}?"
+        return super()._unknown_message(text)
+
+
+def settle_zones(draft: Draft) -> None:
+    """Call it once the tables are known to be sound."""
+    groups: dict[Group, list[Person]] = defaultdict(list)
+    for person in draft.people if any(section.permit_zone for section in draft.sections.values()) else ():
+        for field, place in ("current_lot", person.current_lot), ("pinned_lot", person.pinned_lot):
+            if isinstance(place, ZoneName):
+                groups[field, str(place), person.permit_type].append(person)
+    if not groups:
+        return
+    zones, before = Zones(draft.campus()), {person.id: person for person in draft.base.people}
+    held = Counter((p.permit_type, p.current_lot) for p in draft.people if type(p.current_lot) is str)
+    changes: dict[str, dict[str, Any]] = defaultdict(dict)
+    for group in sorted(groups):
+        for code, lot in _lots_of(zones, group, groups[group], before, held).items():
+            changes[code][group[0]] = lot
+            if lot is None and group[0] == "pinned_lot":
+                changes[code]["pin_reason"] = ""
+    draft.people = tuple(p._replace(**changes[p.id]) if p.id in changes else p for p in draft.people)
+    _warn(draft, zones, groups)
+
+
+def _lots_of(
+    zones: Zones,
+    group: Group,
+    members: list[Person],
+    before: Mapping[str, Person],
+    held: Counter[tuple[str, str]],
+) -> Mapping[str, str | None]:
+    field, zone, permit_type = group
+    if not (spaces := spaces_in(zones, zone, permit_type)):
+        return dict.fromkeys(person.id for person in members)
+    earlier = {p.id: getattr(before[p.id], field) for p in members if p.id in before}
+    staying = {code: lot for code, lot in earlier.items() if lot in spaces}
+    others = [person for person in members if person.id not in staying]
+    if field == "pinned_lot" or not others:
+        return staying | {person.id: nearest(zones.campus, person, spaces) for person in others}
+    there = Counter(staying.values()) + Counter({lot: held[permit_type, lot] for lot in spaces})
+    return staying | spread(zones.campus, others, spaces, there)
+
+
+def _warn(draft: Draft, zones: Zones, groups: Mapping[Group, list[Person]]) -> None:
+    settled: Counter[str] = Counter()
+    for (field, zone, permit_type), members in sorted(groups.items()):
+        if spaces_in(zones, zone, permit_type):
+            settled[field] += len(members)
+        else:
+            draft.warnings.append(
+                f"people: the zone {quoted(zone)} has no spaces for {quoted(permit_type)} permits, so {field} "
+                f"was left empty for {people(len(members))}: {listed(sorted(p.id for p in members))}."
+            )
+    ways = {
+        "current_lot": f"{counted(settled['current_lot'], 'holder')} spread over its lots by their spaces",
+        "pinned_lot": f"{counted(settled['pinned_lot'], 'pin')} put in its nearest lot",
+    }
+    if told := [way for field, way in ways.items() if settled[field]]:
+        draft.warnings.append(
+            f"people: where a zone was named, each person was given one of its lots ({'; '.join(told)}). "
+            "Anybody already in a lot of that zone stayed there. Their permit is valid in the whole zone."
+        )
