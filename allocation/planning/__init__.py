@@ -6,6 +6,7 @@ What goes in and out
     campus        the inputs, and their largest values
     fields        each plain input, declared once for forms, files, storage and the history
     kinds         shared, reserved and set-aside types, and which may use the same spaces
+    zones         sections that are sold under one permit
     periods       periods as text, and show-up rates kept in step with them
     presets       ready-made periods
     plan          the options of a run, and its answer
@@ -19,10 +20,12 @@ What goes in and out
 Making a plan
     planner       the steps below, in turn; start here
     network       who may park where, as arrays
+    claims        what ties a person to some spaces: a pin, or a protected permit
     admission     limits and the queue together
     risk          a section's chance of overflow, with `crowds` for many at once and for swing
     limits        limits by a ceiling or by equal risk, where a section has one rate
     mixing/       limits, the queue and placement together, where rates mix
+    protection    limits raised for protected holders
     published     limits by the paper's formula
     queue         the order of the queue
     flow          going down a queue in bulk, by maximum flow

@@ -3,16 +3,19 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
 
 from allocation.planning.campus import Campus, Flags, Ints
-from allocation.planning.limits import ceiling_limits, equal_risk_limits, supply_of
+from allocation.planning.claims import claims_of
+from allocation.planning.limits import Supply, ceiling_limits, equal_risk_limits, supply_of
 from allocation.planning.mixing.part import mixed_parts
 from allocation.planning.mixing.planner import Outcome, plan_part
 from allocation.planning.network import (
     Group,
     Network,
+    Pool,
     build_network,
     joined,
     section_order,
@@ -21,8 +24,15 @@ from allocation.planning.network import (
     whole,
 )
 from allocation.planning.plan import Options
+from allocation.planning.protection import (
+    closed_to_others,
+    only_held,
+    with_room_for,
+    with_typed_limits_raised,
+)
 from allocation.planning.published import PublishedLimits, published_limits
 from allocation.planning.queue import admit, headcount_queue, people_queue
+from allocation.planning.zones import Zones
 
 
 @dataclass(frozen=True)
@@ -33,12 +43,11 @@ class Admission:
     queue: Ints  # the network row of each person in turn
     admitted: Flags  # in the same order
     people: Ints  # likewise, as indexes of the campus's people; empty with headcounts alone
-    kept_lots: Ints = field(
-        default_factory=lambda: whole(())
-    )  # likewise: the lot that each would keep, or -1
-    mixed: Sequence[
-        Outcome
-    ] = ()  # where rates mix, limits follow from who parks where, so that is settled too
+    # Likewise: the lot that each would keep, or -1. One lot stands in for all of a zone.
+    kept_lots: Ints = field(default_factory=lambda: whole(()))
+    # Where rates mix, limits follow from who parks where, so that is settled too.
+    mixed: Sequence[Outcome] = ()
+    overheld: frozenset[int] = frozenset()  # the sections that protected holders alone overfill
 
     @property
     def admitted_by_row(self) -> Ints:
@@ -46,83 +55,106 @@ class Admission:
 
 
 def decide_admission(campus: Campus, options: Options) -> Admission:
+    zones = Zones(campus)
     if not campus.people:
-        network, published = _network(campus, options, {Group(*pair): n for pair, n in campus.demand.items()})
-        return _admit(campus, options, network, published, headcount_queue(campus, network), whole(()))
+        return _admit(campus, options, zones, {Group(*pair): n for pair, n in campus.demand.items()})
 
-    pinned = np.array([person.pinned_lot is not None for person in campus.people])
+    claims = claims_of(campus, options, zones)
     while True:
-        admission = _admit_people(campus, options, pinned)
-        refused = admission.people[~admission.admitted]
-        if not pinned[refused].any():
+        groups = [each[0].group for each in claims]
+        pinned = np.array([each[0].is_pin for each in claims])
+        people = people_queue(campus, options, pinned, np.array([group.is_held for group in groups]))
+        admission = _admit(campus, options, zones, Counter(groups), (people, groups))
+        if not (failed := [each for each in people[~admission.admitted].tolist() if len(claims[each]) > 1]):
             return admission
-        # A pin that cannot be kept must not cost the person a permit elsewhere.
-        pinned[refused] = False
-
-
-def _admit_people(campus: Campus, options: Options, pinned: Flags) -> Admission:
-    groups = [
-        (person.building, person.permit_type, (is_pinned and person.pinned_lot) or "")
-        for person, is_pinned in zip(campus.people, pinned.tolist(), strict=True)
-    ]
-    network, published = _network(campus, options, {Group(*group): n for group, n in Counter(groups).items()})
-    row_of: dict[tuple[str, str, str], int] = {group: row for row, group in enumerate(network.groups)}
-    people = people_queue(campus, options, pinned)
-    return _admit(campus, options, network, published, whole(map(row_of.__getitem__, groups))[people], people)
-
-
-def _network(
-    campus: Campus, options: Options, demand: Mapping[Group, int]
-) -> tuple[Network, PublishedLimits | None]:
-    published = published_limits(campus) if options.method == "published" else None
-    pools = published.pools if published else [section_pool(campus, index) for index in section_order(campus)]
-    return build_network(campus, demand, pools), published
+        for person in failed:
+            claims[person] = claims[person][1:]
 
 
 def _admit(
     campus: Campus,
     options: Options,
-    network: Network,
-    published: PublishedLimits | None,
-    queue: Ints,
-    people: Ints,
+    zones: Zones,
+    demand: Mapping[Group, int],
+    named: tuple[Ints, Sequence[Group]] | None = None,
 ) -> Admission:
-    kept_lots = np.full(len(queue), -1)
-    if options.keep_current and campus.people:
-        kept_lots = whole(campus.lot_index.get(p.current_lot or "", -1) for p in campus.people)[people]
+    """`named` are the campus's people in the order of the queue, and the group of each in the campus's order."""
+    pools = [section_pool(campus, index) for index in section_order(campus)]
+    raised: list[int] = []
+    if held := {group: count for group, count in demand.items() if group.is_held}:
+        campus, raised = with_typed_limits_raised(campus, build_network(campus, held, pools, zones))
+        zones = Zones(campus) if raised else zones
+    published = published_limits(campus) if options.method == "published" else None
+    network = build_network(campus, demand, published.pools if published else pools, zones)
+    is_over = np.array([_section_of(pool) in raised for pool in network.pools], dtype=bool)
+    network = closed_to_others(network, np.flatnonzero(is_over))
+    if named:
+        row_of = {group: row for row, group in enumerate(network.groups)}
+        people, queue = named[0], whole(map(row_of.__getitem__, named[1]))[named[0]]
+    else:
+        people, queue = whole(()), headcount_queue(campus, network)
+    kept_lots = (
+        _kept_lots(campus, zones)[people] if named and options.keep_current else np.full(len(queue), -1)
+    )
+
     mixed = [] if published else list(map(plan_part, mixed_parts(campus, options, network, queue, kept_lots)))
-    capacity = whole(published.capacity) if published else _limits(campus, options, network, mixed)
+    supply = supply_of(campus, list(map(_section_of, network.pools)), zones)
+    supply.oversellable[joined([outcome.part.columns for outcome in mixed])] = False
+    supply.oversellable[len(pools) :] = False  # the published method's pools that span sections
+    capacity = whole(published.capacity) if published else _limits(campus, options, network, supply)
+    if held and options.method != "equal-risk":
+        capacity, is_passed = with_room_for(only_held(network), supply, capacity)
+        network, is_over = closed_to_others(network, np.flatnonzero(is_passed)), is_over | is_passed
+
     is_plain = ~np.isin(np.arange(len(queue)), joined([outcome.part.places for outcome in mixed]))
     admitted = is_plain.copy()
     admitted[is_plain] = admit(network, capacity, queue[is_plain])
     for outcome in mixed:
         admitted[outcome.part.places], capacity[outcome.part.columns] = outcome.admitted, outcome.limits
-    return Admission(network, capacity, published, queue, admitted, people, kept_lots, mixed)
+        is_over[outcome.part.columns] |= outcome.part.is_overheld
+    overheld = frozenset(_section_of(network.pools[column]) for column in np.flatnonzero(is_over).tolist())
+    return Admission(network, capacity, published, queue, admitted, people, kept_lots, mixed, overheld)
 
 
-def _limits(campus: Campus, options: Options, network: Network, mixed: Sequence[Outcome]) -> Ints:
-    supply = supply_of(campus, section_order(campus))
-    for outcome in mixed:
-        supply.oversellable[outcome.part.columns] = False
+def _section_of(pool: Pool) -> int:
+    return min(pool.section_of_type.values())
+
+
+def _kept_lots(campus: Campus, zones: Zones) -> Ints:
+    @cache
+    def kept(permit_type: str, lot: str | None) -> int:
+        return campus.lot_index.get(zones.stand_in(permit_type, lot or ""), -1)
+
+    return whole(kept(person.permit_type, person.current_lot) for person in campus.people)
+
+
+def _limits(campus: Campus, options: Options, network: Network, supply: Supply) -> Ints:
     if options.method == "ceiling":
         return ceiling_limits(supply, options.max_risk)
     start = supply.start
     if options.keep_current and campus.people and supply.oversellable.any():
-        # Holders are known by lot, not by section, so within a lot they are spread at equal risk.
-        start = equal_risk_limits(supply, build_network(campus, _holders(campus), network.pools), start)
+        # Holders are known by lot, not by section, so within a lot or zone they are spread at equal risk.
+        holders = only_held(network) if options.protect_holders else _holders(campus, network)
+        start = equal_risk_limits(supply, holders, start)
     return equal_risk_limits(supply, network, start)
 
 
-def _holders(campus: Campus) -> dict[Group, int]:
-    """Current holders who can stay, tied to their lot. One building stands for all of a lot's holders."""
-    holders: Counter[Group] = Counter()
+def _holders(campus: Campus, network: Network) -> Network:
+    """Current holders who can stay, tied to their lot or zone. Outside zones, one building stands for a lot's."""
+    zones, holders = network.zones, Counter[Group]()
+    assert zones is not None
     stand_in: dict[tuple[str, str], Group] = {}
     current = Counter(
-        (person.building, person.permit_type, person.current_lot)
+        (person.building, person.permit_type, person.current_lot, person.pinned_lot or person.current_lot)
         for person in campus.people
-        if person.current_lot and person.pinned_lot in (None, person.current_lot)
+        if person.current_lot
     )
-    for (building, permit_type, lot), count in current.items():
-        if campus.within_walk(building, permit_type, lot):
-            holders[stand_in.setdefault((permit_type, lot), Group(building, permit_type, lot))] += count
-    return holders
+    for (building, name, lot, pinned), count in current.items():
+        group = Group(building, name, zones.stand_in(name, lot), or_zone=True)
+        if zones.stand_in(name, pinned) != group.only_lot:
+            continue
+        if any(zones.of_section[index] for index in zones.home(name, lot)):
+            holders[group] += count
+        elif campus.within_walk(building, name, lot):
+            holders[stand_in.setdefault((name, lot), group)] += count
+    return build_network(campus, holders, network.pools, zones)

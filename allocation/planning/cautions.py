@@ -11,27 +11,36 @@ from allocation.planning.locations import suspects
 from allocation.planning.mixing.fractional import ideal_draft
 from allocation.planning.phrases import counted, listed
 from allocation.planning.plan import OVERFLOWS_MOST_DAYS, Options, Plan
+from allocation.planning.zones import Zones
 
 LOW_CEILING = 0.01
+MOST_NAMED = 6
 
 
 def plan_warnings(campus: Campus, plan: Plan) -> Iterator[str]:
     if not campus.demand:
         yield "Nobody wants a permit: every headcount is 0."
+    zones = Zones(campus)
+    yield from _overheld(zones, plan)
     if overflowing := [
-        s.label
-        for s, result in zip(campus.sections, plan.sections, strict=True)
-        if result.risk > OVERFLOWS_MOST_DAYS
+        pool.section.label
+        for pool in sorted(zones.pools, key=lambda pool: pool.members[0])
+        if (result := plan.sections[pool.members[0]]).risk > OVERFLOWS_MOST_DAYS and not result.is_overheld
     ]:
         advice = "The ceiling method keeps overflow rare and puts the rest on a waiting list."
         if plan.options.method == "ceiling":
             advice = "Lower the ceiling, or the limits that were typed in."
         yield f"{listed(overflowing)} would overflow on most days. {advice}"
     if unkept := sum(
-        person.pinned_lot is not None and (section < 0 or campus.sections[section].lot != person.pinned_lot)
+        person.pinned_lot is not None and not zones.keeps(person.permit_type, person.pinned_lot, section)
         for person, section in zip(campus.people, plan.placements.section, strict=True)
     ):
         yield f"{counted(unkept, 'pin')} could not be kept; those people still go first in the queue."
+    counted_for = {
+        name for building in campus.buildings for name, count in building.headcounts.items() if count
+    }
+    if not campus.people and (unused := sorted(counted_for & campus.set_aside_types)):
+        yield f"The headcounts for {listed(unused)} were left out, since those spaces are set aside."
     if campus.routes and (unrouted := campus.source_counts()["estimated"]):
         yield (
             f"There is no route for {counted(unrouted, 'distance')}, so estimates were used. "
@@ -39,10 +48,42 @@ def plan_warnings(campus: Campus, plan: Plan) -> Iterator[str]:
         )
     if odd := [suspect.message for suspect in suspects(campus)] if np.isnan(campus.distances).any() else []:
         yield f"Check the coordinates of {counted(len(odd), 'place')}. {' '.join(odd[:3])}"
-    if plan.options.keep_current and plan.moved and plan.psi is not None:
+    if plan.options.keep_current and not plan.options.protect_holders and plan.moved and plan.psi is not None:
         yield "The published formula shares out the permits afresh, so it may move holders whom equal risk would not."
     if plan.options.keep_current and not campus.people:
         yield "There is no list of people, so there were no current lots to keep."
+
+
+def _overheld(zones: Zones, plan: Plan) -> Iterator[str]:
+    campus, over = zones.campus, []
+    for pool in zones.pools:
+        results = [plan.sections[index] for index in pool.members]
+        permits, risk, typed = (
+            sum(each.permits for each in results),
+            results[0].risk,
+            pool.section.permit_limit,
+        )
+        if not any(each.is_overheld for each in results):
+            continue
+        if typed is not None:
+            over.append(
+                f"{pool.section.label} has {counted(permits, 'holder')} for a typed limit of {typed:,}"
+            )
+        elif plan.options.method != "ceiling" or risk > plan.options.max_risk:
+            chance = "over 99%" if risk > 0.99 else f"{risk:.1%}"
+            over.append(
+                f"{pool.section.label} has {counted(permits, 'holder')} for "
+                f"{counted(pool.section.spaces or 0, 'space')}, with an overflow risk of {chance}"
+            )
+    if over:
+        bound = "the ceiling" if plan.options.method == "ceiling" else "their limits"
+        more = f"; and {len(over) - MOST_NAMED:,} more" * (len(over) > MOST_NAMED)
+        yield (
+            f"Protected holders keep their permits, which puts some spaces over {bound}. These take nobody more: "
+            f"{'; '.join(over[:MOST_NAMED])}{more}."
+        )
+    if campus.people and plan.options.protect_holders and not any(p.current_lot for p in campus.people):
+        yield "Nobody on the list of people has a current lot, so there were no holders to protect."
 
 
 def needless_walks(

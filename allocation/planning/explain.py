@@ -15,6 +15,7 @@ from allocation.planning.network import Group, build_network, section_order, sec
 from allocation.planning.plan import Options, Plan
 from allocation.planning.queue import headcount_queue
 from allocation.planning.risk import worst_risks
+from allocation.planning.zones import Zones
 
 SHIFTS = (-10, -7.5, -5, -2.5, 0, 2.5, 5, 7.5, 10)  # percentage points
 CEILINGS = (0.001, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5)
@@ -40,14 +41,17 @@ def shifted_risks(campus: Campus, plan: Plan, sections: Sequence[int], points: f
     periods = (
         Period("", dict(zip(shifted, rates, strict=True))) for rates in zip(*shifted.values(), strict=True)
     )
-    held = [(campus.sections[index], plan.sections[index].holders) for index in sections]
+    pool_of, issued = Zones(campus).pool_of, [result.holders for result in plan.sections]
+    held = [(pool_of[index].section, pool_of[index].holders(issued)) for index in sections]
     return worst_risks(replace(campus, periods=tuple(periods)), held)
 
 
 def most_sensitive(campus: Campus, plan: Plan, count: int = 5) -> list[int]:
-    """The oversold sections that fare worst if people come a little more often."""
+    """The oversold sections that fare worst if people come a little more often. One stands for its zone."""
     oversold = [
-        i for i in section_order(campus) if plan.sections[i].permits > (campus.sections[i].spaces or 0)
+        pool.members[0]
+        for pool in Zones(campus).pools
+        if sum(plan.sections[index].permits for index in pool.members) > (pool.section.spaces or 0)
     ]
     worst_first = np.argsort(-shifted_risks(campus, plan, oversold, 2.5), kind="stable")
     return [oversold[place] for place in worst_first[:count]]
@@ -73,7 +77,7 @@ def trade_off(campus: Campus, plan: Plan) -> list[TradeOff]:
     own = [plan.options.max_risk] if plan.options.method == "ceiling" else []
     points: list[TradeOff] = []
     for ceiling in sorted({*CEILINGS, *own}):
-        if parts and ceiling in own:
+        if ceiling in own and (parts or plan.options.protect_holders):
             placed = plan.placed
         elif not points or points[-1].waiting:
             room = ceiling_limits(supply, ceiling)

@@ -54,15 +54,29 @@ def take_in_order(queue: Ints, *, start: Ints, room: Ints, sender: Ints, receive
 
 def bottleneck(supply: Ints, room: Ints, sender: Ints, receiver: Ints) -> Bottleneck:
     """The source's side of the smallest minimum cut."""
+    graph, senders, source = _graph(supply, room, sender, receiver), len(supply), len(supply) + len(room)
+    result = maximum_flow(graph, source, source + 1)
+    reached = breadth_first_order(graph - result.flow > 0, source, return_predecessors=False)
+    jammed = tally(reached, source + 2) > 0
+    return Bottleneck(jammed[:senders], jammed[senders:source], int(result.flow_value))
+
+
+def matching(supply: Ints, room: Ints, sender: Ints, receiver: Ints) -> Ints:
+    """What each edge carries when the most is served. No edge may be given twice."""
+    if not len(sender):
+        return sender
+    source = len(supply) + len(room)
+    flow = maximum_flow(_graph(supply, room, sender, receiver), source, source + 1).flow
+    return np.asarray(flow[sender, len(supply) + receiver], dtype=np.int64).ravel()
+
+
+def _graph(supply: Ints, room: Ints, sender: Ints, receiver: Ints) -> csr_array:
+    """Its nodes are the senders, the receivers, the source and the sink."""
     senders, receivers = len(supply), len(room)
     source, sink = senders + receivers, senders + receivers + 1
     tails = np.concatenate([sender, senders + np.arange(receivers), np.full(senders, source)])
     heads = np.concatenate([senders + receiver, np.full(receivers, sink), np.arange(senders)])
     capacity = np.minimum(np.concatenate([np.full(len(sender), UNLIMITED), room, supply]), UNLIMITED)
-    graph = csr_array(
+    return csr_array(
         (capacity.astype(np.int32), (tails.astype(np.int32), heads.astype(np.int32))), (sink + 1, sink + 1)
     )
-    result = maximum_flow(graph, source, sink)
-    reached = breadth_first_order(graph - result.flow > 0, source, return_predecessors=False)
-    jammed = tally(reached, sink + 1) > 0
-    return Bottleneck(jammed[:senders], jammed[senders:source], int(result.flow_value))

@@ -9,38 +9,61 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import logit
 
-from allocation.planning.campus import Campus, Flags, Floats, Ints
+from allocation.planning.campus import MAX_PEOPLE, Campus, Flags, Floats, Ints
 from allocation.planning.crowds import Crowds, overflow_risks
 from allocation.planning.flow import bottleneck, take_in_order
 from allocation.planning.network import Network, tally, whole
 from allocation.planning.queue import places_within
 from allocation.planning.risk import NEARLY_ALWAYS, largest_safe_limits, overflow_log_odds
+from allocation.planning.rounding import in_proportion
+from allocation.planning.zones import Zones
 
 
 @dataclass(frozen=True)
 class Supply:
+    """The rate and the swing of a section in a zone are the zone's."""
+
     spaces: Ints
     start: Ints  # the typed limit, or else the spaces
     oversellable: Flags  # shared, with no typed limit
     show_up: Floats  # the highest among the section's types and periods
     swing: Floats | float = 0.0
+    pooled: Sequence[Ints] = ()  # sets of sections that have one limit
+
+    @property
+    def zones(self) -> list[Ints]:
+        return [columns for columns in self.pooled if self.oversellable[columns].all()]
+
+    @property
+    def pooled_spaces(self) -> Ints:
+        spaces = self.spaces.copy()
+        for columns in self.zones:
+            spaces[columns] = spaces[columns].sum()
+        return spaces
 
 
-def supply_of(campus: Campus, order: Sequence[int]) -> Supply:
-    sections = [campus.sections[index] for index in order]
-    rates = [[max(campus.rates_in(s, name)) for name in s.permit_types] for s in sections]
+def supply_of(campus: Campus, order: Sequence[int], zones: Zones | None = None) -> Supply:
+    zones = Zones(campus) if zones is None else zones
+    sections, pooled = [campus.sections[i] for i in order], [zones.pool_of[i].section for i in order]
+    rates = [[max(campus.rates_in(s, name)) for name in campus.users_of(s)] for s in pooled]
+    column = {index: column for column, index in reversed(list(enumerate(order)))}
     return Supply(
         spaces=whole(s.spaces or 0 for s in sections),
         start=whole(s.spaces or 0 if s.permit_limit is None else s.permit_limit for s in sections),
         oversellable=np.array([s.permit_limit is None and not campus.is_reserved(s) for s in sections], bool),
         show_up=np.array([max(of_section) for of_section in rates], dtype=float),
-        swing=np.array([campus.swing_in(section) for section in sections], dtype=float),
+        swing=np.array([campus.swing_in(section) for section in pooled], dtype=float),
+        pooled=[
+            whole(map(column.__getitem__, each.members)) for each in zones.pools if len(each.members) > 1
+        ],
     )
 
 
 def ceiling_limits(supply: Supply, max_risk: float) -> Ints:
-    """Each limit is the largest whose risk is at most `max_risk`."""
-    safe = largest_safe_limits(supply.spaces, supply.show_up, max_risk, supply.swing)
+    """Each limit is the largest whose risk is at most `max_risk`. A zone's is shared among its lots by spaces."""
+    safe = largest_safe_limits(supply.pooled_spaces, supply.show_up, max_risk, supply.swing)
+    for columns in supply.zones:
+        safe[columns] = in_proportion(supply.spaces[columns], safe[columns[0]])
     return np.where(supply.oversellable, safe, supply.start)
 
 
@@ -72,22 +95,28 @@ def equal_risk_limits(supply: Supply, network: Network, start: Ints) -> Ints:
 def _permits_by_risk(supply: Supply, start: Ints, offered: Ints) -> Ints:
     """The section of each offered permit. Equal risks go by oversell ratio, then by the section's name."""
     owner = np.repeat(np.arange(len(offered)), offered)
-    permits, spaces, rate = (
-        start[owner] + places_within(owner) + 1,
-        supply.spaces[owner],
-        supply.show_up[owner],
-    )
+    permits = _numbers_in_zones(supply, owner, start[owner] + places_within(owner) + 1)
+    spaces, rate = supply.pooled_spaces[owner], supply.show_up[owner]
     swing, odds = np.broadcast_to(supply.swing, start.shape), np.zeros(len(owner))
     ends = np.cumsum(offered)
     for section in np.flatnonzero((offered > 0) & (swing == 0)).tolist():
-        size, count = int(supply.spaces[section]), int(offered[section])
-        extra = int(start[section]) + count - size
-        odds[ends[section] - count : ends[section]] = overflow_log_odds(size, supply.show_up[section], extra)[
-            -count:
-        ]
+        own = slice(ends[section] - offered[section], ends[section])
+        extra = (permits[own] - spaces[own]).clip(1, MAX_PEOPLE)
+        odds[own] = overflow_log_odds(int(spaces[own][0]), supply.show_up[section], int(extra[-1]))[extra - 1]
     if (swings := swing[owner] > 0).any():
         crowds = Crowds(spaces.astype(float), permits[:, None].astype(float), rate[:, None], swing[owner])
         odds[swings] = logit(overflow_risks(crowds.only(swings)).clip(1e-9, 1))
         # Such risks near 1 only slowly, so there it is the cars for each space that are evened out.
         odds = np.where(odds > logit(NEARLY_ALWAYS), logit(NEARLY_ALWAYS) + permits * rate / spaces, odds)
     return owner[np.lexsort((permits / spaces, odds.round(8)))]
+
+
+def _numbers_in_zones(supply: Supply, owner: Ints, permits: Ints) -> Ints:
+    """Each permit's number in its zone, were the zone's dealt to its lots one by one, by Sainte-Laguë's rule."""
+    numbers = permits.copy()
+    for columns in supply.zones:
+        own = np.flatnonzero(np.isin(owner, columns))
+        odd, size, numbers[own] = 2 * permits[own] - 1, supply.spaces[owner[own]], 0
+        for column in columns.tolist():
+            numbers[own] += ((odd * supply.spaces[column] - (column > owner[own])) // size + 1) // 2
+    return numbers

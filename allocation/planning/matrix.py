@@ -55,13 +55,25 @@ class Shared(NamedTuple):
     most: Floats
     exact: Flags
 
+    def holding(self, permits: Ints | Floats) -> "Shared":
+        """Widened to take these permits."""
+        return self._replace(most=np.maximum(self.most, self.weights @ permits))
+
+    def spare(self, permits: Ints | Floats) -> Floats:
+        """How many more each column can take beside these permits; under 0 if they are too many."""
+        entries, spare = self.weights.tocoo(), np.full(len(permits), np.inf)
+        np.minimum.at(
+            spare, entries.col, (self.most - self.weights @ permits)[entries.row] / entries.data + 1e-4
+        )
+        return spare
+
 
 @dataclass(frozen=True)
 class Transport:
     """Send every row's supply to columns at the least cost.
 
-    Beside the blocks there may be single arcs in bundles. A bundle is the current holders of one lot in one
-    row: its arcs lead to that lot's columns, and together carry at most those holders.
+    Beside the blocks there may be single arcs in bundles. A bundle is the current holders of one lot or zone
+    in one row: its arcs lead to the columns there, and together carry at most those holders.
 
     With `shared` room it is no longer a pure transportation problem, and its answer has fractions.
     """

@@ -69,7 +69,7 @@ def _shortlist(campus: Campus, plan: Plan, candidates: list[int]) -> list[int]:
     def guesses(index: int) -> tuple[float, float, float]:
         section = campus.sections[index]
         there = campus.walks[building, campus.lot_index[section.lot]]
-        may = np.isin(kind, [types[name] for name in section.permit_types]) & (there <= longest[kind])
+        may = np.isin(kind, [types[name] for name in campus.users_of(section)]) & (there <= longest[kind])
         room = EXTRA_SPACES / max(campus.type_by_name[name].show_up or 1 for name in section.permit_types)
         nearer = may & (walk > there)
         savings = np.sort(np.repeat((walk - there)[nearer], np.minimum(users[nearer], EXTRA_SPACES)))

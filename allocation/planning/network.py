@@ -12,14 +12,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allocation.planning.campus import Campus, Floats, Ints
+from allocation.planning.campus import Campus, Flags, Floats, Ints
 from allocation.planning.names import natural_key
+from allocation.planning.zones import Zones
 
 
 class Group(NamedTuple):
     building: str
     permit_type: str
     only_lot: str = ""  # set for people who may park nowhere else
+    or_zone: bool = False  # but in the other lots of its zone
+    is_held: bool = False  # they hold a protected permit there
 
 
 class Pool(NamedTuple):
@@ -55,6 +58,7 @@ class Network:
     demand: Ints
     pools: Sequence[Pool]
     blocks: Sequence[Block]  # one for each permit type
+    zones: Zones | None = None
 
     @cached_property
     def reach(self) -> Reach:
@@ -73,19 +77,34 @@ class Network:
         return Reach(kind_of_row, kinds, joined(edge_kind), joined(edge_column))
 
 
-def build_network(campus: Campus, demand: Mapping[Group, int], pools: Sequence[Pool]) -> Network:
-    order = name_order(name for group in demand for name in group)
-    groups = sorted(demand, key=lambda group: (order[group[0]], order[group[1]], order[group[2]]))
+def build_network(
+    campus: Campus, demand: Mapping[Group, int], pools: Sequence[Pool], zones: Zones | None = None
+) -> Network:
+    zones = Zones(campus) if zones is None else zones
+    order = name_order(name for group in demand for name in group[:3])
+    groups = sorted(demand, key=lambda group: (order[group[0]], order[group[1]], order[group[2]], group[3:]))
     rows_of_type = defaultdict(list)
     for row, group in enumerate(groups):
         rows_of_type[group.permit_type].append(row)
-    blocks = [_block(campus, name, groups, rows, pools) for name, rows in rows_of_type.items()]
-    return Network(groups, whole(demand[group] for group in groups), pools, blocks)
+    blocks = [_block(campus, zones, name, groups, rows, pools) for name, rows in rows_of_type.items()]
+    return Network(groups, whole(demand[group] for group in groups), pools, blocks, zones)
+
+
+def at_home(campus: Campus, zones: Zones | None, permit_type: str, pools: Sequence[Pool]) -> Flags:
+    """Lots × pools: where a holder of the lot has not moved. All the pools must accept the type."""
+    flags = np.arange(len(campus.lots))[:, None] == whole(campus.lot_index[pool.lot] for pool in pools)
+    if zones:
+        sections, of_home = whole(pool.section_of_type[permit_type] for pool in pools), {}
+        for lot in {lot for zone in zones.sections for lot in zones.lots(zone)}:
+            if (home := zones.home(permit_type, lot)) not in of_home:
+                of_home[home] = np.isin(sections, whole(home))
+            flags[campus.lot_index[lot]] |= of_home[home]
+    return flags
 
 
 def section_order(campus: Campus) -> list[int]:
-    """The indexes of the sections that have spaces, by lot name and then by permit types."""
-    usable = [index for index, section in enumerate(campus.sections) if section.spaces]
+    """The indexes of the sections with spaces to fill, by lot name and then by permit types."""
+    usable = [index for index, s in enumerate(campus.sections) if s.spaces and not campus.is_set_aside(s)]
     return sorted(
         usable, key=lambda i: (natural_key(campus.sections[i].lot), sorted(campus.sections[i].permit_types))
     )
@@ -93,7 +112,7 @@ def section_order(campus: Campus) -> list[int]:
 
 def section_pool(campus: Campus, index: int) -> Pool:
     section = campus.sections[index]
-    return Pool(section.lot, dict.fromkeys(section.permit_types, index))
+    return Pool(section.lot, dict.fromkeys(campus.users_of(section), index))
 
 
 def name_order(names: Iterable[str]) -> dict[str, int]:
@@ -113,7 +132,12 @@ def tally(index: Ints, size: int, amounts: Ints | None = None) -> Ints:
 
 
 def _block(
-    campus: Campus, permit_type: str, groups: Sequence[Group], rows: list[int], pools: Sequence[Pool]
+    campus: Campus,
+    zones: Zones,
+    permit_type: str,
+    groups: Sequence[Group],
+    rows: list[int],
+    pools: Sequence[Pool],
 ) -> Block:
     columns = [column for column, pool in enumerate(pools) if permit_type in pool.section_of_type]
     lots = whole(campus.lot_index[pools[column].lot] for column in columns)
@@ -123,5 +147,8 @@ def _block(
         cost[cost > max_walk] = np.inf
     only = whole(campus.lot_index.get(groups[row].only_lot, -1) for row in rows)
     if (only >= 0).any():
-        cost[(only[:, None] >= 0) & (only[:, None] != lots)] = np.inf
+        is_open = (only[:, None] < 0) | (only[:, None] == lots)
+        if zones and (wider := [place for place, row in enumerate(rows) if groups[row].or_zone]):
+            is_open[wider] = at_home(campus, zones, permit_type, [pools[c] for c in columns])[only[wider]]
+        cost[~is_open] = np.inf
     return Block(whole(rows), whole(columns), cost)

@@ -16,6 +16,7 @@ from scipy.special import ndtri
 
 from allocation.planning.campus import MAX_PEOPLE, Campus, Flags, Floats, Ints
 from allocation.planning.flow import Bottleneck, bottleneck
+from allocation.planning.zones import Zones
 
 Pins = Mapping[tuple[str, str, str], int]  # people by building, permit type and pinned lot
 
@@ -44,7 +45,13 @@ class Outlook:
     """People who have the same type, priority and sections open to them are one kind."""
 
     def __init__(self, campus: Campus, max_risk: float, pins: Pins) -> None:
-        self.campus, self.sections = campus, [s for s in campus.sections if s.spaces]
+        self.campus, self.zones = campus, Zones(campus)
+        indexes = [
+            index for index, s in enumerate(campus.sections) if s.spaces and not campus.is_set_aside(s)
+        ]
+        self.sections = [campus.sections[index] for index in indexes]
+        self.pooled = [self.zones.pool_of[index].section for index in indexes]
+        self.shares = np.array(list(map(self.zones.share, indexes)))[:, None]
         self.names = list(campus.type_by_name)
         self.spaces = np.array([s.spaces for s in self.sections], dtype=np.int64)
         limits = [s.spaces if s.permit_limit is None else s.permit_limit for s in self.sections]
@@ -53,9 +60,9 @@ class Outlook:
             [s.permit_limit is not None or campus.is_reserved(s) for s in self.sections], bool
         )
         self.margin = float(np.clip(-ndtri(max_risk), 0, 8))  # in standard deviations
-        kinds = _kinds(campus, pins, by_walks=True)
+        kinds = _kinds(self.zones, indexes, pins, by_walks=True)
         self.ignores_walks = bool(campus.demand) and not kinds
-        kinds = kinds or _kinds(campus, pins, by_walks=False)
+        kinds = kinds or _kinds(self.zones, indexes, pins, by_walks=False)
         self.people = np.array(list(kinds.values()), dtype=np.int64)
         self.type = np.array([self.names.index(name) for name, _, _ in kinds], dtype=np.int64)
         self.priority = np.array([priority for _, priority, _ in kinds], dtype=np.int64)
@@ -129,9 +136,7 @@ class Outlook:
         """Of a section and a type: each edge's pair, each pair's section, and its rates by period."""
         types = len(self.names)
         pairs, of_edge = np.unique(self.edge_section * types + self.type[self.edge_kind], return_inverse=True)
-        rates = [
-            self.campus.rates_in(self.sections[p // types], self.names[p % types]) for p in pairs.tolist()
-        ]
+        rates = [self.campus.rates_in(self.pooled[p // types], self.names[p % types]) for p in pairs.tolist()]
         return of_edge, pairs // types, np.array(rates).reshape(len(pairs), len(self.campus.periods) or 1)
 
     def _by_pair(self, edge_people: Floats) -> Floats:
@@ -143,7 +148,7 @@ class Outlook:
         adding = csr_array(
             (np.ones(len(section)), (section, np.arange(len(section)))), (len(self.sections), len(section))
         )
-        swing = np.array([self.campus.swing_in(each) for each in self.sections])[:, None]
+        swing = np.array([self.campus.swing_in(each) for each in self.pooled])[:, None]
         work = (len(self.edge_kind) + rates.size + 1) * len(np.unique(self.priority))
         pull = np.where(self.is_fixed, self.limits, self.spaces) + 1e-9
         for _ in range(min(max(MOST_WORK // work, 5), 150)):
@@ -152,9 +157,12 @@ class Outlook:
             edge_people = (self.people * kinds)[self.edge_kind] * weights / totals[self.edge_kind]
             held = self._by_pair(edge_people)[:, None]
             permits, cars = adding @ held[:, 0], adding @ (held * rates)
-            deviation = np.sqrt(adding @ (held * rates * (1 - rates)) + (swing * cars) ** 2)
+            # A lot of a zone bears only its share of the whole zone's scatter.
+            deviation = np.sqrt(self.shares * (adding @ (held * rates * (1 - rates))) + (swing * cars) ** 2)
             # Half a space is kept in hand, since people come whole.
-            needed = np.minimum((cars + self.margin * deviation).max(axis=1, initial=0) + 0.5, permits)
+            needed = np.minimum(
+                (cars + self.margin * deviation).max(axis=1, initial=0) + self.shares[:, 0] / 2, permits
+            )
             fullness = np.where(self.is_fixed, permits / (self.limits + 1e-9), needed / self.spaces)
             if not (overfull := fullness > 1 + 1e-6).any():
                 break
@@ -169,12 +177,12 @@ class Outlook:
             overfull |= self._sections_of(at_risk)
 
 
-def _kinds(campus: Campus, pins: Pins, by_walks: bool) -> Counter[tuple[str, int, bytes]]:
+def _kinds(zones: Zones, indexes: list[int], pins: Pins, by_walks: bool) -> Counter[tuple[str, int, bytes]]:
     """People by type, priority and which sections are open to them. A walk that is not known yet bars none.
 
     Empty if going `by_walks` makes too many edges.
     """
-    sections = [section for section in campus.sections if section.spaces]
+    campus, sections = zones.campus, [zones.campus.sections[index] for index in indexes]
     lots = np.array([campus.lot_index[section.lot] for section in sections], dtype=np.int64)
     groups: dict[str, Counter[tuple[str, str]]] = defaultdict(Counter)
     for (building, name), count in campus.demand.items():
@@ -186,13 +194,13 @@ def _kinds(campus: Campus, pins: Pins, by_walks: bool) -> Counter[tuple[str, int
     edges = 0
     for name, of_type in groups.items():
         permit_type = campus.type_by_name[name]
-        accepts = np.array([name in section.permit_types for section in sections], dtype=bool)
+        accepts = np.array([name in campus.users_of(section) for section in sections], dtype=bool)
         farthest = np.finfo(float).max if permit_type.max_walk is None else permit_type.max_walk
         for (building, lot), count in (+of_type).items():
             row = campus.building_index[building]
             flags = accepts & ~(campus.walks[row, lots] > farthest) if longest[row] > farthest else accepts
             # Somebody whose pin cannot be kept still goes first, for any lot.
-            if lot and (there := flags & (lots == campus.lot_index[lot])).any():
+            if lot and (there := flags & np.isin(indexes, list(zones.home(name, lot)))).any():
                 flags = there
             kind = name, PINNED if lot else permit_type.priority, flags.tobytes()
             edges += 0 if kind in kinds else int(flags.sum())

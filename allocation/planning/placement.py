@@ -1,12 +1,14 @@
-"""Where the admitted people park: the fewest holders moved and nearer lots by priority, if asked; the least walk."""
+"""Where the admitted people park: the fewest holders moved, if asked; nearer lots in turn; the least walk."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from allocation.planning.campus import Campus, Ints
+from allocation.planning.campus import Campus, Flags, Ints
 from allocation.planning.matrix import Arcs, Transport, at_most, join_arcs
-from allocation.planning.network import Block, Network, tally, whole
+from allocation.planning.network import Group, Network, at_home, tally, whole
+from allocation.planning.plan import Options
 from allocation.planning.stages import solve_in_turn
 
 
@@ -33,6 +35,15 @@ def count_pairs(first: Ints, second: Ints, amounts: Ints | None = None) -> tuple
     return pairs // width, pairs % width, tally(pair, len(pairs), amounts)
 
 
+def turns_of(campus: Campus, options: Options, groups: Sequence[Group]) -> Ints | None:
+    """Whose walk is shortened first: accessible types, then each priority if asked. None if nobody's is."""
+    turn = {
+        t.name: 0 if t.accessible else t.priority if options.by_priority else 1 for t in campus.permit_types
+    }
+    turns = whole(turn[group.permit_type] for group in groups)
+    return turns if options.by_priority or len(np.unique(turns)) > 1 else None
+
+
 def least_walk(network: Network, admitted: Ints, capacity: Ints, priority: Ints | None = None) -> Flows:
     """With each row's `priority`, the walk of priority 1 comes first, and so on."""
     return flows_of(Transport(admitted, at_most(capacity), network.blocks), priority)
@@ -53,8 +64,7 @@ def fewest_moves(
 def transport(
     campus: Campus, network: Network, admitted: Ints, capacity: Ints, holders: Holders
 ) -> Transport:
-    pool_lot = whole(campus.lot_index[pool.lot] for pool in network.pools)
-    stays = _staying_arcs(list(network.blocks), holders, pool_lot)
+    stays = staying_arcs(campus, network, holders)
     return Transport(admitted, at_most(capacity), network.blocks, stays, at_most(holders.users))
 
 
@@ -68,12 +78,20 @@ def holders_among(rows: Ints, kept_lots: Ints) -> Holders:
     return Holders(*count_pairs(rows[kept_lots >= 0], kept_lots[kept_lots >= 0]))
 
 
-def _staying_arcs(blocks: list[Block], holders: Holders, pool_lot: Ints) -> Arcs:
-    """An arc from each bundle of holders to each pool that they may use in their own lot."""
+def homes_in(campus: Campus, network: Network, number: int) -> Flags:
+    """Lots × the columns of one block: where a holder of the lot has not moved."""
+    block = network.blocks[number]
+    pools = [network.pools[column] for column in block.columns]
+    return at_home(campus, network.zones, network.groups[block.rows[0]].permit_type, pools)
+
+
+def staying_arcs(campus: Campus, network: Network, holders: Holders) -> Arcs:
+    """An arc from each bundle of holders to each pool that they may use in their own lot or zone."""
     parts = []
-    for block in blocks:
-        bundles = np.flatnonzero(np.isin(holders.row, block.rows))
-        match, column = np.nonzero(holders.lot[bundles, None] == pool_lot[block.columns])
+    for number, block in enumerate(network.blocks):
+        if not len(bundles := np.flatnonzero(np.isin(holders.row, block.rows))):
+            continue
+        match, column = np.nonzero(homes_in(campus, network, number)[holders.lot[bundles]])
         rows = holders.row[bundles[match]]
         cost = block.cost[np.searchsorted(block.rows, rows), column]
         parts.append(Arcs(rows, block.columns[column], cost, bundles[match]).only(np.isfinite(cost)))

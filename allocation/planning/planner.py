@@ -13,7 +13,7 @@ from allocation.planning.cautions import needless_walks, plan_warnings
 from allocation.planning.comparison import without_reserved
 from allocation.planning.network import joined, name_order, tally, whole
 from allocation.planning.phrases import people
-from allocation.planning.placement import Flows, count_pairs, fewest_moves, holders_among
+from allocation.planning.placement import Flows, count_pairs, fewest_moves, holders_among, turns_of
 from allocation.planning.plan import (
     Assignment,
     Options,
@@ -29,6 +29,7 @@ from allocation.planning.risk import week_loads, worst_risks
 from allocation.planning.seating import seat
 from allocation.planning.verify import violations
 from allocation.planning.waiting import wait_reason, waitlist
+from allocation.planning.zones import Zones
 
 # Told what is starting, and the share of the work that is behind it.
 Progress = Callable[[str, float], None]
@@ -53,20 +54,21 @@ def make_plan(
     progress("Setting limits and going down the queue", 0.1)
     admission = decide_admission(campus, options)
     waiting = waitlist(campus, admission)
-    if admission.published and admission.published.exact:
+    if admission.published and admission.published.exact and not options.protect_holders:
         _require_every_shared_permit_used(campus, waiting)
 
     progress("Finding the shortest walks", 0.3)
     flows, placements = _place(campus, options, admission)
     assignments = _in_order(_assignments(campus, admission, flows))
+    zones = Zones(campus)
     plan = Plan(
         options=options,
-        sections=tuple(_section_results(campus, admission, flows, assignments)),
+        sections=tuple(_section_results(zones, admission, flows, assignments)),
         assignments=assignments,
         waitlist=tuple(waiting),
         psi=admission.published.psi if admission.published else None,
         placements=placements,
-        moved=_moved(campus, placements),
+        moved=_moved(zones, placements),
         lost=sum(
             s < 0 and bool(p.current_lot) for p, s in zip(campus.people, placements.section, strict=True)
         ),
@@ -78,7 +80,7 @@ def make_plan(
     if compare:
         progress("Comparing with a plan without the reserved rule", 0.7)
         plan = replace(plan, without_reserved=_in_order(without_reserved(campus, assignments)))
-        plan = replace(plan, risk_with_swing=_risk_with_swing(campus, plan))
+        plan = replace(plan, risk_with_swing=_risk_with_swing(zones, plan))
 
     progress("Checking the plan", 0.9)
     if faults := violations(campus, plan):
@@ -104,12 +106,10 @@ def _place(campus: Campus, options: Options, admission: Admission) -> tuple[Flow
     network, is_open = admission.network, admission.admitted.copy()
     for outcome in admission.mixed:
         is_open[outcome.part.places] = False
-    rows, priority = admission.queue[is_open], None
-    if options.by_priority:
-        priority = whole(campus.type_by_name[group.permit_type].priority for group in network.groups)
+    rows, turns = admission.queue[is_open], turns_of(campus, options, network.groups)
     holders = holders_among(rows, admission.kept_lots[is_open])
     plain = fewest_moves(
-        campus, network, tally(rows, len(network.groups)), admission.capacity, holders, priority
+        campus, network, tally(rows, len(network.groups)), admission.capacity, holders, turns
     )
     flows = Flows(
         *count_pairs(*map(joined, zip(plain, *(each.flows for each in admission.mixed), strict=True)))
@@ -118,9 +118,10 @@ def _place(campus: Campus, options: Options, admission: Admission) -> tuple[Flow
         return flows, Placements()
 
     row = admission.queue[admission.admitted]
-    pool = seat(campus, network, flows, row, admission.kept_lots[admission.admitted])
-    section = np.full(len(campus.people), -1)
-    section[admission.people[admission.admitted]] = _sections(admission, row, pool)
+    placed, section = admission.people[admission.admitted], np.full(len(campus.people), -1)
+    own = whole(campus.lot_index.get(person.current_lot or "", -1) for person in campus.people)[placed]
+    pool = seat(campus, network, flows, row, admission.kept_lots[admission.admitted], own)
+    section[placed] = _sections(admission, row, pool)
     return flows, Placements(tuple(section.tolist()), tuple((np.argsort(admission.people) + 1).tolist()))
 
 
@@ -150,8 +151,9 @@ def _in_order(assignments: Iterable[Assignment]) -> tuple[Assignment, ...]:
 
 
 def _section_results(
-    campus: Campus, admission: Admission, flows: Flows, assignments: Iterable[Assignment]
+    zones: Zones, admission: Admission, flows: Flows, assignments: Iterable[Assignment]
 ) -> Iterator[SectionResult]:
+    campus = zones.campus
     holders: list[Counter[str]] = [Counter() for _ in campus.sections]
     for assignment in assignments:
         assert assignment.section is not None
@@ -167,30 +169,44 @@ def _section_results(
         if len(sections) == 1:
             limits[min(sections)] += capacity
 
-    weeks = week_loads(campus, list(zip(campus.sections, holders, strict=True)))
-    for section, limit, held, week in zip(campus.sections, limits.tolist(), holders, weeks, strict=True):
-        has_periods = campus.periods and section.spaces and not campus.is_reserved(section)
-        by_period = (
-            (campus.periods[week.worst].name, week.risks, week.cars) if has_periods else (None, (), ())
+    weeks = week_loads(campus, [(pool.section, pool.holders(holders)) for pool in zones.pools])
+    week_of = {index: week for pool, week in zip(zones.pools, weeks, strict=True) for index in pool.members}
+    for index, (section, limit, held) in enumerate(
+        zip(campus.sections, limits.tolist(), holders, strict=True)
+    ):
+        week, share = week_of[index], zones.share(index)
+        risk, turned_away, parked = week.load
+        result = SectionResult(
+            limit,
+            dict(held),
+            risk,
+            turned_away * share,
+            parked * share,
+            is_overheld=index in admission.overheld,
         )
-        yield SectionResult(limit, dict(held), *week.load, *by_period)
+        if campus.periods and section.spaces and not campus.is_reserved(section):
+            cars = tuple(each * share for each in week.cars)
+            period = campus.periods[week.worst].name
+            result = replace(result, period=period, period_risks=week.risks, period_cars=cars)
+        yield result
 
 
-def _moved(campus: Campus, placements: Placements) -> int | None:
-    if not campus.people:
+def _moved(zones: Zones, placements: Placements) -> int | None:
+    if not zones.campus.people:
         return None
     return sum(
-        section >= 0 and person.current_lot not in (None, campus.sections[section].lot)
-        for person, section in zip(campus.people, placements.section, strict=True)
+        section >= 0 and not zones.keeps(person.permit_type, person.current_lot, section)
+        for person, section in zip(zones.campus.people, placements.section, strict=True)
+        if person.current_lot
     )
 
 
-def _risk_with_swing(campus: Campus, plan: Plan) -> float | None:
-    pairs = zip(campus.sections, plan.sections, strict=True)
+def _risk_with_swing(zones: Zones, plan: Plan) -> float | None:
+    campus, issued = zones.campus, [result.holders for result in plan.sections]
     held = [
-        (section, result.holders)
-        for section, result in pairs
-        if result.holders and not campus.is_reserved(section)
+        (pool.section, holders)
+        for pool in zones.pools
+        if (holders := pool.holders(issued)) and not campus.is_reserved(pool.section)
     ]
     if not held or any(campus.swing_in(section) for section, _ in held):
         return None

@@ -91,7 +91,7 @@ def _extra_permits(spaces: Mapping[str, int], extra: int, show_up: float) -> tup
 def _common_show_up(campus: Campus, order: list[int]) -> float:
     sections = [campus.sections[index] for index in order]
     causes = []
-    if mixed := [section.label for section in sections if len(section.permit_types) > 1]:
+    if mixed := [section.label for section in sections if len(campus.users_of(section)) > 1]:
         causes.append(
             "The published method needs separate spaces for each permit type, but several types share "
             f"{listed(mixed)}. {USE_EQUAL_RISK}"

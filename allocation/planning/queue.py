@@ -22,8 +22,8 @@ def headcount_queue(campus: Campus, network: Network) -> Ints:
     return group[np.lexsort((standing, priority[group]))]
 
 
-def people_queue(campus: Campus, options: Options, pinned: Flags) -> Ints:
-    """Indexes of the campus's people: pins, then priority, current holders if kept, rank and the lottery."""
+def people_queue(campus: Campus, options: Options, pinned: Flags, held: Flags | None = None) -> Ints:
+    """Indexes of the campus's people: protected holders, pins, priority, holders if kept, rank and the lottery."""
     people = campus.people
     priority = whole(campus.type_by_name[person.permit_type].priority for person in people)
     newcomer = whole(options.keep_current and person.current_lot is None for person in people)
@@ -34,7 +34,8 @@ def people_queue(campus: Campus, options: Options, pinned: Flags) -> Ints:
     tickets = b"".join(
         blake2b(f"{options.seed}:{person.id}".encode(), digest_size=8).digest() for person in people
     )
-    return np.lexsort((np.frombuffer(tickets, dtype=">u8"), rank, newcomer, priority, never_pinned, ~pinned))
+    keys = np.frombuffer(tickets, dtype=">u8"), rank, newcomer, priority, never_pinned, ~pinned
+    return np.lexsort(keys if held is None else (*keys, ~held))
 
 
 def admit(network: Network, capacity: Ints, queue: Ints) -> Flags:

@@ -3,36 +3,65 @@
 import numpy as np
 
 from allocation.planning.campus import Campus, Ints
-from allocation.planning.network import Network, whole
-from allocation.planning.placement import Flows
+from allocation.planning.flow import matching
+from allocation.planning.network import Network, name_order, tally, whole
+from allocation.planning.placement import Flows, Holders, holders_among, staying_arcs
 from allocation.planning.queue import places_within
 
 
-def seat(campus: Campus, network: Network, flows: Flows, row: Ints, kept_lot: Ints) -> Ints:
+def seat(
+    campus: Campus, network: Network, flows: Flows, row: Ints, kept_lot: Ints, own_lot: Ints | None = None
+) -> Ints:
     """The pool of each admitted person, given their rows in queue order.
 
-    A person keeps `kept_lot` (-1 for none) while their group has permits there. For the rest, a better place
-    in the queue gets a nearer lot.
+    A person keeps `kept_lot` (-1 for none), or its zone, while their group has permits there. Within a zone they are
+    sent to `own_lot` if their group is. For the rest, a better place in the queue gets a nearer lot.
     """
     building = whole(campus.building_index[group.building] for group in network.groups)
     pool_lot = whole(campus.lot_index[pool.lot] for pool in network.pools)
     seat_row, seat_pool = np.repeat(flows.row, flows.users), np.repeat(flows.pool, flows.users)
     seat_lot = pool_lot[seat_pool]
+    walk = campus.walks[building[seat_row], seat_lot]
 
-    width = len(campus.lots) + 1
-    _, stayers, kept_seats = np.intersect1d(
-        _numbered(row * width + kept_lot + 1), _numbered(seat_row * width + seat_lot + 1), True, True
+    # People and seats fall into the same parties: a row's holders who stay in one home, or the rest of a row.
+    width = len(campus.lots) + 2
+    seat_home = _homes(campus, network, flows, row, kept_lot) if network.zones else seat_lot
+    stayers, kept = _paired(row * width + kept_lot + 1, seat_row * width + seat_home + 1)
+    party, seat_party = row * width, seat_row * width
+    party[stayers] += kept_lot[stayers] + 1
+    seat_party[kept] += seat_home[kept] + 1
+
+    wished = kept_lot if own_lot is None else own_lot
+    same, same_seats = _paired(
+        party[stayers] * width + wished[stayers], seat_party[kept] * width + seat_lot[kept]
     )
     pool = np.full(len(row), -1)
-    pool[stayers] = seat_pool[kept_seats]
+    pool[stayers[same]] = seat_pool[kept[same_seats]]
 
-    others = np.flatnonzero(pool < 0)
-    free = np.delete(np.arange(len(row)), kept_seats)
-    nearest_first = np.lexsort((campus.walks[building[seat_row[free]], seat_lot[free]], seat_row[free]))
-    pool[others[np.argsort(row[others], kind="stable")]] = seat_pool[free[nearest_first]]
+    others, free = np.flatnonzero(pool < 0), np.delete(np.arange(len(row)), kept[same_seats])
+    nearest_first = free[np.lexsort((walk[free], seat_party[free]))]
+    pool[others[np.argsort(party[others], kind="stable")]] = seat_pool[nearest_first]
     return pool
 
 
-def _numbered(labels: Ints) -> Ints:
-    """A code that is the same for the n-th of a label in two arrays of one length."""
-    return labels * len(labels) + places_within(labels)
+def _homes(campus: Campus, network: Network, flows: Flows, row: Ints, kept_lot: Ints) -> Ints:
+    """For each seat, the kept lot of the holders who get it, so that the most stay; past the last lot for none."""
+    order = name_order(campus.lot_index)
+    holders = holders_among(row, kept_lot)
+    by_name = np.lexsort((whole(order[lot.name] for lot in campus.lots)[holders.lot], holders.row))
+    holders = Holders(*(each[by_name] for each in holders))
+    arcs, width = staying_arcs(campus, network, holders), len(network.pools)
+    keys, wanted = flows.row * width + flows.pool, arcs.row * width + arcs.column
+    is_used = np.isin(wanted, keys)
+    bundle, flow = arcs.bundle[is_used], np.searchsorted(keys, wanted[is_used])
+    staying = matching(holders.users, flows.users, bundle, flow)
+    left = flows.users - tally(flow, len(keys), staying)
+    by_flow = np.argsort(np.append(flow, np.arange(len(keys))), kind="stable")
+    homes = np.append(holders.lot[bundle], np.full(len(keys), len(campus.lots)))
+    return np.repeat(homes[by_flow], np.append(staying, left)[by_flow])
+
+
+def _paired(first: Ints, second: Ints) -> tuple[Ints, Ints]:
+    """The places in two arrays of one length where the n-th of a label meets its n-th in the other."""
+    first, second = (labels * len(labels) + places_within(labels) for labels in (first, second))
+    return np.intersect1d(first, second, assume_unique=True, return_indices=True)[1:]

@@ -47,9 +47,9 @@ def unshaken(problem: Transport, arcs: Arcs) -> Arcs:
             np.searchsorted(block.columns, arcs.column[inside]),
         )
         cost[inside] = block.cost[cells]
-    cost_of_bundle = np.zeros(len(problem.bundles.most))  # its arcs all lead to one lot
-    cost_of_bundle[stays.bundle] = stays.cost
-    cost[arcs.bundle >= 0] = cost_of_bundle[arcs.bundle[arcs.bundle >= 0]]
+    known, wanted = (each.bundle * len(problem.columns.most) + each.column for each in (stays, arcs))
+    order, in_bundle = np.argsort(known), arcs.bundle >= 0
+    cost[in_bundle] = stays.cost[order[np.searchsorted(known, wanted[in_bundle], sorter=order)]]
     return arcs._replace(cost=cost)
 
 

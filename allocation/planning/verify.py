@@ -3,22 +3,26 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from allocation.planning.campus import Campus, Section
-from allocation.planning.plan import Assignment, Options, Plan, SectionResult
+from allocation.planning.plan import Assignment, Plan, SectionResult
 from allocation.planning.verify_risk import GRIDS, leeway, true_risks
+from allocation.planning.zones import Zones
 
 
 def violations(campus: Campus, plan: Plan) -> list[str]:
     """Every rule that the plan breaks; empty for a sound plan."""
+    zones = Zones(campus)
     return [
         *_walks(campus, [*plan.assignments, *plan.without_reserved]),
         *_sections(campus, plan),
-        *_risks(campus, plan),
+        *_risks(zones, plan),
         *_headcounts(campus, plan),
-        *_needless_waiting(campus, plan),
+        *_needless_waiting(zones, plan),
         *_comparison(plan),
         *_people(campus, plan),
+        *_protection(zones, plan),
     ]
 
 
@@ -37,6 +41,7 @@ def _walks(campus: Campus, assignments: Iterable[Assignment]) -> Iterator[str]:
 
 def _sections(campus: Campus, plan: Plan) -> Iterator[str]:
     issued: list[Counter[str]] = [Counter() for _ in campus.sections]
+    is_by_formula = plan.psi is not None and not plan.options.protect_holders
     for row in plan.assignments:
         if row.section is None or campus.sections[row.section].lot != row.lot:
             yield f"People from {row.building} have no section in {row.lot}."
@@ -46,25 +51,33 @@ def _sections(campus: Campus, plan: Plan) -> Iterator[str]:
         spaces, shared = section.spaces or 0, not campus.is_reserved(section)
         if holders != Counter(result.holders):
             yield f"The permits reported for {section.label} are not those assigned."
-        if not set(holders) <= set(section.permit_types):
+        if not set(holders) <= set(campus.users_of(section)):
             yield f"{section.label} holds a permit type that it does not accept."
         if holders.total() > result.limit:
             yield f"{section.label} is over its limit."
         if result.limit > spaces and not (shared and spaces):
             yield f"{section.label} may not be oversold."
+        if result.is_overheld or campus.is_set_aside(section):
+            continue
         if section.permit_limit is not None:
             if spaces and result.limit != section.permit_limit:
                 yield f"{section.label} ignores its typed limit."
         elif plan.options.method == "ceiling" and result.risk > plan.options.max_risk + 1e-9:
             yield f"{section.label} is over the risk ceiling."
-        elif plan.psi is not None and shared and not spaces <= holders.total() == result.limit:
+        elif is_by_formula and shared and not spaces <= holders.total() == result.limit:
             yield f"{section.label} is not filled as the published method requires."
 
 
-def _risks(campus: Campus, plan: Plan) -> Iterator[str]:
-    for section, result in zip(campus.sections, plan.sections, strict=True):
-        if not any(_states_true_risks(campus, section, result, steps) for steps in GRIDS):
-            yield f"The risks reported for {section.label} are not its true ones."
+def _risks(zones: Zones, plan: Plan) -> Iterator[str]:
+    issued = [result.holders for result in plan.sections]
+    for pool in zones.pools:
+        first, *others = (plan.sections[index] for index in pool.members)
+        result = replace(first, holders=pool.holders(issued))
+        is_true = any(_states_true_risks(zones.campus, pool.section, result, steps) for steps in GRIDS)
+        if not is_true or any(
+            (each.risk, each.period_risks) != (first.risk, first.period_risks) for each in others
+        ):
+            yield f"The risks reported for {pool.section.label} are not its true ones."
 
 
 def _states_true_risks(campus: Campus, section: Section, result: SectionResult, steps: int) -> bool:
@@ -87,27 +100,34 @@ def _headcounts(campus: Campus, plan: Plan) -> Iterator[str]:
             yield f"The {permit_type} people of {building} do not add up."
 
 
-def _needless_waiting(campus: Campus, plan: Plan) -> Iterator[str]:
-    buildings = defaultdict(list)
+def _needless_waiting(zones: Zones, plan: Plan) -> Iterator[str]:
+    campus, buildings = zones.campus, defaultdict(list)
     for group in plan.waitlist:
         buildings[group.permit_type].append(group.building)
-    for section, result in zip(campus.sections, plan.sections, strict=True):
-        for name in section.permit_types:
+    for index, section in enumerate(campus.sections):
+        for name in () if plan.sections[index].is_overheld else campus.users_of(section):
             waiting = (each for each in buildings[name] if campus.within_walk(each, name, section.lot))
-            if (building := next(waiting, None)) and _has_room(campus, plan.options, section, result, name):
+            if (building := next(waiting, None)) and _has_room(zones, plan, index, name):
                 yield f"People in {building} wait although {section.label} has room."
 
 
-def _has_room(campus: Campus, options: Options, section: Section, result: SectionResult, name: str) -> bool:
+def _has_room(zones: Zones, plan: Plan, index: int, name: str) -> bool:
+    campus, options, pool = zones.campus, plan.options, zones.pool_of[index]
+    section, result = pool.section, plan.sections[index]
     if result.permits < result.limit:
         return True
     if options.method == "published" or section.permit_limit is not None or not section.spaces:
         return False
     if campus.is_reserved(section) or options.method == "equal-risk":
         return not campus.is_reserved(section)
-    risks = (
-        max(true_risks(campus, section, Counter(result.holders) + Counter([name]), steps)) for steps in GRIDS
-    )
+    mixes = [pool.holders([each.holders for each in plan.sections]) + Counter([name])]
+    if len(pool.members) > 1:
+        if options.keep_current or options.max_risk > 0.5:
+            return False  # holders can take a lot past its share, at the cost of the others
+        # The lot must be plainly under its share too: the zone could take its mix in every lot, and more.
+        own = Counter(result.holders) + Counter([name])
+        mixes.append(Counter({each: math.ceil(1.05 * n / zones.share(index)) for each, n in own.items()}))
+    risks = (max(true_risks(campus, section, mix, steps)) for steps in GRIDS for mix in mixes)
     return all(risk < options.max_risk - leeway(campus, section, risk) for risk in risks)
 
 
@@ -136,6 +156,29 @@ def _people(campus: Campus, plan: Plan) -> Iterator[str]:
     )
     if dict(seated) != {(row.building, row.permit_type, row.section): row.users for row in plan.assignments}:
         yield "The named people's lots do not add up to the plan."
+
+
+def _protection(zones: Zones, plan: Plan) -> Iterator[str]:
+    campus, is_overheld = zones.campus, [result.is_overheld for result in plan.sections]
+    if not plan.options.protect_holders:
+        yield from ["Holders overfill a section although they are not protected."] * any(is_overheld)
+        return
+    newcomers, displaced = set(), set()
+    for person, section in zip(campus.people, plan.placements.section, strict=False):
+        if zones.keeps(person.permit_type, person.current_lot, section):
+            continue
+        newcomers.add(section)
+        if person.current_lot and not zones.keeps(person.permit_type, person.pinned_lot, section):
+            displaced.add((person.building, person.permit_type, person.current_lot))
+    for index in newcomers - {-1}:
+        if is_overheld[index]:
+            yield f"{campus.sections[index].label} takes more people although its holders overfill it."
+    for building, name, lot in displaced:
+        for index in zones.home(name, lot):
+            own = campus.sections[index]
+            is_full = campus.is_reserved(own) and plan.sections[index].permits == own.spaces
+            if campus.within_walk(building, name, own.lot) and not is_full:
+                yield f"A protected holder in {building} loses {own.label}."
 
 
 def _users(assignments: Iterable[Assignment]) -> Counter[tuple[str, str]]:

@@ -16,7 +16,7 @@ def waitlist(campus: Campus, admission: Admission) -> list[Waiting]:
     for row in np.flatnonzero(left_out).tolist():
         counts[network.groups[row][:2]] += int(left_out[row])
     lots_of_type = {
-        name: [campus.lot_index[s.lot] for s in campus.sections if s.spaces and name in s.permit_types]
+        name: [campus.lot_index[s.lot] for s in campus.sections if s.spaces and name in campus.users_of(s)]
         for name in campus.type_by_name
     }
     return [
@@ -27,6 +27,8 @@ def waitlist(campus: Campus, admission: Admission) -> list[Waiting]:
 
 def wait_reason(campus: Campus, group: Waiting) -> str:
     name = group.permit_type
+    if name in campus.set_aside_types:
+        return f"{name} spaces are set aside, and no plan fills them."
     if group.cause == "no-section":
         return f"No section with spaces accepts {name} permits."
     if group.cause == "forbidden":

@@ -46,6 +46,7 @@ class Zones:
         self.pools = [Pooled(self._as_one(each), tuple(each)) for each in members.values()]
         self.pool_of = {index: pool for pool in self.pools for index in pool.members}
         self._homes: dict[tuple[str, str], frozenset[int]] = {}
+        self._stand_ins: dict[tuple[str, frozenset[int]], str] = {}
 
     def __bool__(self) -> bool:
         return bool(self.sections)
@@ -83,6 +84,16 @@ class Zones:
     def keeps(self, permit_type: str, lot: str | None, section: int) -> bool:
         """Whether a permit for this section leaves a holder of that lot, or a pin to it, where it was."""
         return lot is not None and section in self.home(permit_type, lot)
+
+    def stand_in(self, permit_type: str, lot: str) -> str:
+        """The same lot for all whose holders have one home, so that they can be planned as one group."""
+        home = self.home(permit_type, lot)
+        if (key := (permit_type, home)) not in self._stand_ins:
+            lots = (self.campus.sections[index].lot for index in home)
+            self._stand_ins[key] = min(
+                (each for each in lots if self.home(permit_type, each) == home), default=""
+            )
+        return self._stand_ins[key] or lot
 
     def _as_one(self, members: list[int]) -> Section:
         """Turnout and swing are averaged by spaces."""

@@ -5,6 +5,7 @@ In the order in which data flows:
     planner     the steps below, in turn; start here
     part        the types and sections that are tied together by such spaces
     gauge       whether a mix fits a section
+    shares      each lot's share of its zone's room
     room        that rule made linear, or listed mix by mix, for `linprog`
     program     who can be served within such room
     turns       going down the queue, under a ceiling

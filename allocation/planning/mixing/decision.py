@@ -13,8 +13,9 @@ from allocation.planning.campus import Flags, Floats, Ints
 from allocation.planning.mixing.holders import held_permits, held_within
 from allocation.planning.mixing.levels import even_levels
 from allocation.planning.mixing.part import Part
-from allocation.planning.mixing.program import serve_all
-from allocation.planning.mixing.room import Room, flat_room, holding, rough_limits
+from allocation.planning.mixing.program import SLIVER, Answer, Wanted, jammed_kinds, serve, serve_all
+from allocation.planning.mixing.room import Room, flat_room, holding, pooled_room, rough_limits, with_shares
+from allocation.planning.mixing.shares import share_rows
 from allocation.planning.mixing.turns import admit_within
 from allocation.planning.plan import PlanningError
 from allocation.planning.queue import admit
@@ -24,6 +25,7 @@ SMALLEST_CEILING = 1e-7  # risks under it cannot be told from 0, so nothing is o
 SLIVER_OF_ROOM = 0.002  # in a shortage. Whatever the walks leave of it goes to the queue afterwards
 NEAR = 0.003  # the share of people that the sliver, and then the mixing, may each cost
 MOST_PARTINGS = 5
+MOST_WIDENINGS = 40
 
 
 class Decision(NamedTuple):
@@ -41,8 +43,8 @@ class Decision(NamedTuple):
 
 
 def ceiling_levels(part: Part) -> Floats:
-    return np.full(
-        len(part.columns), part.options.max_risk if part.options.max_risk >= SMALLEST_CEILING else 0.0
+    return np.maximum(
+        part.floors, part.options.max_risk if part.options.max_risk >= SMALLEST_CEILING else 0.0
     )
 
 
@@ -115,7 +117,7 @@ def _under_ceiling(part: Part, first: Decision, room: Room) -> Decision:
 
 def _at_equal_risk(part: Part, people: Flags, held: Ints, floors: Floats, shape: Floats | None) -> Decision:
     def room_at(levels: Floats) -> Room:
-        return holding(flat_room(part, levels, shape, rough_limits(part, levels)), held)
+        return holding(pooled_room(part, levels, shape, rough_limits(part, levels)), held)
 
     levels = floors
     if not (answer := serve_all(part, room := room_at(levels), people, held)):
@@ -124,7 +126,26 @@ def _at_equal_risk(part: Part, people: Flags, held: Ints, floors: Floats, shape:
         answer = serve_all(part, room, people, held)
     if answer is None:
         raise PlanningError(SOLVER_FAILED)
+    if part.is_zoned.any():
+        room, answer = _shared_out(part, room, levels, people, held)
     return Decision(people, levels, room, answer.permits, held, people)
+
+
+def _shared_out(part: Part, room: Room, levels: Floats, people: Flags, held: Ints) -> tuple[Room, Answer]:
+    """With each lot's share of its zone. Nobody may wait, so a share widens where people can reach no other lot."""
+    reach, counts, shares = part.network.reach, part.count(people), share_rows(part, levels).holding(held)
+    wanted = Wanted(0 * counts, counts, np.ones(len(counts)))
+    for step in range(MOST_WIDENINGS):
+        if not (answer := serve(part, trial := with_shares(room, shares), wanted, held)):
+            break
+        if answer.served.sum() > counts.sum() - SLIVER:
+            return trial, answer
+        is_jammed = np.zeros(len(held))
+        is_jammed[reach.edge_column[jammed_kinds(part, answer, counts)[reach.edge_kind]]] = 1
+        shares = shares._replace(
+            most=shares.most * np.where(shares.weights @ is_jammed, 1 + 0.02 * 1.3**step, 1)
+        )
+    raise PlanningError(SOLVER_FAILED)
 
 
 def _usual_level(part: Part, people: Flags) -> float:

@@ -1,7 +1,8 @@
 """Whether a mix of permits fits a section.
 
 A mix is a row of permits, one number for each class: the types that have the same rates. A level is the most strain
-that a section may bear. Strain is its risk, or under equal risk, once that is past 99%, 0.99 plus its cars per space.
+that a section may bear. Strain is its risk, or once that is past 99%, 0.99 plus its cars per space. A zone's
+sections for the same types are one section here.
 """
 
 from dataclasses import dataclass, field
@@ -32,7 +33,6 @@ class Gauge:
     typed: Ints  # a typed limit counts permits, and has no lines; -1 without one
     line_section: Ints  # in order
     line_rates: Floats  # lines × classes; 0 for a class that the section does not accept
-    evens_cars: bool
     # What searches ask for again and again: true risks by crowd, and `alone` by levels.
     _known: dict[bytes, float] = field(default_factory=dict)
     _alone: dict[bytes, Floats] = field(default_factory=dict)
@@ -84,8 +84,7 @@ class Gauge:
             risks = rough_risks(crowds) * crowds.are_oversold
             unsure = np.flatnonzero((_doubt(crowds, ndtri(risks.clip(1e-3, 0.5))) > 0.05) & (risks > 1e-9))
         risks[unsure] = self._risks(crowds.only(unsure))
-        if self.evens_cars:
-            risks = np.where(risks > NEARLY_ALWAYS, NEARLY_ALWAYS + _cars(crowds) / crowds.spaces, risks)
+        risks = np.where(risks > NEARLY_ALWAYS, NEARLY_ALWAYS + _cars(crowds) / crowds.spaces, risks)
         np.maximum.at(strain, owner, np.maximum(risks, NEGLIGIBLE_RISK * crowds.are_oversold))
         return strain
 
@@ -154,7 +153,7 @@ class Gauge:
         return np.array([self._known[key] for key in keys])
 
     def _ceiling(self, levels: Floats) -> Floats:
-        return np.minimum(levels, NEARLY_ALWAYS) if self.evens_cars else levels
+        return np.where(levels > 1, NEARLY_ALWAYS, levels)
 
     def _usual_cars(self, crowds: Crowds, rate: Floats, levels: Floats) -> Floats:
         """A first guess, by the normal curve, at the cars of an average day when a line is at its level."""

@@ -12,32 +12,60 @@ from allocation.planning.campus import Campus, Flags, Floats, Ints, Section
 from allocation.planning.matrix import Transport
 from allocation.planning.mixing.gauge import Gauge, Mixes
 from allocation.planning.network import Block, Network, Pool, tally, whole
-from allocation.planning.placement import holders_among, transport
+from allocation.planning.placement import holders_among, transport, turns_of
 from allocation.planning.plan import Options
 from allocation.planning.queue import places_within
+from allocation.planning.zones import Zones
 
 
 @dataclass(frozen=True)
 class Part:
-    """Its network has a pool for each section and class, but only one for a section with a typed limit."""
+    """Its network has a pool for each column and class, but only one for a column with a typed limit.
+
+    A column is one of the campus's sections. Those that a zone pools are one section of the gauge.
+    """
 
     campus: Campus
     options: Options
     network: Network
     gauge: Gauge
-    pool_section: Ints
+    pool_column: Ints
     pool_class: Ints
+    column_section: Ints
+    shares: Floats  # of each column, in its section's spaces
+    floors: Floats  # of each section: the strain of protected holders who overfill it, or 0
     row_class: Ints
     queue: Ints  # the row of each person in turn
     kept_lots: Ints  # in the same order; -1 for none
-    # Its rows, sections and people as the whole campus numbers its rows, pools and places in the queue.
+    # Its rows, columns and people as the whole campus numbers its rows, pools and places in the queue.
     rows: Ints
     columns: Ints
     places: Ints
 
     @property
     def sections(self) -> Ints:
-        return np.arange(len(self.columns))
+        return np.arange(len(self.gauge.spaces))
+
+    @cached_property
+    def pool_section(self) -> Ints:
+        return self.column_section[self.pool_column]
+
+    @cached_property
+    def is_zoned(self) -> Flags:
+        """Of each pool: whether its section has other lots."""
+        return self.shares[self.pool_column] < 1
+
+    @cached_property
+    def pool_leader(self) -> Ints:
+        """The first pool with the same section and class, which stands for them all where lots do not matter."""
+        keys = self.pool_section * self.gauge.line_rates.shape[1] + self.pool_class
+        _, firsts, alike = np.unique(keys, return_index=True, return_inverse=True)
+        return firsts[alike]
+
+    @property
+    def is_overheld(self) -> Flags:
+        """Of each column."""
+        return self.floors[self.column_section] > 0
 
     @property
     def arcs(self) -> int:
@@ -65,23 +93,28 @@ class Part:
 
     @cached_property
     def is_mixed(self) -> Flags:
-        """Of each section: whether several classes want it."""
-        return tally(self.pool_section[self.wanted > 0], len(self.columns)) > 1
+        """Of each section: whether several classes want it, or several lots share it."""
+        return tally(self.pool_section, len(self.sections), (self.wanted > 0) * (1 + self.is_zoned)) > 1
 
     @cached_property
-    def pool_lot(self) -> Ints:
-        return whole(self.campus.lot_index[pool.lot] for pool in self.network.pools)
+    def pool_area(self) -> Ints:
+        """Its lot, or one lot for all those that zones link. Holders who stay never leave their area."""
+        area, zones = np.arange(len(self.campus.lots)), self.network.zones
+        for lots in map(zones.lots, zones.sections) if zones else ():
+            linked = area[[self.campus.lot_index[lot] for lot in lots]]
+            area[np.isin(area, linked)] = linked.min()
+        return area[whole(self.campus.lot_index[pool.lot] for pool in self.network.pools)]
 
     @cached_property
     def row_priority(self) -> Ints:
         return whole(self.campus.type_by_name[group.permit_type].priority for group in self.network.groups)
 
-    @property
+    @cached_property
     def turns(self) -> Ints | None:
-        return self.row_priority if self.options.by_priority else None
+        return turns_of(self.campus, self.options, self.network.groups)
 
     def by_turn(self, walks: Floats) -> Floats:
-        """The rows' walks added up: for each priority if they take turns, or else all together."""
+        """The rows' walks added up: for each turn if they take turns, or else all together."""
         return np.bincount(np.zeros_like(self.rows) if self.turns is None else self.turns, walks).astype(
             float
         )
@@ -94,19 +127,29 @@ class Part:
         return self._places_in_kind < counts[self.kinds]
 
     def mixes(self, permits: NDArray[Any]) -> Mixes:
-        mixes = np.zeros((len(self.columns), self.gauge.line_rates.shape[1]), dtype=permits.dtype)
-        mixes[self.pool_section, self.pool_class] = permits
+        mixes = np.zeros((len(self.sections), self.gauge.line_rates.shape[1]), dtype=permits.dtype)
+        np.add.at(mixes, (self.pool_section, self.pool_class), permits)
         return mixes
 
     def permits(self, mixes: Mixes) -> Mixes:
         return mixes[self.pool_section, self.pool_class]
 
     def most(self, pools: Ints, permits: Ints, levels: Floats) -> Ints:
-        """The most that each of these pools could issue and find people for, beside the others' permits."""
-        sections = self.pool_section[pools]
-        return self.gauge.most(
-            sections, self.mixes(permits)[sections], self.pool_class[pools], levels, self.wanted[pools]
-        )
+        """The most that each of these pools could issue and find people for, beside the others' permits.
+
+        A zone's lots may take less: see `shares`.
+        """
+        leaders, leader = np.unique(self.pool_leader[pools], return_inverse=True)
+        cells, mixes = (self.pool_section[leaders], self.pool_class[leaders]), self.mixes(permits)
+        most = self.gauge.most(cells[0], mixes[cells[0]], cells[1], levels, self.mixes(self.wanted)[cells])
+        return (most - mixes[cells])[leader] + permits[pools]
+
+    def line_pools(self, lines: Ints) -> tuple[Ints, Ints]:
+        """Each pool of each of these lines' sections, and the place in `lines` that it belongs to."""
+        order, sections = np.argsort(self.pool_section, kind="stable"), self.gauge.line_section[lines]
+        first, last = np.searchsorted(self.pool_section[order], [sections, sections + 1])
+        line = np.repeat(np.arange(len(lines)), last - first)
+        return line, order[first[line] + places_within(line)]
 
     def where_it_fits(self, permits: Ints, levels: Floats) -> Ints:
         return permits * self.gauge.fits(self.sections, self.mixes(permits), levels)[self.pool_section]
@@ -123,7 +166,7 @@ class Part:
 
 def has_mixed_rates(campus: Campus, section: Section) -> bool:
     """A typed limit counts permits, whatever their rates."""
-    rates = {campus.rates[name] for name in section.permit_types}
+    rates = {campus.rates[name] for name in campus.users_of(section)}
     return bool(section.spaces) and section.permit_limit is None and len(rates) > 1
 
 
@@ -135,9 +178,11 @@ def mixed_parts(
     campus: Campus, options: Options, network: Network, queue: Ints, kept_lots: Ints
 ) -> Iterator[Part]:
     """The network's pools must be sections."""
-    sections = [campus.sections[min(pool.section_of_type.values())] for pool in network.pools]
+    zones = Zones(campus) if network.zones is None else network.zones
+    indexes = [min(pool.section_of_type.values()) for pool in network.pools]
+    sections = [campus.sections[index] for index in indexes]
     tied = {name: frozenset([name]) for name in campus.type_by_name}
-    for names in {frozenset(section.permit_types) for section in sections}:
+    for names in {frozenset(pool.section_of_type) for pool in network.pools}:
         together = frozenset().union(*map(tied.__getitem__, names))
         tied |= dict.fromkeys(together, together)
     periods = sorted(range(len(campus.periods)), key=lambda index: campus.periods[index].name)
@@ -152,15 +197,20 @@ def mixed_parts(
             continue
         rates = sorted({campus.rates[name] for name in names}, key=heaviness, reverse=True)
         class_of = {name: rates.index(campus.rates[name]) for name in names}
-        split, pool_section, pool_class = _split(network, rows, columns, sections, class_of)
+        split, pool_column, pool_class = _split(network, rows, columns, sections, class_of)
+        gauged, column_section = _gauged(zones, [indexes[column] for column in columns])
         places = np.flatnonzero(np.isin(queue, rows))
         yield Part(
             campus,
             options,
             split,
-            _gauge(campus, options, [sections[column] for column in columns], class_of),
-            pool_section,
+            _gauge(campus, gauged, class_of),
+            pool_column,
             pool_class,
+            column_section,
+            shares=whole(sections[c].spaces or 0 for c in columns)
+            / whole(s.spaces or 0 for s in gauged)[column_section],
+            floors=np.zeros(len(gauged)),
             row_class=whole(class_of[group.permit_type] for group in split.groups),
             queue=np.searchsorted(rows, queue[places]),
             kept_lots=kept_lots[places],
@@ -170,10 +220,22 @@ def mixed_parts(
         )
 
 
+def _gauged(zones: Zones, indexes: Sequence[int]) -> tuple[list[Section], Ints]:
+    """The spaces that have one limit, and which of them each of these sections is in. A typed limit is its own."""
+    numbers, gauged, of_index = dict[int, int](), list[Section](), []
+    for index in indexes:
+        pool, own = zones.pool_of[index], zones.campus.sections[index]
+        first, section = (pool.members[0], pool.section) if own.permit_limit is None else (index, own)
+        if numbers.setdefault(first, len(gauged)) == len(gauged):
+            gauged.append(section)
+        of_index.append(numbers[first])
+    return gauged, whole(of_index)
+
+
 def _split(
     network: Network, rows: Ints, columns: Ints, sections: Sequence[Section], class_of: dict[str, int]
 ) -> tuple[Network, Ints, Ints]:
-    """Those rows and columns with a pool for each class, and each pool's section and class."""
+    """Those rows and columns with a pool for each class, and each pool's column and class."""
     pools, keys, pool_of = [], [], dict[tuple[int, str], int]()
     for number, column in enumerate(columns.tolist()):
         lot, accepted = network.pools[column]
@@ -191,19 +253,16 @@ def _split(
         for block in network.blocks
         if (name := network.groups[block.rows[0]].permit_type) in class_of
     ]
-    pool_section, pool_class = np.array(keys).T
-    return (
-        Network([network.groups[row] for row in rows], network.demand[rows], pools, blocks),
-        pool_section,
-        pool_class,
-    )
+    pool_column, pool_class = np.array(keys).T
+    groups = [network.groups[row] for row in rows]
+    return Network(groups, network.demand[rows], pools, blocks, network.zones), pool_column, pool_class
 
 
-def _gauge(campus: Campus, options: Options, sections: Sequence[Section], class_of: dict[str, int]) -> Gauge:
+def _gauge(campus: Campus, sections: Sequence[Section], class_of: dict[str, int]) -> Gauge:
     line_section, line_rates = [], []
     for number, section in enumerate(sections):
         rates = np.zeros((len(campus.periods) or 1, max(class_of.values()) + 1))
-        for name in section.permit_types if section.permit_limit is None else ():
+        for name in campus.users_of(section) if section.permit_limit is None else ():
             rates[:, class_of[name]] = campus.rates_in(section, name)
         rates = np.unique(rates[rates.any(axis=1)], axis=0)
         rates = rates[(rates[:, None] <= rates).all(axis=2).sum(axis=1) == 1]
@@ -215,5 +274,4 @@ def _gauge(campus: Campus, options: Options, sections: Sequence[Section], class_
         typed=whole(-1 if section.permit_limit is None else section.permit_limit for section in sections),
         line_section=whole(line_section),
         line_rates=np.concatenate(line_rates),
-        evens_cars=options.method == "equal-risk",
     )

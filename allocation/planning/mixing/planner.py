@@ -1,5 +1,6 @@
 """A part in which rates mix: who gets a permit, where, and how near the best that is."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -7,13 +8,18 @@ import numpy as np
 from allocation.planning.campus import Flags, Ints
 from allocation.planning.mixing.decision import ceiling_levels
 from allocation.planning.mixing.fractional import Draft, drafts, ideal_for, roomier
+from allocation.planning.mixing.holders import held_against, is_narrow_miss
 from allocation.planning.mixing.part import Part
 from allocation.planning.mixing.room import flat_room, listed_room
 from allocation.planning.mixing.rounding import Quotas, rounded
 from allocation.planning.mixing.seats import Seated, seated
+from allocation.planning.mixing.shares import share_rows
 from allocation.planning.mixing.turns import admit_exactly, admit_within
 from allocation.planning.mixing.whole import ALL, best_whole, search_radius
+from allocation.planning.network import tally
 from allocation.planning.placement import Flows
+from allocation.planning.protection import closed_to_others
+from allocation.planning.rounding import in_proportion
 
 NEAR_ENOUGH = 0.004  # of the ideal walk, beyond which a small campus is searched
 MOST_SEARCHES = 3
@@ -31,6 +37,22 @@ class Outcome(NamedTuple):
 
 
 def plan_part(part: Part) -> Outcome:
+    """A section that protected holders put over the ceiling keeps them, and takes no others."""
+    is_held = np.array([group.is_held for group in part.network.groups])[part.queue]
+    if part.options.method != "ceiling" or not is_held.any():
+        return _plan(part)
+    held = held_against(part, levels := ceiling_levels(part))
+    if not (is_over := ~part.gauge.fits(part.sections, part.mixes(held), levels)).any():
+        return _plan(part)
+    # The whole search may seat them where the quick one just fails.
+    if is_narrow_miss(part, held, levels)[is_over].all() and (outcome := _plan(part)).admitted[is_held].all():
+        return outcome
+    floors = part.gauge.strain(part.sections, part.mixes(held)) * is_over
+    network = closed_to_others(part.network, np.flatnonzero(is_over[part.pool_section]))
+    return _plan(replace(part, network=network, floors=floors))
+
+
+def _plan(part: Part) -> Outcome:
     ideal, draft = drafts(part)
     best = seated(part, rounded(part, draft))
     if _passes_over(part, best, ideal):
@@ -46,11 +68,11 @@ def plan_part(part: Part) -> Outcome:
     if best is not first:
         best, is_proven = _searched(part, best, ideal, draft)
     row, pool, users = best.flows
-    flows = Flows(part.rows[row], part.columns[part.pool_section[pool]], users)
+    flows = Flows(part.rows[row], part.columns[part.pool_column[pool]], users)
     extra, lost = (
         (0.0, 0) if is_proven else (_extra_walk(part, best, ideal, draft), int(_missed(best, ideal).sum()))
     )
-    if not is_proven and (part.options.by_priority or part.options.method == "equal-risk"):
+    if not is_proven and (part.turns is not None or part.options.method == "equal-risk"):
         extra = max(extra, 0.001)  # meeting the ideal walk does not prove the other aims
     return Outcome(part, best.quotas.people, _limits(part, best), flows, extra, lost)
 
@@ -122,16 +144,22 @@ def _may_gain(part: Part, plan: Seated, ideal: Draft, draft: Draft) -> bool:
 
 
 def _limits(part: Part, plan: Seated) -> Ints:
-    """A section's permits, and as many more as would fit of the class that fits fewest."""
+    """A column's permits, and as many more as would fit of the class that fits fewest."""
     _, permits, levels = plan.quotas
     mixes, sections = part.mixes(permits), part.pool_section
-    more = np.full(len(part.columns), np.iinfo(np.int64).max)
-    np.minimum.at(
-        more, sections, part.gauge.most(sections, mixes[sections], part.pool_class, levels) - permits
-    )
-    limits = mixes.sum(axis=1) + more.clip(0)
-    if part.options.method == "equal-risk":
-        # As where no rates mix, a section with one class is oversold only as far as it must be.
-        is_plain = (np.bincount(sections) == 1) & (part.gauge.typed < 0)
-        limits = np.where(is_plain, np.maximum(mixes.sum(axis=1), part.gauge.spaces.astype(np.int64)), limits)
-    return limits
+    more = np.full(len(part.sections), np.iinfo(np.int64).max)
+    most = part.gauge.most(sections, mixes[sections], part.pool_class, levels)
+    np.minimum.at(more, sections, most - part.permits(mixes))
+    more = more.clip(0)[part.column_section] * ~part.is_overheld
+    room = more.astype(float)
+    np.minimum.at(room, part.pool_column, share_rows(part, levels).spare(permits).clip(0))
+    for section in np.unique(sections[part.is_zoned]):
+        own = part.column_section == section
+        more[own] = in_proportion(lots := room[own].astype(np.int64), min(more[own][0], lots.sum()))
+    issued = tally(part.pool_column, len(part.columns), permits)
+    if part.options.method == "ceiling":
+        return issued + more
+    # As where no rates mix, a section with one class is oversold only as far as it must be.
+    is_plain = (np.bincount(part.pool_column) == 1) & (part.gauge.typed[part.column_section] < 0)
+    spaces = (part.gauge.spaces[part.column_section] * part.shares).round().astype(np.int64)
+    return np.where(is_plain, np.maximum(issued, spaces), issued + more)

@@ -77,7 +77,9 @@ def optimise(
                 np.concatenate([np.full(count, np.inf), wanted.most, room.most, np.ones(choices)]),
             ]
         ),
-        integrality=np.repeat([0, 1], [count + rows + pools, choices]) if choices else None,
+        integrality=np.concatenate([np.zeros(count + rows), part.is_zoned, np.ones(choices)])
+        if choices
+        else None,
         method="highs-ipm" if count > MANY_ARCS and not choices else "highs",
         options={"mip_rel_gap": gap, "mip_max_nodes": MOST_NODES} if choices else {},
     )
@@ -85,12 +87,12 @@ def optimise(
         room.given_up.append(result.message)
     if result.x is None:
         return None
-    flows, served, _, chosen = np.split(result.x, np.cumsum([count, rows, pools]))
+    flows, served, issued, chosen = np.split(result.x, np.cumsum([count, rows, pools]))
     if isinstance(room, Room):
         permits = np.maximum(np.bincount(arcs.column, flows, pools), 0 if held is None else held)
         return Answer(flows, served, permits, result.eqlin.marginals)
     permits = np.where(part.is_mixed[part.pool_section], -(on_choices @ chosen.round())[:pools], room.most)
-    return Answer(flows, served, permits, None)
+    return Answer(flows, served, np.where(part.is_zoned, issued.round(), permits), None)
 
 
 def serve(
@@ -115,7 +117,7 @@ def jammed_kinds(part: Part, answer: Answer, people: Ints) -> Flags:
     reach, jammed = part.network.reach, answer.served < people - SLIVER
     section = part.pool_section[reach.edge_column]
     while True:
-        is_full = tally(section[jammed[reach.edge_kind]], len(part.columns)) > 0
+        is_full = tally(section[jammed[reach.edge_kind]], len(part.sections)) > 0
         in_the_way = jammed | (
             tally(reach.edge_kind[is_full[section] & (answer.flows > SLIVER)], reach.kinds) > 0
         )
@@ -128,14 +130,15 @@ def _limits(part: Part, room: Room | Choices) -> tuple[sparray, sparray, Floats]
     """The weights of the permits and of the choices, and the most that each sum may be."""
     if isinstance(room, Room):
         return room.shared.weights, coo_array((len(room.shared.most), 0)), room.shared.most
-    # A pool has at most the permits of its section's chosen mix, and a section has at most one.
-    pools, sections = len(room.most), len(part.columns)
+    # A class has at most the permits of its section's chosen mix, and a section has at most one.
+    pools, sections, lots = len(room.most), len(part.sections), len(room.shares.most)
     choice, column = np.nonzero(room.mixes)
-    pool = part.mixes(np.arange(pools))[room.section[choice], column]
+    pool = part.mixes(part.pool_leader * (part.pool_leader == np.arange(pools)))[room.section[choice], column]
     granted = coo_array((-room.mixes[choice, column], (pool, choice)), (pools, len(room.section)))
     own = np.where(part.is_mixed[part.pool_section], 0, room.most)
-    on_choices = vstack([granted, _ones(room.section, sections)]).tocsr()
-    return eye_array(pools + sections, pools), on_choices, np.concatenate([own, np.ones(sections)])
+    on_choices = vstack([granted, _ones(room.section, sections + lots)]).tocsr()
+    on_permits = vstack([_ones(part.pool_leader, pools + sections), room.shares.weights])
+    return on_permits, on_choices, np.concatenate([own, np.ones(sections), room.shares.most])
 
 
 def _ones(lines: Ints, count: int) -> coo_array:

@@ -5,17 +5,18 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, vstack
 
 from allocation.planning.campus import Floats, Ints
 from allocation.planning.matrix import Shared
 from allocation.planning.mixing.part import Part
+from allocation.planning.mixing.shares import share_rows
 from allocation.planning.network import joined
 
 
 class Room(NamedTuple):
     most: Ints  # of each pool, if it had its section to itself
-    shared: Shared  # a row for each line of a mixed section
+    shared: Shared  # a row for each line of a mixed section, then perhaps for each of a zone's lots
 
 
 class Choices(NamedTuple):
@@ -25,9 +26,23 @@ class Choices(NamedTuple):
     section: Ints
     mixes: Ints
     given_up: list[str]  # why any search among them stopped before it was done
+    shares: Shared  # of a zone's lots
 
 
 def flat_room(part: Part, levels: Floats, shape: Floats | None = None, most: Ints | None = None) -> Room:
+    """Each line's limit, and each lot's share of its zone."""
+    return with_shares(pooled_room(part, levels, shape, most), share_rows(part, levels))
+
+
+def with_shares(room: Room, shares: Shared) -> Room:
+    if not len(shares.most):
+        return room
+    weights = vstack([room.shared.weights, shares.weights], format="csr")
+    most, exact = np.append(room.shared.most, shares.most), np.append(room.shared.exact, shares.exact)
+    return room._replace(shared=Shared(weights, most, exact))
+
+
+def pooled_room(part: Part, levels: Floats, shape: Floats | None = None, most: Ints | None = None) -> Room:
     """Σ weight·permits ≤ size for each line.
 
     Without a `shape`, a permit weighs 1/L, L being the line's limit for its class alone. Under a risk of a half that
@@ -50,8 +65,9 @@ def flat_room(part: Part, levels: Floats, shape: Floats | None = None, most: Int
     heaviest = np.maximum(weights.max(axis=1, initial=0), 1e-12)
     weights, sizes = weights / heaviest[:, None], sizes / heaviest
 
-    line, column = np.nonzero(weights)
-    pool = part.mixes(np.arange(len(part.wanted)))[gauge.line_section[lines[line]], column]
+    line, pool = part.line_pools(lines)
+    line, pool = (each[weights[line, part.pool_class[pool]] > 0] for each in (line, pool))
+    column = part.pool_class[pool]
     matrix = csr_array((weights[line, column], (line, pool)), (len(lines), len(part.wanted)))
     most = limits_alone(part, levels) if most is None else most
     if shape is None:
@@ -62,8 +78,7 @@ def flat_room(part: Part, levels: Floats, shape: Floats | None = None, most: Int
 
 def holding(room: Room, permits: Ints) -> Room:
     """Widened to take permits that are known to fit."""
-    most = np.maximum(room.shared.most, room.shared.weights @ permits)
-    return Room(np.maximum(room.most, permits), room.shared._replace(most=most))
+    return Room(np.maximum(room.most, permits), room.shared.holding(permits))
 
 
 def limits_alone(part: Part, levels: Floats) -> Ints:
@@ -98,14 +113,15 @@ def listed_room(part: Part, levels: Floats, near: Ints, radius: int) -> Choices:
         and not any((*row[:at], row[at] + 1, *row[at + 1 :]) in listed for at in range(1, len(row)))
         for row in np.column_stack([section, mixes]).tolist()
     ]
-    return Choices(most, section[is_fullest], mixes[is_fullest], [])
+    return Choices(most, section[is_fullest], mixes[is_fullest], [], share_rows(part, levels).holding(near))
 
 
 def _boxes(part: Part, most: Ints, near: Ints, radius: int) -> list[tuple[int, Ints, list[range]]]:
     """For each mixed section: the pool that fills what the others leave, those others, and their permits."""
-    boxes = []
+    boxes, near = [], part.permits(part.mixes(near))
+    is_listed = part.permits(part.mixes(part.wanted > 0)) & (part.pool_leader == np.arange(len(near)))
     for section in np.flatnonzero(part.is_mixed):
-        pools = np.flatnonzero((part.pool_section == section) & (part.wanted > 0))
+        pools = np.flatnonzero((part.pool_section == section) & is_listed)
         pools = pools[np.lexsort((most[pools], np.minimum(most[pools], near[pools] + radius)))]
         ranges = [
             range(max(min(near[p], most[p]) - radius, 0), min(near[p] + radius, most[p]) + 1) for p in pools

@@ -12,9 +12,13 @@ import numpy as np
 from allocation.planning.campus import Flags, Floats, Ints
 from allocation.planning.flow import bottleneck, take_in_order
 from allocation.planning.mixing.fractional import Draft
+from allocation.planning.mixing.holders import held_near
 from allocation.planning.mixing.part import Part
 from allocation.planning.mixing.room import limits_alone
+from allocation.planning.mixing.shares import fullness, share_rows
+from allocation.planning.network import tally
 from allocation.planning.queue import admit, places_within
+from allocation.planning.rounding import in_proportion
 
 MOST_TRIES = 5
 
@@ -36,7 +40,7 @@ def rounded(part: Part, draft: Draft) -> Quotas:
         tries.append(Quotas(placed, permits, levels))
         lost = np.flatnonzero(people & ~placed)
         # Under equal risk a few are soon made up, by a permit more here and there.
-        few = len(part.columns) // 4 if part.options.method == "equal-risk" else 0
+        few = len(part.sections) // 4 if part.options.method == "equal-risk" else 0
         if len(lost) <= few or not placed[lost[0] :].any():
             break
         if (loser := int(classes[lost[0]])) not in urgent:
@@ -69,16 +73,17 @@ class _Rounder:
         self.part, self.levels = part, draft.decision.levels
         self.is_shared = part.is_mixed[part.pool_section]
         self.alone = limits_alone(part, self.levels)
-        # In a lot where the draft lets every holder stay, they keep pools that they are known to fit.
-        held = draft.decision.held
-        all_stay = (abs(np.bincount(part.pool_lot, held - draft.stays)) < 1e-3)[part.pool_lot]
+        # In an area where the draft lets every holder stay, they keep pools that they are known to fit.
+        held = held_near(part, draft.decision.held, draft.stays)
+        all_stay = (abs(np.bincount(part.pool_area, held - draft.stays)) < 1e-3)[part.pool_area]
         self.held, stays = held * all_stay, np.where(all_stay, held, draft.stays)
         self.draft = draft._replace(permits=draft.permits - draft.stays + stays, stays=stays)
         self.down = np.floor(self.draft.permits + 1e-4).astype(np.int64)
         self.up = np.ceil(self.draft.permits - 1e-4).astype(np.int64)
         self.detour = _detours(part, draft)
-        self.priority = np.full(part.gauge.line_rates.shape[1], np.inf)
-        np.minimum.at(self.priority, part.row_class, part.row_priority)
+        self.shares = share_rows(part, self.levels)
+        self.turn = np.full(part.gauge.line_rates.shape[1], np.inf)
+        np.minimum.at(self.turn, part.row_class, 0 if part.turns is None else part.turns)
 
     def permits(self, people: Flags, order: Sequence[int], urgent: set[int]) -> Ints:
         part, reach, demand = self.part, self.part.network.reach, self.part.count(people)
@@ -87,27 +92,54 @@ class _Rounder:
         for each in order:
             pools = np.flatnonzero(is_later & (part.pool_class == each))
             is_later[pools] = False
-            most = part.most(pools, np.where(is_later, self.held, permits), self.levels).clip(0)
+            beside = np.where(is_later, self.held, permits)
+            beside[pools] = 0
+            in_all = part.most(pools, beside, self.levels).clip(0)  # for its lots together
+            most = np.minimum(in_all, np.maximum(self.shares.spare(beside), self.up)[pools]).astype(np.int64)
             permits[pools] = np.minimum(permits[pools], most)
+            spare = self._cut_to(in_all, pools, permits)
             lacking = demand.sum() - bottleneck(demand, permits, reach.edge_kind, reach.edge_column).served
             pool = np.repeat(pools, np.minimum(most - permits[pools], lacking))
-            # By priority, a later priority has no claim on room but that of its holders.
-            yields = (self.priority[part.pool_class] > self.priority[each]) & ~np.isin(
-                part.pool_class, list(urgent)
-            )
-            claims = np.where(yields & part.options.by_priority, self.draft.stays, self.draft.permits)
-            offers = self._best_first(pool, permits, np.where(is_later, claims, permits))
-            permits += take_in_order(
-                offers, start=permits, room=demand, sender=reach.edge_column, receiver=reach.edge_kind
+            # A class whose turn for nearer lots is later has no claim on room but that of its holders.
+            yields = (self.turn[part.pool_class] > self.turn[each]) & ~np.isin(part.pool_class, list(urgent))
+            claims = np.where(yields, self.draft.stays, self.draft.permits)
+            self._take(
+                self._best_first(pool, permits, np.where(is_later, claims, permits)), spare, demand, permits
             )
         return permits
+
+    def _cut_to(self, in_all: Ints, pools: Ints, permits: Ints) -> Ints:
+        """Lowers these pools' permits to what their sections can take, and returns what each section has left."""
+        sections, count = self.part.pool_section[pools], len(self.part.sections)
+        spare = -tally(sections, count, permits[pools])
+        spare[sections] += in_all
+        for section in np.flatnonzero(spare < 0):
+            own = pools[sections == section]
+            loose = (permits[own] - self.held[own]).clip(0)
+            permits[own] -= in_proportion(
+                loose if loose.sum() >= -spare[section] else permits[own], -spare[section]
+            )
+        return spare.clip(0)
+
+    def _take(self, offers: Ints, spare: Ints, demand: Ints, permits: Ints) -> None:
+        """Adds the offered permits that find a person. What one lot of a zone cannot use goes to the next."""
+        reach, section = self.part.network.reach, self.part.pool_section
+        while len(offers := offers[spare[section[offers]] > 0]):
+            fits = places_within(section[offers]) < spare[section[offers]]
+            taken = take_in_order(
+                offers[fits], start=permits, room=demand, sender=reach.edge_column, receiver=reach.edge_kind
+            )
+            permits += taken
+            spare = spare - tally(section, len(spare), taken)
+            offers = offers[~fits & (taken == tally(offers[fits], len(taken)))[offers]]
 
     def _best_first(self, pool: Ints, permits: Ints, claims: Floats) -> Ints:
         """Further permits: those that the draft had in part, then those that take nothing from later classes."""
         extra, draft = places_within(pool) + 1, self.draft
         count = permits[pool] + extra
         beside_floors, beside_ceilings = (
-            extra <= self._spare(each)[pool] for each in (np.floor(claims + 1e-4), np.ceil(claims - 1e-4))
+            extra <= draft.decision.room.shared.spare(each)[pool]
+            for each in (np.floor(claims + 1e-4), np.ceil(claims - 1e-4))
         )
         was_begun, keeps_holder = count <= self.up[pool], count < draft.stays[pool] + 1 - 1e-4
         rank = np.select(
@@ -115,15 +147,6 @@ class _Rounder:
         )
         tie = np.where(was_begun, count - draft.permits[pool], self.detour[pool])
         return pool[np.lexsort((extra, tie, np.where(rank == 5, extra, 0), rank))]
-
-    def _spare(self, permits: Floats) -> Floats:
-        """How many more each pool can take, by the draft's flat limits."""
-        shared = self.draft.decision.room.shared
-        entries, spare = shared.weights.tocoo(), np.full(len(permits), np.inf)
-        np.minimum.at(
-            spare, entries.col, (shared.most - shared.weights @ permits)[entries.row] / entries.data + 1e-4
-        )
-        return spare
 
 
 def _detours(part: Part, draft: Draft) -> Floats:
@@ -133,7 +156,7 @@ def _detours(part: Part, draft: Draft) -> Floats:
     for block in part.network.blocks:
         if not block.cost.size:
             continue
-        cost = block.cost if part.options.by_priority else block.cost - draft.prices.column[block.columns]
+        cost = block.cost if part.turns is not None else block.cost - draft.prices.column[block.columns]
         usual = np.nan_to_num(
             np.where(used[block.columns], cost, np.inf).min(axis=1, keepdims=True), posinf=0
         )
@@ -152,7 +175,10 @@ def _with_room_for_all(part: Part, quotas: Quotas) -> Quotas:
         pools = np.flatnonzero(jam.receivers & (gauge.typed[part.pool_section] < 0))
         # One class at a time, since two added to a section at once would each look safer than they are.
         pools = pools[part.pool_class[pools] == part.pool_class[pools].min()]
-        sizes = gauge.spaces[part.pool_section[pools]]
+        # And one lot of a zone: the emptiest.
+        pools = pools[np.argsort(fullness(part, permits)[part.pool_column[pools]], kind="stable")]
+        pools = np.sort(pools[np.unique(part.pool_section[pools], return_index=True)[1]])
+        sizes = gauge.spaces[part.pool_section[pools]] * part.shares[part.pool_column[pools]]
         pool = np.repeat(
             pools, np.minimum(np.ceil(2 * lacking * sizes / sizes.sum()).astype(np.int64) + 1, lacking)
         )

@@ -1,5 +1,6 @@
 """People in their permits, and then in whatever room is left: nobody waits or walks past a section that fits them."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -8,8 +9,9 @@ from allocation.planning.campus import Flags, Floats, Ints
 from allocation.planning.matrix import block_arcs, join_arcs
 from allocation.planning.mixing.part import Part
 from allocation.planning.mixing.rounding import Quotas
+from allocation.planning.mixing.shares import share_rows
 from allocation.planning.network import joined, tally
-from allocation.planning.placement import Flows, holders_among
+from allocation.planning.placement import Flows, holders_among, homes_in
 from allocation.planning.stages import solve_in_turn
 
 
@@ -37,9 +39,8 @@ def _with_spare_room(part: Part, quotas: Quotas) -> Ints:
     """Room that nobody is waiting for is shared among the classes, so that the solver has a choice."""
     reach, permits = part.network.reach, quotas.permits.copy()
     awaited = part.pool_section[reach.edge_column[(part.count(~quotas.people) > 0)[reach.edge_kind]]]
-    pools = np.flatnonzero(
-        (part.is_mixed & (tally(awaited, len(part.columns)) == 0))[part.pool_section] & (part.wanted > 0)
-    )
+    is_free = part.is_mixed & (tally(awaited, len(part.sections)) == 0)
+    pools = np.flatnonzero(is_free[part.pool_section] & (part.wanted > 0) & ~part.is_zoned)
     while len(pools):
         _, firsts, sharing = np.unique(part.pool_section[pools], return_index=True, return_counts=True)
         spare = part.most(pools[firsts], permits, quotas.levels) - permits[pools[firsts]]
@@ -53,7 +54,7 @@ class _Seats:
 
     def __init__(self, part: Part, quotas: Quotas) -> None:
         self.part, self.levels, self.people = part, quotas.levels, quotas.people.copy()
-        self.blocks = part.network.blocks
+        self.blocks, self.shares = part.network.blocks, share_rows(part, quotas.levels)
         arcs, users, _ = solve_in_turn(part.transport(quotas.people, quotas.permits), part.turns)
         self.permits = tally(arcs.column, len(quotas.permits), users)
         # Like each block's costs: its holders who stay, and its other people.
@@ -71,8 +72,13 @@ class _Seats:
                 )
                 np.add.at(counts, cells, users[of_block])
         self.spare = np.zeros_like(self.permits)
-        self.changed = np.ones(len(part.columns), dtype=bool)  # the sections whose `spare` is out of date
-        self.taker = np.full(len(part.columns), -1)  # the one pool of each section whose `spare` still holds
+        self.changed = np.ones(len(part.sections), dtype=bool)  # the sections whose `spare` is out of date
+        self.taker = np.full(len(part.sections), -1)  # the one pool of each section whose `spare` still holds
+
+    @cached_property
+    def homes(self) -> list[Flags]:
+        """For each block, lots × its columns."""
+        return [homes_in(self.part.campus, self.part.network, number) for number in range(len(self.blocks))]
 
     def admit_more(self) -> bool:
         """Down the queue, each to the nearest section that fits them. Returns whether anybody was admitted."""
@@ -83,7 +89,7 @@ class _Seats:
             number, row = self.where[part.queue[place := places[0]]]
             pools, cost = self.blocks[number].columns, self.blocks[number].cost[row]
             is_open = np.isfinite(cost) & (self.spare[pools] > 0)
-            is_own = is_open & (self.part.pool_lot[pools] == part.kept_lots[place])
+            is_own = is_open & (part.kept_lots[place] >= 0 and self.homes[number][part.kept_lots[place]])
             is_free = (is_own if is_own.any() else is_open) & self._is_known(pools)
             if is_free.any():
                 column = np.where(is_free, cost, np.inf).argmin()
@@ -116,15 +122,20 @@ class _Seats:
         return Seated(Quotas(self.people, self.permits, self.levels), flows, stays, walks)
 
     def _return_holders(self) -> bool:
-        part = self.part
-        near_room = self.people & np.isin(part.kept_lots, self.part.pool_lot[self.spare > 0])
-        has_moved = False
+        part, has_moved = self.part, False
+        if not (part.kept_lots >= 0).any():
+            return False
+        has_room = [
+            homes[:, self.spare[b.columns] > 0].any(axis=1)
+            for b, homes in zip(self.blocks, self.homes, strict=True)
+        ]
+        near_room = self.people & np.array(has_room)[self.where[part.queue, 0], part.kept_lots]
         for row, lot, holders in zip(
             *holders_among(part.queue[near_room], part.kept_lots[near_room]), strict=True
         ):
             number, place = self.where[row]
             block = self.blocks[number]
-            own = np.flatnonzero(self.part.pool_lot[block.columns] == lot)
+            own = np.flatnonzero(self.homes[number][lot])
             for column in (
                 own[np.isfinite(block.cost[place, own])]
                 if holders > self.staying[number][place, own].sum()
@@ -184,5 +195,6 @@ class _Seats:
 
     def _measure(self) -> None:
         pools = np.flatnonzero(self.changed[self.part.pool_section] & (self.part.wanted > 0))
-        self.spare[pools] = (self.part.most(pools, self.permits, self.levels) - self.permits[pools]).clip(0)
+        spare = self.part.most(pools, self.permits, self.levels) - self.permits[pools]
+        self.spare[pools] = np.minimum(spare, self.shares.spare(self.permits)[pools]).clip(0)
         self.changed[:], self.taker[:] = False, -1

@@ -35,7 +35,7 @@ def search_radius(part: Part, quotas: Quotas) -> int:
     """How far from these permits the search can afford to look; 0 for a campus too large for it."""
     if part.arcs > MOST_ARCS or part.network.reach.kinds > MOST_KINDS:
         return 0
-    most = limits_alone(part, np.full(len(part.columns), quotas.levels[part.gauge.typed < 0].max()))
+    most = limits_alone(part, np.full(len(part.sections), quotas.levels[part.gauge.typed < 0].max()))
     budgets = {ALL: MOST_IN_ALL[part.options.method]} | dict.fromkeys((8, 4, 2, 1), MOST_CHOICES)
     return next(
         (r for r, budget in budgets.items() if count_choices(part, most, quotas.permits, r) <= budget), 0

@@ -1,0 +1,40 @@
+"""What ties a person to some spaces: a pin, or a permit that is protected."""
+
+from functools import cache
+from typing import NamedTuple
+
+from allocation.planning.campus import Campus
+from allocation.planning.network import Group
+from allocation.planning.plan import Options
+from allocation.planning.zones import Zones
+
+
+class Claim(NamedTuple):
+    group: Group
+    is_pin: bool = False
+
+
+def claims_of(campus: Campus, options: Options, zones: Zones) -> list[tuple[Claim, ...]]:
+    """Each person's claims, the best first. The last is to any lot: one that fails must not cost them a permit."""
+
+    @cache
+    def claims(building: str, name: str, pinned: str | None, held: str | None) -> tuple[Claim, ...]:
+        home, found = zones.home(name, held or ""), []
+        if pinned:
+            around = zones.home(name, pinned)
+            there = frozenset(index for index in around if campus.sections[index].lot == pinned)
+            for sections in dict.fromkeys([there, around]):
+                group = Group(building, name, pinned, sections != there, sections <= home)
+                found += [Claim(group, is_pin=True)] * is_in_reach(group, sections)
+        if held:
+            group = Group(building, name, zones.stand_in(name, held), or_zone=True, is_held=True)
+            found += [Claim(group)] * is_in_reach(group, home)
+        return (*found, Claim(Group(building, name)))
+
+    def is_in_reach(group: Group, sections: frozenset[int]) -> bool:
+        return any(campus.within_walk(*group[:2], campus.sections[index].lot) for index in sections)
+
+    return [
+        claims(p.building, p.permit_type, p.pinned_lot, p.current_lot if options.protect_holders else None)
+        for p in campus.people
+    ]

@@ -1,0 +1,79 @@
+"""Limits raised until they take every protected holder. `mixing.holders` does it where rates mix."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from allocation.planning.campus import MAX_PEOPLE, Campus, Flags, Ints
+from allocation.planning.flow import take_in_order
+from allocation.planning.limits import Supply, equal_risk_limits, supply_of
+from allocation.planning.network import Network, section_order, tally
+from allocation.planning.queue import places_within
+from allocation.planning.rounding import in_proportion
+
+
+def with_typed_limits_raised(campus: Campus, held: Network) -> tuple[Campus, list[int]]:
+    """And the sections that were raised. `held` has a pool for each section. Reserved ones stop at their spaces."""
+    order = section_order(campus)
+    sections, supply = [campus.sections[index] for index in order], supply_of(campus, order, held.zones)
+    start = np.where(supply.oversellable, MAX_PEOPLE, supply.start)
+    most = np.where([campus.is_reserved(section) for section in sections], supply.spaces, MAX_PEOPLE)
+    if not (offered := (np.minimum(most, _within_reach(held)) - start).clip(0)).any():
+        return campus, []
+    added = _taken(held, _evenly(offered, supply.spaces, start), start)
+    raised = {order[column]: int(start[column] + added[column]) for column in np.flatnonzero(added)}
+    changed = (replace(s, permit_limit=raised.get(i, s.permit_limit)) for i, s in enumerate(campus.sections))
+    return (replace(campus, sections=tuple(changed)) if raised else campus), list(raised)
+
+
+def with_room_for(held: Network, supply: Supply, limits: Ints) -> tuple[Ints, Flags]:
+    """The limits, and which of them the holders alone pass."""
+    raised = equal_risk_limits(supply, held, limits)
+    is_over = raised > limits
+    if not (zones := [columns for columns in supply.zones if is_over[columns].any()]):
+        return raised, is_over
+    # Some holders can reach only part of a zone. What one lot takes beyond its share, the others give up.
+    permits = _evenly(raised, supply.spaces, 0 * raised)
+    is_last = np.isin(permits, np.concatenate(zones))
+    needed = _taken(held, np.append(permits[~is_last], permits[is_last]), 0 * raised)
+    for columns in zones:
+        spare = max(limits[columns].sum() - needed[columns].sum(), 0)
+        is_over[columns] = needed[columns].sum() > limits[columns].sum()
+        raised[columns] = needed[columns] + in_proportion(raised[columns] - needed[columns], spare)
+    return raised, is_over
+
+
+def only_held(network: Network) -> Network:
+    return replace(network, demand=network.demand * [group.is_held for group in network.groups])
+
+
+def closed_to_others(network: Network, columns: Ints) -> Network:
+    """Only protected holders may use these pools."""
+    if not len(columns):
+        return network
+    is_other = np.array([not group.is_held for group in network.groups])
+    barred = (is_other[b.rows, None] & np.isin(b.columns, columns) for b in network.blocks)
+    blocks = [
+        b._replace(cost=np.where(out, np.inf, b.cost)) for b, out in zip(network.blocks, barred, strict=True)
+    ]
+    return replace(network, blocks=blocks)
+
+
+def _within_reach(network: Network) -> Ints:
+    reach = network.reach
+    return tally(reach.edge_column, len(network.pools), reach.total_by_kind(network.demand)[reach.edge_kind])
+
+
+def _evenly(counts: Ints, spaces: Ints, start: Ints) -> Ints:
+    """The pool of each of these further permits, those that leave the fewest for each space first."""
+    pool = np.repeat(np.arange(len(counts)), counts)
+    return pool[np.argsort((start[pool] + places_within(pool) + 0.5) / spaces[pool], kind="stable")]
+
+
+def _taken(network: Network, permits: Ints, start: Ints) -> Ints:
+    """How many of each pool's permits, taken in this order after those at the `start`, find a person."""
+    reach = network.reach
+    demand = reach.total_by_kind(network.demand)
+    return take_in_order(
+        permits, start=start, room=demand, sender=reach.edge_column, receiver=reach.edge_kind
+    )
