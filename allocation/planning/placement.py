@@ -7,7 +7,7 @@ import numpy as np
 
 from allocation.planning.campus import Campus, Flags, Ints
 from allocation.planning.matrix import Arcs, Transport, at_most, join_arcs
-from allocation.planning.network import Group, Network, at_home, tally, whole
+from allocation.planning.network import Group, Network, at_home, name_order, tally, whole
 from allocation.planning.plan import Options
 from allocation.planning.stages import solve_in_turn
 
@@ -73,9 +73,11 @@ def flows_of(problem: Transport, priority: Ints | None) -> Flows:
     return Flows(*count_pairs(arcs.row, arcs.column, amount))
 
 
-def holders_among(rows: Ints, kept_lots: Ints) -> Holders:
-    """From each person's row and the lot that they would keep, or -1."""
-    return Holders(*count_pairs(rows[kept_lots >= 0], kept_lots[kept_lots >= 0]))
+def holders_among(campus: Campus, rows: Ints, kept_lots: Ints) -> Holders:
+    """From each person's row and the lot that they would keep, or -1. By row, then by the lot's name."""
+    by_name = whole(map(campus.lot_index.__getitem__, name_order(campus.lot_index)))
+    row, place, users = count_pairs(rows[kept_lots >= 0], np.argsort(by_name)[kept_lots[kept_lots >= 0]])
+    return Holders(row, by_name[place], users)
 
 
 def homes_in(campus: Campus, network: Network, number: int) -> Flags:

@@ -107,7 +107,7 @@ def _place(campus: Campus, options: Options, admission: Admission) -> tuple[Flow
     for outcome in admission.mixed:
         is_open[outcome.part.places] = False
     rows, turns = admission.queue[is_open], turns_of(campus, options, network.groups)
-    holders = holders_among(rows, admission.kept_lots[is_open])
+    holders = holders_among(campus, rows, admission.kept_lots[is_open])
     plain = fewest_moves(
         campus, network, tally(rows, len(network.groups)), admission.capacity, holders, turns
     )

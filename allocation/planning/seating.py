@@ -4,8 +4,8 @@ import numpy as np
 
 from allocation.planning.campus import Campus, Ints
 from allocation.planning.flow import matching
-from allocation.planning.network import Network, name_order, tally, whole
-from allocation.planning.placement import Flows, Holders, holders_among, staying_arcs
+from allocation.planning.network import Network, tally, whole
+from allocation.planning.placement import Flows, holders_among, staying_arcs
 from allocation.planning.queue import places_within
 
 
@@ -46,10 +46,7 @@ def seat(
 
 def _homes(campus: Campus, network: Network, flows: Flows, row: Ints, kept_lot: Ints) -> Ints:
     """For each seat, the kept lot of the holders who get it, so that the most stay; past the last lot for none."""
-    order = name_order(campus.lot_index)
-    holders = holders_among(row, kept_lot)
-    by_name = np.lexsort((whole(order[lot.name] for lot in campus.lots)[holders.lot], holders.row))
-    holders = Holders(*(each[by_name] for each in holders))
+    holders = holders_among(campus, row, kept_lot)
     arcs, width = staying_arcs(campus, network, holders), len(network.pools)
     keys, wanted = flows.row * width + flows.pool, arcs.row * width + arcs.column
     is_used = np.isin(wanted, keys)

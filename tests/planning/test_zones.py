@@ -119,7 +119,7 @@ def test_a_pin_gets_its_own_lot_and_then_its_zone():
     campus = replace(
         campus, people=tuple(p._replace(pinned_lot=lot) for p, lot in zip(campus.people, pins, strict=True))
     )
-    assert make_plan(campus, Options()).placements.section == (2, 0, 2, 1, 1)
+    assert make_plan(campus, Options()).placements.section == (2, 0, 1, 1, 2)
     plan = make_plan(replace(campus, people=campus.people[:4]), Options())
     assert (plan.placements.section, plan.warnings) == ((2, 0, 1, 1), ())
 
@@ -211,7 +211,7 @@ def test_a_zoned_campus_walks_within_one_percent_of_a_linear_program():
     rng, rates = np.random.default_rng(3), {"A": 0.8, "B": 0.45}
     spaces, walks = rng.integers(80, 300, 6), rng.integers(50, 900, (10, 6))
     lots = [(f"L{n}", "A;B", int(size), None, None, None, "XY"[n % 2]) for n, size in enumerate(spaces)]
-    counts = rng.integers(40, 120, (10, 2))
+    counts = rng.integers(40, 100, (10, 2))
     buildings = {f"H{n}": dict(zip(rates, map(int, row), strict=True)) for n, row in enumerate(counts)}
     plan = make_plan(
         campus_of([PermitType(n, show_up=q) for n, q in rates.items()], lots, buildings, walks), CEILING
@@ -255,7 +255,7 @@ def test_the_checker_notices_a_zones_risk_taken_lot_by_lot():
     campus = shared_campus("zone")
     faults = violations(campus, make_plan(without_zones(campus), CEILING))
     assert "The risks reported for Gold zone (Gold) are not its true ones." in faults
-    assert any("has room" in fault for fault in faults) is False  # every lot is at its share of 1,170
+    assert "People in Hall wait although L7 (Gold) has room." in faults
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -156,7 +156,7 @@ class Part:
 
     def transport(self, people: Flags, permits: Ints) -> Transport:
         rows = self.queue[people]
-        holders = holders_among(rows, self.kept_lots[people])
+        holders = holders_among(self.campus, rows, self.kept_lots[people])
         return transport(self.campus, self.network, tally(rows, len(self.rows)), permits, holders)
 
     @cached_property

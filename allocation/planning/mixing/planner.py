@@ -47,7 +47,7 @@ def plan_part(part: Part) -> Outcome:
     # The whole search may seat them where the quick one just fails.
     if is_narrow_miss(part, held, levels)[is_over].all() and (outcome := _plan(part)).admitted[is_held].all():
         return outcome
-    floors = part.gauge.strain(part.sections, part.mixes(held)) * is_over
+    floors = part.gauge.strain(part.sections, part.mixes(held)) * is_over * (1 + 1e-9)  # past rounding
     network = closed_to_others(part.network, np.flatnonzero(is_over[part.pool_section]))
     return _plan(replace(part, network=network, floors=floors))
 

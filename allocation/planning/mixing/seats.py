@@ -131,7 +131,7 @@ class _Seats:
         ]
         near_room = self.people & np.array(has_room)[self.where[part.queue, 0], part.kept_lots]
         for row, lot, holders in zip(
-            *holders_among(part.queue[near_room], part.kept_lots[near_room]), strict=True
+            *holders_among(part.campus, part.queue[near_room], part.kept_lots[near_room]), strict=True
         ):
             number, place = self.where[row]
             block = self.blocks[number]

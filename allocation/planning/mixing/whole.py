@@ -37,6 +37,10 @@ def search_radius(part: Part, quotas: Quotas) -> int:
         return 0
     most = limits_alone(part, np.full(len(part.sections), quotas.levels[part.gauge.typed < 0].max()))
     budgets = {ALL: MOST_IN_ALL[part.options.method]} | dict.fromkeys((8, 4, 2, 1), MOST_CHOICES)
+    if (
+        part.is_zoned.any()
+    ):  # each lot's permits must be whole too, which is slow, and rounding costs a zone little
+        budgets = {ALL: MOST_CHOICES}
     return next(
         (r for r, budget in budgets.items() if count_choices(part, most, quotas.permits, r) <= budget), 0
     )
