@@ -244,8 +244,8 @@ def _about_sections(campus: Campus, counted: Counted, learnt: Learnt) -> Iterato
                 "and swing, and if one of them filled unnoticed the rates are too low. Where they are for different "
                 f"permit types, count {listed(links)} type by type to tell them apart."
             )
-    by_type = {lot for each in counted.series if each.permit_type and each.keys for lot in each.lots}
-    whole = [each for each in totals if by_type.isdisjoint(each.lots)]
+    by_type = {section for each in counted.series if each.permit_type for section in each.sections}
+    whole = {each: own for each in totals if by_type.isdisjoint(own := counted.places.speaks_for(each))}
     if lots := _unique(
         each.lot
         for each in whole
@@ -257,7 +257,7 @@ def _about_sections(campus: Campus, counted: Counted, learnt: Learnt) -> Iterato
             "more than a plan says. Count each permit type separately to be surer."
         )
     pools = counted.places.layout.pools
-    if lots := [e.lot for e in whole if len(e.zones) < 2 and pools(estimated.intersection(e.sections)) > 1]:
+    if lots := [e.lot for e in whole if len(e.zones) < 2 and pools(estimated.intersection(whole[e])) > 1]:
         yield (
             f"The sections of {listed(lots)} were counted together, so they get the same turnout and swing, and one "
             "may have filled unnoticed. Count each permit type separately to be surer."

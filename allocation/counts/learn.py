@@ -17,7 +17,7 @@ from allocation.counts.peaks import PARTS, is_timed, periods_to_fit
 from allocation.counts.places import Places
 from allocation.counts.readings import Issued, Series
 from allocation.counts.trend import trends
-from allocation.planning.campus import DAYS, MAX_PERIODS, MIN_SHOW_UP, Campus, Floats, Period, Section
+from allocation.planning.campus import DAYS, MAX_PERIODS, MIN_SHOW_UP, Campus, Flags, Floats, Period, Section
 from allocation.planning.names import name_key
 from allocation.planning.periods import shared_types
 from allocation.planning.plan import PlanningError
@@ -81,13 +81,28 @@ def _setting(campus: Campus, counted: Counted, periods: Sequence[Period]) -> Set
     typed = np.array([[p.rates.get(t.name, t.show_up or 1.0) for t in campus.permit_types] for p in periods])
     # A plan holds a space for every reserved permit, but those holders stay away too. To suppose that they all came
     # would leave too few of a lot's cars to its shared permits.
-    typed[:, reserved] = typed[:, ~reserved].max(axis=1, keepdims=True)
+    typed[:, reserved] = _like_their_neighbours(counted, typed, reserved)
     areas, shared = areas_of(counted.places), np.ones(len(counted.series))
     for index, each in enumerate(counted.series):
         sections = each.sections
         if not each.permit_type and (spaces := sum(s.spaces or 0 for s in sections)):
             shared[index] = sum(s.spaces or 0 for s in sections if not campus.is_reserved(s)) / spaces
     return Setting(counted.permits, areas, typed, reserved, shared)
+
+
+def _like_their_neighbours(counted: Counted, typed: Floats, reserved: Flags) -> Floats:
+    """Periods × reserved types: the rates of the keenest shared type that each is counted with.
+
+    The campus's highest would make a dean stay all night, as a resident does.
+    """
+    holders, shared = counted.permits.holders.mean(axis=0), typed[:, ~reserved]
+    is_beside = holders[:, ~reserved] > 0
+    keenest = np.where(is_beside, shared.max(axis=0), -1).argmax(axis=1)
+    weights = holders[:, reserved] * is_beside.any(axis=1, keepdims=True)
+    total = weights.sum(axis=0)
+    return np.where(
+        total > 0, shared[:, keenest] @ weights / total.clip(1e-9), shared.max(axis=1, keepdims=True)
+    )
 
 
 def _days(evidence: Evidence) -> int:

@@ -216,6 +216,15 @@ def test_drift_is_the_zones(level, verdict):
     assert (found.lot, found.verdict, round(found.predicted)) == ("Blue", verdict, 385)
 
 
+def test_residents_elsewhere_do_not_keep_reserved_holders_in_all_night():
+    types = (replace(STAFF, show_up=0.7), replace(STUDENT, show_up=0.95), PermitType("Dean", reserved=True))
+    deans = Section("Near", ("Dean",), 100)
+    campus = campus_of(*BLUE, deans, Section("Hall", ("Student",), 300), types=types)
+    issued = [Issued(None, {**OUT[0].permits, ("Near", "Dean"): 100, ("Hall", "Student"): 250})]
+    cars = parked(campus, issued, rates={"Staff": 0.7, "Student": 0.95, "Dean": 0.7})
+    assert usual(learn(campus, counts(cars), issued))[0] == pytest.approx(0.7, abs=0.01)
+
+
 def test_rounds_that_cross_the_hour_are_kept_apart():
     first, second, sensor = np.array([590.0, 650]), np.array([605.0, 665]), np.arange(30.0, 1440, 60)
     assert rounds([first, second, sensor])[1].tolist() == [[0, 1], [0, 1], [9, 10]]
