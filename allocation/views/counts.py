@@ -1,5 +1,6 @@
 """Looking at the counts, and choosing the days to learn from."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_POST
 
@@ -42,13 +44,6 @@ def index(request: HttpRequest, campus: models.Campus) -> HttpResponse:
     if not material.series:
         return render(request, "counts/index_empty.html", context | {"has_lots": bool(material.campus.lots)})
     counted, ids = screen(*material), dict(campus.lots.values_list("name", "pk"))
-    # A zone's page is reached through any of its lots, so best through one that is in no other zone.
-    links = counted.places.layout.links
-    ids |= {
-        each.lot: ids[min(each.lots, key=lambda lot: len(links[lot]))]
-        for each in counted.series
-        if each.zones and each.lot not in ids
-    }
     page = Paginator(_shown(counted), LOTS_A_PAGE).get_page(request.GET.get("page"))
     dated = counted.days.day[counted.days.day >= day_number(FIRST_REAL_DATE)]
     shown = [(counted.series[number], usage(counted, number)) for number in page]
@@ -60,7 +55,10 @@ def index(request: HttpRequest, campus: models.Campus) -> HttpResponse:
         "in_part": counted_in_part(counted.places),
         "heading": _heading(counted),
         "page": page,
-        "lots": [(lots.series_name(each), lots.makeup(each), ids[each.lot], used) for each, used in shown],
+        "lots": [
+            (lots.series_name(each), lots.makeup(each), _address(campus, each, ids), used)
+            for each, used in shown
+        ],
     }
     return render(
         request, "counts/index.html", context | _left_out(counted, ids) | _drift(campus, material, counted)
@@ -73,33 +71,22 @@ def lot(request: HttpRequest, campus: models.Campus, pk: int) -> HttpResponse:
     context: dict[str, Any] = {"campus": campus, "section": "counts", "lot": record, "shades": SHADE_NAMES}
     context["title"] = record.name
     counted = screen(*material) if material.series else None
-    if counted and (numbers := [n for n in _shown(counted) if record.name in counted.series[n].lots]):
-        # A lot of a zone opens the zone's page.
+    if counted and (numbers := _on_page(counted, record.name, request.GET.get("of"))):
         places = [counted.series[number] for number in numbers]
-        in_zones = {lot for each in places if each.zones for lot in each.lots}
-        title = " + ".join(dict.fromkeys(each.lot for each in places if each.zones)) or record.name
-        numbers += [
-            n for n in _shown(counted) if n not in numbers and in_zones.issuperset(counted.series[n].lots)
-        ]
-        numbers.sort(key=lambda number: not counted.series[number].zones)
-        labels = {n: _label(counted.series[n], title) for n in numbers}
+        members = sorted({part for each in places if each.zones for part in each.parts})
         by_series = {number: days_of(counted, number) for number in numbers}
-        rows = [(labels[number], day) for number in numbers for day in by_series[number]]
+        rows = [(counted.series[number], day) for number in numbers for day in by_series[number]]
         if only_left_out := request.GET.get("show") == "left-out":
             rows = [row for row in rows if row[1].reason > Reason.OUTSIDE_TERM]
         # The days of term come first, the latest at the top.
         rows.sort(key=lambda row: (row[1].reason != Reason.OUTSIDE_TERM, row[1].day), reverse=True)
         page = Paginator(rows, DAYS_A_PAGE).get_page(request.GET.get("page"))
         context |= {
-            "title": title,
-            "members": [
-                (lots.series_name(each), usage(counted, number))
-                for number, each in enumerate(counted.series)
-                if each.is_part and each.lot in in_zones
-            ],
+            "title": places[0].lot,
+            "members": [(lots.series_name(counted.series[n]), usage(counted, n)) for n in members],
             "parts": [
                 {
-                    "permit_type": labels[number],
+                    "permit_type": counted.series[number].permit_type,
                     "makeup": lots.makeup(counted.series[number]),
                     "usage": usage(counted, number),
                     "chart": lots.peaks_chart(by_series[number]),
@@ -109,7 +96,7 @@ def lot(request: HttpRequest, campus: models.Campus, pk: int) -> HttpResponse:
             ],
             "page": page,
             "only_left_out": only_left_out,
-            "days": [_day_row(permit_type, day) for permit_type, day in page],
+            "days": [_day_row(counted, place, day) for place, day in page],
         }
     return render(request, "counts/lot.html", context)
 
@@ -129,9 +116,15 @@ def choose_day(request: HttpRequest, campus: models.Campus) -> HttpResponse:
 
 
 def _shown(counted: Counted) -> list[int]:
-    """Zones stand in for their lots."""
+    """Zones stand in for their lots, and come first. What teaches nothing comes last."""
     order = {
-        number: (natural_key(each.lot), bool(each.permit_type), natural_key(each.permit_type))
+        number: (
+            not each.keys,
+            not each.zones,
+            natural_key(each.lot),
+            bool(each.permit_type),
+            natural_key(each.permit_type),
+        )
         for number, each in enumerate(counted.series)
         if not each.is_part
     }
@@ -142,16 +135,30 @@ def _heading(counted: Counted) -> str:
     return "Zone or lot" if any(each.zones for each in counted.series) else "Lot"
 
 
-def _label(place: Place, title: str) -> str:
-    return place.permit_type if place.lot == title else lots.series_name(place)
+def _address(campus: models.Campus, place: Place, ids: dict[str, int]) -> str:
+    return reverse("counts_lot", args=[campus.pk, ids[place.lots[0]]], query={"of": place.lot})
 
 
-def _day_row(permit_type: str, day: Day) -> dict[str, Any]:
+def _on_page(counted: Counted, lot: str, wanted: str | None) -> list[int]:
+    """The series of the lot, or of one of its zones. Unless one is `wanted`, of the first that has all its cars."""
+    numbers = [number for number in _shown(counted) if lot in counted.series[number].lots]
+    places = (counted.series[number] for number in numbers)
+    first = min(places, key=lambda each: (each.lot != wanted, bool(each.permit_type)), default=None)
+    return [number for number in numbers if first and counted.series[number].lot == first.lot]
+
+
+def _can_choose(counted: Counted, zones: Sequence[str], reason: Reason) -> bool:
+    """A choice is kept by lot, so one for a zone in the corners of lots would be for all their other cars too."""
+    is_corner = bool(zones) and counted.places.layout.corners.issuperset(zones)
+    return not is_corner and reason not in (Reason.OUTSIDE_TERM, Reason.IN_PART)
+
+
+def _day_row(counted: Counted, place: Place, day: Day) -> dict[str, Any]:
     return day._asdict() | {
         "name": day_text(day.day),
-        "permit_type": permit_type,
+        "permit_type": place.permit_type,
         "status": lots.day_status(day),
-        "can_choose": day.reason not in (Reason.OUTSIDE_TERM, Reason.IN_PART),
+        "can_choose": _can_choose(counted, place.zones, day.reason),
     }
 
 
@@ -159,6 +166,8 @@ def _left_out(counted: Counted, ids: dict[str, int]) -> dict[str, Any]:
     in_term = [each for each in counted.left_out if each.reason != Reason.OUTSIDE_TERM]
     whole = [each for each in in_term if each.reason != Reason.SOME_IMPOSSIBLE]
     shown = sorted(whole, key=lambda each: bool(each.lot))[:LEFT_OUT_SHOWN]
+    zones = {each.lot: each.zones for each in counted.series}
+    ids = {each.lot: ids[each.lots[0]] for each in counted.series}
     is_sum = np.array([bool(each.parts) for each in counted.series])[counted.days.series]
     return {
         "outside_term": len(counted.left_out) - len(in_term),
@@ -170,7 +179,7 @@ def _left_out(counted: Counted, ids: dict[str, int]) -> dict[str, Any]:
                 "name": day_text(each.day),
                 "lot_id": ids.get(each.lot),
                 "why": REASONS[each.reason],
-                "can_choose": each.reason != Reason.IN_PART,
+                "can_choose": _can_choose(counted, zones.get(each.lot, ()), each.reason),
             }
             for each in shown
         ],

@@ -49,7 +49,7 @@ class Proposal:
         if not estimated:
             return "These counts give no rates yet"
         zones = {each.zone for each in estimated if each.zone}
-        lots = {each.section.lot for each in estimated} - {e.section.lot for e in estimated if e.zone}
+        lots = {each.section.lot for each in estimated if not each.zone}
         where = [counted(len(names), noun) for names, noun in ((zones, "zone"), (lots, "lot")) if names]
         return f"Learnt from {counted(self.learnt.days, 'day')} of counts in {' and '.join(where)}"
 
