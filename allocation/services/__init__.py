@@ -3,7 +3,8 @@
 In the order in which data flows:
 
 Editing a campus
-    campuses      creating one, its settings, and the example
+    creating      a new one, and `examples` a ready-made one
+    campuses      its settings, and deleting it
     records       saving a permit type, lot or building from its form
     periods       presets, and the history and show-up rates that follow a change of periods
     zones         making, changing and removing a zone

@@ -1,55 +1,29 @@
-"""Creating, changing and deleting whole campuses."""
+"""Changing and deleting whole campuses."""
 
-from importlib.resources import files
-from pathlib import Path
 from typing import Any
 
-from django.contrib.auth.models import User
-from django.db import transaction
 from django.db.models import F
 
 from allocation import models
-from allocation.planning.campus import METRES_PER_UNIT, USUAL_SWING, Campus
+from allocation.planning.campus import METRES_PER_UNIT
 from allocation.planning.fields import LOT_FIELDS, SECTION_FIELDS, TYPE_FIELDS
 from allocation.services import history
-from allocation.services.access import campuses_of
 from allocation.services.changing import Author, changing
+from allocation.services.creating import create_campus
 from allocation.services.database import editing
+from allocation.services.examples import EXAMPLE_FOLDER, EXAMPLE_NOTES, create_example, example_campus
 from allocation.services.scenarios import rescale_scenarios
-from allocation.services.storing import store_campus
-from allocation.tables.load import read_campus
 
-EXAMPLE_FOLDER = Path(str(files("allocation") / "example" / "westville"))
-EXAMPLE_NOTES = (
-    "The Westville campus of the University of KwaZulu-Natal, from Joel, Sawyerr and Adewumi (2013). "
-    "The walk from Building 1 to Lot 1 is 225 m here. The paper's table prints 255, but its results "
-    "follow only from 225."
-)
-# The models' own defaults are those of release 1.0, which campuses stored then must keep.
-NEW_CAMPUS = {"swing": USUAL_SWING, "method": "ceiling", "by_priority": True}
-AS_IN_THE_PAPER = {"swing": 0.0, "method": "published", "by_priority": False}
-
-
-@transaction.atomic
-def create_campus(*, name: str, unit: str, notes: str, owner: User, **settings: Any) -> models.Campus:
-    campus = models.Campus.objects.create(name=name, unit=unit, notes=notes, **NEW_CAMPUS | settings)
-    campus.memberships.create(user=owner, role=models.Role.OWNER)
-    history.record(campus, owner, "Created the campus")
-    return campus
-
-
-def example_campus() -> Campus:
-    return read_campus(EXAMPLE_FOLDER).campus
-
-
-@transaction.atomic
-def create_example(*, owner: User) -> models.Campus:
-    taken = set(campuses_of(owner).values_list("name", flat=True))
-    names = ["Westville", *(f"Westville ({number})" for number in range(2, len(taken) + 2))]
-    name = next(name for name in names if name not in taken)
-    campus = create_campus(name=name, unit="m", notes=EXAMPLE_NOTES, owner=owner, **AS_IN_THE_PAPER)
-    store_campus(campus, example_campus())
-    return campus
+# Those of `creating` and `examples` were released from here.
+__all__ = [
+    "EXAMPLE_FOLDER",
+    "EXAMPLE_NOTES",
+    "create_campus",
+    "create_example",
+    "delete_campus",
+    "example_campus",
+    "update_campus",
+]
 
 
 def update_campus(

@@ -16,7 +16,7 @@ from allocation.planning.names import natural_key
 from allocation.planning.plan import PlanningError
 from allocation.planning.readiness import gaps
 from allocation.reports.supply import supply_and_demand
-from allocation.services import access, campuses
+from allocation.services import access, campuses, examples
 from allocation.services.database import reading
 from allocation.services.deleting import what_goes_with
 from allocation.services.loading import load_counts, load_pins
@@ -60,7 +60,8 @@ def new(request: HttpRequest) -> HttpResponse:
 
 @require_POST
 def example(request: HttpRequest) -> HttpResponse:
-    return redirect("campus", campuses.create_example(owner=_would_be_owner(request)).pk)
+    create = examples.create_prairie if request.POST.get("example") == "prairie" else examples.create_example
+    return redirect("campus", create(owner=_would_be_owner(request)).pk)
 
 
 @for_viewers
