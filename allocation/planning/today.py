@@ -17,13 +17,15 @@ Permits = Mapping[tuple[str, str], int]  # by lot and permit type
 
 @dataclass(frozen=True)
 class SectionToday:
-    """In a zone, the risk is the zone's."""
+    """In a zone, the risk, the spaces and the cars turned away are those of its pool."""
 
     lot: str
     permit_types: tuple[str, ...]
     zone: str
     holders: Mapping[str, int]
     risk: float
+    spaces: int
+    turned_away: float
 
 
 class Stray(NamedTuple):
@@ -89,13 +91,21 @@ def today_of(campus: Campus, permits: Permits, planned: Campus, plan: Plan) -> T
     holders = spread(zones, holders, batches)
 
     weeks = week_loads(campus, [(pool.section, pool.holders(holders)) for pool in zones.pools])
-    risks = {i: week.load.risk for pool, week in zip(zones.pools, weeks, strict=True) for i in pool.members}
+    loads = {i: week.load for pool, week in zip(zones.pools, weeks, strict=True) for i in pool.members}
     wanted: Counter[str] = Counter()
     for (_, name), count in campus.demand.items():
         wanted[name] += count
     return Today(
         tuple(
-            SectionToday(section.lot, section.permit_types, zones.of_section[i], dict(holders[i]), risks[i])
+            SectionToday(
+                section.lot,
+                section.permit_types,
+                zones.of_section[i],
+                dict(holders[i]),
+                loads[i].risk,
+                zones.pool_of[i].section.spaces or 0,
+                loads[i].turned_away,
+            )
             for i, section in enumerate(campus.sections)
         ),
         tuple(strays),

@@ -1,6 +1,7 @@
 """The report for a committee, typeset by typst from report.typ. It names no person."""
 
 import json
+from dataclasses import replace
 from functools import cache
 from importlib.resources import files
 from typing import Any, NamedTuple
@@ -10,12 +11,20 @@ import typst
 from allocation.planning.phrases import listed
 from allocation.reports import accessible, explanations, formats, periods, permit_types, shuttles, words
 from allocation.reports.buildings import by_building
-from allocation.reports.lots import ZONES_NOTE, permits_per_lot, place_totals, suggested_lots
+from allocation.reports.lots import (
+    ZONES_NOTE,
+    narrowed,
+    permits_per_lot,
+    place_totals,
+    row_names,
+    suggested_lots,
+)
 from allocation.reports.report import Report
 from allocation.reports.table import Table
 from allocation.reports.today import against_today
 
 LOTS_CHARTED = 14
+ROWS_LISTED = 40
 PERIODS_ACROSS, TYPES_ACROSS = 21, 6
 NO_FONT_HAS = "\U0010fffd"
 ONE_PAGE_EACH = (
@@ -61,7 +70,7 @@ def _fonts() -> typst.Fonts:
 
 
 def _content(report: Report) -> dict[str, Any]:
-    plan, unit = report.plan, report.campus.unit
+    plan, unit, names = report.plan, report.campus.unit, row_names(report)
     lots = [lot for lot in place_totals(report) if lot.permit_spaces]
     largest = {lot.name for lot in sorted(lots, key=lambda lot: -lot.permits)[:LOTS_CHARTED]}
     sensitivity, worst = explanations.sensitivity_table(report), by_building(report, worst_first=True)
@@ -82,7 +91,11 @@ def _content(report: Report) -> dict[str, Any]:
             ["Worst overflow risk", formats.percent(plan.worst_risk)],
         ],
         "sentences": words.explanation(report),
-        "lots": [[lot.name, lot.permit_spaces, lot.permits] for lot in lots if lot.name in largest],
+        "lots": [
+            [names.get(lot.name, lot.name), lot.permit_spaces, lot.permits]
+            for lot in lots
+            if lot.name in largest
+        ],
         "lots_note": f"The {LOTS_CHARTED} {'zones and ' * bool(report.zones)}lots with the most permits."
         * (len(lots) > LOTS_CHARTED),
         "place": report.place_heading,
@@ -90,11 +103,11 @@ def _content(report: Report) -> dict[str, Any]:
         "by_type": _part(permit_types.by_type(report), *permit_types.unpriced(report)),
         "suggested": _part(suggested_lots(report), ZONES_NOTE),
         "after_walks": [
-            _part(shuttles.rider_table(report), *shuttles.sentences(report)),
-            _part(accessible.holder_table(report), *accessible.holder_sentences(report)),
+            _short_part(shuttles.rider_table(report), *shuttles.sentences(report)),
+            _short_part(accessible.holder_table(report), *accessible.holder_sentences(report)),
             _part(accessible.check_table(report.campus), *accessible.check_sentences(report.campus)),
         ],
-        "permits": _table(permits_per_lot(report)),
+        "permits": _table(narrowed(permits_per_lot(report))),
         "walks": [[f"{row[0]} {unit}", row[2]] for row in explanations.walk_table(report).rows],
         "worst": _table(Table(worst.title, worst.columns, worst.rows[:5], worst.totals)),
         "sensitivity": sensitivity.rows,
@@ -120,6 +133,15 @@ def _today(report: Report) -> dict[str, Any] | None:
 
 def _part(table: Table, *notes: str) -> dict[str, Any]:
     return {"title": table.title, "notes": notes, "table": _table(table)}
+
+
+def _short_part(table: Table, *notes: str) -> dict[str, Any]:
+    """For lists by building and lot, which on a large campus would fill many pages."""
+    if len(table.rows) > ROWS_LISTED:
+        notes += (
+            f"These are the first {ROWS_LISTED} of {len(table.rows):,} rows. The workbook has them all.",
+        )
+    return _part(replace(table, rows=table.rows[:ROWS_LISTED]), *notes)
 
 
 def _heat(report: Report) -> dict[str, Any] | None:

@@ -6,7 +6,7 @@ from itertools import chain, zip_longest
 from allocation.reports import accessible, periods, permit_types, shuttles, words
 from allocation.reports.assumed import INDEPENDENCE, guesses, risk_assumptions
 from allocation.reports.buildings import waiting_table
-from allocation.reports.lots import ZONES_NOTE, permits_per_lot, suggested_lots
+from allocation.reports.lots import ZONES_NOTE, narrowed, permits_per_lot, suggested_lots
 from allocation.reports.report import Report
 from allocation.reports.table import Table
 from allocation.reports.today import against_today
@@ -32,7 +32,7 @@ def plan_text(report: Report) -> str:
     parts += [
         wrapped(sentences),
         "\n".join([drawn(permit_types.by_type(report)), *map(_fill, permit_types.unpriced(report))]),
-        drawn(permits_per_lot(report)),
+        drawn(narrowed(permits_per_lot(report))),
     ]
     if report.zones:
         parts.append(f"{drawn(suggested_lots(report))}\n{_fill(ZONES_NOTE)}")

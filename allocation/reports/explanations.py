@@ -15,6 +15,7 @@ from allocation.reports import formats, words
 from allocation.reports.assumed import INDEPENDENCE as INDEPENDENCE
 from allocation.reports.assumed import risk_assumptions
 from allocation.reports.lots import ZONES_NOTE
+from allocation.reports.permit_types import money
 from allocation.reports.report import Report
 from allocation.reports.table import HUNDREDTHS, PERCENT, TENTHS, TEXT, WHOLE, Cell, Column, Table, ratio
 
@@ -150,15 +151,20 @@ def gains_method(report: Report, gains: Sequence[Gain]) -> str:
 
 
 def type_table(report: Report) -> Table:
-    campus, kinds = report.campus, {"choice": TEXT, "share": PERCENT, "money": HUNDREDTHS, "flag": TEXT}
-    fields = TYPE_FIELDS.in_use(campus.permit_types)
+    campus, fields = report.campus, TYPE_FIELDS.in_use(report.campus.permit_types)
+    kinds = {"choice": TEXT, "flag": TEXT, "share": PERCENT, "number": HUNDREDTHS, "money": money(campus)}
+    has_links = any(each.also_uses for each in campus.permit_types)
     return Table(
         "Permit types",
         [
             Column("Permit type"),
             *(Column(field.label_in(campus.unit), kinds.get(field.kind, WHOLE)) for field in fields),
+            *[Column("May also use")] * has_links,
         ],
-        [[each.name, *(f.cell(f.of(each)) for f in fields)] for each in campus.permit_types],
+        [
+            [t.name, *(f.cell(f.of(t)) for f in fields), *[", ".join(t.also_uses) or None] * has_links]
+            for t in campus.permit_types
+        ],
     )
 
 

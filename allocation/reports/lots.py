@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from allocation.planning.campus import Section
 from allocation.planning.names import natural_key
@@ -11,6 +11,7 @@ from allocation.reports import formats
 from allocation.reports.report import Report
 from allocation.reports.table import HUNDREDTHS, PERCENT, TENTHS, WHOLE, Cell, Column, Table, ratio
 
+IN_WORDS = "In other words"
 ZONES_NOTE = (
     "A zone's permit is valid in all of its lots, so limits and risks are the zone's. Each holder is given a lot "
     "only as a suggestion, to even out the lots and keep walks short."
@@ -65,7 +66,7 @@ def in_order(report: Report, places: Iterable[str]) -> list[str]:
 
 def row_names(report: Report) -> dict[str, str]:
     """For lots that are partly in a zone, whose own rows hold only the rest."""
-    return {lot: f"{lot}, not in a zone" for zone in report.zones.names for lot in report.zones.lots(zone)}
+    return {lot: f"{lot} (other spaces)" for zone in report.zones.names for lot in report.zones.lots(zone)}
 
 
 def _totals(
@@ -86,10 +87,9 @@ def _totals(
 
 def permits_per_lot(report: Report) -> Table:
     places, names = place_totals(report), row_names(report)
-    sums = ("spaces", "permits", "reserved_permits", "set_aside", "limit")
-    whole = LotTotal("Total")
-    for name in sums:
-        setattr(whole, name, sum(getattr(place, name) for place in places))
+    (whole,) = _totals(
+        report, ["Total"], ((replace(s, lot="Total"), result) for s, result in report.sections())
+    )
     has_set_aside, has_zones = bool(whole.set_aside), bool(report.zones)
 
     def row(place: LotTotal) -> list[Cell]:
@@ -113,13 +113,19 @@ def permits_per_lot(report: Report) -> Table:
             Column("Of them reserved", WHOLE),
             Column("Oversell ratio", HUNDREDTHS),
             Column("Overflow risk", PERCENT),
-            Column("In other words"),
+            Column(IN_WORDS),
             *[Column("Spaces set aside", WHOLE)] * has_set_aside,
             *[Column("Limit", WHOLE)] * has_zones,
         ],
         [row(place) for place in places],
         row(whole),
     )
+
+
+def narrowed(permits: Table) -> Table:
+    """For paper and terminals: where more columns follow the risk in words, it gives way to them."""
+    labels = [column.label for column in permits.columns]
+    return permits.only(*(label for label in labels if label != IN_WORDS or label == labels[-1]))
 
 
 def suggested_lots(report: Report) -> Table:
@@ -180,7 +186,7 @@ def section_table(report: Report) -> Table:
             Column("Expected occupancy", PERCENT),
             Column("Overflow risk", PERCENT),
             Column("Cars turned away a day", TENTHS),
-            Column("In other words"),
+            Column(IN_WORDS),
             *[Column("Worst period")] * has_periods,
         ],
         [row(*pair) for pair in sorted_pools(report)],

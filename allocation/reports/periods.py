@@ -8,7 +8,7 @@ from allocation.planning.campus import Section
 from allocation.planning.periods import rate_text, shared_types, when
 from allocation.planning.plan import SectionResult
 from allocation.reports import formats
-from allocation.reports.lots import sorted_pools
+from allocation.reports.lots import row_names, sorted_pools
 from allocation.reports.report import Report
 from allocation.reports.table import PERCENT, WHOLE, Column, Kind, Table
 
@@ -71,9 +71,10 @@ class HeatMap:
 def heat_map(report: Report) -> HeatMap | None:
     """None without periods, or without shared spaces."""
     by_lot: dict[str, list[tuple[Section, SectionResult]]] = defaultdict(list)
+    names = row_names(report)
     for section, result in sorted_pools(report):
         if result.period_cars and section.spaces:
-            by_lot[section.lot].append((section, result))
+            by_lot[names.get(section.lot, section.lot)].append((section, result))
     if not by_lot:
         return None
     fullness, worst = {}, {}

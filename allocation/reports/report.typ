@@ -27,14 +27,18 @@
   let widths = data.columns.enumerate().map(((index, column)) => {
     if column.at(1) { needed(column) - if crowded { 0.25cm } else { 0cm } }
     else if crowded { calc.clamp(column.at(2), 14, 48) * 1fr }
-    else if index == 0 { 1fr } else { auto }
+    else if data.columns.slice(0, index).all(column => not column.at(1)) { calc.max(column.at(2), 14) * 1fr } else { auto }
   })
   set text(if crowded { 8.5pt } else { 9.5pt })
   table(
     columns: widths,
     align: (x, y) => (if y == 0 { bottom } else { top }) + if data.columns.at(x).at(1) { right } else { left },
     stroke: (_, y) => (bottom: if y == 0 { 0.7pt + navy } else { 0.3pt + grey }),
-    inset: (x: if crowded { 3.5pt } else { 5pt }, y: 4.5pt),
+    inset: (x, _) => {
+      let gap = if crowded { 3.5pt } else { 5pt }
+      let follows-number = x > 0 and data.columns.at(x - 1).at(1) and not data.columns.at(x).at(1)
+      (left: if follows-number { gap + 4pt } else { gap }, right: gap, y: 4.5pt)
+    },
     table.header(..data.columns.map(column => text(if crowded { 7.5pt } else { 8.5pt }, navy, strong(column.at(0))))),
     ..data.rows.flatten(),
     ..data.totals.map(strong),

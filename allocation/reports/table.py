@@ -50,7 +50,9 @@ class Table:
         """The same rows with just these columns."""
         kept = [index for index, column in enumerate(self.columns) if column.label in labels]
         pick = itemgetter(*kept)
-        return Table(self.title, pick(self.columns), list(map(pick, self.rows)))
+        return Table(
+            self.title, pick(self.columns), list(map(pick, self.rows)), self.totals and pick(self.totals)
+        )
 
     def in_parts(self, most: int) -> list["Table"]:
         """A wide table as several of about equal width, each with the first column and at most `most` others."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from allocation.planning.campus import Section
 from allocation.planning.names import natural_key
 from allocation.planning.phrases import counted, listed
-from allocation.planning.today import Today
+from allocation.planning.today import SectionToday, Today
 from allocation.reports import formats, permit_types
 from allocation.reports.lots import in_order, row_names
 from allocation.reports.report import Report
@@ -35,7 +35,7 @@ class PlaceChange:
     def advice(self) -> str:
         if change := self.planned.total() - self.today.total():
             return f"sell {change:,} more" if change > 0 else f"{-change:,} too many"
-        return "no change" if self.planned == self.today else "same total, other types"
+        return "no change" if self.planned == self.today else "same total"
 
     @property
     def by_type(self) -> str:
@@ -78,7 +78,7 @@ class AgainstToday:
             (Column("Worst risk", PERCENT), today.worst_risk, plan.worst_risk),
             (Column("People waiting", WHOLE), today.waiting, plan.waiting),
             (Column("Permits", WHOLE), today.out.total(), plan.placed),
-            (Column("Turned away a day", TENTHS), today.turned_away, plan.turned_away),
+            (Column("Cars turned away a day", TENTHS), today.turned_away, plan.turned_away),
         ]
         if (revenue := permit_types.revenue(report)) is not None:
             column = Column("Revenue", permit_types.money(report.campus))
@@ -119,32 +119,32 @@ class AgainstToday:
             "Changes from today",
             [
                 Column(self.report.place_heading),
+                Column("What to do"),
                 Column("Permits today", WHOLE),
                 Column("Permits planned", WHOLE),
                 Column("Risk today", PERCENT),
                 Column("Risk planned", PERCENT),
-                Column("What to do"),
                 *[Column("By type")] * has_types,
             ],
             [
                 [
                     names.get(place, place),
+                    change.advice,
                     change.today.total(),
                     change.planned.total(),
                     change.risk_today,
                     change.risk_planned,
-                    change.advice,
                     *[change.by_type] * has_types,
                 ]
                 for place, change in changes.items()
             ],
             [
                 "Total",
+                "same total" if is_moved else whole.advice,
                 whole.today.total(),
                 whole.planned.total(),
                 "",
                 "",
-                "same total" if is_moved else whole.advice,
                 *[""] * has_types,
             ],
         )
@@ -154,10 +154,13 @@ class AgainstToday:
         today, remarks = self.today, []
         if self.report.what_if:
             remarks.append("Today is the campus as it is, without the what-if.")
+        plan = self.report.plan
+        moved = [counted(plan.moved, "holder moves", "holders move")] if plan.moved else []
+        lost = [f"{counted(plan.lost, 'holder loses', 'holders lose')} their permit"] if plan.lost else []
+        if moved or lost:
+            remarks.append(f"To get there, {listed([*moved, *lost])}.")
         if today.worst_risk >= 0.001:
-            worst = max(today.sections, key=lambda section: section.risk)
-            label = Section(self._place(worst.zone, worst.lot), worst.permit_types, None).label
-            remarks.append(f"The worst today is {label}: {formats.how_often(worst.risk)}.")
+            remarks.append(self._worst())
         if today.strays:
             where = listed([f"{each.permits:,} {each.permit_type} in {each.lot}" for each in today.strays])
             count = counted(sum(each.permits for each in today.strays), "permit is", "permits are")
@@ -186,6 +189,21 @@ class AgainstToday:
             f"rates.{split * today.is_split_assumed} Those waiting today are, type by type, the people who want a "
             f"permit beyond those out. {walk}"
         )
+
+    def _worst(self) -> str:
+        """With its size, so that a few bays are not taken for the campus."""
+        worst = max(self.today.sections, key=lambda section: (round(section.risk, 3), section.turned_away))
+        most = max(self.today.sections, key=lambda section: section.turned_away)
+        sentence = (
+            f"Today's worst risk is in the {counted(worst.spaces, 'space')} of {self._label(worst)}: "
+            f"{formats.how_often(worst.risk)}."
+        )
+        if most.turned_away >= worst.turned_away + 1:
+            sentence += f" The most cars are turned away from {self._label(most)}: about {most.turned_away:,.0f} a day."
+        return sentence
+
+    def _label(self, section: SectionToday) -> str:
+        return Section(self._place(section.zone, section.lot), section.permit_types, None).label
 
     def _place(self, zone: str, lot: str) -> str:
         return self.report.zone_label(zone) if zone else lot
