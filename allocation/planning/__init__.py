@@ -48,6 +48,7 @@ After a plan
     explain       sensitivity, and waiting against the ceiling
     more_spaces   where ten more spaces would help
     today         the campus with the permits out now, with `spreading` for their sections
+    revenue       what permits bring in
     accessibility long walks on accessible permits, and the American table of spaces
     differences   what differs between two campuses
 

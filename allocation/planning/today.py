@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from allocation.planning.campus import Campus, Section
 from allocation.planning.plan import Plan
+from allocation.planning.revenue import prices_of, revenue_of
 from allocation.planning.risk import week_loads
 from allocation.planning.spreading import Batch, spread
 from allocation.planning.zones import Zones
@@ -41,6 +42,7 @@ class Today:
     sections: tuple[SectionToday, ...]
     strays: tuple[Stray, ...]
     wanted: Mapping[str, int]  # by permit type
+    prices: Mapping[str, float]  # of the types that have one; a what-if may change them
     turned_away: float
     total_walk: float | None  # None unless people's current lots are known
     walkers: int  # the holders whose walks those are
@@ -59,6 +61,10 @@ class Today:
     @property
     def waiting(self) -> int:
         return (Counter(self.wanted) - self.out).total()
+
+    @property
+    def revenue(self) -> float | None:
+        return revenue_of(self.prices, dict.fromkeys(self.prices, 0) | self.out)
 
     @property
     def worst_risk(self) -> float:
@@ -110,6 +116,7 @@ def today_of(campus: Campus, permits: Permits, planned: Campus, plan: Plan) -> T
         ),
         tuple(strays),
         dict(wanted),
+        prices_of(campus),
         math.fsum(week.load.turned_away for week in weeks),
         *_walks(campus),
         is_split_assumed=any(len({zones.pool_of[i] for i in batch.sections}) > 1 for batch in batches),

@@ -67,7 +67,7 @@ def plan_json(report: Report) -> dict[str, Any]:
         "placed_gap": plan.placed_gap,
         "permit_types": [
             {
-                "permit_type": total.permit_type.name,
+                "permit_type": total.permit_type,
                 "placed": total.placed,
                 "waiting": total.waiting,
                 "revenue": _optional(total.revenue),
@@ -128,7 +128,7 @@ def _today(report: Report, today: Today) -> dict[str, Any]:
         "waiting": today.waiting,
         "worst_risk": round(today.worst_risk, 6),
         "turned_away": round(today.turned_away, 6),
-        "revenue": _optional(permit_types.revenue_of(report.campus, today.out)),
+        "revenue": _optional(today.revenue),
         "sections": [
             {"permits": sum(old.holders.values()), "risk": round(old.risk, 6)}
             if (old := now.get(section.key))

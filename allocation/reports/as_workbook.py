@@ -142,7 +142,7 @@ def _write_summary(workbook: Any, report: Report) -> None:
             shuttles.walk_without_riders(report) if riders else None,
             "#,##0.0",
         ),
-        ("Revenue", permit_types.revenue(report), permit_types.money(report.campus).excel),
+        ("Revenue", permit_types.revenue(report), permit_types.money(report).excel),
     ]
     bold = workbook.add_format({"bold": True})
     for label, value, number_format in figures:

@@ -152,7 +152,7 @@ def gains_method(report: Report, gains: Sequence[Gain]) -> str:
 
 def type_table(report: Report) -> Table:
     campus, fields = report.campus, TYPE_FIELDS.in_use(report.campus.permit_types)
-    kinds = {"choice": TEXT, "flag": TEXT, "share": PERCENT, "number": HUNDREDTHS, "money": money(campus)}
+    kinds = {"choice": TEXT, "flag": TEXT, "share": PERCENT, "number": HUNDREDTHS, "money": money(report)}
     has_links = any(each.also_uses for each in campus.permit_types)
     return Table(
         "Permit types",

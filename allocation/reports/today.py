@@ -79,10 +79,8 @@ class AgainstToday:
             (Column("People waiting", WHOLE), today.waiting, plan.waiting),
             (Column("Permits", WHOLE), today.out.total(), plan.placed),
             (Column("Cars turned away a day", TENTHS), today.turned_away, plan.turned_away),
+            (Column("Revenue", permit_types.money(report)), today.revenue, permit_types.revenue(report)),
         ]
-        if (revenue := permit_types.revenue(report)) is not None:
-            column = Column("Revenue", permit_types.money(report.campus))
-            figures.append((column, permit_types.revenue_of(report.campus, today.out), revenue))
         columns, before, after = zip(*(each for each in figures if each[1] is not None), strict=True)
         return Table(TITLE, [Column("When"), *columns], [["Today", *before], ["The plan", *after]])
 
@@ -174,7 +172,7 @@ class AgainstToday:
                 f"More permits are out than people want ({which} too many). A plan issues only those that are "
                 "wanted, so check the demand before you rely on this comparison."
             )
-        return remarks
+        return remarks + permit_types.unpriced(self.report) * bool(today.prices)
 
     def basis(self) -> str:
         today = self.today

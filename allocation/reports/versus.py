@@ -97,7 +97,7 @@ class Versus:
             rows.append([label, before, after, round(after - before, digits)])
         earned, earns = permit_types.revenue(self.first), permit_types.revenue(self.second)
         if earned is not None or earns is not None:
-            digits = None if permit_types.money(self.first.campus, self.second.campus) is WHOLE else 2
+            digits = None if permit_types.money(self.first, self.second) is WHOLE else 2
             change = None if earned is None or earns is None else earns - earned
             rows.append(
                 ["Revenue", *(None if n is None else round(n, digits) for n in (earned, earns, change))]

@@ -157,3 +157,15 @@ def test_progress_shows_on_a_terminal_and_stays_out_of_the_json():
     output = subprocess.check_output(command, stderr=its_other_end, env=clean_environment())
     assert " 30% Finding the shortest walks" in os.read(terminal, 4096).decode()
     assert json.loads(output)["total_walk"] == 227300
+
+
+def test_today_is_the_issued_record_in_force_before_any_lot_is_closed(allocate, tmp_path):
+    folder = shutil.copytree(WESTVILLE, tmp_path / "campus")
+    (folder / "issued.csv").write_text(
+        "lot,Reserved,Unreserved,from\nLot 1,40,200,2020-01-06\nLot 3,27,9,2020-01-06\n"
+        "Lot 1,40,218,2021-01-04\nLot 1,40,999,2099-01-07\n"
+    )
+    today = allocate(folder, "--json", "--close", "Lot 1")["today"]
+    assert (today["permits"], "total_walk" in today) == (40 + 218 + 27 + 9, False)
+    assert {"permits": 218, "risk": 0.092849} in today["sections"]  # the paper's Lot 1
+    assert "--protect-holders has no effect" in allocate(folder, "--protect-holders")

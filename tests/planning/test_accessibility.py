@@ -1,0 +1,63 @@
+from dataclasses import replace
+
+import pytest
+
+from allocation.planning.accessibility import check_lots, left_waiting, long_walks, required_spaces
+from allocation.planning.campus import PermitType
+from allocation.planning.plan import Options
+from allocation.planning.planner import make_plan
+from tests.campuses import campus_of
+
+# The smallest and the largest lot for each number of accessible spaces.
+BANDS = {
+    1: (1, 25),
+    2: (26, 50),
+    3: (51, 75),
+    4: (76, 100),
+    5: (101, 150),
+    6: (151, 200),
+    7: (201, 300),
+    8: (301, 400),
+    9: (401, 500),
+    11: (501, 550),
+    12: (551, 600),
+    14: (651, 700),
+    20: (951, 1000),
+    21: (1001, 1100),
+    22: (1101, 1200),
+    30: (1901, 2000),
+    0: (0, 0),
+}
+
+
+@pytest.mark.parametrize(("required", "ends"), BANDS.items())
+def test_the_american_table_at_every_boundary(required, ends):
+    assert [required_spaces(total) for total in ends] == [required, required]
+
+
+def test_a_lot_is_checked_by_all_its_spaces_and_only_wholly_accessible_sections_count():
+    types = [
+        PermitType("ADA", reserved=True, accessible=True),
+        PermitType("Dean", reserved=True),
+        PermitType("Visitor", reserved=True, set_aside=True),
+        PermitType("Visitor ADA", reserved=True, set_aside=True, accessible=True),
+    ]
+    sections = [
+        ("A", "ADA", 1),
+        ("A", "ADA;Dean", 3),
+        ("A", "Visitor", 80),
+        ("A", "Visitor ADA", 2),
+        ("B", "ADA", 0),
+    ]
+    (check,) = check_lots(campus_of(types, sections, {"Hall": {"ADA": 1}}, [10, 10]))
+    assert (check, check.short) == (("A", 86, 3, 4), 1)
+
+
+@pytest.mark.parametrize(("unit", "near", "far"), [("m", 200, 200.1), ("ft", 656, 657)])
+def test_a_walk_over_200_metres_is_listed_and_so_is_waiting(unit, near, far):
+    types = [PermitType("ADA", reserved=True, accessible=True), PermitType("Dean", reserved=True)]
+    sections = [("Near", "ADA", 2), ("Far", "ADA", 3), ("Far", "Dean", 1)]
+    campus = replace(campus_of(types, sections, {"Hall": {"ADA": 6, "Dean": 2}}, [near, far]), unit=unit)
+    plan = make_plan(campus, Options())
+    assert [(row.permit_type, row.lot, row.users) for row in long_walks(campus, plan)] == [("ADA", "Far", 3)]
+    assert [group[:3] for group in left_waiting(campus, plan)] == [("Hall", "ADA", 1)]
