@@ -102,6 +102,23 @@ def shared(size: str, *, supply: float = 1.0, seed: int = 1) -> Campus:
     )
 
 
+def zoned(size: str) -> Campus:
+    """The shared campus, sold as zones of ten to twenty lots."""
+    campus = shared(size)
+    side = np.argsort(np.argsort(campus.distances[0])) // 40
+    sections = (replace(s, permit_zone=f"{s.types_label} {n}") for s, n in zip(campus.sections, side, strict=True))
+    return replace(campus, sections=tuple(sections))
+
+
+def in_mid_year(campus: Campus) -> Campus:
+    """A ceiling's plan is in force, and a lot closes."""
+    campus = with_people(campus)
+    lots = [*(section.lot for section in campus.sections), None]
+    sections = make_plan(campus, Options("ceiling"), compare=False).placements.section
+    people = (p._replace(current_lot=lots[section]) for p, section in zip(campus.people, sections, strict=True))
+    return CloseLot("Lot 1").apply(replace(campus, people=tuple(people)))
+
+
 def many_types(*, banded: bool, same_rate: bool = False) -> Campus:
     """300 × 100 with 30 types, any eight of which share each of a lot's three sections."""
     campus, rng = simple("large"), np.random.default_rng(1)

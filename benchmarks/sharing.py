@@ -50,6 +50,21 @@ def shared_spaces() -> None:
     )
 
 
+def zones_and_holders() -> None:
+    print("A whole plan, large, with five types in mixed sections and four periods")
+    lots, zones = campuses.shared("large"), campuses.zoned("large")
+    protected = Options("ceiling", protect_holders=True)
+    for name, campus, options in (
+        ("lot by lot, ceiling", lots, Options("ceiling")),
+        ("in zones, ceiling", zones, Options("ceiling")),
+        ("in zones, equal risk", zones, Options()),
+        ("lot by lot, a lot closed with holders protected", campuses.in_mid_year(lots), protected),
+        ("in zones, a lot closed with holders protected", campuses.in_mid_year(zones), protected),
+    ):
+        seconds, plan = timed(partial(make_plan, campus, options), 1)
+        show(f"{name} (within {plan.walk_gap:.1%})", seconds)
+
+
 def former_stalls() -> None:
     print("Thirty types in mixed sections, 300 × 100: distances in three bands against varied ones")
     for name, options, same_rate in (
