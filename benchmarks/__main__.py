@@ -18,6 +18,7 @@ PARTS = {
     "peers": solving.against_peers,
     "hard": solving.hard_paths,
     "shared": sharing.shared_spaces,
+    "zones": sharing.zones_and_holders,
     "stalls": sharing.former_stalls,
     "routing": solving.routing,
     "browser": web.in_the_browser,

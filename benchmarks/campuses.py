@@ -106,7 +106,9 @@ def zoned(size: str) -> Campus:
     """The shared campus, sold as zones of ten to twenty lots."""
     campus = shared(size)
     side = np.argsort(np.argsort(campus.distances[0])) // 40
-    sections = (replace(s, permit_zone=f"{s.types_label} {n}") for s, n in zip(campus.sections, side, strict=True))
+    sections = (
+        replace(s, permit_zone=f"{s.types_label} {n}") for s, n in zip(campus.sections, side, strict=True)
+    )
     return replace(campus, sections=tuple(sections))
 
 
@@ -115,7 +117,9 @@ def in_mid_year(campus: Campus) -> Campus:
     campus = with_people(campus)
     lots = [*(section.lot for section in campus.sections), None]
     sections = make_plan(campus, Options("ceiling"), compare=False).placements.section
-    people = (p._replace(current_lot=lots[section]) for p, section in zip(campus.people, sections, strict=True))
+    people = (
+        p._replace(current_lot=lots[section]) for p, section in zip(campus.people, sections, strict=True)
+    )
     return CloseLot("Lot 1").apply(replace(campus, people=tuple(people)))
 
 

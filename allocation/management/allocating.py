@@ -13,7 +13,7 @@ from typing import Any
 from allocation.counts.readings import in_force
 from allocation.management.progress import terminal_progress
 from allocation.management.terminal import BAD_INPUT as BAD_INPUT
-from allocation.management.terminal import allow_any_name, refuse, write_output
+from allocation.management.terminal import allow_any_name, refuse, solver_silenced, write_output
 from allocation.planning import more_spaces
 from allocation.planning.campus import Campus
 from allocation.planning.plan import DEFAULT_MAX_RISK, METHODS, Options, PlanningError
@@ -91,7 +91,7 @@ def allocate(given: dict[str, Any]) -> str:
     """Returns what to print."""
     allow_any_name()
     try:
-        with terminal_progress() as progress:
+        with solver_silenced(), terminal_progress() as progress:
             report = _plan(given, progress)
     except TableError as error:
         refuse(map(str, error.problems))
