@@ -18,6 +18,7 @@ from allocation.planning.fields import CAMPUS_FIELDS, LOT_FIELDS, SECTION_FIELDS
 from allocation.planning.kinds import kind_of
 from allocation.services.loading import by_name, location_of
 from allocation.services.records import SectionInput
+from allocation.services.zones import has_zones
 from allocation.tables.typed import typed_distance
 
 
@@ -82,7 +83,8 @@ class PermitTypeForm(DeclaredForm):
         )
         kinds = {each.pk: kind_of(each) for each in others if not each.set_aside}
         self.fields["also_uses"].widget.attrs["data-kinds"] = json.dumps(kinds)
-        return [InlineCheckboxes("also_uses")] if kinds else []
+        has_peers = kind_of(permit_type) in kinds.values() if permit_type.pk else bool(kinds)
+        return [InlineCheckboxes("also_uses")] if has_peers or self["also_uses"].value() else []
 
     def clean_name(self) -> str:
         if ";" in self.cleaned_data["name"]:
@@ -109,14 +111,17 @@ class SectionForm(DeclaredForm):
         error_messages={"required": "Tick at least one permit type."},
     )
 
-    def __init__(self, *args: Any, types: Sequence[models.PermitType], **kwargs: Any) -> None:
+    def __init__(
+        self, *args: Any, types: Sequence[models.PermitType], has_zones: bool = False, **kwargs: Any
+    ) -> None:
         super().__init__(*args, **kwargs)
         field: Any = self.fields["permit_types"]
         field.choices = [(permit_type.pk, permit_type.name) for permit_type in types]
+        zone = ["permit_zone"] * has_zones
         self.helper.layout = Layout(
             InlineCheckboxes("permit_types"),
-            Div(*self.usual(), css_class="field-columns"),
-            *self.folded("Turnout, daily swing and zone"),
+            Div(*self.usual(), *zone, css_class="field-columns"),
+            *self.folded("Turnout and daily swing" if zone else "Turnout, daily swing and zone", but=zone),
             "DELETE",
         )
 
@@ -154,7 +159,7 @@ class LotForm(DeclaredForm):
             data,
             initial=None if data else initial,
             prefix="sections",
-            form_kwargs={"types": types, "unit": lot.campus.unit},
+            form_kwargs={"types": types, "unit": lot.campus.unit, "has_zones": has_zones(lot.campus)},
         )
 
     def is_valid(self) -> bool:

@@ -1,6 +1,6 @@
 """Form fields made from the declarations in planning.fields."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any
 
 from crispy_forms.layout import HTML, Div
@@ -72,9 +72,9 @@ class DeclaredForm(CrispyForm):
     def usual(self) -> list[str]:
         return [field.name for field in self.declared if not field.rare]
 
-    def folded(self, summary: str = "More settings") -> list[Any]:
+    def folded(self, summary: str = "More settings", but: Collection[str] = ()) -> list[Any]:
         """The layout of the rare fields, which open by themselves once one has a value."""
-        rare = [field.name for field in self.declared if field.rare]
+        rare = [field.name for field in self.declared if field.rare and field.name not in but]
         opened = " open" if any(self[name].value() not in (None, "", False) for name in rare) else ""
         start = HTML(f'<details class="more"{opened}><summary>{summary}</summary>')
         return [start, Div(*rare, css_class="field-columns wide"), HTML("</details>")] if rare else []

@@ -29,10 +29,11 @@ class ZoneForm(CrispyForm):
         field.choices = [(each.key, each.field) for each in self.candidates]
 
     def by_lot(self) -> list[tuple[str, list[tuple[Candidate, bool, str]]]]:
-        """Each section, whether it is ticked, and the other zone that it is in."""
+        """Each section, whether it is ticked, and the other zone that it is in. The zone's own lots come first."""
         ticked = set(self["sections"].value() or ())
         lots: dict[str, list[tuple[Candidate, bool, str]]] = {}
         for each in self.candidates:
             other = "" if each.key in self.own else each.zone
             lots.setdefault(each.lot, []).append((each, each.key in ticked, other))
-        return list(lots.items())
+        own = {each.lot for each in self.candidates if each.key in self.own}
+        return sorted(lots.items(), key=lambda pair: pair[0] not in own)

@@ -323,7 +323,7 @@ SECTION_FIELDS = FieldSet(
         "permit_zone",
         "Permit zone",
         "name",
-        help="Sections with the same zone and permit types are sold under one permit.",
+        help="Its lots are sold under one permit.",
         default="",
         rare=True,
         meaning="Permit zone (lots sold under one permit)",

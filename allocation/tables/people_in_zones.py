@@ -33,14 +33,19 @@ class LotOrZoneLookup(Lookup):
     def find(self, text: str, row: Row, column: int) -> str | None:
         if (key := name_key(text)) not in self.records and key in self.zones:
             return ZoneName(self.zones[key])
+        if key not in self.records and "zones" in self.draft.unreliable:
+            return None
         return super().find(text, row, column)
 
     def _unknown_message(self, text: str) -> str:
-        if not self.draft.problems.is_full(self.table.name) and self.zones:
-            close = suggestion(text, [*self.zones.values(), *(lot.name for lot in self.records.values())])
-            if close and name_key(close) not in self.records:
-                return f"there is no lot or zone called {quoted(text)}; did you mean {quoted(close)}?"
-        return super()._unknown_message(text)
+        if self.draft.problems.is_full(self.table.name) or not self.zones:
+            return super()._unknown_message(text)
+        zones = list(self.zones.values())
+        close = suggestion(text, [*zones, *(lot.name for lot in self.records.values())])
+        advice = f"did you mean {quoted(close)}?" if close else f"the zones are {listed(zones)}."
+        return (
+            f"there is no lot or zone called {quoted(text)}; {advice} If it is new, add it to the lots table."
+        )
 
 
 def settle_zones(draft: Draft) -> None:

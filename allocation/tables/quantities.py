@@ -42,7 +42,7 @@ def read_price(reader: NumberReader, cell: Cell) -> tuple[float, str]:
     bare, signs = _CURRENCY.subn(" ", text)
     if signs and bare.strip() in ("-", "–"):  # how Excel's Accounting format shows 0
         return 0.0, ""
-    digits, rest = re.findall(r"^([-−]? *[\d.,'’ ]*)(.*)", bare.strip())[0]
+    digits, rest = re.findall(r"^([-−]? *[\d.,'’ ]*(?:e[+-]?\d+)?)(.*)", bare.strip())[0]
     digits, rest = digits.strip(), re.sub(r"^\(?(?:/|per |a |each )? *|[.)]+$", "", rest)
     term = next((term for term, pattern in _TERMS.items() if re.fullmatch(pattern, rest)), "")
     if not digits or (rest and not term):

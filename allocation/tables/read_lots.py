@@ -127,6 +127,10 @@ class _LotsReader:
         lot = replace(draft.lots.get(name_key(name), Lot(name)), **self._agreed(name, row, of_lot))
         draft.lots[name_key(name)] = replace(lot, location=self.located.get(name)) if locations else lot
         if not self.header_is_sound or row.number in table.faulty_rows:
+            # Its zone and shuttle are lost with it, which other tables must not be blamed for.
+            for meaning, spoilt in ("permit_zone", "zones"), ("shuttle_minutes", "distances"):
+                if any(row.cells[column] != "" for column in table.columns(meaning)):
+                    draft.unreliable.add(spoilt)
             return
         section = Section(name, types, **values)
         if self.count_columns:

@@ -90,7 +90,7 @@ def _summary(found: Zones, name: str) -> dict[str, Any]:
             "lots": list(dict.fromkeys(campus.sections[index].lot for index in pool.members)),
             "spaces": pool.section.spaces or 0,
         }
-        for pool in found.pools
+        for pool in sorted(found.pools, key=lambda pool: -(pool.section.spaces or 0))
         if found.of_section[pool.members[0]] == name
     ]
     return {

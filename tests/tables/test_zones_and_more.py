@@ -80,7 +80,14 @@ def test_a_plain_campus_exports_no_new_column():
             ("$300 (annual)", 300),
             ("n/a", None),
         ],
-        *[("$ -", 0), ("250 kr.", 250), ("$1,250.00 ", 1250), ("¥120,000", 120_000), ("$300/year", 300)],
+        *[
+            ("$ -", 0),
+            ("1.9E+03", 1900),
+            ("250 kr.", 250),
+            ("$1,250.00 ", 1250),
+            ("¥120,000", 120_000),
+            ("$300/year", 300),
+        ],
     ],
 )
 def test_prices_as_people_write_them(cell, price, delimiter):
@@ -191,6 +198,13 @@ def test_a_type_is_set_aside_and_made_reserved_again(word):
 def test_what_is_refused_says_why(table, text, reason):
     [problem] = problems_of(merged, sheets_of(**{table: text}), small(**MODERN).campus)
     assert reason in problem.message
+
+
+def test_a_faulty_row_of_lots_is_not_blamed_on_people_or_distances():
+    lots = MODERN["lots"].replace("Far,Student,30,Green,12", "Far,Student,30,Blue,soon")
+    people = "id,building,permit_type,current_lot\n1,Arts,Student,Blue"
+    problems = problems_of(small, **MODERN | {"lots": lots, "people": people})
+    assert places(problems) == [("lots", 5, "shuttle_minutes", "soon")]
 
 
 def test_links_stay_without_their_column_and_go_with_their_type():

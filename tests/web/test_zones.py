@@ -66,9 +66,11 @@ def test_a_first_campus_sees_only_a_quiet_link(admin_client, example):
     scenario = example.scenarios.create(name="Works", key="works")
     pages = [url(name, example) for name in ("campus", "permit_types", "distances", "people_new")]
     pages += [url("scenario", example, scenario.pk), url("scenario_add", example, scenario.pk, "add")]
+    pages += [url("permit_types_edit", example, pk(example, "Unreserved"))]
     for page in pages:
         text = words_of(admin_client.get(page)).lower()
-        assert [word for word in ("zone", "shuttle", "price", "also uses") if word in text] == [], page
+        assert [word for word in ("zone", "shuttle", "also uses", "also park") if word in text] == [], page
+        assert "price" not in text.partition("more settings")[0], page
     assert "Group them into zones" in words_of(admin_client.get(url("lots", example)))
 
 
