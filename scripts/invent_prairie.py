@@ -20,12 +20,12 @@ FOLDER = Path(__file__).parents[1] / "allocation" / "example" / "prairie"
 SOLD = {
     "Staff": {"Zone A": 670, "Central Garage": 370, "Zone C": 170},
     "Hybrid": {"Zone A": 110, "Central Garage": 70, "Zone C": 140},
-    "EV": {"EV chargers": 38, "Zone C": 13},
+    "EV": {"Zone EV": 38, "Zone C": 13},
     "Commuter": {"Zone C": 1810, "Central Garage": 440, "Stadium Remote": 60},
     "Resident": {"Zone R": 770, "Stadium Remote": 45},
     "Economy": {"Stadium Remote": 270},
     "Evening": {"Zone A": 210, "Central Garage": 120},
-    "Motorcycle": {"Motorcycle bays": 66},
+    "Motorcycle": {"Zone M": 66},
 }
 PINS = {
     ("Public Safety", "Staff"): ("Central Garage", "On call at night"),
