@@ -11,6 +11,7 @@ from allocation import models
 from allocation.planning.campus import MAX_PEOPLE
 from allocation.planning.names import name_key
 from allocation.planning.pins import pin_obstacle
+from allocation.planning.zones import Zones
 from allocation.services import history
 from allocation.services.changing import Author, changing, fields_of
 from allocation.services.counts.issued import keeping_the_past
@@ -62,9 +63,12 @@ def save_person(*, person: models.Person, author: Author, **values: Any) -> None
         if person.pinned_lot is None:
             person.pin_reason = ""
         else:
-            pins = others.filter(pinned_lot=person.pinned_lot, permit_type=person.permit_type).count()
+            inputs = load_counts(campus)
+            home = Zones(inputs).home(person.permit_type.name, person.pinned_lot.name)
+            lots = {inputs.sections[index].lot for index in home}
+            pins = others.filter(pinned_lot__name__in=lots, permit_type=person.permit_type).count()
             names = person.building.name, person.permit_type.name, person.pinned_lot.name
-            if obstacle := pin_obstacle(load_counts(campus), *names, other_pins=pins):
+            if obstacle := pin_obstacle(inputs, *names, other_pins=pins):
                 raise ValidationError({"pinned_lot_id": f"This pin cannot be kept: {obstacle}."})
         person.save()
 

@@ -11,6 +11,7 @@ from allocation.services.backups import restore_backup, write_backup
 from allocation.services.loading import load_campus
 from allocation.services.runs import load_report
 from allocation.services.zones import zone_id
+from tests.campuses import with_section
 from tests.planning.test_whatif_zones import modern
 from tests.tables.helpers import contents
 from tests.web.helpers import Import, edit_grid, run, stored, url, words_of
@@ -176,6 +177,21 @@ def test_people_are_shown_and_found_by_zone(admin_client):
     found = admin_client.get(url("people", campus), {"zone": "Green"}).context["people"]
     assert [person.code for person, *_ in found] == ["1", "2"]
     assert "A (Green) B (Green) Gate" in words_of(admin_client.get(url("people_new", campus)))
+
+
+def test_pins_to_any_lot_of_a_zone_count_against_its_limit(admin_client):
+    campus = stored(with_section(with_section(modern(), 0, permit_limit=1), 3, permit_limit=1))
+    person = {
+        "building_id": campus.buildings.get().pk,
+        "permit_type_id": pk(campus, "Student"),
+        "pin_reason": "Knee",
+    }
+    pages = [
+        Form(admin_client, url("people_new", campus)).send(code=code, pinned_lot_id=pk(campus, lot), **person)
+        for code, lot in enumerate("AAB", 1)
+    ]
+    assert ["Green may issue 2 Student permits" in page for page in pages] == [False, False, True]
+    assert campus.people.count() == 2
 
 
 @pytest.mark.slow
