@@ -119,8 +119,6 @@ def _plan(given: dict[str, Any], progress: Progress) -> Report:
         by_priority=given.get("by_priority", False),
         protect_holders=given.get("protect_holders", False),
     )
-    if options.protect_holders and not any(person.current_lot for person in imported.campus.people):
-        warnings.append("--protect-holders has no effect without a people table that gives current lots.")
     if given["max_risk"] is not None:
         options = replace(options, max_risk=given["max_risk"])
         if options.method != "ceiling":

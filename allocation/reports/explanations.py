@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -21,8 +20,7 @@ from allocation.reports.table import HUNDREDTHS, PERCENT, TENTHS, TEXT, WHOLE, C
 
 
 def sensitivity_table(report: Report) -> Table:
-    campus = replace(report.campus, sections=tuple(section for section, _ in report.pools))
-    plan = replace(report.plan, sections=tuple(result for _, result in report.pools))
+    campus, plan = report.campus, report.plan
     sections = explain.most_sensitive(campus, plan)
     risks = [explain.shifted_risks(campus, plan, sections, points) for points in explain.SHIFTS]
     return Table(
@@ -33,7 +31,7 @@ def sensitivity_table(report: Report) -> Table:
         ],
         [
             [
-                campus.sections[index].label,
+                report.as_sold(report.zones.pool_of[index]).label,
                 *(float(of_shift[row]) for of_shift in risks),
             ]
             for row, index in enumerate(sections)

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -116,6 +116,8 @@ class Explainer:
         self.last: dict[tuple[str, str], tuple[int, int]] = (
             {} if report.is_from_first_release else _last_in(report)
         )
+        self.has_spaces = {section.lot for section in self.campus.sections if section.spaces}
+        self._obstacle = cache(partial(pin_obstacle, self.campus))
         self._nearer = cache(self._nearer_lots)  # thousands of people share a few of these
 
     def why(self, row: Outcome) -> str:
@@ -133,7 +135,7 @@ class Explainer:
             kept = (
                 self._in_zone(row, "Keeps their permit for").strip() or f"Keeps {row.lot}, their current lot."
             )
-            is_closed = person.current_lot not in self.campus.open_lots
+            is_closed = person.current_lot not in self.has_spaces
             parts += [f"{person.current_lot} is closed." * is_closed, kept + self._ride(row)]
         else:
             if row.status == "moves" and self.plan.options.keep_current:
@@ -163,27 +165,32 @@ class Explainer:
     def _unkept_pin(self, person: Person) -> str:
         if not person.pinned_lot:
             return ""
-        obstacle = pin_obstacle(self.campus, person.building, person.permit_type, person.pinned_lot)
+        obstacle = self._obstacle(person.building, person.permit_type, person.pinned_lot)
         ahead = "protected holders and earlier pins" if self.plan.options.protect_holders else "earlier pins"
         return f"The pin to {person.pinned_lot} could not be kept: {obstacle or f'{ahead} use up its limit'}."
 
+    def _home(self, person: Person) -> str:
+        """The zone or lot in which they could have stayed, if there was room. Empty if there is none."""
+        for index in sorted(self.zones.home(person.permit_type, person.current_lot or "")):
+            lot, zone = self.campus.sections[index].lot, self.zones.of_section[index]
+            if self.campus.within_walk(person.building, person.permit_type, lot):
+                return self.zone_label(zone) if zone else lot
+        return ""
+
     def _cannot_stay(self, person: Person) -> str:
         lot = person.current_lot or ""
-        if lot not in self.campus.open_lots:
-            return f"{lot} is closed."
-        if (lot, person.permit_type) not in self.room:
-            return f"{lot} has no spaces for {person.permit_type} permits."
-        if not self.campus.within_walk(person.building, person.permit_type, lot):
+        if home := self._home(person):
+            return f"{home} is full without them: its limit is below its holders, or others can park nowhere else."
+        if (lot, person.permit_type) in self.room:
             return f"The rules for {person.building} no longer allow {lot}."
-        return f"{lot} is full without them: its limit is below its holders, or others can park nowhere else."
+        if lot in self.has_spaces:
+            return f"{lot} has no spaces for {person.permit_type} permits."
+        return f"{lot} is closed."
 
     def _why_lost(self, person: Person) -> str:
-        lot = person.current_lot or ""
-        if (lot, person.permit_type) in self.room and self.campus.within_walk(
-            person.building, person.permit_type, lot
-        ):
+        if home := self._home(person):
             return (
-                f"Their place in {lot} goes to somebody ahead of them in the queue, or is no longer issued."
+                f"Their place in {home} goes to somebody ahead of them in the queue, or is no longer issued."
             )
         return self._cannot_stay(person)
 

@@ -1,5 +1,6 @@
 """What every page and file about a run is made from."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -46,24 +47,28 @@ class Report:
 
         The closed sections of a zone are left out, unless all of it is closed.
         """
-        zones, pools = self.zones, []
-        open_zones = {
-            zone for zone, s in zip(zones.of_section, self.campus.sections, strict=True) if s.spaces
+        zones = self.zones
+        closed = {
+            index
+            for indexes in zones.sections.values()
+            if any(self.campus.sections[index].spaces for index in indexes)
+            for index in indexes
+            if not self.campus.sections[index].spaces
         }
-        for pool in sorted(zones.pools, key=lambda pool: min(pool.members)):
-            if not (zone := zones.of_section[pool.members[0]]):
-                pools.append((pool.section, self.plan.sections[pool.members[0]]))
-            elif pool.section.spaces or zone not in open_zones:
-                section = replace(pool.section, lot=self.zone_label(zone), permit_zone="")
-                pools.append((section, self.pool_result(pool)))
-        return pools
+        pools = sorted(zones.pools, key=lambda pool: min(pool.members))
+        return [(self.as_sold(pool), self._result(pool)) for pool in pools if pool.members[0] not in closed]
 
-    def pool_result(self, pool: Pooled) -> SectionResult:
+    def as_sold(self, pool: Pooled) -> Section:
+        zone = self.zones.of_section[pool.members[0]]
+        return replace(pool.section, lot=self.zone_label(zone)) if zone else pool.section
+
+    def _result(self, pool: Pooled) -> SectionResult:
         results = [self.plan.sections[index] for index in pool.members]
+        holders = sum((Counter(result.holders) for result in results), Counter[str]())
         return replace(
             max(results, key=lambda result: result.risk),
             limit=sum(result.limit for result in results),
-            holders=dict(pool.holders([result.holders for result in self.plan.sections])),
+            holders=dict(holders),
             turned_away=sum(result.turned_away for result in results),
             parked=sum(result.parked for result in results),
             period_cars=tuple(map(sum, zip(*(result.period_cars for result in results), strict=True))),

@@ -26,7 +26,7 @@
   let crowded = data.columns.map(needed).sum() > 17cm
   let widths = data.columns.enumerate().map(((index, column)) => {
     if column.at(1) { needed(column) - if crowded { 0.25cm } else { 0cm } }
-    else if crowded { calc.clamp(column.at(2), 14, 48) * 1fr }
+    else if crowded { calc.clamp(column.at(2), 18, 48) * 1fr }
     else if data.columns.slice(0, index).all(column => not column.at(1)) { calc.max(column.at(2), 14) * 1fr } else { auto }
   })
   set text(if crowded { 8.5pt } else { 9.5pt })

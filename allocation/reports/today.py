@@ -149,14 +149,13 @@ class AgainstToday:
 
     def remarks(self) -> list[str]:
         """What a reader must know before quoting the figures."""
-        today, remarks = self.today, []
-        if self.report.what_if:
-            remarks.append("Today is the campus as it is, without the what-if.")
-        plan = self.report.plan
+        today, plan, remarks = self.today, self.report.plan, []
         moved = [counted(plan.moved, "holder moves", "holders move")] if plan.moved else []
         lost = [f"{counted(plan.lost, 'holder loses', 'holders lose')} their permit"] if plan.lost else []
         if moved or lost:
             remarks.append(f"To get there, {listed([*moved, *lost])}.")
+        if self.report.what_if:
+            remarks.append("Today is the campus as it is, without the what-if.")
         if today.worst_risk >= 0.001:
             remarks.append(self._worst())
         if today.strays:
