@@ -37,9 +37,10 @@ class Report:
         return Zones(self.campus)
 
     def zone_label(self, zone: str) -> str:
-        """Says that it is a zone, and is never the name of a lot."""
+        """Says that it is a zone, and is never the name of a lot or of another zone."""
         label = zone if "zone" in zone.casefold().split() else f"{zone} zone"
-        return f"{zone} (zone)" if label in self.campus.lot_index else label
+        is_taken = label in self.campus.lot_index or (label != zone and label in self.zones.sections)
+        return f"{zone} (zone)" if is_taken else label
 
     @cached_property
     def pools(self) -> list[tuple[Section, SectionResult]]:

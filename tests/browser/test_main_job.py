@@ -54,7 +54,7 @@ def test_a_campus_made_by_hand_is_run_charted_and_downloaded(installation, page,
     expect(page.get_by_role("heading", name="All 34 people get a permit.")).to_be_visible()
     # By hand: 4 × 300 + 20 × 50 + 10 × 100.
     expect(page.locator(".answer")).to_contain_text("together they come to 3,200 m")
-    assert [row[:3] for row in table_rows(page.locator("table"))] == [
+    assert [row[:3] for row in table_rows(page.get_by_role("table", name="Permits per lot"))] == [
         [MARKUP, "14", "14"],
         [FORMULA, "20", "20"],
     ]
@@ -84,7 +84,14 @@ def test_the_example_gives_the_papers_values(page, site):
     click(page, "Run allocation")
     for text in "Ψ = 1.535", "229,160 m", "210,395 m":
         expect(page.locator("main")).to_contain_text(text)
-    assert [row[2] for row in table_rows(page.locator("table"))] == ["258", "138", "157", "178", "68", "491"]
+    assert [row[2] for row in table_rows(page.get_by_role("table", name="Permits per lot"))] == [
+        "258",
+        "138",
+        "157",
+        "178",
+        "68",
+        "491",
+    ]
 
     click(page, "Distances")
     cell(page, "Building 1", "Lot 1").fill("255")
