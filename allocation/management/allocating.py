@@ -61,7 +61,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--unit", choices=["m", "ft"], help="the unit of the distances (default m)")
     parser.add_argument(
-        "--close", action="append", default=[], metavar="LOT", help="plan with this lot closed"
+        "--close", action="append", default=[], metavar="LOT", help="plan with this lot or zone closed"
     )
     parser.add_argument(
         "--more-spaces",
