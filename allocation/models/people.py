@@ -16,6 +16,7 @@ class Person(models.Model):
     current_lot = models.ForeignKey(Lot, models.SET_NULL, null=True, blank=True, related_name="holders")
     pinned_lot = models.ForeignKey(Lot, models.SET_NULL, null=True, blank=True, related_name="pins")
     pin_reason = models.CharField(max_length=MAX_REASON_LENGTH, blank=True)
+    current_zone = models.CharField(max_length=MAX_NAME_LENGTH, blank=True, default="")
     # Derived by services.person_rows, so that both databases match, sort and search alike.
     key = models.TextField(editable=False)
     order = models.BinaryField()

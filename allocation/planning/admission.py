@@ -43,7 +43,7 @@ class Admission:
     queue: Ints  # the network row of each person in turn
     admitted: Flags  # in the same order
     people: Ints  # likewise, as indexes of the campus's people; empty with headcounts alone
-    # Likewise: the lot that each would keep, or -1. One lot stands in for all of a zone.
+    # Likewise: what each would keep, by its number in `Zones.holdings`, or -1.
     kept_lots: Ints = field(default_factory=lambda: whole(()))
     # Where rates mix, limits follow from who parks where, so that is settled too.
     mixed: Sequence[Outcome] = ()
@@ -122,10 +122,12 @@ def _section_of(pool: Pool) -> int:
 
 def _kept_lots(campus: Campus, zones: Zones) -> Ints:
     @cache
-    def kept(permit_type: str, lot: str | None) -> int:
-        return campus.lot_index.get(zones.stand_in(permit_type, lot or ""), -1)
+    def kept(permit_type: str, lot: str | None, zone: str) -> int:
+        return zones.holdings.get(zones.stand_in(permit_type, lot or "", zone), -1)
 
-    return whole(kept(person.permit_type, person.current_lot) for person in campus.people)
+    return whole(
+        kept(person.permit_type, person.current_lot, person.current_zone) for person in campus.people
+    )
 
 
 def _limits(campus: Campus, options: Options, network: Network, supply: Supply) -> Ints:
@@ -145,16 +147,15 @@ def _holders(campus: Campus, network: Network) -> Network:
     assert zones is not None
     stand_in: dict[tuple[str, str], Group] = {}
     current = Counter(
-        (person.building, person.permit_type, person.current_lot, person.pinned_lot or person.current_lot)
+        (person.building, person.permit_type, zones.stand_in(person.permit_type, lot, person.current_zone))
         for person in campus.people
-        if person.current_lot
+        if (lot := person.current_lot)
+        and (not person.pinned_lot or any(zones.keeps_pin(person, index) for index in zones.home_of(person)))
     )
-    for (building, name, lot, pinned), count in current.items():
-        group = Group(building, name, zones.stand_in(name, lot), or_zone=True)
-        if zones.stand_in(name, pinned) != group.only_lot:
-            continue
-        if any(zones.of_section[index] for index in zones.home(name, lot)):
+    for (building, name, (lot, zone)), count in current.items():
+        group = Group(building, name, lot, or_zone=True, only_zone=zone)
+        if zone or any(zones.of_section[index] for index in zones.home(name, lot)):
             holders[group] += count
-        elif campus.within_walk(building, name, lot):
+        elif lot and campus.within_walk(building, name, lot):
             holders[stand_in.setdefault((name, lot), group)] += count
     return build_network(campus, holders, network.pools, zones)

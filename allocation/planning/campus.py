@@ -23,6 +23,7 @@ DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 MINUTES_A_DAY = 24 * 60
 METRES_PER_MINUTE = 80  # of walking: 4.8 km/h
 SOURCES = ("typed", "routed", "estimated", "missing", "shuttle")
+NO_ZONE = "(no zone)"
 ERASED_PREFIX = "erased-"  # begins the id of the stand-in for an erased person
 
 # The largest values that forms and files may bring.
@@ -134,6 +135,8 @@ class Person(NamedTuple):
     current_lot: str | None = None
     pinned_lot: str | None = None
     pin_reason: str = ""
+    # Which they hold, where their lot has spaces for them in several zones, or in one and in NO_ZONE.
+    current_zone: str = ""
 
 
 @dataclass(frozen=True, eq=False)

@@ -23,7 +23,7 @@ def plan_warnings(campus: Campus, plan: Plan) -> Iterator[str]:
     zones = Zones(campus)
     yield from _overheld(zones, plan)
     if overflowing := [
-        pool.section.label
+        zones.as_sold(pool).label
         for pool in sorted(zones.pools, key=lambda pool: pool.members[0])
         if (result := plan.sections[pool.members[0]]).risk > OVERFLOWS_MOST_DAYS and not result.is_overheld
     ]:
@@ -32,7 +32,7 @@ def plan_warnings(campus: Campus, plan: Plan) -> Iterator[str]:
             advice = "Lower the ceiling, or the limits that were typed in."
         yield f"{listed(overflowing)} would overflow on most days. {advice}"
     if unkept := sum(
-        person.pinned_lot is not None and not zones.keeps(person.permit_type, person.pinned_lot, section)
+        person.pinned_lot is not None and not zones.keeps_pin(person, section)
         for person, section in zip(campus.people, plan.placements.section, strict=True)
     ):
         yield f"{counted(unkept, 'pin')} could not be kept; those people still go first in the queue."
@@ -67,12 +67,12 @@ def _overheld(zones: Zones, plan: Plan) -> Iterator[str]:
             continue
         if typed is not None:
             over.append(
-                f"{pool.section.label} has {counted(permits, 'holder')} for a typed limit of {typed:,}"
+                f"{zones.as_sold(pool).label} has {counted(permits, 'holder')} for a typed limit of {typed:,}"
             )
         elif plan.options.method != "ceiling" or risk > plan.options.max_risk:
             chance = "over 99%" if risk > 0.99 else f"{risk:.1%}"
             over.append(
-                f"{pool.section.label} has {counted(permits, 'holder')} for "
+                f"{zones.as_sold(pool).label} has {counted(permits, 'holder')} for "
                 f"{counted(pool.section.spaces or 0, 'space')}, with an overflow risk of {chance}"
             )
     if over:

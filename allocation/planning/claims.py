@@ -18,8 +18,10 @@ def claims_of(campus: Campus, options: Options, zones: Zones) -> list[tuple[Clai
     """Each person's claims, the best first. The last is to any lot: one that fails must not cost them a permit."""
 
     @cache
-    def claims(building: str, name: str, pinned: str | None, held: str | None) -> tuple[Claim, ...]:
-        home, found = zones.home(name, held or ""), []
+    def claims(
+        building: str, name: str, pinned: str | None, held: str | None, zone: str
+    ) -> tuple[Claim, ...]:
+        home, found = zones.home(name, held or "", zone), []
         if pinned:
             around = zones.home(name, pinned)
             there = frozenset(index for index in around if campus.sections[index].lot == pinned)
@@ -27,14 +29,16 @@ def claims_of(campus: Campus, options: Options, zones: Zones) -> list[tuple[Clai
                 group = Group(building, name, pinned, sections != there, sections <= home)
                 found += [Claim(group, is_pin=True)] * is_in_reach(group, sections)
         if held:
-            group = Group(building, name, zones.stand_in(name, held), or_zone=True, is_held=True)
+            lot, zone = zones.stand_in(name, held, zone)
+            group = Group(building, name, lot, or_zone=True, is_held=True, only_zone=zone)
             found += [Claim(group)] * is_in_reach(group, home)
         return (*found, Claim(Group(building, name)))
 
     def is_in_reach(group: Group, sections: frozenset[int]) -> bool:
         return any(campus.within_walk(*group[:2], campus.sections[index].lot) for index in sections)
 
+    if not options.protect_holders:
+        return [claims(p.building, p.permit_type, p.pinned_lot, None, "") for p in campus.people]
     return [
-        claims(p.building, p.permit_type, p.pinned_lot, p.current_lot if options.protect_holders else None)
-        for p in campus.people
+        claims(p.building, p.permit_type, p.pinned_lot, p.current_lot, p.current_zone) for p in campus.people
     ]

@@ -172,7 +172,8 @@ def period_fields(period: Period) -> Fields:
 def person_fields(person: Person) -> Fields:
     labels = "name", "email", "building", "permit type", "rank", "current lot", "pinned lot", "pin reason"
     values = (getattr(person, label.replace(" ", "_")) for label in labels)
-    return {label: "" if value is None else str(value) for label, value in zip(labels, values, strict=True)}
+    fields = {label: "" if value is None else str(value) for label, value in zip(labels, values, strict=True)}
+    return fields | ({"current zone": person.current_zone} if person.current_zone else {})
 
 
 def point_text(point: Point | None) -> str:

@@ -23,6 +23,7 @@ class Group(NamedTuple):
     only_lot: str = ""  # set for people who may park nowhere else
     or_zone: bool = False  # but in the other lots of its zone
     is_held: bool = False  # they hold a protected permit there
+    only_zone: str = ""  # as a person's `current_zone`
 
 
 class Pool(NamedTuple):
@@ -91,14 +92,15 @@ def build_network(
 
 
 def at_home(campus: Campus, zones: Zones | None, permit_type: str, pools: Sequence[Pool]) -> Flags:
-    """Lots × pools: where a holder of the lot has not moved. All the pools must accept the type."""
-    flags = np.arange(len(campus.lots))[:, None] == whole(campus.lot_index[pool.lot] for pool in pools)
+    """`Zones.holdings` × pools: where such a holder has not moved. All the pools must accept the type."""
+    count = len(zones.holdings if zones else campus.lots)
+    flags = np.arange(count)[:, None] == whole(campus.lot_index[pool.lot] for pool in pools)
     if zones:
         sections, of_home = whole(pool.section_of_type[permit_type] for pool in pools), {}
-        for lot in {lot for zone in zones.sections for lot in zones.lots(zone)}:
-            if (home := zones.home(permit_type, lot)) not in of_home:
+        for holding, number in zones.holdings.items():
+            if (home := zones.home(permit_type, *holding)) not in of_home:
                 of_home[home] = np.isin(sections, whole(home))
-            flags[campus.lot_index[lot]] |= of_home[home]
+            flags[number] = of_home[home]
     return flags
 
 
@@ -149,6 +151,9 @@ def _block(
     if (only >= 0).any():
         is_open = (only[:, None] < 0) | (only[:, None] == lots)
         if zones and (wider := [place for place, row in enumerate(rows) if groups[row].or_zone]):
-            is_open[wider] = at_home(campus, zones, permit_type, [pools[c] for c in columns])[only[wider]]
+            held = [
+                zones.holdings[groups[rows[place]].only_lot, groups[rows[place]].only_zone] for place in wider
+            ]
+            is_open[wider] = at_home(campus, zones, permit_type, [pools[c] for c in columns])[held]
         cost[~is_open] = np.inf
     return Block(whole(rows), whole(columns), cost)

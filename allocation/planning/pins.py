@@ -12,7 +12,7 @@ def pin_obstacle(campus: Campus, building: str, permit_type: str, lot: str, othe
         has_spaces = any(section.spaces for section in campus.sections if section.lot == lot)
         return f"{lot} has no spaces for {permit_type} permits" if has_spaces else f"{lot} is closed"
     sections = [campus.sections[index] for index in home]
-    place = listed(list(dict.fromkeys(map(zones.place, home))))
+    place = listed(list(dict.fromkeys(zones.as_sold(zones.pool_of[index]).lot for index in home)))
     walk = min(campus.walk(building, section.lot) for section in sections)
     longest = campus.type_by_name[permit_type].max_walk
     if walk == FORBIDDEN:

@@ -76,12 +76,13 @@ def flows_of(problem: Transport, priority: Ints | None) -> Flows:
 def holders_among(campus: Campus, rows: Ints, kept_lots: Ints) -> Holders:
     """From each person's row and the lot that they would keep, or -1. By row, then by the lot's name."""
     by_name = whole(map(campus.lot_index.__getitem__, name_order(campus.lot_index)))
+    by_name = np.append(by_name, np.arange(len(by_name), kept_lots.max(initial=0) + 1))  # parts of lots
     row, place, users = count_pairs(rows[kept_lots >= 0], np.argsort(by_name)[kept_lots[kept_lots >= 0]])
     return Holders(row, by_name[place], users)
 
 
 def homes_in(campus: Campus, network: Network, number: int) -> Flags:
-    """Lots × the columns of one block: where a holder of the lot has not moved."""
+    """`at_home` for the columns of one block."""
     block = network.blocks[number]
     pools = [network.pools[column] for column in block.columns]
     return at_home(campus, network.zones, network.groups[block.rows[0]].permit_type, pools)

@@ -195,7 +195,7 @@ def _moved(zones: Zones, placements: Placements) -> int | None:
     if not zones.campus.people:
         return None
     return sum(
-        section >= 0 and not zones.keeps(person.permit_type, person.current_lot, section)
+        section >= 0 and section not in zones.home_of(person)
         for person, section in zip(zones.campus.people, placements.section, strict=True)
         if person.current_lot
     )

@@ -24,9 +24,11 @@ def seat(
     walk = campus.walks[building[seat_row], seat_lot]
 
     # People and seats fall into the same parties: a row's holders who stay in one home, or the rest of a row.
-    width = len(campus.lots) + 2
+    width = len(network.zones.holdings if network.zones else campus.lots) + 1
     seat_home = _homes(campus, network, flows, row, kept_lot) if network.zones else seat_lot
-    stayers, kept = _paired(row * width + kept_lot + 1, seat_row * width + seat_home + 1)
+    stayers, kept = _paired(
+        np.where(kept_lot < 0, -1, row * width + kept_lot + 1), seat_row * width + seat_home + 1
+    )
     party, seat_party = row * width, seat_row * width
     party[stayers] += kept_lot[stayers] + 1
     seat_party[kept] += seat_home[kept] + 1
@@ -45,7 +47,7 @@ def seat(
 
 
 def _homes(campus: Campus, network: Network, flows: Flows, row: Ints, kept_lot: Ints) -> Ints:
-    """For each seat, the kept lot of the holders who get it, so that the most stay; past the last lot for none."""
+    """For each seat, the kept lot of the holders who get it, so that the most stay; -1 for none."""
     holders = holders_among(campus, row, kept_lot)
     arcs, width = staying_arcs(campus, network, holders), len(network.pools)
     keys, wanted = flows.row * width + flows.pool, arcs.row * width + arcs.column
@@ -54,7 +56,7 @@ def _homes(campus: Campus, network: Network, flows: Flows, row: Ints, kept_lot: 
     staying = matching(holders.users, flows.users, bundle, flow)
     left = flows.users - tally(flow, len(keys), staying)
     by_flow = np.argsort(np.append(flow, np.arange(len(keys))), kind="stable")
-    homes = np.append(holders.lot[bundle], np.full(len(keys), len(campus.lots)))
+    homes = np.append(holders.lot[bundle], np.full(len(keys), -1))
     return np.repeat(homes[by_flow], np.append(staying, left)[by_flow])
 
 

@@ -84,12 +84,13 @@ def today_of(campus: Campus, permits: Permits, planned: Campus, plan: Plan) -> T
     if not (permits := {key: count for key, count in sorted(permits.items()) if count}):
         return None
     zones, as_planned = Zones(campus), _as_planned(campus, permits, planned, plan)
-    holders = [Counter(as_planned.get(section.lot, {}).get(section, {})) for section in campus.sections]
+    holders = [Counter(as_planned.get(section, {})) for section in campus.sections]
+    settled = {(section.lot, name) for section in as_planned for name in campus.users_of(section)}
     batches, strays = [], []
-    for (lot, name), count in permits.items():
-        if lot in as_planned:
+    for (lot, name, zone), count in _by_zone(campus, permits).items():
+        if (lot, name) in settled:
             continue
-        if home := sorted(zones.home(name, lot), key=lambda index: campus.sections[index].label):
+        if home := sorted(zones.home(name, lot, zone), key=lambda index: campus.sections[index].label):
             # The rest of a zone comes in only for a lot that is closed: otherwise pooling sees to it.
             batches.append(Batch(name, count, [i for i in home if campus.sections[i].lot == lot] or home))
         else:
@@ -123,23 +124,32 @@ def today_of(campus: Campus, permits: Permits, planned: Campus, plan: Plan) -> T
     )
 
 
+def _by_zone(campus: Campus, permits: Permits) -> dict[tuple[str, str, str], int]:
+    """By lot, type and `current_zone`, which is known where the permits out are just those that people hold."""
+    if held_by_people(campus) != Counter(permits):
+        return {(*key, ""): count for key, count in permits.items()}
+    held = Counter((p.current_lot, p.permit_type, p.current_zone) for p in campus.people if p.current_lot)
+    return dict(sorted(held.items()))
+
+
 def _as_planned(
     campus: Campus, permits: Permits, planned: Campus, plan: Plan
-) -> dict[str, dict[Section, Mapping[str, int]]]:
-    """The plan's own split in each lot where it changes nothing, so that a rerun shows no change."""
-    sections: dict[str, set[Section]] = defaultdict(set)
+) -> dict[Section, Mapping[str, int]]:
+    """The plan's own split of a lot's shared, or reserved, permits where it changes none: a rerun shows no change."""
+    sections: dict[tuple[str, bool], set[Section]] = defaultdict(set)
     for section in campus.sections:
-        sections[section.lot].add(section)
-    out: dict[str, Counter[str]] = defaultdict(Counter)
+        sections[section.lot, campus.is_reserved(section)].add(section)
+    out: dict[tuple[str, bool], Counter[str]] = defaultdict(Counter)
     for (lot, name), count in permits.items():
-        out[lot][name] = count
-    splits: dict[str, dict[Section, Mapping[str, int]]] = defaultdict(dict)
+        out[lot, name not in campus.type_by_name or campus.type_by_name[name].reserved][name] = count
+    splits: dict[tuple[str, bool], dict[Section, Mapping[str, int]]] = defaultdict(dict)
     for section, result in zip(planned.sections, plan.sections, strict=True):
-        splits[section.lot][section] = result.holders
+        splits[section.lot, planned.is_reserved(section)][section] = result.holders
     return {
-        lot: split
-        for lot, split in splits.items()
-        if set(split) == sections[lot] and sum(map(Counter, split.values()), Counter[str]()) == out[lot]
+        section: holders
+        for key, split in splits.items()
+        if set(split) == sections[key] and sum(map(Counter, split.values()), Counter[str]()) == out[key]
+        for section, holders in split.items()
     }
 
 

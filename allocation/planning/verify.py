@@ -165,16 +165,16 @@ def _protection(zones: Zones, plan: Plan) -> Iterator[str]:
         return
     newcomers, displaced = set(), set()
     for person, section in zip(campus.people, plan.placements.section, strict=False):
-        if zones.keeps(person.permit_type, person.current_lot, section):
+        if section in zones.home_of(person):
             continue
         newcomers.add(section)
-        if person.current_lot and not zones.keeps(person.permit_type, person.pinned_lot, section):
-            displaced.add((person.building, person.permit_type, person.current_lot))
+        if person.current_lot and not zones.keeps_pin(person, section):
+            displaced.add((person.building, person.permit_type, zones.home_of(person)))
     for index in newcomers - {-1}:
         if is_overheld[index]:
             yield f"{campus.sections[index].label} takes more people although its holders overfill it."
-    for building, name, lot in displaced:
-        for index in zones.home(name, lot):
+    for building, name, home in displaced:
+        for index in home:
             own = campus.sections[index]
             is_full = campus.is_reserved(own) and plan.sections[index].permits == own.spaces
             if campus.within_walk(building, name, own.lot) and not is_full:

@@ -3,10 +3,13 @@
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
-from allocation.planning.campus import Campus, Section
+from allocation.planning.campus import NO_ZONE, Campus, Person, Section
 from allocation.planning.names import name_key, natural_key
+
+Holding = tuple[str, str]  # a lot, and perhaps one of its zones
 
 
 class Pooled(NamedTuple):
@@ -45,8 +48,8 @@ class Zones:
             members[(zone, frozenset(campus.users_of(section))) if is_pooled else index].append(index)
         self.pools = [Pooled(self._as_one(each), tuple(each)) for each in members.values()]
         self.pool_of = {index: pool for pool in self.pools for index in pool.members}
-        self._homes: dict[tuple[str, str], frozenset[int]] = {}
-        self._stand_ins: dict[tuple[str, frozenset[int]], str] = {}
+        self._homes: dict[tuple[str, str, str], frozenset[int]] = {}
+        self._stand_ins: dict[str, dict[frozenset[int], Holding]] = {}
 
     def __bool__(self) -> bool:
         return bool(self.sections)
@@ -67,33 +70,76 @@ class Zones:
         spaces = self.pool_of[section].section.spaces
         return (self.campus.sections[section].spaces or 0) / spaces if spaces else 1.0
 
-    def home(self, permit_type: str, lot: str) -> frozenset[int]:
+    def label(self, zone: str) -> str:
+        """Says that it is a zone, and is never the name of a lot or of another zone."""
+        label = zone if "zone" in zone.casefold().split() else f"{zone} zone"
+        is_taken = label in self.campus.lot_index or (label != zone and label in self.sections)
+        return f"{zone} (zone)" if is_taken else label
+
+    def as_sold(self, pool: Pooled) -> Section:
+        zone = self.of_section[pool.members[0]]
+        return replace(pool.section, lot=self.label(zone)) if zone else pool.section
+
+    def home(self, permit_type: str, lot: str, zone: str = "") -> frozenset[int]:
         """The open sections where a holder of this lot may be without having moved: its own, and its zones'.
 
-        People are known by lot, so one whose lot has sections for them in two zones is at home in both.
+        Where the lot has sections for them in several zones, they are at home in all unless `zone` names one.
         """
-        if (permit_type, lot) not in self._homes:
-            sections, users_of = self.campus.sections, self.campus.users_of
-            own = [index for index in self._in_lot.get(lot, ()) if permit_type in users_of(sections[index])]
+        if (key := (permit_type, lot, zone)) not in self._homes:
+            sections, users_of, own = self.campus.sections, self.campus.users_of, self._own(permit_type, lot)
+            own = [i for i in own if name_key(self.of_section[i] or NO_ZONE) == name_key(zone)] or own
             zoned = [other for index in own for other in self.sections.get(self.of_section[index], ())]
-            self._homes[permit_type, lot] = frozenset(
+            self._homes[key] = frozenset(
                 i for i in (*own, *zoned) if sections[i].spaces and permit_type in users_of(sections[i])
             )
-        return self._homes[permit_type, lot]
+        return self._homes[key]
 
-    def keeps(self, permit_type: str, lot: str | None, section: int) -> bool:
-        """Whether a permit for this section leaves a holder of that lot, or a pin to it, where it was."""
-        return lot is not None and section in self.home(permit_type, lot)
+    def home_of(self, person: Person) -> frozenset[int]:
+        return self.home(person.permit_type, person.current_lot or "", person.current_zone)
 
-    def stand_in(self, permit_type: str, lot: str) -> str:
-        """The same lot for all whose holders have one home, so that they can be planned as one group."""
-        home = self.home(permit_type, lot)
-        if (key := (permit_type, home)) not in self._stand_ins:
-            lots = (self.campus.sections[index].lot for index in home)
-            self._stand_ins[key] = min(
-                (each for each in lots if self.home(permit_type, each) == home), default=""
-            )
-        return self._stand_ins[key] or lot
+    def keeps_pin(self, person: Person, section: int) -> bool:
+        return section in self.home(person.permit_type, person.pinned_lot or "")
+
+    def to_remember(self, permit_type: str, lot: str, zone: str) -> str:
+        """A holder's `current_zone`: empty where their lot says it."""
+        is_clear = len({self.of_section[index] for index in self._own(permit_type, lot)}) < 2
+        return "" if is_clear else zone or NO_ZONE
+
+    def holding(self, person: Person, section: int) -> Person:
+        """With a permit for this section, or for none if it is -1."""
+        if section < 0:
+            return person._replace(current_lot=None, current_zone="")
+        lot = self.campus.sections[section].lot
+        zone = self.to_remember(person.permit_type, lot, self.of_section[section])
+        return person._replace(current_lot=lot, current_zone=zone)
+
+    @cached_property
+    def holdings(self) -> dict[Holding, int]:
+        """Numbers whatever can be held: the campus's lots in their order, then the parts of those in several zones."""
+        parts = (
+            sorted({(lot, self.of_section[index] or NO_ZONE) for index in own})
+            for lot, own in self._in_lot.items()
+        )
+        listed = [
+            *((lot, "") for lot in self.campus.lot_index),
+            *(h for each in parts if len(each) > 1 for h in each),
+        ]
+        return {holding: number for number, holding in enumerate(listed)}
+
+    def stand_in(self, permit_type: str, lot: str, zone: str = "") -> Holding:
+        """The same for all holders who have one home, so that they can be planned as one group."""
+        if not self:
+            return lot, ""
+        if not (home := self.home(permit_type, lot, zone)):
+            return "", ""
+        if permit_type not in self._stand_ins:
+            in_turn = sorted(self.holdings, key=lambda holding: holding[::-1], reverse=True)
+            self._stand_ins[permit_type] = {self.home(permit_type, *holding): holding for holding in in_turn}
+        return self._stand_ins[permit_type][home]
+
+    def _own(self, permit_type: str, lot: str) -> list[int]:
+        sections, users_of = self.campus.sections, self.campus.users_of
+        return [index for index in self._in_lot.get(lot, ()) if permit_type in users_of(sections[index])]
 
     def _as_one(self, members: list[int]) -> Section:
         """Turnout and swing are averaged by spaces."""

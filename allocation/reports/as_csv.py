@@ -41,7 +41,7 @@ def people_csv(report: Report, rows: Sequence[Outcome] | None = None) -> bytes:
 
 def lists_zip(report: Report, *, by_lot: bool) -> bytes:
     """A file for each building, lot or zone. They are handed out, so they leave out why, which may be private."""
-    groups = grouped(outcomes(report), by_lot, report.zone_label)
+    groups = grouped(outcomes(report), by_lot, report.zones.label)
     table = people_table(report, "People", [row for rows in groups.values() for row in rows], why=False)
     buffer, lines = io.BytesIO(), iter(table.rows)
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:

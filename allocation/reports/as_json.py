@@ -113,7 +113,7 @@ def _people(report: Report) -> list[dict[str, Any]]:
 def _today(report: Report, today: Today) -> dict[str, Any]:
     now = {(section.lot, frozenset(section.permit_types)): section for section in today.sections}
     zones = {
-        report.zone_label(zone): zone
+        report.zones.label(zone): zone
         for zone in (*report.zones.names, *(s.zone for s in today.sections))
         if zone
     }
@@ -162,7 +162,7 @@ def _zones(report: Report) -> list[dict[str, Any]]:
             "risk": round(total.risk, 6),
         }
         for zone in report.zones.names
-        for total in [totals[report.zone_label(zone)]]
+        for total in [totals[report.zones.label(zone)]]
     ]
 
 

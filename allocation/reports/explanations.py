@@ -31,7 +31,7 @@ def sensitivity_table(report: Report) -> Table:
         ],
         [
             [
-                report.as_sold(report.zones.pool_of[index]).label,
+                report.zones.as_sold(report.zones.pool_of[index]).label,
                 *(float(of_shift[row]) for of_shift in risks),
             ]
             for row, index in enumerate(sections)

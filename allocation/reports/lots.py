@@ -138,7 +138,7 @@ def suggested_lots(report: Report) -> Table:
         for lot, indexes in by_lot.items():
             spaces = sum(report.campus.sections[index].spaces or 0 for index in indexes)
             permits = sum(report.plan.sections[index].permits for index in indexes)
-            rows.append([report.zone_label(zone), lot, whole[lot], spaces or "closed", permits])
+            rows.append([report.zones.label(zone), lot, whole[lot], spaces or "closed", permits])
     return Table(
         "Suggested lots",
         [

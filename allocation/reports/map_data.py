@@ -44,7 +44,7 @@ def plan_map(report: Report) -> dict[str, Any]:
     totals = {zone.name: zone for zone in zone_totals(report)}
     zones = [
         {"name": label, "lots": report.zones.lots(name), "text": _lot_text(totals[label])}
-        for name, label in zip(report.zones.names, map(report.zone_label, report.zones.names), strict=True)
+        for name, label in zip(report.zones.names, map(report.zones.label, report.zones.names), strict=True)
     ]
     return {"lots": lots, "buildings": buildings, "flows": flows, "zones": zones}
 

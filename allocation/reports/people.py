@@ -67,7 +67,7 @@ def _status(zones: Zones, person: Person, section: int) -> str:
         return "waits" if section < 0 else "new"
     if section < 0:
         return "loses"
-    return "keeps" if zones.keeps(person.permit_type, person.current_lot, section) else "moves"
+    return "keeps" if section in zones.home_of(person) else "moves"
 
 
 def status_label(row: Outcome) -> str:
@@ -106,7 +106,6 @@ class Explainer:
 
     def __init__(self, report: Report) -> None:
         self.campus, self.plan, self.zones = report.campus, report.plan, report.zones
-        self.zone_label = report.zone_label
         self.reasons = {group[:2]: wait_reason(self.campus, group) for group in self.plan.waitlist}
         self.room: dict[tuple[str, str], int] = defaultdict(int)  # by lot and type, where there are spaces
         for section, result in report.sections():
@@ -122,7 +121,7 @@ class Explainer:
 
     def why(self, row: Outcome) -> str:
         person = row.person
-        if self.zones.keeps(person.permit_type, person.pinned_lot, row.section):
+        if self.zones.keeps_pin(person, row.section):
             reason = f": {person.pin_reason.rstrip('.')}." if person.pin_reason else "."
             return f"Pinned to {person.pinned_lot}{reason}{self._in_zone(row, 'Gets')}{self._ride(row)}"
         parts = [self._unkept_pin(person), self._standing(row)]
@@ -145,7 +144,7 @@ class Explainer:
         return " ".join(filter(None, parts))
 
     def _in_zone(self, row: Outcome, verb: str) -> str:
-        return f" {verb} {self.zone_label(row.zone)}; the suggested lot is {row.lot}." if row.zone else ""
+        return f" {verb} {self.zones.label(row.zone)}; the suggested lot is {row.lot}." if row.zone else ""
 
     def _ride(self, row: Outcome) -> str:
         return " Rides the shuttle." if row.lot and self.campus.is_ride(row.person.building, row.lot) else ""
@@ -171,10 +170,10 @@ class Explainer:
 
     def _home(self, person: Person) -> str:
         """The zone or lot in which they could have stayed, if there was room. Empty if there is none."""
-        for index in sorted(self.zones.home(person.permit_type, person.current_lot or "")):
+        for index in sorted(self.zones.home_of(person)):
             lot, zone = self.campus.sections[index].lot, self.zones.of_section[index]
             if self.campus.within_walk(person.building, person.permit_type, lot):
-                return self.zone_label(zone) if zone else lot
+                return self.zones.label(zone) if zone else lot
         return ""
 
     def _cannot_stay(self, person: Person) -> str:
@@ -247,7 +246,7 @@ class Explainer:
         if self.campus.is_ride(building, lot):
             away = shuttles.trip(self.campus, building, lot)
         gets = (
-            f"Gets {self.zone_label(zone)}. The suggested lot is {lot}, {away}"
+            f"Gets {self.zones.label(zone)}. The suggested lot is {lot}, {away}"
             if zone
             else f"Gets {lot}, {away}"
         )

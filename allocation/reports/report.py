@@ -36,12 +36,6 @@ class Report:
     def zones(self) -> Zones:
         return Zones(self.campus)
 
-    def zone_label(self, zone: str) -> str:
-        """Says that it is a zone, and is never the name of a lot or of another zone."""
-        label = zone if "zone" in zone.casefold().split() else f"{zone} zone"
-        is_taken = label in self.campus.lot_index or (label != zone and label in self.zones.sections)
-        return f"{zone} (zone)" if is_taken else label
-
     @cached_property
     def pools(self) -> list[tuple[Section, SectionResult]]:
         """The spaces as permits are sold for them: a zone's sections for the same types as one, named after it.
@@ -57,11 +51,7 @@ class Report:
             if not self.campus.sections[index].spaces
         }
         pools = sorted(zones.pools, key=lambda pool: min(pool.members))
-        return [(self.as_sold(pool), self._result(pool)) for pool in pools if pool.members[0] not in closed]
-
-    def as_sold(self, pool: Pooled) -> Section:
-        zone = self.zones.of_section[pool.members[0]]
-        return replace(pool.section, lot=self.zone_label(zone)) if zone else pool.section
+        return [(zones.as_sold(pool), self._result(pool)) for pool in pools if pool.members[0] not in closed]
 
     def _result(self, pool: Pooled) -> SectionResult:
         results = [self.plan.sections[index] for index in pool.members]

@@ -203,7 +203,7 @@ class AgainstToday:
         return Section(self._place(section.zone, section.lot), section.permit_types, None).label
 
     def _place(self, zone: str, lot: str) -> str:
-        return self.report.zone_label(zone) if zone else lot
+        return self.report.zones.label(zone) if zone else lot
 
 
 def against_today(report: Report) -> AgainstToday | None:

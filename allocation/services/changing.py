@@ -112,7 +112,15 @@ def _(person: models.Person) -> Fields:
     where = person.building.name, person.permit_type.name
     return person_fields(
         planning.Person(
-            person.code, *where, person.name, person.email, person.rank, current, pinned, person.pin_reason
+            person.code,
+            *where,
+            person.name,
+            person.email,
+            person.rank,
+            current,
+            pinned,
+            person.pin_reason,
+            person.current_zone,
         )
     )
 

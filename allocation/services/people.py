@@ -44,13 +44,15 @@ def _holds_a_permit_for(campus: models.Campus, zone: str) -> Q:
         if permit_type and zone in names:
             lots[permit_type].append(lot)
     holders = (Q(permit_type__name=name, current_lot__name__in=lots[name]) for name in lots)
-    return Q(Q(pk=None), *holders, _connector=Q.OR)
+    return Q(Q(pk=None), *holders, _connector=Q.OR) & Q(current_zone__in=["", zone])
 
 
 def save_person(*, person: models.Person, author: Author, **values: Any) -> None:
     """`values` are the model's fields, with ids for its relations."""
     campus = person.campus
     with changing(campus, person, author):
+        if values.get("current_lot_id", person.current_lot_id) != person.current_lot_id:
+            person.current_zone = ""
         for field, value in values.items():
             setattr(person, field, value)
         person.key, person.order, person.search = derived(person.code, person.name, person.email)

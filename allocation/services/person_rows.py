@@ -23,6 +23,7 @@ COLUMNS = [
     "current_lot_id",
     "pinned_lot_id",
     "pin_reason",
+    "current_zone",
 ]
 DERIVED = ["key", "order", "search"]
 _DIGITS = re.compile(r"[0-9]+")
@@ -43,10 +44,8 @@ def load_people(
     )
     rows = plain_rows(campus.people.order_by("order").values_list(*COLUMNS))
     return tuple(
-        Person(
-            code, building[where], permit_type[kind], name, email, rank, lot.get(now), lot.get(pin), reason
-        )
-        for code, where, kind, name, email, rank, now, pin, reason in rows
+        Person(code, building[where], permit_type[kind], name, email, rank, lot.get(now), lot.get(pin), *rest)
+        for code, where, kind, name, email, rank, now, pin, *rest in rows
     )
 
 
@@ -73,7 +72,7 @@ def store_people(
     stored = {row[0]: row for row in plain_rows(campus.people.values_list("key", "pk", *COLUMNS))}
     new: list[tuple[Any, ...]] = []
     changed: list[tuple[Any, ...]] = []
-    for code, where, kind, name, email, rank, now, pin, reason in wanted:
+    for code, where, kind, name, email, rank, now, pin, *rest in wanted:
         row = (
             code,
             building[where],
@@ -83,7 +82,7 @@ def store_people(
             rank,
             lot.get(now or ""),
             lot.get(pin or ""),
-            reason,
+            *rest,
         )
         if (before := stored.pop(name_key(code), None)) is None:
             new.append((campus.pk, *row, *derived(code, name, email)))

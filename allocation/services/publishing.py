@@ -61,12 +61,16 @@ def publish(*, run: models.Run, name: str, actor: User) -> None:
         publication = consider_publishing(run, now)
         if publication.refusal:
             raise ValidationError(publication.refusal)
-        lots = {person.id.casefold(): lot for person, lot in publication.report.lots_of_people()}
-        wanted = replace(now, people=tuple(p._replace(current_lot=lots[p.id.casefold()]) for p in now.people))
+        report = publication.report
+        pairs = zip(report.campus.people, report.plan.placements.section, strict=True)
+        sections = {person.id.casefold(): section for person, section in pairs}
+        wanted = replace(
+            now, people=tuple(report.zones.holding(p, sections[p.id.casefold()]) for p in now.people)
+        )
         changes, earlier = history.between(now, wanted), plan_in_force(campus)
         before = held_by_people(campus) or (_permits_of(earlier) if earlier else {})
         store_campus(campus, wanted)
-        record_publication(campus, before, _permits_in(publication.report))
+        record_publication(campus, before, _permits_in(report))
         changes.note(
             "Settings",
             "Plan in force",

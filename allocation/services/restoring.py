@@ -31,11 +31,13 @@ def inputs_to_restore(run: models.Run) -> Campus:
 
 def with_current_lots(then: Campus, now: Campus) -> Campus:
     """Everyone who is on both lists keeps today's lot, if it existed then."""
-    today = {person.id.casefold(): person.current_lot for person in now.people}
-    lots = (today.get(person.id.casefold(), person.current_lot) for person in then.people)
+    today = {person.id.casefold(): person for person in now.people}
+    holders = (today.get(person.id.casefold(), person) for person in then.people)
     people = (
-        p._replace(current_lot=lot if lot in then.lot_index else None)
-        for p, lot in zip(then.people, lots, strict=True)
+        p._replace(current_lot=holder.current_lot, current_zone=holder.current_zone)
+        if holder.current_lot in then.lot_index
+        else p._replace(current_lot=None, current_zone="")
+        for p, holder in zip(then.people, holders, strict=True)
     )
     return replace(then, people=tuple(people))
 

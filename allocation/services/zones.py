@@ -9,6 +9,7 @@ from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 
 from allocation import models
+from allocation.planning.campus import NO_ZONE
 from allocation.planning.differences import Fields
 from allocation.planning.names import name_key, natural_key
 from allocation.planning.phrases import counted, listed
@@ -140,6 +141,7 @@ def _rename(campus: models.Campus, old: str, new: str) -> None:
     """Set-aside sections too, which keep a zone for the day that they are converted."""
     zoned = models.Section.objects.filter(lot__campus=campus).values_list("pk", "permit_zone")
     _set_zone([pk for pk, zone in zoned if name_key(zone) == name_key(old)], new)
+    campus.people.filter(current_zone=old).update(current_zone=new or NO_ZONE)
     scenarios.rename_zone(campus, old, new)
 
 

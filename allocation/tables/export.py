@@ -21,7 +21,7 @@ _TEXT_COLUMNS = {
     "lots": (0, 1),
     "buildings": (0,),
     "distances": (0,),
-    "people": (0, 1, 2, 6, 7),
+    "people": (0, 1, 2, 6, 7, 9),
     "issued": (0,),
 }
 _RARE_TEXTS = {("permit_types", "also_uses"), ("lots", "permit_zone")}
@@ -35,8 +35,8 @@ def campus_tables(campus: Campus, issued: Sequence[Issued] = ()) -> dict[str, Ro
         "distances": _distances(campus),
     }
     if campus.people:
-        tables["people"] = [list(Person._fields)]
-        tables["people"].extend(list(person) for person in campus.people)
+        width = len(Person._fields) - (not any(person.current_zone for person in campus.people))
+        tables["people"] = [list(row[:width]) for row in (Person._fields, *campus.people)]
     if campus.routes and campus.routes.metres.size:
         tables[routes.NAME] = routes.routes_table(campus.routes)
     tables["campus"] = _settings(campus)

@@ -97,6 +97,7 @@ MEANINGS: dict[str, list[tuple[str, str]]] = {
         ("current_lot", "Current lot"),
         ("pinned_lot", "Pinned lot"),
         ("pin_reason", "Reason for the pin"),
+        ("current_zone", "Current zone"),
     ],
     "campus": [
         _IGNORED,
@@ -205,6 +206,7 @@ _SPELLINGS = {
         "current_lot": "current lot, existing lot, assigned lot, lot",
         "pinned_lot": "pinned lot, pinned to, pin",
         "pin_reason": "pin reason, reason for pin",
+        "current_zone": "current zone",
     },
     "campus": {
         "name": "name, campus, campus name",

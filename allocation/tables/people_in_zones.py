@@ -1,16 +1,17 @@
 """Zones named in place of a person's current or pinned lot. People are stored by lot, so each is given one."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
-from allocation.planning.campus import Person
+from allocation.planning.campus import NO_ZONE, Person
 from allocation.planning.names import name_key, suggestion
 from allocation.planning.phrases import counted, people
 from allocation.planning.zone_lots import nearest, spaces_in, spread
 from allocation.planning.zones import Zones
 from allocation.tables.draft import Draft
+from allocation.tables.numbers import is_none
 from allocation.tables.problems import listed, quoted
 from allocation.tables.references import Lookup
 from allocation.tables.table import Row, Table
@@ -36,6 +37,18 @@ class LotOrZoneLookup(Lookup):
         if key not in self.records and "zones" in self.draft.unreliable:
             return None
         return super().find(text, row, column)
+
+    def with_zones(self, column: int, lots: Sequence[str | None]) -> tuple[list[str | None], list[str]]:
+        """Each row's current lot and zone. The zone stands in for a lot that is not given."""
+        found = []
+        for row in self.table.rows:
+            text = "" if is_none(row.cells[column]) else self.table.text(row, column) or ""
+            found.append(text if text in ("", NO_ZONE) else self.zones.get(name_key(text), ""))
+            if text and not found[-1] and name_key(text) not in self.unknown:
+                self.unknown.add(name_key(text))
+                self.table.warn(f"there is no zone called {quoted(text)}, so only the lot was read.", row)
+        pairs = zip(lots, found, strict=True)
+        return [lot or (ZoneName(zone) if zone not in ("", NO_ZONE) else None) for lot, zone in pairs], found
 
     def _unknown_message(self, text: str) -> str:
         if self.draft.problems.is_full(self.table.name) or not self.zones:
@@ -63,6 +76,8 @@ def settle_zones(draft: Draft) -> None:
     for group in sorted(groups):
         for code, lot in _lots_of(zones, group, groups[group], before, held).items():
             changes[code][group[0]] = lot
+            if group[0] == "current_lot":
+                changes[code]["current_zone"] = zones.to_remember(group[2], lot or "", group[1])
             if lot is None and group[0] == "pinned_lot":
                 changes[code]["pin_reason"] = ""
     draft.people = tuple(p._replace(**changes[p.id]) if p.id in changes else p for p in draft.people)

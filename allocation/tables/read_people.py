@@ -7,6 +7,7 @@ from allocation.planning.campus import MAX_EMAIL_LENGTH, MAX_RANK, MAX_REASON_LE
 from allocation.planning.names import name_key
 from allocation.tables.draft import Draft
 from allocation.tables.people_in_zones import LotOrZoneLookup, ZoneName
+from allocation.tables.problems import quoted
 from allocation.tables.references import Lookup
 from allocation.tables.table import Row, Table
 
@@ -37,6 +38,8 @@ def read_people(draft: Draft, tables: list[Table]) -> None:
             listed[key] = table, row
             if old := people.get(key):
                 changes = {field: getattr(person, field) for field in columns if field != "id"}
+                if changes.get("current_lot", old.current_lot) != old.current_lot:
+                    changes.setdefault("current_zone", "")
                 people[key] = old._replace(**changes)
             elif is_complete:
                 people[key] = person
@@ -103,6 +106,12 @@ def _read_columns(table: Table) -> dict[str, Sequence[Any]]:
             values[field] = [
                 None if optional and row.cells[column] == "" else find(row, column, optional) for row in rows
             ]
+    for column in table.columns("current_zone"):
+        if (lookup := LotOrZoneLookup(table)).zones:
+            lots = values.get("current_lot", [None] * len(rows))
+            values["current_lot"], values["current_zone"] = lookup.with_zones(column, lots)
+        else:
+            table.warn(f"{quoted(table.heading(column))} was ignored, since no lot is in a zone.")
     for column in table.columns("rank"):
         values["rank"] = [table.whole(row, column, MAX_RANK) for row in rows]
     return values

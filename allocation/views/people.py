@@ -6,6 +6,7 @@ from django.urls import reverse
 
 from allocation import models
 from allocation.forms.people import EraseForm, PeopleFilterForm, PersonForm
+from allocation.planning.campus import NO_ZONE
 from allocation.planning.phrases import people as count_of_people
 from allocation.services import people
 from allocation.services.erasing import erase_person
@@ -28,8 +29,9 @@ def index(request: HttpRequest, campus: models.Campus) -> HttpResponse:
     rows = campus.people.filter(pk__in=list(page)).order_by("order")
     zones = zones_by_lot(form.zones)
 
-    def zone_of(person: models.Person, lot: models.Lot | None) -> str:
-        return ", ".join(zones.get((lot.name, person.permit_type.name), ())) if lot else ""
+    def zone_of(person: models.Person, lot: models.Lot | None, held: str = "") -> str:
+        names = zones.get((lot.name, person.permit_type.name), []) if lot else []
+        return "" if held == NO_ZONE else held if held in names else ", ".join(names)
 
     context = {
         "campus": campus,
@@ -37,7 +39,11 @@ def index(request: HttpRequest, campus: models.Campus) -> HttpResponse:
         "form": form,
         "page": page,
         "people": [
-            (person, zone_of(person, person.current_lot), zone_of(person, person.pinned_lot))
+            (
+                person,
+                zone_of(person, person.current_lot, person.current_zone),
+                zone_of(person, person.pinned_lot),
+            )
             for person in rows.select_related("building", "permit_type", "current_lot", "pinned_lot")
         ],
         "total": campus.people.count(),

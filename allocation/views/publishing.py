@@ -45,7 +45,7 @@ def publish(request: HttpRequest, campus: models.Campus, number: int) -> HttpRes
         if rows
         else [],
         "moves": [
-            (row, report.zone_label(row.zone) if row.zone else row.lot) for row in moves(rows)[:MOVES_SHOWN]
+            (row, report.zones.label(row.zone) if row.zone else row.lot) for row in moves(rows)[:MOVES_SHOWN]
         ],
         "zones": versus and versus.zones(),
         "lots": versus.lots() if versus else permits_per_lot(report),

@@ -140,7 +140,7 @@ def people(request: HttpRequest, run: models.Run, report: Report) -> Context:
             (
                 row,
                 report.campus.sections[row.section].types_label,
-                row.zone and report.zone_label(row.zone),
+                row.zone and report.zones.label(row.zone),
                 row.lot and report.campus.is_ride(row.person.building, row.lot),
                 explainer.why(row),
             )

@@ -18,6 +18,7 @@ from allocation.planning.plan import Options, PlanningError
 from allocation.planning.planner import make_plan
 from allocation.planning.verify import violations
 from allocation.planning.whatif import CloseLot, ScaleDemand
+from allocation.planning.zones import Zones
 from tests.campuses import X, campus_of, shared_campus, shuffled, with_people, with_type
 from tests.planning import by_the_book
 from tests.planning import zones_by_the_book as book
@@ -314,3 +315,23 @@ def test_accessible_holders_come_first_for_near_spaces(rate):
     assert make_plan(campus, CEILING).sections[0].holders == {"Staff": 5}
     for options in CEILING, replace(CEILING, by_priority=True):
         assert make_plan(with_type(campus, "ADA", accessible=True), options).sections[0].holders == {"ADA": 5}
+
+
+@pytest.mark.parametrize("rate", [1, 0.9], ids=["one rate", "mixed"])
+@pytest.mark.parametrize("second", ["Green", ""])
+@pytest.mark.parametrize("option", ["keep_current", "protect_holders"])
+def test_a_holder_of_a_lot_in_two_zones_keeps_the_one_that_they_hold(option, second, rate):
+    types = [PermitType("Staff", show_up=1), PermitType("Student", show_up=rate)]
+    lots = [
+        ("Garage", "Staff", 2, None, None, None, "Gold"),
+        ("Garage", "Staff;Student", 2, None, None, None, second),
+        ("Near", "Staff", 2, None, None, None, "Gold"),
+    ]
+    campus = with_people(campus_of(types, lots, {"Hall": {"Staff": 2}}, [500, 10]))
+    people = tuple(map(Zones(campus).holding, campus.people, [0, 1]))
+    assert [person.current_zone for person in people] == ["Gold", second or "(no zone)"]
+    options = replace(CEILING, **{option: True})
+    plan = make_plan(replace(campus, people=people), options)
+    assert (plan.placements.section, plan.moved) == ((2, 1), 0)
+    by_lot = tuple(person._replace(current_zone="") for person in people)
+    assert make_plan(replace(campus, people=by_lot), options).placements.section == (2, 2)
