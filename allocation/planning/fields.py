@@ -52,7 +52,7 @@ class Field:
     default: Any = None  # what an empty cell means
     example: float = 0  # a usual value, for messages
     choices: tuple[Choice, ...] = ()
-    spellings: str = ""  # other headings for its column, best first, joined by ", "
+    spellings: str = ""  # other headings for its column, as `tables.spellings` lists them
     heading: str = ""  # of its column, where that is not its name
     required: bool = False  # in forms
     rare: bool = False  # folded away in forms, and left out of exports and reports until it is used
@@ -207,7 +207,7 @@ TYPE_FIELDS = FieldSet(
             ),
         ),
         heading="kind",
-        spellings="reserved or shared, reserved shared, reserved, is reserved",
+        spellings="reserved or shared, reserved shared, reserved, is reserved | | type",
         required=True,
     ),
     Field(
@@ -229,7 +229,7 @@ TYPE_FIELDS = FieldSet(
         least=1,
         most=MAX_PRIORITY,
         default=1,
-        spellings="rank, order",
+        spellings="| rank, order",
         required=True,
     ),
     Field(
@@ -284,9 +284,8 @@ SECTION_FIELDS = FieldSet(
         "Spaces",
         "whole",
         most=MAX_SPACES,
-        spellings="capacity, stalls, total spaces, total capacity, total stalls, parking spaces, "
-        "number of spaces, no of spaces, num spaces, of spaces, number of stalls, space count, stall count, "
-        "bays, spots, places, capacite, stellplatze, plazas, total",
+        spellings="capacity, stalls, total spaces, total capacity, total stalls, parking spaces, number of spaces, "
+        "number of stalls, space count, stall count, bays, spots, places, capacite, stellplatze, plazas | total",
         required=True,
         meaning="Number of spaces",
     ),
@@ -296,7 +295,7 @@ SECTION_FIELDS = FieldSet(
         "whole",
         help="Leave it empty to have it worked out.",
         most=MAX_PERMIT_LIMIT,
-        spellings="limit, max permits, maximum permits, permit cap",
+        spellings="max permits, maximum permits, permit cap | limit",
     ),
     Field(
         "turnout",
@@ -325,6 +324,7 @@ SECTION_FIELDS = FieldSet(
         "name",
         help="Its lots are sold under one permit.",
         default="",
+        spellings="| | | zone, parking zone",
         rare=True,
         meaning="Permit zone (lots sold under one permit)",
     ),

@@ -21,7 +21,7 @@ from allocation.planning.readiness import gaps
 from allocation.services.counts import uploads
 from allocation.services.counts.losses import lost_with, unlisted_in
 from allocation.services.map_sheets import MapSheet, map_sheet, outlines
-from allocation.tables.counts.questions import Asking
+from allocation.tables.questions import Asking
 from allocation.tables.counts.read import read_counts
 from allocation.tables.files import Sheet, read_sheets
 from allocation.tables.layout import Layout, column_previews, guess_layout, guess_layouts

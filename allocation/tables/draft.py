@@ -19,6 +19,7 @@ from allocation.planning.campus import (
 from allocation.planning.fields import Values
 from allocation.planning.names import name_key
 from allocation.tables.problems import ProblemList
+from allocation.tables.questions import Asking
 
 SectionKey = tuple[str, frozenset[str]]
 
@@ -56,9 +57,11 @@ class Draft:
     unreliable: set[str] = field(default_factory=set)  # tables whose names could not all be read
     problems: ProblemList = field(default_factory=ProblemList)
     warnings: list[str] = field(default_factory=list)
+    asking: Asking = field(default_factory=Asking)
+    can_ask: bool = False  # somebody is there to answer
 
     @classmethod
-    def of(cls, base: Campus, options: Options, supplied: set[str]) -> "Draft":
+    def of(cls, base: Campus, options: Options, supplied: set[str], asking: Asking | None = None) -> "Draft":
         return cls(
             base=base,
             options=options,
@@ -74,6 +77,8 @@ class Draft:
             buildings={name_key(building.name): building for building in base.buildings},
             people=base.people,
             periods={name_key(period.name): period for period in base.periods},
+            asking=asking or Asking(),
+            can_ask=asking is not None,
         )
 
     def records(self, table: str) -> Mapping[str, PermitType | Period | Lot | Building]:

@@ -4,6 +4,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from allocation.planning.campus import MAX_COUNTS_BYTES, Campus, Unit
+from allocation.planning.names import name_key
+from allocation.tables.doubts import Chosen
 from allocation.tables.files import (
     EXTENSIONS,
     START_BYTES,
@@ -11,19 +13,37 @@ from allocation.tables.files import (
     begins_as_counts,
     read_sheets,
 )
-from allocation.tables.layout import guess_layouts
+from allocation.tables.guess_tables import is_called
+from allocation.tables.layout import NOTHING_CHOSEN, Layout, guess_layouts
 from allocation.tables.meanings import TABLE_LABELS, words
 from allocation.tables.merge import Imported, merge
-from allocation.tables.problems import Problem, TableError, listed
+from allocation.tables.problems import Problem, TableError, listed, quoted
 from allocation.tables.routes import split_routes
 
 
-def read_campus(path: Path, unit: Unit | None = None) -> Imported:
+def read_campus(path: Path, unit: Unit | None = None, chosen: Chosen = NOTHING_CHOSEN) -> Imported:
     """Reads a folder of files or one workbook. Raises TableError with every problem."""
     base, sheets, warnings = read_path(path, unit)
-    layouts = guess_layouts(sheets, base)
+    layouts = chosen_layouts(sheets, base, chosen)
     imported = merge(base, sheets, layouts, allow_incomplete=False, keep_unit=unit is not None)
     return replace(imported, warnings=warnings + imported.warnings)
+
+
+def chosen_layouts(sheets: list[Sheet], base: Campus, chosen: Chosen) -> list[Layout]:
+    """Raises TableError for a choice that names no sheet or no heading."""
+    layouts, messages = guess_layouts(sheets, base, chosen), []
+    for name in (name for name, _ in chosen.sheets if not any(is_called(sheet, name) for sheet in sheets)):
+        messages.append(f"--sheet: there is no sheet called {quoted(name)}; use one of {listed([s.name for s in sheets], 20)}.")
+    for table, _, heading, _ in chosen.columns:
+        pairs = zip(sheets, layouts, strict=True)
+        headings = [h for sheet, layout in pairs if layout.table == table for h in sheet.headers(layout.header_row) if h]
+        if not headings:
+            messages.append(f"--column: no sheet was read as {table}; say which holds them, with --sheet NAME={table}.")
+        elif heading and name_key(heading) not in map(name_key, headings):
+            messages.append(f"--column: {table} has no heading {quoted(heading)}; use one of {listed(headings, 20)}.")
+    if messages:
+        raise TableError(Problem("", None, "", "", message) for message in messages)
+    return layouts
 
 
 def read_path(path: Path, unit: Unit | None, counts: bool = False) -> tuple[Campus, list[Sheet], list[str]]:

@@ -17,9 +17,10 @@ from allocation.tables.counts.issued import read_issued
 from allocation.tables.draft import Draft, Options
 from allocation.tables.files import held_whole
 from allocation.tables.layout import Layout
-from allocation.tables.meanings import MEANINGS, NAME_MEANINGS, TABLE_LABELS, words
+from allocation.tables.meanings import MEANINGS, NAME_MEANINGS, TABLE_LABELS
 from allocation.tables.people_in_zones import settle_zones
 from allocation.tables.problems import Problem, listed, quoted
+from allocation.tables.questions import Asking
 from allocation.tables.read_buildings import read_buildings
 from allocation.tables.read_distances import read_distances
 from allocation.tables.read_lots import check_unlisted_sections, read_lots
@@ -41,10 +42,6 @@ _MOST = {
     "people": MAX_PEOPLE,
 }
 _NEEDED = ("permit_types", "lots", "buildings")
-_OFFER_OF_A_ZONE = (
-    " If the lots of each {} are sold under one permit, rename that column permit_zone, or choose "
-    '"Permit zone" for it when you import in the browser.'
-)
 
 
 @dataclass(frozen=True)
@@ -65,13 +62,15 @@ def merge(
     number_duplicates: bool = False,
     swap_coordinates: bool = False,
     keep_unit: bool = False,
+    asking: Asking | None = None,
 ) -> Imported:
     """Raises TableError. A campus with no distances yet takes the file's unit, unless `keep_unit`.
 
-    Sheets of counts are left for `counts.read`, which needs the finished campus.
+    Sheets of counts are left for `counts.read`, which needs the finished campus. With `asking`, questions are
+    noted there; without, what was assumed becomes a warning and what must be answered a problem.
     """
     options = Options(remove_missing, allow_incomplete, number_duplicates, swap_coordinates, keep_unit)
-    draft = Draft.of(base, options, {layout.table for layout in layouts if layout.table})
+    draft = Draft.of(base, options, {layout.table for layout in layouts if layout.table}, asking)
     tables = [
         Table(sheet if layout.table in (None, "counts") else held_whole(sheet), layout, draft)
         for sheet, layout in zip(sheets, layouts, strict=True)
@@ -115,6 +114,8 @@ def merge(
     _check_totals(draft, "people")
     issued = read_issued(prepared("issued"))
     draft.problems.raise_if_any()
+    if draft.asking.unanswered:
+        raise TableError([])
     settle_zones(draft)
     _warn_of_created_types(draft)
     return Imported(draft.campus(), draft.warnings, list(accounts.values()), issued)
@@ -129,6 +130,7 @@ def _note_sheets(draft: Draft, tables: list[Table]) -> None:
     skipped = []
     for table in tables:
         sheet = table.sheet
+        _note_doubts(table)
         if table.name and table.name not in TABLE_LABELS:
             _report(draft, table.name, f"there is no such table; choose one of {listed(list(TABLE_LABELS))}.")
         elif table.name == "counts":
@@ -154,6 +156,19 @@ def _note_sheets(draft: Draft, tables: list[Table]) -> None:
     for name in _NEEDED:
         if not draft.options.allow_incomplete and name not in draft.supplied and not draft.records(name):
             _report(draft, name, f'the table is missing{aside}; add {name}.csv, or a sheet called "{name}".')
+
+
+def _note_doubts(table: Table) -> None:
+    for doubt in table.layout.doubts:
+        if doubt.meaning:
+            other = next((each for each in doubt.choices if table.meanings[int(each)] != doubt.meaning), None)
+            answer = f"--column {table.name}.{doubt.meaning}={'' if other is None else quoted(table.heading(int(other)))}"
+        else:
+            answer = f"--sheet {quoted(table.sheet.name)}={doubt.choices[1]}"
+        if doubt.is_open:
+            table.report(table.header, None, f"{doubt.why} Remove one, or say which, as in {answer}")
+        else:
+            table.warn(f"{doubt.why} To change that, give {answer}")
 
 
 def _has_usable_header(table: Table) -> bool:
@@ -208,8 +223,6 @@ def _warn_of_unread_parts(table: Table) -> None:
             for heading in headings[:30]
             if name_key(heading) not in absent and (close := suggestion(heading, absent))
         ]
-        if "permit_zone" in absent:
-            hints += [_OFFER_OF_A_ZONE.format(quoted(h)) for h in headings if words(h)[-1:] == ["zone"]][:1]
         table.warn(f"columns ignored: {listed(headings, 30)}.{''.join(hints)}")
     for column in table.columns(NAME_MEANINGS.get(table.name, "name")):
         table.warn_of_mangled_names(column)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from allocation.planning.campus import MAX_DISTANCE, METRES_PER_UNIT
@@ -21,6 +22,7 @@ from allocation.tables.numbers import (
     split_unit,
 )
 from allocation.tables.problems import Problem, listed, quoted
+from allocation.tables.questions import Question
 from allocation.tables.sheet import BadCell, Cell, Sheet, cell_text, column_letter
 
 COUNT_MEANINGS = (
@@ -90,6 +92,20 @@ class Table:
     def warn(self, message: str, row: Row | None = None) -> None:
         place = Problem(self.name, row.number if row else None, "", "", message, source=self._source)
         self.draft.warnings.append(str(place))
+
+    def ask(self, question: Question, says: str, row: Row | None = None, column: int | None = None) -> str:
+        """The answer; else what the question assumes; else "", and then nothing is imported.
+
+        Where nobody can be asked, what it `says` is a warning if there is an assumption, and a problem if not.
+        """
+        if self.draft.can_ask:
+            keyed = replace(question, key=f"{self.sheet.label}: {question.key}")
+            return self.draft.asking.ask(keyed, Problem(self.name, None, "", "", says, source=self._source))
+        if question.answer:
+            self.warn(says, row)
+        else:
+            self.report(row, column, says)
+        return question.answer
 
     def place(self, row: Row, seen_from: "Table") -> str:
         return f"row {row.number}" if seen_from is self else f"row {row.number} of {self.sheet.label}"

@@ -4,7 +4,7 @@ import pytest
 
 from allocation.tables import files
 from allocation.tables.counts.load import read_counted_campus
-from allocation.tables.counts.questions import Asking
+from allocation.tables.questions import Asking
 from allocation.tables.counts.read import read_counts
 from allocation.tables.layout import guess_layouts
 from tests.campuses import westville

@@ -13,7 +13,7 @@ from allocation.planning.differences import Differences
 from allocation.services import history, packing
 from allocation.services.counts import issued, readings
 from allocation.tables.counts.issued import laid_over
-from allocation.tables.counts.questions import Asking, Question
+from allocation.tables.questions import Asking, Question
 
 FROM_TODAY, FROM_THE_START = "today", "start"
 

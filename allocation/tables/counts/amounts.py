@@ -11,7 +11,7 @@ from allocation.tables.counts.headings import (
     says_flow,
     says_occupancy,
 )
-from allocation.tables.counts.questions import Asking, Question
+from allocation.tables.questions import Asking, Question
 from allocation.tables.counts.titles import measure_in_title
 from allocation.tables.problems import quoted
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from allocation.counts.readings import Issued, Series
 from allocation.planning.campus import Campus, Unit
 from allocation.tables.counts.issued import laid_over
-from allocation.tables.counts.questions import Asking
+from allocation.tables.questions import Asking
 from allocation.tables.counts.read import read_counts
 from allocation.tables.layout import guess_layouts
 from allocation.tables.load import read_path

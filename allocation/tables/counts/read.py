@@ -19,7 +19,7 @@ from allocation.tables.counts.headings import NEEDS_CARS_PARKED, core_of
 from allocation.tables.counts.levels import Levels, name_lots_below
 from allocation.tables.counts.matching import Matching, Seen
 from allocation.tables.counts.moments import NONE, read_day
-from allocation.tables.counts.questions import Asking
+from allocation.tables.questions import Asking
 from allocation.tables.counts.recognise import flow_headings
 from allocation.tables.counts.timing import Timing
 from allocation.tables.layout import Layout

@@ -21,7 +21,7 @@ from allocation.tables.counts.moments import (
     read_day,
     split_moment,
 )
-from allocation.tables.counts.questions import Asking, Question
+from allocation.tables.questions import Asking, Question
 from allocation.tables.counts.recognise import heading_moments
 from allocation.tables.counts.titles import day_in, week_in
 from allocation.tables.guess_columns import samples

@@ -1,0 +1,287 @@
+"""Which table each sheet holds: the one whose columns and name explain it best."""
+
+import re
+from collections.abc import Sequence
+from copy import deepcopy
+from pathlib import PurePath
+from typing import NamedTuple
+
+from allocation.planning.campus import MAX_BUILDINGS, MAX_PERMIT_TYPES, Campus
+from allocation.planning.names import name_key
+from allocation.tables.column_values import KnownNames, samples
+from allocation.tables.counts import recognise
+from allocation.tables.doubts import Chosen, Doubt
+from allocation.tables.guess_columns import Guess, guess_columns, guess_header_row
+from allocation.tables.headings import meanings_said
+from allocation.tables.meanings import DECLARED, NAME_MEANINGS, TABLE_LABELS, TYPE_MEANINGS, words
+from allocation.tables.numbers import looks_numeric
+from allocation.tables.sheet import Sheet, cell_text
+
+SCORED = ("permit_types", "lots", "buildings", "distances", "people")  # each helps to recognise the next
+NAMED, ALSO_NAMED, HINTED, EXPECTED = 3.0, 2.0, 0.6, 10.0
+FAIR = 0.6  # of the best fit, from which another table is a fair candidate
+# In order: "Building to lot distances" holds distances, and "Permit holders" people.
+_NAMES = {
+    "distances": r"distances?|walk(s|ing)?|matrix",
+    "people": r"people|persons?|applicants?|holders?|employees?|roster",
+    "lots": r"lots?|car ?parks?|garages?|parking facilities",
+    "buildings": r"buildings?|bldgs?|headcounts?|demand",
+    "permit_types": r"permit ?types?|^permits$|^types$",
+}
+_HINTS = {"lots": r"parking|inventory", "buildings": r"footprints?"}
+# What it costs a table to leave unexplained a column that is the key of another.
+_KEYS = {
+    ("distances", "lot"): 1.5,
+    ("distances", "building"): 1.5,
+    ("distances", "distance"): 1.5,
+    ("people", "id"): 0.75,
+    ("lots", "spaces"): 0.75,
+}
+_BY_CONTENT = ("issued", "counts")  # a sheet of such a name may have held another table in release 1.0
+_NAMES_ISSUED = re.compile(r"\bissued\b|\bpermits (out|sold)\b")
+_NOT_CURRENT = re.compile(
+    r"\b(old|copy|backup|archived?|draft|proposed|planned|future|former|previous|last|closed|removed|deleted|leavers|"
+    r"inactive|test|examples?|samples?|template|scenario|v\d+|(19|20)\d\d)\b"
+)
+_SETTINGS = {field.column for field in DECLARED["campus"]}
+_RATE = re.compile(r"0?[.,]\d+|0|1([.,]0+)?|[\d.,]+ ?%")
+_AMOUNT = re.compile(r"[$€£¥]|^(?!100$)[1-9](\d\d|\d?[, ]\d{3})")
+
+
+class Survey(NamedTuple):
+    tables: dict[Sheet, str]
+    doubts: dict[Sheet, Doubt]
+    known: KnownNames
+
+
+def survey(sheets: Sequence[Sheet], base: Campus, chosen: Chosen) -> Survey:
+    surveyor = _Surveyor([sheet for sheet in sheets if next(sheet.filled_rows(), None)], base, chosen)
+    surveyor.run()
+    return Survey(surveyor.tables, surveyor.doubts, surveyor.known)
+
+
+def is_called(sheet: Sheet, name: str) -> bool:
+    return name_key(name) in (name_key(sheet.name), name_key(sheet.source) * bool(sheet.delimiter))
+
+
+class _Surveyor:
+    def __init__(self, sheets: Sequence[Sheet], base: Campus, chosen: Chosen) -> None:
+        self.sheets, self.chosen = sheets, chosen
+        lots, buildings = ({name_key(place.name) for place in places} for places in (base.lots, base.buildings))
+        self.known = KnownNames(list(base.type_by_name), lots, buildings, False, bool(base.periods), lots | buildings)
+        self.named = {sheet: self._named(sheet) for sheet in sheets}
+        self.tables: dict[Sheet, str] = {}
+        self.doubts: dict[Sheet, Doubt] = {}
+        for sheet in (sheet for sheet in sheets if self.named[sheet].get("distances") == NAMED):
+            edges = [*sheet.rows[:5], *(row[:2] for row in sheet.rows[:MAX_BUILDINGS])]
+            texts = (cell_text(cell) for row in edges for cell in row if isinstance(cell, str))
+            self.known.mentioned.update(name_key(text) for text in texts if not looks_numeric(text))
+            self.known.mentioned.update(name_key(cell_text(row[0])) for row in sheet.rows[:MAX_BUILDINGS] if row)
+
+    @property
+    def free(self) -> list[Sheet]:
+        return [sheet for sheet in self.sheets if sheet not in self.tables]
+
+    def run(self) -> None:
+        said = {sheet: table for name, table in self.chosen.sheets for sheet in self.sheets if is_called(sheet, name)}
+        self.tables = {sheet: table for sheet in self.sheets if (table := self._exact_table(sheet))} | said
+        # Before the others, since counts also name lots and may give their spaces.
+        if self.free:
+            so_far = deepcopy(self.known)
+            for sheet in sorted(self.tables, key=lambda sheet: self.tables[sheet] != "permit_types"):
+                self._learn(so_far, sheet)
+            self._find_counts_and_issued(so_far)
+        for table in SCORED:
+            self._find(table)
+            for sheet in self._holding(table):
+                self._learn(self.known, sheet)
+            if table == "permit_types":
+                self._find_periods()
+        for sheet in (sheet for sheet in self.free if not sheet.hidden):
+            table = next((table for table, worth in self.named[sheet].items() if worth >= NAMED), "")
+            if table and not self._holding(table):
+                self.tables[sheet] = table  # so that its unknown headings are reported
+            elif "detour_factor" in self._guess(sheet, "campus").meanings and not self._holding("campus"):
+                self.tables[sheet] = "campus"
+        self._find_counts_and_issued(self.known)  # again, now that every lot and permit type is known
+
+    def _holding(self, table: str) -> list[Sheet]:
+        return [sheet for sheet in self.sheets if self.tables.get(sheet) == table]
+
+    def _guess(self, sheet: Sheet, table: str, known: KnownNames | None = None) -> Guess:
+        known = known or self.known
+        return guess_columns(sheet, table, guess_header_row(sheet, table, known), known, self.chosen.columns)
+
+    def _named(self, sheet: Sheet) -> dict[str, float]:
+        """What its name, or that of a file with no other sheet, is worth to each table."""
+        is_alone = sum(other.source == sheet.source for other in self.sheets) == 1
+        worth: dict[str, float] = {}
+        for name in (" ".join(words(each)) for each in (sheet.name, PurePath(sheet.source).stem * is_alone)):
+            for table in (table for table, pattern in _NAMES.items() if re.search(rf"\b({pattern})\b", name)):
+                worth.setdefault(table, ALSO_NAMED if NAMED in worth.values() else NAMED)
+            worth = {t: HINTED for t, pattern in _HINTS.items() if re.search(rf"\b({pattern})\b", name)} | worth
+        if self.chosen.expected and is_alone:
+            worth = {self.chosen.expected: EXPECTED}
+        return worth
+
+    def _exact_table(self, sheet: Sheet) -> str | None:
+        table = "_".join(words(sheet.name))
+        if table == "campus":  # also a natural name for a list of lots
+            return table if set(self._guess(sheet, table).meanings) & _SETTINGS else None
+        return table if table in SCORED else self.chosen.expected * (EXPECTED in self.named[sheet].values()) or None
+
+    def _find(self, table: str) -> None:
+        """The sheet that fits best, and then any that continue it."""
+        fits = {sheet: self._fit(sheet, table) for sheet in self.free if not sheet.hidden}
+        for sheet in sorted(fits, key=lambda each: (_is_stale(each), -round(fits[each], 1))):
+            if fits[sheet] <= 0:
+                continue
+            others = {other: self._fit(sheet, other) for other in SCORED if other != table}
+            rival = max(others, key=others.__getitem__)
+            if self._holding(table):
+                self._continue(table, sheet)
+            elif fits[sheet] >= others[rival] or self._holding(rival):
+                self.tables[sheet] = table
+                if others[rival] >= FAIR * fits[sheet] and not self._holding(rival):
+                    labels = TABLE_LABELS[table].lower(), TABLE_LABELS[rival].lower()
+                    why = "it was read as {} rather than {}, since more of its columns are theirs.".format(*labels)
+                    self.doubts[sheet] = Doubt("", (table, rival), why)
+
+    def _continue(self, table: str, sheet: Sheet) -> None:
+        """A sheet with the same columns and new names is more of the table. One with the same names is a copy."""
+        guess, earlier = self._guess(sheet, table), [(s, self._guess(s, table)) for s in self._holding(table)]
+        first, keys = earlier[0], {"permit_types", "spaces", "building", "permit_type", "headcount", *TYPE_MEANINGS}
+        names = _names_in(sheet, guess)
+        repeated = names & set().union(*(_names_in(*each) for each in earlier))
+        if keys & set(guess.meanings) != keys & set(first[1].meanings) or 2 * len(repeated) >= len(names):
+            return
+        more = f"more {TABLE_LABELS[table].lower()}"
+        if _is_stale(sheet) and not _is_stale(first[0]):
+            self.doubts[sheet] = Doubt("", ("", table), f"it might hold {more}, but its name says that it is not current.")
+        else:
+            self.tables[sheet] = table
+            why = f"it was read as {more}, since it has the columns of {first[0].label} and other names."
+            self.doubts[sheet] = Doubt("", (table, ""), why)
+
+    def _fit(self, sheet: Sheet, table: str) -> float:
+        """The scores of the columns that the table explains, less those of other tables' keys, plus its name."""
+        guess, named = self._guess(sheet, table), self.named[sheet].get(table, 0.0)
+        found, headers = set(guess.meanings), sheet.headers(guess.header_row)
+        if not _has_enough(table, guess, self.known, headers, is_named=named > HINTED):
+            return 0.0
+        scores = [
+            min(each.score, 1) for each in guess.taken.values() if each.meaning not in ("latitude", "longitude", "coordinates", *TYPE_MEANINGS)
+        ]
+        fit = sum(scores) + bool(found & TYPE_MEANINGS) + 3 * ("distance_to" in found) + named
+        unexplained = [h for h, meaning in zip(headers, guess.meanings, strict=True) if meaning in ("", *TYPE_MEANINGS)]
+        for (other, meaning), cost in _KEYS.items():
+            said = (meanings_said(other, heading).get(meaning) for heading in unexplained[:60])
+            if meaning not in found:
+                fit -= cost * max((each.strength for each in said if each and each.is_whole), default=0)
+        fit -= 3 * (table != "distances" and any(map(self.known.is_place, unexplained[:60])))
+        return max(fit, 0.1 * (named >= NAMED))
+
+    def _find_periods(self) -> None:
+        named = [sheet for sheet in self.free if words(sheet.name) == ["periods"]]
+        others = (
+            sheet
+            for sheet in self.free
+            if not sheet.hidden and (len(self.sheets) == 1 or {"period", "periods"} & set(words(sheet.name)))
+        )
+        self.tables |= {s: "periods" for s in named or others if self._holds_periods(s, is_named=bool(named))}
+
+    def _holds_periods(self, sheet: Sheet, is_named: bool) -> bool:
+        """Offices also keep billing periods and class periods, so even a sheet of that name must have rates."""
+        guess = self._guess(sheet, "periods")
+        found, headers = set(guess.meanings), sheet.headers(guess.header_row)
+        if _says(headers, "distances", "lot", "building"):
+            return False
+        if "rate_for" not in found:
+            is_export = headers == ["period", "days", "from", "to"]  # of a campus with no shared type left
+            return is_named and "period" in found and (self.known.has_periods or is_export)
+        columns = [column for column, meaning in enumerate(guess.meanings) if meaning == "rate_for"]
+        texts = [text for column in columns for text in samples(sheet, guess.header_row, column)]
+        if is_named:  # mistakes are to be reported, but prices and headcounts are none
+            has_rates = any(_RATE.fullmatch(text) and text != "0" for text in texts)
+            return has_rates or not any(map(_AMOUNT.search, texts))
+        rates, has_heading = sum(bool(_RATE.fullmatch(t)) for t in texts), any("period" in words(h) for h in headers)
+        return has_heading and "period" in found and 0 < rates == sum(map(looks_numeric, texts))
+
+    def _find_counts_and_issued(self, known: KnownNames) -> None:
+        """Any number of sheets may hold them. Permits out look just like spaces, so only a name tells them."""
+        for sheet in self.free:
+            name = " ".join(words(sheet.name))
+            if sheet.hidden and name not in _BY_CONTENT:
+                continue
+            is_other = any(worth == NAMED and table != "lots" for table, worth in self.named[sheet].items())
+            if _NAMES_ISSUED.search(name):
+                self.tables |= {sheet: "issued"} if self._holds_issued(sheet, known) else {}
+            elif not is_other or recognise.is_named_as_counts(sheet):
+                is_alone = len(self.sheets) == 1
+                self.tables |= {sheet: "counts"} if recognise.holds_counts(sheet, known, is_alone) else {}
+
+    def _holds_issued(self, sheet: Sheet, known: KnownNames) -> bool:
+        """A list of permit holders may go by the same name."""
+        guess = self._guess(sheet, "issued", known)
+        found = set(guess.meanings)
+        has_permits = "issued_for" in found or {"permit_type", "permits"} <= found
+        return "lot" in found and has_permits and not _says(sheet.headers(guess.header_row), "people", "id", "building")
+
+    def _learn(self, known: KnownNames, sheet: Sheet) -> None:
+        if (table := self.tables[sheet]) not in ("permit_types", "lots", "buildings"):
+            return
+        guess = self._guess(sheet, table, known)
+
+        def column(meaning: str) -> list[str]:
+            return _texts(sheet, guess, meaning, MAX_BUILDINGS * MAX_PERMIT_TYPES)
+
+        types = []
+        if table == "permit_types":
+            types, known.types_are_listed = column("permit_type"), True
+        elif table == "buildings":
+            known.buildings.update(map(name_key, column("building")))
+        else:
+            known.lots.update(map(name_key, column("lot")))
+            if not known.types_are_listed:
+                types = [part.strip() for text in column("permit_types") for part in re.split("[;,]", text)]
+        by_key = {name_key(name): name for name in [*types[: MAX_PERMIT_TYPES * 4], *known.types] if name}
+        known.types = list(by_key.values())
+
+
+def _has_enough(table: str, guess: Guess, known: KnownNames, headers: Sequence[str], is_named: bool) -> bool:
+    """Whether the columns could be the table's: loosely if the sheet's name says so, else beyond doubt."""
+    found = set(guess.meanings) - {""}
+    if table == "distances":
+        across = (heading for heading, meaning in zip(headers, guess.meanings, strict=True) if meaning == "distance_to")
+        is_table = {"building", "lot", "distance"} <= found or any(is_named or known.is_place(h) for h in across)
+        is_plan = _says(headers, "people", "id") or _says(headers, "buildings", "headcount")
+        return is_table and (is_named or not is_plan)
+    if NAME_MEANINGS[table] not in found or is_named:
+        return NAME_MEANINGS[table] in found
+    if table in ("people", "permit_types"):
+        return ({"building", "permit_type"} if table == "people" else {"show_up"}) <= found
+    is_listing = _says(headers, "distances", NAME_MEANINGS[table]) and (len(found) > 1 or len(headers) == 1)
+    return is_listing or bool(found & {"spaces", "accepts"}) or ("headcount_for" in found and bool(known.types))
+
+
+def _says(headers: Sequence[str], table: str, *meanings: str) -> bool:
+    said = (meanings_said(table, heading) for heading in headers[:60])
+    return any(each[m].is_whole and each[m].strength > 0.5 for each in said for m in meanings if m in each)
+
+
+def _is_stale(sheet: Sheet) -> bool:
+    return bool(_NOT_CURRENT.search(" ".join(words(sheet.name))))
+
+
+def _texts(sheet: Sheet, guess: Guess, meaning: str, most: int) -> list[str]:
+    if meaning not in guess.meanings:
+        return []
+    index, rows = guess.meanings.index(meaning), sheet.rows[guess.header_row : guess.header_row + most]
+    return list(dict.fromkeys(filter(None, (cell_text(row[index]) for row in rows if index < len(row)))))
+
+
+def _names_in(sheet: Sheet, guess: Guess) -> set[str]:
+    """A matrix of distances goes by the first place across it too, since it may be cut either way."""
+    across = sheet.headers(guess.header_row)[guess.meanings.index("distance_to")] if "distance_to" in guess.meanings else ""
+    meaning = next(each for each in ("id", "building", "lot", "permit_type", "") if each in (*guess.meanings, ""))
+    return {name_key(name + across) for name in _texts(sheet, guess, meaning, len(sheet.rows))}
