@@ -84,7 +84,7 @@ class PreviewForm(forms.Form):
         self.suggested = upload.preview["fixes"]
         for number, (sheet, choice) in enumerate(self.shown):
             self._add_sheet(number, sheet, choice)
-        self.answers = upload.choices.get("answers", {})
+        self.answers, self.expected = upload.choices.get("answers", {}), upload.choices.get("expected", "")
         self.asked = {f"answer-{at}": each for at, each in enumerate(upload.preview.get("questions", []))}
         self.fields.update({name: question_field(question) for name, question in self.asked.items()})
 
@@ -174,6 +174,7 @@ class PreviewForm(forms.Form):
     def choices(self) -> Choices:
         return {
             "sheets": [self._choice(number, *shown) for number, shown in enumerate(self.shown)],
+            "expected": self.expected,
             "options": [name for name in OPTIONS if self.cleaned_data[name]],
             # Only what the user changed, so that what was assumed is assumed afresh.
             "answers": self.answers
@@ -204,4 +205,5 @@ class PreviewForm(forms.Form):
             "meanings": meanings,
             "type_names": type_names,
             "keep": sorted(self.cleaned_data.get(f"keep-{number}", [])),
+            "doubts": before.get("doubts", []),
         }

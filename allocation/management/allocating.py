@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from allocation.counts.readings import in_force
+from allocation.management import choosing
 from allocation.management.progress import terminal_progress
 from allocation.management.terminal import BAD_INPUT as BAD_INPUT
 from allocation.management.terminal import allow_any_name, refuse, solver_silenced, write_output
@@ -85,6 +86,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--json", action="store_true", help="print JSON instead of a summary")
     parser.add_argument("--output", type=_report_path, help=f"write a report: {_ENDINGS}")
+    choosing.add_arguments(parser)
 
 
 def allocate(given: dict[str, Any]) -> str:
@@ -110,7 +112,7 @@ def _plan(given: dict[str, Any], progress: Progress) -> Report:
     if output and output.exists() and _is_input(output.resolve(), path.resolve()):
         raise PlanningError(f"--output {output} would overwrite the input. Choose another name or folder.")
     progress("Reading the tables", 0)
-    imported = read_campus(path, given["unit"])
+    imported = read_campus(path, given["unit"], choosing.chosen_in(given))
     warnings = list(imported.warnings)
     options = Options(
         given["method"],

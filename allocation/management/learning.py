@@ -10,6 +10,7 @@ from typing import Any
 from allocation.counts.applying import with_learnt
 from allocation.counts.days import Choices
 from allocation.counts.learn import learn
+from allocation.management import choosing
 from allocation.management.terminal import allow_any_name, refuse, write_output
 from allocation.planning.plan import PlanningError
 from allocation.planning.readiness import gaps
@@ -43,6 +44,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="CAMPUS.xlsx",
         help="write the campus with the learnt values, ready for allocate",
     )
+    choosing.add_arguments(parser)
 
 
 def learn_from_files(given: dict[str, Any]) -> str:
@@ -56,7 +58,7 @@ def learn_from_files(given: dict[str, Any]) -> str:
     if output and output.exists() and output.resolve().parent == path.resolve():
         refuse([f"--output {output} would overwrite a file of the input. Choose another folder."])
     try:
-        read = read_counted_campus(path)
+        read = read_counted_campus(path, chosen=choosing.chosen_in(given))
         learnt = learn(read.campus, read.series, read.issued, Choices(first, last))
     except TableError as error:
         refuse(map(str, error.problems))

@@ -35,14 +35,17 @@ COMPRESSED_FROM = 10 * 2**20  # PostgreSQL's driver holds a value several times 
 STALE = "Nothing was imported yet: the campus has changed, so look at the new preview."
 
 
-def start_upload(*, campus: models.Campus, author: User, files: Sequence[File]) -> models.Job:
+def start_upload(
+    *, campus: models.Campus, author: User, files: Sequence[File], expected: str = ""
+) -> models.Job:
+    """`expected` is the table that the user set out to import."""
     forget_old_uploads()
     kept = [_as_kept(file) for file in files]
     with editing(campus):
         upload = campus.uploads.create(author=author)
         for values in kept:
             upload.files.create(**values)
-        return request_preview(upload=upload, choices={})
+        return request_preview(upload=upload, choices={"expected": expected})
 
 
 def request_preview(*, upload: models.Upload, choices: Choices) -> models.Job:

@@ -1,7 +1,6 @@
 """A map's layers as sheets, so that they go through the same preview and checks as spreadsheets."""
 
 import json
-import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,13 +8,13 @@ from typing import Any
 from allocation.geo.features import Feature, Layer
 from allocation.planning.campus import MAX_BUILDINGS, Campus, Point
 from allocation.planning.names import name_key
+from allocation.tables.guess_tables import table_of_places
 from allocation.tables.layout import Layout, guess_layout
 from allocation.tables.meanings import NAME_MEANINGS, spelled_meaning
 from allocation.tables.sheet import Cell, Sheet, cell_text
 
 MAX_PROPERTIES = 100
 COORDINATES = ("latitude", "longitude")
-_HINTS = {"lots": r"park|\blots?\b|garage", "buildings": r"building|bldg"}
 
 
 @dataclass(frozen=True)
@@ -26,6 +25,11 @@ class MapSheet:
     features: list[Feature]
     holds: str | None
 
+    def first_guess(self, base: Campus) -> Layout:
+        table, doubts = (self.holds, ()) if self.holds else table_of_places(self.sheet, base)
+        layout = self.guess(base, table)
+        return replace(layout, doubts=doubts + layout.doubts)
+
     def guess(self, base: Campus, table: str | None) -> Layout:
         """Of a GIS file's many properties, only the name and the spaces are guessed."""
         guessed = guess_layout(self.sheet, [self.sheet], base, table, 1)
@@ -35,7 +39,8 @@ class MapSheet:
         meanings = [meaning if meaning in (name, "spaces") else "" for meaning in guessed.meanings[:-2]]
         if name not in meanings:
             meanings[meanings.index("") if "" in meanings else 0] = name
-        layout = replace(guessed, meanings=(*meanings, *COORDINATES))
+        doubts = tuple(doubt for doubt in guessed.doubts if doubt.meaning in (name, "spaces"))
+        layout = replace(guessed, meanings=(*meanings, *COORDINATES), doubts=doubts)
         # A map's patchy capacities must not wipe out those that the office has typed.
         if set(map(name_key, self.names(layout))) & set(map(name_key, base.lot_index)):
             return replace(layout, meanings=tuple("" if m == "spaces" else m for m in layout.meanings))
@@ -93,10 +98,7 @@ def map_sheet(filename: str, layer: Layer) -> tuple[MapSheet, list[str]]:
     rows += [
         [*(_cell(feature.properties.get(key)) for key in keys), *feature.location] for feature in features
     ]
-    hinted = (
-        table for table, pattern in _HINTS.items() if re.search(pattern, layer.name.lower().replace("_", " "))
-    )
-    return MapSheet(Sheet(layer.name, filename, rows), features, layer.holds or next(hinted, None)), warnings
+    return MapSheet(Sheet(layer.name, filename, rows), features, layer.holds), warnings
 
 
 def outlines(campus: Campus, layers: Sequence[tuple[MapSheet, Layout]]) -> dict[str, Any]:

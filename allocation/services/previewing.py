@@ -21,32 +21,26 @@ from allocation.planning.readiness import gaps
 from allocation.services.counts import uploads
 from allocation.services.counts.losses import lost_with, unlisted_in
 from allocation.services.map_sheets import MapSheet, map_sheet, outlines
-from allocation.tables.questions import Asking
+from allocation.services.sheet_choices import SheetChoice as SheetChoice
+from allocation.services.sheet_choices import answered, as_choice, as_layout, questions
 from allocation.tables.counts.read import read_counts
+from allocation.tables.doubts import Chosen
 from allocation.tables.files import Sheet, read_sheets
 from allocation.tables.layout import Layout, column_previews, guess_layout, guess_layouts
 from allocation.tables.merge import Imported, merge
 from allocation.tables.problems import Problem, TableError
+from allocation.tables.questions import Asking
 from allocation.tables.routes import split_routes
 
 MATRIX_COLUMNS_SHOWN = 8
 OPTIONS = ("remove_missing", "swap_coordinates", "number_duplicates")
 
 
-class SheetChoice(TypedDict, total=False):
-    """What is left out is guessed."""
-
-    table: str | None
-    header_row: int
-    meanings: list[str]
-    type_names: list[str]
-    keep: list[int]  # of a map's layer: which features
-
-
 class Choices(TypedDict, total=False):
     sheets: list[SheetChoice]
     options: list[str]
-    answers: dict[str, str]  # by the key of a question about counts
+    answers: dict[str, str]  # by the key of a question
+    expected: str  # the table that the user set out to import
 
 
 class File(NamedTuple):
@@ -90,6 +84,7 @@ class Reading:
     drawing: dict[str, Any] = field(default_factory=dict)
     campus: Campus | None = None
     counts: uploads.Staged = field(default_factory=uploads.Staged)
+    asking: Asking = field(default_factory=Asking)
 
 
 def preview_import(
@@ -101,7 +96,21 @@ def preview_import(
     progress: Progress = no_progress,
 ) -> Reading:
     """`stored` is the campus that `base` was loaded from, whose counts the files' are compared with."""
-    reading = Reading(choices)
+    reading = Reading(Choices(**choices), asking=Asking(choices.get("answers", {})))
+    _read(reading, base, base_paths, files, stored, progress)
+    reading.preview.questions = list(map(vars, reading.asking.questions.values()))
+    reading.preview.unanswered = len(reading.asking.unanswered)
+    return reading
+
+
+def _read(
+    reading: Reading,
+    base: Campus,
+    base_paths: Paths | None,
+    files: Sequence[File],
+    stored: models.Campus | None,
+    progress: Progress,
+) -> None:
     preview = reading.preview
     for file in files:
         try:
@@ -111,13 +120,13 @@ def preview_import(
         except MapError as error:
             preview.problems.append(f"{file.name}: the file cannot be read, because {error}")
     if preview.problems:
-        return reading
+        return
     layouts = _settle_choices(reading, base)
-    if not (imported := _merge(reading, base, layouts)):
-        return reading
+    if reading.asking.unanswered or not (imported := _merge(reading, base, layouts)):
+        return
     imported, set_aside = _read_counts(reading, imported, layouts, stored, progress)
-    if preview.problems or preview.unanswered:
-        return reading
+    if preview.problems or reading.asking.unanswered:
+        return
 
     campus = replace(imported.campus, routes=None if reading.paths else reading.routes or base.routes)
     if paths := reading.paths or base_paths:
@@ -143,7 +152,6 @@ def preview_import(
     preview.warnings = [*odd[:20], *preview.warnings, *imported.warnings][:100]
     if found or not reading.counts:  # counts alone change nothing that a run needs
         preview.gaps = [gap.message for gap in gaps(campus)]
-    return reading
 
 
 def _read_counts(
@@ -154,7 +162,7 @@ def _read_counts(
     progress: Progress,
 ) -> tuple[Imported, int]:
     """The import with whatever the counts add to the campus, and how many readings were unreadable."""
-    preview, asking = reading.preview, Asking(reading.choices.get("answers", {}))
+    preview, asking = reading.preview, reading.asking
     # UTC is what an installation has when nobody has chosen a zone.
     zone = "" if settings.TIME_ZONE == "UTC" else settings.TIME_ZONE
     found = read_counts(
@@ -170,7 +178,6 @@ def _read_counts(
     for number, account in found.accounts.items():
         preview.sheets[number]["account"] = str(account)
     preview.refuse(asking.problems)
-    preview.questions, preview.unanswered = list(map(vars, asking.questions.values())), len(asking.unanswered)
     set_aside = sum((account.cells or account.rows)["unreadable"] for account in found.accounts.values())
     return replace(imported, campus=found.campus, warnings=imported.warnings + asking.warnings), set_aside
 
@@ -194,37 +201,41 @@ def _read_file(reading: Reading, file: File) -> None:
 
 
 def _settle_choices(reading: Reading, base: Campus) -> list[Layout]:
-    """Guess whatever the user has not chosen, and describe each sheet."""
+    """Guess whatever the user has not chosen, describe each sheet, and ask what is in doubt."""
     spreadsheets = [sheet for sheet in reading.sheets if sheet not in reading.layers]
     chosen = reading.choices.get("sheets") or [SheetChoice() for _ in reading.sheets]
-    guessed = {} if all(chosen) else dict(zip(spreadsheets, guess_layouts(spreadsheets, base), strict=True))
-    layouts, settled = [], []
-    for sheet, choice in zip(reading.sheets, chosen, strict=True):
-        layer = reading.layers.get(sheet)
-        if "meanings" in choice:
-            layout = Layout(
-                choice["table"], choice["header_row"], tuple(choice["meanings"]), tuple(choice["type_names"])
-            )
-        elif layer:
-            layout = layer.guess(base, choice.get("table", layer.holds))
-        elif choice:
-            layout = guess_layout(sheet, spreadsheets, base, choice["table"], choice.get("header_row"))
-        else:
-            layout = guessed[sheet]
-        layouts.append(layout)
-        settled.append(_as_choice(layout))
+    said, answers = (
+        Chosen(expected=reading.choices.get("expected", "")),
+        dict(reading.choices.get("answers", {})),
+    )
+    guessed = (
+        {} if all(chosen) else dict(zip(spreadsheets, guess_layouts(spreadsheets, base, said), strict=True))
+    )
+    settled = []
+    for number, (sheet, choice) in enumerate(zip(reading.sheets, chosen, strict=True)):
+        layer, choice = reading.layers.get(sheet), answered(number, choice, answers)
+        if "meanings" not in choice:
+            if layer:
+                layout = layer.guess(base, choice["table"]) if choice else layer.first_guess(base)
+            elif choice:
+                layout = guess_layout(
+                    sheet, spreadsheets, base, choice["table"], choice.get("header_row"), said
+                )
+            else:
+                layout = guessed[sheet]
+            earlier, choice = choice.get("doubts", []), as_choice(layout)
+            choice["doubts"][:0] = earlier
+        layout = as_layout(choice)
+        settled.append(choice)
         reading.preview.sheets.append(_describe(sheet, layout))
+        reading.asking.questions |= {each.key: each for each in questions(number, sheet, choice)}
         if layer:
             existing = set(map(name_key, base.lot_index if layout.table == "lots" else base.building_index))
-            settled[-1]["keep"] = choice.get("keep", layer.kept_at_first(layout, existing))
+            choice.setdefault("keep", layer.kept_at_first(layout, existing))
             labels = layer.labels(layout) if layout.table else []
             reading.preview.sheets[-1]["features"] = [[name, name_key(name) in existing] for name in labels]
-    reading.choices = {
-        "sheets": settled,
-        "options": reading.choices.get("options", []),
-        "answers": reading.choices.get("answers", {}),
-    }
-    return layouts
+    reading.choices |= {"sheets": settled, "options": reading.choices.get("options", []), "answers": answers}
+    return list(map(as_layout, settled))
 
 
 def _merge(reading: Reading, base: Campus, layouts: list[Layout]) -> Imported | None:
@@ -239,7 +250,9 @@ def _merge(reading: Reading, base: Campus, layouts: list[Layout]) -> Imported | 
         for sheet, layout, choice in zip(reading.sheets, layouts, choices["sheets"], strict=True)
     ]
     try:
-        imported = merge(base, sheets, layouts, **dict.fromkeys(choices["options"], True))
+        imported = merge(
+            base, sheets, layouts, asking=reading.asking, **dict.fromkeys(choices["options"], True)
+        )
     except TableError as error:
         preview.refuse(error.problems)
         return None
@@ -248,15 +261,6 @@ def _merge(reading: Reading, base: Campus, layouts: list[Layout]) -> Imported | 
         if account.table:
             described["account"] = kept if "features" in described else str(account).rpartition(": ")[2]
     return imported
-
-
-def _as_choice(layout: Layout) -> SheetChoice:
-    return {
-        "table": layout.table,
-        "header_row": layout.header_row,
-        "meanings": list(layout.meanings),
-        "type_names": list(layout.type_names or [""] * len(layout.meanings)),
-    }
 
 
 def _describe(sheet: Sheet, layout: Layout) -> dict[str, Any]:

@@ -32,7 +32,9 @@ class KnownNames:
     buildings: set[str] = field(default_factory=set)
     types_are_listed: bool = False
     has_periods: bool = False
-    mentioned: set[str] = field(default_factory=set)  # the places of the campus, and those that distances name
+    mentioned: set[str] = field(
+        default_factory=set
+    )  # the places of the campus, and those that distances name
 
     def is_place(self, text: str) -> bool:
         return any(is_among(text, places) for places in (self.lots, self.buildings))

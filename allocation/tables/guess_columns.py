@@ -89,9 +89,13 @@ def guess_columns(
 ) -> Guess:
     scorer = Scorer(sheet, table, header_row, known)
     taken, doubts = scored = scorer.scored(chosen)
-    meanings, said = scored.meanings(len(scorer.headers)), {c: e for c, e in taken.items() if e.score == CHOSEN}
+    meanings, said = (
+        scored.meanings(len(scorer.headers)),
+        {c: e for c, e in taken.items() if e.score == CHOSEN},
+    )
     if table == "distances":
         meanings = _distance_meanings(sheet, header_row, meanings, known)
+        doubts = [] if "distance_to" in meanings else doubts
     elif table in TYPE_COLUMNS and not any(doubt.is_open for doubt in doubts):
         _settle_types(scorer, meanings, taken)
     for column, each in said.items():
@@ -105,7 +109,9 @@ def _settle_types(scorer: Scorer, meanings: list[str], taken: dict[int, Candidat
     """Adds the columns of types that are not known, and tells ticks from numbers of spaces."""
     table, values = scorer.table, scorer.values
     if table == "buildings" and "permit_type" in meanings and not {"headcount", "total"} & set(meanings):
-        column = meanings.index("permit_type")  # with no headcount beside it, "Type" says Academic or Residential
+        column = meanings.index(
+            "permit_type"
+        )  # with no headcount beside it, "Type" says Academic or Residential
         meanings[column] = meanings[column] if taken[column].strength > SURE else ""
     columns = [column for column, meaning in enumerate(meanings) if meaning == TYPE_COLUMNS[table]]
     if "permit_types" not in meanings and "permit_type" not in meanings:

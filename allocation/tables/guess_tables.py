@@ -28,7 +28,7 @@ _NAMES = {
     "buildings": r"buildings?|bldgs?|headcounts?|demand",
     "permit_types": r"permit ?types?|^permits$|^types$",
 }
-_HINTS = {"lots": r"parking|inventory", "buildings": r"footprints?"}
+_HINTS = {"lots": r"park(ing|ade|platz|haus)\w*|inventory", "buildings": r"footprints?"}
 # What it costs a table to leave unexplained a column that is the key of another.
 _KEYS = {
     ("distances", "lot"): 1.5,
@@ -60,6 +60,22 @@ def survey(sheets: Sequence[Sheet], base: Campus, chosen: Chosen) -> Survey:
     return Survey(surveyor.tables, surveyor.doubts, surveyor.known)
 
 
+def table_of_places(sheet: Sheet, base: Campus) -> tuple[str | None, tuple[Doubt, ...]]:
+    """Of a map's layer, which can only hold lots or buildings, and may have no column but a name."""
+    surveyor = _Surveyor([sheet], base, Chosen())
+    fits = {t: max(surveyor.fit(sheet, t), surveyor.named[sheet].get(t, 0)) for t in ("lots", "buildings")}
+    table, rival = sorted(fits, key=lambda each: -fits[each])
+    if fits[table] <= 0:
+        return None, ()
+    return table, (_rather_than(table, rival),) * (fits[rival] >= FAIR * fits[table])
+
+
+def _rather_than(table: str, rival: str) -> Doubt:
+    labels = TABLE_LABELS[table].lower(), TABLE_LABELS[rival].lower()
+    why = "it was read as {} rather than {}, which its name and columns suit a little less.".format(*labels)
+    return Doubt("", (table, rival), why)
+
+
 def is_called(sheet: Sheet, name: str) -> bool:
     return name_key(name) in (name_key(sheet.name), name_key(sheet.source) * bool(sheet.delimiter))
 
@@ -67,8 +83,12 @@ def is_called(sheet: Sheet, name: str) -> bool:
 class _Surveyor:
     def __init__(self, sheets: Sequence[Sheet], base: Campus, chosen: Chosen) -> None:
         self.sheets, self.chosen = sheets, chosen
-        lots, buildings = ({name_key(place.name) for place in places} for places in (base.lots, base.buildings))
-        self.known = KnownNames(list(base.type_by_name), lots, buildings, False, bool(base.periods), lots | buildings)
+        lots, buildings = (
+            {name_key(place.name) for place in places} for places in (base.lots, base.buildings)
+        )
+        self.known = KnownNames(
+            list(base.type_by_name), lots, buildings, False, bool(base.periods), lots | buildings
+        )
         self.named = {sheet: self._named(sheet) for sheet in sheets}
         self.tables: dict[Sheet, str] = {}
         self.doubts: dict[Sheet, Doubt] = {}
@@ -76,14 +96,21 @@ class _Surveyor:
             edges = [*sheet.rows[:5], *(row[:2] for row in sheet.rows[:MAX_BUILDINGS])]
             texts = (cell_text(cell) for row in edges for cell in row if isinstance(cell, str))
             self.known.mentioned.update(name_key(text) for text in texts if not looks_numeric(text))
-            self.known.mentioned.update(name_key(cell_text(row[0])) for row in sheet.rows[:MAX_BUILDINGS] if row)
+            self.known.mentioned.update(
+                name_key(cell_text(row[0])) for row in sheet.rows[:MAX_BUILDINGS] if row
+            )
 
     @property
     def free(self) -> list[Sheet]:
         return [sheet for sheet in self.sheets if sheet not in self.tables]
 
     def run(self) -> None:
-        said = {sheet: table for name, table in self.chosen.sheets for sheet in self.sheets if is_called(sheet, name)}
+        said = {
+            sheet: table
+            for name, table in self.chosen.sheets
+            for sheet in self.sheets
+            if is_called(sheet, name)
+        }
         self.tables = {sheet: table for sheet in self.sheets if (table := self._exact_table(sheet))} | said
         # Before the others, since counts also name lots and may give their spaces.
         if self.free:
@@ -119,7 +146,9 @@ class _Surveyor:
         for name in (" ".join(words(each)) for each in (sheet.name, PurePath(sheet.source).stem * is_alone)):
             for table in (table for table, pattern in _NAMES.items() if re.search(rf"\b({pattern})\b", name)):
                 worth.setdefault(table, ALSO_NAMED if NAMED in worth.values() else NAMED)
-            worth = {t: HINTED for t, pattern in _HINTS.items() if re.search(rf"\b({pattern})\b", name)} | worth
+            worth = {
+                t: HINTED for t, pattern in _HINTS.items() if re.search(rf"\b({pattern})\b", name)
+            } | worth
         if self.chosen.expected and is_alone:
             worth = {self.chosen.expected: EXPECTED}
         return worth
@@ -128,52 +157,67 @@ class _Surveyor:
         table = "_".join(words(sheet.name))
         if table == "campus":  # also a natural name for a list of lots
             return table if set(self._guess(sheet, table).meanings) & _SETTINGS else None
-        return table if table in SCORED else self.chosen.expected * (EXPECTED in self.named[sheet].values()) or None
+        return (
+            table
+            if table in SCORED
+            else self.chosen.expected * (EXPECTED in self.named[sheet].values()) or None
+        )
 
     def _find(self, table: str) -> None:
         """The sheet that fits best, and then any that continue it."""
-        fits = {sheet: self._fit(sheet, table) for sheet in self.free if not sheet.hidden}
+        fits = {sheet: self.fit(sheet, table) for sheet in self.free if not sheet.hidden}
         for sheet in sorted(fits, key=lambda each: (_is_stale(each), -round(fits[each], 1))):
             if fits[sheet] <= 0:
                 continue
-            others = {other: self._fit(sheet, other) for other in SCORED if other != table}
+            others = {other: self.fit(sheet, other) for other in SCORED if other != table}
             rival = max(others, key=others.__getitem__)
             if self._holding(table):
-                self._continue(table, sheet)
+                if fits[sheet] >= others[rival]:
+                    self._continue(table, sheet)
             elif fits[sheet] >= others[rival] or self._holding(rival):
                 self.tables[sheet] = table
                 if others[rival] >= FAIR * fits[sheet] and not self._holding(rival):
-                    labels = TABLE_LABELS[table].lower(), TABLE_LABELS[rival].lower()
-                    why = "it was read as {} rather than {}, since more of its columns are theirs.".format(*labels)
-                    self.doubts[sheet] = Doubt("", (table, rival), why)
+                    self.doubts[sheet] = _rather_than(table, rival)
 
     def _continue(self, table: str, sheet: Sheet) -> None:
         """A sheet with the same columns and new names is more of the table. One with the same names is a copy."""
         guess, earlier = self._guess(sheet, table), [(s, self._guess(s, table)) for s in self._holding(table)]
-        first, keys = earlier[0], {"permit_types", "spaces", "building", "permit_type", "headcount", *TYPE_MEANINGS}
+        first, keys = (
+            earlier[0],
+            {"permit_types", "spaces", "building", "permit_type", "headcount", *TYPE_MEANINGS},
+        )
         names = _names_in(sheet, guess)
         repeated = names & set().union(*(_names_in(*each) for each in earlier))
         if keys & set(guess.meanings) != keys & set(first[1].meanings) or 2 * len(repeated) >= len(names):
             return
+        name = NAME_MEANINGS.get(table)
+        if name and not guess.taken[guess.meanings.index(name)].strength:
+            return  # its first column may name anything
         more = f"more {TABLE_LABELS[table].lower()}"
         if _is_stale(sheet) and not _is_stale(first[0]):
-            self.doubts[sheet] = Doubt("", ("", table), f"it might hold {more}, but its name says that it is not current.")
+            self.doubts[sheet] = Doubt(
+                "", ("", table), f"it might hold {more}, but its name says that it is not current."
+            )
         else:
             self.tables[sheet] = table
             why = f"it was read as {more}, since it has the columns of {first[0].label} and other names."
             self.doubts[sheet] = Doubt("", (table, ""), why)
 
-    def _fit(self, sheet: Sheet, table: str) -> float:
+    def fit(self, sheet: Sheet, table: str) -> float:
         """The scores of the columns that the table explains, less those of other tables' keys, plus its name."""
         guess, named = self._guess(sheet, table), self.named[sheet].get(table, 0.0)
         found, headers = set(guess.meanings), sheet.headers(guess.header_row)
         if not _has_enough(table, guess, self.known, headers, is_named=named > HINTED):
             return 0.0
         scores = [
-            min(each.score, 1) for each in guess.taken.values() if each.meaning not in ("latitude", "longitude", "coordinates", *TYPE_MEANINGS)
+            min(each.score, 1)
+            for each in guess.taken.values()
+            if each.meaning not in ("latitude", "longitude", "coordinates", *TYPE_MEANINGS)
         ]
         fit = sum(scores) + bool(found & TYPE_MEANINGS) + 3 * ("distance_to" in found) + named
-        unexplained = [h for h, meaning in zip(headers, guess.meanings, strict=True) if meaning in ("", *TYPE_MEANINGS)]
+        unexplained = [
+            h for h, meaning in zip(headers, guess.meanings, strict=True) if meaning in ("", *TYPE_MEANINGS)
+        ]
         for (other, meaning), cost in _KEYS.items():
             said = (meanings_said(other, heading).get(meaning) for heading in unexplained[:60])
             if meaning not in found:
@@ -204,7 +248,10 @@ class _Surveyor:
         if is_named:  # mistakes are to be reported, but prices and headcounts are none
             has_rates = any(_RATE.fullmatch(text) and text != "0" for text in texts)
             return has_rates or not any(map(_AMOUNT.search, texts))
-        rates, has_heading = sum(bool(_RATE.fullmatch(t)) for t in texts), any("period" in words(h) for h in headers)
+        rates, has_heading = (
+            sum(bool(_RATE.fullmatch(t)) for t in texts),
+            any("period" in words(h) for h in headers),
+        )
         return has_heading and "period" in found and 0 < rates == sum(map(looks_numeric, texts))
 
     def _find_counts_and_issued(self, known: KnownNames) -> None:
@@ -225,7 +272,11 @@ class _Surveyor:
         guess = self._guess(sheet, "issued", known)
         found = set(guess.meanings)
         has_permits = "issued_for" in found or {"permit_type", "permits"} <= found
-        return "lot" in found and has_permits and not _says(sheet.headers(guess.header_row), "people", "id", "building")
+        return (
+            "lot" in found
+            and has_permits
+            and not _says(sheet.headers(guess.header_row), "people", "id", "building")
+        )
 
     def _learn(self, known: KnownNames, sheet: Sheet) -> None:
         if (table := self.tables[sheet]) not in ("permit_types", "lots", "buildings"):
@@ -252,8 +303,14 @@ def _has_enough(table: str, guess: Guess, known: KnownNames, headers: Sequence[s
     """Whether the columns could be the table's: loosely if the sheet's name says so, else beyond doubt."""
     found = set(guess.meanings) - {""}
     if table == "distances":
-        across = (heading for heading, meaning in zip(headers, guess.meanings, strict=True) if meaning == "distance_to")
-        is_table = {"building", "lot", "distance"} <= found or any(is_named or known.is_place(h) for h in across)
+        across = (
+            heading
+            for heading, meaning in zip(headers, guess.meanings, strict=True)
+            if meaning == "distance_to"
+        )
+        is_table = {"building", "lot", "distance"} <= found or any(
+            is_named or known.is_place(h) for h in across
+        )
         is_plan = _says(headers, "people", "id") or _says(headers, "buildings", "headcount")
         return is_table and (is_named or not is_plan)
     if NAME_MEANINGS[table] not in found or is_named:
@@ -261,7 +318,9 @@ def _has_enough(table: str, guess: Guess, known: KnownNames, headers: Sequence[s
     if table in ("people", "permit_types"):
         return ({"building", "permit_type"} if table == "people" else {"show_up"}) <= found
     is_listing = _says(headers, "distances", NAME_MEANINGS[table]) and (len(found) > 1 or len(headers) == 1)
-    return is_listing or bool(found & {"spaces", "accepts"}) or ("headcount_for" in found and bool(known.types))
+    return (
+        is_listing or bool(found & {"spaces", "accepts"}) or ("headcount_for" in found and bool(known.types))
+    )
 
 
 def _says(headers: Sequence[str], table: str, *meanings: str) -> bool:
@@ -282,6 +341,12 @@ def _texts(sheet: Sheet, guess: Guess, meaning: str, most: int) -> list[str]:
 
 def _names_in(sheet: Sheet, guess: Guess) -> set[str]:
     """A matrix of distances goes by the first place across it too, since it may be cut either way."""
-    across = sheet.headers(guess.header_row)[guess.meanings.index("distance_to")] if "distance_to" in guess.meanings else ""
-    meaning = next(each for each in ("id", "building", "lot", "permit_type", "") if each in (*guess.meanings, ""))
+    across = (
+        sheet.headers(guess.header_row)[guess.meanings.index("distance_to")]
+        if "distance_to" in guess.meanings
+        else ""
+    )
+    meaning = next(
+        each for each in ("id", "building", "lot", "permit_type", "") if each in (*guess.meanings, "")
+    )
     return {name_key(name + across) for name in _texts(sheet, guess, meaning, len(sheet.rows))}

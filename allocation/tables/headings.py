@@ -5,8 +5,8 @@ from collections import defaultdict
 from functools import lru_cache
 from typing import NamedTuple
 
-from allocation.tables.spellings import SPELLINGS, Holds, holds, words
 from allocation.tables.numbers import METRES_IN
+from allocation.tables.spellings import SPELLINGS, Holds, holds, words
 
 # How sure a spelling is: the contract's own name, then each group of its list. The last is offered, never assumed.
 OWN_NAME, GROUPS = 1.0, (0.95, 0.75, 0.5, 0.25)
@@ -19,7 +19,11 @@ _SYNONYMS |= dict.fromkeys(("#", "no", "num", "nr", "nbr"), "number")
 
 def _terms(text: str) -> tuple[str, ...]:
     spaced = re.sub(r"(?<=[^\W\d])(?=\d{4}\b)", " ", text[:200])
-    found = (word for part in re.split("([%#])", spaced) for word in words(part) or part.strip()[:1] * (part in ("%", "#")))
+    found = (
+        word
+        for part in re.split("([%#])", spaced)
+        for word in words(part) or part.strip()[:1] * (part in ("%", "#"))
+    )
     return tuple(_SYNONYMS.get(word, word.removesuffix("s") if len(word) > 3 else word) for word in found)
 
 
@@ -56,7 +60,10 @@ _QUALIFIERS: dict[Holds, tuple[frozenset[str], frozenset[str]]] = {
     "point": (_set("lat lon lng long latitude longitude x y deg degrees decimal wgs84"), frozenset()),
     "lots": (_CODES | _set("current held assigned now existing present"), _NOT_NOW),
     "buildings": (_CODES | _set("work office primary main"), _NOT_NOW | _set("home")),
-    "permit_types": (_set("name code requested wanted accepted allowed"), _set("number id % previous old issued sold")),
+    "permit_types": (
+        _set("name code requested wanted accepted allowed"),
+        _set("number id % previous old issued sold"),
+    ),
     "id": (_set("number"), _OF_SOMEBODY_ELSE),
     "email": (_set("work campus university primary address"), _OF_SOMEBODY_ELSE),
     "text": (_set("last first full"), _OF_SOMEBODY_ELSE),
@@ -82,7 +89,11 @@ def _spellings(table: str) -> list[_Spelling]:
     """Within a group, earlier spellings are a hair better."""
     found = []
     for meaning, text in SPELLINGS[table].items():
-        listed = [(group, each) for group, part in zip(GROUPS, text.split("|"), strict=False) for each in part.split(",")]
+        listed = [
+            (group, each)
+            for group, part in zip(GROUPS, text.split("|"), strict=False)
+            for each in part.split(",")
+        ]
         for rank, (group, spelling) in enumerate(listed):
             if terms := _terms(spelling):
                 strength = OWN_NAME if not rank else group - rank / 1000

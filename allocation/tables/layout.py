@@ -63,7 +63,9 @@ def column_previews(sheet: Sheet, layout: Layout) -> list[tuple[str, list[str]]]
     ]
 
 
-def _layout(sheet: Sheet, table: str | None, header_row: int | None, known: KnownNames, chosen: Chosen) -> Layout:
+def _layout(
+    sheet: Sheet, table: str | None, header_row: int | None, known: KnownNames, chosen: Chosen
+) -> Layout:
     if table is None:
         first = next((number for number, _ in sheet.filled_rows()), 1)
         return Layout(None, first if header_row is None else header_row, ("",) * sheet.width)

@@ -33,14 +33,26 @@ def chosen_layouts(sheets: list[Sheet], base: Campus, chosen: Chosen) -> list[La
     """Raises TableError for a choice that names no sheet or no heading."""
     layouts, messages = guess_layouts(sheets, base, chosen), []
     for name in (name for name, _ in chosen.sheets if not any(is_called(sheet, name) for sheet in sheets)):
-        messages.append(f"--sheet: there is no sheet called {quoted(name)}; use one of {listed([s.name for s in sheets], 20)}.")
+        messages.append(
+            f"--sheet: there is no sheet called {quoted(name)}; use one of {listed([s.name for s in sheets], 20)}."
+        )
     for table, _, heading, _ in chosen.columns:
         pairs = zip(sheets, layouts, strict=True)
-        headings = [h for sheet, layout in pairs if layout.table == table for h in sheet.headers(layout.header_row) if h]
+        headings = [
+            h
+            for sheet, layout in pairs
+            if layout.table == table
+            for h in sheet.headers(layout.header_row)
+            if h
+        ]
         if not headings:
-            messages.append(f"--column: no sheet was read as {table}; say which holds them, with --sheet NAME={table}.")
+            messages.append(
+                f"--column: no sheet was read as {table}; say which holds them, with --sheet NAME={table}."
+            )
         elif heading and name_key(heading) not in map(name_key, headings):
-            messages.append(f"--column: {table} has no heading {quoted(heading)}; use one of {listed(headings, 20)}.")
+            messages.append(
+                f"--column: {table} has no heading {quoted(heading)}; use one of {listed(headings, 20)}."
+            )
     if messages:
         raise TableError(Problem("", None, "", "", message) for message in messages)
     return layouts

@@ -25,6 +25,7 @@ TABLE_LABELS = {
     "counts": "Lot counts",
 }
 
+
 def _declared_meanings(table: str) -> list[tuple[str, str]]:
     either = {field: " or ".join(choice.word for choice in field.choices) for field in DECLARED[table]}
     return [
@@ -130,7 +131,12 @@ MEANINGS: dict[str, list[tuple[str, str]]] = {
 # The meanings whose column stands for a permit type: `Layout.type_names` applies to them.
 TYPE_MEANINGS = frozenset({"spaces_for", "accepts", "headcount_for", "rate_for", "issued_for"})
 REPEATABLE_MEANINGS = TYPE_MEANINGS | {"distance_to", "count_of", "count_at", "count_for"}
-TYPE_COLUMNS = {"lots": "spaces_for", "buildings": "headcount_for", "periods": "rate_for", "issued": "issued_for"}
+TYPE_COLUMNS = {
+    "lots": "spaces_for",
+    "buildings": "headcount_for",
+    "periods": "rate_for",
+    "issued": "issued_for",
+}
 # The columns without which a table is of little use.
 KEY_MEANINGS = {
     "permit_types": ("permit_type", "kind", "show_up"),
@@ -155,7 +161,9 @@ _WORDS_AROUND_A_RATE = re.compile(r"\b(show ?up|rates?|attendance|(in )?percent(
 def spelled_meaning(table: str, heading: str) -> tuple[str, int] | None:
     """A heading's likeliest meaning, whatever its values, and how far down the list of its spellings it is."""
     said = meanings_said(table, heading)
-    if best := max((each for each in said if said[each].strength > SPELLS), key=said.__getitem__, default=None):
+    if best := max(
+        (each for each in said if said[each].strength > SPELLS), key=said.__getitem__, default=None
+    ):
         return best, said[best].rank + PREFIXED_RANK * (not said[best].is_whole)
     return None
 

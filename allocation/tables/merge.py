@@ -19,7 +19,7 @@ from allocation.tables.files import held_whole
 from allocation.tables.layout import Layout
 from allocation.tables.meanings import MEANINGS, NAME_MEANINGS, TABLE_LABELS
 from allocation.tables.people_in_zones import settle_zones
-from allocation.tables.problems import Problem, listed, quoted
+from allocation.tables.problems import Problem, TableError, listed, quoted
 from allocation.tables.questions import Asking
 from allocation.tables.read_buildings import read_buildings
 from allocation.tables.read_distances import read_distances
@@ -159,14 +159,16 @@ def _note_sheets(draft: Draft, tables: list[Table]) -> None:
 
 
 def _note_doubts(table: Table) -> None:
+    """The browser has asked these already, so they are worded for the command."""
     for doubt in table.layout.doubts:
+        answer = f"--sheet {quoted(table.sheet.name)}={doubt.choices[-1]}"
         if doubt.meaning:
-            other = next((each for each in doubt.choices if table.meanings[int(each)] != doubt.meaning), None)
-            answer = f"--column {table.name}.{doubt.meaning}={'' if other is None else quoted(table.heading(int(other)))}"
-        else:
-            answer = f"--sheet {quoted(table.sheet.name)}={doubt.choices[1]}"
+            others = [int(each) for each in doubt.choices if table.meanings[int(each)] != doubt.meaning]
+            answer = f"--column {table.name}.{doubt.meaning}=" + "".join(
+                quoted(table.heading(c)) for c in others[:1]
+            )
         if doubt.is_open:
-            table.report(table.header, None, f"{doubt.why} Remove one, or say which, as in {answer}")
+            table.report(table.header, None, f"{doubt.why} Say which, as in {answer}, or rename that column.")
         else:
             table.warn(f"{doubt.why} To change that, give {answer}")
 

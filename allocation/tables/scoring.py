@@ -71,9 +71,13 @@ class Scorer:
         left = [each for each in candidates if each.column not in taken]
         if taken and (name := NAME_MEANINGS.get(self.table)) and name not in {*refused, "id"}:
             left += self._unsaid(name, taken)
-            if name not in {each.meaning for each in taken.values()} and (best := self._best_name(name, left)):
+            if name not in {each.meaning for each in taken.values()} and (
+                best := self._best_name(name, left)
+            ):
                 taken[best.column] = best
-        doubts = [doubt for meaning, _ in MEANINGS[self.table] if (doubt := self._doubt(meaning, taken, left))]
+        doubts = [
+            doubt for meaning, _ in MEANINGS[self.table] if (doubt := self._doubt(meaning, taken, left))
+        ]
         unsettled = {doubt.meaning for doubt in doubts if doubt.is_open}
         return Scored({c: each for c, each in taken.items() if each.meaning not in unsettled}, doubts)
 
@@ -88,7 +92,9 @@ class Scorer:
             for meaning, said in meanings_said(self.table, heading).items():
                 score = said.strength * self._suits(meaning, column)
                 if said.strength == OWN_NAME and not column and meaning == NAME_MEANINGS.get(self.table):
-                    score = max(score, 2 * TYPE_NAMED) if score > OFFERED[True] else score  # the contract's layout
+                    score = (
+                        max(score, 2 * TYPE_NAMED) if score > OFFERED[True] else score
+                    )  # the contract's layout
                 yield Candidate(score, column, meaning, said.strength, said.is_whole)
 
     def _types(self, spelled: Sequence[Candidate]) -> Iterator[Candidate]:
@@ -110,15 +116,23 @@ class Scorer:
         """Two columns with one heading both get its meaning, which is then reported."""
         if candidate.column in taken:
             return False
-        alike = [e for e in taken.values() if (e.meaning, e.type_name) == (candidate.meaning, candidate.type_name)]
-        if not alike or not candidate.meaning or (candidate.meaning in REPEATABLE_MEANINGS and not candidate.type_name):
+        alike = [
+            e for e in taken.values() if (e.meaning, e.type_name) == (candidate.meaning, candidate.type_name)
+        ]
+        if (
+            not alike
+            or not candidate.meaning
+            or (candidate.meaning in REPEATABLE_MEANINGS and not candidate.type_name)
+        ):
             return True
         is_twin = name_key(self.headers[alike[0].column]) == name_key(self.headers[candidate.column])
         return is_twin and not candidate.type_name and alike[0].score != CHOSEN
 
     def _unsaid(self, name: str, taken: dict[int, Candidate]) -> Iterator[Candidate]:
         """Columns whose headings say nothing, as candidates for the name and for a count that is in doubt."""
-        counts = [e.meaning for e in taken.values() if e.score < SURE and holds(self.table, e.meaning) == "count"]
+        counts = [
+            e.meaning for e in taken.values() if e.score < SURE and holds(self.table, e.meaning) == "count"
+        ]
         if name in {each.meaning for each in taken.values()} and not counts:
             return
         filled = [column for column in range(len(self.headers))[:60] if self.values(column)]
@@ -128,11 +142,17 @@ class Scorer:
                 worth = FIRST_NAME if column == filled[0] else ANY_NAME
                 yield Candidate(worth * min(self._suits(name, column), 1.1), column, name, 0, False)
             if own is None and not NO_COUNT_OF_ANYTHING.search(" ".join(words(self.headers[column]))):
-                yield from (Candidate(ANY_COUNT * self._suits(m, column), column, m, 0, False) for m in counts)
+                yield from (
+                    Candidate(ANY_COUNT * self._suits(m, column), column, m, 0, False) for m in counts
+                )
 
     def _best_name(self, name: str, left: Sequence[Candidate]) -> Candidate | None:
         """A heading that names another kind of place is never this table's name."""
-        names = (e for e in left if e.meaning == name and e.score >= OFFERED[True] and not self._names_other(e.column))
+        names = (
+            e
+            for e in left
+            if e.meaning == name and e.score >= OFFERED[True] and not self._names_other(e.column)
+        )
         return min(names, key=_best_first, default=None)
 
     def _names_other(self, column: int) -> bool:
@@ -141,35 +161,69 @@ class Scorer:
 
     def _doubt(self, meaning: str, taken: dict[int, Candidate], left: Sequence[Candidate]) -> Doubt | None:
         best = next((each for each in taken.values() if each.meaning == meaning), None)
-        others = [each for each in sorted(left, key=_best_first) if each.meaning == meaning and each.column not in taken]
+        others = [
+            each
+            for each in sorted(left, key=_best_first)
+            if each.meaning == meaning and each.column not in taken
+        ]
         if not meaning or meaning in REPEATABLE_MEANINGS or (best and best.score == CHOSEN):
             return None
         label = quoted(dict(MEANINGS[self.table])[meaning])
         if best is None:
-            offers = [e.column for e in others if e.score >= OFFERED[self._is_key(meaning)] and self.values(e.column)]
+            offers = [
+                e.column
+                for e in others
+                if e.score >= OFFERED[self._is_key(meaning)] and self.values(e.column)
+            ]
             why = f"{self._named(offers, 'or')} might be {label}, and was not used."
             return Doubt(meaning, list(dict.fromkeys(offers)), why) if offers else None
         rivals = [each for each in others if self._is_rival(each, best)]
         columns = list(dict.fromkeys(each.column for each in (best, *rivals)))
         is_unsure = best.strength < SURE and best.score < SURE
-        if is_unsure and rivals and rivals[0].score >= TIED * best.score and holds(self.table, meaning) == "count":
-            return Doubt(meaning, columns, f"either {self._named(columns, 'or')} could be {label}.", is_open=True)
+        if (
+            is_unsure
+            and rivals
+            and rivals[0].score >= TIED * best.score
+            and holds(self.table, meaning) == "count"
+        ):
+            return Doubt(
+                meaning, columns, f"either {self._named(columns, 'or')} could be {label}.", is_open=True
+            )
         if rivals:
-            reason = "its heading is the closer" if best.strength > rivals[0].strength else "its values suit it better"
-            return Doubt(meaning, columns, f"{self._named(columns[:1])} was taken for {label} rather than {self._named(columns[1:], 'or')}, since {reason}.")
-        if self.headers[best.column] and (not best.is_whole or (is_unsure and holds(self.table, meaning) == "count")):
-            reason = "by its values" if not best.strength else "by a vague heading" if best.is_whole else "by part of its heading"
+            reason = (
+                "its heading is the closer"
+                if best.strength > rivals[0].strength
+                else "its values suit it better"
+            )
+            own, passed_over = self._named(columns[:1]), self._named(columns[1:], "or")
+            return Doubt(
+                meaning, columns, f"{own} was taken for {label} rather than {passed_over}, since {reason}."
+            )
+        if self.headers[best.column] and (
+            not best.is_whole or (is_unsure and holds(self.table, meaning) == "count")
+        ):
+            reason = (
+                "by its values"
+                if not best.strength
+                else "by a vague heading"
+                if best.is_whole
+                else "by part of its heading"
+            )
             return Doubt(meaning, columns, f"{self._named(columns)} was taken for {label}, {reason}.")
         return None
 
     def _is_rival(self, other: Candidate, best: Candidate) -> bool:
         """The contract's own name is doubted only for another sure spelling."""
         values = self.values(other.column)
-        is_fair = other.score >= FAIR * best.score and (best.strength < OWN_NAME or other.strength > GROUPS[1])
+        is_fair = other.score >= FAIR * best.score and (
+            best.strength < OWN_NAME or other.strength > GROUPS[1]
+        )
         return is_fair and bool(values) and values != self.values(best.column)
 
     def _named(self, columns: Sequence[int], joint: str = "and") -> str:
-        names = [self.headers[column] or f"column {column_letter(column)}" for column in dict.fromkeys(columns)]
+        names = [
+            self.headers[column] or f"column {column_letter(column)}" for column in dict.fromkeys(columns)
+        ]
         return f" {joint} ".join(map(quoted, names)) if len(names) < 4 else listed(names)
 
     def _is_key(self, meaning: str) -> bool:

@@ -23,15 +23,16 @@ from allocation.views.roles import for_editors
 @for_editors
 def start(request: HttpRequest, campus: models.Campus) -> HttpResponse:
     form = UploadForm(posted(request), request.FILES if request.method == "POST" else None)
+    expected = "people" if request.GET.get("table") == "people" else ""
     if form.is_valid():
         files = form.cleaned_data["uploads"]
-        return jobs.start(
-            request, importing.start_upload(campus=campus, author=user_of(request), files=files)
-        )
+        job = importing.start_upload(campus=campus, author=user_of(request), files=files, expected=expected)
+        return jobs.start(request, job)
     context = {
         "campus": campus,
         "section": "import",
         "form": form,
+        "expected": expected,
         "waiting": campus.uploads.filter(author=user_of(request)).order_by("-pk"),
         "limits": limits,
         "max_bytes": MAX_FILE_BYTES,

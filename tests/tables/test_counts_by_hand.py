@@ -4,9 +4,9 @@ import pytest
 
 from allocation.tables import files
 from allocation.tables.counts.load import read_counted_campus
-from allocation.tables.questions import Asking
 from allocation.tables.counts.read import read_counts
 from allocation.tables.layout import guess_layouts
+from allocation.tables.questions import Asking
 from tests.campuses import westville
 from tests.tables.test_counts import folder, read, refusal
 

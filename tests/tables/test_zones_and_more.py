@@ -149,13 +149,12 @@ def test_wrong_minutes_are_refused(cells):
 def test_a_column_that_only_looks_like_a_new_one_is_ignored(table):
     imported = small(**table)
     assert contents(imported.campus) == contents(small().campus)
-    [warning] = imported.warnings
-    assert "columns ignored" in warning
+    assert "columns ignored" in imported.warnings[-1]
 
 
 def test_a_column_called_zone_is_offered():
     sheets, base = sheets_of(lots=lots_with("Zone", "", "green ", "GREEN")), small().campus
-    assert "rename that column permit_zone" in merged(sheets, base).warnings[0]
+    assert '--column lots.permit_zone="Zone"' in merged(sheets, base).warnings[0]
     [guess] = guess_layouts(sheets, base)
     chosen = merge(base, sheets, [replace(guess, meanings=(*guess.meanings[:-1], "permit_zone"))])
     assert ([s.permit_zone for s in chosen.campus.sections], chosen.warnings) == (["", "green", "green"], [])

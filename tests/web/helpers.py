@@ -38,13 +38,13 @@ def edit_grid(client, campus, name, *edits):
 class Import:
     """An import in progress, driven through its pages."""
 
-    def __init__(self, client, campus, *files):
+    def __init__(self, client, campus, *files, address=None):
         self.client = client
         uploads = [
             SimpleUploadedFile(*(file if isinstance(file, tuple) else (file.name, file.read_bytes())))
             for file in files
         ]
-        self.page = client.post(url("import", campus), {"uploads": uploads}, follow=True)
+        self.page = client.post(address or url("import", campus), {"uploads": uploads}, follow=True)
         self.path = self.page.request["PATH_INFO"]
 
     @property

@@ -11,9 +11,9 @@ from allocation.tables.counts.headings import (
     says_flow,
     says_occupancy,
 )
-from allocation.tables.questions import Asking, Question
 from allocation.tables.counts.titles import measure_in_title
 from allocation.tables.problems import quoted
+from allocation.tables.questions import Asking, Question
 
 OVER_ANY_PERCENTAGE = 200
 MOST_AS_A_SHARE = 1.5

@@ -8,13 +8,14 @@ from pathlib import Path
 from allocation.counts.readings import Issued, Series
 from allocation.planning.campus import Campus, Unit
 from allocation.tables.counts.issued import laid_over
-from allocation.tables.questions import Asking
 from allocation.tables.counts.read import read_counts
-from allocation.tables.layout import guess_layouts
-from allocation.tables.load import read_path
+from allocation.tables.doubts import Chosen
+from allocation.tables.layout import NOTHING_CHOSEN
+from allocation.tables.load import chosen_layouts, read_path
 from allocation.tables.merge import merge
 from allocation.tables.numbers import CellError
 from allocation.tables.problems import Problem, TableError
+from allocation.tables.questions import Asking
 from allocation.tables.time_zones import read_zone
 
 
@@ -26,13 +27,15 @@ class CountedCampus:
     warnings: list[str]
 
 
-def read_counted_campus(path: Path, unit: Unit | None = None, time_zone: str | None = None) -> CountedCampus:
+def read_counted_campus(
+    path: Path, unit: Unit | None = None, time_zone: str | None = None, chosen: Chosen = NOTHING_CHOSEN
+) -> CountedCampus:
     """Reads a folder of files or one workbook. Raises TableError with every problem.
 
     `time_zone` is for a campus whose table names none; without either, PARKING_TIME_ZONE serves.
     """
     base, sheets, warnings = read_path(path, unit, counts=True)
-    layouts = guess_layouts(sheets, base)
+    layouts = chosen_layouts(sheets, base, chosen)
     supplied, asking = {layout.table for layout in layouts}, Asking()
     for name in "permit_types", "lots", "counts":
         if name not in supplied:

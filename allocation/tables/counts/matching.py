@@ -12,11 +12,11 @@ from allocation.planning.names import MAX_NAME_LENGTH, name_key, suggestion
 from allocation.planning.phrases import counted
 from allocation.tables.counts.cells import Source
 from allocation.tables.counts.headings import core_of, may_be_one, without_measure
-from allocation.tables.questions import Asking, Question
 from allocation.tables.counts.whole_zones import WholeZones
 from allocation.tables.meanings import type_in_heading
 from allocation.tables.numbers import is_none
 from allocation.tables.problems import quoted
+from allocation.tables.questions import Asking, Question
 from allocation.tables.rows import is_total
 
 ADD, LEAVE, WHOLE_LOT, MOST_FREE = "add", "leave", "whole", "most"

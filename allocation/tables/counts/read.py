@@ -19,12 +19,12 @@ from allocation.tables.counts.headings import NEEDS_CARS_PARKED, core_of
 from allocation.tables.counts.levels import Levels, name_lots_below
 from allocation.tables.counts.matching import Matching, Seen
 from allocation.tables.counts.moments import NONE, read_day
-from allocation.tables.questions import Asking
 from allocation.tables.counts.recognise import flow_headings
 from allocation.tables.counts.timing import Timing
 from allocation.tables.layout import Layout
 from allocation.tables.meanings import MEANINGS, REPEATABLE_MEANINGS
 from allocation.tables.problems import Problem, TableError, listed, quoted
+from allocation.tables.questions import Asking
 from allocation.tables.sheet import Sheet, column_letter
 
 Name = tuple[str, str]  # a lot and a permit type

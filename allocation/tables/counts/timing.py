@@ -21,12 +21,12 @@ from allocation.tables.counts.moments import (
     read_day,
     split_moment,
 )
-from allocation.tables.questions import Asking, Question
 from allocation.tables.counts.recognise import heading_moments
 from allocation.tables.counts.titles import day_in, week_in
 from allocation.tables.guess_columns import samples
 from allocation.tables.meanings import words
 from allocation.tables.problems import quoted
+from allocation.tables.questions import Asking, Question
 
 NOON = 12 * 60
 STRAY_SHARE = 0.1  # of a file's days, which may contradict the rest and be taken for mistakes

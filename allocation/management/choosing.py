@@ -1,0 +1,60 @@
+"""The flags with which a script answers what the importer would otherwise guess."""
+
+from argparse import ArgumentParser, ArgumentTypeError
+from typing import Any
+
+from allocation.planning.names import suggestion
+from allocation.tables.doubts import Chosen, ColumnChoice
+from allocation.tables.meanings import MEANINGS, TABLE_LABELS, TYPE_COLUMNS
+
+IGNORE = "ignore"
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--column",
+        type=_column,
+        action="append",
+        default=[],
+        metavar="TABLE.MEANING=HEADING",
+        help='say which column has a meaning, as in lots.spaces="Total Spaces". MEANING may be a permit type, or '
+        f"{IGNORE}. With no HEADING, no column has that meaning",
+    )
+    parser.add_argument(
+        "--sheet",
+        type=_sheet,
+        action="append",
+        default=[],
+        metavar="NAME=TABLE",
+        help="say which table a sheet or file holds. With no TABLE, it is skipped",
+    )
+
+
+def chosen_in(given: dict[str, Any]) -> Chosen:
+    return Chosen(given.get("column") or (), given.get("sheet") or ())
+
+
+def _column(text: str) -> ColumnChoice:
+    subject, equals, heading = text.partition("=")
+    table, dot, meaning = (part.strip() for part in subject.partition("."))
+    if not (equals and dot and meaning):
+        raise ArgumentTypeError(f'write {text} as TABLE.MEANING=HEADING, such as lots.spaces="Total Spaces".')
+    known = [code for code, _ in MEANINGS[_table(table)] if code]
+    if meaning in (*known, IGNORE):
+        return ColumnChoice(table, "" if meaning == IGNORE else meaning, heading.strip())
+    if table in TYPE_COLUMNS and heading and not (meaning.islower() and suggestion(meaning, known)):
+        return ColumnChoice(table, TYPE_COLUMNS[table], heading.strip(), meaning)
+    raise ArgumentTypeError(f"{table} has no column called {meaning}. Use one of {', '.join(known)}.")
+
+
+def _sheet(text: str) -> tuple[str, str]:
+    name, equals, table = text.rpartition("=")
+    if not (name and equals):
+        raise ArgumentTypeError(f"write {text} as NAME=TABLE, such as Students=people.")
+    return name, table and _table(table)
+
+
+def _table(name: str) -> str:
+    if name not in TABLE_LABELS:
+        raise ArgumentTypeError(f"there is no table called {name}. Use one of {', '.join(TABLE_LABELS)}.")
+    return name

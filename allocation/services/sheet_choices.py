@@ -1,0 +1,96 @@
+"""What the user has said of each uploaded sheet, and the guesses that are put to them as questions."""
+
+from dataclasses import asdict
+from typing import Any, TypedDict
+
+from allocation.tables.column_values import samples
+from allocation.tables.layout import MEANINGS, TABLE_LABELS, Layout
+from allocation.tables.questions import Question
+from allocation.tables.sheet import Sheet, column_letter
+
+NONE = "none"
+
+
+class SheetChoice(TypedDict, total=False):
+    """What is left out is guessed."""
+
+    table: str | None
+    header_row: int
+    meanings: list[str]
+    type_names: list[str]
+    keep: list[int]  # of a map's layer: which features
+    doubts: list[dict[str, Any]]  # each a `Doubt`
+
+
+def as_choice(layout: Layout) -> SheetChoice:
+    return {
+        "table": layout.table,
+        "header_row": layout.header_row,
+        "meanings": list(layout.meanings),
+        "type_names": list(layout.type_names or [""] * len(layout.meanings)),
+        "doubts": list(map(asdict, layout.doubts)),
+    }
+
+
+def as_layout(choice: SheetChoice) -> Layout:
+    return Layout(
+        choice["table"], choice["header_row"], tuple(choice["meanings"]), tuple(choice["type_names"])
+    )
+
+
+def answered(number: int, choice: SheetChoice, answers: dict[str, str]) -> SheetChoice:
+    """The choice with the answers to its doubts in it. They are taken out of `answers`, so that it alone holds them."""
+    given = {key: answers.pop(key) for key in list(answers) if key.startswith(_key(number, ""))}
+    if "meanings" not in choice:
+        return choice
+    meanings, doubts = list(choice["meanings"]), []
+    for doubt in choice.get("doubts", []):
+        meaning, answer = doubt["meaning"], given.get(_key(number, doubt["meaning"]), "")
+        if answer and not meaning:
+            return {"table": None if answer == NONE else answer, "doubts": [doubt]}
+        if answer:
+            meanings = [
+                meaning if str(at) == answer else "" if m == meaning else m for at, m in enumerate(meanings)
+            ]
+        doubts.append(doubt | {"is_open": doubt["is_open"] and not answer and meaning not in meanings})
+    return choice | {"meanings": meanings, "doubts": doubts}
+
+
+def questions(number: int, sheet: Sheet, choice: SheetChoice) -> list[Question]:
+    found, headers = [], sheet.headers(choice["header_row"])
+    for doubt in choice["doubts"]:
+        meaning, why = doubt["meaning"], doubt["why"][0].upper() + doubt["why"][1:]
+        if meaning:
+            label = f"{sheet.label}: which column is “{dict(MEANINGS[choice['table'] or ''])[meaning]}”?"
+            now = [at for at, each in enumerate(choice["meanings"]) if each == meaning][:1]
+            offered = [
+                (str(at), _column(sheet, choice, at, headers))
+                for at in dict.fromkeys([*doubt["choices"], *now])
+            ]
+            choices, answer = [*offered, (NONE, "No column")], str(now[0]) if now else NONE
+        else:
+            label, answer = f"{sheet.label}: what does it hold?", choice["table"] or NONE
+            tables = dict.fromkeys([*filter(None, doubt["choices"]), answer, NONE])
+            choices = [(table, TABLE_LABELS.get(table, "Nothing to import")) for table in tables]
+        is_open = doubt["is_open"]
+        found.append(
+            Question(
+                _key(number, meaning),
+                label,
+                "choice",
+                choices,
+                why,
+                answer="" if is_open else answer,
+                refusal=why * is_open,
+            )
+        )
+    return found
+
+
+def _column(sheet: Sheet, choice: SheetChoice, column: int, headers: list[str]) -> str:
+    values = ", ".join(text[:30] for text in samples(sheet, choice["header_row"], column, 3))
+    return f"{headers[column] or f'Column {column_letter(column)}'}: {values}…"
+
+
+def _key(number: int, meaning: str) -> str:
+    return f"doubt {number} {meaning}"

@@ -1,0 +1,86 @@
+"""The preview asks about guesses that are not sure."""
+
+import pytest
+
+from allocation import models
+from allocation.services.loading import load_campus
+from tests.campuses import shared_campus
+from tests.tables.misread import files_in
+from tests.web.helpers import Import, stored, url
+
+
+@pytest.fixture
+def campus(db):
+    return models.Campus.objects.create(name="New")
+
+
+def asked(upload):
+    """Each question's field, by its label."""
+    return {
+        field.label: field for group in upload.page.context["form"].questions() for field in group["fields"]
+    }
+
+
+@pytest.mark.parametrize(
+    ("folder", "lots", "buildings"),
+    [
+        ("guid-as-name", [("Alder", 60), ("Birch", 60)], 0),
+        ("lots-read-as-buildings", [("Alder", 60), ("Birch", 40)], 0),
+        ("park-in-layer-name", [], 2),
+    ],
+)
+def test_files_that_were_misread(admin_client, campus, folder, lots, buildings):
+    Import(admin_client, campus, *files_in(folder)).apply()
+    inputs = load_campus(campus)
+    assert ([(s.lot, s.spaces) for s in inputs.sections], len(inputs.buildings)) == (lots, buildings)
+
+
+def test_an_open_question_holds_up_the_import_until_it_is_answered(admin_client, campus):
+    upload = Import(admin_client, campus, *files_in("building-number-as-headcount"))
+    field = asked(upload)["buildings.csv: which column is “Headcount of this row”?"]
+    assert [label for _, label in field.field.choices] == [
+        "Choose…",
+        "Number: 412, 507…",
+        "FTE: 30, 10…",
+        "No column",
+    ]
+    assert "Apply the import" not in upload.words
+    assert "Apply the import" not in upload.send().words
+    upload.send(**{field.name: "2"}).send().apply()
+    assert sum(load_campus(campus).demand.values()) == 40
+
+
+def test_a_fair_rival_is_offered_and_follows_the_list_of_columns(admin_client, campus):
+    upload = Import(admin_client, campus, ("lots.csv", b"Lot,Capacity,Stalls\nNorth,40,38"))
+    [field] = asked(upload).values()
+    assert (field.value(), "Apply the import" in upload.words) == ("1", True)
+    assert asked(upload.send(**{field.name: "2"}))[field.label].value() == "2"
+    assert asked(upload.send(**{"meaning-0-1": "spaces", "meaning-0-2": ""}))[field.label].value() == "1"
+    upload.send(**{field.name: "2"}).apply()
+    assert load_campus(campus).sections[0].spaces == 38
+
+
+def test_a_second_sheet_of_people_can_be_left_out(admin_client, campus):
+    upload = Import(admin_client, campus, *files_in("second-people-sheet"))
+    field = asked(upload)['campus.xlsx, sheet "Students": what does it hold?']
+    assert "3 people added" in upload.words
+    upload.send(**{field.name: "none"}).apply()
+    assert campus.people.count() == 1
+
+
+@pytest.mark.slow
+def test_an_hr_extract_is_read_and_its_hire_date_offered_as_the_rank(admin_client):
+    campus = stored(shared_campus("prairie"))
+    upload = Import(admin_client, campus, *files_in("hr-headings"))
+    assert "10 people added" in upload.words
+    assert "Hire Date" in asked(upload)['people.xlsx, sheet "Report": which column is “Rank”?'].help_text
+
+
+def test_a_file_uploaded_under_import_people_is_people(admin_client, campus):
+    file = ("parking lots 2027.csv", b"Kennung,Haus,Ausweis\n1,Arts,Staff")
+    address = url("import", campus) + "?table=people"
+    assert address in admin_client.get(url("people", campus)).text
+    assert (
+        Import(admin_client, campus, file, address=address).page.context["form"]["table-0"].value()
+        == "people"
+    )
