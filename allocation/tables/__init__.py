@@ -9,9 +9,12 @@ Bytes to sheets
     sheet            the result: a plain grid of cells
 
 What a sheet means
-    meanings         the tables, their columns, and the headings that people give them
-    layout           which table a sheet holds
+    layout           the steps below, and their result; start here
+    meanings         the tables and their columns, with `spellings` for the headings that people give them
+    guess_tables     which table each sheet holds
     guess_columns    its header row, and each column's meaning
+    scoring          the rule behind that: `headings` times `column_values`
+    doubts           guesses that are not sure, and the answers that settle them
 
 Sheets into a campus
     merge            all the steps below, all or nothing; start here
@@ -28,6 +31,7 @@ Sheets into a campus
     quantities       prices and minutes in cells
     time_zones       time zones in cells
     coordinates      latitude and longitude
+    questions        what a file leaves open
     problems         what is wrong, and where
 
 Lot counts and the permits out

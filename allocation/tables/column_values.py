@@ -75,7 +75,7 @@ def suitability(kind: Holds, values: list[str], known: KnownNames, rows: int) ->
             return plain * (0.85 if repeats else 1) * (ODD if 2 * len(texts) < rows else 1)
         case "lots" | "buildings":
             names = known.lots if kind == "lots" else known.buildings
-            return BORNE_OUT if most(lambda text: name_key(text) in names) else SUITS
+            return SUITS if most(lambda text: name_key(text) in names) else ODD
         case "permit_types":
             parts = {part for text in texts for part in re.split("[;,]", text)}
             if any(type_in_heading(part, known.types) for part in islice(sorted(parts), 60)):

@@ -196,7 +196,7 @@ class _Surveyor:
         more = f"more {TABLE_LABELS[table].lower()}"
         if _is_stale(sheet) and not _is_stale(first[0]):
             self.doubts[sheet] = Doubt(
-                "", ("", table), f"it might hold {more}, but its name says that it is not current."
+                "", ("", table), f"skipped; it might hold {more}, but its name says that it is not current."
             )
         else:
             self.tables[sheet] = table

@@ -11,7 +11,7 @@ from allocation.tables.spellings import SPELLINGS, Holds, holds, words
 # How sure a spelling is: the contract's own name, then each group of its list. The last is offered, never assumed.
 OWN_NAME, GROUPS = 1.0, (0.95, 0.75, 0.5, 0.25)
 # What is left of that when the heading says more, or less.
-HARMLESS, DATED, IN_BRACKETS, CUT_SHORT, BESIDE, OPPOSED = 0.97, 0.7, 0.6, 0.6, 0.2, 0.05
+HARMLESS, DATED, IN_BRACKETS, CUT_SHORT, BESIDE, OPPOSED = 0.97, 0.68, 0.6, 0.6, 0.2, 0.05
 
 _SYNONYMS = {"%": "percent", "pct": "percent", "percentage": "percent", "bldg": "building", "tot": "total"}
 _SYNONYMS |= dict.fromkeys(("#", "no", "num", "nr", "nbr"), "number")

@@ -139,7 +139,8 @@ def _note_sheets(draft: Draft, tables: list[Table]) -> None:
             draft.warnings.extend(f"{sheet.label}: {warning}" for warning in sheet.warnings)
         elif next(sheet.filled_rows(), None):
             skipped.append(sheet.source if sheet.delimiter else sheet.name)
-            draft.warnings.append(f"{sheet.label}: skipped; it was not read as any of the tables.")
+            if not table.layout.doubts:
+                draft.warnings.append(f"{sheet.label}: skipped; it was not read as any of the tables.")
         if table.name == "distances" and table.columns("distance_to"):
             names = [table.headers[column] for column in table.columns("distance_to")]
             for column in table.columns("building", "lot"):

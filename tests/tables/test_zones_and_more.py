@@ -156,7 +156,7 @@ def test_a_column_called_zone_is_offered():
     sheets, base = sheets_of(lots=lots_with("Zone", "", "green ", "GREEN")), small().campus
     assert '--column lots.permit_zone="Zone"' in merged(sheets, base).warnings[0]
     [guess] = guess_layouts(sheets, base)
-    chosen = merge(base, sheets, [replace(guess, meanings=(*guess.meanings[:-1], "permit_zone"))])
+    chosen = merge(base, sheets, [replace(guess, meanings=(*guess.meanings[:-1], "permit_zone"), doubts=())])
     assert ([s.permit_zone for s in chosen.campus.sections], chosen.warnings) == (["", "green", "green"], [])
 
 

@@ -1,5 +1,7 @@
 """The preview asks about guesses that are not sure."""
 
+from dataclasses import replace
+
 import pytest
 
 from allocation import models
@@ -70,7 +72,7 @@ def test_a_second_sheet_of_people_can_be_left_out(admin_client, campus):
 
 @pytest.mark.slow
 def test_an_hr_extract_is_read_and_its_hire_date_offered_as_the_rank(admin_client):
-    campus = stored(shared_campus("prairie"))
+    campus = stored(replace(shared_campus("prairie"), people=()))
     upload = Import(admin_client, campus, *files_in("hr-headings"))
     assert "10 people added" in upload.words
     assert "Hire Date" in asked(upload)['people.xlsx, sheet "Report": which column is “Rank”?'].help_text

@@ -14,7 +14,6 @@ In the order in which data flows. `load` does all of it for the command, and `se
     levels        a lot counted level by level, added up
     matching      which lots and permit types the names mean, and their spaces
     whole_zones   a zone counted as a whole, shared out over its lots
-    questions     what a file leaves open: the browser asks, and the command refuses
     account       what became of every row
     issued        the table of permits out, both ways
     issued_zones  its rows for zones, spread over their lots
