@@ -20,6 +20,8 @@ Editing a campus
 Importing
     importing     an upload, from its files to Apply
     previewing    reading it as the user has corrected it; writes nothing
+    upload_state  what the steps of that share
+    upload_sheets its files as sheets with layouts
     sheet_choices what the user has said of each sheet, and the guesses put to them
     map_sheets    a map's layers as sheets
 

@@ -1,0 +1,87 @@
+"""An upload's files as sheets, each with the layout that was chosen or guessed."""
+
+from typing import Any
+
+from allocation.geo.features import MapError
+from allocation.geo.files import is_map_file, read_map_file
+from allocation.planning.campus import Campus
+from allocation.planning.names import name_key
+from allocation.services.map_sheets import map_sheet
+from allocation.services.sheet_choices import SheetChoice, answered, as_choice, as_layout, questions
+from allocation.services.upload_state import File, Reading
+from allocation.tables.doubts import Chosen
+from allocation.tables.files import Sheet, read_sheets
+from allocation.tables.layout import Layout, column_previews, guess_layout, guess_layouts
+from allocation.tables.routes import split_routes
+
+MATRIX_COLUMNS_SHOWN = 8
+
+
+def read_file(reading: Reading, file: File) -> None:
+    if not is_map_file(file.name):
+        sheets, routes = split_routes(read_sheets(*file))
+        reading.sheets += sheets
+        reading.routes = routes or reading.routes
+        return
+    map_file = read_map_file(*file)
+    if map_file.paths and reading.paths:
+        raise MapError("a campus has one network of paths. Upload a single extract that covers all of it.")
+    reading.paths, reading.credit = map_file.paths or reading.paths, map_file.credit or reading.credit
+    reading.preview.warnings += (f"{file.name}: {warning}" for warning in map_file.warnings)
+    for layer in map_file.layers:
+        as_sheet, warnings = map_sheet(file.name, layer)
+        reading.sheets.append(as_sheet.sheet)
+        reading.layers[as_sheet.sheet] = as_sheet
+        reading.preview.warnings += warnings
+
+
+def settle_choices(reading: Reading, base: Campus) -> list[Layout]:
+    """Guess whatever the user has not chosen, describe each sheet, and ask what is in doubt."""
+    spreadsheets = [sheet for sheet in reading.sheets if sheet not in reading.layers]
+    chosen = reading.choices.get("sheets") or [SheetChoice() for _ in reading.sheets]
+    said, answers = (
+        Chosen(expected=reading.choices.get("expected", "")),
+        dict(reading.choices.get("answers", {})),
+    )
+    guessed = (
+        {} if all(chosen) else dict(zip(spreadsheets, guess_layouts(spreadsheets, base, said), strict=True))
+    )
+    settled = []
+    for number, (sheet, choice) in enumerate(zip(reading.sheets, chosen, strict=True)):
+        layer, choice = reading.layers.get(sheet), answered(number, choice, answers)
+        if "meanings" not in choice:
+            if layer:
+                layout = layer.guess(base, choice["table"]) if choice else layer.first_guess(base)
+            elif choice:
+                layout = guess_layout(
+                    sheet, spreadsheets, base, choice["table"], choice.get("header_row"), said
+                )
+            else:
+                layout = guessed[sheet]
+            earlier, choice = choice.get("doubts", []), as_choice(layout)
+            choice["doubts"][:0] = earlier
+        layout = as_layout(choice)
+        settled.append(choice)
+        reading.preview.sheets.append(_describe(sheet, layout))
+        reading.asking.questions |= {each.key: each for each in questions(number, sheet, choice)}
+        if layer:
+            existing = set(map(name_key, base.lot_index if layout.table == "lots" else base.building_index))
+            choice.setdefault("keep", layer.kept_at_first(layout, existing))
+            labels = layer.labels(layout) if layout.table else []
+            reading.preview.sheets[-1]["features"] = [[name, name_key(name) in existing] for name in labels]
+    reading.choices |= {"sheets": settled, "options": reading.choices.get("options", []), "answers": answers}
+    return list(map(as_layout, settled))
+
+
+def _describe(sheet: Sheet, layout: Layout) -> dict[str, Any]:
+    in_matrix = [
+        index for index, meaning in enumerate(layout.meanings) if meaning in ("distance_to", "count_at")
+    ]
+    alike = set(in_matrix[MATRIX_COLUMNS_SHOWN:])
+    columns = [
+        {"index": index, "heading": heading, "samples": [sample[:40] for sample in samples]}
+        for index, (heading, samples) in enumerate(column_previews(sheet, layout) if layout.table else [])
+        if index not in alike
+    ]
+    described = {"label": sheet.label, "rows": len(sheet.rows), "columns": columns[:200], "alike": len(alike)}
+    return described | {"is_counts": layout.table == "counts"}
