@@ -17,6 +17,7 @@ from allocation.management.terminal import BAD_INPUT as BAD_INPUT
 from allocation.management.terminal import allow_any_name, refuse, solver_silenced, write_output
 from allocation.planning import more_spaces
 from allocation.planning.campus import Campus
+from allocation.planning.common_sense import surprises
 from allocation.planning.plan import DEFAULT_MAX_RISK, METHODS, Options, PlanningError
 from allocation.planning.planner import Progress, make_plan
 from allocation.planning.today import held_by_people, today_of
@@ -113,7 +114,7 @@ def _plan(given: dict[str, Any], progress: Progress) -> Report:
         raise PlanningError(f"--output {output} would overwrite the input. Choose another name or folder.")
     progress("Reading the tables", 0)
     imported = read_campus(path, given["unit"], choosing.chosen_in(given))
-    warnings = list(imported.warnings)
+    warnings = [*surprises(imported.campus), *imported.warnings]
     options = Options(
         given["method"],
         keep_current=given["keep_current"],

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, ArgumentTypeError
 from typing import Any
 
 from allocation.planning.names import suggestion
+from allocation.tables.code_pages import PAGES
 from allocation.tables.doubts import Chosen, ColumnChoice
 from allocation.tables.meanings import MEANINGS, TABLE_LABELS, TYPE_COLUMNS
 
@@ -28,10 +29,18 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="NAME=TABLE",
         help="say which table a sheet or file holds. With no TABLE, it is skipped",
     )
+    parser.add_argument(
+        "--encoding",
+        type=_encoding,
+        action="append",
+        default=[],
+        metavar="[FILE=]ENCODING",
+        help="the encoding of text files that are not UTF-8 and do not name theirs, such as cp1250 or shift_jis",
+    )
 
 
 def chosen_in(given: dict[str, Any]) -> Chosen:
-    return Chosen(given.get("column") or (), given.get("sheet") or ())
+    return Chosen(given.get("column") or (), given.get("sheet") or (), encodings=given.get("encoding") or ())
 
 
 def _column(text: str) -> ColumnChoice:
@@ -52,6 +61,17 @@ def _sheet(text: str) -> tuple[str, str]:
     if not (name and equals):
         raise ArgumentTypeError(f"write {text} as NAME=TABLE, such as Students=people.")
     return name, table and _table(table)
+
+
+def _encoding(text: str) -> tuple[str, str]:
+    name, _, encoding = text.rpartition("=")
+    try:
+        b"\xe9a".decode(encoding, errors="replace")
+    except (LookupError, ValueError):
+        raise ArgumentTypeError(
+            f"there is no encoding called {encoding}. The usual ones are {', '.join(PAGES)}."
+        ) from None
+    return name, encoding
 
 
 def _table(name: str) -> str:

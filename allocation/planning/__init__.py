@@ -14,6 +14,7 @@ What goes in and out
     readiness     what a campus lacks before it can be planned
     outlook       who is sure of a permit, before any plan
     locations     coordinates that look wrong
+    common_sense  a campus's totals, and what in them looks wrong
     zone_lots     a lot for each person whose list names only a zone
     pins          why a pin cannot be kept
 

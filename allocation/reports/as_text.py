@@ -3,6 +3,7 @@
 import textwrap
 from itertools import chain, zip_longest
 
+from allocation.planning.common_sense import totals_sentence
 from allocation.reports import accessible, periods, permit_types, shuttles, words
 from allocation.reports.assumed import INDEPENDENCE, guesses, risk_assumptions
 from allocation.reports.buildings import waiting_table
@@ -25,7 +26,7 @@ def plan_text(report: Report) -> str:
         *words.explanation(report),
         *(f"Warning: {w}" for w in plan.warnings),
     ]
-    parts = [method]
+    parts = [f"{method}\n{_fill(f'Campus: {totals_sentence(report.campus)}')}"]
     if against := against_today(report):
         parts += [wrapped([against.sentence(), *against.remarks()]), drawn(against.table())]
         parts += [_with_notes(against.places(), "By type"), wrapped([against.basis()])]

@@ -21,6 +21,7 @@ Importing
     importing     an upload, from its files to Apply
     previewing    reading it as the user has corrected it; writes nothing
     upload_state  what the steps of that share
+    upload_checks its encodings to choose from, and the totals that it gives
     upload_sheets its files as sheets with layouts
     sheet_choices what the user has said of each sheet, and the guesses put to them
     map_sheets    a map's layers as sheets

@@ -10,6 +10,7 @@ from allocation.geo.features import MapError
 from allocation.geo.paths import Paths
 from allocation.geo.routing import with_routes
 from allocation.planning.campus import Campus
+from allocation.planning.common_sense import surprises
 from allocation.planning.differences import cleared, differences
 from allocation.planning.locations import suspects
 from allocation.planning.phrases import counted, listed
@@ -19,6 +20,7 @@ from allocation.services.counts import uploads
 from allocation.services.counts.losses import lost_with, unlisted_in
 from allocation.services.map_sheets import outlines
 from allocation.services.sheet_choices import SheetChoice
+from allocation.services.upload_checks import ask_encodings, shown_totals
 from allocation.services.upload_sheets import read_file, settle_choices
 from allocation.services.upload_state import OPTIONS, Choices, File, Preview, Reading
 from allocation.tables.counts.read import read_counts
@@ -55,9 +57,9 @@ def _read(
     progress: Progress,
 ) -> None:
     preview = reading.preview
-    for file in files:
+    for file, encoding in zip(files, ask_encodings(files, base, reading.asking), strict=True):
         try:
-            read_file(reading, file)
+            read_file(reading, file, encoding)
         except TableError as error:
             preview.refuse(error.problems)
         except MapError as error:
@@ -82,6 +84,7 @@ def _read(
     reading.campus, reading.drawing = campus, outlines(campus, layers) if layers else {}
     found = differences(base, campus, most=50)
     preview.summary, preview.changes, preview.unlisted = found.summary(), [*found.listed], found.unlisted
+    preview.totals, preview.surprises = shown_totals(base, campus), surprises(campus, base)
     preview.cleared = listed(cleared(base, campus))
     if stored:
         preview.summary += uploads.summary(stored, reading.counts)

@@ -17,9 +17,9 @@ from allocation.tables.routes import split_routes
 MATRIX_COLUMNS_SHOWN = 8
 
 
-def read_file(reading: Reading, file: File) -> None:
+def read_file(reading: Reading, file: File, encoding: str = "") -> None:
     if not is_map_file(file.name):
-        sheets, routes = split_routes(read_sheets(*file))
+        sheets, routes = split_routes(read_sheets(*file, encoding=encoding))
         reading.sheets += sheets
         reading.routes = routes or reading.routes
         return

@@ -44,6 +44,8 @@ class Preview:
     questions: list[dict[str, Any]] = field(default_factory=list)
     unanswered: int = 0
     loses: str = ""  # the counts that go with removed lots and types
+    totals: list[dict[str, str]] = field(default_factory=list)
+    surprises: list[str] = field(default_factory=list)
 
     def refuse(self, problems: Sequence[Problem]) -> None:
         self.problems += map(str, problems)

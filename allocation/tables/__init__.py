@@ -4,7 +4,7 @@ In the order in which data flows. `load` does all of it for the command, and `se
 
 Bytes to sheets
     files            any file; start here
-    text_files       CSV, with `decoding` for its encoding
+    text_files       CSV, with `decoding` for its encoding and `code_pages` to guess an old one
     workbook_files   Excel and OpenDocument, with `workbook_scan` and `cell_formats` for what calamine misses
     sheet            the result: a plain grid of cells
 

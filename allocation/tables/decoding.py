@@ -2,9 +2,12 @@
 
 import codecs
 import re
-from contextlib import suppress
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
-from allocation.tables.problems import FileRefusedError, quoted
+from allocation.planning.names import name_key
+from allocation.tables.code_pages import PAGES, affected_cells, likeliest_first
+from allocation.tables.problems import FileRefusedError, listed
 
 # UTF-32 first: its mark begins with that of UTF-16.
 _MARKS = {
@@ -14,16 +17,33 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_LATIN_PAGES = ("cp1252", "cp1250", "mac_roman", "cp850")
-_OTHER_PAGES = ("cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "cp950")
-_ORDINARY_SYMBOLS = "\xa0’‘“”–—°€…«»·"
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]")
+ZIP, COMPOUND_FILE = BINARY = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+SAMPLE = 3
 NOT_A_TABLE = "it is not a spreadsheet or a text table. Save it as .xlsx or .csv and try again."
 
 
-def decode(content: bytes, keep_damage: bool = False) -> tuple[str, tuple[str, ...]]:
-    """The text, and a warning if its code page had to be guessed.
+class Reading(NamedTuple):
+    """One way to read a file that does not name its encoding."""
+
+    encoding: str
+    sample: list[str]  # the same cells in each reading of a file
+
+    @property
+    def label(self) -> str:
+        return f"{', '.join(self.sample)} ({PAGES[self.encoding].label})"
+
+    @property
+    def warning(self) -> str:
+        return (
+            f"the file does not name its encoding and was read as {self.encoding} ({PAGES[self.encoding].label}). "
+            f'If {listed(self.sample)} looks wrong, give --encoding, or save it as "CSV UTF-8".'
+        )
+
+
+def decode(content: bytes, keep_damage: bool = False, encoding: str = "") -> tuple[str, tuple[str, ...]]:
+    """The text, and a warning if its code page had to be guessed. UTF-8 and marked files need no `encoding`.
 
     With `keep_damage`, a damaged or null character stays as a replacement character, and is not refused.
     """
@@ -31,23 +51,73 @@ def decode(content: bytes, keep_damage: bool = False) -> tuple[str, tuple[str, .
     try:
         return _checked(content.decode(declared or "utf-8"), keep_damage), ()
     except UnicodeDecodeError:
-        text = _checked(content.decode(declared or "utf-8", errors="replace"), keep_damage)
-    # Accents in a code page almost never form UTF-8 by chance, so mostly valid UTF-8 is damaged UTF-8.
-    if declared or len(_NOT_ASCII.findall(text, 0, 2_000_000)) > 3 * text.count("\ufffd", 0, 2_000_000):
-        if keep_damage:
-            return text, ()
-        line = text.count("\n", 0, text.find("\ufffd")) + 1
-        raise FileRefusedError(f'line {line} has a damaged character. Retype it and save as "CSV UTF-8".')
-    encoding = _guess_code_page(content)
-    text = _checked(content.decode(encoding, errors="replace"), keep_damage)
-    at = match.start() if (match := _NOT_ASCII.search(text)) else 0
-    lines = text[max(at - 1000, 0) : at + 1000].splitlines()
-    example = next((cell for line in lines for cell in re.split(r'[,;\t"]', line) if not cell.isascii()), "")
-    warning = (
-        f"the file does not name its encoding and was read as {encoding}. "
-        f'If {quoted(example.strip())} looks wrong, save it as "CSV UTF-8".'
-    )
-    return text, (warning,)
+        if not encoding and _is_legacy(content):
+            guess = _readings(content, set())[0]
+            return _checked(content.decode(guess.encoding, errors="replace"), keep_damage), (guess.warning,)
+    text = _checked(content.decode(declared or encoding or "utf-8", errors="replace"), keep_damage)
+    if keep_damage or "\ufffd" not in text:
+        return text, ()
+    line = text.count("\n", 0, text.find("\ufffd")) + 1
+    if encoding and not declared:
+        raise FileRefusedError(
+            f'line {line} is not in the encoding {encoding}. Choose another, or save it as "CSV UTF-8".'
+        )
+    raise FileRefusedError(f'line {line} has a damaged character. Retype it and save as "CSV UTF-8".')
+
+
+def possible_readings(contents: Sequence[bytes], names: Iterable[str] = ()) -> list[list[Reading]]:
+    """For each file the likeliest first, or none where there is no doubt.
+
+    Known `names` count, and so do the cells of the other files, from the surest down.
+    """
+    found: list[list[Reading]] = [[] for _ in contents]
+    texts = {
+        at: each for at, each in enumerate(contents) if not each.startswith(BINARY) and not each.isascii()
+    }
+    legacy = [at for at, content in texts.items() if _is_legacy(content)]
+    if not legacy:
+        return found
+    known = {name_key(name) for name in names if not name.isascii()}
+    cells = {at: affected_cells(content) for at, content in texts.items()}
+    for at in sorted(texts, key=lambda at: (at in legacy, -len(cells[at]))):
+        if at in legacy:
+            found[at] = _readings(texts[at], known)
+        encoding = found[at][0].encoding if found[at] else "utf-8"
+        known.update(name_key(cell.decode(encoding, errors="replace")) for cell in cells[at])
+    return found
+
+
+def _is_legacy(content: bytes) -> bool:
+    if _declared_encoding(content):
+        return False
+    try:
+        content.decode()
+    except UnicodeDecodeError as error:
+        text = content[: error.start + 2_000_000].decode(errors="replace")
+        # Accents in a code page almost never form UTF-8 by chance, so mostly valid UTF-8 is damaged UTF-8.
+        return len(_NOT_ASCII.findall(text)) <= 3 * text.count("\ufffd")
+    return False
+
+
+def _readings(content: bytes, known: set[str]) -> list[Reading]:
+    """Code pages that read the file alike count once."""
+    cells = affected_cells(content)
+    texts: dict[tuple[str, ...], str] = {}
+    for encoding in likeliest_first(cells, known):
+        texts.setdefault(tuple(cell.decode(encoding) for cell in cells), encoding)
+    # The sample is the few cells that best tell the readings apart, the likelier ones above all.
+    best, *rivals = texts
+    shown: list[int] = []
+    while rivals and len(shown) < SAMPLE:
+        shown.append(next(at for at, text in enumerate(rivals[0]) if text != best[at]))
+        rivals = [rival for rival in rivals if rival[shown[-1]] == best[shown[-1]]]
+    shown = sorted([*dict.fromkeys([*shown, *range(len(cells))])][:SAMPLE])
+    return [Reading(encoding, [_around_accent(text[at]) for at in shown]) for text, encoding in texts.items()]
+
+
+def _around_accent(text: str) -> str:
+    start = match.start() if (match := _NOT_ASCII.search(text)) and len(text) > 30 else 0
+    return text[max(start - 15, 0) :][:30]
 
 
 def _checked(text: str, keep_damage: bool) -> str:
@@ -71,34 +141,3 @@ def _declared_encoding(content: bytes) -> str | None:
     if max(even, odd) > len(start) / 8 and min(even, odd) < max(even, odd) / 4:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
-
-
-def _guess_code_page(content: bytes) -> str:
-    """Statistical detectors go astray on a few accents in a short file, so those are judged here."""
-    words = [word for word in re.split(rb'[\r\n,;\t" ]+', content[:2_000_000]) if not word.isascii()][:2000]
-    sample = b" ".join(words)
-    in_long_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", sample)))
-    oddities = {}
-    for encoding in _LATIN_PAGES:
-        with suppress(UnicodeDecodeError):
-            oddities[encoding] = _oddities(sample.decode(encoding))
-    latin = min(oddities, key=oddities.__getitem__)
-    if in_long_runs < len(sample) / 4 and oddities[latin] <= len(words) / 4:
-        return latin
-
-    from charset_normalizer import from_bytes
-
-    match = from_bytes(sample, cp_isolation=list(_OTHER_PAGES)).best()
-    return match.encoding if match else latin
-
-
-def _oddities(text: str) -> int:
-    """Symbols and capitals inside words: the marks of a wrong code page."""
-    return sum(
-        (letter.isupper() and before.islower())
-        or (letter.isupper() and before.isupper() and after.islower())
-        or (not letter.isalpha() and letter not in _ORDINARY_SYMBOLS)
-        or (letter in "‘“”…«»·ƒˆ" and before.isalpha() and after.isalpha())
-        for before, letter, after in zip(f" {text}", text, f"{text[1:]} ", strict=False)
-        if not letter.isascii()
-    )

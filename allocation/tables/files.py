@@ -7,7 +7,7 @@ from pathlib import PureWindowsPath
 
 from allocation.planning.campus import MAX_COUNTS_BYTES, MAX_FILE_BYTES
 from allocation.tables.counts.recognise import holds_counts, is_a_log
-from allocation.tables.decoding import NOT_A_TABLE
+from allocation.tables.decoding import BINARY, NOT_A_TABLE, ZIP
 from allocation.tables.guess_columns import KnownNames
 from allocation.tables.problems import FileRefusedError, Problem, TableError
 from allocation.tables.sheet import MAX_ROWS, TOO_MANY_CELLS, Sheet, exceeds_limits
@@ -20,18 +20,16 @@ EXTENSIONS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 
 START_BYTES = 2**18  # enough of a text file to tell whether it holds counts
 
-_ZIP = b"PK\x03\x04"
-_COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 _DAMAGED = "it is damaged or incomplete. Open it in a spreadsheet program, save a new copy and try again."
 
 
 def read_sheets(
-    filename: str, content: bytes, skip: Callable[[list[str]], set[str]] | None = None
+    filename: str, content: bytes, skip: Callable[[list[str]], set[str]] | None = None, encoding: str = ""
 ) -> list[Sheet]:
-    """From the names of an .xlsx workbook's sheets, `skip` picks those not to read."""
+    """From the names of an .xlsx workbook's sheets, `skip` picks those not to read. `encoding` is as in `decode`."""
     path = PureWindowsPath(filename)  # splits at either kind of slash
     try:
-        sheets = _read(path, content, skip)
+        sheets = _read(path, content, skip, encoding)
         if not any(next(sheet.filled_rows(), None) for sheet in sheets):
             raise FileRefusedError("it is empty.")
     except FileRefusedError as refusal:
@@ -57,7 +55,7 @@ def held_whole(sheet: Sheet) -> Sheet:
 
 
 def _first_rows(path: PureWindowsPath, content: bytes) -> Sheet | None:
-    if not content.startswith((_ZIP, _COMPOUND_FILE)):
+    if not content.startswith(BINARY):
         start = content[:START_BYTES]
         with suppress(FileRefusedError):
             sheet = read_log(path.stem, path.name, start)
@@ -73,19 +71,21 @@ def _is_long_log(path: PureWindowsPath, content: bytes) -> bool:
     return holds_counts(sheet, KnownNames()) or (is_too_long and is_a_log(sheet))
 
 
-def _read(path: PureWindowsPath, content: bytes, skip: Callable[[list[str]], set[str]] | None) -> list[Sheet]:
+def _read(
+    path: PureWindowsPath, content: bytes, skip: Callable[[list[str]], set[str]] | None, encoding: str
+) -> list[Sheet]:
     if _is_long_log(path, content):
         if len(content) > MAX_COUNTS_BYTES:
             most = f"{MAX_COUNTS_BYTES // 2**20} MB"
             raise FileRefusedError(
                 f"it is larger than {most}. Split it by dates, and bring the parts in turn."
             )
-        return [read_log(path.stem, path.name, content)]
+        return [read_log(path.stem, path.name, content, encoding)]
     if len(content) > MAX_FILE_BYTES:
         raise FileRefusedError(f"it is larger than {MAX_FILE_BYTES // 2**20} MB. Remove what is not needed.")
-    if content.startswith((_ZIP, _COMPOUND_FILE)):
+    if content.startswith(BINARY):
         try:
-            if content.startswith(_ZIP):
+            if content.startswith(ZIP):
                 return read_zipped_workbook(path.name, content, skip)
             return read_old_workbook(path.name, content)
         except (FileRefusedError, ImportError, KeyboardInterrupt, SystemExit):
@@ -94,11 +94,11 @@ def _read(path: PureWindowsPath, content: bytes, skip: Callable[[list[str]], set
         except BaseException as error:
             raise FileRefusedError(_DAMAGED) from error
     try:
-        sheet = read_text_file(path.stem, path.name, content)
+        sheet = read_text_file(path.stem, path.name, content, encoding)
     except FileRefusedError:
         if not (first := _first_rows(path, content)) or not holds_counts(first, KnownNames()):
             raise
-        sheet = read_log(path.stem, path.name, content)  # one garbled line must not block the rest
+        sheet = read_log(path.stem, path.name, content, encoding)  # one garbled line must not block the rest
     if content and path.suffix.lower() not in EXTENSIONS[:3] and sheet.width < 2:
         raise FileRefusedError(NOT_A_TABLE)
     return [sheet]

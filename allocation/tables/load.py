@@ -5,6 +5,7 @@ from pathlib import Path
 
 from allocation.planning.campus import MAX_COUNTS_BYTES, Campus, Unit
 from allocation.planning.names import name_key
+from allocation.tables.decoding import possible_readings
 from allocation.tables.doubts import Chosen
 from allocation.tables.files import (
     EXTENSIONS,
@@ -23,7 +24,7 @@ from allocation.tables.routes import split_routes
 
 def read_campus(path: Path, unit: Unit | None = None, chosen: Chosen = NOTHING_CHOSEN) -> Imported:
     """Reads a folder of files or one workbook. Raises TableError with every problem."""
-    base, sheets, warnings = read_path(path, unit)
+    base, sheets, warnings = read_path(path, unit, chosen=chosen)
     layouts = chosen_layouts(sheets, base, chosen)
     imported = merge(base, sheets, layouts, allow_incomplete=False, keep_unit=unit is not None)
     return replace(imported, warnings=warnings + imported.warnings)
@@ -58,11 +59,13 @@ def chosen_layouts(sheets: list[Sheet], base: Campus, chosen: Chosen) -> list[La
     return layouts
 
 
-def read_path(path: Path, unit: Unit | None, counts: bool = False) -> tuple[Campus, list[Sheet], list[str]]:
+def read_path(
+    path: Path, unit: Unit | None, counts: bool = False, chosen: Chosen = NOTHING_CHOSEN
+) -> tuple[Campus, list[Sheet], list[str]]:
     """An empty campus, the sheets to merge into it, and warnings. Without `counts`, long ones are not read."""
     try:
         is_folder = path.is_dir()
-        sheets, warnings = _read_folder(path, counts) if is_folder else (_read_file(path, counts), [])
+        sheets, warnings = _read_files(path, counts, chosen)
     except OSError as error:
         raise _unreadable(path, error) from error
     sheets, routes = split_routes(sheets)
@@ -70,25 +73,39 @@ def read_path(path: Path, unit: Unit | None, counts: bool = False) -> tuple[Camp
     return base, sheets, warnings
 
 
-def _read_folder(folder: Path, counts: bool) -> tuple[list[Sheet], list[str]]:
-    # Names that begin with "." or "~$" are the system's own, or Excel's lock files.
-    files = sorted(
-        file for file in folder.iterdir() if file.is_file() and not file.name.startswith((".", "~$"))
-    )
-    sheets: list[Sheet] = []
+def _read_files(path: Path, counts: bool, chosen: Chosen) -> tuple[list[Sheet], list[str]]:
+    files, others = [path], []
+    if path.is_dir():
+        # Names that begin with "." or "~$" are the system's own, or Excel's lock files.
+        found = sorted(f for f in path.iterdir() if f.is_file() and not f.name.startswith((".", "~$")))
+        files = [file for file in found if file.suffix.lower() in EXTENSIONS]
+        others = [file.name for file in found if file not in files]
+    given = _given_encodings(files, chosen)
+    contents: dict[Path, bytes] = {}
     unreadable: dict[Path, list[Problem]] = {}
     for file in files:
-        if file.suffix.lower() in EXTENSIONS:
-            try:
-                sheets += _read_file(file, counts)
-            except TableError as error:
-                unreadable[file] = error.problems
+        try:
+            if (content := _content(file, counts)) is not None:
+                contents[file] = content
+        except OSError as error:
+            unreadable[file] = _unreadable(file, error).problems
+    sheets: list[Sheet] = []
+    skip = None if counts else _counts_beside_a_campus
+    for (file, content), readings in zip(
+        contents.items(), possible_readings([*contents.values()]), strict=True
+    ):
+        guess = readings[0] if readings and not given[file] else None
+        try:
+            read = read_sheets(file.name, content, skip, guess.encoding if guess else given[file])
+            sheets += [replace(s, warnings=(guess.warning, *s.warnings)) for s in read] if guess else read
+        except TableError as error:
+            unreadable[file] = error.problems
     # A stray file that cannot be read matters only if it may hold a table.
     has_tables = {"permit_types", "lots", "buildings"} <= {"_".join(words(sheet.name)) for sheet in sheets}
     if unreadable and (not has_tables or any(_is_meant_as_table(file, counts) for file in unreadable)):
         raise TableError(problem for problems in unreadable.values() for problem in problems)
     warnings = [f"{problem} It was skipped." for problems in unreadable.values() for problem in problems]
-    if others := [file.name for file in files if file.suffix.lower() not in EXTENSIONS]:
+    if others:
         warnings.append(f"Files skipped because they are not spreadsheets: {listed(others)}.")
     return sheets, warnings
 
@@ -100,16 +117,22 @@ def _is_meant_as_table(file: Path, counts: bool) -> bool:
     return name in TABLE_LABELS and (name != "periods" or file.stat().st_size > 0)  # an empty one has none
 
 
-def _read_file(path: Path, counts: bool) -> list[Sheet]:
-    try:
-        with path.open("rb") as file:
-            start = file.read(START_BYTES)
-            if not counts and len(start) == START_BYTES and begins_as_counts(path.name, start):
-                return []
-            content = start + file.read(MAX_COUNTS_BYTES)
-    except OSError as error:
-        raise _unreadable(path, error) from error
-    return read_sheets(path.name, content, None if counts else _counts_beside_a_campus)
+def _given_encodings(files: list[Path], chosen: Chosen) -> dict[Path, str]:
+    given = {name.casefold(): encoding for name, encoding in chosen.encodings}
+    names = {file: (file.name.casefold(), file.stem.casefold(), "") for file in files}
+    if unknown := given.keys() - {"", *(name for each in names.values() for name in each)}:
+        message = f"--encoding: there is no file called {listed(sorted(unknown))}; use one of "
+        raise TableError([Problem("", None, "", "", f"{message}{listed([f.name for f in files], 20)}.")])
+    return {file: next((given[name] for name in names[file] if name in given), "") for file in files}
+
+
+def _content(path: Path, counts: bool) -> bytes | None:
+    """None for a long log of counts that is not wanted."""
+    with path.open("rb") as file:
+        start = file.read(START_BYTES)
+        if not counts and len(start) == START_BYTES and begins_as_counts(path.name, start):
+            return None
+        return start + file.read(MAX_COUNTS_BYTES)
 
 
 def _counts_beside_a_campus(names: list[str]) -> set[str]:

@@ -31,8 +31,8 @@ _MARKUP = re.compile(r'\s*(<[?!]|<html|<table|%PDF|\{\\rtf|\[?\s*\{\s*")', re.IG
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
 
 
-def read_text_file(name: str, source: str, content: bytes) -> Sheet:
-    text, delimiter, warnings = _opened(content)
+def read_text_file(name: str, source: str, content: bytes, encoding: str = "") -> Sheet:
+    text, delimiter, warnings = _opened(content, encoding)
     if text.count(delimiter) > MAX_CELLS or max(text.count("\n"), text.count("\r")) > MAX_ROWS:
         raise FileRefusedError(TOO_MANY_CELLS)
     rows = _parse(text, delimiter)
@@ -43,9 +43,9 @@ def read_text_file(name: str, source: str, content: bytes) -> Sheet:
     return Sheet(name, source, cast(list[list[Cell]], rows), delimiter, warnings=warnings)
 
 
-def read_log(name: str, source: str, content: bytes) -> Sheet:
+def read_log(name: str, source: str, content: bytes, encoding: str = "") -> Sheet:
     """A sheet that is read as it is needed. Each line is a row, so that a stray quotation mark spoils only its own."""
-    text, delimiter, warnings = _opened(content, keep_damage=True)
+    text, delimiter, warnings = _opened(content, encoding, keep_damage=True)
 
     def stream() -> Iterator[list[Cell]]:
         start = 0
@@ -69,9 +69,9 @@ def _parse_lines(text: str, delimiter: str) -> list[list[str]]:
     return [list(map(_without_text_formula, row)) for row in rows] if '="' in text else rows
 
 
-def _opened(content: bytes, keep_damage: bool = False) -> tuple[str, str, tuple[str, ...]]:
+def _opened(content: bytes, encoding: str, keep_damage: bool = False) -> tuple[str, str, tuple[str, ...]]:
     """The text, its delimiter and any warnings."""
-    text, warnings = decode(content, keep_damage)
+    text, warnings = decode(content, keep_damage, encoding)
     if _MARKUP.match(text[:200]):
         raise FileRefusedError(NOT_A_TABLE)
     if declared := _SEPARATOR_LINE.match(text):

@@ -34,7 +34,7 @@ def read_counted_campus(
 
     `time_zone` is for a campus whose table names none; without either, PARKING_TIME_ZONE serves.
     """
-    base, sheets, warnings = read_path(path, unit, counts=True)
+    base, sheets, warnings = read_path(path, unit, counts=True, chosen=chosen)
     layouts = chosen_layouts(sheets, base, chosen)
     supplied, asking = {layout.table for layout in layouts}, Asking()
     for name in "permit_types", "lots", "counts":
