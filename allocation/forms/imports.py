@@ -1,18 +1,14 @@
 from collections.abc import Iterator
-from datetime import date
 from typing import Any
 
 from django import forms
-from django.utils.html import escape
 
 from allocation import models
-from allocation.forms.counts import DayField
-from allocation.forms.declared import zone_choices
 from allocation.forms.fields import CrispyForm, NameField
+from allocation.forms.import_questions import Questions
 from allocation.geo.files import EXTENSIONS as MAP_EXTENSIONS
-from allocation.planning.campus import MAX_COUNTS_BYTES, MAX_SPACES
+from allocation.planning.campus import MAX_COUNTS_BYTES
 from allocation.services.previewing import OPTIONS, Choices, File, SheetChoice
-from allocation.tables.counts.matching import FOR_ALL
 from allocation.tables.files import EXTENSIONS, MAX_FILE_BYTES
 from allocation.tables.layout import MEANINGS, TABLE_LABELS, TYPE_MEANINGS
 
@@ -43,20 +39,6 @@ def _too_large(file: Any) -> str:
     return f"{file.name} is larger than {most // 2**20} MB. {advice}"
 
 
-def question_field(question: dict[str, Any]) -> forms.Field:
-    """From a `Question` as the preview keeps it."""
-    options = {"label": question["label"], "help_text": escape(question["help"]), "required": False}
-    answer = question["answer"]
-    if question["kind"] == "whole":
-        return forms.IntegerField(
-            min_value=1, max_value=MAX_SPACES, initial=int(answer) if answer else None, **options
-        )
-    if question["kind"] == "date":
-        return DayField(initial=date.fromisoformat(answer) if answer else None, **options)
-    choices = zone_choices()[1:] if question["kind"] == "zone" else question["choices"]
-    return forms.ChoiceField(choices=[*[("", "Choose…")] * (not answer), *choices], initial=answer, **options)
-
-
 class UploadForm(CrispyForm):
     uploads = FilesField(
         label="Files",
@@ -84,17 +66,9 @@ class PreviewForm(forms.Form):
         self.suggested = upload.preview["fixes"]
         for number, (sheet, choice) in enumerate(self.shown):
             self._add_sheet(number, sheet, choice)
-        self.answers, self.expected = upload.choices.get("answers", {}), upload.choices.get("expected", "")
-        self.asked = {f"answer-{at}": each for at, each in enumerate(upload.preview.get("questions", []))}
-        self.fields.update({name: question_field(question) for name, question in self.asked.items()})
-
-    def questions(self) -> Iterator[dict[str, Any]]:
-        for group in "sheet", "names", "spaces":
-            asked = {name: each["key"] for name, each in self.asked.items() if each["group"] == group}
-            fields = [self[name] for name, key in asked.items() if key not in FOR_ALL]
-            for_all = next((self[name] for name, key in asked.items() if key in FOR_ALL), None)
-            if asked:
-                yield {"name": group, "fields": fields, "for_all": for_all}
+        self.expected, self.forgotten = upload.choices.get("expected", ""), upload.choices.get("forget", [])
+        self.questions = Questions(self, upload.preview, upload.choices.get("answers", {}))
+        self.asked = self.questions.asked
 
     def _add_sheet(self, number: int, sheet: dict[str, Any], choice: SheetChoice) -> None:
         self.fields[f"table-{number}"] = forms.ChoiceField(
@@ -143,10 +117,14 @@ class PreviewForm(forms.Form):
     def sheets(self) -> Iterator[dict[str, Any]]:
         for number, (sheet, choice) in enumerate(self.shown):
             columns = [
-                column | {kind: self[f"{kind}-{number}-{column['index']}"] for kind in ("meaning", "type")}
+                column
+                | {kind: self[f"{kind}-{number}-{column['index']}"] for kind in ("meaning", "type")}
+                | {"is_remembered": str(column["index"]) in choice.get("remembered", {})}
                 for column in sheet["columns"]
             ]
             fields = {kind: self[f"{kind}-{number}"] for kind in ("table", "header")}
+            is_unsure = any(doubt["is_open"] for doubt in choice.get("doubts", []))
+            sheet = sheet | {"remembered": choice.get("remembered"), "is_unsure": is_unsure}
             if "features" in sheet:
                 kept = set(map(str, self[f"keep-{number}"].value()))
                 features = [
@@ -172,17 +150,19 @@ class PreviewForm(forms.Form):
         return [self[name] for name in self.suggested]
 
     def choices(self) -> Choices:
+        sheets = [self._choice(number, *shown) for number, shown in enumerate(self.shown)]
+        pressed = self.data.get("forget")
+        forget = [each["key"] for each in self.asked.values() if each["key"] == pressed]
+        for number, (_, choice) in enumerate(self.shown):
+            if pressed == f"table-{number}":
+                forget += choice.get("remembered", {}).values()
+                sheets[number] = {"table": choice["table"], "header_row": choice["header_row"]}
         return {
-            "sheets": [self._choice(number, *shown) for number, shown in enumerate(self.shown)],
+            "sheets": sheets,
             "expected": self.expected,
             "options": [name for name in OPTIONS if self.cleaned_data[name]],
-            # Only what the user changed, so that what was assumed is assumed afresh.
-            "answers": self.answers
-            | {
-                question["key"]: str(self.cleaned_data[name] or "")
-                for name, question in self.asked.items()
-                if name in self.changed_data
-            },
+            "answers": self.questions.answers(),
+            "forget": [*self.forgotten, *forget],
         }
 
     def _choice(self, number: int, sheet: dict[str, Any], before: SheetChoice) -> SheetChoice:
@@ -206,4 +186,6 @@ class PreviewForm(forms.Form):
             "type_names": type_names,
             "keep": sorted(self.cleaned_data.get(f"keep-{number}", [])),
             "doubts": before.get("doubts", []),
+            "guessed": before.get("guessed", []),
+            "remembered": before.get("remembered", {}),
         }

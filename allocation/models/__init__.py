@@ -18,6 +18,7 @@ from allocation.models.history import Change, ChangeDetail
 from allocation.models.jobs import Job
 from allocation.models.maps import Basemap
 from allocation.models.people import Person
+from allocation.models.remembered import RememberedAnswer
 from allocation.models.runs import Run
 from allocation.models.scenarios import Scenario
 from allocation.models.uploads import Upload, UploadedFile
@@ -42,6 +43,7 @@ __all__ = [
     "PermitsOut",
     "PermitsOutLine",
     "Person",
+    "RememberedAnswer",
     "Role",
     "Run",
     "Scenario",

@@ -1,4 +1,5 @@
 from collections.abc import Sequence
+from typing import Any
 
 from allocation.reports.table import Column, Table
 
@@ -8,3 +9,9 @@ def difference_table(rows: Sequence[Sequence[str]], before: str, after: str) -> 
     return Table(
         "Changes", [Column(label) for label in ("Table", "Change", "What", "Detail", before, after)], rows
     )
+
+
+def left_out_table(rows: Sequence[Sequence[Any]]) -> Table:
+    """For rows shaped like a LeftOut."""
+    columns = [Column(label) for label in ("Where", "ID or name", "Why")]
+    return Table("Rows left out", columns, [(f"{sheet}, row {row}", *rest) for _, sheet, row, *rest in rows])

@@ -24,6 +24,7 @@ Importing
     upload_checks its encodings to choose from, and the totals that it gives
     upload_sheets its files as sheets with layouts
     sheet_choices what the user has said of each sheet, and the guesses put to them
+    cleaning/     remembered answers and rows left out; it has its own map
     map_sheets    a map's layers as sheets
 
 Lot counts

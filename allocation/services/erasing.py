@@ -10,6 +10,7 @@ from allocation import models
 from allocation.planning.campus import ERASED_PREFIX
 from allocation.planning.names import name_key
 from allocation.services import history, packing
+from allocation.services.cleaning.memory import erase_from_memory
 from allocation.services.database import editing
 
 
@@ -17,6 +18,8 @@ def erase_person(*, campus: models.Campus, code: str, actor: User) -> bool:
     """Whether the ID was found anywhere. In runs, a nameless stand-in keeps the person's place."""
     key, stand_in = name_key(code), ERASED_PREFIX + uuid.uuid4().hex[:12]
     with editing(campus):
+        known_as = campus.people.filter(key=key).values_list("name", "email").first() or ()
+        erase_from_memory(campus, [code, *known_as])
         found = campus.people.filter(key=key).delete()[0] > 0
         found |= history.erase_from_history(campus, code)
         for run, column, packed in _packed_people(campus):

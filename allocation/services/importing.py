@@ -1,6 +1,7 @@
 """An import from upload to apply. Nothing touches the campus until its last step, which is all or nothing."""
 
 import hashlib
+import json
 import zlib
 from collections.abc import Sequence
 from contextlib import nullcontext
@@ -15,9 +16,11 @@ from django.utils import timezone
 from allocation import models
 from allocation.geo.files import is_map_file
 from allocation.planning.campus import Campus
-from allocation.planning.phrases import listed
+from allocation.planning.phrases import counted, listed
 from allocation.planning.planner import Progress, no_progress
 from allocation.services import history, packing
+from allocation.services.cleaning.left_out import note_left_out
+from allocation.services.cleaning.memory import store_memory
 from allocation.services.counts import uploads
 from allocation.services.counts.issued import keeping_the_past
 from allocation.services.counts.losses import lost_with, unlisted_in
@@ -89,7 +92,12 @@ def import_upload(job: models.Job, progress: Progress) -> Store:
         with nullcontext() if uploads.new_records(campus, counts) else keeping_the_past(campus):
             store_campus(campus, wanted)
         action = "Imported files" + f", deleting {lost}" * bool(lost)
-        history.record(campus, job.author, action, history.between(now, wanted))
+        found, left_out = history.between(now, wanted), upload.preview.get("left_out", {})
+        if left_out.get("count"):
+            action += f", leaving out {counted(left_out['count'], 'row')}"
+            note_left_out(found, left_out)
+        history.record(campus, job.author, action, found)
+        store_memory(campus, upload.preview.get("learnt", {}))
         uploads.store(campus, counts, job.author)
         if upload.staged_map:
             store_basemap(campus, paths=upload.staged_paths, **upload.staged_map)
@@ -148,9 +156,10 @@ def _preview(upload: models.Upload, choices: Choices, progress: Progress = no_pr
     reading = preview_import(base, load_paths(upload.campus), files, choices, upload.campus, progress)
     counts = uploads.pack(reading.counts) if reading.campus and reading.counts else None
     staged, people = _packed(reading.campus) if reading.campus else (None, None)
+    cleaned = json.dumps([reading.preview.learnt, reading.preview.left_out]).encode()
     return {
         "choices": reading.choices,
-        "preview": vars(reading.preview) | {"token": _fingerprint(staged, people, counts)},
+        "preview": vars(reading.preview) | {"token": _fingerprint(staged, people, counts, cleaned)},
         "staged": staged,
         "staged_people": people,
         "staged_counts": counts,

@@ -16,6 +16,8 @@ from allocation.planning.locations import suspects
 from allocation.planning.phrases import counted, listed
 from allocation.planning.planner import Progress, no_progress
 from allocation.planning.readiness import gaps
+from allocation.services.cleaning.left_out import described
+from allocation.services.cleaning.memory import Memory, load_memory
 from allocation.services.counts import uploads
 from allocation.services.counts.losses import lost_with, unlisted_in
 from allocation.services.map_sheets import outlines
@@ -23,9 +25,10 @@ from allocation.services.sheet_choices import SheetChoice
 from allocation.services.upload_checks import ask_encodings, shown_totals
 from allocation.services.upload_sheets import read_file, settle_choices
 from allocation.services.upload_state import OPTIONS, Choices, File, Preview, Reading
+from allocation.tables.cleaning.passes import merge_cleaned
 from allocation.tables.counts.read import read_counts
 from allocation.tables.layout import Layout
-from allocation.tables.merge import Imported, merge
+from allocation.tables.merge import Imported
 from allocation.tables.problems import TableError
 from allocation.tables.questions import Asking
 
@@ -41,10 +44,17 @@ def preview_import(
     progress: Progress = no_progress,
 ) -> Reading:
     """`stored` is the campus that `base` was loaded from, whose counts the files' are compared with."""
-    reading = Reading(Choices(**choices), asking=Asking(choices.get("answers", {})))
+    memory = load_memory(stored) if stored else Memory()
+    memory.forget(choices.get("forget", []))
+    asking = Asking(choices.get("answers", {}), recall=memory.recall)
+    reading = Reading(Choices(**choices), asking=asking, memory=memory)
     _read(reading, base, base_paths, files, stored, progress)
     reading.preview.questions = list(map(vars, reading.asking.questions.values()))
     reading.preview.unanswered = len(reading.asking.unanswered)
+    reading.preview.names = {table: list(names) for table, names in asking.names.items()}
+    if reading.campus:
+        memory.learn_answers(asking)
+        reading.preview.learnt, reading.preview.left_out = memory.learnt, described(reading.cleaning, base)
     return reading
 
 
@@ -89,6 +99,8 @@ def _read(
     if stored:
         preview.summary += uploads.summary(stored, reading.counts)
         preview.loses = lost_with(unlisted_in(stored, campus))
+    if left_out := reading.cleaning.left_out:
+        preview.summary.append(f"{counted(len(left_out), 'row')} left out")
     if set_aside:
         preview.summary.append(f"{counted(set_aside, 'unreadable reading')} set aside")
     if reading.paths:
@@ -140,14 +152,14 @@ def _merge(reading: Reading, base: Campus, layouts: list[Layout]) -> Imported | 
         for sheet, layout, choice in zip(reading.sheets, layouts, choices["sheets"], strict=True)
     ]
     try:
-        imported = merge(
-            base, sheets, layouts, asking=reading.asking, **dict.fromkeys(choices["options"], True)
+        imported = merge_cleaned(
+            base, sheets, layouts, reading.asking, reading.cleaning, **dict.fromkeys(choices["options"], True)
         )
     except TableError as error:
         preview.refuse(error.problems)
         return None
-    for described, account in zip(preview.sheets, imported.accounts, strict=True):
-        kept = f"{account.rows_read:,} of {described['rows'] - 1:,} features kept."
+    for shown, account in zip(preview.sheets, imported.accounts, strict=True):
+        kept = f"{account.rows_read:,} of {shown['rows'] - 1:,} features kept."
         if account.table:
-            described["account"] = kept if "features" in described else str(account).rpartition(": ")[2]
+            shown["account"] = kept if "features" in shown else str(account).rpartition(": ")[2]
     return imported

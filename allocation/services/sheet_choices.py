@@ -20,6 +20,8 @@ class SheetChoice(TypedDict, total=False):
     type_names: list[str]
     keep: list[int]  # of a map's layer: which features
     doubts: list[dict[str, Any]]  # each a `Doubt`
+    guessed: list[list[str]]  # each column's meaning and type, before the user's changes
+    remembered: dict[str, str]  # by column, the key of the remembered choice that it has
 
 
 def as_choice(layout: Layout) -> SheetChoice:

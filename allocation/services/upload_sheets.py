@@ -1,11 +1,13 @@
 """An upload's files as sheets, each with the layout that was chosen or guessed."""
 
+from dataclasses import replace
 from typing import Any
 
 from allocation.geo.features import MapError
 from allocation.geo.files import is_map_file, read_map_file
 from allocation.planning.campus import Campus
 from allocation.planning.names import name_key
+from allocation.services.cleaning.columns import learn_columns, note_guess, recalled_columns
 from allocation.services.map_sheets import map_sheet
 from allocation.services.sheet_choices import SheetChoice, answered, as_choice, as_layout, questions
 from allocation.services.upload_state import File, Reading
@@ -39,10 +41,10 @@ def settle_choices(reading: Reading, base: Campus) -> list[Layout]:
     """Guess whatever the user has not chosen, describe each sheet, and ask what is in doubt."""
     spreadsheets = [sheet for sheet in reading.sheets if sheet not in reading.layers]
     chosen = reading.choices.get("sheets") or [SheetChoice() for _ in reading.sheets]
-    said, answers = (
-        Chosen(expected=reading.choices.get("expected", "")),
-        dict(reading.choices.get("answers", {})),
-    )
+    answers = dict(reading.choices.get("answers", {}))
+    recalled = {sheet: recalled_columns(reading.memory, sheet, base) for sheet in spreadsheets}
+    columns = list(dict.fromkeys(each for own in recalled.values() for each in own))
+    said = Chosen(columns, expected=reading.choices.get("expected", ""))
     guessed = (
         {} if all(chosen) else dict(zip(spreadsheets, guess_layouts(spreadsheets, base, said), strict=True))
     )
@@ -50,16 +52,25 @@ def settle_choices(reading: Reading, base: Campus) -> list[Layout]:
     for number, (sheet, choice) in enumerate(zip(reading.sheets, chosen, strict=True)):
         layer, choice = reading.layers.get(sheet), answered(number, choice, answers)
         if "meanings" not in choice:
+            own = said._replace(columns=recalled.get(sheet, []))
             if layer:
                 layout = layer.guess(base, choice["table"]) if choice else layer.first_guess(base)
             elif choice:
                 layout = guess_layout(
-                    sheet, spreadsheets, base, choice["table"], choice.get("header_row"), said
+                    sheet, spreadsheets, base, choice["table"], choice.get("header_row"), own
                 )
             else:
                 layout = guessed[sheet]
+                if own != said:  # what is remembered of another sheet may not suit this one
+                    again = guess_layout(sheet, spreadsheets, base, layout.table, None, own)
+                    layout = replace(
+                        again, doubts=(*(d for d in layout.doubts if not d.meaning), *again.doubts)
+                    )
             earlier, choice = choice.get("doubts", []), as_choice(layout)
             choice["doubts"][:0] = earlier
+            note_guess(choice, sheet, recalled.get(sheet, []))
+        if not layer:
+            learn_columns(reading.memory, sheet, choice)
         layout = as_layout(choice)
         settled.append(choice)
         reading.preview.sheets.append(_describe(sheet, layout))

@@ -6,9 +6,11 @@ from typing import Any, NamedTuple, TypedDict
 
 from allocation.geo.paths import Paths
 from allocation.planning.campus import Campus, Routes
+from allocation.services.cleaning.memory import Answer, Memory
 from allocation.services.counts import uploads
 from allocation.services.map_sheets import MapSheet
 from allocation.services.sheet_choices import SheetChoice
+from allocation.tables.cleaning.state import Cleaning
 from allocation.tables.files import Sheet
 from allocation.tables.problems import Problem
 from allocation.tables.questions import Asking
@@ -21,6 +23,7 @@ class Choices(TypedDict, total=False):
     options: list[str]
     answers: dict[str, str]  # by the key of a question
     expected: str  # the table that the user set out to import
+    forget: list[str]  # keys of remembered answers
 
 
 class File(NamedTuple):
@@ -46,6 +49,9 @@ class Preview:
     loses: str = ""  # the counts that go with removed lots and types
     totals: list[dict[str, str]] = field(default_factory=list)
     surprises: list[str] = field(default_factory=list)
+    names: dict[str, list[str]] = field(default_factory=dict)  # by table, those that questions offer
+    left_out: dict[str, Any] = field(default_factory=dict)
+    learnt: dict[str, Answer | None] = field(default_factory=dict)  # to remember once it is applied
 
     def refuse(self, problems: Sequence[Problem]) -> None:
         self.problems += map(str, problems)
@@ -67,3 +73,5 @@ class Reading:
     campus: Campus | None = None
     counts: uploads.Staged = field(default_factory=uploads.Staged)
     asking: Asking = field(default_factory=Asking)
+    memory: Memory = field(default_factory=Memory)
+    cleaning: Cleaning = field(default_factory=Cleaning)

@@ -16,6 +16,7 @@ from allocation.planning.phrases import counted, listed
 from allocation.planning.zones import Zones
 from allocation.services import history, scenarios
 from allocation.services.changing import Author, ConflictError
+from allocation.services.cleaning import memory
 from allocation.services.database import batches, editing, reading
 from allocation.services.loading import by_name, load_spaces, sections_by_lot
 
@@ -143,6 +144,7 @@ def _rename(campus: models.Campus, old: str, new: str) -> None:
     _set_zone([pk for pk, zone in zoned if name_key(zone) == name_key(old)], new)
     campus.people.filter(current_zone=old).update(current_zone=new or NO_ZONE)
     scenarios.rename_zone(campus, old, new)
+    memory.rename_zone(campus, old, new)
 
 
 def _set_zone(ids: Iterable[int], name: str) -> None:

@@ -34,6 +34,9 @@ Sheets into a campus
     questions        what a file leaves open
     problems         what is wrong, and where
 
+Unknown names, rows left out, lost zeros and dates as ranks
+    cleaning/        it has its own map
+
 Lot counts and the permits out
     counts/          both ways; it has its own map
 

@@ -18,6 +18,7 @@ from allocation.planning.campus import (
 )
 from allocation.planning.fields import Values
 from allocation.planning.names import name_key
+from allocation.tables.cleaning.state import Cleaning
 from allocation.tables.problems import ProblemList
 from allocation.tables.questions import Asking
 
@@ -59,6 +60,7 @@ class Draft:
     warnings: list[str] = field(default_factory=list)
     asking: Asking = field(default_factory=Asking)
     can_ask: bool = False  # somebody is there to answer
+    cleaning: Cleaning = field(default_factory=Cleaning)
 
     @classmethod
     def of(cls, base: Campus, options: Options, supplied: set[str], asking: Asking | None = None) -> "Draft":

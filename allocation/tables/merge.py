@@ -13,6 +13,8 @@ from allocation.planning.campus import (
     Campus,
 )
 from allocation.planning.names import name_key, suggestion
+from allocation.tables.cleaning.rows import Leaving
+from allocation.tables.cleaning.state import Cleaning
 from allocation.tables.counts.issued import read_issued
 from allocation.tables.draft import Draft, Options
 from allocation.tables.files import held_whole
@@ -63,6 +65,7 @@ def merge(
     swap_coordinates: bool = False,
     keep_unit: bool = False,
     asking: Asking | None = None,
+    cleaning: Cleaning | None = None,
 ) -> Imported:
     """Raises TableError. A campus with no distances yet takes the file's unit, unless `keep_unit`.
 
@@ -76,6 +79,8 @@ def merge(
         for sheet, layout in zip(sheets, layouts, strict=True)
     ]
     accounts = {table: Account(table.sheet.name, table.sheet.source, None, 0, {}) for table in tables}
+    draft.cleaning = cleaning or Cleaning()
+    leaving = Leaving(draft, tables)
     _note_sheets(draft, tables)
 
     def prepared(name: str) -> list[Table]:
@@ -83,9 +88,10 @@ def merge(
         ready = []
         for table in tables:
             if table.name == name and _has_usable_header(table):
-                accounts[table] = sort_rows(table)
+                accounts[table] = leaving.take_out(table, sort_rows(table))
                 _warn_of_unread_parts(table)
                 ready.append(table)
+        leaving.limit_removal(name)
         return ready if _has_sensible_size(draft, name, ready) else []
 
     read_settings(draft, prepared("campus"))
@@ -100,6 +106,7 @@ def merge(
                 "This campus has a list of people, so plans count those and not these headcounts."
             )
         read_buildings(draft, ready, needs_headcounts=not allow_incomplete and not has_people)
+    leaving.add_places()
     read_periods(draft, prepared("periods"))
     require_show_ups(draft, blank)
     check_unlisted_sections(draft)
@@ -108,11 +115,14 @@ def merge(
         draft.problems.raise_if_any()
     read_distances(draft, prepared("distances"))
     if people:
+        leaving.limit_removal("people")
         read_people(draft, people)
+        leaving.spare_people()
     if remove_missing:
         drop_lost_references(draft)
     _check_totals(draft, "people")
     issued = read_issued(prepared("issued"))
+    leaving.note_faults()
     draft.problems.raise_if_any()
     if draft.asking.unanswered:
         raise TableError([])

@@ -26,6 +26,7 @@ class ZoneName(str):
 class LotOrZoneLookup(Lookup):
     def __init__(self, table: Table) -> None:
         super().__init__(table, "lots")
+        self.is_optional = True
 
     @cached_property
     def zones(self) -> dict[str, str]:
@@ -36,7 +37,14 @@ class LotOrZoneLookup(Lookup):
             return ZoneName(self.zones[key])
         if key not in self.records and "zones" in self.draft.unreliable:
             return None
-        return super().find(text, row, column)
+        found = super().find(text, row, column)
+        return ZoneName(found) if found and name_key(found) not in self.records else found
+
+    def known_names(self) -> list[str]:
+        return [
+            *super().known_names(),
+            *(name for key, name in self.zones.items() if key not in self.records),
+        ]
 
     def with_zones(self, column: int, lots: Sequence[str | None]) -> tuple[list[str | None], list[str]]:
         """Each row's current lot and zone. The zone stands in for a lot that is not given."""

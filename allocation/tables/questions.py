@@ -1,10 +1,12 @@
 """What a file leaves open. The browser asks it; the command refuses, and says what to change in the file."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from allocation.tables.problems import Problem
+
+NAMED = "="  # begins an answer that is the name of one of the campus's records
 
 
 @dataclass(frozen=True)
@@ -14,9 +16,12 @@ class Question:
     kind: Literal["choice", "whole", "date", "zone"] = "choice"
     choices: Sequence[tuple[str, str]] = ()
     help: str = ""
-    group: Literal["sheet", "names", "spaces"] = "sheet"
+    group: Literal["sheet", "names", "spaces", "rest", "rows"] = "sheet"
     answer: str = ""  # the user's, or else what was assumed
     refusal: str = ""  # set while nothing can be imported without an answer
+    among: str = ""  # the table in `Asking.names`, any of whose names is an answer too
+    suggested: str = ""  # offered, and never assumed
+    is_remembered: bool = False  # the answer is that of an earlier import
 
 
 @dataclass
@@ -27,16 +32,23 @@ class Asking:
     questions: dict[str, Question] = field(default_factory=dict)
     problems: list[Problem] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    names: dict[str, dict[str, None]] = field(default_factory=dict)  # by table, in order
+    recall: Callable[[str], str] = field(default=lambda key: "")  # an earlier import's answer
 
     def ask(self, question: Question, refusal: Problem | None = None) -> str:
         """The answer, or "". With a `refusal`, one is needed."""
-        given = self.answers.get(question.key, "")
-        if question.choices and given not in dict(question.choices):
-            given = ""
-        answer = given or question.answer
+        given = self._if_offered(question, self.answers.get(question.key, ""))
+        recalled = "" if given else self._if_offered(question, self.recall(question.key))
+        answer = given or recalled or question.answer
         needed = str(refusal) if refusal and not answer else ""
-        self.questions[question.key] = replace(question, answer=answer, refusal=needed)
+        self.questions[question.key] = replace(
+            question, answer=answer, refusal=needed, is_remembered=bool(recalled)
+        )
         return answer
+
+    def _if_offered(self, question: Question, answer: str) -> str:
+        is_name = answer.startswith(NAMED) and answer[1:] in self.names.get(question.among, ())
+        return answer if is_name or not question.choices or answer in dict(question.choices) else ""
 
     @property
     def unanswered(self) -> list[Question]:

@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
-from allocation.planning.campus import MAX_EMAIL_LENGTH, MAX_RANK, MAX_REASON_LENGTH, Person
+from allocation.planning.campus import MAX_EMAIL_LENGTH, MAX_REASON_LENGTH, Person
 from allocation.planning.names import name_key
+from allocation.tables.cleaning.ids import with_known_zeros
+from allocation.tables.cleaning.ranks import read_ranks
 from allocation.tables.draft import Draft
 from allocation.tables.people_in_zones import LotOrZoneLookup, ZoneName
 from allocation.tables.problems import quoted
@@ -18,6 +20,7 @@ def read_people(draft: Draft, tables: list[Table]) -> None:
     for table in tables:
         id_column = table.columns("id")[0]
         columns = _read_columns(table)
+        columns["id"] = with_known_zeros(table, columns["id"], people)
         is_complete = "building" in columns and "permit_type" in columns
         if not people and not table.require("building", "permit_type"):
             continue
@@ -113,5 +116,5 @@ def _read_columns(table: Table) -> dict[str, Sequence[Any]]:
         else:
             table.warn(f"{quoted(table.heading(column))} was ignored, since no lot is in a zone.")
     for column in table.columns("rank"):
-        values["rank"] = [table.whole(row, column, MAX_RANK) for row in rows]
+        values["rank"] = read_ranks(table, column)
     return values

@@ -88,7 +88,7 @@ def _read_type(table: Table, row: Row, permit_type: PermitType, has_columns: boo
 
 def _read_links(draft: Draft, listed: Places) -> None:
     """Once every type is known, since a row may name one further down. A change of kind can spoil a stored link."""
-    for key, user in draft.types.items():
+    for key, user in list(draft.types.items()):
         table, row = listed.get(key, (None, None))
         column = table.column("also_uses") if table else None
         if table and row and column is not None:

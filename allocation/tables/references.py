@@ -2,14 +2,17 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 
-from allocation.planning.campus import MAX_PERMIT_TYPES, PermitType
+from allocation.planning.campus import MAX_PERMIT_TYPES, Building, Lot, PermitType
 from allocation.planning.names import MAX_NAME_LENGTH, name_key, suggestion
+from allocation.tables.cleaning.unknown import ADD, LEAVE, ask_name, key_of
 from allocation.tables.draft import Draft
 from allocation.tables.meanings import type_in_heading
 from allocation.tables.numbers import is_none
-from allocation.tables.problems import listed, quoted
+from allocation.tables.problems import Problem, listed, quoted
+from allocation.tables.questions import NAMED
 from allocation.tables.sheet import cell_text, column_letter
 from allocation.tables.table import Row, Table
 
@@ -19,13 +22,15 @@ SEMICOLON_IN_TYPE = 'a permit type\'s name cannot contain ";", which separates t
 
 
 class Lookup:
-    """Finds records by name. Among people and distances, an unknown name is reported only once."""
+    """Finds records by name. An unknown one is asked about, or else reported: among people and distances, once."""
 
     def __init__(self, table: Table, target: str) -> None:
         self.table, self.target, self.draft = table, target, table.draft
         self.records = self.draft.records(target)
         self.unknown: set[str] = set()
         self._found: dict[object, str] = {}
+        self._answers: dict[str, str] = {}  # about unknown names, by the question's key
+        self.is_optional = table.name in ("permit_types", "periods")  # so that a row can do without the name
 
     def in_cell(self, row: Row, column: int, optional: bool = False) -> str | None:
         """The record's own spelling, or None."""
@@ -38,7 +43,7 @@ class Lookup:
         if not text:
             self.table.report(row, column, f"the cell is empty; enter the {NOUNS[self.target]}.")
             return None
-        if name := self.find(text, row, column):
+        if (name := self.find(text, row, column)) and name_key(text) not in self.unknown:
             self._found[cell] = name
         return name
 
@@ -48,12 +53,80 @@ class Lookup:
             return self.records[key].name
         if len(alike := self._by_plain_punctuation.get(key.translate(_PLAIN_PUNCTUATION), [])) == 1:
             return alike[0]
+        if self.draft.can_ask and self.target not in self.draft.unreliable:
+            return self._as_answered(text, row)
         is_news = key not in self.unknown or self.table.name in ("lots", "buildings")
         if is_news and self.target not in self.draft.unreliable:
             self.table.report(row, column, self._unknown_message(text))
         self.unknown.add(key)
         self.table.faulty_rows.add(row.number)
         return None
+
+    def known_names(self) -> list[str]:
+        return [record.name for record in self.records.values()]
+
+    def is_left_out(self, text: str) -> bool:
+        return self._answers.get(key_of(self.target, text)) == LEAVE
+
+    def _as_answered(self, text: str, row: Row) -> str | None:
+        table, key = self.table, key_of(self.target, text)
+        is_heading = row.number == table.layout.header_row
+        self.unknown.add(name_key(text))
+        self.draft.cleaning.uses[key] += not is_heading
+        if key not in self._answers:
+            self._answers[key] = self._ask(text, is_heading)
+        if (answer := self._answers[key]).startswith(NAMED):
+            return answer.removeprefix(NAMED)
+        if answer == ADD and self.target == "permit_types":
+            return self._add_type(text, row)
+        if answer == LEAVE and is_heading:
+            self.draft.cleaning.partial.add(table.name)
+            table.warn(f"the column {quoted(text)} was left out.")
+        elif answer == LEAVE and not self.is_optional:
+            table.unwanted.setdefault(row.number, f"there is no {NOUNS[self.target]} called {quoted(text)}.")
+        elif answer == ADD:
+            self._add_place(text)
+        if answer != LEAVE or not (is_heading or self.is_optional):
+            table.faulty_rows.add(row.number)
+        return None
+
+    def _ask(self, text: str, is_heading: bool) -> str:
+        leave = "Leave those cells empty" if self.is_optional else "Leave those rows out"
+        ways = [(LEAVE, "Leave that column out" if is_heading else leave)]
+        earlier = self.draft.asking.questions.get(key_of(self.target, text))
+        if earlier and ways[0] not in earlier.choices:
+            ways = [(LEAVE, "Leave out wherever it is")]
+        if len(text) <= MAX_NAME_LENGTH and not (self.target == "permit_types" and ";" in text):
+            ways.insert(0, (ADD, f"Add as a new {NOUNS[self.target]}"))
+        refusal = Problem(
+            self.table.name, None, "", "", f"there is no {NOUNS[self.target]} called {quoted(text)}."
+        )
+        where = "A column's heading" * is_heading
+        return ask_name(self.draft.asking, self.target, text, self._known, ways, refusal, help=where)
+
+    @cached_property
+    def _known(self) -> list[str]:
+        return self.known_names()
+
+    def _add_type(self, text: str, row: Row) -> str | None:
+        if len(self.draft.types) >= MAX_PERMIT_TYPES:
+            message = f"a campus can have {MAX_PERMIT_TYPES} permit types, so {quoted(text)} cannot be added."
+            self.table.report(row, None, message)
+            return None
+        stored = {name_key(each.name): replace(each, also_uses=()) for each in self.draft.base.permit_types}
+        key = name_key(text)
+        self.draft.types[key] = stored.get(key, PermitType(text))
+        self.unknown.discard(key)
+        return self.draft.types[key].name
+
+    def _add_place(self, text: str) -> None:
+        """In the next pass. One that was about to be removed is kept."""
+        base, cleaning, key = self.draft.base, self.draft.cleaning, name_key(text)
+        if self.target == "lots" and key not in cleaning.lots:
+            cleaning.lots[key] = next((each for each in base.lots if name_key(each.name) == key), Lot(text))
+        elif self.target == "buildings" and key not in cleaning.buildings:
+            stored = next((each for each in base.buildings if name_key(each.name) == key), Building(text))
+            cleaning.buildings[key] = replace(stored, headcounts={})
 
     @cached_property
     def _by_plain_punctuation(self) -> dict[str, list[str]]:
@@ -85,7 +158,8 @@ class TypeLookup(Lookup):
     def find(self, text: str, row: Row, column: int) -> str | None:
         key, types = name_key(text), self.draft.types
         is_new = self.may_create and key not in types and key not in self.unknown
-        if not is_new or suggestion(text, self.draft.base.type_by_name):
+        was_matched = is_new and self.draft.asking.recall(key_of(self.target, text))
+        if not is_new or was_matched or suggestion(text, self.draft.base.type_by_name):
             return super().find(text, row, column)
         if ";" in text:
             self.table.report(row, column, SEMICOLON_IN_TYPE)
@@ -138,6 +212,8 @@ class TypeLookup(Lookup):
             if not text:
                 table.report(table.header, column, "the column has no heading; name its permit type.")
             name = self.find(text, table.header, column) if text else None
+            if not name and self.is_left_out(text):
+                continue
             # Several yes/no columns may stand for one type; several counts would be ambiguous.
             if name and name in found.values() and meaning != "accepts":
                 first = column_letter(next(other for other in found if found[other] == name))

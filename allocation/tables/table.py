@@ -60,6 +60,8 @@ class Table:
         self.meanings = (*layout.meanings, *[""] * len(self.headers))[: len(self.headers)]
         self.rows: list[Row] = []
         self.faulty_rows: set[int | None] = set()
+        self.faults: dict[int | None, str] = {}  # the first of each row
+        self.unwanted: dict[int, str] = {}  # rows that the user has chosen to leave out, and why
         self.numbers = NumberReader(sheet.delimiter, self._all_numbers)
         self._source = "" if sheet.name == self.name else sheet.label
         self._has_times = False
@@ -87,6 +89,7 @@ class Table:
         value = cell_text(row.cells[column]) if row and column is not None and is_cell else ""
         number = row.number or None if row else None
         self.faulty_rows.add(number)
+        self.faults.setdefault(number, f"{heading}: {message}" if heading else message)
         self.draft.problems.add(Problem(self.name, number, heading, value, message, fix, self._source))
 
     def warn(self, message: str, row: Row | None = None) -> None:

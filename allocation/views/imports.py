@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from allocation import models
 from allocation.forms.imports import PreviewForm, UploadForm
 from allocation.planning import campus as limits
-from allocation.reports.changes import difference_table
+from allocation.reports.changes import difference_table, left_out_table
 from allocation.services import importing
 from allocation.services.campuses import example_campus
 from allocation.services.counts import issued
@@ -18,6 +18,8 @@ from allocation.tables.files import MAX_FILE_BYTES
 from allocation.views import jobs
 from allocation.views.common import download, posted, user_of
 from allocation.views.roles import for_editors
+
+LEFT_OUT_SHOWN = 500
 
 
 @for_editors
@@ -62,7 +64,9 @@ def preview(request: HttpRequest, campus: models.Campus, pk: int) -> HttpRespons
         "campus": campus,
         "section": "import",
         "form": form,
+        "questions": form.questions,
         "preview": upload.preview,
+        "left_out": left_out_table(upload.preview.get("left_out", {}).get("rows", [])[:LEFT_OUT_SHOWN]),
         "changes": difference_table(upload.preview["changes"], "Now", "After the import"),
     }
     return render(request, "imports/preview.html", context)

@@ -18,9 +18,8 @@ def campus(db):
 
 def asked(upload):
     """Each question's field, by its label."""
-    return {
-        field.label: field for group in upload.page.context["form"].questions() for field in group["fields"]
-    }
+    form = upload.page.context["form"]
+    return {question["label"]: form[name] for name, question in form.asked.items()}
 
 
 @pytest.mark.parametrize(

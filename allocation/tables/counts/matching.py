@@ -10,19 +10,18 @@ from allocation.counts.places import Layout
 from allocation.planning.campus import MAX_LOTS, MAX_SPACES, Campus, Lot, Section
 from allocation.planning.names import MAX_NAME_LENGTH, name_key, suggestion
 from allocation.planning.phrases import counted
+from allocation.tables.cleaning.unknown import ADD, LEAVE, MOST_ASKED, ask_name
 from allocation.tables.counts.cells import Source
 from allocation.tables.counts.headings import core_of, may_be_one, without_measure
 from allocation.tables.counts.whole_zones import WholeZones
 from allocation.tables.meanings import type_in_heading
 from allocation.tables.numbers import is_none
 from allocation.tables.problems import quoted
-from allocation.tables.questions import Asking, Question
+from allocation.tables.questions import NAMED, Asking, Question
 from allocation.tables.rows import is_total
 
-ADD, LEAVE, WHOLE_LOT, MOST_FREE = "add", "leave", "whole", "most"
-FOR_ALL = OTHER_LOTS, OTHER_SPACES = "other-lots", "other-spaces"  # questions that answer many others
-NAMED = "="  # begins the answer that is a lot or type of the campus
-MOST_ASKED = 150  # names, one by one; the question about all the others covers the rest
+WHOLE_LOT, MOST_FREE = "whole", "most"
+OTHER_SPACES = "other-spaces"  # the question that answers many others
 RARE_SHARE, MOST_RARE = 0.001, 5  # a name in so few of a sheet's readings is dirt, not a lot
 _EVERYONE = ("all", "total", "any", "everyone")
 
@@ -52,7 +51,6 @@ class Matching:
             self.by_core[core_of(lot.name)].append(lot.name)
         self.added: dict[str, str] = {}  # new lots, by key
         self.new_spaces: dict[str, int] = {}  # of lots that had none
-        self._asked = 0
 
     def lot(self, written: str, seen: Seen, of_all: int) -> str | None:
         """None to leave its readings out."""
@@ -80,28 +78,16 @@ class Matching:
 
     def _ask_lot(self, written: str, seen: Seen, assumed: str) -> str:
         ways = [(ADD, "Add as a new lot"), (LEAVE, "Leave out")]
-        key = f"lot:{name_key(written)}"
-        self._asked += key not in self.asking.questions
-        is_shown = self._asked <= MOST_ASKED or key in self.asking.questions
-        close = suggestion(written, self.lots.values()) if is_shown else None
+        close = suggestion(written, self.lots.values()) if len(self.asking.questions) <= MOST_ASKED else None
         advice = f"did you mean {quoted(close)}? If not, add it" if close else "add it"
         refusal = seen.source.problem(
             f"there is no lot called {quoted(written)}; {advice} to the lots table, or delete its counts.",
             seen.row,
         )
-        for_all = ""
-        if not assumed:
-            label = "For all that you leave open below"
-            question = Question(OTHER_LOTS, label, choices=ways, group="names")
-            for_all = self.asking.ask(question, None if is_shown else refusal)
-        if not is_shown:
-            return assumed or for_all
-        named = [(NAMED + name, name) for name in self.lots.values()]
-        hint = counted(seen.readings, "reading") + (f". Perhaps {close}?" if close and not assumed else "")
-        question = Question(
-            key, written, choices=ways + named, help=hint, group="names", answer=assumed or for_all
+        readings = counted(seen.readings, "reading")
+        return ask_name(
+            self.asking, "lots", written, self.lots.values(), ways, refusal, assumed=assumed, help=readings
         )
-        return self.asking.ask(question, refusal)
 
     def permit_type(self, written: str, seen: Seen) -> str | None:
         """ "" for all of a lot's cars, and None to leave the readings out."""
@@ -111,13 +97,10 @@ class Matching:
                 return found
         if is_none(written) or name_key(written) in _EVERYONE:
             return ""
-        choices = [(WHOLE_LOT, "All the lot's cars"), (LEAVE, "Leave out"), *((NAMED + n, n) for n in names)]
-        label, close = f"{written} (permit type)", suggestion(written, names)
+        ways, close = [(WHOLE_LOT, "All the lot's cars"), (LEAVE, "Leave out")], suggestion(written, names)
         advice = f"did you mean {quoted(close)}?" if close else "add it to the permit_types table."
         refusal = seen.source.problem(f"there is no permit type called {quoted(written)}; {advice}", seen.row)
-        answer = self.asking.ask(
-            Question(f"type:{name_key(written)}", label, choices=choices, group="names"), refusal
-        )
+        answer = ask_name(self.asking, "permit_types", written, names, ways, refusal)
         return answer.removeprefix(NAMED) if answer.startswith(NAMED) else "" if answer == WHOLE_LOT else None
 
     def spaces(self, lot: str, permit_type: str, seen: Seen) -> float:
