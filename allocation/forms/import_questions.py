@@ -87,7 +87,7 @@ class Questions:
             )
         # Neither answered one by one nor remembered.
         self.rest = [e for e in self.unknown.values() if not given.get(e["key"]) and not e["is_remembered"]]
-        self.suggestions = {each["key"]: each["suggested"] for each in self.rest if each["suggested"]}
+        self.suggestions = {e["key"]: e["suggested"] for e in self.rest if e["suggested"] not in ("", e["answer"])}
 
     def _fields(self, *groups: str) -> list[Asked]:
         return [
@@ -136,7 +136,7 @@ class Questions:
     def names(self) -> Iterator[dict[str, Any]]:
         for table in KINDS:
             rows = [
-                each | {"field": self.form[name], "perhaps": _perhaps(each)}
+                each | {"field": self.form[name], "perhaps": self._perhaps(each)}
                 for name, each in self.unknown.items()
                 if each["among"] == table
             ]
@@ -161,7 +161,8 @@ class Questions:
         answers.pop(form.data.get("forget", ""), None)
         return answers
 
-
-def _perhaps(question: Asked) -> str:
-    likely = [name for value, name in question["choices"] if value.startswith(NAMED)]
-    return " or ".join(likely[: 1 if question["suggested"] else 2]) if question["refusal"] else ""
+    def _perhaps(self, question: Asked) -> str:
+        likely = [name for value, name in question["choices"] if value.startswith(NAMED)]
+        if question["key"] in self.suggestions:
+            return str(likely[0])
+        return " or ".join(likely[:2]) if question["refusal"] else ""

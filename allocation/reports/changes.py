@@ -14,4 +14,9 @@ def difference_table(rows: Sequence[Sequence[str]], before: str, after: str) -> 
 def left_out_table(rows: Sequence[Sequence[Any]]) -> Table:
     """For rows shaped like a LeftOut."""
     columns = [Column(label) for label in ("Where", "ID or name", "Why")]
-    return Table("Rows left out", columns, [(f"{sheet}, row {row}", *rest) for _, sheet, row, *rest in rows])
+    is_one_sheet = len({row[1] for row in rows}) == 1
+    shown = [
+        (f"Row {row}" if is_one_sheet else f"{sheet}, row {row}", name, why[:1].upper() + why[1:])
+        for _, sheet, row, name, why in rows
+    ]
+    return Table("Rows left out", columns, shown)

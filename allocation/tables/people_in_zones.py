@@ -10,6 +10,7 @@ from allocation.planning.names import name_key, suggestion
 from allocation.planning.phrases import counted, people
 from allocation.planning.zone_lots import nearest, spaces_in, spread
 from allocation.planning.zones import Zones
+from allocation.tables.cleaning.unknown import LEAVE
 from allocation.tables.draft import Draft
 from allocation.tables.numbers import is_none
 from allocation.tables.problems import listed, quoted
@@ -52,7 +53,9 @@ class LotOrZoneLookup(Lookup):
         for row in self.table.rows:
             text = "" if is_none(row.cells[column]) else self.table.text(row, column) or ""
             found.append(text if text in ("", NO_ZONE) else self.zones.get(name_key(text), ""))
-            if text and not found[-1] and name_key(text) not in self.unknown:
+            if text and not found[-1] and self.draft.can_ask and name_key(text) not in self.records:
+                found[-1] = self.zones.get(name_key(self.as_answered(text, row, LEAVE) or ""), "")
+            elif text and not found[-1] and name_key(text) not in self.unknown:
                 self.unknown.add(name_key(text))
                 self.table.warn(f"there is no zone called {quoted(text)}, so only the lot was read.", row)
         pairs = zip(lots, found, strict=True)

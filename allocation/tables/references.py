@@ -54,7 +54,7 @@ class Lookup:
         if len(alike := self._by_plain_punctuation.get(key.translate(_PLAIN_PUNCTUATION), [])) == 1:
             return alike[0]
         if self.draft.can_ask and self.target not in self.draft.unreliable:
-            return self._as_answered(text, row)
+            return self.as_answered(text, row)
         is_news = key not in self.unknown or self.table.name in ("lots", "buildings")
         if is_news and self.target not in self.draft.unreliable:
             self.table.report(row, column, self._unknown_message(text))
@@ -68,13 +68,13 @@ class Lookup:
     def is_left_out(self, text: str) -> bool:
         return self._answers.get(key_of(self.target, text)) == LEAVE
 
-    def _as_answered(self, text: str, row: Row) -> str | None:
+    def as_answered(self, text: str, row: Row, assumed: str = "") -> str | None:
         table, key = self.table, key_of(self.target, text)
         is_heading = row.number == table.layout.header_row
         self.unknown.add(name_key(text))
         self.draft.cleaning.uses[key] += not is_heading
         if key not in self._answers:
-            self._answers[key] = self._ask(text, is_heading)
+            self._answers[key] = self._ask(text, is_heading, assumed)
         if (answer := self._answers[key]).startswith(NAMED):
             return answer.removeprefix(NAMED)
         if answer == ADD and self.target == "permit_types":
@@ -90,7 +90,7 @@ class Lookup:
             table.faulty_rows.add(row.number)
         return None
 
-    def _ask(self, text: str, is_heading: bool) -> str:
+    def _ask(self, text: str, is_heading: bool, assumed: str) -> str:
         leave = "Leave those cells empty" if self.is_optional else "Leave those rows out"
         ways = [(LEAVE, "Leave that column out" if is_heading else leave)]
         earlier = self.draft.asking.questions.get(key_of(self.target, text))
@@ -101,8 +101,9 @@ class Lookup:
         refusal = Problem(
             self.table.name, None, "", "", f"there is no {NOUNS[self.target]} called {quoted(text)}."
         )
+        assumed = earlier.answer if earlier and assumed else assumed
         where = "A column's heading" * is_heading
-        return ask_name(self.draft.asking, self.target, text, self._known, ways, refusal, help=where)
+        return ask_name(self.draft.asking, self.target, text, self._known, ways, refusal, assumed=assumed, help=where)
 
     @cached_property
     def _known(self) -> list[str]:

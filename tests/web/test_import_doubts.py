@@ -74,7 +74,14 @@ def test_an_hr_extract_is_read_and_its_hire_date_offered_as_the_rank(admin_clien
     campus = stored(replace(shared_campus("prairie"), people=()))
     upload = Import(admin_client, campus, *files_in("hr-headings"))
     assert "10 people added" in upload.words
-    assert "Hire Date" in asked(upload)['people.xlsx, sheet "Report": which column is “Rank”?'].help_text
+    rank = asked(upload)['people.xlsx, sheet "Report": which column is “Rank”?']
+    assert "Hire Date" in rank.help_text
+    upload.send(**{rank.name: "7"}).apply()
+    by_rank = campus.people.order_by("rank").values_list("code", flat=True)
+    assert list(map(int, by_rank)) == [7, 1, 9, 3, 10, 8, 5, 6, 2, 4]
+    again = Import(admin_client, campus, *files_in("hr-headings"))
+    assert not asked(again)
+    assert again.page.context["form"]["meaning-0-7"].value() == "rank"
 
 
 def test_a_file_uploaded_under_import_people_is_people(admin_client, campus):

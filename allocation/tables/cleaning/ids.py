@@ -40,7 +40,7 @@ def with_known_zeros(
         "zeros",
         f"{table.sheet.label}: are IDs with and without their zeros the same people?",
         choices=[("same", "The same people: keep the IDs already known"), ("others", "Different people")],
-        help=f"{found.capitalize()} Excel drops such zeros.",
+        help=f"{found[0].upper()}{found[1:]} Excel drops such zeros.",
         answer="" if table.draft.can_ask else "others",
     )
     says = f"{found} They were read as different people; if they are not, write the IDs alike."

@@ -38,7 +38,7 @@ class Leaving:
         if not reasons or not (gone := [row for row in table.rows if row.number in reasons]):
             return account
         share = len(gone) / len(table.rows)
-        if share > LARGE_SHARE and (len(gone) > 2 or share >= 0.5):
+        if share > LARGE_SHARE:
             self.cleaning.warnings.append(
                 f"That is a large share of {table.sheet.label}: {len(gone):,} of {len(table.rows):,} rows "
                 f"({share:.0%}). Check that its columns were read rightly."

@@ -41,7 +41,8 @@ def similar(written: str, known: Iterable[str]) -> Similar:
 @lru_cache(maxsize=16384)
 def _parsed(text: str) -> _Name:
     plain = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    found = re.findall(r"[^\W\d_]+|\d+", re.sub("['’]", "", plain).casefold())
+    spaced = re.sub("(?<=[a-z])(?=[A-Z])", " ", re.sub("['’]", "", plain))  # as in CompSci
+    found = re.findall(r"[^\W\d_]+|\d+", spaced.casefold())
     every = [word.lstrip("0") or "0" for word in found[:20]]
     words = tuple(word for word in every if word not in _JOINING) or tuple(every)
     telling = tuple(word for word in words if word not in _GENERIC) or words
