@@ -87,7 +87,9 @@ class Questions:
             )
         # Neither answered one by one nor remembered.
         self.rest = [e for e in self.unknown.values() if not given.get(e["key"]) and not e["is_remembered"]]
-        self.suggestions = {e["key"]: e["suggested"] for e in self.rest if e["suggested"] not in ("", e["answer"])}
+        self.suggestions = {
+            e["key"]: e["suggested"] for e in self.rest if e["suggested"] not in ("", e["answer"])
+        }
 
     def _fields(self, *groups: str) -> list[Asked]:
         return [
@@ -155,7 +157,7 @@ class Questions:
         if pressed == "suggestions":
             answers |= {key: name for key, name in self.suggestions.items() if not own.get(key)}
         elif pressed in (ADD, LEAVE):
-            answers |= dict.fromkeys(FOR_THE_REST, pressed)
+            answers.update(dict.fromkeys(FOR_THE_REST, str(pressed)))
         elif pressed == "faulty":
             answers[FAULTY_ROWS] = LEAVE
         answers.pop(form.data.get("forget", ""), None)

@@ -103,7 +103,9 @@ class Lookup:
         )
         assumed = earlier.answer if earlier and assumed else assumed
         where = "A column's heading" * is_heading
-        return ask_name(self.draft.asking, self.target, text, self._known, ways, refusal, assumed=assumed, help=where)
+        return ask_name(
+            self.draft.asking, self.target, text, self._known, ways, refusal, assumed=assumed, help=where
+        )
 
     @cached_property
     def _known(self) -> list[str]:

@@ -5,11 +5,15 @@ from datetime import datetime, timedelta
 
 import pytest
 
-from allocation.planning.campus import MAX_RANK, PermitType
+from allocation.planning.campus import MAX_RANK, Campus, PermitType
+from allocation.planning.differences import differences
+from allocation.tables.cleaning.passes import merge_cleaned
 from allocation.tables.cleaning.ranks import rank_of
 from allocation.tables.cleaning.similar import similar
+from allocation.tables.cleaning.state import Cleaning
+from allocation.tables.cleaning.unknown import FOR_THE_REST
 from allocation.tables.files import read_sheets
-from allocation.tables.layout import Layout
+from allocation.tables.layout import Layout, guess_layouts
 from allocation.tables.merge import merge
 from allocation.tables.problems import TableError
 from allocation.tables.questions import Asking
@@ -52,7 +56,9 @@ def test_the_likeliest_name_comes_first(written, meant):
     assert (found.names[:1], found.is_clear) == ([meant], True)
 
 
-@pytest.mark.parametrize("written", ["Remote", "Block 14", "Tower", "East Tower", "???", "Hall", "Political Science"])
+@pytest.mark.parametrize(
+    "written", ["Remote", "Block 14", "Tower", "East Tower", "???", "Hall", "Political Science"]
+)
 def test_no_suggestion_stands_out_for_another_place_or_for_several(written):
     assert not similar(written, BUILDINGS).is_clear
 
@@ -60,7 +66,9 @@ def test_no_suggestion_stands_out_for_another_place_or_for_several(written):
 def merged(dates, base=BASE, asking=None, first=0):
     rows = (f'{number},Arts,Staff,"{text}"' for number, text in enumerate(dates, first))
     sheets = read_sheets("people.csv", "\n".join(["id,building,permit_type,Hired", *rows]).encode())
-    return merge(base, sheets, [Layout("people", 1, ("id", "building", "permit_type", "rank"))], asking=asking)
+    return merge(
+        base, sheets, [Layout("people", 1, ("id", "building", "permit_type", "rank"))], asking=asking
+    )
 
 
 def ranks(*arguments, **options):
@@ -110,7 +118,36 @@ def test_dates_beside_stored_numbers_are_warned_of():
 
 def test_ranks_keep_the_order_of_any_two_minutes():
     draw = random.Random(15)
-    moments = sorted({datetime(1901, 1, 1) + timedelta(minutes=draw.randrange(104_000_000)) for _ in range(2000)})
+    moments = sorted(
+        {datetime(1901, 1, 1) + timedelta(minutes=draw.randrange(104_000_000)) for _ in range(2000)}
+    )
     found = list(map(rank_of, moments))
     assert found == sorted(set(found))
     assert found[-1] <= MAX_RANK
+
+
+CLEAN = {
+    "permit_types": "permit_type,kind,show_up|Staff,shared,0.7|Student,shared,0.5",
+    "lots": "lot,permit_types,spaces|North,Staff,50|North,Student,20|South,Staff;Student,90",
+    "buildings": "building,Staff,Student|Arts,5,6|Law,7,8|Mill,9,10",
+    "distances": "building,North,South|Arts,10,20|Law,30,40|Mill,50,60",
+    "people": "id,building,permit_type,rank|1,Arts,Staff,1|2,Law,Student,2|3,Mill,Staff,3|4,Arts,Staff,4",
+}
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_spoiling_cells_and_leaving_their_rows_out_never_changes_the_campus(seed):
+    draw = random.Random(seed)
+    sheets = [read_sheets(f"{name}.csv", text.replace("|", "\n").encode())[0] for name, text in CLEAN.items()]
+    layouts = guess_layouts(sheets, Campus())
+    base = merge(Campus(), sheets, layouts).campus
+    for sheet in draw.sample(sheets, 3):
+        row = draw.choice(sheet.rows[1:])
+        at = draw.randrange(len(row))
+        row[at] = draw.choice(["#REF!", "Qqq"]) if at or sheet.name == "distances" else "#REF!"
+    asking = Asking(dict.fromkeys([*FOR_THE_REST, "faulty-rows"], "leave"))
+    imported = merge_cleaned(base, sheets, layouts, asking, cleaning := Cleaning(), remove_missing=True)
+    assert differences(base, imported.campus, 10).listed == []
+    assert len(cleaning.left_out) == 3
+    for sheet, account in zip(sheets, imported.accounts, strict=True):
+        assert account.rows_read + sum(map(len, account.skipped.values())) == len(sheet.rows)

@@ -14,6 +14,7 @@ from allocation.services.erasing import erase_person
 from allocation.services.loading import load_campus
 from allocation.services.storing import rename
 from tests.campuses import campus_of
+from tests.commands.test_backup import tables_of
 from tests.tables.misread import files_in
 from tests.web.helpers import Import, stored, url, words_of
 
@@ -62,7 +63,11 @@ def test_each_unknown_name_is_one_question_and_no_suggestion_is_assumed(upload, 
         *("1,Comp Sci,Staff,", "2,comp sci,Staf,Old", "3,Annex,Staff,", "4,Remote,Staff,", "5,Arts,Visitor,"),
     )
     question = asked(started)["building:comp sci"]
-    assert (question["help"], question["suggested"], question["answer"]) == ("2 rows", "=Computer Science", "")
+    assert (question["help"], question["suggested"], question["answer"]) == (
+        "2 rows",
+        "=Computer Science",
+        "",
+    )
     assert preview(started)["unanswered"] == 6
     assert "Apply the import" not in started.words
     answers = {"building:annex": "add", "building:remote": "leave", "lot:old": "leave", "type:visitor": "add"}
@@ -89,7 +94,9 @@ def test_names_in_distances_lots_headcounts_and_permits_out(admin_client, campus
         "issued.csv": "lot,Staff\nSth,20\nNorth,10",
     }
     started = Import(admin_client, campus, *((name, text.encode()) for name, text in files.items()))
-    answer(started, {"lot:east": "add", "lot:sth": "=South"}, settle="suggestions").send(settle="leave").apply()
+    answer(started, {"lot:east": "add", "lot:sth": "=South"}, settle="suggestions").send(
+        settle="leave"
+    ).apply()
     after = load_campus(campus)
     walks = {
         lot: [after.distances[after.building_index[name], at] for name in ("Computer Science", "Arts")]
@@ -169,7 +176,11 @@ def test_counts_share_the_matches_of_other_tables(upload):
 
 
 def test_a_match_to_a_zone_follows_the_zone(upload, campus):
-    lots = "lot,permit_types,spaces,permit_zone", "North,Staff;Student,50,Blue", "South,Staff;Student,100,Blue"
+    lots = (
+        "lot,permit_types,spaces,permit_zone",
+        "North,Staff;Student,50,Blue",
+        "South,Staff;Student,100,Blue",
+    )
     upload(*lots, name="lots.csv").apply()
     lines = f"{HEADER},current_lot", "1,Arts,Staff,BL"
     answer(upload(*lines), {"lot:bl": "=Blue"}).apply()
@@ -240,7 +251,10 @@ def test_a_renewal_whose_ids_lost_their_zeros(admin_client, db):
     renewal = Import(admin_client, campus, *files_in("renewal-leading-zeros/then"))
     assert preview(renewal)["unanswered"] == 1
     answer(renewal, {"people 2027.csv: zeros": "same"}, remove_missing="on").apply()
-    assert [(p.id, p.current_lot) for p in load_campus(campus).people] == [("00123", "Birch"), ("00456", "Alder")]
+    assert [(p.id, p.current_lot) for p in load_campus(campus).people] == [
+        ("00123", "Birch"),
+        ("00456", "Alder"),
+    ]
 
 
 def test_zeros_are_matched_either_way_but_only_where_one_person_fits(upload, campus):
@@ -251,10 +265,11 @@ def test_zeros_are_matched_either_way_but_only_where_one_person_fits(upload, cam
     assert moved == {"7", "8", "9", "09"}
 
 
-
-
 def test_an_id_with_and_without_zeros_in_one_upload_is_one_person(admin_client, campus):
-    files = {"day people.csv": "007,Arts,Staff\n1,Arts,Staff", "more people.csv": "7,Arts,Staff\n2,Arts,Staff"}
+    files = {
+        "day people.csv": "007,Arts,Staff\n1,Arts,Staff",
+        "more people.csv": "7,Arts,Staff\n2,Arts,Staff",
+    }
     started = Import(admin_client, campus, *((n, f"{HEADER}\n{rows}".encode()) for n, rows in files.items()))
     answer(started, {"more people.csv: zeros": "same"})
     assert "already in row 2 of day people.csv" in started.words
@@ -272,3 +287,21 @@ def test_an_encoding_is_remembered_for_a_file_of_another_name(admin_client, camp
     answer(first, {question["key"]: other}).apply()
     again = asked(turkish("people 2.csv", "2,Arts,Staff,Işık Doğan"))["encoding: people 2.csv"]
     assert (again["answer"], again["is_remembered"]) == (other, True)
+
+
+def test_remembered_answers_are_restored(transactional_db, upload, installation, tmp_path):
+    upload(HEADER, "1,Comp Sci,Staf").send(settle="suggestions").apply()
+    write_backup(tmp_path / "all.zip")
+    assert installation.run("restore", tmp_path / "all.zip").returncode == 0
+    installation.run("backup", tmp_path / "again.zip")
+    before, after = (
+        tables_of(tmp_path / name)["allocation.rememberedanswer.jsonl"] for name in ("all.zip", "again.zip")
+    )
+    assert after == before
+    assert len(after) == 2
+
+
+def test_a_campus_with_remembered_answers_can_be_deleted(upload, campus, admin_client):
+    upload(HEADER, "1,Comp Sci,Staf").send(settle="suggestions").apply()
+    admin_client.post(url("campus_delete", campus), {"name": campus.name, "confirm": campus.name})
+    assert not models.Campus.objects.exists()
