@@ -6,6 +6,7 @@ Bytes to sheets
     files            any file; start here
     text_files       CSV, with `decoding` for its encoding and `code_pages` to guess an old one
     workbook_files   Excel and OpenDocument, with `workbook_scan` and `cell_formats` for what calamine misses
+    markup/          web pages and Excel 2003 XML that are called .xls
     sheet            the result: a plain grid of cells
 
 What a sheet means
@@ -30,7 +31,8 @@ Sheets into a campus
     week             days and times in cells
     quantities       prices and minutes in cells
     time_zones       time zones in cells
-    coordinates      latitude and longitude
+    units            the unit that a table states, with `unit_words` to find one in a sentence
+    coordinates      latitude and longitude, with `coordinate_checks` for tables that disagree
     questions        what a file leaves open
     problems         what is wrong, and where
 

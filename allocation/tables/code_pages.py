@@ -47,8 +47,8 @@ PAGES = {
     "cp1251": Page("Cyrillic", 1.5, _CYRILLIC),
     "cp1253": Page("Greek", 2, _GREEK),
     "cp1255": Page("Hebrew", 4, ("יוהלרמאבנתשדכעןחקםסגפטצזךףץ",)),
-    "cp1256": Page("Arabic", 4, ("المينربدحعسةوهفتكقجأخصشطزىإضغئثذءظآؤپچگکژ",)),
-    "cp874": Page("Thai", 5, ("ารนสมวิัยกงเีทชดลอต์่้พุปคบจะหศแใไณธโขภญูษ็ืึำถฐผซฉฟฤฑฒฎฏฆฝฮฬ",)),
+    "cp1256": Page("Arabic", 6, ("المينربدحعسةوهفتكقجأخصشطزىإضغئثذءظآؤپچگکژ",)),
+    "cp874": Page("Thai", 8, ("ารนสมวิัยกงเีทชดลอต์่้พุปคบจะหศแใไณธโขภญูษ็ืึำถฐผซฉฟฤฑฒฎฏฆฝฮฬ",)),
     "gb18030": Page("Simplified Chinese", 2, (), ((0xB0A1, 0xD7F9), (0xA1A1, 0xA1BF), (0xA3A1, 0xA3FE)), _CHINESE),
     "cp950": Page("Traditional Chinese", 2.5, (), ((0xA440, 0xC67E), (0xA140, 0xA17E)), _CHINESE),
     "cp932": Page("Japanese", 2, (), ((0x889F, 0x9872), (0x8140, 0x8396)), _JAPANESE),
@@ -72,6 +72,9 @@ _MISPLACED = re.compile(
             r"(?<=[A-Za-z])[\u0370-\u0fff]|[\u0370-\u0fff](?=[A-Za-z])",  # two scripts in a word
             r"(?<=[a-z])[\u3000-\uffff]|[\u3000-\uffff](?=[a-z])",
             r"(?<=\w)[‘“”…«»·€£°–—](?=[^\W\d])",
+            # What Central European and Turkish letters become in the Western page, where nobody writes so.
+            r"ñ(?![aeiouáéíóú])|ì(?=\w)|\bÈ(?=[aeiouáí])|ø(?=[aáií])|(?<=\w)þ|\bÝ|ý(?=n)|ê(?=p)|(?<=[aeiou])è(?=[aeiou])",
+            r"(?<!\S)[ะ-ฺๅ็-๎]|[เ-ไ](?![ก-ฮ])|(?<![ก-ฮ])[ัิ-ู]",  # Thai vowels without their consonant
             r"[ςםןךףץة](?=\w)|σ\b|\b[ьъыЬЪЫğ]|ř(?=[rn])|(?<=[aeiouy])[ıě]|ı(?=[aeiou])",
         )
     )

@@ -1,11 +1,17 @@
 """Latitude and longitude columns."""
 
 import re
+from functools import partial
+from typing import NamedTuple
 
 from allocation.planning.campus import Point
 from allocation.tables.numbers import CellError, NumberReader, is_none
+from allocation.tables.problems import listed
+from allocation.tables.questions import Question
 from allocation.tables.sheet import Cell, cell_text
+from allocation.tables.spellings import words
 from allocation.tables.table import Row, Table
+from allocation.tables.units import said_of
 
 # Stands in for faulty coordinates, so that their distances are not reported missing as well.
 _FAULTY = Point(0.0, 0.0)
@@ -13,6 +19,21 @@ _SEXAGESIMAL = re.compile(
     r"(-?)(\d+) ?° ?(\d+(?:\.\d+)?) ?['′’] ?(?:(\d+(?:\.\d+)?) ?(?:\"|″|”|''))? ?([NSEW]?)"
 )
 _SIGNS = {"": 1, "n": 1, "e": 1, "s": -1, "w": -1}
+_NORTHWARD = ("lat", "latitude", "latitudes", "y")
+_AXES = (*_NORTHWARD, "lon", "lng", "long", "longitude", "longitudes", "x")
+_JOINED_AXES = {
+    **{joined: ["longitude", "latitude"] for joined in ("lonlat", "lnglat", "longlat", "xy")},
+    **{joined: ["latitude", "longitude"] for joined in ("latlon", "latlng", "latlong", "yx")},
+}
+_SIDES = {"south": "lat(?:itudes?)?", "west": "(?:lng|long?|longitudes?)"}
+
+
+class _Stated(NamedTuple):
+    """What headings, titles and notes say of a table's coordinates."""
+
+    longitude_first: bool
+    south: bool
+    west: bool
 
 
 def read_locations(table: Table) -> dict[int, Point | None] | None:
@@ -24,7 +45,8 @@ def read_locations(table: Table) -> dict[int, Point | None] | None:
         columns = table.columns("latitude") + table.columns("longitude")
     if not columns:
         return None
-    locations = {row.number: _read_point(table, row, columns) for row in table.rows}
+    stated = _stated(table, columns)
+    locations = {row.number: _read_point(table, row, columns, stated) for row in table.rows}
     points = {number: point for number, point in locations.items() if point and point is not _FAULTY}
     look_swapped = bool(points) and all(
         90 < abs(north) <= 180 and abs(east) <= 90 for north, east in points.values()
@@ -56,7 +78,51 @@ def are_apart(first: Point | None, second: Point) -> bool:
     return first is not None and first is not _FAULTY and second is not _FAULTY and first != second
 
 
-def _read_point(table: Table, row: Row, columns: list[int]) -> Point | None:
+def _stated(table: Table, columns: list[int]) -> _Stated:
+    order = None
+    if columns[0] == columns[1]:
+        own, shared = said_of(table, columns[:1], _first_axis)[columns[0]]
+        order = next(map(_first_axis, own + shared), None)
+        if len({*map(_first_axis, own + shared)}) > 1:
+            texts = f"{listed(own + shared)} disagree about which coordinate comes first"
+            question = Question(
+                "coordinate order",
+                f"{table.sheet.label}: which comes first in the coordinates?",
+                choices=[(axis, axis.capitalize()) for axis in Point._fields],
+                help=f"{texts}.",
+                answer=order or "",
+            )
+            order = table.ask(question, f"{texts}; the {order} was taken.")
+    table.coordinate_order = "stated" if order or columns[0] != columns[1] else "assumed"
+    south, west = (
+        any(said_of(table, [column], partial(_names_side, side))[column])
+        for column, side in zip(columns, _SIDES, strict=True)
+    )
+    return _Stated(order == "longitude", south, west)
+
+
+def _first_axis(text: str) -> str:
+    """Where the text names both."""
+    axes = ["latitude" if word in _NORTHWARD else "longitude" for word in words(text) if word in _AXES]
+    axes = axes or _JOINED_AXES.get("".join(words(text)[-1:]), [])
+    if len(set(axes)) == 1 and re.search(r"(?i)\b(lat(itude)?|lng|lon(gitude)?) first", text):
+        return axes[0]
+    return axes[0] if len(set(axes)) == 2 else ""
+
+
+def _names_side(side: str, text: str) -> bool:
+    """As "Longitude (W)" and "degrees west" do. "E/W" and "west is negative" leave the signs as they are."""
+    name = f"(?:{side}|{side[0]})"
+    pattern = (
+        rf"(?:°|\b(?:deg(?:rees)?\.?|{_SIDES[side]}))[ (\[,]*{name}(?=$|[)\],.;]| and )|"
+        rf"^[(\[]?{name}[)\]]?$|\b{name} {_SIDES[side]}\b"
+    )
+    is_about_signs = re.search(r"(?i)negative|minus|\b[ns] ?(/|or) ?[ns]\b|\b[ew] ?(/|or) ?[ew]\b", text)
+    is_a_name = text.lower() == side  # such as a sheet for the West campus
+    return bool(re.search(pattern, text.replace("_", " "), re.I)) and not is_about_signs and not is_a_name
+
+
+def _read_point(table: Table, row: Row, columns: list[int], stated: _Stated) -> Point | None:
     cells = [row.cells[column] for column in columns]
     if all(map(is_none, cells)):
         return None
@@ -65,10 +131,14 @@ def _read_point(table: Table, row: Row, columns: list[int]) -> Point | None:
         if not cells:
             table.report(row, columns[0], "this is not a pair of coordinates; write it like 49.26, -123.25.")
             return _FAULTY
+        side = str(cells[0])[-1:].upper()
+        if side in ("E", "W") or (stated.longitude_first and side not in ("N", "S")):
+            cells.reverse()
     degrees = []
-    for cell, column in zip(cells, columns, strict=True):
+    for cell, column, is_negative in zip(cells, columns, (stated.south, stated.west), strict=True):
         try:
-            degrees.append(read_degrees(table.numbers, cell))
+            value = read_degrees(table.numbers, cell)
+            degrees.append(-abs(value) if is_negative and not cell_text(cell)[-1].isalpha() else value)
         except CellError as error:
             table.report(row, column, str(error))
     return Point(*degrees) if len(degrees) == 2 else _FAULTY
@@ -77,7 +147,8 @@ def _read_point(table: Table, row: Row, columns: list[int]) -> Point | None:
 def split_pair(text: str) -> list[str]:
     """Latitude and longitude written together, or nothing if the text is no pair."""
     splits = (
-        re.split(separator, text.strip("()")) for separator in (" ?; ?", ", ", ",", "(?<=[NSns]) ", " ")
+        re.split(separator, text.strip("()[] "))
+        for separator in (" ?; ?", ", ", ",", "(?<=[NSEWnsew]) ", " ")
     )
     return next((parts for parts in splits if len(parts) == 2), [])
 

@@ -20,6 +20,15 @@ _MARKS = {
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]")
 ZIP, COMPOUND_FILE = BINARY = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_NAMED_IN_MARKUP = re.compile(rb"""(?:charset|encoding) ?= ?["']?([\w-]{1,30})""", re.IGNORECASE)
+_EXTENDED_BY = {
+    "iso8859-1": "cp1252",
+    "gb2312": "gb18030",
+    "gbk": "gb18030",
+    "big5": "cp950",
+    "shift_jis": "cp932",
+    "euc_kr": "cp949",
+}
 SAMPLE = 3
 NOT_A_TABLE = "it is not a spreadsheet or a text table. Save it as .xlsx or .csv and try again."
 
@@ -87,6 +96,16 @@ def possible_readings(contents: Sequence[bytes], names: Iterable[str] = ()) -> l
     return found
 
 
+def known_encoding(name: str) -> str:
+    """The code page that a web page's label stands for, or "". Labels such as UTF-8 are too often wrong to count."""
+    try:
+        encoding = codecs.lookup(name).name
+    except (LookupError, ValueError):
+        return ""
+    encoding = _EXTENDED_BY.get(encoding, encoding).replace("-", "_")
+    return encoding if encoding in PAGES or encoding.startswith("iso8859") else ""
+
+
 def _is_legacy(content: bytes) -> bool:
     if _declared_encoding(content):
         return False
@@ -137,6 +156,8 @@ def _declared_encoding(content: bytes) -> str | None:
         if content.startswith(mark):
             return encoding
     start = content[:2000]
+    if start.lstrip().startswith(b"<") and (named := _NAMED_IN_MARKUP.search(start)):
+        return known_encoding(named[1].decode()) or None
     even, odd = start[::2].count(0), start[1::2].count(0)
     if max(even, odd) > len(start) / 8 and min(even, odd) < max(even, odd) / 4:
         return "utf-16-be" if even > odd else "utf-16-le"

@@ -9,6 +9,7 @@ from allocation.planning.campus import MAX_COUNTS_BYTES, MAX_FILE_BYTES
 from allocation.tables.counts.recognise import holds_counts, is_a_log
 from allocation.tables.decoding import BINARY, NOT_A_TABLE, ZIP
 from allocation.tables.guess_columns import KnownNames
+from allocation.tables.markup.files import is_markup, read_markup
 from allocation.tables.problems import FileRefusedError, Problem, TableError
 from allocation.tables.sheet import MAX_ROWS, TOO_MANY_CELLS, Sheet, exceeds_limits
 from allocation.tables.text_files import read_log, read_text_file
@@ -55,7 +56,7 @@ def held_whole(sheet: Sheet) -> Sheet:
 
 
 def _first_rows(path: PureWindowsPath, content: bytes) -> Sheet | None:
-    if not content.startswith(BINARY):
+    if not content.startswith(BINARY) and not is_markup(content):
         start = content[:START_BYTES]
         with suppress(FileRefusedError):
             sheet = read_log(path.stem, path.name, start)
@@ -93,6 +94,8 @@ def _read(
         # The parsers fail in many ways on damaged input, and a Rust panic is not an Exception.
         except BaseException as error:
             raise FileRefusedError(_DAMAGED) from error
+    if is_markup(content):
+        return read_markup(path.name, content, encoding)
     try:
         sheet = read_text_file(path.stem, path.name, content, encoding)
     except FileRefusedError:

@@ -50,14 +50,20 @@ _OF_SOMEBODY_ELSE = _set("manager supervisor contact emergency owner department 
 _TURNS_IT_ROUND = _set("incl including includes inc with excl excluding ex without non less minus")
 # By what a column holds: the words that change nothing, and those that make it something else.
 _QUALIFIERS: dict[Holds, tuple[frozenset[str], frozenset[str]]] = {
-    "count": (_set("number total count all"), _NOT_THE_WHOLE | _PARTS_OF_A_LOT),
+    "count": (
+        _set("number total count all hundreds thousands 000 000s 100s 1000s x100 x1000"),
+        _NOT_THE_WHOLE | _PARTS_OF_A_LOT,
+    ),
     "whole": (_set("number"), _set("%")),
     "rank": (_set("number"), _set("% academic job")),
     "share": (_set("% 0 1 100"), frozenset()),
     "distance": (_UNITS, _set("%")),
     "money": (_set("usd eur gbp cad aud"), _NOT_NOW),
-    "degrees": (_set("deg degrees decimal dd wgs84 wgs 84 gps n e"), frozenset()),
-    "point": (_set("lat lon lng long latitude longitude x y deg degrees decimal wgs84"), frozenset()),
+    "degrees": (_set("deg degrees decimal dd wgs84 wgs 84 gps n e s w north east south west"), frozenset()),
+    "point": (
+        _set("lat lon lng long latitude longitude x y deg degrees decimal wgs84 location position n e s w"),
+        frozenset(),
+    ),
     "lots": (_CODES | _set("current held assigned now existing present"), _NOT_NOW),
     "buildings": (_CODES | _set("work office primary main"), _NOT_NOW | _set("home")),
     "permit_types": (

@@ -9,6 +9,7 @@ from allocation.tables.headings import meanings_said
 from allocation.tables.spellings import DECLARED as DECLARED
 from allocation.tables.spellings import NAME_MEANINGS as NAME_MEANINGS
 from allocation.tables.spellings import words as words
+from allocation.tables.unit_words import without_scale
 
 SPELLS = 0.3  # the strength from which a heading counts as a spelling
 PREFIXED_RANK = 100  # added where only part of the heading is
@@ -188,7 +189,9 @@ def type_in_column(table: str, heading: str, type_names: Iterable[str]) -> str |
     if table == "periods":
         return type_in_rate_heading(heading, type_names)
     names, bare = list(type_names), re.sub(r"(?i)\b(issued|sold|out)\b", "", heading)
-    return type_in_heading(heading, names) or (type_in_heading(bare, names) if table == "issued" else None)
+    return type_in_heading(heading, names) or type_in_heading(
+        without_scale(bare if table == "issued" else heading), names
+    )
 
 
 @lru_cache(maxsize=16384)

@@ -15,6 +15,7 @@ from allocation.planning.campus import (
 from allocation.planning.names import name_key, suggestion
 from allocation.tables.cleaning.rows import Leaving
 from allocation.tables.cleaning.state import Cleaning
+from allocation.tables.coordinate_checks import reconcile_locations
 from allocation.tables.counts.issued import read_issued
 from allocation.tables.draft import Draft, Options
 from allocation.tables.files import held_whole
@@ -33,6 +34,7 @@ from allocation.tables.read_types import read_types, require_show_ups
 from allocation.tables.rows import Account, sort_rows
 from allocation.tables.sheet import Sheet, cell_text
 from allocation.tables.table import Table
+from allocation.tables.units import note_scales
 
 __all__ = ["Account", "Imported", "merge"]
 
@@ -89,6 +91,7 @@ def merge(
         for table in tables:
             if table.name == name and _has_usable_header(table):
                 accounts[table] = leaving.take_out(table, sort_rows(table))
+                note_scales(table)
                 _warn_of_unread_parts(table)
                 ready.append(table)
         leaving.limit_removal(name)
@@ -107,6 +110,7 @@ def merge(
             )
         read_buildings(draft, ready, needs_headcounts=not allow_incomplete and not has_people)
     leaving.add_places()
+    reconcile_locations(draft, tables)
     read_periods(draft, prepared("periods"))
     require_show_ups(draft, blank)
     check_unlisted_sections(draft)

@@ -6,17 +6,25 @@ import unicodedata
 from collections.abc import Callable
 from functools import cached_property
 
+from allocation.planning.campus import METRES_PER_MINUTE
 from allocation.tables.sheet import BadCell, Cell, cell_text
 
 NONE_WORDS = frozenset({"-", "--", "---", "‐", "‒", "–", "—", "−", "none", "nil", "n/a", "n.a.", "null"})
 METRES_IN = {
-    **dict.fromkeys(("m", "meter", "meters", "metre", "metres", "mètres", "metros"), 1.0),
+    **dict.fromkeys(("m", "meter", "meters", "metre", "metres", "mètres", "metros", "metern", "metri"), 1.0),
     **dict.fromkeys(("ft", "foot", "feet", "'", "′"), 0.3048),
-    **dict.fromkeys(("km", "kilometers", "kilometres"), 1000.0),
+    **dict.fromkeys(
+        ("km", "kms", "kilometer", "kilometers", "kilometre", "kilometres", "kilomètres", "kilómetros"),
+        1000.0,
+    ),
     **dict.fromkeys(("yd", "yds", "yard", "yards"), 0.9144),
-    **dict.fromkeys(("mi", "mile", "miles"), 1609.344),
+    **dict.fromkeys(("mi", "mile", "miles", "mileage"), 1609.344),
 }
-TIME_UNIT = "minutes?|mins?|seconds?|secs?"
+MINUTES_IN = {
+    **dict.fromkeys(("min", "mins", "minute", "minutes", "minuten", "minutos"), 1.0),
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1 / 60),
+    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 60.0),
+}
 BAD_CELL_MESSAGES = {
     "error": "the cell holds a spreadsheet error; correct its formula or type the value.",
     "formula": "the formula has no saved result; open the file in Excel and save it again.",
@@ -24,8 +32,10 @@ BAD_CELL_MESSAGES = {
 }
 ERROR_TEXT = re.compile(r"#(N/A|NV|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC|WERT|BEZUG)!|NAME\?|#{3,})", re.I)
 
+_WALKED_IN = {word: minutes * METRES_PER_MINUTE for word, minutes in MINUTES_IN.items() if len(word) > 1}
+_HEADING_UNITS = METRES_IN | _WALKED_IN
 _UNIT_IN_HEADING = re.compile(
-    rf"(?:^|[\s_,(\[]+)(?:in[\s_])?({'|'.join(filter(str.isalpha, METRES_IN))})\.?[)\]]?$", re.IGNORECASE
+    rf"(?:^|[\s_,(\[]+)(?:in[\s_])?({'|'.join(filter(str.isalpha, _HEADING_UNITS))})\.?[)\]]?$", re.IGNORECASE
 )
 _NUMBER = re.compile(r"'?([+-]?) ?([.,]?\d(?:[\d.,' ]*\d)?)(?:[.,](?!\S))?(e[+-]?\d+)? ?(\D*)", re.IGNORECASE)
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?:([.,' ])\d{3})(?:\1\d{3})*")
@@ -35,6 +45,10 @@ _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "’": "'", "٫": ".", "٬"
 
 class CellError(ValueError):
     """The message for a cell that cannot be read."""
+
+
+class InThousands(float):
+    """A number whose format shows it divided by 1,000."""
 
 
 def is_none(cell: Cell) -> bool:
@@ -48,14 +62,14 @@ def looks_numeric(text: str) -> bool:
 
 
 def split_unit(heading: str) -> tuple[str, float | None]:
-    """The heading without a closing "(ft)" or "in metres", and the metres in that unit."""
+    """The heading without a closing "(ft)" or "in metres", and the metres in that unit, or walked in that time."""
     match = _UNIT_IN_HEADING.search(heading[-200:])
-    if not match or match[1].lower() not in METRES_IN:
+    if not match or match[1].lower() not in _HEADING_UNITS:
         return heading, None
     # "Lot M" is a name, not a lot in metres.
     if match[0].strip().isupper() and match[0].strip() == match[1] and match[0][0] == " ":
         return heading, None
-    return heading.removesuffix(match[0]), METRES_IN[match[1].lower()]
+    return heading.removesuffix(match[0]), _HEADING_UNITS[match[1].lower()]
 
 
 class NumberReader:

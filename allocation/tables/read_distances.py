@@ -11,17 +11,17 @@ import numpy as np
 from allocation.planning.campus import FORBIDDEN, MAX_DISTANCE, METRES_PER_UNIT, Flags, Floats
 from allocation.planning.names import name_key
 from allocation.tables.draft import Draft
-from allocation.tables.numbers import METRES_IN, NONE_WORDS, is_none, split_unit
+from allocation.tables.numbers import NONE_WORDS, CellError, InThousands, is_none, split_unit
 from allocation.tables.problems import Problem, quoted
 from allocation.tables.references import Lookup
 from allocation.tables.sheet import Cell, cell_text, column_letter
 from allocation.tables.table import Row, Table
+from allocation.tables.units import distance_units, read_distance, unit_in_cell
 
 _FORBIDDEN_WORDS = ("x", "×", "✗", "✘", "forbidden")
 _PLAIN_MARKS: dict[Any, Any] = {"": nan, "x": FORBIDDEN, "X": FORBIDDEN}
 _NOT_PLAIN = re.compile(r"[^0-9.xX;]")
 _THREE_DECIMALS = re.compile(r"\.\d{3}(?!\d)")
-_UNIT_IN_TITLE = re.compile(rf"(?:\bin |[(\[]|\bunits?:? )({'|'.join(filter(str.isalpha, METRES_IN))})\b")
 # Stands in for a faulty cell, so that it is not reported missing as well.
 _FAULTY = 0.0
 
@@ -76,7 +76,8 @@ class _DistancesReader:
         self.tables.append(table)
         name_column = table.columns(down[:-1])[0]
         row_names, column_names = Lookup(table, down), Lookup(table, across)
-        places, units = self._read_header(table, column_names, _stated_unit(table, name_column))
+        places = self._read_header(table, column_names)
+        units = distance_units(table, table.columns("distance_to"), name_column)
         columns = list(units)
         is_known = np.array([column in places for column in columns], dtype=bool)
         targets = np.array([self.index[across][name] for name in places.values()], dtype=int)
@@ -102,35 +103,31 @@ class _DistancesReader:
             column_of[index, targets] = known_columns
         self.has_unknown_names |= len(places) < len(units)
 
-    def _read_header(
-        self, table: Table, names: Lookup, unit: float
-    ) -> tuple[dict[int, str], dict[int, float]]:
-        """The place that each column names, where known, and the metres in its unit."""
+    def _read_header(self, table: Table, names: Lookup) -> dict[int, str]:
+        """The place that each column names, where known."""
         first: dict[str, int] = {}
-        units = {}
         for column in table.columns("distance_to"):
-            text, units[column] = table.headers[column], unit
-            if name_key(text) not in names.records:
-                text, own_unit = split_unit(text)
-                units[column] = own_unit or unit
+            if name_key(text := table.headers[column]) not in names.records:
+                text = split_unit(text)[0]
             if (name := names.find(text, table.header, column)) in first:
                 message = f"column {column_letter(first[name])} is for the same place; remove one of them."
                 table.report(table.header, column, message)
             elif name:
                 first[name] = column
-        return {column: name for name, column in first.items()}, units
+        return {column: name for name, column in first.items()}
 
     def read_pairs(self, table: Table) -> None:
         self.tables.append(table)
         buildings, lots = Lookup(table, "buildings"), Lookup(table, "lots")
         building_column, lot_column, column = (table.columns(m)[0] for m in ("building", "lot", "distance"))
-        stated_unit, unit_column = _stated_unit(table, column), table.column("unit")
+        stated_unit, unit_column = distance_units(table, [column])[column], table.column("unit")
         for position, row in enumerate(table.rows):
             unit = stated_unit
             if text := table.text(row, unit_column):
-                if text.lower() not in METRES_IN:
-                    table.report(row, unit_column, "this is not a unit of distance; use m, km, ft, yd or mi.")
-                unit = METRES_IN.get(text.lower(), unit)
+                try:
+                    unit = unit_in_cell(table, row, unit_column or 0, text)
+                except CellError as error:
+                    table.report(row, unit_column, str(error))
             value = _read_cell(table, row, column, unit)
             building, lot = buildings.in_cell(row, building_column), lots.in_cell(row, lot_column)
             if building is None or lot is None:
@@ -204,24 +201,12 @@ class _DistancesReader:
             report(f"the distance {pair} is missing; add it, or give both places coordinates.")
 
 
-def _stated_unit(table: Table, column: int) -> float:
-    """The metres in the unit that the column's heading, a title or the sheet's name gives."""
-    titles = [text for row in range(1, table.layout.header_row) for text in table.sheet.texts(row) if text]
-    for text in (table.headers[column], *titles, table.sheet.name):
-        if name_key(text) in table.draft.lots or name_key(text) in table.draft.buildings:
-            continue
-        if unit := split_unit(text)[1]:
-            return unit
-        if match := _UNIT_IN_TITLE.search(text.lower()):
-            return METRES_IN[match[1]]
-        table.refuse_times(text, column)
-    return METRES_PER_UNIT[table.draft.file_unit]
-
-
 def _plain_values(table: Table, cells: Sequence[Cell], factors: Floats) -> Floats | None:
     """A whole row at once, or None if some cell needs a closer look."""
     text = ";".join([cell for cell in cells if type(cell) is str])
     if _NOT_PLAIN.search(text) or (_THREE_DECIMALS.search(text) and table.numbers.decimal_marks != {"."}):
+        return None
+    if factors.max(initial=0) >= 1000 and InThousands in map(type, cells):
         return None
     try:
         values = np.fromiter(map(float, map(_PLAIN_MARKS.get, cells, cells)), float, len(cells)) * factors
@@ -238,5 +223,5 @@ def _read_cell(table: Table, row: Row, column: int, metres_in_unit: float) -> fl
             return nan
         if cell_text(cell).lower() in _FORBIDDEN_WORDS:
             return FORBIDDEN
-    distance = table.distance(row, column, metres_in_unit)
+    distance = read_distance(table, row, column, metres_in_unit)
     return _FAULTY if distance is None else distance

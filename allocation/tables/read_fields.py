@@ -12,6 +12,7 @@ from allocation.tables.quantities import read_minutes, read_price
 from allocation.tables.sheet import cell_text
 from allocation.tables.table import Row, Table
 from allocation.tables.time_zones import read_zone
+from allocation.tables.units import distance_units, read_distance
 
 
 def read_fields(table: Table, row: Row, fields: Iterable[Field]) -> Values:
@@ -43,7 +44,7 @@ def read_cell(table: Table, row: Row, column: int, field: Field) -> Any:
     if field.kind == "whole":
         return table.whole(row, column, int(field.most), int(field.least))
     if field.kind == "distance":
-        return table.distance(row, column, table.unit_in_heading(column))
+        return read_distance(table, row, column, distance_units(table, [column])[column])
     try:
         if field.kind == "money":
             return _money(table, row, column, field)

@@ -15,6 +15,7 @@ from allocation.tables.problems import Problem, listed, quoted
 from allocation.tables.questions import NAMED
 from allocation.tables.sheet import cell_text, column_letter
 from allocation.tables.table import Row, Table
+from allocation.tables.unit_words import without_scale
 
 NOUNS = {"permit_types": "permit type", "lots": "lot", "buildings": "building", "people": "person"}
 _PLAIN_PUNCTUATION = str.maketrans("‘’“”–—", "''\"\"--")
@@ -211,7 +212,8 @@ class TypeLookup(Lookup):
         existing = [record.name for record in self.records.values()]
         for column in table.columns(meaning):
             chosen = cell_text("".join(table.layout.type_names[column : column + 1]))
-            text = chosen or named(table.headers[column], existing) or table.headers[column]
+            heading = without_scale(table.headers[column])
+            text = chosen or named(table.headers[column], existing) or named(heading, existing) or heading
             if not text:
                 table.report(table.header, column, "the column has no heading; name its permit type.")
             name = self.find(text, table.header, column) if text else None

@@ -9,6 +9,7 @@ from allocation.tables.numbers import CellError, NumberReader, is_none
 from allocation.tables.problems import quoted
 from allocation.tables.sheet import Cell, cell_text, is_empty
 from allocation.tables.table import COUNT_MEANINGS, Row, Table
+from allocation.tables.units import rows_about_units
 
 _TOTAL = re.compile(
     r"((grand|sub|campus|overall)[ -]?)?(totals?|sum|summe|gesamt|totaal|totale|totaux|合计|合計|итого)"
@@ -58,6 +59,7 @@ def sort_rows(table: Table) -> Account:
     """Fills `table.rows` with the rows of data."""
     sheet, header_row, width = table.sheet, table.layout.header_row, len(table.headers)
     skipped: dict[str, list[int]] = {}
+    about_units = rows_about_units(table)
     sorter = _Sorter(table)
     header_length = max(len(sheet.texts(header_row)), len(sheet.texts(header_row - 1)))
     for number, cells in enumerate(sheet.rows, 1):
@@ -67,7 +69,7 @@ def sort_rows(table: Table) -> Account:
             reason = "header" if number == header_row else "title"
         else:
             row = Row(number, cells if len(cells) == width else cells + [""] * (width - len(cells)))
-            reason = sorter.reason_to_skip(row)
+            reason = about_units.get(number) or sorter.reason_to_skip(row)
             if not reason:
                 table.rows.append(row)
                 if sheet.delimiter and header_row and len(cells) > header_length:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from allocation.planning.names import tidy
 
@@ -26,6 +26,15 @@ class BadCell:
 Cell = str | float | BadCell
 
 
+class Merged(NamedTuple):
+    """The corners of merged cells, counting from 0."""
+
+    top: int
+    bottom: int
+    left: int
+    right: int
+
+
 @dataclass(frozen=True, eq=False)
 class Sheet:
     name: str  # of a text file: its name without the extension
@@ -37,6 +46,8 @@ class Sheet:
     # A long log of counts is not held whole: `rows` has only its first rows, and this reads them all afresh.
     stream: Callable[[], Iterator[list[Cell]]] | None = None
     lines: int = 0  # of such a log
+    merged: tuple[Merged, ...] = ()
+    hidden_rows: tuple[range, ...] = ()  # counting from 0; hidden by hand or by a filter
 
     @property
     def height(self) -> int:

@@ -42,7 +42,8 @@ _TYPE = "permit type, permit, permit name, permit class, permit category, user t
 _PLACE = {
     "latitude": "latitude, lat, gps lat, breitengrad, latitud",
     "longitude": "longitude, lng, lon, gps lon, langengrad, longitud | long",
-    "coordinates": "coordinates, coords, lat long, lat lng, lat lon, latitude longitude | gps",
+    "coordinates": "coordinates, coords, lat long, lat lng, lat lon, latitude longitude, "
+    "lon lat, lng lat, long lat, longitude latitude | gps",
 }
 SPELLINGS = {
     "permit_types": {
@@ -75,7 +76,8 @@ SPELLINGS = {
     "distances": {
         "building": f"{_BUILDING} | {_BUILDING_CODE}",
         "lot": f"{_LOT} | {_LOT_CODE}",
-        "distance": "distance, walking distance, walk, walk distance, dist | length, metres, meters, feet",
+        "distance": "distance, walking distance, walk, walk distance, dist | length, metres, meters, feet | "
+        "walking time, walk time",
         "unit": "unit",
     },
     "people": {

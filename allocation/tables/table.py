@@ -3,9 +3,8 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
-from allocation.planning.campus import MAX_DISTANCE, METRES_PER_UNIT
 from allocation.planning.fields import SECTION_FIELDS
 from allocation.planning.names import MAX_NAME_LENGTH, suggestion
 from allocation.tables.draft import Draft
@@ -14,12 +13,10 @@ from allocation.tables.meanings import DECLARED, MEANINGS, NO_WORDS, REPEATABLE_
 from allocation.tables.numbers import (
     BAD_CELL_MESSAGES,
     ERROR_TEXT,
-    METRES_IN,
-    TIME_UNIT,
     CellError,
+    InThousands,
     NumberReader,
     is_none,
-    split_unit,
 )
 from allocation.tables.problems import Problem, listed, quoted
 from allocation.tables.questions import Question
@@ -39,9 +36,6 @@ _NUMBER_MEANINGS = {
     *(*COUNT_MEANINGS, "distance", "distance_to", "rank", "rate_for", "issued_for", "permits"),
 }
 _COUNTED_THINGS = ("", "space", "spaces", "stalls", "bays", "spots", "people", "persons", "permits")
-_TIMES = re.compile(
-    rf"(?:\bin |[(\[_])(?:{TIME_UNIT})\b|\b(?:minutes|mins|seconds|walk(?:ing)? times?)\b", re.I
-)
 _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 # What Excel writes to a CSV file for a name such as 3-4, or for a long ID.
 _MANGLED_NAME = re.compile(rf"\d\d?-{_MONTH}|\d(\.\d+)?E\+\d\d", re.IGNORECASE)
@@ -64,7 +58,11 @@ class Table:
         self.unwanted: dict[int, str] = {}  # rows that the user has chosen to leave out, and why
         self.numbers = NumberReader(sheet.delimiter, self._all_numbers)
         self._source = "" if sheet.name == self.name else sheet.label
-        self._has_times = False
+        # What `units` and `coordinates` have settled: by column, by a question's key, and for the table.
+        self.metres_in: dict[int, float] = {}
+        self.scales: dict[int, int] = {}
+        self.answers: dict[str, str] = {}
+        self.coordinate_order: Literal["", "stated", "assumed"] = ""
         self.price_terms: set[str] = set()  # such as "year" and "month"
         self._columns: dict[str, list[int]] = {}
         for column, meaning in enumerate(self.meanings):
@@ -166,7 +164,9 @@ class Table:
         if column is None or is_none(cell := row.cells[column]):
             return None
         try:
-            number, suffix = self.numbers.read(cell, whole=True)
+            number, suffix = self.numbers.read(cell, whole=column not in self.scales)
+            if self.scales and not isinstance(cell, InThousands):
+                number *= self.scales.get(column, 1)
             if suffix not in _COUNTED_THINGS:
                 raise CellError("this is not a number; enter one in digits alone.")
             if number < least:
@@ -182,42 +182,11 @@ class Table:
             return None
         return round(number)
 
-    def distance(self, row: Row, column: int, metres_in_unit: float | None) -> float | None:
-        """A distance in the campus's unit, or None if the cell is faulty."""
-        metres_in_unit = metres_in_unit or METRES_PER_UNIT[self.draft.file_unit]
-        try:
-            number, suffix = self.numbers.read(row.cells[column], small=metres_in_unit >= 1000)
-            if suffix and suffix not in METRES_IN:
-                raise CellError(f"{quoted(suffix)} is not a unit of distance; use m, km, ft, yd or mi.")
-            number *= METRES_IN.get(suffix, metres_in_unit) / METRES_PER_UNIT[self.draft.unit]
-            if number < 0:
-                raise CellError("this is negative; enter 0 or more.")
-            if number > MAX_DISTANCE:
-                raise CellError(f"this is too far; enter at most {MAX_DISTANCE:,} {self.draft.unit}.")
-        except CellError as error:
-            self.report(row, column, str(error))
-            return None
-        return number
-
     def flag(self, row: Row, column: int) -> bool:
         text = cell_text(row.cells[column]).lower()
         if text not in YES_WORDS and text not in NO_WORDS and not is_none(row.cells[column]):
             self.report(row, column, "this is neither yes nor no; enter Y or N, or 1 or 0.")
         return text in YES_WORDS
-
-    def unit_in_heading(self, column: int) -> float | None:
-        self.refuse_times(self.headers[column], column)
-        return split_unit(self.headers[column])[1]
-
-    def refuse_times(self, label: str, column: int) -> None:
-        """Minutes read as metres would give a plan that looks sound and is not."""
-        if not self._has_times and (match := _TIMES.search(label)):
-            self._has_times = True
-            message = (
-                f"{quoted(match[0].strip('([ '))} says that these are times, and distances are needed; "
-                "multiply minutes by 80 for metres, and change the heading."
-            )
-            self.report(self.header, column, message)
 
     def _texts(self, column: int) -> Iterator[str]:
         return (cell for row in self.rows if isinstance(cell := row.cells[column], str))

@@ -92,7 +92,7 @@ def _fit(sample: str, delimiter: str) -> tuple[int, int, int]:
         reader = csv.reader(io.StringIO(sample, newline=""), delimiter=delimiter, skipinitialspace=True)
         widths.update(len(row) for row in islice(reader, 60) if len(row) > 1)
     # One stray semicolon in a list of names does not make two columns.
-    if widths.total() < 2 and delimiter not in sample.lstrip().partition("\n")[0]:
+    if not widths or (widths.total() < 2 and delimiter not in sample.lstrip().partition("\n")[0]):
         return 0, 0, delimiter == ","
     width, count = widths.most_common(1)[0]
     return widths.total(), count, width

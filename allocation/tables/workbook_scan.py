@@ -143,9 +143,15 @@ class _OdsSheets:
         self.rows = 1
         self.cell: Attributes = {}
         self.value = ""
+        self.is_in_comment = self.is_shown = False
 
     def start(self, tag: str, attributes: Attributes) -> None:
-        if tag in ("table:table-cell", "table:covered-table-cell"):
+        if tag == "text:p":
+            self.is_shown |= not self.is_in_comment
+        elif tag == "office:annotation":
+            self.is_in_comment = True
+        elif tag in ("table:table-cell", "table:covered-table-cell"):
+            self.is_shown = False
             self.cell, self.value, self.length = (
                 attributes,
                 "",
@@ -162,10 +168,13 @@ class _OdsSheets:
 
     def text(self, text: str) -> None:
         self.length += len(text)
-        self.value = self.value or text.strip()
+        if not self.is_in_comment and len(self.value) < 100:
+            self.value += text.strip()
 
     def end(self, tag: str) -> None:
-        if tag == "table:table-row":
+        if tag == "office:annotation":
+            self.is_in_comment = False
+        elif tag == "table:table-row":
             self.row += self.rows
         elif tag in ("table:table-cell", "table:covered-table-cell"):
             columns = max(1, int(self.cell.get("table:number-columns-repeated", 1)))
@@ -181,9 +190,11 @@ class _OdsSheets:
         places = product(range(self.row, self.row + self.rows), range(self.column, self.column + columns))
         if self.cell.get("calcext:value-type") == "error":
             self.findings.cells |= dict.fromkeys(places, BadCell("error", self.value or "#N/A"))
-        elif "table:formula" in self.cell and "office:value-type" not in self.cell and not self.value:
+        elif "table:formula" in self.cell and "office:value-type" not in self.cell and not self.is_shown:
             self.findings.cells |= dict.fromkeys(places, UNSAVED_FORMULA)
-        elif self.cell.get("office:value-type") == "float" and (cell_format := from_display(self.value)):
+        elif self.cell.get("office:value-type") == "float" and (
+            cell_format := from_display(self.value, float(self.cell.get("office:value", 0)))
+        ):
             self.findings.formats |= dict.fromkeys(places, cell_format)
 
 

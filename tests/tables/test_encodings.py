@@ -25,6 +25,8 @@ NAMES = {
         "Petr Novák,Lucie Procházková,Zdeněk Kučera,Ondřej Veselý",
         "Łukasz Wójcik,Małgorzata Dąbrowska,Paweł Zieliński",
         "Michał Nowak",
+        "Kamiński,Stępień",
+        "Vaněk,Čermák",
         "Kovács Gergő,Szűcs Ödön,Tóth Győző",
         "Ivan Kovačević,Đuro Šimić",
     ],
@@ -53,10 +55,10 @@ def test_a_short_list_of_names_is_guessed(encoding, names):
 
 
 def test_a_known_name_settles_what_the_bytes_cannot():
-    content = "building\nKuča".encode("cp1250")
-    assert possible_readings([content])[0][0].sample == ["Kuèa"]
-    assert possible_readings([content], ["Kuča"])[0][0].sample == ["Kuča"]
-    assert possible_readings([content, "lot,Kuča".encode()])[0][0].sample == ["Kuča"]
+    content = "building\nKočka".encode("cp1250")
+    assert possible_readings([content])[0][0].sample == ["Koèka"]
+    assert possible_readings([content], ["Kočka"])[0][0].sample == ["Kočka"]
+    assert possible_readings([content, "lot,Kočka".encode()])[0][0].sample == ["Kočka"]
 
 
 def test_plain_and_marked_files_leave_no_doubt():
@@ -64,7 +66,7 @@ def test_plain_and_marked_files_leave_no_doubt():
 
 
 def test_the_command_warns_with_a_sample_and_takes_an_encoding(tmp_path, capsys):
-    for name, text in {**SMALL, "people": "id,building,permit_type\nKuča,Arts,Staff"}.items():
+    for name, text in {**SMALL, "people": "id,building,permit_type\nKočka,Arts,Staff"}.items():
         (tmp_path / f"{name}.csv").write_bytes(text.encode("cp1250"))
 
     def plan(*flags):
@@ -72,8 +74,8 @@ def test_the_command_warns_with_a_sample_and_takes_an_encoding(tmp_path, capsys)
         result = json.loads(capsys.readouterr().out)
         return result["people"][0]["id"], [each for each in result["warnings"] if "--encoding" in each]
 
-    assert '"Kuèa"' in plan()[1][0]
-    assert plan("--encoding", "windows-1250") == plan("--encoding", "people.csv=cp1250") == ("Kuča", [])
+    assert '"Koèka"' in plan()[1][0]
+    assert plan("--encoding", "windows-1250") == plan("--encoding", "people.csv=cp1250") == ("Kočka", [])
     for wrong, says in ("klingon", "no encoding"), ("ascii", "line 2"), ("staff.csv=cp1250", "no file"):
         with pytest.raises(SystemExit):
             plan("--encoding", wrong)
