@@ -72,7 +72,7 @@ def test_each_unknown_name_is_one_question_and_no_suggestion_is_assumed(upload, 
     assert "Apply the import" not in started.words
     answers = {"building:annex": "add", "building:remote": "leave", "lot:old": "leave", "type:visitor": "add"}
     answer(started, answers, settle="suggestions")
-    assert "4 rows read; skipped 1 left out" in started.words
+    assert "4 rows read; skipped 1 by your choice" in started.words
     assert 'Row 5 4 There is no building called "Remote"' in started.words
     started.apply()
     assert [(p.id, p.building, p.permit_type, p.current_lot) for p in load_campus(campus).people] == [

@@ -50,7 +50,7 @@ class Leaving:
         )
         if table.name == "people":
             self.rows_of_people += ((table, row) for row in gone)
-        skipped = account.skipped | {"left out": tuple(row.number for row in gone)}
+        skipped = account.skipped | {"by your choice": tuple(row.number for row in gone)}
         return replace(account, rows_read=account.rows_read - len(gone), skipped=skipped)
 
     def limit_removal(self, name: str) -> None:
