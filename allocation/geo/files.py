@@ -1,54 +1,111 @@
-"""A map file's bytes to its layers and paths."""
+"""A map file's bytes to its layers and paths. Each reader's library is loaded only when it is needed."""
 
-import io
+from collections.abc import Collection, Mapping
+from dataclasses import replace
 from pathlib import PureWindowsPath
-from xml.etree.ElementTree import Element
 
-from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import ParseError, iterparse
-
-from allocation.geo.features import MapError, MapFile
-from allocation.geo.kml import read_kml, unzip_kml
+from allocation.geo.archives import Archive
+from allocation.geo.features import Allowance, Layer, MapError, MapFile
+from allocation.geo.json_files import read_json
+from allocation.geo.kml import read_kml, read_kmz
+from allocation.geo.xml_files import is_osm, parse
 from allocation.planning.campus import MAX_FILE_BYTES
 
-EXTENSIONS = (".geojson", ".json", ".kml", ".kmz", ".osm", ".pbf", ".xml")
-MAX_XML_ELEMENTS = 2_000_000
+_LAYERS = (".shp", ".gpkg", ".geojson")
+_SHAPEFILE_PARTS = (".shp.xml", ".dbf", ".shx", ".prj", ".cpg", ".sbn", ".sbx", ".qix", ".qmd", ".qpj")
+_GEODATABASE = (".gdb", ".gdbtable", ".gdbtablx", ".geodatabase", ".lpk", ".lpkx", ".mpk", ".mpkx", ".ppkx")
+EXTENSIONS = (*_LAYERS, ".json", ".kml", ".kmz", ".osm", ".pbf", ".xml", ".zip", *_SHAPEFILE_PARTS[1:])
+
+_ESRI_ONLY = (
+    "it is an Esri File Geodatabase or package. Ask for its layers as a GeoPackage or a zipped Shapefile, "
+    "which ArcGIS and QGIS both export."
+)
 
 
-def is_map_file(filename: str) -> bool:
-    return filename.lower().endswith(EXTENSIONS)
+def is_map_file(filename: str, content: bytes = b"") -> bool:
+    name = filename.lower()
+    if name.endswith(".zip") and (b"xl/workbook." in content or content[30:38] == b"mimetype"):
+        return False  # a workbook under another name
+    return name.endswith((*EXTENSIONS, *_GEODATABASE))
 
 
-def read_map_file(filename: str, content: bytes) -> MapFile:
-    """Raises MapError. The content decides the format. PROJ and osmium are slow to load, so they wait."""
-    name, start = PureWindowsPath(filename).stem, content[:64].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")
+def is_read_with_another(filename: str, names: Collection[str]) -> bool:
+    """Whether it is a part of a Shapefile whose .shp is among the names."""
+    name, others = filename.lower(), {each.lower() for each in names}
+    return any(name.endswith(end) and f"{name.removesuffix(end)}.shp" in others for end in _SHAPEFILE_PARTS)
+
+
+def read_map_file(
+    filename: str, content: bytes, crs: str = "", beside: Mapping[str, bytes] | None = None
+) -> MapFile:
+    """Raises MapError. The content decides the format.
+
+    `crs` is the code of the system of layers that state none. `beside` holds the files that came with it.
+    """
     if len(content) > MAX_FILE_BYTES:
         raise MapError(f"it is larger than {MAX_FILE_BYTES // 2**20} MB. Export the campus alone.")
+    found = _read(filename, content, beside or {}, Allowance(crs), depth=0)
+    if not found.layers and not found.paths:
+        raise MapError("it has no points or polygons.")
+    return found
+
+
+def _read(
+    path: str, content: bytes, beside: Mapping[str, bytes], allowance: Allowance, depth: int
+) -> MapFile:
+    name, start = PureWindowsPath(path).stem, content[:64].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")
+    if path.lower().endswith(_GEODATABASE):
+        raise MapError(_ESRI_ONLY)
+    if path.lower().endswith(_SHAPEFILE_PARTS):
+        raise MapError("it is only one part of a Shapefile. Upload the .shp, .dbf and .prj files together.")
+    if path.lower().endswith(".shp"):
+        from allocation.geo.shapefiles import read_shapefile
+
+        return read_shapefile(path, content, beside, allowance)
+    if content.startswith(b"SQLite format 3\0"):
+        from allocation.geo.geopackage import read_geopackage
+
+        return read_geopackage(content, allowance)
+    if content.startswith(b"PK"):
+        return _read_archive(path, Archive(content, allowance), allowance, depth)
     is_pbf = b"OSMHeader" in content[:32]
     if start.startswith(b"{") and not is_pbf:
-        from allocation.geo.geojson import read_geojson
-
-        return read_geojson(name, content)
-    if content.startswith(b"PK"):
-        content = unzip_kml(content)
-    if not is_pbf and (root := _parse_unless_osm(content)) is not None:
-        return read_kml(name, root)
+        return read_json(name, content, allowance)
+    if not is_pbf and not is_osm(content):
+        return read_kml(name, parse(content, allowance), allowance)
     from allocation.geo.osm import read_osm
 
     return read_osm(content, "pbf" if is_pbf else "osm")
 
 
-def _parse_unless_osm(content: bytes) -> Element | None:
-    """Entities are declared before the root, so an extract that gets that far has none."""
-    try:
-        elements = (element for _, element in iterparse(io.BytesIO(content), ["start"], forbid_dtd=True))
-        root = next(elements)
-        if root.tag == "osm":
-            return None
-        if any(count > MAX_XML_ELEMENTS for count, _ in enumerate(elements)):
-            raise MapError(f"it has more than {MAX_XML_ELEMENTS:,} XML elements. Export the campus alone.")
-    except DefusedXmlException as error:
-        raise MapError("it declares XML entities, which are not accepted. Export it again.") from error
-    except (ParseError, ValueError, LookupError) as error:
-        raise MapError("it is damaged, or is not GeoJSON, KML, KMZ or an OpenStreetMap extract.") from error
-    return root
+def _read_archive(path: str, archive: Archive, allowance: Allowance, depth: int) -> MapFile:
+    def ending(*ends: str) -> list[str]:
+        return sorted(each for each in archive if each.lower().endswith(ends))
+
+    if ending(".kml") and (not path.lower().endswith(".zip") or "doc.kml" in archive):
+        return read_kmz(PureWindowsPath(path).stem, archive, allowance)
+    members = ending(*_LAYERS, ".kml", ".osm", ".pbf", *(".zip", ".kmz") * (depth < 2)) or ending(".json")
+    if not members:
+        if ending(*_GEODATABASE):
+            raise MapError(_ESRI_ONLY)
+        raise MapError(
+            "it has no KML file, Shapefile (.shp), GeoPackage or GeoJSON inside. "
+            "If it holds spreadsheets, unzip it and upload those."
+        )
+    layers: list[Layer] = []
+    warnings = ["the File Geodatabase in it was not read."] * bool(ending(".gdbtable"))
+    paths, credit = None, ""
+    for member in members:
+        content, name = archive[member], PureWindowsPath(member).name
+        try:
+            found = _read(member, content, archive, allowance, depth + 1)
+        except MapError as error:
+            raise type(error)(f"of {name} in it: {error}") from error
+        if paths and found.paths:
+            raise MapError("it holds several extracts. Upload a single one that covers the campus.")
+        paths, credit = paths or found.paths, credit or found.credit
+        warnings += (f"{name}: {warning}" for warning in found.warnings)
+        for layer in found.layers:  # folders may hold layers of one name
+            is_taken = any(layer.name == other.name for other in layers)
+            layers.append(replace(layer, name=f"{layer.name} ({member})") if is_taken else layer)
+    return MapFile(layers, paths, credit, warnings)

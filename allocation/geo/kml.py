@@ -1,65 +1,127 @@
-"""KML and KMZ, as Google Earth and My Maps save them. Each folder is a layer."""
+"""KML and KMZ, as Google Earth, My Maps and GIS programs save them. Each folder is a layer."""
 
-import io
+import posixpath
 import re
-import zipfile
-import zlib
-from collections.abc import Iterator
-from xml.etree.ElementTree import Element
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from urllib.parse import unquote
+from xml.etree.ElementTree import Element, tostring
 
 import shapely
 
-from allocation.geo.features import MAX_FEATURES, Layer, MapError, MapFile, feature_of, left_out
+from allocation.geo.archives import Archive
+from allocation.geo.descriptions import attributes_in
+from allocation.geo.features import Allowance, Layer, MapError, MapFile, feature_of, left_out
+from allocation.geo.xml_files import parse
+from allocation.planning.phrases import listed
 
-MAX_UNPACKED_BYTES = 50 * 2**20
+MAX_DEPTH = 2  # of KMZ files inside each other
 
-
-def unzip_kml(content: bytes) -> bytes:
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            names = [name for name in archive.namelist() if name.lower().endswith(".kml")]
-            if not names:
-                raise MapError("it has no KML file inside. Save it again as KML or KMZ.")
-            with archive.open("doc.kml" if "doc.kml" in names else names[0]) as file:
-                unpacked = file.read(MAX_UNPACKED_BYTES + 1)
-    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, ValueError) as error:
-        raise MapError("it is damaged or protected. Save it again as KML or KMZ.") from error
-    if len(unpacked) > MAX_UNPACKED_BYTES:
-        raise MapError(f"it unpacks to more than {MAX_UNPACKED_BYTES // 2**20} MB. Export the campus alone.")
-    return unpacked
+Document = tuple[str, Element]  # with the name of the layer for its placemarks that are in no folder
 
 
-def read_kml(name: str, root: Element) -> MapFile:
-    placemarks = root.findall(".//{*}Placemark")
-    if len(placemarks) > MAX_FEATURES:
-        raise MapError(f"it has more than {MAX_FEATURES:,} placemarks. Export the campus alone.")
-    folder_of = {
-        placemark: folder.findtext("{*}name", "").strip()
-        for folder in root.iterfind(".//{*}Folder")
-        for placemark in folder.iterfind("{*}Placemark")
-    }
+def read_kml(name: str, root: Element, allowance: Allowance) -> MapFile:
+    return _read(name, [(name, root)], [address for _, address in _links(root)], allowance)
+
+
+def read_kmz(name: str, archive: Archive, allowance: Allowance) -> MapFile:
+    outside: list[str] = []
+    documents = list(_documents(name, archive, outside, allowance, 0))
+    return _read(name, documents, outside, allowance)
+
+
+def _documents(
+    name: str, archive: Archive, outside: list[str], allowance: Allowance, depth: int
+) -> Iterator[Document]:
+    """The main document and, once each, those in the archive that links lead to. The rest go in `outside`."""
+    paths = {path.lower(): path for path in archive if path.lower().endswith((".kml", ".kmz"))}
+    mains = sorted(
+        (key for key in paths if key.endswith(".kml")), key=lambda key: (key != "doc.kml", "/" in key)
+    )
+    waiting, seen = [(name, key) for key in mains[:1]], set(mains[:1])
+    for title, key in waiting:
+        if key.endswith(".kmz"):
+            if depth == MAX_DEPTH:
+                raise MapError("it has KMZ files packed too deeply inside each other. Save it again as one.")
+            yield from _documents(
+                title, Archive(archive[paths[key]], allowance), outside, allowance, depth + 1
+            )
+            continue
+        root = parse(archive[paths[key]], allowance)
+        yield title, root
+        for label, address in _links(root):
+            wanted = unquote(address).replace("\\", "/").lower()
+            tried = (
+                posixpath.normpath(posixpath.join(base, wanted)) for base in (posixpath.dirname(key), "")
+            )
+            if not (target := next((each for each in tried if each in paths), None)):
+                outside.append(address)
+            elif target not in seen:
+                seen.add(target)
+                waiting.append((label or posixpath.basename(paths[target])[:-4], target))
+
+
+def _links(root: Element) -> Iterator[tuple[str, str]]:
+    for link in root.iterfind(".//{*}NetworkLink"):
+        if address := link.findtext("*/{*}href", "").strip():
+            yield link.findtext("{*}name", "").strip(), address
+
+
+def _read(name: str, documents: Sequence[Document], outside: list[str], allowance: Allowance) -> MapFile:
     layers: dict[str, Layer] = {}
-    for number, placemark in enumerate(placemarks, 1):
-        try:
-            geometry = shapely.GeometryCollection(list(_shapes(placemark)))
-        except ValueError as error:
-            raise MapError(f"placemark {number} has faulty coordinates. Repair or delete it.") from error
-        if feature := feature_of(f"{number} ({name})", geometry, _properties(placemark)):
-            folder = folder_of.get(placemark) or name
-            layers.setdefault(folder, Layer(folder, None, [])).features.append(feature)
+    described, number = set(), 0
+    for title, root in documents:
+        folder_of = {
+            placemark: folder.findtext("{*}name", "").strip()
+            for folder in root.iterfind(".//{*}Folder")
+            for placemark in folder.iterfind("{*}Placemark")
+        }
+        for placemark in root.iterfind(".//{*}Placemark"):
+            number += 1
+            try:
+                geometry = shapely.GeometryCollection(list(_shapes(placemark)))
+                holes = _rings(placemark, "inner")
+            except ValueError as error:
+                raise MapError(f"placemark {number} has faulty coordinates. Repair or delete it.") from error
+            allowance.count_feature(geometry)
+            data, balloon = _properties(placemark), _description(placemark)
+            given = {key.lower() for key, value in data.items() if value}
+            properties = data | {key: value for key, value in balloon.items() if key.lower() not in given}
+            if feature := feature_of(f"{number} ({name})", geometry, properties, holes):
+                folder = folder_of.get(placemark) or title
+                layers.setdefault(folder, Layer(folder, None, [])).features.append(feature)
+                if len(properties) > len(data) == 1:
+                    described.add(folder)
+    links = listed([address[:200] for address in dict.fromkeys(outside)], 5)
     if not layers:
-        raise MapError(
-            "it has no points or polygons. If it only links to a map online, export the map's data."
+        advice = f" It links to {links}, which is never opened: export that map's data." if links else ""
+        raise MapError(f"it has no points or polygons.{advice}")
+    warnings = left_out(number - sum(len(layer.features) for layer in layers.values()))
+    if links:
+        warnings.append(
+            f"links to outside the file are never followed. Upload these too, if you need them: {links}."
         )
-    kept = sum(len(layer.features) for layer in layers.values())
-    return MapFile(list(layers.values()), warnings=left_out(len(placemarks) - kept))
+    return MapFile(
+        [_named(each) if each.name in described else each for each in layers.values()], warnings=warnings
+    )
+
+
+def _named(layer: Layer) -> Layer:
+    """A line such as "Parking: staff only" must not take the place of names that tell placemarks apart."""
+    names = {feature.properties["name"] for feature in layer.features} - {""}
+    is_named = 2 * len(names) > len(layer.features) and not all(map(str.isdecimal, names))
+    return replace(layer, name_property="name") if is_named else layer
 
 
 def _shapes(placemark: Element) -> Iterator[shapely.Geometry]:
     for point in placemark.iterfind(".//{*}Point/{*}coordinates"):
         yield shapely.MultiPoint(_coordinates(point))
-    for ring in placemark.iterfind(".//{*}outerBoundaryIs//{*}coordinates"):
-        yield shapely.Polygon(_coordinates(ring))
+    yield from _rings(placemark, "outer")
+
+
+def _rings(placemark: Element, side: str) -> list[shapely.Polygon]:
+    rings = map(_coordinates, placemark.iterfind(f".//{{*}}{side}BoundaryIs//{{*}}coordinates"))
+    return [shapely.Polygon(ring) for ring in rings if side == "outer" or len(ring) > 2]
 
 
 def _coordinates(element: Element) -> list[tuple[float, float]]:
@@ -74,3 +136,16 @@ def _properties(placemark: Element) -> dict[str, str]:
     return {"name": name} | {
         key: value for key, value in data.items() if not (name and key.lower() == "name")
     }
+
+
+def _description(placemark: Element) -> dict[str, str]:
+    if (element := placemark.find("{*}description")) is None:
+        return {}
+    if not len(element):
+        return attributes_in(element.text or "")
+    for part in element.iter():  # markup that was not wrapped as text
+        part.tag = part.tag.rpartition("}")[2]
+    try:
+        return attributes_in(tostring(element, "unicode"))
+    except RecursionError:
+        return {}

@@ -1,0 +1,9 @@
+"""Why a map cannot be read. Apart from the readers, so that catching these loads no library."""
+
+
+class MapError(Exception):
+    """Why a map file cannot be read, worded to follow "because"."""
+
+
+class UnstatedSystemError(MapError):
+    """The coordinates are not degrees, and only the user can say what they are."""

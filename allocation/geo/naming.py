@@ -1,0 +1,67 @@
+"""Names for features that have none: "Car park by Science Hall"."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from itertools import count
+
+import numpy as np
+
+from allocation.geo.features import Feature
+from allocation.planning.campus import Point, great_circle
+from allocation.planning.names import MAX_NAME_LENGTH, name_key
+
+# In metres: how far a building may be and still lend its name; how far a place that was named in this way
+# may have moved between two files; and how far its marker may have been dragged.
+NEARBY, REDRAWN, DRAGGED = 500, 25, 150
+
+Places = Mapping[str, Point | None]
+
+
+def with_names(
+    names: Sequence[str], features: Sequence[Feature], noun: str, existing: Places, buildings: Places
+) -> list[str]:
+    """Fills the gaps in `names`. A feature that is one of the `existing` places keeps that place's name."""
+    labels = [name or f"{noun} {each.reference}" for name, each in zip(names, features, strict=True)]
+    known = {name_key(name): location for name, location in existing.items()}
+    # A `ref` is the number on the lot's sign, and earlier imports named places by their reference.
+    waiting = [
+        index
+        for index, feature in enumerate(features)
+        if not (names[index] or feature.properties.get("ref") or name_key(labels[index]) in known)
+    ]
+    taken = set(map(name_key, labels))
+    free = _Nearest({name: at for name, at in existing.items() if name_key(name) not in taken})
+    landmarks = _Nearest({name: at for name, at in buildings.items() if not name.startswith("Building by ")})
+    groups: dict[str, list[int]] = defaultdict(list)
+    # Closest first, then from north to south, so that the order of the file changes nothing.
+    found = {index: free.to(features[index].location) for index in waiting}
+    for index in sorted(waiting, key=lambda index: found[index][1]):
+        name, metres = found[index]
+        if metres <= (REDRAWN if name.startswith(f"{noun} by ") else 1) and name_key(name) not in taken:
+            labels[index] = name
+            taken.add(name_key(name))
+        elif (landmark := landmarks.to(features[index].location))[1] <= NEARBY:
+            groups[f"{noun} by {landmark[0]}"[: MAX_NAME_LENGTH - 8].rstrip()].append(index)
+    for stem, indexes in groups.items():
+        offers = (f"{stem} ({number})" if number else stem for number in count(int(len(indexes) > 1)))
+        for index in sorted(indexes, key=lambda index: features[index].location, reverse=True):
+            here = np.array(features[index].location)
+            for offer in offers:
+                there = known.get(key := name_key(offer))
+                if key not in taken and (there is None or great_circle(here, np.array(there)) <= DRAGGED):
+                    labels[index] = offer
+                    taken.add(key)
+                    break
+    return labels
+
+
+class _Nearest:
+    def __init__(self, places: Places) -> None:
+        self.names = sorted(name for name, location in places.items() if location)
+        self.points = np.array([places[name] for name in self.names])
+
+    def to(self, point: Point) -> tuple[str, float]:
+        if not self.names:
+            return "", np.inf
+        metres = great_circle(self.points, np.array(point))
+        return self.names[metres.argmin()], metres.min()
