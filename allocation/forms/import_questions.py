@@ -30,6 +30,8 @@ def question_field(question: Asked) -> forms.Field:
         return forms.IntegerField(
             min_value=1, max_value=MAX_SPACES, initial=int(answer) if answer else None, **options
         )
+    if question["kind"] == "text":
+        return forms.CharField(max_length=40, initial=answer, **options)
     if question["kind"] == "date":
         return DayField(initial=date.fromisoformat(answer) if answer else None, **options)
     if question["group"] == "rest":

@@ -168,18 +168,8 @@ def feature_of(
     holes: Sequence[shapely.Polygon] = (),
 ) -> Feature | None:
     """None unless the geometry, in degrees, has a point or an area. An area stands at its middle."""
-    if not np.isfinite(shapely.get_coordinates(geometry)).all():
-        return None
-    # Repair may shrink a sliver to a point, which must not be taken for a marker.
-    points = [part for part in _parts(geometry) if isinstance(part, shapely.Point)]
-    areas = [part for part in _parts(shapely.make_valid(geometry)) if isinstance(part, shapely.Polygon)]
-    if points:
-        middle = points[0]
-    elif areas:
-        middle = shapely.MultiPolygon(areas).centroid
-        if not any(area.contains(middle) for area in areas):  # as for a U-shaped building
-            middle = max(areas, key=lambda area: area.area).representative_point()
-    else:
+    middle, areas = middle_of(geometry)
+    if middle is None:
         return None
     rings = (shapely.get_coordinates(area.simplify(OUTLINE_TOLERANCE).exterior) for area in areas)
     outline = [ring[:, ::-1].round(6).tolist() for ring in rings]
@@ -188,6 +178,21 @@ def feature_of(
     return Feature(
         reference, Point(round(middle.y, 7), round(middle.x, 7)), outline, properties, square_metres
     )
+
+
+def middle_of(geometry: shapely.Geometry) -> tuple[shapely.Point | None, list[shapely.Polygon]]:
+    """With its areas, repaired."""
+    if not np.isfinite(shapely.get_coordinates(geometry)).all():
+        return None, []
+    # Repair may shrink a sliver to a point, which must not be taken for a marker.
+    points = [part for part in _parts(geometry) if isinstance(part, shapely.Point)]
+    areas = [part for part in _parts(shapely.make_valid(geometry)) if isinstance(part, shapely.Polygon)]
+    if points or not areas:
+        return next(iter(points), None), areas
+    middle = shapely.MultiPolygon(areas).centroid
+    if not any(area.contains(middle) for area in areas):  # as for a U-shaped building
+        middle = max(areas, key=lambda area: area.area).representative_point()
+    return middle, areas
 
 
 def _parts(geometry: shapely.Geometry) -> list[shapely.Geometry]:

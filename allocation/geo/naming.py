@@ -1,7 +1,7 @@
 """Names for features that have none: "Car park by Science Hall"."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import count
 
 import numpy as np
@@ -18,9 +18,17 @@ Places = Mapping[str, Point | None]
 
 
 def with_names(
-    names: Sequence[str], features: Sequence[Feature], noun: str, existing: Places, buildings: Places
+    names: Sequence[str],
+    features: Sequence[Feature],
+    noun: str,
+    existing: Places,
+    buildings: Places,
+    others: Iterable[str] = (),
 ) -> list[str]:
-    """Fills the gaps in `names`. A feature that is one of the `existing` places keeps that place's name."""
+    """Fills the gaps in `names`. A feature that is one of the `existing` places keeps that place's name.
+
+    `others` are names that other layers have taken.
+    """
     labels = [name or f"{noun} {each.reference}" for name, each in zip(names, features, strict=True)]
     known = {name_key(name): location for name, location in existing.items()}
     # A `ref` is the number on the lot's sign, and earlier imports named places by their reference.
@@ -29,7 +37,7 @@ def with_names(
         for index, feature in enumerate(features)
         if not (names[index] or feature.properties.get("ref") or name_key(labels[index]) in known)
     ]
-    taken = set(map(name_key, labels))
+    taken = set(map(name_key, [*labels, *others]))
     free = _Nearest({name: at for name, at in existing.items() if name_key(name) not in taken})
     landmarks = _Nearest({name: at for name, at in buildings.items() if not name.startswith("Building by ")})
     groups: dict[str, list[int]] = defaultdict(list)

@@ -79,7 +79,7 @@ def _xml_elements(content: bytes) -> Iterator[dict[str, Any]]:
             steps = [step.attrib for step in element.findall("nd")]
             yield {
                 **element.attrib,
-                **{"center": centre.attrib for centre in element.findall("center")},
+                **next((centre.attrib for centre in element.findall("center")), {}),
                 "type": element.tag,
                 "tags": {tag.get("k"): tag.get("v", "") for tag in element.findall("tag")},
                 "nodes": [step["ref"] for step in steps if "ref" in step],

@@ -129,7 +129,7 @@ def _plan(given: dict[str, Any], progress: Progress) -> Report:
     changes = [CloseLot(lot) for lot in given["close"]]
     campus = apply_changes(imported.campus, changes)
     if given["osm"]:
-        campus = _routed(campus, given["osm"])
+        campus = _routed(campus, given["osm"], warnings)
         if not campus.source_counts()["routed"]:
             warnings.append(
                 "--osm routed nothing: it needs coordinates near its paths, and distances left empty."
@@ -149,23 +149,25 @@ def _plan(given: dict[str, Any], progress: Progress) -> Report:
     )
 
 
-def _routed(campus: Campus, extract: Path) -> Campus:
+def _routed(campus: Campus, extract: Path, warnings: list[str]) -> Campus:
     # Imported on use: the map libraries take longer to load than a campus takes to plan.
     from allocation.geo.files import MAX_FILE_BYTES, MapError, read_map_file
+    from allocation.geo.osm import CUT_SHORT
     from allocation.geo.routing import with_routes
 
     try:
         with extract.open("rb") as file:
-            paths = read_map_file(extract.name, file.read(MAX_FILE_BYTES + 1)).paths
+            found = read_map_file(extract.name, file.read(MAX_FILE_BYTES + 1))
     except OSError as error:
         raise PlanningError(f"{extract} cannot be opened ({error.strerror}).") from error
     except MapError as error:
         raise PlanningError(f"{extract} cannot be read, because {error}") from error
-    if paths is None:
+    warnings += (f"{extract.name}: {warning}" for warning in found.warnings if warning == CUT_SHORT)
+    if found.paths is None:
         raise PlanningError(
             f"{extract} has no ways open to pedestrians. Give an OpenStreetMap extract of the campus."
         )
-    return with_routes(replace(campus, routes=None), paths)
+    return with_routes(replace(campus, routes=None), found.paths)
 
 
 def _is_input(output: Path, path: Path) -> bool:

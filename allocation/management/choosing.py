@@ -37,10 +37,20 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="[FILE=]ENCODING",
         help="the encoding of text files that are not UTF-8 and do not name theirs, such as cp1250 or shift_jis",
     )
+    parser.add_argument(
+        "--crs",
+        metavar="EPSG",
+        help="the coordinate system of X and Y or WKT columns that are not degrees, as in 2248",
+    )
 
 
 def chosen_in(given: dict[str, Any]) -> Chosen:
-    return Chosen(given.get("column") or (), given.get("sheet") or (), encodings=given.get("encoding") or ())
+    return Chosen(
+        given.get("column") or (),
+        given.get("sheet") or (),
+        encodings=given.get("encoding") or (),
+        crs=given.get("crs") or "",
+    )
 
 
 def _column(text: str) -> ColumnChoice:

@@ -108,7 +108,7 @@ def differences(before: Campus, after: Campus, most: int = 200) -> Differences:
     _compare(found, "Permit types", before.permit_types, after.permit_types, lambda t: t.name, type_fields)
     _compare(found, "Periods", before.periods, after.periods, lambda p: p.name, period_fields)
     _compare(found, "Lots", before.lots, after.lots, lambda lot: lot.name, _lot_fields)
-    _compare(found, "Sections", before.sections, after.sections, _section_name, SECTION_FIELDS.texts)
+    _compare(found, "Sections", before.sections, after.sections, section_name, SECTION_FIELDS.texts)
     _compare(found, "Buildings", before.buildings, after.buildings, lambda b: b.name, _building_fields)
     _compare_distances(found, before, after)
     if before.people != after.people:
@@ -198,7 +198,7 @@ def _building_fields(building: Building) -> Fields:
     )
 
 
-def _section_name(section: Section) -> str:
+def section_name(section: Section) -> str:
     return Section(section.lot, tuple(sorted(section.permit_types, key=name_key)), 0).label
 
 

@@ -26,6 +26,8 @@ Importing
     sheet_choices what the user has said of each sheet, and the guesses put to them
     cleaning/     remembered answers and rows left out; it has its own map
     map_sheets    a map's layers as sheets
+    map_choices   reading map files, and offering their features
+    map_estimates spaces from the area of outlines
 
 Lot counts
     counts/       readings, and the permits out at the time; it has its own map

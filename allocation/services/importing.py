@@ -26,6 +26,7 @@ from allocation.services.counts.issued import keeping_the_past
 from allocation.services.counts.losses import lost_with, unlisted_in
 from allocation.services.database import GoneError, Store, editing
 from allocation.services.loading import load_campus
+from allocation.services.map_estimates import marked
 from allocation.services.maps import has_paths, load_paths, store_basemap
 from allocation.services.previewing import Choices, File, preview_import
 from allocation.services.storing import store_campus
@@ -96,6 +97,9 @@ def import_upload(job: models.Job, progress: Progress) -> Store:
         if left_out.get("count"):
             action += f", leaving out {counted(left_out['count'], 'row')}"
             note_left_out(found, left_out)
+        if estimated := upload.preview.get("estimated"):
+            action += f", estimating the spaces of {counted(len(estimated), 'lot')} from outlines"
+            found.listed = marked(found.listed, estimated)
         history.record(campus, job.author, action, found)
         store_memory(campus, upload.preview.get("learnt", {}))
         uploads.store(campus, counts, job.author)

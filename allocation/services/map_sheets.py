@@ -3,11 +3,13 @@
 import json
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from math import dist
+from typing import Any, NamedTuple
 
 from allocation.geo.features import Feature, Layer
 from allocation.planning.campus import MAX_BUILDINGS, Campus, Point
 from allocation.planning.names import name_key
+from allocation.tables.doubts import Chosen, ColumnChoice
 from allocation.tables.guess_tables import table_of_places
 from allocation.tables.layout import Layout, guess_layout
 from allocation.tables.meanings import NAME_MEANINGS, spelled_meaning
@@ -24,6 +26,8 @@ class MapSheet:
     sheet: Sheet
     features: list[Feature]
     holds: str | None
+    name_property: str = ""
+    labels: Sequence[str] = ()  # its names with the gaps filled, once its layout is settled
 
     def first_guess(self, base: Campus) -> Layout:
         table, doubts = (self.holds, ()) if self.holds else table_of_places(self.sheet, base)
@@ -32,7 +36,10 @@ class MapSheet:
 
     def guess(self, base: Campus, table: str | None) -> Layout:
         """Of a GIS file's many properties, only the name and the spaces are guessed."""
-        guessed = guess_layout(self.sheet, [self.sheet], base, table, 1)
+        said = [ColumnChoice(each, NAME_MEANINGS[each], self.name_property) for each in ("lots", "buildings")]
+        guessed = guess_layout(
+            self.sheet, [self.sheet], base, table, 1, Chosen(said * bool(self.name_property))
+        )
         if table not in ("lots", "buildings"):
             return guessed
         name = NAME_MEANINGS[table]
@@ -51,15 +58,16 @@ class MapSheet:
         column = _name_column(layout)
         return [cell_text(row[column]) if column is not None else "" for row in self.sheet.rows[1:]]
 
-    def labels(self, layout: Layout) -> list[str]:
-        noun = "Car park" if layout.table == "lots" else "Building"
-        return [
-            name or f"{noun} {f.reference}" for name, f in zip(self.names(layout), self.features, strict=True)
-        ]
+    def states_spaces(self, index: int) -> bool:
+        """Even in a column that is being ignored."""
+        values = self.features[index].properties.items()
+        return any(
+            _cell(value) and (spelled_meaning("lots", key) or ("",))[0] == "spaces" for key, value in values
+        )
 
     def kept_at_first(self, layout: Layout, existing: Collection[str]) -> list[int]:
         """`existing` holds the keys of the campus's places. A map that knows them is wanted for those alone."""
-        matches = [index for index, label in enumerate(self.labels(layout)) if name_key(label) in existing]
+        matches = [index for index, label in enumerate(self.labels) if name_key(label) in existing]
         named = [index for index, name in enumerate(self.names(layout)) if name]
         # Unnamed buildings are mostly sheds and houses; unnamed car parks matter only to a new campus.
         if named and (existing or layout.table == "buildings"):
@@ -69,13 +77,19 @@ class MapSheet:
     def kept_sheet(self, layout: Layout, keep: Collection[int]) -> Sheet:
         """The other rows are left empty, so that row numbers in messages stay true."""
         column, rows, kept = _name_column(layout), [self.sheet.rows[0]], set(keep)
-        for index, (row, label) in enumerate(zip(self.sheet.rows[1:], self.labels(layout), strict=True)):
+        for index, (row, label) in enumerate(zip(self.sheet.rows[1:], self.labels, strict=True)):
             rows.append(
                 [label if place == column else cell for place, cell in enumerate(row)]
                 if index in kept
                 else []
             )
         return replace(self.sheet, rows=rows)
+
+
+class KeptLayer(NamedTuple):
+    layer: MapSheet
+    layout: Layout
+    keep: Collection[int]
 
 
 def map_sheet(filename: str, layer: Layer) -> tuple[MapSheet, list[str]]:
@@ -98,26 +112,41 @@ def map_sheet(filename: str, layer: Layer) -> tuple[MapSheet, list[str]]:
     rows += [
         [*(_cell(feature.properties.get(key)) for key in keys), *feature.location] for feature in features
     ]
-    return MapSheet(Sheet(layer.name, filename, rows), features, layer.holds), warnings
+    return MapSheet(Sheet(layer.name, filename, rows), features, layer.holds, layer.name_property), warnings
 
 
-def outlines(campus: Campus, layers: Sequence[tuple[MapSheet, Layout]]) -> dict[str, Any]:
+def place_of_each(campus: Campus, kept: KeptLayer) -> dict[int, str]:
+    """The place that each feature is, or is a part of, by the feature's number."""
+    layer, table = kept.layer, kept.layout.table
+    places = campus.lots if table == "lots" else campus.buildings if table else ()
+    at, called = {place.location: place.name for place in places}, {name_key(p.name): p.name for p in places}
+    keep, found = set(kept.keep), {}
+    for index, feature in enumerate(layer.features):
+        # By position first, since places that share a name may have been numbered.
+        name = at.get(feature.location) or at.get(Point(*feature.location[::-1]))
+        if name := name or (called.get(name_key(layer.labels[index])) if index in keep else None):
+            found[index] = name
+    return found
+
+
+def outlines(campus: Campus, layers: Sequence[KeptLayer]) -> dict[str, Any]:
     """By table and name. A feature that became no place is scenery."""
-    names = {
-        "lots": {lot.location: lot.name for lot in campus.lots},
-        "buildings": {building.location: building.name for building in campus.buildings},
-    }
     drawing: dict[str, Any] = {"lots": {}, "buildings": {}, "scenery": []}
-    for layer, layout in layers:
-        places = names.get(layout.table or "", {})
-        for feature in (feature for feature in layer.features if feature.outline):
-            if name := places.get(feature.location):
-                drawing[layout.table or ""][name] = feature.outline
-            elif name := places.get(Point(*feature.location[::-1])):
-                drawing[layout.table or ""][name] = [
-                    [point[::-1] for point in ring] for ring in feature.outline
-                ]
-            else:
+    locations = {("lots", lot.name): lot.location for lot in campus.lots}
+    locations |= {("buildings", building.name): building.location for building in campus.buildings}
+    for kept in layers:
+        names, table = place_of_each(campus, kept), kept.layout.table or ""
+        for index, feature in enumerate(kept.layer.features):
+            if feature.outline and index in names:
+                here = locations[table, names[index]] or feature.location
+                is_swapped = dist(here, feature.location[::-1]) < dist(here, feature.location)
+                rings = (
+                    [[point[::-1] for point in ring] for ring in feature.outline]
+                    if is_swapped
+                    else feature.outline
+                )
+                drawing[table].setdefault(names[index], []).extend(rings)
+            elif feature.outline:
                 drawing["scenery"].append(feature.outline)
     return drawing
 

@@ -20,7 +20,8 @@ from allocation.services.cleaning.left_out import described
 from allocation.services.cleaning.memory import Memory, load_memory
 from allocation.services.counts import uploads
 from allocation.services.counts.losses import lost_with, unlisted_in
-from allocation.services.map_sheets import outlines
+from allocation.services.map_estimates import marked, with_estimates
+from allocation.services.map_sheets import KeptLayer, outlines
 from allocation.services.sheet_choices import SheetChoice
 from allocation.services.upload_checks import ask_encodings, shown_totals
 from allocation.services.upload_sheets import read_file, settle_choices
@@ -69,12 +70,12 @@ def _read(
     preview = reading.preview
     for file, encoding in zip(files, ask_encodings(files, base, reading.asking), strict=True):
         try:
-            read_file(reading, file, encoding)
+            read_file(reading, file, encoding, files)
         except TableError as error:
             preview.refuse(error.problems)
         except MapError as error:
             preview.problems.append(f"{file.name}: the file cannot be read, because {error}")
-    if preview.problems:
+    if preview.problems or not reading.is_whole:
         return
     layouts = settle_choices(reading, base)
     if reading.asking.unanswered or not (imported := _merge(reading, base, layouts)):
@@ -87,13 +88,17 @@ def _read(
     if paths := reading.paths or base_paths:
         campus = with_routes(campus, paths)
     layers = [
-        (reading.layers[s], layout)
-        for s, layout in zip(reading.sheets, layouts, strict=True)
-        if s in reading.layers
+        KeptLayer(reading.layers[sheet], layout, choice["keep"])
+        for sheet, layout, choice in zip(reading.sheets, layouts, reading.choices["sheets"], strict=True)
+        if sheet in reading.layers
     ]
+    campus = with_estimates(reading, base, campus, layers)
     reading.campus, reading.drawing = campus, outlines(campus, layers) if layers else {}
     found = differences(base, campus, most=50)
     preview.summary, preview.changes, preview.unlisted = found.summary(), [*found.listed], found.unlisted
+    if preview.estimated:
+        preview.changes = [*marked(found.listed, preview.estimated)]
+        preview.summary.append(f"spaces of {counted(len(preview.estimated), 'lot')} estimated from outlines")
     preview.totals, preview.surprises = shown_totals(base, campus), surprises(campus, base)
     preview.cleared = listed(cleared(base, campus))
     if stored:

@@ -1,14 +1,13 @@
 """An upload's files as sheets, each with the layout that was chosen or guessed."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from allocation.geo.features import MapError
-from allocation.geo.files import is_map_file, read_map_file
+from allocation.geo.files import is_map_file
 from allocation.planning.campus import Campus
-from allocation.planning.names import name_key
 from allocation.services.cleaning.columns import learn_columns, note_guess, recalled_columns
-from allocation.services.map_sheets import map_sheet
+from allocation.services.map_choices import offer_features, read_map
 from allocation.services.sheet_choices import SheetChoice, answered, as_choice, as_layout, questions
 from allocation.services.upload_state import File, Reading
 from allocation.tables.doubts import Chosen
@@ -19,22 +18,13 @@ from allocation.tables.routes import split_routes
 MATRIX_COLUMNS_SHOWN = 8
 
 
-def read_file(reading: Reading, file: File, encoding: str = "") -> None:
-    if not is_map_file(file.name):
+def read_file(reading: Reading, file: File, encoding: str = "", files: Sequence[File] = ()) -> None:
+    if not is_map_file(*file):
         sheets, routes = split_routes(read_sheets(*file, encoding=encoding))
         reading.sheets += sheets
         reading.routes = routes or reading.routes
         return
-    map_file = read_map_file(*file)
-    if map_file.paths and reading.paths:
-        raise MapError("a campus has one network of paths. Upload a single extract that covers all of it.")
-    reading.paths, reading.credit = map_file.paths or reading.paths, map_file.credit or reading.credit
-    reading.preview.warnings += (f"{file.name}: {warning}" for warning in map_file.warnings)
-    for layer in map_file.layers:
-        as_sheet, warnings = map_sheet(file.name, layer)
-        reading.sheets.append(as_sheet.sheet)
-        reading.layers[as_sheet.sheet] = as_sheet
-        reading.preview.warnings += warnings
+    read_map(reading, file, files)
 
 
 def settle_choices(reading: Reading, base: Campus) -> list[Layout]:
@@ -75,13 +65,10 @@ def settle_choices(reading: Reading, base: Campus) -> list[Layout]:
         settled.append(choice)
         reading.preview.sheets.append(_describe(sheet, layout))
         reading.asking.questions |= {each.key: each for each in questions(number, sheet, choice)}
-        if layer:
-            existing = set(map(name_key, base.lot_index if layout.table == "lots" else base.building_index))
-            choice.setdefault("keep", layer.kept_at_first(layout, existing))
-            labels = layer.labels(layout) if layout.table else []
-            reading.preview.sheets[-1]["features"] = [[name, name_key(name) in existing] for name in labels]
     reading.choices |= {"sheets": settled, "options": reading.choices.get("options", []), "answers": answers}
-    return list(map(as_layout, settled))
+    layouts = list(map(as_layout, settled))
+    offer_features(reading, base, layouts)
+    return layouts
 
 
 def _describe(sheet: Sheet, layout: Layout) -> dict[str, Any]:

@@ -52,6 +52,7 @@ class Preview:
     names: dict[str, list[str]] = field(default_factory=dict)  # by table, those that questions offer
     left_out: dict[str, Any] = field(default_factory=dict)
     learnt: dict[str, Answer | None] = field(default_factory=dict)  # to remember once it is applied
+    estimated: list[str] = field(default_factory=list)  # sections whose spaces come from their outlines
 
     def refuse(self, problems: Sequence[Problem]) -> None:
         self.problems += map(str, problems)
@@ -75,3 +76,4 @@ class Reading:
     asking: Asking = field(default_factory=Asking)
     memory: Memory = field(default_factory=Memory)
     cleaning: Cleaning = field(default_factory=Cleaning)
+    is_whole: bool = True  # no file waits for an answer before it can be read

@@ -33,6 +33,7 @@ Sheets into a campus
     time_zones       time zones in cells
     units            the unit that a table states, with `unit_words` to find one in a sentence
     coordinates      latitude and longitude, with `coordinate_checks` for tables that disagree
+    gis_columns      X, Y and WKT, in any coordinate system
     questions        what a file leaves open
     problems         what is wrong, and where
 

@@ -17,6 +17,12 @@ ROWS_SAMPLED = 300
 BORNE_OUT, SUITS, ODD, UNSUITED, NEVER = 2.0, 1.0, 0.6, 0.45, 0.05
 NEAR = 5  # degrees
 
+WKT = re.compile(
+    r"(SRID=\d+; ?)?((MULTI)?(POINT|POLYGON)|GEOMETRYCOLLECTION) ?[ZM]{0,2} ?(\(|EMPTY)", re.IGNORECASE
+)
+_AXIS = re.compile(
+    r"-?(\d+[.,]\d+|\d{5,}|\d+([ ,.']\d{3})+([.,]\d+)?)( ?(m|ft|°))?"
+)  # no count is so long or exact
 _GUID = re.compile(r"\{?[0-9a-f]{8}(-?[0-9a-f]{4}){3}-?[0-9a-f]{12}\}?", re.IGNORECASE)
 _WHOLE = re.compile(r"\d+([.,' \xa0\u202f]\d{3})*([.,]0+)?( ?[a-z]+)?", re.IGNORECASE)
 _DATE = re.compile(r"\d{1,4}[-/. ]\w{1,9}[-/., ]+\d{1,4}\b.*|[a-z]{3,9}\.? \d\d?,? \d{4}", re.IGNORECASE)
@@ -65,13 +71,15 @@ def suitability(kind: Holds, values: list[str], known: KnownNames, rows: int) ->
         return 2 * sum(bool(test(text)) for text in texts) > len(texts)
 
     if not texts:
-        return UNSUITED if kind == "name" else 0.9
+        return {"name": UNSUITED, "axis": NEVER, "shape": NEVER}.get(kind, 0.9)
     match kind:
         case "name":
             if most(lambda text: name_key(text) in known.mentioned):
                 return BORNE_OUT
             repeats = 2 * len(set(texts)) < len(texts)
-            plain = NEVER if most(_GUID.fullmatch) else ODD if most(looks_numeric) else SUITS
+            plain = (
+                NEVER if most(_GUID.fullmatch) or most(WKT.match) else ODD if most(looks_numeric) else SUITS
+            )
             return plain * (0.85 if repeats else 1) * (ODD if 2 * len(texts) < rows else 1)
         case "lots" | "buildings":
             names = known.lots if kind == "lots" else known.buildings
@@ -89,6 +97,10 @@ def suitability(kind: Holds, values: list[str], known: KnownNames, rows: int) ->
             return SUITS if most(looks_numeric) else UNSUITED
         case "degrees":
             return SUITS if _are_near(texts) else UNSUITED
+        case "axis":
+            return SUITS if most(_AXIS.fullmatch) else NEVER
+        case "shape":
+            return BORNE_OUT if most(WKT.match) else NEVER
         case "flag":
             return SUITS if any(are_flags([text]) for text in texts) else NEVER
         case "kind":

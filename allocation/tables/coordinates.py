@@ -5,6 +5,9 @@ from functools import partial
 from typing import NamedTuple
 
 from allocation.planning.campus import Point
+from allocation.tables.column_values import WKT
+from allocation.tables.gis_columns import read_positions
+from allocation.tables.meanings import WAYS_TO_LOCATE
 from allocation.tables.numbers import CellError, NumberReader, is_none
 from allocation.tables.problems import listed
 from allocation.tables.questions import Question
@@ -38,15 +41,20 @@ class _Stated(NamedTuple):
 
 def read_locations(table: Table) -> dict[int, Point | None] | None:
     """Each row's location by row number, or None if the table has no coordinates."""
-    columns = table.columns("coordinates") * 2
-    if table.columns("latitude", "longitude"):
-        if not table.require("latitude", "longitude"):
-            return {row.number: _FAULTY for row in table.rows}
-        columns = table.columns("latitude") + table.columns("longitude")
-    if not columns:
+    meanings = next((each for each in WAYS_TO_LOCATE if table.columns(*each)), None)
+    if not meanings:
         return None
-    stated = _stated(table, columns)
-    locations = {row.number: _read_point(table, row, columns, stated) for row in table.rows}
+    if not table.require(*meanings):
+        return {row.number: _FAULTY for row in table.rows}
+    columns = table.columns(meanings[0]) + table.columns(meanings[-1])
+    if meanings[0] in ("y", "geometry") or any(
+        WKT.match(cell_text(row.cells[columns[0]])) for row in table.rows[:20]
+    ):
+        if (locations := read_positions(table, columns, _FAULTY)) is None:
+            return None
+    else:
+        stated = _stated(table, columns)
+        locations = {row.number: _read_point(table, row, columns, stated) for row in table.rows}
     points = {number: point for number, point in locations.items() if point and point is not _FAULTY}
     look_swapped = bool(points) and all(
         90 < abs(north) <= 180 and abs(east) <= 90 for north, east in points.values()

@@ -31,3 +31,4 @@ class Chosen(NamedTuple):
     sheets: Sequence[tuple[str, str]] = ()  # a sheet's or file's name, and its table or ""
     expected: str = ""  # the table that the user set out to import
     encodings: Sequence[tuple[str, str]] = ()  # a file's name, or "" for any, and its encoding
+    crs: str = ""  # the EPSG code of coordinates that are not degrees

@@ -12,7 +12,15 @@ from allocation.tables.column_values import are_counts, are_flags
 from allocation.tables.column_values import is_among as is_among
 from allocation.tables.column_values import samples as samples
 from allocation.tables.doubts import ColumnChoice, Doubt
-from allocation.tables.meanings import NAME_MEANINGS, TYPE_COLUMNS, spelled_meaning, type_in_column, words
+from allocation.tables.meanings import (
+    LOCATING,
+    NAME_MEANINGS,
+    TYPE_COLUMNS,
+    WAYS_TO_LOCATE,
+    spelled_meaning,
+    type_in_column,
+    words,
+)
 from allocation.tables.numbers import looks_numeric, split_unit
 from allocation.tables.scoring import CHOSEN, NO_COUNT_OF_ANYTHING, SURE, Candidate, Scorer
 from allocation.tables.sheet import Sheet
@@ -98,6 +106,12 @@ def guess_columns(
         doubts = [] if "distance_to" in meanings else doubts
     elif table in TYPE_COLUMNS and not any(doubt.is_open for doubt in doubts):
         _settle_types(scorer, meanings, taken)
+    # Of the ways in which a GIS export may give each position, only the best is read.
+    ways = [way for way in WAYS_TO_LOCATE if set(way) <= set(meanings)]
+    ways.sort(key=lambda way: not any(each.meaning in way for each in said.values()))
+    spare = set(LOCATING if ways else ("x", "y", "geometry")).difference(*ways[:1])
+    meanings = ["" if meaning in spare else meaning for meaning in meanings]
+    doubts = [doubt for doubt in doubts if doubt.meaning not in spare]
     for column, each in said.items():
         meanings[column] = meanings[column] if each.type_name else each.meaning
     kept = (doubt for doubt in doubts if (doubt.meaning in meanings) == (doubt.choices[0] in taken))

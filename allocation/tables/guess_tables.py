@@ -13,7 +13,7 @@ from allocation.tables.counts import recognise
 from allocation.tables.doubts import Chosen, Doubt
 from allocation.tables.guess_columns import Guess, guess_columns, guess_header_row
 from allocation.tables.headings import meanings_said
-from allocation.tables.meanings import DECLARED, NAME_MEANINGS, TABLE_LABELS, TYPE_MEANINGS, words
+from allocation.tables.meanings import DECLARED, LOCATING, NAME_MEANINGS, TABLE_LABELS, TYPE_MEANINGS, words
 from allocation.tables.numbers import looks_numeric
 from allocation.tables.sheet import Sheet, cell_text
 
@@ -212,7 +212,7 @@ class _Surveyor:
         scores = [
             min(each.score, 1)
             for each in guess.taken.values()
-            if each.meaning not in ("latitude", "longitude", "coordinates", *TYPE_MEANINGS)
+            if each.meaning not in (*LOCATING, *TYPE_MEANINGS)
         ]
         fit = sum(scores) + bool(found & TYPE_MEANINGS) + 3 * ("distance_to" in found) + named
         unexplained = [

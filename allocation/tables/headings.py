@@ -64,6 +64,10 @@ _QUALIFIERS: dict[Holds, tuple[frozenset[str], frozenset[str]]] = {
         _set("lat lon lng long latitude longitude x y deg degrees decimal wgs84 location position n e s w"),
         frozenset(),
     ),
+    "axis": (
+        _UNITS | _set("x y easting northing utm state plane sp grid gps wgs84 lat lon long"),
+        frozenset(),
+    ),
     "lots": (_CODES | _set("current held assigned now existing present"), _NOT_NOW),
     "buildings": (_CODES | _set("work office primary main"), _NOT_NOW | _set("home")),
     "permit_types": (

@@ -32,6 +32,7 @@ class Layout:
     meanings: tuple[str, ...]  # a code from MEANINGS per column; "" ignores it
     type_names: tuple[str, ...] = ()  # per column, for TYPE_MEANINGS; "" takes the header
     doubts: tuple[Doubt, ...] = field(default=(), compare=False)
+    crs: str = ""  # the EPSG code of its coordinates, if they are not degrees
 
 
 def guess_layouts(sheets: Sequence[Sheet], base: Campus, chosen: Chosen = NOTHING_CHOSEN) -> list[Layout]:
@@ -75,4 +76,4 @@ def _layout(
     if header_row is None:
         header_row = guess_header_row(sheet, table, known)
     guess = guess_columns(sheet, table, header_row, known, chosen.columns)
-    return Layout(table, header_row, guess.meanings, guess.type_names, guess.doubts)
+    return Layout(table, header_row, guess.meanings, guess.type_names, guess.doubts, chosen.crs)

@@ -36,7 +36,16 @@ def _declared_meanings(table: str) -> list[tuple[str, str]]:
 
 
 _IGNORED = ("", "Ignore this column")
-_COORDINATES = [("latitude", "Latitude"), ("longitude", "Longitude"), ("coordinates", "Latitude, longitude")]
+_COORDINATES = [
+    ("latitude", "Latitude"),
+    ("longitude", "Longitude"),
+    ("coordinates", "Latitude, longitude"),
+    ("x", "X (easting or longitude)"),
+    ("y", "Y (northing or latitude)"),
+    ("geometry", "Point or outline as WKT"),
+]
+WAYS_TO_LOCATE = (("latitude", "longitude"), ("coordinates",), ("y", "x"), ("geometry",))  # best first
+LOCATING = tuple(meaning for way in WAYS_TO_LOCATE for meaning in way)
 MEANINGS: dict[str, list[tuple[str, str]]] = {
     "permit_types": [
         _IGNORED,

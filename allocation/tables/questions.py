@@ -13,7 +13,7 @@ NAMED = "="  # begins an answer that is the name of one of the campus's records
 class Question:
     key: str
     label: str
-    kind: Literal["choice", "whole", "date", "zone"] = "choice"
+    kind: Literal["choice", "whole", "date", "zone", "text"] = "choice"
     choices: Sequence[tuple[str, str]] = ()
     help: str = ""
     group: Literal["sheet", "names", "spaces", "rest", "rows"] = "sheet"

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from allocation.planning.names import name_key
-from allocation.tables.meanings import NAME_MEANINGS
+from allocation.tables.meanings import LOCATING, NAME_MEANINGS
 from allocation.tables.numbers import CellError, NumberReader, is_none
 from allocation.tables.problems import quoted
 from allocation.tables.sheet import Cell, cell_text, is_empty
@@ -157,7 +157,7 @@ class _Sorter:
                 return key not in self.draft.names_in_distances
         if not is_called_total and (not counts or len(self.table.rows) - self.since_total < 2):
             return False
-        coordinates = self.table.columns("latitude", "longitude", "coordinates")
+        coordinates = self.table.columns(*LOCATING)
         is_a_place = key in self.draft.names_in_distances or any(
             row.cells[column] != "" for column in coordinates
         )

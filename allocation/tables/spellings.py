@@ -9,7 +9,7 @@ from allocation.planning.fields import CAMPUS_FIELDS, LOT_FIELDS, SECTION_FIELDS
 # A name is that of the table's own records; lots, buildings and permit_types are names of other tables' records.
 Holds = Literal[
     "name", "lots", "buildings", "permit_types", "count", "whole", "rank", "share", "distance", "money", "degrees",
-    "point", "flag", "kind", "id", "email", "text", "other",
+    "point", "axis", "shape", "flag", "kind", "id", "email", "text", "other",
 ]  # fmt: skip
 
 DECLARED: dict[str, list[Field]] = {
@@ -44,6 +44,10 @@ _PLACE = {
     "longitude": "longitude, lng, lon, gps lon, langengrad, longitud | long",
     "coordinates": "coordinates, coords, lat long, lat lng, lat lon, latitude longitude, "
     "lon lat, lng lat, long lat, longitude latitude | gps",
+    "x": "x, easting, point x, x coord, x coordinate, coord x, centroid x, center x, inside x, rechtswert | | east, e",
+    "y": "y, northing, point y, y coord, y coordinate, coord y, centroid y, center y, inside y, hochwert | | north, n",
+    "geometry": "geometry, wkt, geom, the geom, wkt geom, shape, shape wkt, well known text | | | "
+    "location, point, polygon, outline, footprint, georeference, geolocation",
 }
 SPELLINGS = {
     "permit_types": {
@@ -141,7 +145,9 @@ _HOLDS: dict[str, Holds] = {
     **dict.fromkeys(("latitude", "longitude"), "degrees"),
     **dict.fromkeys(("name", "first_name", "last_name"), "text"),
     "building": "buildings",
+    **dict.fromkeys(("x", "y"), "axis"),
     "coordinates": "point",
+    "geometry": "shape",
     "distance": "distance",
     "email": "email",
     "id": "id",

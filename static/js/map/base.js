@@ -11,9 +11,9 @@ const SHAPES = {
   lots: { color: "#7d9cc7", fillColor: "#cddcf1" },
 };
 
-export function createMap(points) {
-  const { tiles, tile_credit: tileCredit, credit, paths, scenery, ...outlines } = data.background;
-  const map = L.map("map", { preferCanvas: true, zoomSnap: 0.25, maxZoom: 20, scrollWheelZoom: false });
+export function createMap(points, container = "map", background = data.background) {
+  const { tiles, tile_credit: tileCredit, credit, paths, scenery, ...outlines } = background;
+  const map = L.map(container, { preferCanvas: true, zoomSnap: 0.25, maxZoom: 20, scrollWheelZoom: false });
   map.on("focus click", () => map.scrollWheelZoom.enable());
   if (points.length > 1) map.fitBounds(points, { padding: [36, 36], maxZoom: 18, animate: false });
   else if (points.length) map.setView(points[0], 16);
