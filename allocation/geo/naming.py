@@ -51,7 +51,8 @@ def with_names(
         elif (landmark := landmarks.to(features[index].location))[1] <= NEARBY:
             groups[f"{noun} by {landmark[0]}"[: MAX_NAME_LENGTH - 8].rstrip()].append(index)
     for stem, indexes in groups.items():
-        offers = (f"{stem} ({number})" if number else stem for number in count(int(len(indexes) > 1)))
+        is_numbered = len(indexes) > 1 or name_key(f"{stem} (1)") in known
+        offers = (f"{stem} ({number})" if number else stem for number in count(int(is_numbered)))
         for index in sorted(indexes, key=lambda index: features[index].location, reverse=True):
             here = np.array(features[index].location)
             for offer in offers:

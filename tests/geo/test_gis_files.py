@@ -19,7 +19,7 @@ from tests.geo.gis_files import CAISTER, CAISTER_DEGREES, geopackage, shapefile_
 from tests.geo.riverside import at
 from tests.tables.misread import MISREAD
 
-RINGS = [square(*CAISTER, 100), square(*CAISTER, 20)[::-1]]
+RINGS = [square(*CAISTER, 100), square(CAISTER[0] + 20, CAISTER[1], 20)[::-1]]
 WITH_A_HOLE = shapely.Polygon(RINGS[0], RINGS[1:])
 
 
