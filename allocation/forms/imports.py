@@ -8,6 +8,7 @@ from allocation.forms.fields import CrispyForm, NameField
 from allocation.forms.import_questions import Questions
 from allocation.geo.files import EXTENSIONS as MAP_EXTENSIONS
 from allocation.planning.campus import MAX_COUNTS_BYTES
+from allocation.planning.names import natural_key
 from allocation.services.previewing import OPTIONS, Choices, File, SheetChoice
 from allocation.tables.files import EXTENSIONS, MAX_FILE_BYTES
 from allocation.tables.layout import MEANINGS, TABLE_LABELS, TYPE_MEANINGS
@@ -132,7 +133,7 @@ class PreviewForm(forms.Form):
                 ]
                 sheet = sheet | {
                     "keep": f"keep-{number}",
-                    "features": sorted(features, key=lambda f: not f[3]),
+                    "features": sorted(features, key=lambda f: (not f[3], natural_key(f[1]))),
                 }
             yield sheet | fields | {"columns": columns, "holds": TABLE_LABELS.get(choice["table"] or "")}
 

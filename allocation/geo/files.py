@@ -26,6 +26,8 @@ def is_map_file(filename: str, content: bytes = b"") -> bool:
     name = filename.lower()
     if name.endswith(".zip") and (b"xl/workbook." in content or content[30:38] == b"mimetype"):
         return False  # a workbook under another name
+    if name.endswith(".xml") and b"urn:schemas-microsoft-com:office:spreadsheet" in content[:2000]:
+        return False
     return name.endswith((*EXTENSIONS, *_GEODATABASE))
 
 

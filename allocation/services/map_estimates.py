@@ -22,7 +22,7 @@ def with_estimates(reading: Reading, base: Campus, campus: Campus, layers: Seque
     lots, total = counted(len(estimates), "surface lot"), counted(sum(estimates.values()), "space")
     question = Question(
         KEY,
-        f"Estimate the spaces of {lots} from the outline?",
+        f"Estimate the spaces of {lots} by area?",
         choices=[("no", "No, I will type them"), ("yes", f"Yes, about {total}")],
         help=f"One space to {AREA_PER_SPACE} m² ({AREA_PER_SPACE / 0.3048**2:.0f} sq ft), aisles included. "
         "It is rough, so count them before you sell permits. Lots that have a number keep it.",

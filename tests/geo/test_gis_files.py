@@ -59,8 +59,16 @@ def test_a_shapefile_is_placed_by_its_prj(code, position, degrees):
     [
         ("a.zip", zip_of(shapefile_parts([("Alder", 60, RINGS)]))),
         ("a.gpkg", geopackage(WITH_A_HOLE.wkb)),
-        ("a.zip", zip_of({"a.gpkg": geopackage(shapely.to_wkb(shapely.force_3d(WITH_A_HOLE), flavor="iso"))})),
-        ("a.json", json.dumps({"spatialReference": {"wkid": 27700}, "features": [{"geometry": {"rings": RINGS}}]}).encode()),
+        (
+            "a.zip",
+            zip_of({"a.gpkg": geopackage(shapely.to_wkb(shapely.force_3d(WITH_A_HOLE), flavor="iso"))}),
+        ),
+        (
+            "a.json",
+            json.dumps(
+                {"spatialReference": {"wkid": 27700}, "features": [{"geometry": {"rings": RINGS}}]}
+            ).encode(),
+        ),
     ],
     ids=["shapefile", "geopackage", "with heights", "esri"],
 )
@@ -77,7 +85,9 @@ def test_a_curved_outline_is_read():
 
 
 def test_a_zip_may_hold_folders_layers_litter_and_deleted_records():
-    files = shapefile_parts([("Gone", 1, (1.0, 1.0)), ("Žižkov", 60, CAISTER)], stem="GIS/a/Lots", encoding="cp1250")
+    files = shapefile_parts(
+        [("Gone", 1, (1.0, 1.0)), ("Žižkov", 60, CAISTER)], stem="GIS/a/Lots", encoding="cp1250"
+    )
     table = bytearray(files.pop("GIS/a/Lots.dbf"))
     table[int.from_bytes(table[8:10], "little")] = ord("*")
     files |= {"GIS/a/LOTS.DBF": table, "GIS/a/Lots.cpg": "ANSI 1250", "__MACOSX/GIS/a/._Lots.shp": "x"}
@@ -103,7 +113,9 @@ def test_an_unstated_system_must_be_given_and_must_fit(name, content):
 
 def test_a_site_plans_small_numbers_are_not_degrees():
     with pytest.raises(UnstatedSystemError):
-        read_map_file("a.zip", zip_of(shapefile_parts([("A", 1, (10.0, 20.0)), ("B", 1, (80.0, 60.0))], None)))
+        read_map_file(
+            "a.zip", zip_of(shapefile_parts([("A", 1, (10.0, 20.0)), ("B", 1, (80.0, 60.0))], None))
+        )
 
 
 def test_definitions_that_name_files_never_reach_proj(tmp_path, monkeypatch):
@@ -127,7 +139,11 @@ REFUSED = [
     ("a.zip", zip_of({"lots.csv": "x"}), "unzip it"),
     ("a.zip", zip_of({"a.geojson": "{}"}, zipfile.ZIP_BZIP2), "unusual method"),
     ("a.gpkg", geopackage(b"", script=f"DROP TABLE lots; CREATE VIEW lots AS {ENDLESS}"), "view or a link"),
-    ("a.gpkg", geopackage(b"", script="DROP TABLE lots; CREATE VIRTUAL TABLE lots USING rtree(a, b, c)"), "view"),
+    (
+        "a.gpkg",
+        geopackage(b"", script="DROP TABLE lots; CREATE VIRTUAL TABLE lots USING rtree(a, b, c)"),
+        "view",
+    ),
     ("a.gpkg", geopackage(struct.pack("<BII", 1, 7, 1) * 5000), "faulty geometry"),
     ("a.gpkg", geopackage(struct.pack("<BII", 1, 3, 2**32 - 1)), "faulty geometry"),
 ]
@@ -139,7 +155,9 @@ def test_what_cannot_be_read_gets_advice(name, content, words):
         read_map_file(name, content)
 
 
-@pytest.mark.parametrize(("limit", "most"), [("MAX_FEATURES", 1), ("MAX_VERTICES", 15), ("MAX_UNPACKED_BYTES", 1200)])
+@pytest.mark.parametrize(
+    ("limit", "most"), [("MAX_FEATURES", 1), ("MAX_VERTICES", 15), ("MAX_UNPACKED_BYTES", 1200)]
+)
 def test_limits_hold_over_all_the_layers_of_a_zip(monkeypatch, limit, most):
     monkeypatch.setattr(features, limit, most)
     one = shapefile_parts([("A", 1, RINGS)])
@@ -233,13 +251,21 @@ def test_a_barrier_sends_walkers_round_unless_it_has_an_opening(node, fence, met
         '<node id="{}" lat="{}" lon="{}">{}</node>'.format(number, *at(*place), tags * (number == 2))
         for number, place in enumerate(places, 1)
     )
-    for number, nodes, tag in (1, (1, 2, 3, 4, 5, 1), 'k="highway" v="path"'), (2, fence, 'k="barrier" v="fence"'):
+    for number, nodes, tag in (
+        (1, (1, 2, 3, 4, 5, 1), 'k="highway" v="path"'),
+        (2, fence, 'k="barrier" v="fence"'),
+    ):
         text += f'<way id="{number}">' + "".join(f'<nd ref="{n}"/>' for n in nodes) + f"<tag {tag}/></way>"
     paths = read_map_file("a.osm", f'<osm version="0.6">{text}</osm>'.encode()).paths
     assert Router(paths).walks([at(0, 0)], [at(100, 0)])[0, 0] == pytest.approx(metres, abs=0.2)
 
 
 def test_only_lots_in_the_open_are_measured():
-    built = [{"amenity": "parking", "parking": "rooftop"}, {"NAME": "West Parkade"}, {"NUM_LEVELS": 4}, {"GARAGE": "Y"}]
+    built = [
+        {"amenity": "parking", "parking": "rooftop"},
+        {"NAME": "West Parkade"},
+        {"NUM_LEVELS": 4},
+        {"GARAGE": "Y"},
+    ]
     assert not any(map(is_open_air, built))
     assert is_open_air({"TYPE": "Surface", "LEVELS": 1, "GARAGE": "N", "NOTE": None})

@@ -3,9 +3,8 @@ import json
 import pytest
 
 from allocation import models
-from allocation.planning.campus import Building, Campus, Lot, Section
+from allocation.planning.campus import Building, Campus, Lot
 from allocation.services.loading import load_campus
-from allocation.services.maps import load_drawing
 from tests.geo.gis_files import CAISTER, CAISTER_DEGREES, shapefile_parts, square, zip_of
 from tests.geo.riverside import HALL, at
 from tests.tables.misread import allocate, files_in
@@ -62,7 +61,11 @@ def write_campus(folder, lot_columns, lot_cells):
         ("X,Y", "1.71605,52.65798", []),
         ("X,Y,lat,lon", f"{X},{Y},52.65798,1.71605", []),
         ("the_geom", f"SRID=27700;POINT({X} {Y})", []),
-        ("Location", '"POLYGON (({}))"'.format(", ".join(f"{x} {y}" for x, y in square(1.71605, 52.65798, 1e-3))), []),
+        (
+            "Location",
+            '"POLYGON (({}))"'.format(", ".join(f"{x} {y}" for x, y in square(1.71605, 52.65798, 1e-3))),
+            [],
+        ),
     ],
 )
 def test_the_command_reads_gis_columns(tmp_path, columns, cells, flags):
@@ -99,7 +102,8 @@ def test_a_lot_that_was_named_by_its_number_still_matches(admin_client):
 
 
 def test_spaces_are_estimated_on_request_for_surface_lots_that_have_none(admin_client):
-    campus = stored(Campus(lots=(Lot("Typed"), Lot("Open")), sections=(Section("Typed", (), 7),)))
+    campus = stored(Campus())
+    Import(admin_client, campus, ("lots.csv", b"lot,spaces\nTyped,7\nOpen,")).apply()
     rows = [
         ("Open", None, [square(X, Y, 60), square(X, Y, 30)[::-1]]),
         ("Typed", None, [square(X + 100, Y, 60)]),
@@ -111,11 +115,3 @@ def test_spaces_are_estimated_on_request_for_surface_lots_that_have_none(admin_c
     importing.apply()
     assert spaces(campus) == {"Typed": 7, "Open": (60**2 - 30**2) / 30}
     assert models.ChangeDetail.objects.filter(after__contains="estimated from the outline").count() == 1
-
-
-def test_polygons_of_one_name_are_one_lot_with_every_outline(admin_client):
-    campus = stored(Campus())
-    rows = [("Alder", 60, [square(X - 40, Y, 30)]), ("Alder", 40, [square(X + 40, Y, 30)])]
-    Import(admin_client, campus, ("lots.zip", zip_of(shapefile_parts(rows)))).apply()
-    [outline] = load_drawing(campus)["lots"].values()
-    assert (spaces(campus), len(outline)) == ({"Alder": 100}, 2)

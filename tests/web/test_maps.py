@@ -42,7 +42,10 @@ def test_the_features_to_keep_can_be_chosen(admin_client):
     assert "1 of 2 features kept" in importing.words
     importing.send(**{"keep-0": [1], "keep-1": [0, 1]}).apply()
     imported = load_campus(campus)
-    assert (list(imported.lot_index), list(imported.building_index)) == (["Along"], ["Building by Hall", "Hall"])
+    assert (list(imported.lot_index), list(imported.building_index)) == (
+        ["Along"],
+        ["Building by Hall", "Hall"],
+    )
 
 
 def test_moving_a_place_refreshes_its_walks_but_never_a_typed_one(admin_client, campus):
