@@ -21,7 +21,7 @@ WKT = re.compile(
     r"(SRID=\d+; ?)?((MULTI)?(POINT|POLYGON)|GEOMETRYCOLLECTION) ?[ZM]{0,2} ?(\(|EMPTY)", re.IGNORECASE
 )
 _AXIS = re.compile(
-    r"-?(\d+[.,]\d+|\d{5,}|\d+([ ,.']\d{3})+([.,]\d+)?)( ?(m|ft|°))?"
+    r"-?(\d+[.,]\d+([eE]\+?\d+)?|\d{5,}|\d+([ ,.']\d{3})+([.,]\d+)?)( ?(m|ft|°))?"
 )  # no count is so long or exact
 _GUID = re.compile(r"\{?[0-9a-f]{8}(-?[0-9a-f]{4}){3}-?[0-9a-f]{12}\}?", re.IGNORECASE)
 _WHOLE = re.compile(r"\d+([.,' \xa0\u202f]\d{3})*([.,]0+)?( ?[a-z]+)?", re.IGNORECASE)

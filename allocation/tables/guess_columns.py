@@ -15,6 +15,7 @@ from allocation.tables.doubts import ColumnChoice, Doubt
 from allocation.tables.meanings import (
     LOCATING,
     NAME_MEANINGS,
+    TOLD_BY_VALUES,
     TYPE_COLUMNS,
     WAYS_TO_LOCATE,
     spelled_meaning,
@@ -109,7 +110,7 @@ def guess_columns(
     # Of the ways in which a GIS export may give each position, only the best is read.
     ways = [way for way in WAYS_TO_LOCATE if set(way) <= set(meanings)]
     ways.sort(key=lambda way: not any(each.meaning in way for each in said.values()))
-    spare = set(LOCATING if ways else ("x", "y", "geometry")).difference(*ways[:1])
+    spare = set(LOCATING if ways else TOLD_BY_VALUES).difference(*ways[:1])
     meanings = ["" if meaning in spare else meaning for meaning in meanings]
     doubts = [doubt for doubt in doubts if doubt.meaning not in spare]
     for column, each in said.items():

@@ -45,6 +45,7 @@ _COORDINATES = [
     ("geometry", "Point or outline as WKT"),
 ]
 WAYS_TO_LOCATE = (("latitude", "longitude"), ("coordinates",), ("y", "x"), ("geometry",))  # best first
+TOLD_BY_VALUES = ("x", "y", "geometry")  # since a lot may be called X, or North
 LOCATING = tuple(meaning for way in WAYS_TO_LOCATE for meaning in way)
 MEANINGS: dict[str, list[tuple[str, str]]] = {
     "permit_types": [
@@ -172,7 +173,9 @@ def spelled_meaning(table: str, heading: str) -> tuple[str, int] | None:
     """A heading's likeliest meaning, whatever its values, and how far down the list of its spellings it is."""
     said = meanings_said(table, heading)
     if best := max(
-        (each for each in said if said[each].strength > SPELLS), key=said.__getitem__, default=None
+        (each for each in said if said[each].strength > SPELLS and each not in TOLD_BY_VALUES),
+        key=said.__getitem__,
+        default=None,
     ):
         return best, said[best].rank + PREFIXED_RANK * (not said[best].is_whole)
     return None

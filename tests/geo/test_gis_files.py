@@ -173,7 +173,7 @@ def test_damaged_files_are_read_or_refused_and_never_crash():
     for _ in range(300):
         name = chance.choice(["lots.shp", "lots.dbf", "lots.gpkg"])
         content = bytearray(parts[name])
-        for place in chance.sample([at for at, byte in enumerate(content) if byte or at < 400], 3):
+        for place in chance.sample([n for n, byte in enumerate(content) if byte or n < 400], 3):
             content[place] = chance.choice([0, 127, 255, chance.randrange(256)])
         refused += 1
         with suppress(MapError):
@@ -202,7 +202,8 @@ def test_layers_linked_inside_a_kmz_are_read_once_and_other_links_are_named(tmp_
 
     def kml(name, *addresses):
         links = "".join(f"<NetworkLink><Link><href>{each}</href></Link></NetworkLink>" for each in addresses)
-        return f"<kml><Placemark><name>{name}</name><Point><coordinates>7,45</coordinates></Point></Placemark>{links}</kml>"
+        point = "<Point><coordinates>7,45</coordinates></Point>"
+        return f"<kml><Placemark><name>{name}</name>{point}</Placemark>{links}</kml>"
 
     (outside := tmp_path / "outside.kml").write_text(kml("Outside"))
     files = {"doc.kml": kml("A", "in/b%20c.kml", outside), "in/b c.kml": kml("B", "../doc.kml")}

@@ -115,3 +115,11 @@ def test_spaces_are_estimated_on_request_for_surface_lots_that_have_none(admin_c
     importing.apply()
     assert spaces(campus) == {"Typed": 7, "Open": (60**2 - 30**2) / 30}
     assert models.ChangeDetail.objects.filter(after__contains="estimated from the outline").count() == 1
+
+
+def test_permit_types_may_be_called_x_and_y(tmp_path):
+    (tmp_path / "permit_types.csv").write_text("permit_type,kind,show_up\nX,shared,0.7\nY,shared,0.7")
+    (tmp_path / "lots.csv").write_text("lot,X,Y\nNorth,9,9")
+    (tmp_path / "buildings.csv").write_text("building,X,Y\nHall,2.0,3.0")
+    (tmp_path / "distances.csv").write_text("building,North\nHall,70")
+    assert allocate(tmp_path)["total_walk"] == 5 * 70
