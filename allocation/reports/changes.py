@@ -11,10 +11,9 @@ def difference_table(rows: Sequence[Sequence[str]], before: str, after: str) -> 
     )
 
 
-def left_out_table(rows: Sequence[Sequence[Any]]) -> Table:
+def left_out_table(rows: Sequence[Sequence[Any]], is_one_sheet: bool) -> Table:
     """For rows shaped like a LeftOut."""
     columns = [Column(label) for label in ("Where", "ID or name", "Why")]
-    is_one_sheet = len({row[1] for row in rows}) == 1
     shown = [
         (f"Row {row}" if is_one_sheet else f"{sheet}, row {row}", name, why[:1].upper() + why[1:])
         for _, sheet, row, name, why in rows

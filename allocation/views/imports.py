@@ -67,7 +67,9 @@ def preview(request: HttpRequest, campus: models.Campus, pk: int) -> HttpRespons
         "questions": form.questions,
         "preview": upload.preview,
         "has_features": any("map" in sheet for sheet in upload.preview["sheets"]),
-        "left_out": left_out_table(upload.preview.get("left_out", {}).get("rows", [])[:LEFT_OUT_SHOWN]),
+        "left_out": left_out_table(
+            upload.preview.get("left_out", {}).get("rows", [])[:LEFT_OUT_SHOWN], len(form.shown) == 1
+        ),
         "changes": difference_table(upload.preview["changes"], "Now", "After the import"),
     }
     return render(request, "imports/preview.html", context)

@@ -122,7 +122,7 @@ def test_people_left_out_are_never_removed_as_not_listed(upload, campus):
     answer(started, {"building:remote": "leave", "people.csv: zeros": "same"}, remove_missing="on")
     assert "Leave out 1 row" in started.words
     started.send(settle="faulty")
-    assert "That is a large share of people.csv: 2 of 3 rows" in started.words
+    assert "A large share of people.csv is left out: 2 of 3 rows" in started.words
     started.apply()
     assert places(campus) == {"1": "Main Library", "2": "Arts", "003": "Arts"}
 

@@ -40,7 +40,7 @@ class Leaving:
         share = len(gone) / len(table.rows)
         if share > LARGE_SHARE:
             self.cleaning.warnings.append(
-                f"That is a large share of {table.sheet.label}: {len(gone):,} of {len(table.rows):,} rows "
+                f"A large share of {table.sheet.label} is left out: {len(gone):,} of {len(table.rows):,} rows "
                 f"({share:.0%}). Check that its columns were read rightly."
             )
         table.rows = [row for row in table.rows if row.number not in reasons]
