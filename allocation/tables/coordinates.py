@@ -52,6 +52,7 @@ def read_locations(table: Table) -> dict[int, Point | None] | None:
     ):
         if (locations := read_positions(table, columns, _FAULTY)) is None:
             return None
+        table.coordinate_order = "stated"
     else:
         stated = _stated(table, columns)
         locations = {row.number: _read_point(table, row, columns, stated) for row in table.rows}

@@ -13,6 +13,8 @@ from allocation.tables.questions import Asking, Question
 from allocation.tables.sheet import cell_text
 from allocation.tables.table import Row, Table
 
+Fault = tuple[Row, int, str]  # with its column and message
+
 _CODE = re.compile(r"(?:EPSG|SRID)[ :=_]*(\d{4,6})", re.IGNORECASE)
 
 
@@ -39,7 +41,16 @@ def ask_for_system(asking: Asking, source: str, fault: str = "", is_needed: bool
 
 def read_positions(table: Table, columns: list[int], faulty: Point) -> dict[int, Point | None] | None:
     """From the columns of Y and X, or one of shapes twice. None if the table can do without them."""
-    read = {row.number: _position(table, row, columns) for row in table.rows}
+    draft, source, faults = table.draft, table.sheet.label, list[Fault]()
+    code = draft.asking.answers.get(system_key(source), "") or table.layout.crs
+    # Where the walks are typed, coordinates that nobody has asked for must not hold up the import.
+    are_spare = not code and ("distances" in draft.supplied or np.isfinite(draft.base.distances).any())
+    read = {row.number: _position(table, row, columns, faults) for row in table.rows}
+    if faults and are_spare:
+        table.warn(f"the coordinates were not used, because {faults[0][2]}", faults[0][0])
+        return None
+    for each in faults:
+        table.report(*each)
     found = {number: position for number, position in read.items() if position}
     locations = {number: None if position is None else faulty for number, position in read.items()}
     if not found:
@@ -49,15 +60,12 @@ def read_positions(table: Table, columns: list[int], faulty: Point) -> dict[int,
     said = _CODE.search(" ".join([*map(table.heading, columns), cell_text(first.cells[columns[0]])[:20]]))
     to_degrees = as_they_are if look_like_degrees(points) else stated_system(said[1]) if said else None
     if not to_degrees:
-        draft, source = table.draft, table.sheet.label
-        code = draft.asking.answers.get(system_key(source), "") or table.layout.crs
         fault = "coordinates such as {:.10g}, {:.10g} are not degrees.".format(*points[0])
         try:
             to_degrees, fault = (given_system(code, points), "") if code else (None, fault)
         except UnstatedSystemError as error:
             fault = str(error)
-        if not code and ("distances" in draft.supplied or np.isfinite(draft.base.distances).any()):
-            # The walks are typed, so the places can do without.
+        if are_spare:
             table.warn(f"{fault} They were not used; {_remedy(table)}")
             if draft.can_ask:
                 ask_for_system(draft.asking, source, fault, is_needed=False)
@@ -78,7 +86,7 @@ def _remedy(table: Table) -> str:
     return f"give the EPSG code of their coordinate system {how}."
 
 
-def _position(table: Table, row: Row, columns: list[int]) -> tuple[float, ...] | None:
+def _position(table: Table, row: Row, columns: list[int], faults: list[Fault]) -> tuple[float, ...] | None:
     """X and Y; None for a row that has none, and () for one that is faulty."""
     if all(is_none(row.cells[column]) for column in columns):
         return None
@@ -94,7 +102,7 @@ def _position(table: Table, row: Row, columns: list[int]) -> tuple[float, ...] |
                 raise CellError("this is not a coordinate; enter a number alone.")
             position.append(number)
         except CellError as error:
-            table.report(row, column, str(error))
+            faults.append((row, column, str(error)))
             return ()
     return tuple(position) if any(position) else None  # GIS programs write 0, 0 for no position
 

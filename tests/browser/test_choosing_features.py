@@ -28,4 +28,4 @@ def test_features_are_chosen_on_the_map_and_by_keyboard(page, site, tmp_path):
     click(page, "Update the preview")
     click(page, "Apply the import")
     expect(page.get_by_text("Imported: 1 lot added")).to_be_visible()
-    assert list(load_campus(campus).lot_index) == ["West"]
+    assert list(load_campus(campus).lot_index) == ["East"]

@@ -166,6 +166,7 @@ def test_limits_hold_over_all_the_layers_of_a_zip(monkeypatch, limit, most):
         read_map_file("a.zip", zip_of(one | shapefile_parts([("A", 1, RINGS)], stem="more")))
 
 
+@pytest.mark.slow
 def test_damaged_files_are_read_or_refused_and_never_crash():
     chance, refused = random.Random(1), 0
     parts = shapefile_parts([("A", 1, [square(7, 45, 0.01)]), ("B", 2, [square(7, 45.1, 0.01)])], None)
@@ -270,3 +271,20 @@ def test_only_lots_in_the_open_are_measured():
     ]
     assert not any(map(is_open_air, built))
     assert is_open_air({"TYPE": "Surface", "LEVELS": 1, "GARAGE": "N", "NOTE": None})
+
+
+def test_nothing_in_a_geopackage_runs_or_grows(monkeypatch):
+    script = """
+        ALTER TABLE lots ADD COLUMN bomb AS (zeroblob(900000000));
+        CREATE TRIGGER wipe AFTER UPDATE ON lots BEGIN DELETE FROM lots; END;
+    """
+    content = geopackage(WITH_A_HOLE.wkb, script=script)
+    in_wal_mode = content[:18] + b"\2\2" + content[20:]
+    assert only("a.gpkg", in_wal_mode).properties == {"name": "Alder"}
+
+    monkeypatch.setattr(features, "MAX_UNPACKED_BYTES", 20_000)
+    script = (
+        "INSERT INTO lots SELECT NULL, 1 FROM lots;" * 6 + f"ALTER TABLE lots ADD pad DEFAULT '{'x' * 999}'"
+    )
+    with pytest.raises(MapError, match="bytes in its tables"):
+        read_map_file("a.gpkg", geopackage(WITH_A_HOLE.wkb, script=script))

@@ -80,6 +80,8 @@ def test_the_command_needs_a_system_unless_the_walks_are_typed(tmp_path, capsys)
     assert "--crs" in str(refusal.value) + capsys.readouterr().err
     (tmp_path / "distances.csv").write_text("building,Alder\nHall,70")
     assert allocate(tmp_path)["total_walk"] == 70
+    write_campus(tmp_path, "WKT", "POLYGON ((1 52")
+    assert allocate(tmp_path)["total_walk"] == 70
 
 
 def test_unnamed_lots_are_named_by_a_building_and_keep_their_names(admin_client):
@@ -123,3 +125,14 @@ def test_permit_types_may_be_called_x_and_y(tmp_path):
     (tmp_path / "buildings.csv").write_text("building,X,Y\nHall,2.0,3.0")
     (tmp_path / "distances.csv").write_text("building,North\nHall,70")
     assert allocate(tmp_path)["total_walk"] == 5 * 70
+
+
+def test_a_line_of_a_description_does_not_replace_the_names(admin_client):
+    placemarks = "".join(
+        f"<Placemark><name>{name}</name><description>Lot: {code}&lt;br&gt;Spaces: 9</description>"
+        f"<Point><coordinates>7,45.00{code}</coordinates></Point></Placemark>"
+        for code, name in enumerate(("Alder", "Birch"), 1)
+    )
+    campus = stored(Campus())
+    Import(admin_client, campus, ("lots.kml", f"<kml>{placemarks}</kml>".encode())).apply()
+    assert spaces(campus) == {"Alder": 9, "Birch": 9}
