@@ -102,7 +102,7 @@ def _read_archive(path: str, archive: Archive, allowance: Allowance, depth: int)
         try:
             found = _read(member, content, archive, allowance, depth + 1)
         except MapError as error:
-            raise type(error)(f"of {name} in it: {error}") from error
+            raise type(error)(f"in the case of {name}, {error}") from error
         if paths and found.paths:
             raise MapError("it holds several extracts. Upload a single one that covers the campus.")
         paths, credit = paths or found.paths, credit or found.credit

@@ -45,7 +45,7 @@ def _in_degrees(reading: Reading, file: File, beside: dict[str, bytes]) -> MapFi
     try:
         map_file = read_map_file(file.name, file.content, code, beside)
     except UnstatedSystemError as error:
-        ask_for_system(reading.asking, file.name, str(error).removeprefix("of "))
+        ask_for_system(reading.asking, file.name, str(error))
         return None
     if code:
         ask_for_system(reading.asking, file.name)
