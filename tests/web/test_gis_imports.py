@@ -1,10 +1,13 @@
 import json
+from dataclasses import replace
 
 import pytest
 
 from allocation import models
-from allocation.planning.campus import Building, Campus, Lot
+from allocation.geo.files import read_map_file
+from allocation.planning.campus import Building, Campus, Lot, Point
 from allocation.services.loading import load_campus
+from allocation.services.map_sheets import KeptLayer, map_sheet, outlines
 from tests.geo.gis_files import CAISTER, CAISTER_DEGREES, shapefile_parts, square, zip_of
 from tests.geo.riverside import HALL, at
 from tests.tables.misread import allocate, files_in
@@ -136,3 +139,16 @@ def test_a_line_of_a_description_does_not_replace_the_names(admin_client):
     campus = stored(Campus())
     Import(admin_client, campus, ("lots.kml", f"<kml>{placemarks}</kml>".encode())).apply()
     assert spaces(campus) == {"Alder": 9, "Birch": 9}
+
+
+@pytest.mark.parametrize(
+    ("names", "rings"), [(["Alder"], {"Alder": 2}), (["Alder", "Alder (2)"], {"Alder": 1, "Alder (2)": 1})]
+)
+def test_polygons_of_one_name_are_one_outline_unless_they_were_numbered(names, rings):
+    rows = [("Alder", 60, [square(X - 40, Y, 30)]), ("Alder", 40, [square(X + 40, Y, 30)])]
+    [layer] = read_map_file("lots.zip", zip_of(shapefile_parts(rows))).layers
+    sheet = replace(map_sheet("lots.zip", layer)[0], labels=["Alder", "Alder"])
+    places = [each.location for each in layer.features] if len(names) > 1 else [Point(*CAISTER_DEGREES)]
+    campus = Campus(lots=tuple(map(Lot, names, places)))
+    drawn = outlines(campus, [KeptLayer(sheet, sheet.guess(Campus(), "lots"), [0, 1])])
+    assert {name: len(outline) for name, outline in drawn["lots"].items()} == rings
