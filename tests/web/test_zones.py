@@ -190,7 +190,7 @@ def test_pins_to_any_lot_of_a_zone_count_against_its_limit(admin_client):
         Form(admin_client, url("people_new", campus)).send(code=code, pinned_lot_id=pk(campus, lot), **person)
         for code, lot in enumerate("AAB", 1)
     ]
-    assert ["Green may issue 2 Student permits" in page for page in pages] == [False, False, True]
+    assert ["Green zone may issue 2 Student permits" in page for page in pages] == [False, False, True]
     assert campus.people.count() == 2
 
 
