@@ -135,6 +135,8 @@ def _plan(given: dict[str, Any], progress: Progress) -> Report:
                 "--osm routed nothing: it needs coordinates near its paths, and distances left empty."
             )
     plan = make_plan(campus, options, progress)
+    if options.protect_holders and not held_by_people(campus):  # the plan warns of it, and must not claim it
+        plan = replace(plan, options=replace(options, protect_holders=False))
     before = replace(imported.campus, routes=campus.routes) if changes else campus
     permits_out = in_force(laid_over([], imported.issued), date.today()) or held_by_people(before)
     shows_gains = output and output.suffix.lower() != ".csv"

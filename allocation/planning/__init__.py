@@ -16,6 +16,7 @@ What goes in and out
     locations     coordinates that look wrong
     common_sense  a campus's totals, and what in them looks wrong
     zone_lots     a lot for each person whose list names only a zone
+    ranks         a date as a rank
     pins          why a pin cannot be kept
 
 Making a plan
@@ -35,6 +36,7 @@ Making a plan
     seating       which named person gets which of their group's lots
     comparison    the same people without the reserved rule
     verify        the independent checker, with `verify_risk`
+    excess        how far protected holders pass the ceiling
     cautions      what to warn of
 
 The solver behind placement and comparison

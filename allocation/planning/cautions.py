@@ -7,6 +7,7 @@ import numpy as np
 
 from allocation.planning.admission import Admission
 from allocation.planning.campus import Campus
+from allocation.planning.excess import excess
 from allocation.planning.locations import suspects
 from allocation.planning.mixing.fractional import ideal_draft
 from allocation.planning.phrases import counted, listed
@@ -50,7 +51,12 @@ def plan_warnings(campus: Campus, plan: Plan) -> Iterator[str]:
         yield f"Check the coordinates of {counted(len(odd), 'place')}. {' '.join(odd[:3])}"
     if plan.options.keep_current and not plan.options.protect_holders and plan.moved and plan.psi is not None:
         yield "The published formula shares out the permits afresh, so it may move holders whom equal risk would not."
-    if plan.options.keep_current and not campus.people:
+    if plan.options.protect_holders and not any(person.current_lot for person in campus.people):
+        yield (
+            "Nobody was protected: that takes a list of people with their current lots, and permits out by lot are "
+            "not enough. This plan may issue fewer permits somewhere than are out now."
+        )
+    elif plan.options.keep_current and not campus.people:
         yield "There is no list of people, so there were no current lots to keep."
 
 
@@ -74,6 +80,7 @@ def _overheld(zones: Zones, plan: Plan) -> Iterator[str]:
             over.append(
                 f"{zones.as_sold(pool).label} has {counted(permits, 'holder')} for "
                 f"{counted(pool.section.spaces or 0, 'space')}, with an overflow risk of {chance}"
+                + (f" ({fewer:,} too many for the ceiling)" if (fewer := excess(zones, plan, pool)) else "")
             )
     if over:
         bound = "the ceiling" if plan.options.method == "ceiling" else "their limits"
@@ -82,8 +89,6 @@ def _overheld(zones: Zones, plan: Plan) -> Iterator[str]:
             f"Protected holders keep their permits, which puts some spaces over {bound}. These take nobody more: "
             f"{'; '.join(over[:MOST_NAMED])}{more}."
         )
-    if campus.people and plan.options.protect_holders and not any(p.current_lot for p in campus.people):
-        yield "Nobody on the list of people has a current lot, so there were no holders to protect."
 
 
 def needless_walks(

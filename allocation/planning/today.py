@@ -91,8 +91,10 @@ def today_of(campus: Campus, permits: Permits, planned: Campus, plan: Plan) -> T
         if (lot, name) in settled:
             continue
         if home := sorted(zones.home(name, lot, zone), key=lambda index: campus.sections[index].label):
-            # The rest of a zone comes in only for a lot that is closed: otherwise pooling sees to it.
-            batches.append(Batch(name, count, [i for i in home if campus.sections[i].lot == lot] or home))
+            # A permit is valid in all its zone: in the lot's own sections, and in the zone's pools that lack one there.
+            own = [index for index in home if campus.sections[index].lot == lot]
+            others = {zones.pool_of[index].members[0] for index in home if not set(own) & set(zones.pool_of[index].members)}
+            batches.append(Batch(name, count, [*own, *(i for i in home if i in others)] if own else home))
         else:
             strays.append(Stray(lot, name, count))
     holders = spread(zones, holders, batches)

@@ -12,6 +12,7 @@ from allocation.planning.campus import Campus, Person
 from allocation.planning.names import natural_key
 from allocation.planning.phrases import listed
 from allocation.planning.pins import pin_obstacle
+from allocation.planning.ranks import rank_text
 from allocation.planning.waiting import wait_reason
 from allocation.planning.zones import Zones
 from allocation.reports import formats, shuttles
@@ -156,7 +157,7 @@ class Explainer:
         grounds.append(f"priority {self.campus.type_by_name[person.permit_type].priority}")
         if self.plan.options.keep_current and person.current_lot and not is_protected:
             grounds.append("current holder")
-        grounds.append("unranked, so by lottery" if person.rank is None else f"rank {person.rank:,}")
+        grounds.append("unranked, so by lottery" if person.rank is None else f"rank {rank_text(person.rank)}")
         return (
             f"Number {row.queue_place:,} of {len(self.campus.people):,} in the queue ({', '.join(grounds)})."
         )

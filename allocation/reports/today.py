@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from allocation.planning.campus import Section
+from allocation.planning.excess import excess
 from allocation.planning.names import natural_key
 from allocation.planning.phrases import counted, listed
 from allocation.planning.today import SectionToday, Today
@@ -30,10 +31,17 @@ class PlaceChange:
     planned: Counter[str] = field(default_factory=Counter)
     risk_today: float = 0.0
     risk_planned: float = 0.0
+    excess: int = 0  # protected holders beyond the ceiling or a typed limit
 
     @property
     def advice(self) -> str:
-        if change := self.planned.total() - self.today.total():
+        change = self.planned.total() - self.today.total()
+        if self.excess:
+            return f"{self.sales(change)}; {self.excess:,} over the limit"
+        return self.sales(change)
+
+    def sales(self, change: int) -> str:
+        if change:
             return f"sell {change:,} more" if change > 0 else f"{-change:,} too many"
         return "no change" if self.planned == self.today else "same total"
 
@@ -102,6 +110,9 @@ class AgainstToday:
             change = changes[section.lot]
             change.planned.update(result.holders)
             change.risk_planned = max(change.risk_planned, result.risk)
+        zones = self.report.zones
+        for pool in zones.pools:
+            changes[zones.as_sold(pool).lot].excess += excess(zones, self.report.plan, pool)
         places = in_order(self.report, changes)
         return {place: changes[place] for place in places if changes[place].today or changes[place].planned}
 

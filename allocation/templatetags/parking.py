@@ -11,6 +11,7 @@ from django.utils.safestring import SafeString, mark_safe
 
 from allocation import models
 from allocation.planning.phrases import counted
+from allocation.planning.ranks import rank_text
 from allocation.reports import formats, words
 from allocation.reports.periods import Patch
 from allocation.reports.table import Column, Table
@@ -23,6 +24,7 @@ for formatter in (formats.percent, formats.walk, formats.walking_time, formats.h
     register.filter(formatter)
 register.filter("metres_or_feet", formats.length)
 register.filter(has_zones)
+register.filter(rank_text)
 
 
 @register.filter

@@ -90,7 +90,8 @@ def test_a_zone_keeps_the_holders_of_its_closed_lot_and_is_flagged():
     assert [result.is_overheld for result in plan.sections] == [True] * 7 + [False]
     assert plan.warnings == (
         "Protected holders keep their permits, which puts some spaces over the ceiling. These take nobody more: "
-        f"Gold zone (Gold) has 1,221 holders for 910 spaces, with an overflow risk of {binom.sf(910, 1221, 0.75):.1%}.",
+        f"Gold zone (Gold) has 1,221 holders for 910 spaces, with an overflow risk of {binom.sf(910, 1221, 0.75):.1%} "
+        f"({1221 - max(n for n in range(910, 1221) if binom.sf(910, n, 0.75) <= 0.05)} too many for the ceiling).",
     )
 
 

@@ -210,3 +210,8 @@ def test_distances_may_be_cut_into_sheets_either_way():
 )
 def test_name_and_columns_together_say_which_table(name, text, table):
     assert guess_layouts(sheets_of(**{name: text}), Campus())[0].table == table
+
+
+def test_a_second_list_of_people_is_not_taken_for_buildings():
+    lists = {name: f"id,building,permit_type\n{code},Arts,Staff" for code, name in enumerate(["people", "more people"])}
+    assert [layout.table for layout in guess_layouts(sheets_of(**lists), Campus())] == ["people", "people"]

@@ -1,4 +1,4 @@
-"""A date as the rank. Each moment has its own fixed number, so that ranks from different files can be compared."""
+"""The rank column: whole numbers, or dates with the earliest first."""
 
 import re
 from datetime import date, datetime, timedelta
@@ -9,6 +9,7 @@ from typing import NamedTuple
 from allocation.counts.readings import date_of
 from allocation.planning.campus import MAX_RANK
 from allocation.planning.phrases import people
+from allocation.planning.ranks import rank_of
 from allocation.tables.cleaning.ids import without_zeros
 from allocation.tables.counts.moments import LAST_YEAR, NONE, read_day, split_moment
 from allocation.tables.numbers import is_none
@@ -17,8 +18,6 @@ from allocation.tables.questions import Question
 from allocation.tables.sheet import cell_text
 from allocation.tables.table import Table
 
-# Ranks are stored, so these never change. MAX_RANK has room for every minute, and for the seconds of 25 years.
-_ZERO, _SECONDS_FROM, _SECONDS_UNTIL = datetime(1900, 1, 1), datetime(2020, 1, 1), datetime(2045, 1, 1)
 _FROM_A_DATE = 10_000_000  # 1919; no queue is so long
 _SECONDS = re.compile(r"(\d:\d\d):([0-5]\d)(?:[.,]\d+)?")
 _YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?=\d{4}$|\D|$)")
@@ -41,12 +40,6 @@ def read_ranks(table: Table, column: int) -> list[int | None]:
     if sample:
         _warn_of_mixing(table, are_dates, ranks)
     return ranks
-
-
-def rank_of(moment: datetime) -> int:
-    minutes = (moment - _ZERO) // timedelta(minutes=1)
-    seconds = (min(max(moment, _SECONDS_FROM), _SECONDS_UNTIL) - _SECONDS_FROM) // timedelta(seconds=1)
-    return max(0, minutes + seconds - seconds // 60)
 
 
 def _is_number(text: str) -> bool:

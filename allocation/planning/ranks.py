@@ -1,0 +1,25 @@
+"""A date as a rank. Each moment has its own fixed number, so that ranks from different files can be compared."""
+
+from bisect import bisect_right
+from datetime import datetime, timedelta
+from functools import lru_cache
+
+# Ranks are stored, so these never change. MAX_RANK has room for every minute, and for the seconds of 25 years.
+_ZERO, _SECONDS_FROM, _SECONDS_UNTIL = datetime(1900, 1, 1), datetime(2020, 1, 1), datetime(2045, 1, 1)
+_SHOWN_FROM = datetime(1950, 1, 1)  # so that a typed 20190324 stays a number
+
+
+def rank_of(moment: datetime) -> int:
+    minutes = (moment - _ZERO) // timedelta(minutes=1)
+    seconds = (min(max(moment, _SECONDS_FROM), _SECONDS_UNTIL) - _SECONDS_FROM) // timedelta(seconds=1)
+    return max(0, minutes + seconds - seconds // 60)
+
+
+@lru_cache(maxsize=65536)
+def rank_text(rank: int) -> str:
+    """One that came from a date is shown as that day."""
+    if rank < rank_of(_SHOWN_FROM):
+        return f"{rank:,}"
+    days = bisect_right(range(200_000), rank, key=lambda day: rank_of(_ZERO + timedelta(days=day))) - 1
+    day = _ZERO + timedelta(days=days)
+    return f"{day.day} {day:%b %Y}"
