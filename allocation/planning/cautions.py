@@ -61,7 +61,7 @@ def plan_warnings(campus: Campus, plan: Plan) -> Iterator[str]:
 
 
 def _overheld(zones: Zones, plan: Plan) -> Iterator[str]:
-    campus, over = zones.campus, []
+    over = []
     for pool in zones.pools:
         results = [plan.sections[index] for index in pool.members]
         permits, risk, typed = (

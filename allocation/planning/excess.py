@@ -18,7 +18,9 @@ def excess(zones: Zones, plan: Plan, pool: Pooled) -> int:
         return max(total - pool.section.permit_limit, 0)
 
     def fits(fewer: int) -> bool:
-        left = largest_remainder({name: n * (total - fewer) / total for name, n in holders.items()}, total - fewer)
+        left = largest_remainder(
+            {name: n * (total - fewer) / total for name, n in holders.items()}, total - fewer
+        )
         return bool(worst_risks(zones.campus, [(pool.section, left)])[0] <= plan.options.max_risk)
 
     return bisect_left(range(total), True, key=fits) if plan.options.method == "ceiling" else 0

@@ -93,7 +93,11 @@ def today_of(campus: Campus, permits: Permits, planned: Campus, plan: Plan) -> T
         if home := sorted(zones.home(name, lot, zone), key=lambda index: campus.sections[index].label):
             # A permit is valid in all its zone: in the lot's own sections, and in the zone's pools that lack one there.
             own = [index for index in home if campus.sections[index].lot == lot]
-            others = {zones.pool_of[index].members[0] for index in home if not set(own) & set(zones.pool_of[index].members)}
+            others = {
+                zones.pool_of[index].members[0]
+                for index in home
+                if not set(own) & set(zones.pool_of[index].members)
+            }
             batches.append(Batch(name, count, [*own, *(i for i in home if i in others)] if own else home))
         else:
             strays.append(Stray(lot, name, count))

@@ -174,7 +174,9 @@ class _Surveyor:
             if self._holding(table):
                 if fits[sheet] >= others[rival]:
                     self._continue(table, sheet)
-            elif fits[sheet] >= others[rival] or (self._holding(rival) and rival in SCORED[: SCORED.index(table)]):
+            elif fits[sheet] >= others[rival] or (
+                self._holding(rival) and rival in SCORED[: SCORED.index(table)]
+            ):
                 self.tables[sheet] = table
                 if others[rival] >= FAIR * fits[sheet] and not self._holding(rival):
                     self.doubts[sheet] = _rather_than(table, rival)
@@ -193,7 +195,11 @@ class _Surveyor:
         name = NAME_MEANINGS.get(table)
         if name and not guess.taken[guess.meanings.index(name)].strength:
             return  # its first column may name anything
-        across = (h for h, m in zip(sheet.headers(guess.header_row), guess.meanings, strict=True) if m == "distance_to")
+        across = (
+            h
+            for h, m in zip(sheet.headers(guess.header_row), guess.meanings, strict=True)
+            if m == "distance_to"
+        )
         if "distance_to" in guess.meanings and not any(map(self.known.is_place, across)):
             return  # a report about walks
         more = f"more {TABLE_LABELS[table].lower()}"

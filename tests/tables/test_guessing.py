@@ -213,5 +213,8 @@ def test_name_and_columns_together_say_which_table(name, text, table):
 
 
 def test_a_second_list_of_people_is_not_taken_for_buildings():
-    lists = {name: f"id,building,permit_type\n{code},Arts,Staff" for code, name in enumerate(["people", "more people"])}
+    lists = {
+        name: f"id,building,permit_type\n{code},Arts,Staff"
+        for code, name in enumerate(["people", "more people"])
+    }
     assert [layout.table for layout in guess_layouts(sheets_of(**lists), Campus())] == ["people", "people"]
