@@ -5,6 +5,7 @@ In the order in which data flows. `load` does all of it for the command, and `se
 Bytes to sheets
     files            any file; start here
     text_files       CSV, with `decoding` for its encoding and `code_pages` to guess an old one
+    quoting          stray quotation marks in CSV
     workbook_files   Excel and OpenDocument, with `workbook_scan` and `cell_formats` for what calamine misses
     markup/          web pages and Excel 2003 XML that are called .xls
     sheet            the result: a plain grid of cells
@@ -22,6 +23,7 @@ Sheets into a campus
     draft            the campus while it is being merged
     table            a sheet seen through its layout: cells by meaning
     rows             which rows are data, and which are titles, totals or notes
+    reports/         merged cells, outlines, subtotals and parts of a whole; it has its own map
     read_settings, read_types, read_periods, read_lots, read_buildings, read_distances, read_people
                      one table each
     people_in_zones  a lot for each person whose row names a zone

@@ -114,6 +114,9 @@ def _spellings(table: str) -> list[_Spelling]:
 @lru_cache(maxsize=16384)
 def meanings_said(table: str, heading: str) -> dict[str, Said]:
     """Every meaning that the heading may have."""
+    heading = re.sub(
+        r"(?i)^sum of |^grand (?=total)|(?<=^count) of .*", "", heading
+    )  # as pivot tables put it
     terms, head = _terms(heading), _terms(re.sub(r"[(\[].*", "", heading))
     if not terms or (terms == ("number",) and len(heading) < 5):  # a bare # or No. numbers the rows
         return {}

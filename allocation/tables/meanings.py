@@ -163,7 +163,7 @@ YES_WORDS = frozenset({"1", "y", "yes", "true", "t", "x", "✓", "✔", "oui", "
 NO_WORDS = frozenset({"0", "n", "no", "false", "f", "non", "nein", "faux", "falsch"})
 
 _WORDS_AROUND_A_TYPE = re.compile(
-    r"\b(number of|no of|of|spaces?|stalls?|bays?|spots?|capacity|permits?|holders?|headcount|count|users?|"
+    r"\b(number of|sum of|no of|of|spaces?|stalls?|bays?|spots?|capacity|permits?|holders?|headcount|count|users?|"
     r"people|demand|allowed|accepted|accepts)\b"
 )
 _WORDS_AROUND_A_RATE = re.compile(r"\b(show ?up|rates?|attendance|(in )?percent(age)?)\b")

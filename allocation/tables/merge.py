@@ -95,6 +95,7 @@ def merge(
                 _warn_of_unread_parts(table)
                 ready.append(table)
         leaving.limit_removal(name)
+        _warn_if_empty(draft, name, ready)
         return ready if _has_sensible_size(draft, name, ready) else []
 
     read_settings(draft, prepared("campus"))
@@ -217,6 +218,20 @@ def _has_sensible_size(draft: Draft, name: str, tables: list[Table]) -> bool:
     return True
 
 
+def _warn_if_empty(draft: Draft, name: str, tables: list[Table]) -> None:
+    held = len(draft.people if name == "people" else draft.records(name)) if name in _MOST else 0
+    if held and draft.options.remove_missing and tables and not any(table.rows for table in tables):
+        tables[0].warn(f"the table has no rows, so everything in it is removed: the campus has {held:,}.")
+        return
+    for table in tables:
+        # An export has a sheet for every table, whatever the campus holds.
+        is_exported = "campus" in draft.supplied and not table.sheet.delimiter and table.sheet.name == name
+        if not table.rows and not is_exported:
+            instead = " The buildings' headcounts are used." if name == "people" and not held else ""
+            is_alone = not any(other.rows for other in tables)
+            table.warn(f"the table has no rows below its header, so nothing was read.{instead * is_alone}")
+
+
 def _check_totals(draft: Draft, *names: str) -> None:
     for name in names:
         count = len(draft.people if name == "people" else draft.records(name))
@@ -227,10 +242,12 @@ def _check_totals(draft: Draft, *names: str) -> None:
 
 
 def _warn_of_unread_parts(table: Table) -> None:
+    width = table.sheet.width  # without those that `reports` added
     ignored = [
         column
         for column in table.columns("")
-        if table.headers[column] or any(cell_text(row.cells[column]) for row in table.rows)
+        if column < width
+        and (table.headers[column] or any(cell_text(row.cells[column]) for row in table.rows))
     ]
     if ignored:
         headings = [table.headers[column] or f"column {table.heading(column)}" for column in ignored]

@@ -8,6 +8,7 @@ from allocation.tables.coordinates import are_apart, read_locations
 from allocation.tables.draft import Draft
 from allocation.tables.problems import listed
 from allocation.tables.references import PlaceNames, TypeLookup
+from allocation.tables.reports.parts import join_places
 from allocation.tables.sheet import cell_text
 from allocation.tables.table import Row, Table
 
@@ -21,6 +22,7 @@ def read_buildings(draft: Draft, tables: list[Table], needs_headcounts: bool) ->
     for table in tables:
         headcounts = _Headcounts(table, needs_headcounts)
         locations = read_locations(table)
+        join_places(table, locations)
         for row in table.rows:
             counts = headcounts.read(row)
             location = locations[row.number] if locations else None

@@ -12,6 +12,7 @@ from allocation.tables.draft import Draft, SectionKey
 from allocation.tables.problems import Problem, listed, quoted
 from allocation.tables.read_fields import read_fields
 from allocation.tables.references import PlaceNames, TypeLookup
+from allocation.tables.reports.parts import join_places
 from allocation.tables.sheet import is_empty
 from allocation.tables.table import Row, Table
 
@@ -86,6 +87,7 @@ class _LotsReader:
         self.fields = [spaces if field.name == "spaces" else field for field in SECTION_FIELDS]
         self.header_is_sound = table.layout.header_row not in table.faulty_rows
         locations = read_locations(table)
+        join_places(table, locations)
         for row in table.rows:
             self._read_row(row, locations)
 
@@ -172,8 +174,9 @@ class _LotsReader:
 
     def _put_counts(self, row: Row, whole: Section, counts: dict[int, int | None]) -> None:
         table, lot, total = self.table, whole.lot, whole.spaces
-        parts = {self.count_columns[column] or "": count for column, count in counts.items() if count}
+        parts = {self._types_of(row, column): count for column, count in counts.items() if count}
         supplied = {frozenset[str](), *(frozenset([name]) for name in self.count_columns.values() if name)}
+        supplied.update(map(frozenset, parts))
         others = [section for section in self.before.get(lot, []) if section.key[1] not in supplied]
         is_blank = is_empty([row.cells[column] for column in counts])
         if is_blank and not self.draft.options.allow_incomplete and total != 0:
@@ -192,11 +195,14 @@ class _LotsReader:
             table.report(row, table.column("permit_limit"), message)
         else:
             for section in self.before.get(lot, []):
-                if section not in others and "".join(section.permit_types) not in parts:
+                if section not in others and section.key[1] not in map(frozenset, parts):
                     self.draft.sections.pop(section.key, None)
-            self._store_all(
-                row, [replace(whole, permit_types=(name,), spaces=n) for name, n in parts.items()]
-            )
+            self._store_all(row, [replace(whole, permit_types=names, spaces=n) for names, n in parts.items()])
+
+    def _types_of(self, row: Row, column: int) -> tuple[str, ...]:
+        """A count that is merged over several types' columns is one section for them all."""
+        columns = self.table.shared_counts.get((row.number, column), [column])
+        return tuple(self.count_columns[each] or "" for each in columns)
 
     def _put_section(self, row: Row, section: Section) -> None:
         table = self.table

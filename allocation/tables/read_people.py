@@ -11,6 +11,7 @@ from allocation.tables.draft import Draft
 from allocation.tables.people_in_zones import LotOrZoneLookup, ZoneName
 from allocation.tables.problems import quoted
 from allocation.tables.references import Lookup
+from allocation.tables.reports.parts import join_people
 from allocation.tables.table import Row, Table
 
 
@@ -19,6 +20,7 @@ def read_people(draft: Draft, tables: list[Table]) -> None:
     listed: dict[str, tuple[Table, Row]] = {}
     for table in tables:
         id_column = table.columns("id")[0]
+        join_people(table)
         columns = _read_columns(table)
         columns["id"] = with_known_zeros(table, columns["id"], people)
         is_complete = "building" in columns and "permit_type" in columns

@@ -4,24 +4,22 @@ import re
 from dataclasses import dataclass
 
 from allocation.planning.names import name_key
-from allocation.tables.meanings import LOCATING, NAME_MEANINGS
-from allocation.tables.numbers import CellError, NumberReader, is_none
+from allocation.tables.numbers import is_none
 from allocation.tables.problems import quoted
-from allocation.tables.sheet import Cell, cell_text, is_empty
-from allocation.tables.table import COUNT_MEANINGS, Row, Table
+from allocation.tables.questions import Question
+from allocation.tables.reports import merged, pivots, repeats
+from allocation.tables.reports.cells import PERHAPS_TOTAL, PLACE_TABLES, TOTAL, key, name_column, rows_named
+from allocation.tables.reports.set_aside import offer_set_aside
+from allocation.tables.reports.totals import find_totals
+from allocation.tables.sheet import cell_text, is_empty
+from allocation.tables.table import Row, Table
 from allocation.tables.units import rows_about_units
 
-_TOTAL = re.compile(
-    r"((grand|sub|campus|overall)[ -]?)?(totals?|sum|summe|gesamt|totaal|totale|totaux|合计|合計|итого)"
-    r"( (spaces|stalls|capacity|people|headcount|général|general|\(?all\b.*))? ?:?"
-)
-_PERHAPS_TOTAL = re.compile(r"(sub)?totals?\b.*|.*\b(sub)?totals?:?|all (lots|buildings)|average|mean")
 _NOTE = re.compile(
     r"(notes?|sources?|n\.?b\.?) ?:|\*|# |(last )?(updated|printed|generated|exported|prepared)\b|page \d|"
     r"end of\b|\(?\d+ (rows?|records?)\b"
 )
-# A total has none of these, so a row that has one is a record whatever it is called.
-_RECORD_MEANINGS = ("permit_types", "kind")
+_COUNT_OF_PEOPLE = re.compile(r".*\bcount\b.*|\d+ (people|employees|students|staff)")
 
 
 @dataclass(frozen=True)
@@ -32,7 +30,9 @@ class Account:
     source: str
     table: str | None
     rows_read: int
-    skipped: dict[str, tuple[int, ...]]  # row numbers by reason: title, header, empty, total, note
+    skipped: dict[
+        str, tuple[int, ...]
+    ]  # row numbers by reason: title, header, empty, total, heading, note, hidden…
 
     def __str__(self) -> str:
         place = (
@@ -47,130 +47,172 @@ class Account:
 
 def could_be_skipped(name: str) -> bool:
     """Whether a record of this name might be taken for a total or a note."""
-    key = name_key(name)
-    return bool(_TOTAL.fullmatch(key) or _PERHAPS_TOTAL.fullmatch(key) or _NOTE.match(key))
+    text = name_key(name)
+    return bool(PERHAPS_TOTAL.fullmatch(text) or _NOTE.match(text))
 
 
 def is_total(name: str) -> bool:
-    return bool(_TOTAL.fullmatch(name_key(name)))
+    return bool(TOTAL.fullmatch(name_key(name)))
 
 
 def sort_rows(table: Table) -> Account:
     """Fills `table.rows` with the rows of data."""
-    sheet, header_row, width = table.sheet, table.layout.header_row, len(table.headers)
-    skipped: dict[str, list[int]] = {}
-    about_units = rows_about_units(table)
-    sorter = _Sorter(table)
-    header_length = max(len(sheet.texts(header_row)), len(sheet.texts(header_row - 1)))
-    for number, cells in enumerate(sheet.rows, 1):
+    sheet, name = table.sheet, name_column(table)
+    skipped = _take_rows(table)
+
+    def skip(reasons: dict[int, str]) -> None:
+        if reasons:
+            skipped.update(reasons)
+            table.rows = [row for row in table.rows if row.number not in reasons]
+
+    skip({number: why for number, why in rows_about_units(table).items() if number not in skipped})
+    merged.spread_labels(table)
+    if name is not None and not table.draft.every_row_is_data:
+        skip(_asides(table, name))
+        repeats.fill_dittos(table)
+        repeats.fill_outline(table)
+        if table.name in PLACE_TABLES:
+            skip(pivots.unfold(table, name))
+            totals = find_totals(table, name)
+            pivots.types_from_headings(table, name, totals)
+            skip(totals)
+            skip(pivots.drop_blank_labels(table, name))
+    skip(_hidden(table))
+    if sheet.delimiter and table.layout.header_row:
+        _check_overflow(table)
+    read = len(table.rows)
+    merged.count_once(table)
+    if table.name == "lots":
+        offer_set_aside(table)
+    by_reason: dict[str, list[int]] = {}
+    for number in sorted(skipped):
+        by_reason.setdefault(skipped[number], []).append(number)
+    return Account(sheet.name, sheet.source, table.name, read, {k: tuple(v) for k, v in by_reason.items()})
+
+
+def _take_rows(table: Table) -> dict[int, str]:
+    """Takes the filled rows below the header. Returns the others, each with its reason."""
+    header_row, width, skipped = table.layout.header_row, len(table.headers), {}
+    for number, cells in enumerate(table.sheet.rows, 1):
         if (not cells or not cell_text(cells[0])) and is_empty(cells):
-            reason = "empty"
+            skipped[number] = "empty"
         elif number <= header_row:
-            reason = "header" if number == header_row else "title"
+            skipped[number] = "header" if number == header_row else "title"
         else:
-            row = Row(number, cells if len(cells) == width else cells + [""] * (width - len(cells)))
-            reason = about_units.get(number) or sorter.reason_to_skip(row)
-            if not reason:
-                table.rows.append(row)
-                if sheet.delimiter and header_row and len(cells) > header_length:
-                    _check_overflow(table, row, header_length)
-                continue
-        skipped.setdefault(reason, []).append(number)
-    by_reason = {reason: tuple(numbers) for reason, numbers in skipped.items()}
-    return Account(sheet.name, sheet.source, table.name, len(table.rows), by_reason)
-
-
-def _check_overflow(table: Table, row: Row, header_length: int) -> None:
-    """An unquoted 1,047 or "Hall, North" moves every later cell one column along."""
-    for column in range(header_length, len(row.cells)):
-        if cell_text(row.cells[column]) and not table.meanings[column]:
-            message = (
-                "the row has more cells than the header; give this column a heading, "
-                f"or put quotation marks around values that contain {quoted(table.sheet.delimiter)}."
+            table.rows.append(
+                Row(number, cells if len(cells) == width else cells + [""] * (width - len(cells)))
             )
+    return skipped
+
+
+def _check_overflow(table: Table) -> None:
+    """An unquoted 1,047 or "Hall, North" moves every later cell one column along."""
+    sheet, header_row = table.sheet, table.layout.header_row
+    header_length = max(len(sheet.texts(header_row)), len(sheet.texts(header_row - 1)))
+    beyond = [column for column in range(header_length, sheet.width) if not table.meanings[column]]
+    message = (
+        "the row has more cells than the header; give this column a heading, "
+        f"or put quotation marks around values that contain {quoted(sheet.delimiter)}."
+    )
+    for row in table.rows if beyond else ():
+        if (column := next((c for c in beyond if cell_text(row.cells[c])), None)) is not None:
             table.report(row, column, message)
-            return
 
 
-class _Sorter:
-    def __init__(self, table: Table) -> None:
-        self.table, self.draft = table, table.draft
-        name_meanings = (NAME_MEANINGS[table.name],) if table.name in NAME_MEANINGS else ("building", "lot")
-        self.name_column = next(iter(table.columns(*name_meanings)), None)
-        extra = {"people": ("building", "permit_type"), "buildings": ("permit_type",)}.get(table.name, ())
-        self.record_columns = table.columns(*_RECORD_MEANINGS, *extra)
-        self.header_texts = table.sheet.texts(table.layout.header_row)
-        self.numbers = NumberReader(table.sheet.delimiter, str)
-        self.since_total = 0
+def _hidden(table: Table) -> dict[int, str]:
+    height = len(table.sheet.rows)
+    hidden = {
+        row + 1 for span in table.sheet.hidden_rows for row in range(span.start, min(span.stop, height))
+    }
+    if not hidden or not (numbers := [row.number for row in table.rows if row.number in hidden]):
+        return {}
+    are, they = ("is", "it was") if len(numbers) == 1 else ("are", "they were")
+    said = f"{rows_named(numbers)} {are} hidden or filtered out"
+    question = Question(
+        "hidden rows",
+        f"{table.sheet.label}: should hidden rows be read?",
+        choices=[("read", "Read them too"), ("skip", "Leave them out")],
+        help=f"In the spreadsheet, {said}.",
+        answer="read",
+    )
+    answer = table.ask(question, f"{said}, and {they} read too. Delete what should be left out.")
+    return dict.fromkeys(numbers, "hidden") if answer == "skip" else {}
 
-    def reason_to_skip(self, row: Row) -> str:
-        if self.name_column is None or self.draft.every_row_is_data:
-            return ""
-        name = cell_text(row.cells[self.name_column])
-        if name == self.table.headers[self.name_column] and self._repeats_header(row):
-            return "header"
-        if self.record_columns and any(row.cells[column] != "" for column in self.record_columns):
-            is_all_types = self.table.name != "people" and _TOTAL.fullmatch(name.casefold())
-            if not is_all_types or any(self._is_detail(row.cells[column]) for column in self.record_columns):
-                return ""
-        key = (name or next(filter(None, map(cell_text, row.cells)))).casefold()
-        if self._is_known(key):
-            return ""
-        if self._is_total(row, key, is_named=bool(name)):
-            self.since_total = len(self.table.rows)
-            return "total"
-        if _NOTE.match(key) and sum(not is_none(cell) for cell in row.cells) == 1:
-            self.table.warn(f"{quoted(name or key)} was skipped as a note.", row)
-            return "note"
+
+def _asides(table: Table, name: int) -> dict[int, str]:
+    """Repeated headers and notes; and totals, in the tables where words alone tell them."""
+    heading, header = (
+        key(table.header, name),
+        [name_key(text) for text in table.sheet.texts(table.layout.header_row)],
+    )
+    titles = {tuple(filter(None, table.sheet.texts(number))) for number in range(1, table.layout.header_row)}
+    # A total has none of these, so a row that has them is a record whatever it is called.
+    details = table.columns("permit_types", "kind", *["building", "permit_type"] * (table.name == "people"))
+    first, last = (details[0], details[-1]) if details else (name, name)
+    spellings = {table.headers[name], heading, heading.upper(), heading.title()}
+    found = {}
+    for row in table.rows:
+        cells = row.cells
+        is_like_header = cells[name] in spellings and sum(map(bool, header)) > 1
+        if is_like_header and [key(row, column) for column in range(len(header))] == header:
+            found[row.number] = "header"
+            continue
+        if details and cells[first] != "" and cells[last] != "" and cells[name] != "":
+            continue
+        if (
+            titles
+            and tuple(filter(None, map(cell_text, cells))) in titles
+            and not _is_known(table, key(row, name))
+        ):
+            found[row.number] = "title"
+            continue
+        if reason := _reason_to_skip(table, row, name, details):
+            found[row.number] = reason
+    return found
+
+
+def _reason_to_skip(table: Table, row: Row, name: int, details: list[int]) -> str:
+    written = cell_text(row.cells[name])
+    text = (written or next(filter(None, map(cell_text, row.cells)))).casefold()
+    if _is_known(table, text):
         return ""
+    if _NOTE.match(text) and sum(not is_none(cell) for cell in row.cells) == 1:
+        table.warn(f"{quoted(written or text)} was skipped as a note.", row)
+        return "note"
+    if table.name in PLACE_TABLES:
+        return ""
+    if table.name == "people" and details:
+        return _among_people(table, row, text, details)
+    is_total_row = TOTAL.fullmatch(text) or (
+        table.name == "distances" and written and PERHAPS_TOTAL.fullmatch(text)
+    )
+    return "total" if is_total_row and all(is_none(row.cells[column]) for column in details) else ""
 
-    def _is_detail(self, cell: Cell) -> bool:
-        text = cell_text(cell).casefold()
-        return not is_none(cell) and (text != "all" or text in self.draft.types)
 
-    def _repeats_header(self, row: Row) -> bool:
-        texts = [cell_text(cell) for cell in row.cells[: len(self.header_texts)]]
-        return texts == self.header_texts and sum(map(bool, texts)) > 1
-
-    def _is_known(self, key: str) -> bool:
-        if self.table.name == "distances":
-            return key in self.draft.lots or key in self.draft.buildings
-        if self.table.name == "issued":
-            return key in self.draft.lots
-        return self.table.name != "people" and key in self.draft.records(self.table.name)
-
-    def _is_total(self, row: Row, key: str, is_named: bool) -> bool:
-        is_called_total = bool(_TOTAL.fullmatch(key))
-        if not is_called_total and is_named and not _PERHAPS_TOTAL.fullmatch(key):
-            return False
-        if self.table.name not in ("lots", "buildings"):
-            return is_called_total or (is_named and self.table.name == "distances")
-        counts = {
-            column: self._number(row.cells[column])
-            for column in self.table.columns(*COUNT_MEANINGS)
-            if not is_none(row.cells[column])
-        }
-        # Excel's Subtotal command writes "North Total" below North's rows.
-        if counts and self.table.rows and self.name_column is not None:
-            previous = name_key(cell_text(self.table.rows[-1].cells[self.name_column]))
-            if key in (f"{previous} total", f"total {previous}", f"{previous} subtotal"):
-                return key not in self.draft.names_in_distances
-        if not is_called_total and (not counts or len(self.table.rows) - self.since_total < 2):
-            return False
-        coordinates = self.table.columns(*LOCATING)
-        is_a_place = key in self.draft.names_in_distances or any(
-            row.cells[column] != "" for column in coordinates
+def _among_people(table: Table, row: Row, text: str, details: list[int]) -> str:
+    """The row lacks an ID, a building or a permit type."""
+    labels = [label for label in (text, *(key(row, column) for column in details)) if label]
+    known = [label for label in labels if label in table.draft.types or label in table.draft.buildings]
+    others = [label for label in labels if label not in known]
+    if any(PERHAPS_TOTAL.fullmatch(label) or _COUNT_OF_PEOPLE.fullmatch(label) for label in others):
+        return "total"
+    is_alone = sum(not is_none(cell) for cell in row.cells) == 1
+    if is_alone and key(row, table.columns("id")[0]):
+        has_numbered_ids = all(
+            re.search(r"\d", key(each, table.columns("id")[0])) for each in table.rows[-1:]
         )
-        for above in (self.table.rows, self.table.rows[self.since_total :]):
-            if all(sum(self._number(r.cells[column]) for r in above) == n for column, n in counts.items()):
-                return bool(counts) or not is_a_place
-        if not is_called_total or is_a_place:
-            return False
-        self.table.warn("this row was skipped as a total, but it is not the sum of the rows above.", row)
-        return True
+        if known or (has_numbered_ids and not re.search(r"\d", text)):
+            table.warn(
+                f"{quoted(cell_text(row.cells[table.columns('id')[0]]))} was skipped as a heading.", row
+            )
+            return "heading"
+    return ""
 
-    def _number(self, cell: Cell) -> float:
-        try:
-            return self.numbers.read(cell, whole=True)[0]
-        except CellError:
-            return 0
+
+def _is_known(table: Table, text: str) -> bool:
+    draft = table.draft
+    if table.name == "distances":
+        return text in draft.lots or text in draft.buildings
+    if table.name == "issued":
+        return text in draft.lots
+    return table.name != "people" and text in draft.records(table.name)

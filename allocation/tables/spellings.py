@@ -63,14 +63,14 @@ SPELLINGS = {
         "guesses": "guesses, guessed, guess",
     },
     "lots": {
-        "lot": f"{_LOT} | name, nom, {_LOT_CODE}, structure | location, description",
+        "lot": f"{_LOT} | name, nom, {_LOT_CODE}, structure | location, description, row labels",
         "permit_types": f"{_TYPE}, permits accepted, accepted permits, permit types accepted, "
         "permits allowed, allowed permits, valid permits, permit required, accepts | | type",
         **_declared_spellings("lots"),
         **_PLACE,
     },
     "buildings": {
-        "building": f"{_BUILDING} | name, nom, {_BUILDING_CODE}, destination | location, description",
+        "building": f"{_BUILDING} | name, nom, {_BUILDING_CODE}, destination | location, description, row labels",
         "permit_type": f"{_TYPE} | | type, category",
         "headcount": "headcount, people, number of people | users, count, demand, employees, drivers | number | "
         "fte, population, occupants",

@@ -64,9 +64,26 @@ class Table:
         self.answers: dict[str, str] = {}
         self.coordinate_order: Literal["", "stated", "assumed"] = ""
         self.price_terms: set[str] = set()  # such as "year" and "month"
+        self.shared_counts: dict[
+            tuple[int, int], list[int]
+        ] = {}  # by row and column: the columns merged over
+        self._index_columns()
+
+    def _index_columns(self) -> None:
         self._columns: dict[str, list[int]] = {}
         for column, meaning in enumerate(self.meanings):
             self._columns.setdefault(meaning, []).append(column)
+
+    def set_meaning(self, column: int, meaning: str) -> None:
+        self.meanings = (*self.meanings[:column], meaning, *self.meanings[column + 1 :])
+        self._index_columns()
+
+    def add_column(self, heading: str, meaning: str) -> int:
+        """An empty one, for what a report says by its layout."""
+        self.headers.append(heading)
+        self.rows = [Row(row.number, [*row.cells, ""]) for row in self.rows]
+        self.set_meaning(len(self.meanings), meaning)
+        return len(self.meanings) - 1
 
     def column(self, meaning: str) -> int | None:
         return self._columns[meaning][0] if meaning in self._columns else None

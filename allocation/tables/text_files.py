@@ -11,6 +11,7 @@ from typing import cast
 
 from allocation.tables.decoding import NOT_A_TABLE, decode
 from allocation.tables.problems import FileRefusedError
+from allocation.tables.quoting import has_dittos, parse_warily
 from allocation.tables.sheet import (
     MAX_CELLS,
     MAX_COLUMNS,
@@ -35,7 +36,10 @@ def read_text_file(name: str, source: str, content: bytes, encoding: str = "") -
     text, delimiter, warnings = _opened(content, encoding)
     if text.count(delimiter) > MAX_CELLS or max(text.count("\n"), text.count("\r")) > MAX_ROWS:
         raise FileRefusedError(TOO_MANY_CELLS)
-    rows = _parse(text, delimiter)
+    rows, strays = _parse(text, delimiter)
+    if strays:
+        where = ", ".join(map(str, strays[:8])) + "…" * (len(strays) > 8)
+        warnings += (f'a quotation mark (") with no partner was ignored, in row {where}.',)
     if exceeds_limits(len(rows), max(map(len, rows), default=0)):
         raise FileRefusedError(TOO_MANY_CELLS)
     if '="' in text:
@@ -98,30 +102,18 @@ def _fit(sample: str, delimiter: str) -> tuple[int, int, int]:
     return widths.total(), count, width
 
 
-def _parse(text: str, delimiter: str) -> list[list[str]]:
-    """Standard quoting, or backslash-escaped quotes where they give the more regular table."""
+def _parse(text: str, delimiter: str) -> tuple[list[list[str]], list[int]]:
+    """The rows, and those with a stray mark. Backslashes escape quotes if the table is then more regular."""
     versions = [text, text.replace('\\"', '""')] if '\\"' in text else [text]
     readings = []
     for version in versions:
         with suppress(csv.Error):
             source = io.StringIO(version, newline="")
-            readings.append(list(csv.reader(source, delimiter=delimiter, skipinitialspace=True, strict=True)))
-    if readings:
-        return min(readings, key=lambda rows: len(set(map(len, rows))))
-    return _parse_loosely(versions[-1], delimiter)
-
-
-def _parse_loosely(text: str, delimiter: str) -> list[list[str]]:
-    """Allows text after a closing quote, but not an open quote that swallows the rows below it."""
-    rows: list[list[str]] = []
-    with suppress(csv.Error):
-        for row in csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True):
-            if any(("\n" in cell or "\r" in cell) and (delimiter in cell or len(row) == 1) for cell in row):
-                break
-            rows.append(row)
-        else:
-            return rows
-    raise FileRefusedError(
-        f'row {len(rows) + 1} has a quotation mark (") that is never closed, or an enormous cell. '
-        "Remove the mark or add its partner."
-    )
+            reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True, strict=True)
+            readings.append((list(reader), reader.line_num, version))
+    if not readings:
+        return parse_warily(versions[-1], delimiter)
+    rows, lines, version = min(readings, key=lambda reading: len(set(map(len, reading[0]))))
+    if lines > len(rows) or has_dittos(version, delimiter):
+        return parse_warily(version, delimiter)
+    return rows, []

@@ -8,7 +8,7 @@ from zipfile import ZipFile
 from allocation.tables.cell_formats import from_code
 from allocation.tables.decoding import NOT_A_TABLE
 from allocation.tables.problems import FileRefusedError
-from allocation.tables.sheet import TOO_MANY_CELLS, BadCell, Cell, Sheet, exceeds_limits
+from allocation.tables.sheet import TOO_MANY_CELLS, BadCell, Cell, Merged, Sheet, exceeds_limits
 from allocation.tables.workbook_scan import (
     MAX_UNPACKED_BYTES,
     UNPACKS_TOO_LARGE,
@@ -40,8 +40,9 @@ def read_zipped_workbook(
             for row in rows:
                 if not set(map(type, row)) <= {str, float}:
                     row[:] = map(_cell, row)
-            _apply(findings, rows)
-            sheets.append(Sheet(about.name, source, rows, hidden=about.visible != SheetVisibleEnum.Visible))
+            sheets.append(
+                _sheet(about.name, source, rows, findings, about.visible != SheetVisibleEnum.Visible)
+            )
     return sheets
 
 
@@ -82,8 +83,13 @@ def read_old_workbook(source: str, content: bytes) -> list[Sheet]:
             raise FileRefusedError(TOO_MANY_CELLS)
         cells += sheet.nrows * sheet.ncols
         rows = [[convert(cell) for cell in row] for row in sheet.get_rows()]
-        _apply(Findings(merged_down=[(top, end - 1, left) for top, end, left, _ in sheet.merged_cells]), rows)
-        sheets.append(Sheet(sheet.name, source, rows, hidden=bool(sheet.visibility)))
+        findings = Findings(
+            merged=[
+                Merged(top, below - 1, left, beyond - 1) for top, below, left, beyond in sheet.merged_cells
+            ],
+            hidden_rows=[range(row, row + 1) for row, about in sheet.rowinfo_map.items() if about.hidden],
+        )
+        sheets.append(_sheet(sheet.name, source, rows, findings, bool(sheet.visibility)))
     return sheets
 
 
@@ -112,6 +118,12 @@ def _cell(value: object) -> Cell:
     return BadCell("date", str(value).removesuffix(" 00:00:00"))
 
 
+def _sheet(name: str, source: str, rows: list[list[Cell]], findings: Findings, hidden: bool) -> Sheet:
+    _apply(findings, rows)
+    merged, hidden_rows = tuple(findings.merged), tuple(findings.hidden_rows)
+    return Sheet(name, source, rows, hidden=hidden, merged=merged, hidden_rows=hidden_rows)
+
+
 def _apply(findings: Findings, rows: list[list[Cell]]) -> None:
     def get(row: int, column: int) -> Cell:
         return rows[row][column] if row < len(rows) and column < len(rows[row]) else ""
@@ -126,8 +138,8 @@ def _apply(findings: Findings, rows: list[list[Cell]]) -> None:
     for (row, column), cell_format in findings.formats.items():
         if isinstance(number := get(row, column), float):
             put(row, column, cell_format.text(number))
-    for top, bottom, column in findings.merged_down:
-        # A name merged over several rows belongs to each. A count repeated like that would be counted twice.
+    for top, bottom, column, _ in findings.merged:
+        # A name merged over several rows belongs to each. `reports.merged` does the rest, once columns have meanings.
         if (cell := get(top, column)) != "" and (isinstance(cell, str) or column == 0):
             for row in range(top + 1, min(bottom + 1, len(rows))):
                 if get(row, column) != "":

@@ -14,7 +14,7 @@ from zipfile import ZipFile
 
 from allocation.tables.cell_formats import CellFormat, from_code, from_display
 from allocation.tables.problems import FileRefusedError
-from allocation.tables.sheet import TOO_MANY_CELLS, BadCell, Cell, exceeds_limits
+from allocation.tables.sheet import TOO_MANY_CELLS, BadCell, Cell, Merged, exceeds_limits
 
 MAX_UNPACKED_BYTES = 400 * 2**20
 UNPACKS_TOO_LARGE = (
@@ -30,7 +30,8 @@ class Findings:
     """What one sheet holds that calamine does not report. Positions count from 0."""
 
     cells: dict[tuple[int, int], Cell] = field(default_factory=dict)
-    merged_down: list[tuple[int, int, int]] = field(default_factory=list)  # first row, last row, column
+    merged: list[Merged] = field(default_factory=list)
+    hidden_rows: list[range] = field(default_factory=list)
     formats: dict[tuple[int, int], CellFormat] = field(default_factory=dict)
     is_skipped: bool = False
 
@@ -109,10 +110,12 @@ class _XlsxSheet:
             self.has_formula = True
         elif tag == "row":
             self.row, self.column = int(attributes.get("r", self.row + 2)) - 1, -1
+            if attributes.get("hidden") in ("1", "true"):
+                self.findings.hidden_rows.append(range(self.row, self.row + 1))
         elif tag == "mergeCell":
             first, _, last = attributes["ref"].partition(":")
-            (top, column), (bottom, _right) = _position(first), _position(last or first)
-            self.findings.merged_down.append((top, bottom, column))
+            (top, column), (bottom, right) = _position(first), _position(last or first)
+            self.findings.merged.append(Merged(top, bottom, column, right))
 
     def text(self, text: str) -> None:
         if len(self.value) < 100:
@@ -159,6 +162,8 @@ class _OdsSheets:
             )
         elif tag == "table:table-row":
             self.column, self.rows = 0, max(1, int(attributes.get("table:number-rows-repeated", 1)))
+            if attributes.get("table:visibility") in ("collapse", "filter"):
+                self.findings.hidden_rows.append(range(self.row, self.row + self.rows))
         elif tag == "table:table":
             self.size.next_sheet()
             self.row = 0
@@ -185,8 +190,11 @@ class _OdsSheets:
     def _filled_cell(self, columns: int) -> None:
         self.size.reach(self.row + self.rows, self.column + columns)
         self.size.add_text(self.length * self.rows * columns)
-        if (span := int(self.cell.get("table:number-rows-spanned", 1))) > 1:
-            self.findings.merged_down.append((self.row, self.row + span - 1, self.column))
+        down, across = (
+            int(self.cell.get(f"table:number-{way}-spanned", 1)) - 1 for way in ("rows", "columns")
+        )
+        if down or across:
+            self.findings.merged.append(Merged(self.row, self.row + down, self.column, self.column + across))
         places = product(range(self.row, self.row + self.rows), range(self.column, self.column + columns))
         if self.cell.get("calcext:value-type") == "error":
             self.findings.cells |= dict.fromkeys(places, BadCell("error", self.value or "#N/A"))

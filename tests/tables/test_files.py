@@ -100,7 +100,7 @@ def test_dialects(text, rows):
     ("content", "cause"),
     [
         (b"", "empty"),
-        (b'lot,spaces\n"North,4\nSouth,5\n', "row 2 has a quotation mark"),
+        (b'lot,spaces\n"North,4\nby the gate\n', "row 2 has a quotation mark"),
         ("lot\nCôté\nÉté\n".encode() + b"\xff", "line 4 has a damaged character"),
         (b"%PDF-1.7\n1,2", "not a spreadsheet"),
         (bytes(range(256)), "not a spreadsheet"),
