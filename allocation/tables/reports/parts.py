@@ -8,9 +8,8 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from allocation.planning.campus import MAX_PEOPLE, Point
 from allocation.planning.names import name_key
 from allocation.tables.coordinates import are_apart
-from allocation.tables.meanings import YES_WORDS, words
+from allocation.tables.meanings import LOCATING, YES_WORDS, words
 from allocation.tables.numbers import is_none
-from allocation.tables.meanings import LOCATING
 from allocation.tables.problems import listed
 from allocation.tables.questions import Question
 from allocation.tables.reports.cells import TYPE_CELLS, changed, count, key, name_column
@@ -23,7 +22,7 @@ WIDEST_PLACE = 500  # metres; parts further apart may be two places of one name
 _METRES_IN_DEGREE = 111_195
 # Columns that differ between copies of one row, and those that differ between its versions.
 _OF_THE_ROW = re.compile(
-    r"|id|no|row|line|index|[of]id|object ?id( \d)?|global ?id|[gu]uid|(row|record|line) (id|no|number)|"
+    r"|id|no|row|line|index|[of]id|object ?id( \d)?|global ?id|(\w+ )?[gu]?uid|(row|record|line) (id|no|number)|"
     r"notes?|comments?|remarks?"
 )
 _OF_A_VERSION = re.compile(

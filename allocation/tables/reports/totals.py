@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from allocation.planning.names import name_key
-from allocation.tables.numbers import is_none
 from allocation.tables.meanings import LOCATING
+from allocation.tables.numbers import is_none
 from allocation.tables.problems import listed
 from allocation.tables.questions import Question
 from allocation.tables.reports.cells import (
@@ -200,7 +200,7 @@ class _Finder:
                 continue
             is_called = bool(TOTAL.fullmatch(line.label))
             names_group = _without_total(line.label) in groups - {""}
-            shortest = 1 if names_group or (line.label and not line.types) else 2
+            shortest = 1 if is_called or names_group or (line.label and not line.types) else 2
             if line.counts and self._adds_up(line, rows, shortest):
                 line.reason = "total"
             elif (is_called or names_group) and not line.types:
