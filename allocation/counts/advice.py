@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from allocation.counts.applying import rate_fall, with_learnt
 from allocation.counts.check import FEWEST_WEEKS, Check, Level
 from allocation.counts.days import Counted, Reason
 from allocation.counts.hours import means_by
@@ -13,7 +14,7 @@ from allocation.counts.obstacles import Obstacle
 from allocation.counts.peaks import PARTS, is_timed, minutes_in
 from allocation.counts.places import Places
 from allocation.counts.trend import Trend
-from allocation.planning.campus import MAX_PERIODS, Campus
+from allocation.planning.campus import MAX_PERIODS, MAX_TURNOUT, Campus
 from allocation.planning.periods import days_text, shared_types
 from allocation.planning.phrases import counted as number_of
 from allocation.planning.phrases import listed
@@ -105,6 +106,7 @@ def warnings(campus: Campus, counted: Counted, learnt: Learnt) -> Iterator[str]:
         if lots := _unique(s.place for s in learnt.sections if s.why_not == obstacle and s.section.spaces):
             yield text.format(listed(lots))
     yield from counted_in_part(counted.places)
+    yield from _about_falls(campus, learnt)
     days = counted.days.series
     in_part = means_by(days, counted.reasons == Reason.IN_PART, len(counted.series)) > 0.25
     if zones := _unique(
@@ -160,6 +162,36 @@ def _level_sentence(level: Level) -> str:
     if level.share is None:
         return f"{expected}, but the lots fill before reaching it."
     return f"{expected}; it happened on {level.share * 100:.0f} ({level.passed:,} of {level.days:,} daily peaks)."
+
+
+def _about_falls(campus: Campus, learnt: Learnt) -> Iterator[str]:
+    """What lower rates, or a lower swing, do to the places that gave no estimate."""
+    after, kept, beyond, following = with_learnt(campus, learnt), [], [], []
+    for each in (each for each in learnt.sections if each.section.spaces):
+        fall = rate_fall(each.section, campus, after)
+        if each.why_not == Obstacle.NO_COUNTS and fall > 1:
+            following.append(each.place)
+        elif each.is_counted_in_vain and (each.section.turnout or 1) * fall > MAX_TURNOUT:
+            beyond.append(each.place)
+        elif each.is_counted_in_vain and (
+            fall > 1 or after.swing_in(each.section) < campus.swing_in(each.section)
+        ):
+            kept.append(each.place)
+    if names := _unique(kept):
+        yield (
+            f"The counts of {listed(names, 12)} gave no estimate, so what fell in other lots does not fall there. Its "
+            "own turnout and swing keep each such place looking as busy as it does now."
+        )
+    if names := _unique(beyond):
+        yield (
+            f"The counts of {listed(names, 12)} gave no estimate, and even the highest turnout, {MAX_TURNOUT:.0%}, "
+            "cannot offset the rates that fell in other lots. Count there again before you sell more permits there."
+        )
+    if names := _unique(following):
+        yield (
+            f"The rates fall in {listed(names, 12)} on other lots' counts alone, so a plan may sell more permits "
+            "there than fit. Count there first, or raise the turnout there."
+        )
 
 
 def _about_types(campus: Campus, learnt: Learnt) -> Iterator[str]:

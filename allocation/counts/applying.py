@@ -1,5 +1,6 @@
 """Writing what was learnt into a campus, as ordinary inputs."""
 
+import math
 from dataclasses import replace
 
 from allocation.counts.learnt import Learnt, LearntPeriod, LearntSection
@@ -30,11 +31,19 @@ def _period(campus: Campus, learnt: LearntPeriod) -> Period:
 def _section(section: Section, learnt: LearntSection | None, before: Campus, after: Campus) -> Section:
     if learnt and learnt.turnout is not None:
         return replace(section, turnout=learnt.turnout, swing=learnt.swing)
-    if not learnt or learnt.floor is None:
+    if not learnt or not learnt.is_counted_in_vain:
         return section
-    # Such counts show no limit to how many come, so rates that fell in other lots must not make this one look safer.
+    # Its own counts bear out no fall, so rates and a swing that fell in other lots must not make it look safer.
+    if after.swing_in(section) < before.swing_in(section):
+        section = replace(section, swing=before.swing_in(section))
+    now, fall = section.turnout or 1, rate_fall(section, before, after)
+    kept = math.ceil(round(now * fall * 1000, 6)) / 1000 if fall > 1 else now
+    turnout = min(max(learnt.floor or 0, kept), MAX_TURNOUT)
+    return replace(section, turnout=turnout) if turnout > now else section
+
+
+def rate_fall(section: Section, before: Campus, after: Campus) -> float:
+    """The old show-up rate over the new, for the type there whose rate fell most."""
     users = before.users_of(section)
     show_ups = ((before.type_by_name[n].show_up, after.type_by_name[n].show_up) for n in users)
-    fall, now = max((old / new for old, new in show_ups if old and new), default=1), section.turnout or 1
-    turnout = min(max(learnt.floor, round(now * fall, 3)), MAX_TURNOUT)
-    return replace(section, turnout=turnout) if turnout > now else section
+    return max((old / new for old, new in show_ups if old and new), default=1)

@@ -180,12 +180,15 @@ def _sections(
                 )
             found[section] = learnt
 
+    counted_lots = {lot for place in places.all for lot in place.lots}
+
     def about(section: Section) -> LearntSection:
         if campus.is_reserved(section):
             why_not = Obstacle.SET_ASIDE if campus.is_set_aside(section) else Obstacle.RESERVED
             return LearntSection(section, why_not=why_not)
         zone = layout.zone_of[section]
-        why_not = Obstacle.CORNER if zone in layout.corners else Obstacle.NO_COUNTS
+        is_corner = zone in layout.corners and not counted_lots.isdisjoint(layout.spread[zone])
+        why_not = Obstacle.CORNER if is_corner else Obstacle.NO_COUNTS
         why_not = Obstacle.IN_PART if zone in places.uncounted else why_not
         return found.get(section, LearntSection(section, why_not=why_not))
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from allocation.counts.check import Check
 from allocation.counts.days import LeftOut
+from allocation.counts.obstacles import Obstacle
 from allocation.counts.trend import Trend
 from allocation.planning.campus import Period, Section
 
@@ -42,6 +43,11 @@ class LearntSection:
     @property
     def place(self) -> str:
         return self.zone or self.section.lot
+
+    @property
+    def is_counted_in_vain(self) -> bool:
+        """Shared spaces that have counts, but no estimate."""
+        return self.why_not not in ("", Obstacle.NO_COUNTS, Obstacle.RESERVED, Obstacle.SET_ASIDE)
 
 
 @dataclass(frozen=True)

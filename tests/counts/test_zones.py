@@ -228,3 +228,25 @@ def test_residents_elsewhere_do_not_keep_reserved_holders_in_all_night():
 def test_rounds_that_cross_the_hour_are_kept_apart():
     first, second, sensor = np.array([590.0, 650]), np.array([605.0, 665]), np.arange(30.0, 1440, 60)
     assert rounds([first, second, sensor])[1].tolist() == [[0, 1], [0, 1], [9, 10]]
+
+
+@pytest.mark.parametrize(
+    "why", ["Counted with set-aside spaces", "Not all its lots counted", "No permits out"]
+)
+def test_a_place_counted_in_vain_looks_no_safer_for_other_lots_counts(why):
+    red, bays = zone("Red", "Staff", East=60, West=40), Section("East", ("Visitor",), 70 * ("aside" in why))
+    types = (replace(STAFF, show_up=0.9), STUDENT, VISITOR)
+    campus = replace(campus_of(*BLUE, *red, bays, Section("Unseen", ("Staff",), 50), types=types), swing=0.2)
+    issued = [Issued(None, {**OUT[0].permits, ("East", "Staff"): 110 * (why != "No permits out")})]
+    cars = parked(campus_of(*BLUE)) | dict.fromkeys(red, np.arange(40) % 9 + 30)
+    learnt = learn(campus, counts(cars, skip=["West"] * ("all its" in why)), issued)
+    after = with_learnt(campus, learnt)
+    assert (learnt.sections[3].why_not, after.swing < 0.1) == (why, True)
+    for section in after.sections[3:5]:
+        assert 0.9 <= after.rates_in(section, "Staff")[0] < 0.901
+        assert after.swing_in(section) == 0.2
+    assert after.rates_in(after.sections[-1], "Staff") == pytest.approx([0.7], abs=0.01)
+    assert said(learnt, "The counts of Red gave no estimate, so what fell in other lots does not fall there")
+    assert said(learnt, "The rates fall in Unseen on other lots' counts alone")
+    again = learn(after, counts(cars, skip=["West"] * ("all its" in why)), issued)
+    assert with_learnt(after, again).sections[3:] == after.sections[3:]
