@@ -17,7 +17,7 @@ from allocation.planning.readiness import gaps
 from allocation.reports.counts.as_json import learnt_json
 from allocation.reports.counts.as_text import learnt_text
 from allocation.tables.counts.load import read_counted_campus
-from allocation.tables.export import campus_workbook
+from allocation.tables.export import beyond_people, campus_workbook
 from allocation.tables.problems import TableError
 
 HELP = "Learn show-up rates, turnouts and the daily swing from counts of parked cars. Exits 2 on bad input."
@@ -66,7 +66,7 @@ def learn_from_files(given: dict[str, Any]) -> str:
         refuse(error.causes)
     after, warnings = with_learnt(read.campus, learnt), [*read.warnings, *learnt.warnings]
     if output:
-        write_output(output, campus_workbook(after))
+        write_output(output, campus_workbook(after, beyond_people(after, read.issued)))
         warnings += [f"Before {output.name} can be planned: {gap.message}" for gap in gaps(after)]
         if output.resolve().parent == path.resolve():
             warnings.append(

@@ -1,9 +1,11 @@
 """The Excel report: the answer, the tables behind it, and the inputs in a form that imports again."""
 
 import io
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from typing import Any
 
+from allocation.counts.readings import Issued
 from allocation.planning.campus import USUAL_SWING
 from allocation.reports import accessible, explanations, periods, permit_types, shuttles, words
 from allocation.reports.buildings import allocation_table, by_building, waiting_table
@@ -13,7 +15,7 @@ from allocation.reports.people import moves, outcomes, people_table, to_review, 
 from allocation.reports.report import Report
 from allocation.reports.table import Table
 from allocation.reports.today import against_today
-from allocation.tables.export import campus_tables
+from allocation.tables.export import beyond_people, campus_tables
 from allocation.tables.workbook import new_workbook, write_table, write_text
 
 
@@ -25,9 +27,20 @@ def report_workbook(report: Report) -> bytes:
             write_report_table(workbook, table)
         if heat := periods.heat_map(report):
             _write_heat_map(workbook, heat)
-        for name, rows in campus_tables(report.campus).items():
+        for name, rows in campus_tables(report.campus, _permits_out(report)).items():
             write_table(workbook, name, rows, freeze_columns=1).set_tab_color("#b6bfcc")
     return buffer.getvalue()
+
+
+def _permits_out(report: Report) -> Sequence[Issued]:
+    if not report.today:
+        return ()
+    out: Counter[tuple[str, str]] = Counter()
+    for section in report.today.sections:
+        out.update({(section.lot, name): count for name, count in section.holders.items()})
+    for stray in report.today.strays:
+        out[stray.lot, stray.permit_type] += stray.permits
+    return beyond_people(report.campus, [Issued(None, dict(+out))])
 
 
 def write_report_table(workbook: Any, table: Table) -> Any:

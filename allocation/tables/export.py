@@ -8,6 +8,7 @@ from allocation.counts.readings import Issued
 from allocation.planning.campus import FORBIDDEN, Campus, Person, Section
 from allocation.planning.fields import CAMPUS_FIELDS, LOT_FIELDS, SECTION_FIELDS, TYPE_FIELDS, Field
 from allocation.planning.periods import shared_types, when_texts
+from allocation.planning.today import held_by_people
 from allocation.tables import routes
 from allocation.tables.counts.issued import issued_rows
 from allocation.tables.rows import could_be_skipped
@@ -56,6 +57,11 @@ def campus_workbook(campus: Campus, issued: Sequence[Issued] = ()) -> bytes:
             formats = dict.fromkeys([*_TEXT_COLUMNS.get(name, ()), *rare], "@")
             write_table(workbook, name, rows, number_formats=formats, freeze_columns=1)
     return buffer.getvalue()
+
+
+def beyond_people(campus: Campus, issued: Sequence[Issued]) -> Sequence[Issued]:
+    """No records where people's current lots say the same: a table would hide later edits to those."""
+    return () if list(issued) == [Issued(None, dict(held_by_people(campus)))] else issued
 
 
 def _cells(fields: Iterable[Field], record: object) -> dict[str, Value]:

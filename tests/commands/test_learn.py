@@ -5,6 +5,7 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from allocation.tables.export import campus_workbook
+from allocation.tables.load import read_campus
 from tests.counts.simulator import EVENING, WEEKDAY, awkward_world, counts_csv, issued_csv
 from tests.processes import COMMAND, clean_environment
 
@@ -49,6 +50,8 @@ def test_json_follows_the_contract_and_the_output_can_be_planned(folder, tmp_pat
     plan = json.loads(capsys.readouterr().out)
     assert (plan["swing"], plan["periods"][0]["show_up"]) == (learnt["swing"], day["show_up"])
     assert plan["sections"][0]["turnout"] == north["turnout"]
+    assert read_campus(output).issued[0].permits.items() >= WORLD.issued[0].permits.items()
+    assert plan["today"]
 
 
 def test_the_summary_needs_no_buildings_and_says_what_was_left_out(folder, capsys):
