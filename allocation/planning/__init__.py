@@ -15,6 +15,7 @@ What goes in and out
     outlook       who is sure of a permit, before any plan
     locations     coordinates that look wrong
     common_sense  a campus's totals, and what in them looks wrong
+    zone_names    the ways in which a user may write a zone
     zone_lots     a lot for each person whose list names only a zone
     ranks         a date as a rank
     pins          why a pin cannot be kept

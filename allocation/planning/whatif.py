@@ -19,6 +19,7 @@ from allocation.planning.phrases import counted, listed
 from allocation.planning.plan import PlanningError
 from allocation.planning.readiness import missing_distances
 from allocation.planning.rounding import largest_remainder
+from allocation.planning.zone_names import zones_by_key
 from allocation.planning.zones import Zones
 
 
@@ -252,7 +253,7 @@ def _sections_named(campus: Campus, name: str) -> set[int]:
 
 
 def _zone_named(zones: Zones, name: str) -> str | None:
-    return next((zone for zone in zones.sections if name_key(zone) == name_key(name)), None)
+    return zones_by_key(zones).get(name_key(name))
 
 
 def _section(campus: Campus, lot: str, permit_types: tuple[str, ...], like: Section | None = None) -> Section:

@@ -9,6 +9,7 @@ from allocation.planning.campus import NO_ZONE, Person
 from allocation.planning.names import name_key, suggestion
 from allocation.planning.phrases import counted, people
 from allocation.planning.zone_lots import nearest, spaces_in, spread
+from allocation.planning.zone_names import zones_by_key
 from allocation.planning.zones import Zones
 from allocation.tables.cleaning.unknown import LEAVE
 from allocation.tables.draft import Draft
@@ -31,7 +32,11 @@ class LotOrZoneLookup(Lookup):
 
     @cached_property
     def zones(self) -> dict[str, str]:
-        return {name_key(name): name for name in Zones(self.draft.campus()).names}
+        return zones_by_key(Zones(self.draft.campus()))
+
+    @cached_property
+    def zone_names(self) -> list[str]:
+        return list(dict.fromkeys(self.zones.values()))
 
     def find(self, text: str, row: Row, column: int) -> str | None:
         if (key := name_key(text)) not in self.records and key in self.zones:
@@ -44,7 +49,7 @@ class LotOrZoneLookup(Lookup):
     def known_names(self) -> list[str]:
         return [
             *super().known_names(),
-            *(name for key, name in self.zones.items() if key not in self.records),
+            *(name for name in self.zone_names if name_key(name) not in self.records),
         ]
 
     def with_zones(self, column: int, lots: Sequence[str | None]) -> tuple[list[str | None], list[str]]:
@@ -64,7 +69,7 @@ class LotOrZoneLookup(Lookup):
     def _unknown_message(self, text: str) -> str:
         if self.draft.problems.is_full(self.table.name) or not self.zones:
             return super()._unknown_message(text)
-        zones = list(self.zones.values())
+        zones = self.zone_names
         close = suggestion(text, [*zones, *(lot.name for lot in self.records.values())])
         advice = f"did you mean {quoted(close)}?" if close else f"the zones are {listed(zones)}."
         return (

@@ -64,6 +64,7 @@ def test_every_change_keeps_the_other_inputs_and_the_order_of_sections(change):
 
 
 def test_a_zone_is_closed_by_its_name_unless_a_lot_has_it():
+    assert [s.spaces for s in whatif.CloseLot("Green zone").apply(modern()).sections] == [0, 10, 4, 0, 86]
     assert [s.spaces for s in whatif.CloseLot("GREEN").apply(modern()).sections] == [0, 10, 4, 0, 86]
     namesake = with_section(modern(), 0, permit_zone="B")
     assert [s.spaces for s in whatif.CloseLot("B").apply(namesake).sections] == [40, 10, 4, 0, 86]

@@ -29,6 +29,8 @@ def issued(rows):
         ("Blue,30,,\nAsh,,,4", {"Ash Staff": 10, "Ash Dean": 4, "Elm Staff": 10, "Oak Staff": 10}),
         ("Fir,15,,\nBox,25,,\nRed,40,,", {"Fir Staff": 15, "Box Staff": 25}),
         ("Fir,7,,", {"Fir Staff": 7}),
+        ("Red zone,40,,", {"Fir Staff": 10, "Box Staff": 30}),
+        ("Fir,7,,\nFir zone,9,,", {"Fir Staff": 7, "Ivy Staff": 9}),
     ],
 )
 def test_a_zones_permits_are_spread_over_its_lots(rows, expected):
@@ -42,6 +44,7 @@ def test_a_zones_permits_are_spread_over_its_lots(rows, expected):
         ("Red,40,,\nFir,15,,\nBox,20,,", "add up to 35 Staff permits"),
         ("Red,10,,\nFir,15,,", "add up to 15 Staff permits"),
         ("Blue,1,,\nBlue,2,,", "this zone is already in row 2"),
+        ("Blue,1,,\nBlue zone,2,,", "this zone is already in row 2"),
         ("Bleu,1,,", 'did you mean "Blue"'),
         ("Blue,9,,\nGreen,9,,\nOak,3,,", "is in several zones"),
     ],
@@ -67,6 +70,8 @@ AT = "2026-03-02 10:00"
     ("counts", "expected"),
     [
         (f"lot,time,free\nred,{AT},25", {"Fir": (5, 10), "Box": (20, 40)}),
+        (f"lot,time,free\nRed zone,{AT},25", {"Fir": (5, 10), "Box": (20, 40)}),
+        (f"Cars\ntime,Fir,Fir zone\n{AT},2,3", {"Fir": (2, 10), "Ivy": (3, 10)}),
         (f"zone,time,cars\nRed,{AT},25", {"Fir": (5, 10), "Box": (20, 40)}),
         (f"Cars\ntime,Red\n{AT},25", {"Fir": (5, 10), "Box": (20, 40)}),
         ("Cars\nZone,Mon 10:00,Tue 10:00\nRed,25,30", {"Fir": (5, 10), "Box": (20, 40)}),
@@ -91,3 +96,11 @@ def test_a_zone_may_be_counted_as_a_whole(tmp_path, counts, expected):
 def test_one_of_two_zones_that_share_a_lot_is_not_guessed_at(tmp_path):
     cars, warnings = read(tmp_path, f"lot,time,cars\nBlue,{AT},200\nIvy,{AT},3")
     assert (list(cars), "it shares Oak with Green" in warnings) == (["Ivy"], True)
+
+
+def test_people_may_name_a_zone_as_reports_print_it():
+    people = (
+        "id,building,permit_type,current_lot,pinned_lot\n1,Hall,Staff,Fir zone,\n2,Hall,Staff,Fir,fir ZONE"
+    )
+    campus = merged(sheets_of(**CAMPUS, buildings="building\nHall", people=people)).campus
+    assert [(p.current_lot, p.pinned_lot) for p in campus.people] == [("Ivy", None), ("Fir", "Ivy")]

@@ -6,7 +6,8 @@ from datetime import date
 from allocation.counts.readings import Issued, date_of
 from allocation.counts.zone_permits import ZonePermits
 from allocation.planning.campus import MAX_PERMIT_LIMIT, Campus, Lot
-from allocation.planning.names import name_key
+from allocation.planning.zone_names import zones_beside_lots, zones_by_key
+from allocation.planning.zones import Zones
 from allocation.tables.counts.issued_zones import ZoneCell, with_zones
 from allocation.tables.counts.moments import NONE, day_text, read_day, split_moment
 from allocation.tables.numbers import is_none
@@ -19,10 +20,14 @@ from allocation.tables.workbook import Value
 class _PlaceLookup(Lookup):
     """Finds zones too. A lot wins over a zone of the same name."""
 
-    def __init__(self, table: Table, zones: list[str]) -> None:
+    def __init__(self, table: Table, zones: Zones) -> None:
         super().__init__(table, "lots")
-        self.zones = {zone for zone in zones if name_key(zone) not in self.records}
-        self.records = {**{name_key(zone): Lot(zone) for zone in self.zones}, **self.records}
+        written, meant = zones_beside_lots(zones), zones_by_key(zones)
+        self.zones = {name: meant[key] for key, name in written.items()}  # by the name that is found
+        self.records = {**{key: Lot(name) for key, name in written.items()}, **self.records}
+
+    def known_names(self) -> list[str]:
+        return list(dict.fromkeys(super().known_names()))
 
 
 def read_issued(tables: list[Table]) -> list[Issued]:
@@ -33,7 +38,7 @@ def read_issued(tables: list[Table]) -> list[Issued]:
         return []
     sales = ZonePermits(tables[0].draft.campus())
     for table in tables:
-        lots, types = _PlaceLookup(table, sales.zones.names), TypeLookup(table)
+        lots, types = _PlaceLookup(table, sales.zones), TypeLookup(table)
         types.may_create = False
         across, lot_column, type_column = (
             types.in_headers("issued_for"),
@@ -58,7 +63,7 @@ def read_issued(tables: list[Table]) -> list[Issued]:
             for column, permit_type in columns.items():
                 permits = table.whole(row, column, MAX_PERMIT_LIMIT)
                 if lot and permit_type and lot in lots.zones:
-                    by_zone.setdefault(since, {})[lot, permit_type] = ZoneCell(
+                    by_zone.setdefault(since, {})[lots.zones[lot], permit_type] = ZoneCell(
                         permits or 0, table, row, column
                     )
                 elif lot and permit_type:

@@ -78,16 +78,15 @@ class Matching:
 
     def _ask_lot(self, written: str, seen: Seen, assumed: str) -> str:
         ways = [(ADD, "Add as a new lot"), (LEAVE, "Leave out")]
-        close = suggestion(written, self.lots.values()) if len(self.asking.questions) <= MOST_ASKED else None
+        names = list(dict.fromkeys(self.lots.values()))
+        close = suggestion(written, names) if len(self.asking.questions) <= MOST_ASKED else None
         advice = f"did you mean {quoted(close)}? If not, add it" if close else "add it"
         refusal = seen.source.problem(
             f"there is no lot called {quoted(written)}; {advice} to the lots table, or delete its counts.",
             seen.row,
         )
         readings = counted(seen.readings, "reading")
-        return ask_name(
-            self.asking, "lots", written, self.lots.values(), ways, refusal, assumed=assumed, help=readings
-        )
+        return ask_name(self.asking, "lots", written, names, ways, refusal, assumed=assumed, help=readings)
 
     def permit_type(self, written: str, seen: Seen) -> str | None:
         """ "" for all of a lot's cars, and None to leave the readings out."""
@@ -106,7 +105,7 @@ class Matching:
     def spaces(self, lot: str, permit_type: str, seen: Seen) -> float:
         """For the readings that have no capacity beside them. A type's are those that it may use."""
         if self.zones.is_zone(lot):
-            return sum(self.zones.spaces(lot, permit_type).values()) or np.nan
+            return sum(self.zones.spaces(self.zones.zone(lot), permit_type).values()) or np.nan
         sections = self.sections[lot]
         own = sum(section.spaces or 0 for section in self.layout.sections(lot, permit_type))
         if known := own or sum(section.spaces or 0 for section in sections):

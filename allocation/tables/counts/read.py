@@ -11,6 +11,7 @@ from allocation.counts.readings import Series
 from allocation.planning.campus import MAX_READINGS, MINUTES_A_DAY, Campus
 from allocation.planning.names import name_key
 from allocation.planning.phrases import counted
+from allocation.planning.zone_names import zones_by_key
 from allocation.planning.zones import Zones
 from allocation.tables.counts.account import MOST_PLACES, Account, Fate, tally, with_values
 from allocation.tables.counts.amounts import cars_of, measures, settle_none, whole_of
@@ -132,7 +133,7 @@ def _interpret(source: Source, cells: Cells, campus: Campus, asking: Asking, zon
     if len(cells.names) > MOST_NAMES:
         message = f"it names {len(cells.names):,} different lots; check which column holds their names."
         raise TableError([source.problem(message)])
-    known = set(map(name_key, [*campus.lot_index, *campus.type_by_name, *Zones(campus).names]))
+    known = set(map(name_key, [*campus.lot_index, *campus.type_by_name, *zones_by_key(Zones(campus))]))
     fates = np.zeros((len(source.value_columns), len(cells["row"])), np.int8)
     sheet = _Sheet(
         source, cells, Timing(source, cells, asking, zone), measures(source, cells, asking, known), fates

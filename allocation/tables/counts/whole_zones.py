@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from allocation.counts.rounds import rounds
 from allocation.planning.campus import Floats, Section
 from allocation.planning.names import name_key
 from allocation.planning.phrases import listed
+from allocation.planning.zone_names import zones_beside_lots, zones_by_key
 
 Key = tuple[str, str]
 
@@ -19,8 +21,11 @@ class WholeZones:
     """A lot wins over a zone of the same name."""
 
     def __init__(self, layout: Layout) -> None:
-        self.layout, lots = layout, set(map(name_key, layout.campus.lot_index))
-        self.names = {name_key(zone): zone for zone in layout.zones.names if name_key(zone) not in lots}
+        self.layout, self.names = layout, zones_beside_lots(layout.zones)
+        self._by_key = zones_by_key(layout.zones)
+
+    def zone(self, name: str) -> str:
+        return self._by_key[name_key(name)]
 
     def is_zone(self, name: str) -> bool:
         return name_key(name) in self.names
@@ -40,7 +45,8 @@ class WholeZones:
     def shared_out(self, series: Sequence[Series], warnings: list[str]) -> list[Series]:
         """The same counts, of lots alone."""
         own = {(each.lot, each.permit_type): each for each in series if not self.is_zone(each.lot)}
-        wholes = {(each.lot, each.permit_type): each for each in series if self.is_zone(each.lot)}
+        zoned = (replace(each, lot=self.zone(each.lot)) for each in series if self.is_zone(each.lot))
+        wholes = {(each.lot, each.permit_type): each for each in zoned}
         pieces, used = defaultdict[Key, list[Series]](list), []
         lacking = self._lacking(list(wholes))
         for (zone, name), whole in wholes.items():
