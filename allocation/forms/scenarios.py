@@ -55,10 +55,22 @@ class ChangeForm(CrispyForm):
 
 class CloseForm(ChangeForm):
     title = "Close a lot"
-    lot = RecordField(label="Lot")
+    lot = forms.ChoiceField(label="Lot")
+    ZONE = "zone:"  # before its name, since a zone has no id
 
     def prepare(self) -> None:
         self.offer("lot", self.lots)
+        if zones := load_zones(self.campus):
+            field: Any = self.fields["lot"]
+            choices = [(self.ZONE + name, zones.label(name)) for name in zones.names]
+            field.label, field.choices = "Lot or zone", [("Lots", field.choices), ("Zones", choices)]
+            field.help_text = "Closing a zone leaves the other spaces in its lots open."
+
+    def arguments(self) -> dict[str, Any]:
+        chosen = self.cleaned_data["lot"]
+        if chosen.startswith(self.ZONE):
+            return {"permit_zone": chosen.removeprefix(self.ZONE)}
+        return {"lot": int(chosen)}
 
 
 class SpacesForm(ChangeForm):

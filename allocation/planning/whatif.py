@@ -46,12 +46,13 @@ class CloseLot:
     """
 
     lot: str
+    is_zone: bool = False  # the name is a zone's, even if a lot has it too
 
     def __str__(self) -> str:
-        return f"Close {self.lot}"
+        return f"Close {'the zone ' * self.is_zone}{self.lot}"
 
     def apply(self, campus: Campus) -> Campus:
-        named = _sections_named(campus, self.lot)
+        named = _sections_of_zone(campus, self.lot) if self.is_zone else _sections_named(campus, self.lot)
         closed = (
             replace(s, spaces=0, permit_limit=None) if index in named else s
             for index, s in enumerate(campus.sections)
@@ -250,6 +251,13 @@ def _sections_named(campus: Campus, name: str) -> set[int]:
     if close := suggestion(name, [*zones.names, *campus.lot_index]):
         hint = f"Did you mean {close}?"
     raise PlanningError(f"there is no {'lot or zone' if zones else 'lot'} called {name}. {hint}")
+
+
+def _sections_of_zone(campus: Campus, name: str) -> set[int]:
+    zones = Zones(campus)
+    if not (zone := _zone_named(zones, name)):
+        raise PlanningError(f"there is no zone called {name}.")
+    return set(zones.sections[zone])
 
 
 def _zone_named(zones: Zones, name: str) -> str | None:

@@ -31,6 +31,7 @@ KINDS: dict[str, Callable[..., whatif.Change]] = {
     "price": whatif.SetPrice,
 }
 STALE = "A change to a lot, building or permit type that has since been deleted"
+STALE_ZONE = "A change to a zone that has since been deleted"
 
 
 def save_scenario(*, scenario: models.Scenario, name: str, author: Author) -> None:
@@ -66,12 +67,19 @@ def rescale_scenarios(campus: models.Campus, factor: float) -> None:
         scenario.save()
 
 
-def naming_zone(campus: models.Campus, zone: str) -> list[models.Scenario]:
-    return [each for each in campus.scenarios.all() if any(_joins(change, zone) for change in each.changes)]
+def naming_zone(campus: models.Campus, zone: str, kind: str = "") -> list[models.Scenario]:
+    return [
+        each
+        for each in campus.scenarios.all()
+        if any(_joins(change, zone) and kind in ("", change["kind"]) for change in each.changes)
+    ]
 
 
 def rename_zone(campus: models.Campus, zone: str, name: str) -> None:
-    """A zone has no id, so what-ifs hold its name. An empty `name` takes their new lots out of it."""
+    """A zone has no id, so what-ifs hold its name.
+
+    An empty `name` takes their new lots out of it, and leaves its closing stale, as a deleted lot's is.
+    """
     for scenario in naming_zone(campus, zone):
         for change in (change for change in scenario.changes if _joins(change, zone)):
             change["permit_zone"] = name
@@ -82,12 +90,17 @@ def _joins(change: Stored, zone: str) -> bool:
     return name_key(change.get("permit_zone") or "") == name_key(zone)
 
 
+def _closes_zone(change: Stored) -> bool:
+    return change["kind"] == "close" and "permit_zone" in change
+
+
 def changes_of(scenario: models.Scenario) -> list[whatif.Change]:
     names = Names(scenario.campus)
     changes = [names.resolve(change) for change in scenario.changes]
     if None in changes:
+        stale = names.describe(scenario.changes[changes.index(None)])
         raise PlanningError(
-            f"The what-if {scenario.name} has {STALE.lower()}. Open it and remove that change."
+            f"The what-if {scenario.name} has {stale.lower()}. Open it and remove that change."
         )
     return [change for change in changes if change]
 
@@ -106,10 +119,12 @@ class Names:
             self.types = dict(campus.permit_types.values_list("pk", "name"))
 
     def describe(self, change: Stored) -> str:
-        return str(self.resolve(change) or STALE)
+        return str(self.resolve(change) or (STALE_ZONE if _closes_zone(change) else STALE))
 
     def resolve(self, change: Stored) -> whatif.Change | None:
         """None if it names a record that is gone."""
+        if _closes_zone(change):
+            return whatif.CloseLot(change["permit_zone"], is_zone=True) if change["permit_zone"] else None
         readers: dict[str, Callable[[Any], Any]] = {
             **dict.fromkeys(("lot", "beside"), self.lots.__getitem__),
             **dict.fromkeys(("permit_type", "to_type"), self.types.__getitem__),

@@ -112,8 +112,9 @@ def save_zone(
 def what_goes_with(campus: models.Campus, zone: str) -> list[str]:
     lots = load_zones(campus).lots(zone)
     losses = [f"the pooling of {counted(len(lots), 'lot')}: {listed(lots, 8)}. Each gets its own limit again"]
-    if what_ifs := [each.name for each in by_name(scenarios.naming_zone(campus, zone))]:
-        losses.append(f"the zone of the new lot in {listed(what_ifs)}")
+    for kind, loss in ("add", "the zone of the new lot"), ("close", "the closing of the zone"):
+        if what_ifs := [each.name for each in by_name(scenarios.naming_zone(campus, zone, kind))]:
+            losses.append(f"{loss} in {listed(what_ifs)}")
     return losses
 
 

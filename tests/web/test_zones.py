@@ -7,9 +7,11 @@ from django.core.management import call_command
 
 from allocation import models
 from allocation.planning.campus import Person
+from allocation.planning.plan import PlanningError
 from allocation.services.backups import restore_backup, write_backup
 from allocation.services.loading import load_campus
 from allocation.services.runs import load_report
+from allocation.services.scenarios import changes_of
 from allocation.services.zones import zone_id
 from tests.campuses import with_section
 from tests.planning.test_whatif_zones import modern
@@ -67,6 +69,7 @@ def test_a_first_campus_sees_only_a_quiet_link(admin_client, example):
     scenario = example.scenarios.create(name="Works", key="works")
     pages = [url(name, example) for name in ("campus", "permit_types", "distances", "people_new")]
     pages += [url("scenario", example, scenario.pk), url("scenario_add", example, scenario.pk, "add")]
+    pages += [url("scenario_add", example, scenario.pk, "close")]
     pages += [url("permit_types_edit", example, pk(example, "Unreserved"))]
     for page in pages:
         text = words_of(admin_client.get(page)).lower()
@@ -214,6 +217,27 @@ def test_what_ifs_add_to_a_zone_stop_a_shuttle_and_change_a_price(admin_client, 
     assert [lot.shuttle_minutes for lot in tried.lots] == [None, None, None, 6]
     assert [s.spaces for s in tried.sections if s.permit_zone == "Blue"] == [50, 60, 9]
     assert tried.type_by_name["Staff"].price == 1250
+
+
+@pytest.mark.slow
+def test_a_what_if_closes_a_zone_and_follows_its_renaming_and_deletion(admin_client, campus):
+    scenario = campus.scenarios.create(name="Works", key="works")
+    form, detail = url("scenario_add", campus, scenario.pk, "close"), url("scenario", campus, scenario.pk)
+    assert "Green zone" in words_of(admin_client.get(form))
+    assert admin_client.post(form, {"lot": "zone:Grey"}).status_code == 200
+    assert admin_client.post(form, {"lot": "zone:Green"}).status_code == 302
+    zone_form(admin_client, campus, "Green").send(name="A")  # which a lot is called too
+    assert "Close the zone A" in words_of(admin_client.get(detail))
+    run(admin_client, campus, scenario=scenario.pk)
+    tried = load_report(campus.runs.get()).campus
+    assert {s.label for s in tried.sections if not s.spaces} == {"A (Student)", "B (Student)"}
+
+    deleting = url("zones_delete", campus, zone_id("A"))
+    assert "the closing of the zone in Works" in words_of(admin_client.get(deleting))
+    admin_client.post(deleting)
+    assert "A change to a zone that has since been deleted" in words_of(admin_client.get(detail))
+    with pytest.raises(PlanningError, match="zone that has since been deleted"):
+        changes_of(campus.scenarios.get())
 
 
 @pytest.mark.slow
