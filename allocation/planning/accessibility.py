@@ -63,5 +63,16 @@ def left_waiting(campus: Campus, plan: Plan) -> list[Waiting]:
     return [group for group in plan.waitlist if campus.type_by_name[group.permit_type].accessible]
 
 
+def in_ordinary_spaces(campus: Campus, plan: Plan) -> int:
+    """Holders of accessible types whose section is not kept for such types."""
+    return sum(
+        row.users
+        for row in plan.assignments
+        if campus.type_by_name[row.permit_type].accessible
+        and row.section is not None
+        and not _is_accessible(campus, campus.sections[row.section])
+    )
+
+
 def _is_accessible(campus: Campus, section: Section) -> bool:
     return all(campus.type_by_name[name].accessible for name in section.permit_types)

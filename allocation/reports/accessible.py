@@ -1,6 +1,12 @@
 """What a run says of accessible permits and spaces. It names no person."""
 
-from allocation.planning.accessibility import LONG_WALK_METRES, check_lots, left_waiting, long_walks
+from allocation.planning.accessibility import (
+    LONG_WALK_METRES,
+    check_lots,
+    in_ordinary_spaces,
+    left_waiting,
+    long_walks,
+)
 from allocation.planning.campus import METRES_PER_UNIT, Campus
 from allocation.planning.phrases import counted, listed
 from allocation.planning.waiting import wait_reason
@@ -42,7 +48,11 @@ def holder_sentences(report: Report) -> list[str]:
             f"{who} over {long_walk(campus)}; the longest is {formats.length(far[0].walk, campus.unit)}, "
             f"from {far[0].lot} to {far[0].building}."
         )
-    return [sentence + f" {counted(waiting, 'person waits', 'people wait')} for one." * bool(waiting)]
+    sentence += f" {counted(waiting, 'person waits', 'people wait')} for one." * bool(waiting)
+    if not (ordinary := in_ordinary_spaces(campus, report.plan)):
+        return [sentence]
+    who = counted(ordinary, "holder of an accessible permit gets", "holders of accessible permits get")
+    return [sentence, f"{who} ordinary spaces, not accessible ones."]
 
 
 def check_sentences(campus: Campus) -> list[str]:
