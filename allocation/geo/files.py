@@ -6,7 +6,7 @@ from pathlib import PureWindowsPath
 
 from allocation.geo.archives import Archive
 from allocation.geo.features import Allowance, Layer, MapError, MapFile
-from allocation.geo.json_files import read_json
+from allocation.geo.geojson import read_geojson
 from allocation.geo.kml import read_kml, read_kmz
 from allocation.geo.xml_files import is_osm, parse
 from allocation.planning.campus import MAX_FILE_BYTES
@@ -72,7 +72,7 @@ def _read(
         return _read_archive(path, Archive(content, allowance), allowance, depth)
     is_pbf = b"OSMHeader" in content[:32]
     if start.startswith(b"{") and not is_pbf:
-        return read_json(name, content, allowance)
+        return read_geojson(name, content, allowance)
     if not is_pbf and not is_osm(content):
         return read_kml(name, parse(content, allowance), allowance)
     from allocation.geo.osm import read_osm

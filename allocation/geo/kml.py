@@ -20,8 +20,16 @@ MAX_DEPTH = 2  # of KMZ files inside each other
 Document = tuple[str, Element]  # with the name of the layer for its placemarks that are in no folder
 
 
-def read_kml(name: str, root: Element, allowance: Allowance) -> MapFile:
-    return _read(name, [(name, root)], [address for _, address in _links(root)], allowance)
+def read_kml(name: str, root: Element, allowance: Allowance | None = None) -> MapFile:
+    return _read(name, [(name, root)], [address for _, address in _links(root)], allowance or Allowance())
+
+
+def unzip_kml(content: bytes) -> bytes:
+    """A KMZ file's main document. `read_kmz` also reads those that it links to."""
+    archive = Archive(content, Allowance())
+    if not (names := [name for name in archive if name.lower().endswith(".kml")]):
+        raise MapError("it has no KML file inside. Save it again as KML or KMZ.")
+    return archive["doc.kml" if "doc.kml" in names else names[0]]
 
 
 def read_kmz(name: str, archive: Archive, allowance: Allowance) -> MapFile:

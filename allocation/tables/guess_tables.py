@@ -13,7 +13,7 @@ from allocation.tables.counts import recognise
 from allocation.tables.doubts import Chosen, Doubt
 from allocation.tables.guess_columns import Guess, guess_columns, guess_header_row
 from allocation.tables.headings import meanings_said
-from allocation.tables.meanings import DECLARED, LOCATING, NAME_MEANINGS, TABLE_LABELS, TYPE_MEANINGS, words
+from allocation.tables.meanings import DECLARED, LOCATING, NAME_MEANINGS, TABLE_LABELS, TYPE_MEANINGS, type_in_heading, words
 from allocation.tables.numbers import looks_numeric
 from allocation.tables.sheet import Sheet, cell_text
 
@@ -41,8 +41,10 @@ _BY_CONTENT = ("issued", "counts")  # a sheet of such a name may have held anoth
 _NAMES_ISSUED = re.compile(r"\bissued\b|\bpermits (out|sold)\b")
 _NOT_CURRENT = re.compile(
     r"\b(old|copy|backup|archived?|draft|proposed|planned|future|former|previous|last|closed|removed|deleted|leavers|"
-    r"inactive|test|examples?|samples?|template|scenario|v\d+|(19|20)\d\d)\b"
+    r"inactive|test|examples?|samples?|template|scenario|v\d+|cancell?ed|terminated|withdrawn|denied|rejected|"
+    r"expired|retired|excluded|ineligible|demolished|not|(19|20)\d\d)\b"
 )
+_GOES_ON = re.compile(r"\b(more|continued|cont|part|students?|staff|faculty|\d\d?)\b")
 _SETTINGS = {field.column for field in DECLARED["campus"]}
 _RATE = re.compile(r"0?[.,]\d+|0|1([.,]0+)?|[\d.,]+ ?%")
 _AMOUNT = re.compile(r"[$€£¥]|^(?!100$)[1-9](\d\d|\d?[, ]\d{3})")
@@ -93,12 +95,10 @@ class _Surveyor:
         self.tables: dict[Sheet, str] = {}
         self.doubts: dict[Sheet, Doubt] = {}
         for sheet in (sheet for sheet in sheets if self.named[sheet].get("distances") == NAMED):
-            edges = [*sheet.rows[:5], *(row[:2] for row in sheet.rows[:MAX_BUILDINGS])]
-            texts = (cell_text(cell) for row in edges for cell in row if isinstance(cell, str))
-            self.known.mentioned.update(name_key(text) for text in texts if not looks_numeric(text))
-            self.known.mentioned.update(
-                name_key(cell_text(row[0])) for row in sheet.rows[:MAX_BUILDINGS] if row
-            )
+            rows = [[cell_text(cell) for cell in row[:2]] for row in sheet.rows[:MAX_BUILDINGS] if row]
+            across = next((sheet.texts(n) for n, row in sheet.filled_rows() if sum(c != "" for c in row) > 1), [])
+            second = (row[-1] for row in rows if not looks_numeric(row[-1]))
+            self.known.mentioned.update(map(name_key, [*across, *second, *(row[0] for row in rows)]))
 
     @property
     def free(self) -> list[Sheet]:
@@ -166,7 +166,7 @@ class _Surveyor:
     def _find(self, table: str) -> None:
         """The sheet that fits best, and then any that continue it."""
         fits = {sheet: self.fit(sheet, table) for sheet in self.free if not sheet.hidden}
-        for sheet in sorted(fits, key=lambda each: (_is_stale(each), -round(fits[each], 1))):
+        for sheet in sorted(fits, key=lambda each: (_is_stale(each), -_year(each), -round(fits[each], 1))):
             if fits[sheet] <= 0:
                 continue
             others = {other: self.fit(sheet, other) for other in SCORED if other != table}
@@ -190,7 +190,13 @@ class _Surveyor:
         )
         names = _names_in(sheet, guess)
         repeated = names & set().union(*(_names_in(*each) for each in earlier))
-        if keys & set(guess.meanings) != keys & set(first[1].meanings) or 2 * len(repeated) >= len(names):
+        is_exact = "_".join(words(first[0].name)) == table
+        if keys & set(guess.meanings) != keys & set(first[1].meanings):
+            return
+        if 2 * len(repeated) >= len(names):
+            if names and not is_exact:
+                why = f"skipped; it lists the same names as {first[0].label}, which was read in its place."
+                self.doubts[sheet] = Doubt("", ("", table), why)
             return
         name = NAME_MEANINGS.get(table)
         if name and not guess.taken[guess.meanings.index(name)].strength:
@@ -207,6 +213,8 @@ class _Surveyor:
             self.doubts[sheet] = Doubt(
                 "", ("", table), f"skipped; it might hold {more}, but its name says that it is not current."
             )
+        elif is_exact and not (_GOES_ON.search(" ".join(words(sheet.name))) or type_in_heading(sheet.name, self.known.types)):
+            self.doubts[sheet] = Doubt("", ("", table), f"skipped; it might hold {more}, beside {first[0].label}.")
         else:
             self.tables[sheet] = table
             why = f"it was read as {more}, since it has the columns of {first[0].label} and other names."
@@ -339,6 +347,10 @@ def _says(headers: Sequence[str], table: str, *meanings: str) -> bool:
 
 def _is_stale(sheet: Sheet) -> bool:
     return bool(_NOT_CURRENT.search(" ".join(words(sheet.name))))
+
+
+def _year(sheet: Sheet) -> int:
+    return max(map(int, re.findall(r"20\d\d", sheet.name)), default=0)
 
 
 def _texts(sheet: Sheet, guess: Guess, meaning: str, most: int) -> list[str]:

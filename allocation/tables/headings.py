@@ -11,7 +11,7 @@ from allocation.tables.spellings import SPELLINGS, Holds, holds, words
 # How sure a spelling is: the contract's own name, then each group of its list. The last is offered, never assumed.
 OWN_NAME, GROUPS = 1.0, (0.95, 0.75, 0.5, 0.25)
 # What is left of that when the heading says more, or less.
-HARMLESS, DATED, IN_BRACKETS, CUT_SHORT, BESIDE, OPPOSED = 0.97, 0.68, 0.6, 0.6, 0.2, 0.05
+HARMLESS, DATED, IN_BRACKETS, CUT_SHORT, BESIDE, OPPOSED = 0.97, 0.68, 0.6, 0.6, 0.2, 0.12
 
 _SYNONYMS = {"%": "percent", "pct": "percent", "percentage": "percent", "bldg": "building", "tot": "total"}
 _SYNONYMS |= dict.fromkeys(("#", "no", "num", "nr", "nbr"), "number")
@@ -31,6 +31,7 @@ def _set(text: str) -> frozenset[str]:
     return frozenset(_terms(text))
 
 
+_NUMBERS_ONE = re.compile(r"(space|stall|bay|spot|permit)[ _]?(#|no\.?|num(ber)?)$", re.IGNORECASE)  # not how many
 _FILLERS = _set("of the in optional required parking")
 _CODES = _set("id code number name")
 _UNITS = _set(" ".join(METRES_IN))
@@ -47,7 +48,7 @@ _NOT_NOW = _set(
     "former last nearest alternate alternative"
 )
 _OF_SOMEBODY_ELSE = _set("manager supervisor contact emergency owner department dept spouse")
-_TURNS_IT_ROUND = _set("incl including includes inc with excl excluding ex without non less minus")
+_TURNS_IT_ROUND = _set("incl including includes inc with excl excluding ex without non not less minus plus shared permits 100")
 # By what a column holds: the words that change nothing, and those that make it something else.
 _QUALIFIERS: dict[Holds, tuple[frozenset[str], frozenset[str]]] = {
     "count": (
@@ -74,7 +75,7 @@ _QUALIFIERS: dict[Holds, tuple[frozenset[str], frozenset[str]]] = {
         _set("name code requested wanted accepted allowed"),
         _set("number id % previous old issued sold"),
     ),
-    "id": (_set("number"), _OF_SOMEBODY_ELSE),
+    "id": (_set("number"), _OF_SOMEBODY_ELSE | _set("vehicle car plate permit")),
     "email": (_set("work campus university primary address"), _OF_SOMEBODY_ELSE),
     "text": (_set("last first full"), _OF_SOMEBODY_ELSE),
 }
@@ -126,7 +127,9 @@ def meanings_said(table: str, heading: str) -> dict[str, Said]:
     is_cut = re.fullmatch(r"\w{7,10}", heading, re.ASCII) and (heading.isupper() or len(heading) == 10)
     for meaning, own, squeezed, strength, rank in _spellings(table):
         kind = holds(table, meaning)
-        if whole == squeezed:
+        if kind == "count" and _NUMBERS_ONE.search(heading) and own <= set(terms):
+            said = Said(strength * IN_BRACKETS, False)
+        elif whole == squeezed:
             said = Said(strength, True)
         elif unprefixed == squeezed and kind == "name":
             said = Said(strength * IN_BRACKETS, True)

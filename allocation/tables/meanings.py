@@ -166,6 +166,7 @@ _WORDS_AROUND_A_TYPE = re.compile(
     r"\b(number of|sum of|no of|of|spaces?|stalls?|bays?|spots?|capacity|permits?|holders?|headcount|count|users?|"
     r"people|demand|allowed|accepted|accepts)\b"
 )
+_DATED = re.compile(r" ?[(\[](FY ?)?20\d\d([-/]\d+)?[)\]]$")
 _WORDS_AROUND_A_RATE = re.compile(r"\b(show ?up|rates?|attendance|(in )?percent(age)?)\b")
 
 
@@ -186,7 +187,7 @@ def type_in_heading(heading: str, type_names: Iterable[str]) -> str | None:
     names, key = list(type_names), name_key(heading)
     if exact := next((name for name in names if name_key(name) == key), None):
         return exact
-    core = _type_core(heading)
+    core = _type_core(_DATED.sub("", heading))
     matches = [name for name in names if core and _type_core(name) == core]
     return matches[0] if len(matches) == 1 else None
 

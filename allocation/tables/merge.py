@@ -20,7 +20,7 @@ from allocation.tables.counts.issued import read_issued
 from allocation.tables.draft import Draft, Options
 from allocation.tables.files import held_whole
 from allocation.tables.layout import Layout
-from allocation.tables.meanings import MEANINGS, NAME_MEANINGS, TABLE_LABELS
+from allocation.tables.meanings import KEY_MEANINGS, TYPE_COLUMNS, type_in_heading, MEANINGS, NAME_MEANINGS, TABLE_LABELS
 from allocation.tables.people_in_zones import settle_zones
 from allocation.tables.problems import Problem, TableError, listed, quoted
 from allocation.tables.questions import Asking
@@ -185,6 +185,8 @@ def _note_doubts(table: Table) -> None:
             )
         if doubt.is_open:
             table.report(table.header, None, f"{doubt.why} Say which, as in {answer}, or rename that column.")
+        elif answer.endswith("=") and doubt.meaning in KEY_MEANINGS.get(table.name, ()):
+            table.warn(doubt.why)  # the table cannot do without it
         else:
             table.warn(f"{doubt.why} To change that, give {answer}")
 
@@ -257,6 +259,13 @@ def _warn_of_unread_parts(table: Table) -> None:
             for heading in headings[:30]
             if name_key(heading) not in absent and (close := suggestion(heading, absent))
         ]
+        if table.name in TYPE_COLUMNS:
+            types = [each.name for each in table.draft.types.values()]
+            hints += [
+                f" {quoted(heading)} was not counted; if it belongs to {quoted(name)}, add it to that column."
+                for heading in headings[:30]
+                if "(" in heading and (name := type_in_heading(heading.partition("(")[0], types))
+            ]
         table.warn(f"columns ignored: {listed(headings, 30)}.{''.join(hints)}")
     for column in table.columns(NAME_MEANINGS.get(table.name, "name")):
         table.warn_of_mangled_names(column)

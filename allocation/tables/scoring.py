@@ -22,7 +22,7 @@ from allocation.tables.problems import listed, quoted
 from allocation.tables.sheet import Sheet, column_letter, is_empty
 from allocation.tables.spellings import holds
 
-CHOSEN, TYPE_NAMED, TYPE_MEANT = 100.0, 1.05, 0.9
+CHOSEN, AS_IN_THE_CONTRACT, TYPE_NAMED, TYPE_MEANT = 100.0, 1.1, 1.05, 0.96
 # The least score at which a column is taken or offered. A table's key columns need less.
 TAKEN, OFFERED = {False: 0.33, True: 0.22}, {False: 0.2, True: 0.1}
 SURE = 0.7  # under it, a guess is said aloud
@@ -91,10 +91,9 @@ class Scorer:
         for column, heading in enumerate(self.headers):
             for meaning, said in meanings_said(self.table, heading).items():
                 score = said.strength * self._suits(meaning, column)
-                if said.strength == OWN_NAME and not column and meaning == NAME_MEANINGS.get(self.table):
-                    score = (
-                        max(score, 2 * TYPE_NAMED) if score > OFFERED[True] else score
-                    )  # the contract's layout
+                is_first_name = not column and holds(self.table, meaning) == "name"
+                if is_first_name and said.strength == OWN_NAME and score > OFFERED[True]:
+                    score = max(score, AS_IN_THE_CONTRACT)
                 yield Candidate(score, column, meaning, said.strength, said.is_whole)
 
     def _types(self, spelled: Sequence[Candidate]) -> Iterator[Candidate]:
@@ -102,7 +101,9 @@ class Scorer:
         said = {each.meaning for each in spelled if each.is_whole and each.score >= TAKEN[False]}
         if self.table not in TYPE_COLUMNS or {"permit_types", "spaces"} <= said:
             return
-        is_spelled = {each.column for each in spelled if each.is_whole}
+        # "Employees" is a headcount, unless it is that of a type called Employee.
+        yields = "headcount" * ("permit_type" not in said)
+        is_spelled = {each.column for each in spelled if each.is_whole and each.meaning != yields}
         for column, heading in enumerate(self.headers):
             if not (name := type_in_column(self.table, heading, self.known.types)):
                 continue
@@ -180,21 +181,15 @@ class Scorer:
         rivals = [each for each in others if self._is_rival(each, best)]
         columns = list(dict.fromkeys(each.column for each in (best, *rivals)))
         is_unsure = best.strength < SURE and best.score < SURE
-        if (
-            is_unsure
-            and rivals
-            and rivals[0].score >= TIED * best.score
-            and holds(self.table, meaning) == "count"
-        ):
+        is_tied = bool(rivals) and rivals[0].score >= TIED * best.score
+        if is_unsure and is_tied and holds(self.table, meaning) in ("count", "permit_types", "lots", "buildings", "id"):
             return Doubt(
                 meaning, columns, f"either {self._named(columns, 'or')} could be {label}.", is_open=True
             )
         if rivals:
-            reason = (
-                "its heading is the closer"
-                if best.strength > rivals[0].strength
-                else "its values suit it better"
-            )
+            reason = "its heading is the closer" if best.strength > rivals[0].strength else "it comes first"
+            if best.strength <= rivals[0].strength and best.score > rivals[0].score:
+                reason = "its values suit it better"
             own, passed_over = self._named(columns[:1]), self._named(columns[1:], "or")
             return Doubt(
                 meaning, columns, f"{own} was taken for {label} rather than {passed_over}, since {reason}."
@@ -213,12 +208,12 @@ class Scorer:
         return None
 
     def _is_rival(self, other: Candidate, best: Candidate) -> bool:
-        """The contract's own name is doubted only for another sure spelling."""
+        """The contract's own name is doubted only for another sure spelling, or for itself with a qualifier."""
         values = self.values(other.column)
-        is_fair = other.score >= FAIR * best.score and (
-            best.strength < OWN_NAME or other.strength > GROUPS[1]
-        )
-        return is_fair and bool(values) and values != self.values(best.column)
+        is_close = other.score >= FAIR * best.score
+        is_fair = is_close and (best.strength < OWN_NAME or other.strength > GROUPS[1])
+        is_qualified = not other.is_whole and other.strength > GROUPS[2] and other.score > GROUPS[2]
+        return (is_fair or is_qualified) and bool(values) and values != self.values(best.column)
 
     def _named(self, columns: Sequence[int], joint: str = "and") -> str:
         names = [

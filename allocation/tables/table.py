@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
+from allocation.planning.campus import METRES_PER_UNIT
+from allocation.tables.unit_words import measures_in
 from allocation.planning.fields import SECTION_FIELDS
 from allocation.planning.names import MAX_NAME_LENGTH, suggestion
 from allocation.tables.draft import Draft
@@ -133,7 +135,8 @@ class Table:
         missing = [meaning for meaning in meanings if self.column(meaning) is None]
         for meaning in missing:
             headings = [heading for heading in self.headers if heading]
-            close = suggestion(meaning, (self.headers[column] for column in self.columns("")))
+            offered = (self.headers[int(d.choices[0])] for d in self.layout.doubts if d.meaning == meaning)
+            close = next(offered, None) or suggestion(meaning, (self.headers[c] for c in self.columns("")))
             advice = (
                 f"is {quoted(close)} meant?" if close else "add it, or give that heading to the right column."
             )
@@ -198,6 +201,21 @@ class Table:
             self.report(row, column, str(error))
             return None
         return round(number)
+
+    # These three were released. The readers use `units`, which imports this module.
+
+    def distance(self, row: Row, column: int, metres_in_unit: float | None) -> float | None:
+        from allocation.tables.units import read_distance
+
+        return read_distance(self, row, column, metres_in_unit or METRES_PER_UNIT[self.draft.file_unit])
+
+    def unit_in_heading(self, column: int) -> float | None:
+        self.refuse_times(self.headers[column], column)
+        return next((each.metres for each in measures_in(self.headers[column]) if not each.is_time), None)
+
+    def refuse_times(self, label: str, column: int) -> None:
+        if any(measure.is_time for measure in measures_in(label)):
+            self.report(self.header, column, f"{quoted(label)} says that these are times, and distances are needed.")
 
     def flag(self, row: Row, column: int) -> bool:
         text = cell_text(row.cells[column]).lower()

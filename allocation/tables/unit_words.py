@@ -20,6 +20,7 @@ class Measure(NamedTuple):
 
 MEASURES = {
     **{word: Measure(metres) for word, metres in METRES_IN.items()},
+    **dict.fromkeys(("footage", "lf"), Measure(METRES_IN["ft"])),
     **{word: Measure(minutes * METRES_PER_MINUTE, True) for word, minutes in MINUTES_IN.items()},
 }
 MINUTES, SECONDS = MEASURES["minutes"], MEASURES["seconds"]
@@ -34,14 +35,15 @@ _PLACES = (
 )
 _WORD = re.compile(r"[^\W\d_]+")
 # Words that are units wherever they stand. The others, such as "yard" or "second", must be marked as one.
-_SURE = re.compile(r"(?!hours)\w{2,}s|feet|km|ft|mileage|minuten|metern|metri")
+_SURE = re.compile(r"(?!hours)\w{2,}s|feet|km|ft|mileage|footage|minuten|metern|metri")
 _MARKED = re.compile(r"(?:[(\[]|\b(?:in|en|units?(?: are| is| of \w+)? ?[:=]?|to nearest)) ?$|[:=] ?$", re.I)
 # After these, a unit belongs to a quantity or a phrase: "within 5 minutes", "parking meters".
 _NO_UNIT_BEFORE = re.compile(
     r"(?:(?<!table )\b(?!20\d\d )\d+[ -]?|\w['’/]|"
-    r"\b(?:parking|pay|sq\.?|square|per|not|on|by|from|instead of|than|a|one|two|five|ten) )$",
+    r"\b(?:committee|meeting|parking|pay|sq\.?|square|per|not|on|by|from|instead of|than|a|one|two|five|ten) )$",
     re.I,
 )
+_FIRST_NAME = re.compile(r"(?i:\b(?:by|contact|from|ask|call|dr|mrs?|ms|author|owner)[.:]? )(?:[A-Z][a-z]*\.? )+$")
 _PLACE_BEFORE = re.compile(rf"\b(?:{_PLACES}|of) $", re.I)
 _NO_UNIT_AFTER = re.compile(rf"\.? (?:{_PLACES})\b|['’]s\b| per (?:min|sec|hour)|/(?:min|s|h)|[²2]", re.I)
 _NAME_GOES_ON = re.compile(
@@ -136,6 +138,8 @@ def _mentions(text: str, places: Collection[str], is_about_walks: bool) -> Itera
         if _is_in_place(spaced, word, places, is_marked) or (
             is_in_a_name and not (is_marked and len(word[0]) > 3 and is_sure)
         ):
+            continue
+        if not is_marked and word[0].istitle() and _FIRST_NAME.search(before):
             continue
         is_last = not after.strip(" .)]")
         # "Distance m" and "DIST_M" have a unit; "U of M" and "Ann Arbor, MI" do not.

@@ -36,6 +36,7 @@ _OTHER_UNIT = re.compile(
     r"(lat|lon|lng)[a-z]*[ ,/]+(lat|lon|lng)[a-z]*)[)\]]?",
     re.IGNORECASE,
 )
+_UNITS_LABEL = re.compile(r"units?\b|all\b|notes?:|[(\[]", re.IGNORECASE)  # beside the header, and no heading
 _ROW_LABEL = re.compile(r"|units?\b.*|name|text|[(\[].*[)\]]|-", re.IGNORECASE)
 _ABOUT_DEGREES = re.compile(r"\b(coordinates|longitudes?|lon|lng)\b", re.IGNORECASE)
 _CLOCK = re.compile(
@@ -67,6 +68,7 @@ def said_of(
     units = dict(enumerate(sheet.texts(_units_row(table))))
     own = {column: [table.headers[column], units.get(column, "")] for column in columns}
     shared = [] if corner is None else [table.headers[corner], units.get(corner, "")]
+    shared += [table.headers[c] for c in table.columns("") if _UNITS_LABEL.match(table.headers[c])]
     for number in range(header_row - 1, max(header_row - 40, 0), -1):
         titles = {at: text for at, text in enumerate(sheet.texts(number)) if text and states(text)}
         if len(titles) == 1:

@@ -10,7 +10,7 @@ from allocation.planning.names import name_key
 from allocation.tables.coordinates import are_apart
 from allocation.tables.meanings import LOCATING, YES_WORDS, words
 from allocation.tables.numbers import is_none
-from allocation.tables.problems import listed
+from allocation.tables.problems import listed, quoted
 from allocation.tables.questions import Question
 from allocation.tables.reports.cells import TYPE_CELLS, changed, count, key, name_column
 from allocation.tables.sheet import Cell, cell_text
@@ -27,7 +27,7 @@ _OF_THE_ROW = re.compile(
 )
 _OF_A_VERSION = re.compile(
     r"((fiscal|academic|survey) )?(year|fy|term|semester|date)|as of|status|version|scenario|source|"
-    r"(last )?(updated|modified|edited)( \w+)?"
+    r"(last )?(updated|modified|edited|surveyed|counted|checked|submitted)( \w+)?|time ?stamp|\w+ date|date \w+"
 )
 
 
@@ -146,9 +146,16 @@ def _accepted(table: Table, name: int, likely: list[list[Row]], possible: list[l
             answer="join" if is_likely else "apart",
         )
         done = "read as one person each" if is_people else f"added up as parts of one {noun} each"
+        if not is_people and (alike := [rows for rows in groups if _have_one_count(table, rows)]):
+            first = quoted(cell_text(alike[0][0].cells[name]))
+            done += f". Every part of {first} has the same number; if that is the whole, keep one row"
         if table.ask(question, f"the rows for {names} differ in {by}, and were {done}.") == "join":
             accepted += groups
     return accepted
+
+
+def _have_one_count(table: Table, rows: Sequence[Row]) -> bool:
+    return len({tuple(key(row, column) for column in table.columns(*COUNT_MEANINGS)) for row in rows}) == 1
 
 
 def _joined(table: Table, rows: Sequence[Row], counted: Sequence[int]) -> dict[int, Row | None]:

@@ -129,6 +129,9 @@ class _Finder:
                 is_listed = is_plain(self.table) and not any(map(TOTAL.fullmatch, texts.values()))
                 if (is_called or lacks) and not is_apart and not is_listed and _is_sum(line, rest):
                     line.reason = "total"
+                elif not is_apart and len(rest) > 1 and any(map(_names_the_whole, texts.values())):
+                    line.reason = "total"
+                    self.table.warn("this row was skipped as a total, but it is not the sum of its parts.", line.row)
 
     def find_unworded(self) -> None:
         """Rows that add up the group above them, or the group below."""
@@ -195,7 +198,10 @@ class _Finder:
             key(line.row, column) for line in rows[:_MOST_WORDED] for column in self.others[:20]
         }
         doubtful = []
-        for line in worded[:_MOST_WORDED]:
+        for line in self.lines:  # an average has coordinates too
+            if line.name in ("average", "mean") and line.name not in self.table.draft.names_in_distances:
+                line.reason = "" if line.types or self.table.draft.records(self.table.name).get(line.name) else "total"
+        for line in (line for line in worded[:_MOST_WORDED] if not line.reason):
             if line.is_located or (line.types and not line.label):
                 continue
             is_called = bool(TOTAL.fullmatch(line.label))
@@ -280,6 +286,10 @@ def _is_sum(line: _Line, lines: Iterable[_Line]) -> bool:
     for other in lines:
         run.add(other)
     return bool(run.lines) and run.adds_up_to(line)
+
+
+def _names_the_whole(text: str) -> bool:
+    return bool(TOTAL.fullmatch(text) or re.fullmatch(r"all (levels|floors|decks|departments|depts|parts)", text))
 
 
 def _without_total(label: str) -> str:

@@ -23,8 +23,8 @@ from allocation.geo.systems import DEGREES
 EXPORT_AGAIN = "Export it again as GeoJSON in WGS 84 (EPSG:4326)."
 
 
-def read_json(name: str, content: bytes, allowance: Allowance) -> MapFile:
-    document = _parse(content)
+def read_geojson(name: str, content: bytes, allowance: Allowance | None = None) -> MapFile:
+    document, allowance = _parse(content), allowance or Allowance()
     if isinstance(document.get("elements"), list):
         from allocation.geo.osm import read_overpass
 
