@@ -13,7 +13,15 @@ from allocation.tables.counts import recognise
 from allocation.tables.doubts import Chosen, Doubt
 from allocation.tables.guess_columns import Guess, guess_columns, guess_header_row
 from allocation.tables.headings import meanings_said
-from allocation.tables.meanings import DECLARED, LOCATING, NAME_MEANINGS, TABLE_LABELS, TYPE_MEANINGS, type_in_heading, words
+from allocation.tables.meanings import (
+    DECLARED,
+    LOCATING,
+    NAME_MEANINGS,
+    TABLE_LABELS,
+    TYPE_MEANINGS,
+    type_in_heading,
+    words,
+)
 from allocation.tables.numbers import looks_numeric
 from allocation.tables.sheet import Sheet, cell_text
 
@@ -96,7 +104,9 @@ class _Surveyor:
         self.doubts: dict[Sheet, Doubt] = {}
         for sheet in (sheet for sheet in sheets if self.named[sheet].get("distances") == NAMED):
             rows = [[cell_text(cell) for cell in row[:2]] for row in sheet.rows[:MAX_BUILDINGS] if row]
-            across = next((sheet.texts(n) for n, row in sheet.filled_rows() if sum(c != "" for c in row) > 1), [])
+            across = next(
+                (sheet.texts(n) for n, row in sheet.filled_rows() if sum(c != "" for c in row) > 1), []
+            )
             second = (row[-1] for row in rows if not looks_numeric(row[-1]))
             self.known.mentioned.update(map(name_key, [*across, *second, *(row[0] for row in rows)]))
 
@@ -213,8 +223,12 @@ class _Surveyor:
             self.doubts[sheet] = Doubt(
                 "", ("", table), f"skipped; it might hold {more}, but its name says that it is not current."
             )
-        elif is_exact and not (_GOES_ON.search(" ".join(words(sheet.name))) or type_in_heading(sheet.name, self.known.types)):
-            self.doubts[sheet] = Doubt("", ("", table), f"skipped; it might hold {more}, beside {first[0].label}.")
+        elif is_exact and not (
+            _GOES_ON.search(" ".join(words(sheet.name))) or type_in_heading(sheet.name, self.known.types)
+        ):
+            self.doubts[sheet] = Doubt(
+                "", ("", table), f"skipped; it might hold {more}, beside {first[0].label}."
+            )
         else:
             self.tables[sheet] = table
             why = f"it was read as {more}, since it has the columns of {first[0].label} and other names."

@@ -31,7 +31,9 @@ def _set(text: str) -> frozenset[str]:
     return frozenset(_terms(text))
 
 
-_NUMBERS_ONE = re.compile(r"(space|stall|bay|spot|permit)[ _]?(#|no\.?|num(ber)?)$", re.IGNORECASE)  # not how many
+_NUMBERS_ONE = re.compile(
+    r"(space|stall|bay|spot|permit)[ _]?(#|no\.?|num(ber)?)$", re.IGNORECASE
+)  # not how many
 _FILLERS = _set("of the in optional required parking")
 _CODES = _set("id code number name")
 _UNITS = _set(" ".join(METRES_IN))
@@ -48,7 +50,9 @@ _NOT_NOW = _set(
     "former last nearest alternate alternative"
 )
 _OF_SOMEBODY_ELSE = _set("manager supervisor contact emergency owner department dept spouse")
-_TURNS_IT_ROUND = _set("incl including includes inc with excl excluding ex without non not less minus plus shared permits 100")
+_TURNS_IT_ROUND = _set(
+    "incl including includes inc with excl excluding ex without non not less minus plus shared permits 100"
+)
 # By what a column holds: the words that change nothing, and those that make it something else.
 _QUALIFIERS: dict[Holds, tuple[frozenset[str], frozenset[str]]] = {
     "count": (

@@ -20,7 +20,14 @@ from allocation.tables.counts.issued import read_issued
 from allocation.tables.draft import Draft, Options
 from allocation.tables.files import held_whole
 from allocation.tables.layout import Layout
-from allocation.tables.meanings import KEY_MEANINGS, TYPE_COLUMNS, type_in_heading, MEANINGS, NAME_MEANINGS, TABLE_LABELS
+from allocation.tables.meanings import (
+    KEY_MEANINGS,
+    MEANINGS,
+    NAME_MEANINGS,
+    TABLE_LABELS,
+    TYPE_COLUMNS,
+    type_in_heading,
+)
 from allocation.tables.people_in_zones import settle_zones
 from allocation.tables.problems import Problem, TableError, listed, quoted
 from allocation.tables.questions import Asking

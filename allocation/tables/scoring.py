@@ -102,8 +102,12 @@ class Scorer:
         if self.table not in TYPE_COLUMNS or {"permit_types", "spaces"} <= said:
             return
         # "Employees" is a headcount, unless it is that of a type called Employee.
-        yields = "headcount" * ("permit_type" not in said)
-        is_spelled = {each.column for each in spelled if each.is_whole and each.meaning != yields}
+        yields = "" if "permit_type" in said else "headcount"
+        is_spelled = {
+            each.column
+            for each in spelled
+            if each.is_whole and (each.meaning != yields or each.strength >= OWN_NAME)
+        }
         for column, heading in enumerate(self.headers):
             if not (name := type_in_column(self.table, heading, self.known.types)):
                 continue
@@ -182,7 +186,11 @@ class Scorer:
         columns = list(dict.fromkeys(each.column for each in (best, *rivals)))
         is_unsure = best.strength < SURE and best.score < SURE
         is_tied = bool(rivals) and rivals[0].score >= TIED * best.score
-        if is_unsure and is_tied and holds(self.table, meaning) in ("count", "permit_types", "lots", "buildings", "id"):
+        if (
+            is_unsure
+            and is_tied
+            and holds(self.table, meaning) in ("count", "permit_types", "lots", "buildings", "id")
+        ):
             return Doubt(
                 meaning, columns, f"either {self._named(columns, 'or')} could be {label}.", is_open=True
             )

@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from allocation.planning.campus import METRES_PER_UNIT
-from allocation.tables.unit_words import measures_in
 from allocation.planning.fields import SECTION_FIELDS
 from allocation.planning.names import MAX_NAME_LENGTH, suggestion
 from allocation.tables.draft import Draft
@@ -23,6 +22,7 @@ from allocation.tables.numbers import (
 from allocation.tables.problems import Problem, listed, quoted
 from allocation.tables.questions import Question
 from allocation.tables.sheet import BadCell, Cell, Sheet, cell_text, column_letter
+from allocation.tables.unit_words import measures_in
 
 COUNT_MEANINGS = (
     *(field.column for field in SECTION_FIELDS if field.kind == "whole"),
@@ -215,7 +215,9 @@ class Table:
 
     def refuse_times(self, label: str, column: int) -> None:
         if any(measure.is_time for measure in measures_in(label)):
-            self.report(self.header, column, f"{quoted(label)} says that these are times, and distances are needed.")
+            self.report(
+                self.header, column, f"{quoted(label)} says that these are times, and distances are needed."
+            )
 
     def flag(self, row: Row, column: int) -> bool:
         text = cell_text(row.cells[column]).lower()

@@ -43,7 +43,9 @@ _NO_UNIT_BEFORE = re.compile(
     r"\b(?:committee|meeting|parking|pay|sq\.?|square|per|not|on|by|from|instead of|than|a|one|two|five|ten) )$",
     re.I,
 )
-_FIRST_NAME = re.compile(r"(?i:\b(?:by|contact|from|ask|call|dr|mrs?|ms|author|owner)[.:]? )(?:[A-Z][a-z]*\.? )+$")
+_FIRST_NAME = re.compile(
+    r"(?i:\b(?:by|contact|from|ask|call|dr|mrs?|ms|author|owner)[.:]? )(?:[A-Z][a-z]*\.? )+$"
+)
 _PLACE_BEFORE = re.compile(rf"\b(?:{_PLACES}|of) $", re.I)
 _NO_UNIT_AFTER = re.compile(rf"\.? (?:{_PLACES})\b|['’]s\b| per (?:min|sec|hour)|/(?:min|s|h)|[²2]", re.I)
 _NAME_GOES_ON = re.compile(

@@ -220,18 +220,25 @@ def test_a_second_list_of_people_is_not_taken_for_buildings():
     assert [layout.table for layout in guess_layouts(sheets_of(**lists), Campus())] == ["people", "people"]
 
 
-@pytest.mark.parametrize(("name", "count"), [("Cancelled", 1), ("Sheet B", 1), ("Students", 2), ("more people", 2)])
+@pytest.mark.parametrize(
+    ("name", "count"), [("Cancelled", 1), ("Sheet B", 1), ("Students", 2), ("more people", 2)]
+)
 def test_beside_a_sheet_called_people_another_must_say_that_it_goes_on(name, count):
-    imported = small(people="id,building,permit_type\n1,Arts,Staff", **{name: "id,building,permit_type\n2,Law,Student"})
+    imported = small(
+        people="id,building,permit_type\n1,Arts,Staff", **{name: "id,building,permit_type\n2,Law,Student"}
+    )
     assert len(imported.campus.people) == count
     assert "more people" in imported.warnings[0]
 
 
 def test_of_two_years_sheets_the_later_is_read_and_the_other_named():
-    years = {f"Lots {year}": f"Lot,Permits,Spaces\nNorth,Staff,{year % 100}\nSouth,Staff,9" for year in (2025, 2026)}
+    years = {
+        f"Lots {year}": f"Lot,Permits,Spaces\nNorth,Staff,{year % 100}\nSouth,Staff,9"
+        for year in (2025, 2026)
+    }
     imported = small(lots=None, **years)
     assert imported.campus.sections[0].spaces == 26
-    assert "Lots 2025.csv): skipped; it lists the same names as Lots 2026.csv" in imported.warnings[0]
+    assert "Lots 2025.csv: skipped; it lists the same names as Lots 2026.csv" in imported.warnings[0]
 
 
 @pytest.mark.parametrize("heading", ["Employee count", "Number of employees", "Employees", "Employee (2026)"])
@@ -245,10 +252,15 @@ def test_a_type_may_be_called_employee(heading):
 def test_a_lots_name_is_the_column_that_the_distances_use(lots):
     cells = ("1,a", "2,b") if lots.startswith("Lot #") else ("a,1", "b,2")
     text = f"{lots},Permits,Spaces\n{cells[0]},Staff,4\n{cells[1]},Staff,9"
-    assert list(small(lots=text, distances="building,1,2\nArts,50,60\nLaw,70,80").campus.lot_index) == ["1", "2"]
+    assert list(small(lots=text, distances="building,1,2\nArts,50,60\nLaw,70,80").campus.lot_index) == [
+        "1",
+        "2",
+    ]
 
 
-@pytest.mark.parametrize("headings", ["Space No.,No. of Spaces", "Space #,# Spaces", "Spaces (EV),Spaces (not visitor)"])
+@pytest.mark.parametrize(
+    "headings", ["Space No.,No. of Spaces", "Space #,# Spaces", "Spaces (EV),Spaces (not visitor)"]
+)
 def test_the_number_of_a_space_is_not_the_number_of_spaces(headings):
     campus = small(lots=f"Lot,Permits,{headings}\nNorth,Staff,101,40\nSouth,Staff,201,90").campus
     assert [section.spaces for section in campus.sections] == [40, 90]
@@ -257,9 +269,18 @@ def test_the_number_of_a_space_is_not_the_number_of_spaces(headings):
 @pytest.mark.parametrize(
     ("table", "said"),
     [
-        ({"lots": "Lot,Permits,Spaces,Spaces (current)\nNorth,Staff,4,5\nSouth,Staff,9,9"}, 'rather than "Spaces (current)"'),
-        ({"people": "ID,Employee ID,Building,Permit\n1,U7,Arts,Staff\n2,U8,Law,Staff"}, 'rather than "Employee ID"'),
-        ({"buildings": "Building,Staff,Staff (part-time)\nArts,5,1\nLaw,6,2"}, '"Staff (part-time)" was not counted'),
+        (
+            {"lots": "Lot,Permits,Spaces,Spaces (current)\nNorth,Staff,4,5\nSouth,Staff,9,9"},
+            'rather than "Spaces (current)"',
+        ),
+        (
+            {"people": "ID,Employee ID,Building,Permit\n1,U7,Arts,Staff\n2,U8,Law,Staff"},
+            'rather than "Employee ID"',
+        ),
+        (
+            {"buildings": "Building,Staff,Staff (part-time)\nArts,5,1\nLaw,6,2"},
+            '"Staff (part-time)" was not counted',
+        ),
     ],
 )
 def test_the_contracts_own_heading_does_not_silence_a_fair_rival(table, said):
@@ -280,7 +301,9 @@ def test_a_garages_stale_total_is_not_another_level(label):
 
 
 def test_a_row_sent_again_later_is_not_a_part():
-    buildings = "Timestamp,Building,Staff\n2026-01-05 09:00,Arts,20\n2026-01-06 10:00,Arts,20\n2026-01-06 11:00,Law,5"
+    buildings = (
+        "Timestamp,Building,Staff\n2026-01-05 09:00,Arts,20\n2026-01-06 10:00,Arts,20\n2026-01-06 11:00,Law,5"
+    )
     assert "already in row 2" in problems_of(small, buildings=buildings)[0].message
 
 

@@ -131,7 +131,9 @@ class _Finder:
                     line.reason = "total"
                 elif not is_apart and len(rest) > 1 and any(map(_names_the_whole, texts.values())):
                     line.reason = "total"
-                    self.table.warn("this row was skipped as a total, but it is not the sum of its parts.", line.row)
+                    self.table.warn(
+                        "this row was skipped as a total, but it is not the sum of its parts.", line.row
+                    )
 
     def find_unworded(self) -> None:
         """Rows that add up the group above them, or the group below."""
@@ -200,7 +202,9 @@ class _Finder:
         doubtful = []
         for line in self.lines:  # an average has coordinates too
             if line.name in ("average", "mean") and line.name not in self.table.draft.names_in_distances:
-                line.reason = "" if line.types or self.table.draft.records(self.table.name).get(line.name) else "total"
+                line.reason = (
+                    "" if line.types or self.table.draft.records(self.table.name).get(line.name) else "total"
+                )
         for line in (line for line in worded[:_MOST_WORDED] if not line.reason):
             if line.is_located or (line.types and not line.label):
                 continue
@@ -289,7 +293,9 @@ def _is_sum(line: _Line, lines: Iterable[_Line]) -> bool:
 
 
 def _names_the_whole(text: str) -> bool:
-    return bool(TOTAL.fullmatch(text) or re.fullmatch(r"all (levels|floors|decks|departments|depts|parts)", text))
+    return bool(
+        TOTAL.fullmatch(text) or re.fullmatch(r"all (levels|floors|decks|departments|depts|parts)", text)
+    )
 
 
 def _without_total(label: str) -> str:
