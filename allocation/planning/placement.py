@@ -1,6 +1,7 @@
 """Where the admitted people park: the fewest holders moved, if asked; nearer lots in turn; the least walk."""
 
 from collections.abc import Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -71,6 +72,32 @@ def transport(
 def flows_of(problem: Transport, priority: Ints | None) -> Flows:
     arcs, amount, _ = solve_in_turn(problem, priority)
     return Flows(*count_pairs(arcs.row, arcs.column, amount))
+
+
+def into_accessible_spaces(
+    campus: Campus, network: Network, flows: Flows, capacity: Ints, holders: Holders
+) -> Flows:
+    """A lot's sections tie on walking, so accessible permits are moved to its section for their type alone."""
+    users = {(row, pool): count for row, pool, count in np.column_stack(flows).tolist()}
+    room = capacity - tally(flows.pool, len(capacity), flows.users)
+    for number, block in enumerate(network.blocks):
+        if not campus.type_by_name[network.groups[block.rows[0]].permit_type].accessible:
+            continue
+        pools, homes = [network.pools[column] for column in block.columns], homes_in(campus, network, number)
+        for place, pool in enumerate(pools):
+            if len(pool.section_of_type) > 1:
+                continue
+            beside = [i for i, p in enumerate(pools) if p.lot == pool.lot and len(p.section_of_type) > 1]
+            target = int(block.columns[place])
+            for row, other in product(block.rows[np.isfinite(block.cost[:, place])].tolist(), beside):
+                source, kept = int(block.columns[other]), holders.lot[holders.row == row]
+                count = min(users.get((row, source), 0), int(room[target]))
+                if count > 0 and (homes[kept, place] >= homes[kept, other]).all():  # nobody leaves their zone
+                    users[row, source] -= count
+                    users[row, target] = users.get((row, target), 0) + count
+                    room[target] -= count
+    moved = sorted((*pair, count) for pair, count in users.items() if count)
+    return Flows(*np.array(moved, dtype=np.int64).reshape(-1, 3).T)
 
 
 def holders_among(campus: Campus, rows: Ints, kept_lots: Ints) -> Holders:

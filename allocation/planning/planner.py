@@ -13,7 +13,14 @@ from allocation.planning.cautions import needless_walks, plan_warnings
 from allocation.planning.comparison import without_reserved
 from allocation.planning.network import joined, name_order, tally, whole
 from allocation.planning.phrases import people
-from allocation.planning.placement import Flows, count_pairs, fewest_moves, holders_among, turns_of
+from allocation.planning.placement import (
+    Flows,
+    count_pairs,
+    fewest_moves,
+    holders_among,
+    into_accessible_spaces,
+    turns_of,
+)
 from allocation.planning.plan import (
     Assignment,
     Options,
@@ -114,13 +121,16 @@ def _place(campus: Campus, options: Options, admission: Admission) -> tuple[Flow
     flows = Flows(
         *count_pairs(*map(joined, zip(plain, *(each.flows for each in admission.mixed), strict=True)))
     )
+    row, kept_lots = admission.queue[admission.admitted], admission.kept_lots[admission.admitted]
+    if any(each.accessible for each in campus.permit_types):
+        everyone = holders_among(campus, row, kept_lots)
+        flows = into_accessible_spaces(campus, network, flows, admission.capacity, everyone)
     if not campus.people:
         return flows, Placements()
 
-    row = admission.queue[admission.admitted]
     placed, section = admission.people[admission.admitted], np.full(len(campus.people), -1)
     own = whole(campus.lot_index.get(person.current_lot or "", -1) for person in campus.people)[placed]
-    pool = seat(campus, network, flows, row, admission.kept_lots[admission.admitted], own)
+    pool = seat(campus, network, flows, row, kept_lots, own)
     section[placed] = _sections(admission, row, pool)
     return flows, Placements(tuple(section.tolist()), tuple((np.argsort(admission.people) + 1).tolist()))
 

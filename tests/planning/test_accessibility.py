@@ -2,7 +2,13 @@ from dataclasses import replace
 
 import pytest
 
-from allocation.planning.accessibility import check_lots, left_waiting, long_walks, required_spaces
+from allocation.planning.accessibility import (
+    check_lots,
+    in_ordinary_spaces,
+    left_waiting,
+    long_walks,
+    required_spaces,
+)
 from allocation.planning.campus import PermitType
 from allocation.planning.plan import Options
 from allocation.planning.planner import make_plan
@@ -61,3 +67,18 @@ def test_a_walk_over_200_metres_is_listed_and_so_is_waiting(unit, near, far):
     plan = make_plan(campus, Options())
     assert [(row.permit_type, row.lot, row.users) for row in long_walks(campus, plan)] == [("ADA", "Far", 3)]
     assert [group[:3] for group in left_waiting(campus, plan)] == [("Hall", "ADA", 1)]
+
+
+@pytest.mark.parametrize("rate", [1, 0.9], ids=["one rate", "mixed"])
+@pytest.mark.parametrize("method", ["ceiling", "equal-risk"])
+@pytest.mark.parametrize(("wanted", "inside"), [(3, 3), (20, 4)])
+def test_a_lots_accessible_spaces_fill_before_its_ordinary_ones(wanted, inside, method, rate):
+    types = [
+        PermitType("Wheelchair", show_up=1, accessible=True, also_uses=("Staff",)),
+        PermitType("Staff", show_up=rate),
+    ]
+    sections = [("North", "Wheelchair", 4), ("North", "Staff", 50)]
+    campus = campus_of(types, sections, {"Hall": {"Wheelchair": wanted, "Staff": 30}}, [50])
+    plan = make_plan(campus, Options(method))
+    assert plan.sections[0].holders == {"Wheelchair": inside}
+    assert in_ordinary_spaces(campus, plan) == wanted - inside
