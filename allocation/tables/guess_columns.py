@@ -167,7 +167,7 @@ def _unknown_type_columns(scorer: Scorer, meanings: list[str], taken: dict[int, 
 
 
 def _rough_sum(texts: list[str]) -> int:
-    return sum(int(re.sub(r"\D", "", text)[:9]) for text in texts if looks_numeric(text))
+    return sum(int(re.sub(r"[.,]\d\d?$|\D", "", text)[:9] or 0) for text in texts if looks_numeric(text))
 
 
 def _distance_meanings(sheet: Sheet, header_row: int, pairs: list[str], known: KnownNames) -> list[str]:

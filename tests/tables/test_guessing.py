@@ -5,6 +5,7 @@ import pytest
 from allocation.planning.campus import Campus, Person, Section
 from allocation.tables.files import read_sheets
 from allocation.tables.layout import guess_layouts
+from allocation.tables.meanings import TYPE_COLUMNS
 from tests.tables.helpers import SMALL, contents, merged, problems_of, sheets_of, small, xlsx
 from tests.tables.misread import allocate
 
@@ -326,3 +327,8 @@ def test_an_average_is_no_building_even_with_coordinates():
 def test_a_unit_is_told_from_a_name_wherever_it_stands(start, metres):
     campus = small(distances=f"{start}\nArts,100,200\nLaw,300,400").campus
     assert campus.walk("Arts", "North") == pytest.approx(metres)
+
+
+def test_types_add_up_to_a_capacity_that_is_written_with_decimals():
+    sheets = sheets_of(lots="Lot,Spaces,FR,SO\nNorth,50.0,20,30\nSouth,9.0,4,5")
+    assert guess_layouts(sheets, Campus())[0].meanings[2:] == (TYPE_COLUMNS["lots"],) * 2
