@@ -36,7 +36,11 @@ def reconcile_locations(draft: Draft, tables: Sequence[Table]) -> None:
         points = {
             key: p.location for key, p in places.items() if p.location and p.location != before[name].get(key)
         }
-        if name in located and (points := {key: point for key, point in points.items() if point != (0, 0)}):
+        # A latitude beyond 90 has been reported already.
+        points = {
+            key: point for key, point in points.items() if point != (0, 0) and abs(point.latitude) <= 90
+        }
+        if name in located and points:
             new[name] = points
     campus = [
         point

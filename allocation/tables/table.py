@@ -106,7 +106,8 @@ class Table:
         value = cell_text(row.cells[column]) if row and column is not None and is_cell else ""
         number = row.number or None if row else None
         self.faulty_rows.add(number)
-        self.faults.setdefault(number, f"{heading}: {message}" if heading else message)
+        if fix != "swap_coordinates":  # that is every row's fault, and leaving one out mends nothing
+            self.faults.setdefault(number, f"{heading}: {message}" if heading else message)
         self.draft.problems.add(Problem(self.name, number, heading, value, message, fix, self._source))
 
     def warn(self, message: str, row: Row | None = None) -> None:

@@ -36,7 +36,11 @@ def test_a_column_guess_is_corrected_and_the_import_applied(page, campus, tmp_pa
 def test_ubcs_files_import_with_every_row_accounted_for(page, campus):
     upload(page, real_file("ubc/ubcv_buildings_simple.csv"), real_file("ubc/ubcv_parking_facilities.csv"))
     expect(page.get_by_role("alert")).to_contain_text("seem to be swapped in every row")
+    for needless in "Antarctica", "Leave out 1 row":
+        expect(page.locator("main")).not_to_contain_text(needless)
     page.get_by_label("Swap latitude and longitude").check()
+    page.get_by_label("repeated rows for").select_option(label="Do not: they are not one lot")
+    click(page, "Try again with these")
     page.get_by_label("Keep places that share a name").check()
     click(page, "Try again with these")
     for words in "443 rows read", "294 rows read":
