@@ -168,4 +168,6 @@ def test_today_is_the_issued_record_in_force_before_any_lot_is_closed(allocate, 
     today = allocate(folder, "--json", "--close", "Lot 1")["today"]
     assert (today["permits"], "total_walk" in today) == (40 + 218 + 27 + 9, False)
     assert {"permits": 218, "risk": 0.092849} in today["sections"]  # the paper's Lot 1
-    assert allocate(folder, "--protect-holders", "--json")["protect_holders"]
+    unprotected = allocate(folder, "--protect-holders", "--json")  # permits out name no holders
+    assert not unprotected["protect_holders"]
+    assert any(each.startswith("Nobody was protected") for each in unprotected["warnings"])
