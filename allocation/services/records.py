@@ -87,7 +87,7 @@ def save_lot(
     """`values` are those of LOT_FIELDS that are to change."""
     with changing(lot.campus, lot, author):
         types = {permit_type.pk: permit_type for permit_type in lot.campus.permit_types.all()}
-        if problems := _section_problems(sections, types):
+        if problems := section_problems(sections, types):
             raise ValidationError(problems)
         _save_place(lot, name, location, **values)
         stored = sections_by_lot(lot.campus)
@@ -190,7 +190,7 @@ def _checked_links(
     return used
 
 
-def _section_problems(sections: Sequence[SectionInput], types: Mapping[int, models.PermitType]) -> list[str]:
+def section_problems(sections: Sequence[SectionInput], types: Mapping[int, models.PermitType]) -> list[str]:
     problems, seen = [], set()
     for section in sections:
         if not section.permit_types <= set(types):

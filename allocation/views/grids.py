@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 from django.contrib import messages
 from django.contrib.auth.models import User
 from django.core.exceptions import BadRequest, RequestDataTooBig
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse, JsonResponse, RawPostDataException
 from django.shortcuts import render
 from django.urls import reverse
 
@@ -15,7 +15,7 @@ from allocation import models
 from allocation.planning.phrases import counted
 from allocation.planning.presets import PRESETS
 from allocation.reports.formats import minutes
-from allocation.services.grids import distances, headcounts, lots, periods
+from allocation.services.grids import distances, headcounts, lots, periods, sections
 from allocation.services.grids.coordinates import Coordinates
 from allocation.services.grids.grid import Edit, Grid, GridError
 from allocation.views.common import user_of
@@ -53,7 +53,15 @@ def grid(request: HttpRequest, campus: models.Campus, name: str) -> HttpResponse
     is_stale = name == "distances" and request.GET.get("unit", campus.unit) != campus.unit
     if is_stale and request.method == "POST":
         return HttpResponse(status=409)
-    return serve(request, campus, GRIDS[name])
+    return serve(request, campus, _lots_page(request, campus) if name == "lots" else GRIDS[name])
+
+
+def _lots_page(request: HttpRequest, campus: models.Campus) -> GridPage:
+    """A save that names no view is from the grid with a column for each type."""
+    suits, view = request.method != "POST" and sections.suits(campus), request.GET.get("view")
+    if view == "sections" or (suits and view != "types" and sections.is_short(campus)):
+        return GRIDS["lots"]._replace(sheet=sections, query="view=sections", context={"as_list": True})
+    return GRIDS["lots"]._replace(context={"offers_list": suits})
 
 
 def serve(request: HttpRequest, campus: models.Campus, page: GridPage) -> HttpResponse:
@@ -72,7 +80,7 @@ def serve(request: HttpRequest, campus: models.Campus, page: GridPage) -> HttpRe
             {"campus": campus, "section": page.section, "grid": shown, "grid_data": data, **page.context},
         )
     try:
-        edits = _edits(request.body)
+        edits = _edits(request)
         note = page.sheet.save(campus=campus, edits=edits, actor=user_of(request))
     except RequestDataTooBig:
         return HttpResponse(status=413)
@@ -84,10 +92,10 @@ def serve(request: HttpRequest, campus: models.Campus, page: GridPage) -> HttpRe
     return JsonResponse({"problems": []})
 
 
-def _edits(body: bytes) -> list[Edit]:
+def _edits(request: HttpRequest) -> list[Edit]:
     try:
-        edits = [Edit(*cell) for cell in json.loads(body)["edits"]]
+        edits = [Edit(*cell) for cell in json.loads(request.body)["edits"]]
         "".join(part for edit in edits for part in edit).encode()  # every part must be sound text
-    except (ValueError, TypeError, KeyError) as error:
+    except (ValueError, TypeError, KeyError, RawPostDataException) as error:
         raise BadRequest("The changed cells could not be read.") from error
     return edits

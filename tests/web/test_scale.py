@@ -17,12 +17,18 @@ def queries_by_page(client, size):
     for number in range(size // 2 + 1):
         run(client, campus, name=str(number))
         campus.scenarios.create(name=str(number), key=str(number))
+    pages = {
+        name: url(name, campus, *[1][: len(arguments) - 1])
+        for name, arguments in routes()
+        if arguments in (("campus_id",), ("campus_id", "number"))
+    }
+    lots = pages.pop("lots")  # its layout depends on the number of types, so each is counted by itself
+    pages |= {f"lots by {view}": f"{lots}?view={view}" for view in ("types", "sections")}
     counts = {}
-    for name, arguments in routes():
-        if arguments in (("campus_id",), ("campus_id", "number")):
-            with CaptureQueriesContext(connection) as queries:
-                client.get(url(name, campus, *[1][: len(arguments) - 1]))
-            counts[name] = len(queries)
+    for name, address in pages.items():
+        with CaptureQueriesContext(connection) as queries:
+            client.get(address)
+        counts[name] = len(queries)
     return counts
 
 

@@ -37,9 +37,11 @@ class Grid:
     needed: list[list[int]]  # for each row, the columns that a run cannot do without
     most_rows: int = 0  # set where rows can be added and renamed
     locked: bool = False  # only the names can be edited
-    summary: str = "total"  # or "nearest", or "" for none
+    summary: str = "total"  # or "nearest", or "sections" for a total by lot, or "" for none
     hints: Sequence[list[str]] = ()  # what an empty cell stands for: "≈ 310" or "→ 298"
     caps: Sequence[float | None] = ()  # by column, the most that a cell counts as; empty if none has one
+    notes: Sequence[str] = ()  # by row, what else there is to know about a section
+    choices: Sequence[str] = ()  # the permit types that a section may name
 
 
 class Edit(NamedTuple):

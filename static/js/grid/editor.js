@@ -1,6 +1,8 @@
 // The grid's behaviour: keys, pasting, undoing and saving.
 
 import { placeBlock, readBlock } from "./paste.js";
+import { SectionView } from "./sections-view.js";
+import { SectionSheet } from "./sections.js";
 import { NAMES, Sheet } from "./sheet.js";
 import { View } from "./view.js";
 
@@ -8,8 +10,10 @@ const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count =
 
 function startEditor(form) {
   const part = Object.fromEntries([...form.querySelectorAll("[data-part]")].map((node) => [node.dataset.part, node]));
-  const sheet = new Sheet(JSON.parse(document.getElementById("grid-data").textContent));
-  const view = new View(part.frame, sheet);
+  const grid = JSON.parse(document.getElementById("grid-data").textContent);
+  const isList = grid.summary === "sections";
+  const sheet = isList ? new SectionSheet(grid) : new Sheet(grid);
+  const view = isList ? new SectionView(part.frame, sheet) : new View(part.frame, sheet);
   let here = [-1, -1];
   let saving = false;
   let saved = false;
@@ -119,7 +123,7 @@ function startEditor(form) {
     say(problem ? `${event.target.ariaLabel}: ${problem}` : sheet.describe(row, column), Boolean(problem));
   });
   onCell("input", (event, row, column) => {
-    sheet.write([[row, column, event.target.value]], true);
+    sheet.write([[row, column, event.target.value.replaceAll("\n", "")]], true);
     say("");
     refresh();
   });
@@ -143,7 +147,7 @@ function startEditor(form) {
     const block = readBlock(event.clipboardData.getData("text/plain"));
     if (block.length === 1 && block[0].length === 1) return; // the browser pastes one value itself
     event.preventDefault();
-    const { cells, refusal } = placeBlock(sheet, block, row, column);
+    const { cells, refusal } = isList ? sheet.place(block, row, column) : placeBlock(sheet, block, row, column);
     if (refusal) return say(`Nothing was pasted. ${refusal}`, true);
     if (sheet.locked && cells.some((cell) => cell[1] !== NAMES)) return say("Nothing was pasted. Only names can be changed here.", true);
     sheet.write(cells);

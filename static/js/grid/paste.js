@@ -64,9 +64,9 @@ export function placeBlock(sheet, block, row, column) {
   return { cells };
 }
 
-const keyOf = (name) => name.normalize().replace(/\s+/g, " ").trim().toLowerCase();
+export const keyOf = (name) => name.normalize().replace(/\s+/g, " ").trim().toLowerCase();
 const isValue = (text) => /^(-?[\d\s.,']+|x|[-–—])$/i.test(text);
-const isTotal = (text) => /^(grand )?totals?$/i.test(text);
+export const isTotal = (text) => /^(grand )?totals?$/i.test(text);
 
 function indexByName(names) {
   return new Map(names.map((name, index) => [keyOf(name), index]).filter(([key]) => key));

@@ -167,7 +167,7 @@ export class Sheet {
   summarise(values) {
     const numbers = values.filter((value) => value !== null);
     if (!numbers.length) return null;
-    return numbers.reduce(this.summary === "total" ? (a, b) => a + b : (a, b) => Math.min(a, b));
+    return numbers.reduce(this.summary === "nearest" ? (a, b) => Math.min(a, b) : (a, b) => a + b);
   }
 }
 

@@ -7,13 +7,15 @@ const ROW_HEIGHT = 32;
 const DRAW_WHOLE_BELOW = 1500; // cells
 const SPARE = 6; // rows and columns drawn beyond each edge
 const SUMMARY_WIDTH = 84;
+const WIDEST_COLUMN = 200;
 
 export class View {
   constructor(frame, sheet) {
     Object.assign(this, { frame, sheet, inputs: new Map(), window: null, redrawing: false });
     const phone = innerWidth < 600;
     this.nameWidth = phone ? 116 : 200;
-    this.columnWidth = !sheet.summary ? 124 : phone || sheet.columns.length > 7 ? 96 : 108;
+    const usual = !sheet.summary ? 124 : phone || sheet.columns.length > 7 ? 96 : 108;
+    this.columnWidth = Math.max(usual, headingWidth(frame, sheet.columns));
     frame.style.setProperty("--row-height", `${ROW_HEIGHT}px`);
     frame.style.scrollPadding = `46px 0 ${ROW_HEIGHT}px ${this.nameWidth}px`;
     frame.addEventListener("scroll", () => this.update());
@@ -54,7 +56,7 @@ export class View {
   // Brings the cells and totals into line with the sheet.
   refresh() {
     this.update();
-    for (const input of this.inputs.values()) this.paint(input);
+    for (const input of this.inputs.values()) paint(this.sheet, input);
     for (const [cell, compute] of this.summaries) {
       cell.textContent = compute()?.toLocaleString("en", { maximumFractionDigits: 1 }) ?? "";
     }
@@ -73,7 +75,7 @@ export class View {
     const gap = (side) => (gaps[side] ? [element("td", { ariaHidden: "true" })] : []);
     const line = (first, middle, ...last) => element("tr", {}, first, ...gap(0), ...shown.map(middle), ...gap(1), ...last);
     const summed = (make) => (sheet.summary ? [make()] : []);
-    const heading = (text) => element("th", { scope: "col", title: text }, element("span", {}, text));
+    const heading = (text) => element("th", { scope: "col", title: text }, element("span", {}, ...breakable(text)));
     const summaryName = sheet.summary === "total" ? "Total" : "Nearest";
     const noun = sheet.noun[0].toUpperCase() + sheet.noun.slice(1);
 
@@ -137,21 +139,33 @@ export class View {
     this.inputs.set(`${row},${column}`, input);
     return input;
   }
+}
 
-  paint(input) {
-    const { sheet } = this;
-    const [row, column] = input.place;
-    const value = sheet.value(row, column);
-    const missing = sheet.isMissing(row, column);
-    const name = sheet.value(row, NAMES) || `New ${sheet.noun}`;
-    if (input.value !== value) input.value = value;
-    input.ariaLabel = `${name}, ${column === NAMES ? "name" : sheet.columns[column].label}`;
-    input.ariaInvalid = String(Boolean(sheet.problem(row, column)));
-    input.title = sheet.problem(row, column) ?? "";
-    input.className = sheet.isChanged(row, column) ? "changed" : missing ? "needed" : value.endsWith("(guess)") ? "guess" : "";
-    input.placeholder = column === NAMES ? `New ${sheet.noun}…` : missing ? "?" : sheet.hint(row, column);
-    input.classList.toggle("capped", Boolean(value) && sheet.isCapped(row, column));
-  }
+export function paint(sheet, input) {
+  const [row, column] = input.place;
+  const value = sheet.value(row, column);
+  const missing = sheet.isMissing(row, column);
+  const name = sheet.value(row, NAMES) || `New ${sheet.noun}`;
+  if (input.value !== value) input.value = value;
+  input.ariaLabel = `${name}, ${column === NAMES ? "name" : sheet.columns[column].label}`;
+  input.ariaInvalid = String(Boolean(sheet.problem(row, column)));
+  input.title = sheet.problem(row, column) ?? "";
+  input.className = sheet.isChanged(row, column) ? "changed" : missing ? "needed" : value.endsWith("(guess)") ? "guess" : "";
+  input.placeholder = column === NAMES ? `New ${sheet.noun}…` : missing ? "?" : sheet.hint(row, column);
+  input.classList.toggle("capped", Boolean(value) && sheet.isCapped(row, column));
+}
+
+// A browser does not start a new line after a slash by itself.
+function breakable(text) {
+  return text.split("/").flatMap((part, index) => (index ? ["/", element("wbr"), part] : [part]));
+}
+
+// The room that the longest word of any heading needs, so that none is broken.
+function headingWidth(frame, columns) {
+  const pen = element("canvas").getContext("2d");
+  pen.font = `600 ${0.8 * parseFloat(getComputedStyle(document.documentElement).fontSize)}px ${getComputedStyle(frame).fontFamily}`;
+  const words = new Set(columns.flatMap(({ label }) => label.replaceAll("/", "/ ").split(" ")));
+  return Math.min(WIDEST_COLUMN, Math.ceil(Math.max(0, ...[...words].map((word) => pen.measureText(word).width))) + 16);
 }
 
 function sized(dimension, pixels, node) {
