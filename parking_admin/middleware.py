@@ -1,4 +1,4 @@
-"""The health check, security headers, and a log line for each request."""
+"""The health check, security headers, holding back a form that cannot be saved, and a log line for each request."""
 
 import logging
 import re
@@ -56,6 +56,38 @@ def content_security_policy() -> str:
         "frame-ancestors": "'none'",
     }
     return "; ".join(f"{name} {allowed}".strip() for name, allowed in sources.items())
+
+
+def hold_forms(get_response: Handler) -> Handler:
+    """Answers a form that cannot be saved with 204, on which a browser stays on its page with all that was typed.
+
+    `static/js/holding.js` marks such a form with its account and a ticket, and finds the reason in a cookie named
+    after the ticket, since a page cannot read the answer to its own form. Nothing typed is stored.
+    """
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        mark = re.fullmatch(r"([0-9]{1,20}):([0-9]{1,20})", request.POST.get("typed_by", ""))
+        if not mark:
+            return get_response(request)
+        account, ticket = mark.groups()
+        if account != str(request.user.pk):
+            return _held(ticket, "other-account" if request.user.is_authenticated else "logged-out")
+        response = get_response(request)
+        if response.status_code == 404:
+            return _held(ticket, "gone" if hasattr(request, "role") else "out-of-reach")
+        if response.status_code == 403:
+            return _held(ticket, "refused" if hasattr(request, "csrf_processing_done") else "expired")
+        return response
+
+    return middleware
+
+
+def _held(ticket: str, reason: str) -> HttpResponse:
+    response = HttpResponse(status=204)
+    response.set_cookie(
+        f"held-{ticket}", reason, max_age=600, secure=settings.SESSION_COOKIE_SECURE, samesite="Lax"
+    )
+    return response
 
 
 def request_log(get_response: Handler) -> Handler:

@@ -60,6 +60,7 @@ def edit(request: HttpRequest, campus: models.Campus, pk: int | None = None) -> 
     if pk:
         remove = reverse("people_delete", args=[campus.pk, pk])
         context |= {"title": str(person), "delete": remove, "delete_label": "Remove from the list"}
+        context["as_new"] = reverse("people_new", args=[campus.pk]), "person"
     else:
         lead = (
             ""

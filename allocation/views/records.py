@@ -155,6 +155,7 @@ def _edit(
     if record.pk:
         address = reverse(f"{page}_delete", args=[campus.pk, record.pk])
         context |= {"title": record.name, "delete": address, "delete_label": f"Delete this {noun}"}
+        context["as_new"] = reverse(f"{page}_new", args=[campus.pk]), noun
     else:
         context |= {"title": f"Add a {noun}", "another": True}
     if editing.saved(form, save):

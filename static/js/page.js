@@ -1,5 +1,7 @@
 // Small conveniences for every page. Forms work without them.
 
+import { holdIfRefused } from "./holding.js";
+
 // data-only-for="method=ceiling" shows a field only while that choice is made.
 for (const input of document.querySelectorAll("[data-only-for]")) {
   const [name, values] = input.dataset.onlyFor.split("=");
@@ -73,9 +75,10 @@ document.addEventListener("submit", (event) => {
   if (button?.dataset.busy) button.textContent = button.dataset.busy;
   const reset = () => {
     delete form.dataset.sent;
-    if (button) button.textContent = label;
+    if (button?.dataset.busy) button.textContent = label;
   };
   addEventListener("pageshow", reset, { once: true }); // the Back button restores the page as it was
+  holdIfRefused(form, reset);
 });
 
 for (const menu of document.querySelectorAll("details.menu")) {

@@ -1,5 +1,6 @@
 // The grid's behaviour: keys, pasting, undoing and saving.
 
+import { csrfToken } from "../holding.js";
 import { placeBlock, readBlock } from "./paste.js";
 import { SectionView } from "./sections-view.js";
 import { SectionSheet } from "./sections.js";
@@ -76,7 +77,7 @@ function startEditor(form) {
   async function send() {
     const response = await fetch(`${location.pathname}?unit=${sheet.unit}${sheet.query ? `&${sheet.query}` : ""}`, {
       method: "POST",
-      headers: { "Content-Type": "application/json", "X-CSRFToken": csrfToken() },
+      headers: { "Content-Type": "application/json", "X-CSRFToken": csrfToken(form) },
       body: JSON.stringify({ edits: sheet.edits() }),
     }).catch(() => null);
     if (!response) throw new Error("The server could not be reached.");
@@ -86,11 +87,6 @@ function startEditor(form) {
     if (response.status === 403) throw new Error("You may not change this campus.");
     if (!response.ok) throw new Error("The server could not save it.");
     return (await response.json()).problems;
-  }
-
-  // Logging in again renews the token, and only the cookie knows the new one.
-  function csrfToken() {
-    return document.cookie.match(/(?:^|; )csrftoken=([^;]+)/)?.[1] ?? form.elements.csrfmiddlewaretoken.value;
   }
 
   async function save() {

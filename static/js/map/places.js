@@ -43,7 +43,7 @@ function start(form) {
     body.set("was", place.at?.join(", ") ?? "");
     const answer = await fetch(form.action, { method: "POST", body })
       .then((response) => response.json())
-      .catch(() => ({ problem: "It could not be saved. Reload the page and try again." }));
+      .catch(() => ({ problem: "It could not be saved. If you have been logged out, log in from another tab and try again. Otherwise, reload the page." }));
     const [wasBlank, wasPlaced] = [!places.some((each) => each.at), Boolean(place.at)];
     if ("at" in answer) place.at = answer.at;
     draw(place);
