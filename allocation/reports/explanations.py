@@ -1,7 +1,7 @@
 """The tables and sentences that explain a plan: sensitivity, the trade-off, walks and extra spaces."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,10 +9,11 @@ from allocation.planning import explain
 from allocation.planning.fields import TYPE_FIELDS
 from allocation.planning.more_spaces import TRY_ALL_UP_TO, Gain
 from allocation.planning.network import section_order
-from allocation.planning.phrases import people
 from allocation.reports import formats, words
 from allocation.reports.assumed import INDEPENDENCE as INDEPENDENCE
 from allocation.reports.assumed import risk_assumptions
+from allocation.reports.best_gains import best_gains as best_gains
+from allocation.reports.best_gains import section_label
 from allocation.reports.lots import ZONES_NOTE
 from allocation.reports.permit_types import money
 from allocation.reports.report import Report
@@ -84,7 +85,7 @@ def gains_table(report: Report, gains: Sequence[Gain]) -> Table:
     def row(gain: Gain) -> list[Cell]:
         admitted = plan.waiting - gain.waiting
         return [
-            report.campus.sections[gain.section].label,
+            section_label(report, gain),
             admitted,
             gain.worst_risk,
             plan.turned_away - gain.turned_away,
@@ -104,35 +105,9 @@ def gains_table(report: Report, gains: Sequence[Gain]) -> Table:
         ],
         [
             row(gain)
-            for gain in sorted(gains, key=lambda g: (g.waiting, round(g.turned_away, 2), g.total_walk))
+            for gain in sorted(gains, key=lambda g: (g.waiting, round(g.turned_away, 1), g.total_walk))
         ],
     )
-
-
-def best_gains(report: Report, gains: Sequence[Gain]) -> list[str]:
-    plan = report.plan
-
-    def best(among: Sequence[Gain], figure: Callable[[Gain], float]) -> tuple[str, float]:
-        gain = min(among, key=figure, default=None)
-        return (report.campus.sections[gain.section].label, figure(gain)) if gain else ("", math.inf)
-
-    sentences = []
-    where, waiting = best(gains, lambda gain: gain.waiting)
-    if waiting < plan.waiting:
-        sentences.append(
-            f"For the waiting list, {where}: {people(plan.waiting - int(waiting))} would come off it."
-        )
-    where, risk = best(gains, lambda gain: gain.worst_risk)
-    if risk < plan.worst_risk - 0.001:
-        sentences.append(
-            f"For overflow, {where}: the worst risk would fall from {formats.percent(plan.worst_risk)} to "
-            f"{formats.percent(risk)}."
-        )
-    where, walk = best([gain for gain in gains if gain.waiting == plan.waiting], lambda gain: gain.total_walk)
-    if walk < plan.total_walk - 0.5:
-        saved = formats.length(plan.total_walk - walk, report.campus.unit)
-        sentences.append(f"For walking, {where}: the total would fall by {saved}.")
-    return sentences or ["Ten more spaces would make no real difference in any section tried."]
 
 
 def gains_method(report: Report, gains: Sequence[Gain]) -> str:

@@ -83,7 +83,7 @@ def test_more_spaces_are_worked_out_on_request(admin_client, example):
     models.Run.objects.update(gains=None)
     assert "Work it out" in words_of(admin_client.get(url("run_spaces", example, 1)))
     text = words_of(admin_client.post(url("run_try_spaces", example, 1), follow=True))
-    assert "14 people would come off it" in text
+    assert "Lot 4 (Unreserved): 13 people would come off it" in text
 
 
 def test_two_runs_compare_across_a_change_of_unit(admin_client, example):
