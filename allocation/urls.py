@@ -123,6 +123,8 @@ campus_pages: list[URLPattern | URLResolver] = [
     path("runs/", runs.index, name="runs"),
     path("runs/compare/", versus.compare, name="compare"),
     path("runs/compare.xlsx", versus.compare, {"as_workbook": True}, name="compare_xlsx"),
+    path("runs/compare/moves/", versus.moves, name="compare_moves"),
+    path("runs/compare/moves.xlsx", versus.moves, {"as_workbook": True}, name="compare_moves_xlsx"),
     path("runs/<int:number>/", include(run_pages)),
 ]
 

@@ -2,7 +2,7 @@
 
 import io
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from allocation.counts.readings import Issued
@@ -41,6 +41,14 @@ def _permits_out(report: Report) -> Sequence[Issued]:
     for stray in report.today.strays:
         out[stray.lot, stray.permit_type] += stray.permits
     return beyond_people(report.campus, [Issued(None, dict(+out))])
+
+
+def tables_workbook(tables: Iterable[Table]) -> bytes:
+    buffer = io.BytesIO()
+    with new_workbook(buffer) as workbook:
+        for table in tables:
+            write_report_table(workbook, table)
+    return buffer.getvalue()
 
 
 def write_report_table(workbook: Any, table: Table) -> Any:

@@ -1,21 +1,19 @@
 """Two runs side by side."""
 
-import io
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property
 
-from allocation.planning.campus import METRES_PER_UNIT
+from allocation.planning.campus import METRES_PER_UNIT, Campus, Person
 from allocation.planning.differences import Differences, differences
 from allocation.planning.names import natural_key
-from allocation.planning.phrases import counted, listed
+from allocation.planning.phrases import counted, listed, people
 from allocation.reports import formats, permit_types, words
-from allocation.reports.as_workbook import write_report_table
+from allocation.reports.as_workbook import tables_workbook
 from allocation.reports.buildings import BuildingTotal, building_totals
 from allocation.reports.lots import LotTotal, lot_totals, zone_totals
 from allocation.reports.report import Report
 from allocation.reports.table import PERCENT, SIGNED, TENTHS, WHOLE, Cell, Column, Kind, Table
-from allocation.tables.workbook import new_workbook
 
 
 @dataclass(frozen=True)
@@ -37,7 +35,8 @@ class Versus:
 
     def sentence(self) -> str:
         old, new = self.first.plan, self.second.plan
-        placed, walk = new.placed - old.placed, new.average_walk - old.average_walk * self.factor
+        placed = new.placed - old.placed
+        walk = round(new.average_walk, 1) - round(old.average_walk * self.factor, 1)  # as the table has them
         count = counted(
             abs(placed), *(f"{'more' if placed > 0 else 'fewer'} {n}" for n in ("person", "people"))
         )
@@ -55,7 +54,24 @@ class Versus:
 
     @cached_property
     def input_differences(self) -> Differences:
-        return differences(self.first.campus, self.second.campus, most=500)
+        """Without the lots that people hold, which every publication changes."""
+        return differences(
+            _without_holdings(self.first.campus), _without_holdings(self.second.campus), most=500
+        )
+
+    def _holdings(self) -> str:
+        """How the lots that people held at the start differ; empty if they do not."""
+        old, new = (_held(report.campus.people) for report in (self.first, self.second))
+        both = old.keys() & new.keys()
+        if not (count := sum(old[key] != new[key] for key in both)):
+            return ""
+        report, held, (earlier, later) = self.first, new, self.names
+        if report.created_at and self.second.created_at and self.second.created_at < report.created_at:
+            report, held, earlier, later = self.second, old, later, earlier
+        given = _held(map(report.zones.holding, report.campus.people, report.plan.placements.section))
+        if all(given[key] == held[key] for key in both):
+            return f"{later} starts from the plan of {earlier.lower()}"
+        return f"differ for {people(count)}, through edits or a publication"
 
     def inputs(self) -> Table:
         settings: dict[str, Callable[[Report], str]] = {
@@ -67,6 +83,8 @@ class Versus:
         }
         rows = [[name, "", of(self.first), of(self.second)] for name, of in settings.items()]
         rows = [row for row in rows if row[2] != row[3]]
+        if holdings := self._holdings():
+            rows.append(["Current lots", holdings, "", ""])
         found = self.input_differences
         # Named people stay out of it, since everyone who may see plans may see this.
         rows += [
@@ -148,7 +166,7 @@ class Versus:
         for name in sorted(old | new, key=natural_key):
             a, b = old.get(name, BuildingTotal(name)), new.get(name, BuildingTotal(name))
             before, after = a.average_walk and a.average_walk * self.factor, b.average_walk
-            change = None if before is None or after is None else round(after - before)
+            change = None if before is None or after is None else round(after) - round(before)
             rows.append([name, a.placed, b.placed, a.waiting, b.waiting, before, after, change])
         return Table(
             "By building",
@@ -163,12 +181,16 @@ class Versus:
         )
 
     def workbook(self) -> bytes:
-        buffer = io.BytesIO()
-        with new_workbook(buffer) as workbook:
-            zones = [self.zones()] if self.first.zones or self.second.zones else []
-            for table in self.headline(), self.inputs(), *zones, self.lots(), self.buildings():
-                write_report_table(workbook, table)
-        return buffer.getvalue()
+        zones = [self.zones()] if self.first.zones or self.second.zones else []
+        return tables_workbook([self.headline(), self.inputs(), *zones, self.lots(), self.buildings()])
 
     def _pair(self, label: str, kind: Kind) -> list[Column]:
         return [Column(f"{name}: {label.lower()}", kind) for name in self.names]
+
+
+def _held(persons: Iterable[Person]) -> dict[str, tuple[str | None, str]]:
+    return {person.id.casefold(): (person.current_lot, person.current_zone) for person in persons}
+
+
+def _without_holdings(campus: Campus) -> Campus:
+    return replace(campus, people=tuple(p._replace(current_lot=None, current_zone="") for p in campus.people))

@@ -1,15 +1,21 @@
 """Two runs side by side."""
 
+from dataclasses import replace
+
+from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
+from django.urls import reverse
 
 from allocation import models
 from allocation.forms.runs import CompareForm
+from allocation.reports.as_workbook import tables_workbook
 from allocation.reports.charts import versus_chart
+from allocation.reports.movers import movers, tally
 from allocation.reports.versus import Versus
 from allocation.services.runs import load_report, same_people
 from allocation.views.common import download
-from allocation.views.roles import for_viewers
+from allocation.views.roles import for_editors, for_viewers, may_see_people
 
 
 @for_viewers
@@ -30,4 +36,35 @@ def compare(request: HttpRequest, campus: models.Campus, as_workbook: bool = Fal
                 versus.workbook(), f"{campus.name} runs {first.number} and {second.number}", "xlsx"
             )
         context |= {"versus": versus, "chart": versus_chart(versus.lot_pairs, versus.names)}
+        if may_see_people(request) and _name_people(first, second):
+            context["moves_query"] = f"first={first.number}&second={second.number}"
     return render(request, "runs/compare.html", context)
+
+
+@for_editors
+def moves(request: HttpRequest, campus: models.Campus, as_workbook: bool = False) -> HttpResponse:
+    form = CompareForm(request.GET, campus)
+    if not form.is_valid() or not _name_people(*form.cleaned_data.values()):
+        return redirect(f"{reverse('compare', args=[campus.pk])}?{request.GET.urlencode()}")
+    first, second = form.cleaned_data["first"], form.cleaned_data["second"]
+    old, new = load_report(first, people=True), load_report(second, people=True)
+    table = movers(old, new, (f"Run {first.number}", f"Run {second.number}"))
+    if as_workbook:
+        name = f"{campus.name} moves from run {first.number} to {second.number}"
+        return download(tables_workbook([table]), name, "xlsx")
+    page = Paginator(table.rows, 50).get_page(request.GET.get("page"))
+    context = {
+        "campus": campus,
+        "section": "runs",
+        "first": first,
+        "second": second,
+        "has_zones": bool(old.zones or new.zones),
+        "tally": tally(table),
+        "page": page,
+        "table": replace(table, rows=list(page)),
+    }
+    return render(request, "runs/compare_moves.html", context)
+
+
+def _name_people(*runs: models.Run) -> bool:
+    return all(run.headline["named"] for run in runs)

@@ -33,7 +33,7 @@ LEAST = {
         import export scenarios scenarios_new scenario scenarios_edit scenario_add scenario_remove
         scenarios_delete history history_detail job_cancel run_people run_people_csv run_building_lists run_lot_lists
         run_try_spaces run_with_ceiling run_publish run_put_back run_delete periods periods_preset periods_delete
-        counts counts_lot counts_day counts_learn
+        counts counts_lot counts_day counts_learn compare_moves compare_moves_xlsx
         periods_clear zones zones_new zones_edit zones_delete""",
     "owner": "campus_new campus_example campus_delete access access_change access_withdraw people_erase",
     "administrator": "accounts accounts_edit import_preview",  # an upload is its author's alone
