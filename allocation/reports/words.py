@@ -5,7 +5,7 @@ import math
 from allocation.planning.campus import USUAL_SWING, Campus
 from allocation.planning.phrases import counted, listed, people
 from allocation.planning.plan import Method, Options, Plan
-from allocation.reports import accessible, assumed, formats, shuttles
+from allocation.reports import accessible, assumed, estimates, formats, shuttles
 from allocation.reports.lots import place_totals
 from allocation.reports.report import Report
 
@@ -67,6 +67,7 @@ def explanation(report: Report) -> list[str]:
     return [
         f"The average walk is {formats.walk(plan.average_walk, unit)} and the longest is "
         f"{formats.walk(plan.longest_walk, unit)}; together they come to {formats.length(plan.total_walk, unit)}.",
+        *estimates.sentences(report),
         *shuttles.sentences(report),
         _permits(report),
         _overflow(report),

@@ -15,6 +15,7 @@ from allocation.planning.plan import OVERFLOWS_MOST_DAYS
 from allocation.reports import (
     accessible,
     charts,
+    estimates,
     explanations,
     figures,
     periods,
@@ -180,7 +181,7 @@ def walks(request: HttpRequest, run: models.Run, report: Report) -> Context:
     bands = explanations.walk_table(report)
     return {
         **_paged(request, by_building(report, worst_first=True)),
-        "sources": words.distance_sources(report.campus),
+        "sources": " ".join([words.distance_sources(report.campus), *estimates.sentences(report)]),
         "shuttle": shuttles.sentences(report),
         "riders": shuttles.rider_table(report),
         "accessible": accessible.holder_sentences(report),
