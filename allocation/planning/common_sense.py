@@ -9,6 +9,7 @@ from allocation.planning.campus import METRES_PER_UNIT, Campus, Floats
 from allocation.planning.phrases import counted, listed, people
 
 SHORTEST, LONGEST = 15, 5_000  # metres: under the first lie most walks in minutes, kilometres or miles
+LARGE_UNITS = {"m": (1000, "km"), "ft": (1609.344, "miles")}
 SEVERAL = 2.5  # times; a metre is 3.3 feet
 # A typed walk over the straight line. Places closer than NEAR say little, as doors are not at their middles.
 LEAST_DETOUR, MOST_DETOUR, NEAR = 0.55, 3.0, 75
@@ -44,9 +45,14 @@ def totals_sentence(campus: Campus) -> str:
 
 def length(metres: float, unit: str) -> str:
     """Rounded, and in a larger unit where it is long."""
-    large, name = (1000, "km") if unit == "m" else (1609.344, "miles")
+    large, name = LARGE_UNITS[unit]
     number, name = (metres / large, name) if metres >= LONGEST else (metres / METRES_PER_UNIT[unit], unit)
     return f"{number:,.0f} {name}" if number >= 10 else f"{number:.2g} {name}"
+
+
+def long_length(metres: float, unit: str, digits: int = 0) -> str:
+    large, name = LARGE_UNITS[unit]
+    return f"{metres / large:,.{digits}f} {name}"
 
 
 def surprises(campus: Campus, before: Campus | None = None) -> list[str]:

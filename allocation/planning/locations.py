@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from allocation.planning.campus import Building, Campus, Lot, Point, great_circle
+from allocation.planning.common_sense import long_length
 
 NEVER_FAR = 5_000  # metres: a park-and-ride lot may well be this far out
 SPREADS = 10  # times the usual distance from the middle
@@ -35,7 +36,7 @@ def suspects(campus: Campus) -> list[Suspect]:
     far = max(NEVER_FAR, SPREADS * np.sort(away)[(len(away) - 1) // 2])
     for index in np.flatnonzero(away > far).tolist():
         table, name, (latitude, longitude) = located[index]
-        distance = f"{name} is {away[index] / 1000:,.0f} km from the rest"
+        distance = f"{name} is {long_length(away[index], campus.unit)} from the rest"
         if away_swapped[index] <= far and abs(longitude) <= 90:
             message = f"{distance}; its latitude and longitude look swapped."
             found.append(Suspect(table, name, message, Point(longitude, latitude)))

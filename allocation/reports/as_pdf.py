@@ -81,6 +81,7 @@ def _content(report: Report) -> dict[str, Any]:
     ]
     return {
         "campus": report.campus.name,
+        "paper": formats.PAPERS[unit].typst,
         "subtitle": " · ".join(filter(None, made)),
         "headline": words.headline(report),
         "warnings": [*words.what_if(report), *plan.warnings],

@@ -10,6 +10,7 @@ from allocation.planning.campus import USUAL_SWING
 from allocation.reports import accessible, explanations, periods, permit_types, shuttles, words
 from allocation.reports.buildings import allocation_table, by_building, waiting_table
 from allocation.reports.figures import policy_rows, policy_table
+from allocation.reports.formats import PAPERS
 from allocation.reports.lots import permits_per_lot, section_table, suggested_lots
 from allocation.reports.people import moves, outcomes, people_table, to_review, waiting_list
 from allocation.reports.report import Report
@@ -29,6 +30,7 @@ def report_workbook(report: Report) -> bytes:
             _write_heat_map(workbook, heat)
         for name, rows in campus_tables(report.campus, _permits_out(report)).items():
             write_table(workbook, name, rows, freeze_columns=1).set_tab_color("#b6bfcc")
+        _set_paper(workbook, report.campus.unit)
     return buffer.getvalue()
 
 
@@ -43,12 +45,18 @@ def _permits_out(report: Report) -> Sequence[Issued]:
     return beyond_people(report.campus, [Issued(None, dict(+out))])
 
 
-def tables_workbook(tables: Iterable[Table]) -> bytes:
+def tables_workbook(tables: Iterable[Table], unit: str) -> bytes:
     buffer = io.BytesIO()
     with new_workbook(buffer) as workbook:
         for table in tables:
             write_report_table(workbook, table)
+        _set_paper(workbook, unit)
     return buffer.getvalue()
+
+
+def _set_paper(workbook: Any, unit: str) -> None:
+    for sheet in workbook.worksheets():
+        sheet.set_paper(PAPERS[unit].excel)
 
 
 def write_report_table(workbook: Any, table: Table) -> Any:

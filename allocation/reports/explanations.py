@@ -150,5 +150,5 @@ def assumptions(report: Report) -> list[str]:
         words.walk_rule(report),
         *[ZONES_NOTE] * bool(report.zones),
         *risk_assumptions(report.campus),
-        f"{words.distance_sources(report.campus)} Walking times assume {formats.METRES_PER_MINUTE} metres a minute.",
+        f"{words.distance_sources(report.campus)} Walking times assume {formats.walking_speed(report.campus.unit)}.",
     ]

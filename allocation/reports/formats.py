@@ -1,8 +1,18 @@
 """Numbers as people read them."""
 
+from typing import NamedTuple
+
 from allocation.planning.campus import METRES_PER_MINUTE as METRES_PER_MINUTE
 from allocation.planning.campus import METRES_PER_UNIT
 from allocation.planning.phrases import exact as exact
+
+
+class Paper(NamedTuple):
+    typst: str
+    excel: int
+
+
+PAPERS = {"m": Paper("a4", 9), "ft": Paper("us-letter", 1)}
 
 
 def length(distance: float, unit: str) -> str:
@@ -11,6 +21,10 @@ def length(distance: float, unit: str) -> str:
 
 def minutes(distance: float, unit: str) -> float:
     return distance * METRES_PER_UNIT[unit] / METRES_PER_MINUTE
+
+
+def walking_speed(unit: str) -> str:
+    return f"{METRES_PER_MINUTE / METRES_PER_UNIT[unit]:.0f} {'feet' if unit == 'ft' else 'metres'} a minute"
 
 
 def walking_time(distance: float, unit: str) -> str:

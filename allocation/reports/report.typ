@@ -7,7 +7,7 @@
 
 #set document(title: "Parking plan for " + report.campus)
 #set text(size: 10.5pt, lang: "en", number-type: "lining")
-#set page(paper: "a4", margin: 2cm, footer: context text(8.5pt, muted)[
+#set page(paper: report.paper, margin: 2cm, footer: context text(8.5pt, muted)[
   #report.campus #h(1fr) Page #counter(page).display("1 of 1", both: true)
 ])
 #show heading: set text(13pt, navy)

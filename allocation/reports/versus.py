@@ -182,7 +182,9 @@ class Versus:
 
     def workbook(self) -> bytes:
         zones = [self.zones()] if self.first.zones or self.second.zones else []
-        return tables_workbook([self.headline(), self.inputs(), *zones, self.lots(), self.buildings()])
+        return tables_workbook(
+            [self.headline(), self.inputs(), *zones, self.lots(), self.buildings()], self.unit
+        )
 
     def _pair(self, label: str, kind: Kind) -> list[Column]:
         return [Column(f"{name}: {label.lower()}", kind) for name in self.names]

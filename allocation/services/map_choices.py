@@ -95,5 +95,6 @@ def _drawn(layer: MapSheet, base: Campus, credit: str) -> dict[str, Any]:
             "tiles": settings.MAP_TILE_URL,
             "tile_credit": settings.MAP_TILE_CREDIT,
             "credit": credit,
+            "unit": base.unit,
         },
     }

@@ -10,7 +10,7 @@ from allocation.geo.features import MapError
 from allocation.geo.paths import Paths
 from allocation.geo.routing import with_routes
 from allocation.planning.campus import Campus
-from allocation.planning.common_sense import surprises
+from allocation.planning.common_sense import long_length, surprises
 from allocation.planning.differences import cleared, differences
 from allocation.planning.locations import suspects
 from allocation.planning.phrases import counted, listed
@@ -110,7 +110,7 @@ def _read(
         preview.summary.append(f"{counted(set_aside, 'unreadable reading')} set aside")
     if reading.paths:
         reading.drawing["paths"] = reading.paths.lines()
-        preview.summary.append(f"{reading.paths.lengths.sum() / 1000:,.1f} km of paths added")
+        preview.summary.append(f"{long_length(reading.paths.lengths.sum(), campus.unit, 1)} of paths added")
     odd = [f"{suspect.message} The Map page will offer a fix." for suspect in suspects(campus)]
     preview.warnings = [*odd[:20], *preview.warnings, *imported.warnings][:100]
     if found or not reading.counts:  # counts alone change nothing that a run needs

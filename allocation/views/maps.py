@@ -32,7 +32,11 @@ def background(campus: models.Campus) -> dict[str, Any]:
         drawing[table] = [
             [name, outlines[str(pk)]] for pk, name in places.values_list("pk", "name") if str(pk) in outlines
         ]
-    return drawing | {"tiles": settings.MAP_TILE_URL, "tile_credit": settings.MAP_TILE_CREDIT}
+    return drawing | {
+        "tiles": settings.MAP_TILE_URL,
+        "tile_credit": settings.MAP_TILE_CREDIT,
+        "unit": campus.unit,
+    }
 
 
 @for_editors

@@ -121,7 +121,7 @@ def allocation(request: HttpRequest, run: models.Run, report: Report) -> Context
 
 @run_tab("runs/map.html")
 def on_map(request: HttpRequest, run: models.Run, report: Report) -> Context:
-    return {"map": plan_map(report) | {"background": background(run.campus)}}
+    return {"map": plan_map(report) | {"background": background(run.campus) | {"unit": report.campus.unit}}}
 
 
 @run_tab("runs/people.html", people=True)

@@ -51,7 +51,7 @@ def moves(request: HttpRequest, campus: models.Campus, as_workbook: bool = False
     table = movers(old, new, (f"Run {first.number}", f"Run {second.number}"))
     if as_workbook:
         name = f"{campus.name} moves from run {first.number} to {second.number}"
-        return download(tables_workbook([table]), name, "xlsx")
+        return download(tables_workbook([table], new.campus.unit), name, "xlsx")
     page = Paginator(table.rows, 50).get_page(request.GET.get("page"))
     context = {
         "campus": campus,

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import pytest
@@ -79,3 +80,9 @@ def test_ubcs_outlines_import(page, campus):
     click(page, "Apply the import")
     click(page, "Map")
     expect(page.locator(".leaflet-marker-icon")).to_have_count(490)
+
+
+@pytest.mark.parametrize("unit", ["m", "ft"])
+def test_the_scale_is_in_the_campuss_unit(page, site, unit):
+    site(f"/campuses/{stored(riverside(unit=unit)).pk}/map/")
+    expect(page.locator(".leaflet-control-scale")).to_have_text(re.compile(rf"^\d+ {unit}$"))

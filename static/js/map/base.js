@@ -12,7 +12,7 @@ const SHAPES = {
 };
 
 export function createMap(points, container = "map", background = data.background) {
-  const { tiles, tile_credit: tileCredit, credit, paths, scenery, ...outlines } = background;
+  const { tiles, tile_credit: tileCredit, credit, unit, paths, scenery, ...outlines } = background;
   const map = L.map(container, { preferCanvas: true, zoomSnap: 0.25, maxZoom: 20, scrollWheelZoom: false });
   map.on("focus click", () => map.scrollWheelZoom.enable());
   if (points.length > 1) map.fitBounds(points, { padding: [36, 36], maxZoom: 18, animate: false });
@@ -33,7 +33,7 @@ export function createMap(points, container = "map", background = data.backgroun
   }
   // Tile servers ask to be told which site is asking; the rest of the application tells nobody.
   if (tiles) L.tileLayer(tiles, { maxNativeZoom: 19, maxZoom: 20, referrerPolicy: "origin" }).addTo(map);
-  L.control.scale().addTo(map);
+  L.control.scale({ metric: unit !== "ft", imperial: unit === "ft" }).addTo(map);
 
   const shape = (rings, kind) =>
     L.polygon(rings.map((ring) => [ring]), { ...SHAPES[kind], weight: 1, fillOpacity: tiles ? 0.4 : 1, interactive: kind !== "scenery" }).addTo(map);
