@@ -1,6 +1,7 @@
 // The Map page: click to place, drag to move, or type coordinates. Each move is saved at once.
 
 import { createMap, createMarker, data, highlight, listPlaces } from "./base.js";
+import { labelPlaces } from "./labels.js";
 
 function start(form) {
   const { places } = data;
@@ -10,6 +11,7 @@ function start(form) {
   const text = ({ lat, lng }) => `${lat.toFixed(6)}, ${lng.toFixed(6)}`;
   // With no tiles and no places, the map is a blank world on which a click means nothing.
   const hasBearings = () => data.background.tiles || data.background.paths || places.some((place) => place.at);
+  const relabel = labelPlaces(map, places);
   let chosen;
 
   function say(words, isProblem = false) {
@@ -23,6 +25,7 @@ function start(form) {
     select.value = place?.key ?? "";
     input.value = place?.at?.join(", ") ?? "";
     highlight(places, place);
+    relabel();
     map.getContainer().classList.toggle("placing", Boolean(place && !place.at));
     if (!place || place.at) say(`${news} Drag a marker to move it, or type its coordinates.`);
     else if (hasBearings()) say(`${news} Click the map to place ${place.name}, or type its coordinates.`);

@@ -2,6 +2,7 @@
 
 import { element } from "../dom.js";
 import { createMap, createMarker, data, highlight, listPlaces } from "./base.js";
+import { labelPlaces } from "./labels.js";
 
 function start(select) {
   const places = ["lots", "buildings"].flatMap((table) =>
@@ -18,6 +19,7 @@ function start(select) {
       .map(([building, lot, users, walk]) => ({ other: byKey.get(isLot ? `buildings:${building}` : `lots:${lot}`), users, walk }));
     select.value = place.key;
     highlight(places, place);
+    relabel();
     const zones = data.zones.filter((zone) => isLot && zone.lots.includes(place.name));
     for (const { name, table, marker } of places) {
       marker?.getElement().classList.toggle("fellow", table === "lots" && zones.some((zone) => zone.lots.includes(name)));
@@ -44,6 +46,7 @@ function start(select) {
     place.marker = createMarker(place, look).addTo(map).on("click", () => choose(place));
     shapes.get(place.key)?.on("click", () => choose(place));
   }
+  const relabel = labelPlaces(map, places);
   listPlaces(select, places, (place) => place.name);
   select.addEventListener("change", () => choose(byKey.get(select.value)));
 }
