@@ -1,10 +1,13 @@
 """Who would park elsewhere under one run than under another."""
 
+from collections.abc import Sequence
+from operator import itemgetter
+
 from allocation.planning.campus import NO_ZONE
 from allocation.planning.names import name_key, natural_key
 from allocation.reports.people import Outcome, outcomes
 from allocation.reports.report import Report
-from allocation.reports.table import Column, Table
+from allocation.reports.table import Cell, Column, Table
 
 MOVES, LOSES, GAINS = CHANGES = "Moves", "Loses a permit", "Gains a permit"
 
@@ -25,6 +28,13 @@ def movers(first: Report, second: Report, names: tuple[str, str]) -> Table:
 
 def tally(table: Table) -> list[tuple[str, int]]:
     return [(change, sum(row[4] == change for row in table.rows)) for change in CHANGES]
+
+
+def for_page(table: Table, rows: Sequence[Sequence[Cell]]) -> Table:
+    """These rows, with the places next to the person so that a phone shows them, and names only if there are any."""
+    names = [1] * any(row[1] for row in rows)
+    pick = itemgetter(0, *names, 5, 6, 4, 2, 3)
+    return Table(table.title, pick(table.columns), list(map(pick, rows)))
 
 
 def _change(before: Outcome | None, after: Outcome | None, second: Report) -> str:

@@ -1,7 +1,5 @@
 """Two runs side by side."""
 
-from dataclasses import replace
-
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -11,7 +9,7 @@ from allocation import models
 from allocation.forms.runs import CompareForm
 from allocation.reports.as_workbook import tables_workbook
 from allocation.reports.charts import versus_chart
-from allocation.reports.movers import movers, tally
+from allocation.reports.movers import for_page, movers, tally
 from allocation.reports.versus import Versus
 from allocation.services.runs import load_report, same_people
 from allocation.views.common import download
@@ -61,7 +59,7 @@ def moves(request: HttpRequest, campus: models.Campus, as_workbook: bool = False
         "has_zones": bool(old.zones or new.zones),
         "tally": tally(table),
         "page": page,
-        "table": replace(table, rows=list(page)),
+        "table": for_page(table, list(page)),
     }
     return render(request, "runs/compare_moves.html", context)
 

@@ -61,7 +61,9 @@ def test_editors_get_a_link_to_who_moves_and_viewers_do_not(admin_client):
     run(admin_client, campus, "ceiling", max_risk=5)
     link = f"{url('compare_moves', campus)}?first=1&amp;second=2"
     assert link in admin_client.get(url("compare", campus)).text
-    assert "s1 Sam 1 Hall Staff Loses a permit" in words_of(admin_client.get(link.replace("&amp;", "&")))
+    assert "s1 Sam 1 North zone Not on the list Loses a permit Hall Staff" in words_of(
+        admin_client.get(link.replace("&amp;", "&"))
+    )
     workbook = openpyxl.load_workbook(io.BytesIO(admin_client.get(url("compare_moves_xlsx", campus)).content))
     assert ("s7", "Sam 7", "Hall", "Staff", "Gains a permit", "Waiting") in [
         row[:6] for row in workbook["Who moves"].values
