@@ -26,6 +26,12 @@ RELEASES = sorted(path for path in (ROOT / "tests" / "data" / "releases").iterdi
 DATABASE, FIGURES = "parking.sqlite3.gz", "figures.json"
 TABS = ["", "overflow/", "waiting/", "walks/", "policy/", "more-spaces/", "allocation.csv"]
 PEOPLE_TABS = ["people/", "people.csv"]
+# Sentences that a later release words otherwise, with the same figures.
+REWORDED = {
+    r"\bfull (on|nearly)\b": r"overflows \1",
+    r"^The fullest spaces are in (.*): ": r"The worst risk is in \1: it ",
+    r"; together they come to ": ". All the walks together come to ",
+}
 BLOCKS = {"p", "li", "h1", "h2", "h3", "dt", "dd", "small", "div", "section", "caption"}
 
 
@@ -91,6 +97,12 @@ def shown_at(visitor, path):
             return {"sentences": list(dict.fromkeys(sentences)), "tables": list(tables.values())}
 
 
+def reworded(text):
+    for old, new in REWORDED.items():
+        text = re.sub(old, new, text)
+    return sentences_of(text)
+
+
 def missing(then, now):
     """What was shown then and is not now. Columns, rows and sentences, in a cell too, may have been added."""
 
@@ -98,11 +110,11 @@ def missing(then, now):
         for columns, *rows in shown["tables"]:
             for row in rows:
                 cells = zip(columns, row, strict=True)
-                yield {(column, part) for column, cell in cells for part in sentences_of(cell) or [""]}
+                yield {(column, part) for column, cell in cells for part in reworded(cell) or [""]}
 
     rows = list(rows_of(now))
     return [
-        *(sentence for sentence in then["sentences"] if sentence not in now["sentences"]),
+        *(part for each in then["sentences"] for part in reworded(each) if part not in now["sentences"]),
         *(sorted(row) for row in rows_of(then) if not any(row <= other for other in rows)),
     ]
 

@@ -112,13 +112,12 @@ def needless_walks(
     walk = rest.total_walk + sum(ideal.walk for ideal in ideals)
     if placed >= plan.placed and walk < 0.95 * plan.total_walk:
         whom = "everybody" if placed == plan.placed + plan.waiting else "as many people"
-        shorter = (
-            f"about {float(f'{walk:.3g}'):,.0f} {campus.unit}" if large else f"{walk:,.0f} {campus.unit}"
-        )
-        longer = f"{plan.total_walk:,.0f} {campus.unit}"
+        shorter = f"{'about ' * bool(large)}{walk / placed:,.0f} {campus.unit}"
+        longer = f"{plan.average_walk:,.0f} {campus.unit}"
         yield (
-            f"A risk ceiling of {LOW_CEILING:.0%} would also place {whom}, with a total walk of {shorter} instead of "
-            f"{longer}. Equal risk oversells a lot only when it must, so it leaves room unused in the near ones."
+            f"A risk ceiling of {LOW_CEILING:.0%} would also place {whom}, with an average walk of {shorter} "
+            f"instead of {longer}. Equal risk oversells a lot only when it must, so it leaves room unused in the "
+            "near ones."
         )
 
 

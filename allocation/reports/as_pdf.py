@@ -9,8 +9,17 @@ from typing import Any, NamedTuple
 import typst
 
 from allocation.planning.phrases import listed
-from allocation.reports import accessible, explanations, formats, periods, permit_types, shuttles, words
-from allocation.reports.buildings import by_building
+from allocation.reports import (
+    accessible,
+    explanations,
+    formats,
+    overflow,
+    periods,
+    permit_types,
+    shuttles,
+    words,
+)
+from allocation.reports.buildings import by_building, waiting_totals
 from allocation.reports.lots import (
     ZONES_NOTE,
     narrowed,
@@ -20,9 +29,10 @@ from allocation.reports.lots import (
     suggested_lots,
 )
 from allocation.reports.report import Report
-from allocation.reports.table import Table
+from allocation.reports.table import Table, Under
 from allocation.reports.today import against_today
 
+SELL = "How many of each permit to sell"
 LOTS_CHARTED = 14
 ROWS_LISTED = 40
 PERIODS_ACROSS, TYPES_ACROSS = 21, 6
@@ -86,12 +96,17 @@ def _content(report: Report) -> dict[str, Any]:
         "headline": words.headline(report),
         "warnings": [*words.what_if(report), *plan.warnings],
         "figures": [
-            ["People placed", f"{plan.placed:,}"],
-            ["Waiting", f"{plan.waiting:,}"],
-            ["Average walk", formats.length(plan.average_walk, unit)],
-            ["Worst overflow risk", formats.percent(plan.worst_risk)],
+            ["People placed", f"{plan.placed:,}", ""],
+            ["Waiting", f"{plan.waiting:,}", ""],
+            ["Average walk", formats.length(plan.average_walk, unit), ""],
+            ["Worst overflow risk", formats.percent(plan.worst_risk), overflow.level(plan.worst_risk)],
         ],
-        "sentences": words.explanation(report),
+        "level": overflow.level(plan.worst_risk),
+        "walk": words.walks(report),
+        "to_watch": words.to_watch(report),
+        "to_issue": words.to_issue(report),
+        "comparison": words.comparison(report),
+        "waiting": _part(waiting_totals(report)),
         "lots": [
             [names.get(lot.name, lot.name), lot.permit_spaces, lot.permits]
             for lot in lots
@@ -101,14 +116,14 @@ def _content(report: Report) -> dict[str, Any]:
         * (len(lots) > LOTS_CHARTED),
         "place": report.place_heading,
         "today": _today(report),
-        "by_type": _part(permit_types.by_type(report), *permit_types.unpriced(report)),
+        "by_type": _part(permit_types.by_type(report), *permit_types.unpriced(report)) | {"title": SELL},
         "suggested": _part(suggested_lots(report), ZONES_NOTE),
         "after_walks": [
             _short_part(shuttles.rider_table(report), *shuttles.sentences(report)),
             _short_part(accessible.holder_table(report), *accessible.holder_sentences(report)),
             _part(accessible.check_table(report.campus), *accessible.check_sentences(report.campus)),
         ],
-        "permits": _table(narrowed(permits_per_lot(report))),
+        "permits": _table(narrowed(permits_per_lot(report, for_reading=True))),
         "walks": [[f"{row[0]} {unit}", row[2]] for row in explanations.walk_table(report).rows],
         "worst": _table(Table(worst.title, worst.columns, worst.rows[:5], worst.totals)),
         "sensitivity": sensitivity.rows,
@@ -124,9 +139,12 @@ def _content(report: Report) -> dict[str, Any]:
 def _today(report: Report) -> dict[str, Any] | None:
     if not (against := against_today(report)):
         return None
+    largest = against.largest()
     return {
         "sentences": [against.sentence(), *against.remarks()],
         "figures": against.figures(),
+        "largest": _table(largest),
+        "is_all": bool(largest.totals),
         "places": _table(against.places()),
         "basis": against.basis(),
     }
@@ -166,5 +184,6 @@ def _table(table: Table) -> dict[str, Any]:
             for index, column in enumerate(table.columns)
         ],
         "rows": rows,
+        "styles": [["under" * isinstance(row[0], Under), *table.levels(row)[1:]] for row in table.rows],
         "totals": table.display(table.totals) if table.totals else [],
     }

@@ -6,7 +6,7 @@ from itertools import chain, zip_longest
 from allocation.planning.common_sense import totals_sentence
 from allocation.reports import accessible, periods, permit_types, shuttles, words
 from allocation.reports.assumed import INDEPENDENCE, guesses, risk_assumptions
-from allocation.reports.buildings import waiting_table
+from allocation.reports.buildings import waiting_table, waiting_totals
 from allocation.reports.lots import ZONES_NOTE, narrowed, permits_per_lot, suggested_lots
 from allocation.reports.report import Report
 from allocation.reports.table import Table
@@ -33,7 +33,7 @@ def plan_text(report: Report) -> str:
     parts += [
         wrapped(sentences),
         "\n".join([drawn(permit_types.by_type(report)), *map(_fill, permit_types.unpriced(report))]),
-        drawn(narrowed(permits_per_lot(report))),
+        drawn(narrowed(permits_per_lot(report, for_reading=True))),
     ]
     if report.zones:
         parts.append(f"{drawn(suggested_lots(report))}\n{_fill(ZONES_NOTE)}")
@@ -44,7 +44,7 @@ def plan_text(report: Report) -> str:
     )
     parts += [_with_notes(table, "Note") for table in others if table.rows]
     if plan.waitlist:
-        parts.append(drawn(waiting_table(report)))
+        parts += [drawn(waiting_totals(report)), drawn(waiting_table(report))]
     if heat := periods.heat_map(report):
         parts += [*fitted(heat.table()), wrapped([heat.sentence(), periods.HOW_TO_READ])]
         parts += [drawn(periods.worst_periods(report)), *fitted(periods.rate_table(report))]

@@ -5,10 +5,13 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+from xlsxwriter.utility import xl_rowcol_to_cell
+
 from allocation.counts.readings import Issued
 from allocation.planning.campus import USUAL_SWING
-from allocation.reports import accessible, explanations, periods, permit_types, shuttles, words
-from allocation.reports.buildings import allocation_table, by_building, waiting_table
+from allocation.planning.plan import OVERFLOWS_MOST_DAYS
+from allocation.reports import accessible, explanations, overflow, periods, permit_types, shuttles, words
+from allocation.reports.buildings import allocation_table, by_building, waiting_table, waiting_totals
 from allocation.reports.figures import policy_rows, policy_table
 from allocation.reports.formats import PAPERS
 from allocation.reports.lots import permits_per_lot, section_table, suggested_lots
@@ -18,6 +21,8 @@ from allocation.reports.table import Table
 from allocation.reports.today import against_today
 from allocation.tables.export import beyond_people, campus_tables
 from allocation.tables.workbook import new_workbook, write_table, write_text
+
+RISK_FILLS = (OVERFLOWS_MOST_DAYS, "#f5b5b0"), (overflow.OFTEN, "#ffe9b3")
 
 
 def report_workbook(report: Report) -> bytes:
@@ -65,6 +70,12 @@ def write_report_table(workbook: Any, table: Table) -> Any:
     above_numbers = workbook.add_format({"bold": True, "bottom": 1, "align": "right"})
     for index in formats:
         write_text(sheet, 0, index, table.columns[index].label, above_numbers)
+    for index in (index for index, column in enumerate(table.columns) if column.kind.is_risk and table.rows):
+        for least, colour in RISK_FILLS:
+            above = f"=N({xl_rowcol_to_cell(1, index)})>{least}"  # Excel ranks any text above any number
+            rule = {"type": "formula", "criteria": above, "stop_if_true": True}
+            fill = workbook.add_format({"bold": True, "bg_color": colour})
+            sheet.conditional_format(1, index, len(table.rows), index, rule | {"format": fill})
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
     sheet.repeat_rows(0)
@@ -100,6 +111,7 @@ def _tables(report: Report) -> Iterator[Table]:
     )
     yield from (table for table in others if table.rows)
     if plan.waitlist:
+        yield waiting_totals(report)
         yield waiting_table(report)
     if rows := outcomes(report):
         # The longest sheet by far, so it leaves out what the sheet of inputs and its own last column say.
@@ -138,11 +150,12 @@ def _write_summary(workbook: Any, report: Report) -> None:
             sheet.set_row(row, 15 * (len(text) // 95 + 1) + 4)
         return first_row + len(paragraphs) + 1
 
-    opening = [words.headline(report), *words.what_if(report), *plan.warnings, *words.explanation(report)]
-    row = 2
+    opening = [words.headline(report), *words.what_if(report), *plan.warnings]
+    row = write_paragraphs(2, opening)
     if against := against_today(report):
         row = write_paragraphs(row, [against.sentence(), *against.remarks(), against.basis()])
-    row = write_paragraphs(row, opening)
+    explanation = words.explanation(report)
+    row = write_paragraphs(row, explanation)
     riders = sum(shuttles.riders(report).values())
     made = report.created_at.replace(tzinfo=None) if report.created_at else None
     figures = [
@@ -182,7 +195,7 @@ def _write_summary(workbook: Any, report: Report) -> None:
             row += 1
     notes = [
         *permit_types.unpriced(report),
-        *(text for text in explanations.assumptions(report) if text not in opening),
+        *(text for text in explanations.assumptions(report) if text not in (*opening, *explanation)),
         words.COMPARISON_RULE,
         "The sheets with grey tabs hold this run's inputs.",
     ]

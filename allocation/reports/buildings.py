@@ -1,5 +1,6 @@
 """The plan building by building: who parks where, how far they walk and who waits."""
 
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -93,6 +94,22 @@ def allocation_table(report: Report, title: str, assignments: Sequence[Assignmen
             ]
             for row in assignments
         ],
+    )
+
+
+def waiting_totals(report: Report) -> Table:
+    """The most people first."""
+    users: Counter[tuple[str, str]] = Counter()
+    buildings = defaultdict(set)
+    for group in report.plan.waitlist:
+        key = group.permit_type, wait_reason(report.campus, group._replace(building="their building"))
+        users[key] += group.users
+        buildings[key].add(group.building)
+    return Table(
+        "Waiting by type",
+        [Column("Permit type"), Column("People", WHOLE), Column("Buildings", WHOLE), Column("Why they wait")],
+        [[name, count, len(buildings[name, why]), why] for (name, why), count in users.most_common()],
+        ["Total", users.total(), len(set().union(*buildings.values())), ""] if len(users) > 1 else (),
     )
 
 

@@ -17,7 +17,18 @@ from allocation.reports.best_gains import section_label
 from allocation.reports.lots import ZONES_NOTE
 from allocation.reports.permit_types import money
 from allocation.reports.report import Report
-from allocation.reports.table import HUNDREDTHS, PERCENT, TENTHS, TEXT, WHOLE, Cell, Column, Table, ratio
+from allocation.reports.table import (
+    HUNDREDTHS,
+    PERCENT,
+    RISK,
+    TENTHS,
+    TEXT,
+    WHOLE,
+    Cell,
+    Column,
+    Table,
+    ratio,
+)
 
 
 def sensitivity_table(report: Report) -> Table:
@@ -28,7 +39,7 @@ def sensitivity_table(report: Report) -> Table:
         "If show-up is off",
         [
             Column("Section"),
-            *(Column(f"{p:+g} points" if p else "As planned", PERCENT) for p in explain.SHIFTS),
+            *(Column(f"{p:+g} points" if p else "As planned", RISK) for p in explain.SHIFTS),
         ],
         [
             [
@@ -98,7 +109,7 @@ def gains_table(report: Report, gains: Sequence[Gain]) -> Table:
         [
             Column("Ten more spaces in"),
             Column("People off the waiting list", WHOLE),
-            Column("Worst risk afterwards", PERCENT),
+            Column("Worst risk afterwards", RISK),
             Column("Fewer cars turned away a day", TENTHS),
             Column(f"Walking saved ({unit})", WHOLE),
             Column(f"Average walk afterwards ({unit})", TENTHS),

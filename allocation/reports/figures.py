@@ -37,9 +37,11 @@ class PolicyRow(NamedTuple):
         return f"▲ {self.excess:,} over the limit" if self.spaces else "▲ no spaces for this type"
 
 
-def matrix(assignments: Sequence[Assignment], buildings: Sequence[str]) -> Matrix:
+def matrix(assignments: Sequence[Assignment], buildings: Sequence[str], by_type: bool = True) -> Matrix:
     """Only the columns that these buildings use, which keeps 150 lots readable."""
     shown = set(buildings)
+    if not by_type:
+        assignments = [row._replace(permit_type="") for row in assignments]
     cells: Counter[tuple[str, str, str]] = Counter()
     for row in assignments:
         if row.building in shown:
@@ -49,7 +51,7 @@ def matrix(assignments: Sequence[Assignment], buildings: Sequence[str]) -> Matri
     rows = [(name, [cells.get((name, *column), 0) for column in columns]) for name in buildings]
     return Matrix(
         lots=list(Counter(lot for lot, _ in columns).items()),
-        types=[permit_type for _, permit_type in columns],
+        types=[permit_type for _, permit_type in columns] if by_type else [],
         rows=[(name, counts, sum(counts)) for name, counts in rows],
         totals=[totals[column] for column in columns],
         total=totals.total(),

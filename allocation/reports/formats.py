@@ -54,9 +54,9 @@ def how_often(risk: float) -> str:
     if risk == 0:
         return "never overflows"
     if risk < 0.001:
-        return "full on fewer than 1 day in 1,000"
+        return "overflows on fewer than 1 day in 1,000"
     if risk < 0.4:
-        return f"full on about 1 day in {round(1 / risk):,}"
+        return f"overflows on about 1 day in {round(1 / risk):,}"
     if risk < 0.95:
-        return f"full on about {round(risk * 10)} days in 10"
-    return "full nearly every day"
+        return f"overflows on about {round(risk * 10)} days in 10"
+    return "overflows nearly every day"

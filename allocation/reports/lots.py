@@ -1,15 +1,28 @@
 """The plan lot by lot and zone by zone: the paper's Table 4, and the sections behind it."""
 
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 
 from allocation.planning.campus import Section
 from allocation.planning.names import natural_key
+from allocation.planning.phrases import counted, listed
 from allocation.planning.plan import SectionResult
 from allocation.reports import formats
+from allocation.reports.overflow import Part, small_apart
 from allocation.reports.report import Report
-from allocation.reports.table import HUNDREDTHS, PERCENT, TENTHS, WHOLE, Cell, Column, Table, ratio
+from allocation.reports.table import (
+    HUNDREDTHS,
+    PERCENT,
+    RISK,
+    TENTHS,
+    WHOLE,
+    Cell,
+    Column,
+    Table,
+    Under,
+    ratio,
+)
 
 IN_WORDS = "In other words"
 ZONES_NOTE = (
@@ -28,6 +41,7 @@ class LotTotal:
     period: str | None = None  # in which it runs that risk, if it runs any
     set_aside: int = 0
     limit: int = 0
+    parts: list[Part] = field(default_factory=list)
 
     @property
     def permit_spaces(self) -> int:
@@ -42,6 +56,11 @@ class LotTotal:
             if self.spaces
             else "closed"
         )
+
+    def bulk(self) -> tuple["LotTotal", list[Part]]:
+        """With the risk of most of its spaces, and then the small sections that are far worse."""
+        risk, small = small_apart(self.parts)
+        return replace(self, risk=risk), small
 
 
 def lot_totals(report: Report) -> list[LotTotal]:
@@ -80,12 +99,15 @@ def _totals(
         lot.limit += result.limit
         lot.permits += result.permits
         lot.reserved_permits += result.permits if report.campus.is_reserved(section) else 0
+        if section.spaces and not report.campus.is_set_aside(section):
+            lot.parts.append(Part(section.types_label, section.spaces, result.permits, result.risk))
         if result.risk > lot.risk:
             lot.risk, lot.period = result.risk, result.period
     return list(totals.values())
 
 
-def permits_per_lot(report: Report) -> Table:
+def permits_per_lot(report: Report, *, for_reading: bool = False) -> Table:
+    """For reading, a small section that is far worse than its lot has a row under it. In a file, a lot is one row."""
     places, names = place_totals(report), row_names(report)
     (whole,) = _totals(
         report, ["Total"], ((replace(s, lot="Total"), result) for s, result in report.sections())
@@ -104,6 +126,13 @@ def permits_per_lot(report: Report) -> Table:
             *[place.limit] * has_zones,
         ]
 
+    def rows(place: LotTotal) -> list[list[Cell]]:
+        bulk, small = place.bulk()
+        if not for_reading:
+            return [[*row(place), *[_beside(bulk, small)] * has_small]]
+        return [row(bulk), *(_under(part) + [""] * (has_set_aside + has_zones) for part in small)]
+
+    has_small = not for_reading and any(place.bulk()[1] for place in places)
     return Table(
         "Permits per zone or lot" if has_zones else "Permits per lot",
         [
@@ -112,14 +141,30 @@ def permits_per_lot(report: Report) -> Table:
             Column("Permits to issue", WHOLE),
             Column("Of them reserved", WHOLE),
             Column("Oversell ratio", HUNDREDTHS),
-            Column("Overflow risk", PERCENT),
+            Column("Overflow risk", RISK),
             Column(IN_WORDS),
             *[Column("Spaces set aside", WHOLE)] * has_set_aside,
             *[Column("Limit", WHOLE)] * has_zones,
+            *[Column("Where that risk is")] * has_small,
         ],
-        [row(place) for place in places],
-        row(whole),
+        [each for place in places for each in rows(place)],
+        [*row(whole), *[""] * has_small],
     )
+
+
+def _under(part: Part) -> list[Cell]:
+    figures = part.spaces, part.permits, "", ratio(part.permits, part.spaces), part.risk
+    return [Under(f"of which {part.label}"), *figures, formats.how_often(part.risk)]
+
+
+def _beside(bulk: LotTotal, small: Sequence[Part]) -> str:
+    if not small:
+        return ""
+    return f"Only in {small_sections(small)}. The rest: {formats.percent(bulk.risk)}."
+
+
+def small_sections(small: Sequence[Part]) -> str:
+    return listed([f"{p.label} ({counted(p.spaces, 'space')}, {formats.percent(p.risk)})" for p in small])
 
 
 def narrowed(permits: Table) -> Table:
@@ -153,9 +198,11 @@ def suggested_lots(report: Report) -> Table:
     )
 
 
-def section_table(report: Report) -> Table:
-    """A zone's sections for the same types are one row."""
-    has_periods = bool(report.campus.periods)
+def section_table(report: Report, *, for_reading: bool = False) -> Table:
+    """A zone's sections for the same types are one row. For reading: those with spaces, the riskiest first."""
+    has_periods, pools = bool(report.campus.periods), sorted_pools(report)
+    if for_reading:
+        pools = sorted((pair for pair in pools if pair[0].spaces), key=lambda pair: -round(pair[1].risk, 3))
 
     def row(section: Section, result: SectionResult) -> list[Cell]:
         is_set_aside = report.campus.is_set_aside(section)
@@ -184,12 +231,12 @@ def section_table(report: Report) -> Table:
             Column("Permits", WHOLE),
             Column("Oversell ratio", HUNDREDTHS),
             Column("Expected occupancy", PERCENT),
-            Column("Overflow risk", PERCENT),
+            Column("Overflow risk", RISK),
             Column("Cars turned away a day", TENTHS),
             Column(IN_WORDS),
             *[Column("Worst period")] * has_periods,
         ],
-        [row(*pair) for pair in sorted_pools(report)],
+        [row(*pair) for pair in pools],
     )
 
 

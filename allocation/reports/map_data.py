@@ -5,7 +5,7 @@ from typing import Any
 
 from allocation.reports import formats, shuttles
 from allocation.reports.buildings import building_totals
-from allocation.reports.lots import LotTotal, lot_totals, zone_totals
+from allocation.reports.lots import LotTotal, lot_totals, small_sections, zone_totals
 from allocation.reports.report import Report
 
 RISK_BANDS = (0.01, 0.1, 0.5)
@@ -21,7 +21,7 @@ def plan_map(report: Report) -> dict[str, Any]:
         {
             "name": lot.name,
             "at": campus.lots[campus.lot_index[lot.name]].location,
-            "band": sum(lot.risk >= edge for edge in RISK_BANDS) if lot.permit_spaces else None,
+            "band": sum(lot.bulk()[0].risk >= edge for edge in RISK_BANDS) if lot.permit_spaces else None,
             "text": _lot_text(lot),
         }
         for lot in lot_totals(report)
@@ -52,8 +52,10 @@ def plan_map(report: Report) -> dict[str, Any]:
 def _lot_text(lot: LotTotal) -> str:
     if not lot.permit_spaces:
         return f"{lot.spaces:,} spaces, all set aside." if lot.spaces else "No spaces."
+    bulk, small = lot.bulk()
     return (
-        f"{lot.permits:,} permits for {lot.permit_spaces:,} spaces; {lot.in_words}."
+        f"{lot.permits:,} permits for {lot.permit_spaces:,} spaces; {bulk.in_words}."
+        + (f" The risk is higher in {small_sections(small)}." if small else "")
         + f" Its worst period is {lot.period}." * bool(lot.period)
         + f" Another {lot.set_aside:,} are set aside, of {lot.spaces:,} in all." * bool(lot.set_aside)
     )

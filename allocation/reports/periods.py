@@ -10,7 +10,7 @@ from allocation.planning.plan import SectionResult
 from allocation.reports import formats
 from allocation.reports.lots import row_names, sorted_pools
 from allocation.reports.report import Report
-from allocation.reports.table import PERCENT, WHOLE, Column, Kind, Table
+from allocation.reports.table import RISK, WHOLE, Column, Kind, Table
 
 FULLNESS = Kind("{:,.0%}".format, "0%")
 SHADE_EDGES = (0.5, 0.7, 0.85, 0.95)
@@ -56,7 +56,7 @@ class HeatMap:
         worst = FULLNESS.display(shares[self.worst_period])
         sentence = (
             f"The worst is {lot} in the period {self.periods[self.worst_period]}: cars come for {worst} of its "
-            f"shared spaces on an average day, and it {'is ' * bool(self.worst_risk)}"
+            f"shared spaces on an average day, and it "
             f"{formats.how_often(self.worst_risk)}."
         )
         other, others = max(self.fullness.items(), key=lambda pair: max(pair[1]))
@@ -97,7 +97,7 @@ def worst_periods(report: Report) -> Table:
         [
             Column("Section"),
             Column("Spaces", WHOLE),
-            Column("Overflow risk", PERCENT),
+            Column("Overflow risk", RISK),
             Column("Worst period"),
         ],
         [[s.label, s.spaces, result.risk, result.period] for s, result in sections if result.period],

@@ -3,7 +3,9 @@
 #let navy = rgb("#1f4e8c")
 #let grey = rgb("#b6bfcc")
 #let muted = rgb("#556173")
-#let paper = rgb("#f2f5f9")
+// By how serious a risk is.
+#let inks = ("": navy, raised: rgb("#8a4b00"), high: rgb("#b3261e"))
+#let tints = ("": rgb("#f2f5f9"), raised: rgb("#ffefc7"), high: rgb("#fbd9d6"))
 
 #set document(title: "Parking plan for " + report.campus)
 #set text(size: 10.5pt, lang: "en", number-type: "lining")
@@ -40,7 +42,11 @@
       (left: if follows-number { gap + 4pt } else { gap }, right: gap, y: 4.5pt)
     },
     table.header(..data.columns.map(column => text(if crowded { 7.5pt } else { 8.5pt }, navy, strong(column.at(0))))),
-    ..data.rows.flatten(),
+    ..data.rows.flatten().zip(data.styles.flatten()).map(((words, style)) => {
+      if style == "" { words }
+      else if style == "under" { pad(left: 1em, words) }
+      else { table.cell(fill: tints.at(style), text(inks.at(style), strong(words))) }
+    }),
     ..data.totals.map(strong),
   )
 }
@@ -54,7 +60,7 @@
   ]
 }
 
-#let card(label, ..lines) = block(fill: paper, inset: 9pt, radius: 3pt, width: 100%, stack(spacing: 7pt, small(label), ..lines))
+#let card(label, level, ..lines) = block(fill: tints.at(level), inset: 9pt, radius: 3pt, width: 100%, stack(spacing: 7pt, small(label), ..lines))
 
 // Each row is a label and a value for each colour.
 #let bars(rows, colours) = {
@@ -130,25 +136,37 @@
 #text(11pt, muted, report.subtitle)
 
 #if sys.inputs.warning != "" { note(sys.inputs.warning) }
+
+#block(above: 1.4em, text(15pt, inks.at(report.level), strong(report.headline)))
+#if report.today == none {
+  grid(columns: (1fr,) * 4, gutter: 7pt, ..report.figures.map(((label, value, level)) => card(
+    label, level, text(17pt, inks.at(level), strong(value)),
+  )))
+}
+#par(report.walk.join(" "))
 #for warning in report.warnings { note(warning) }
 
 #if report.today != none [
   = Today against the plan
-  #grid(columns: (1fr,) * 3, gutter: 7pt, ..report.today.figures.map(((label, today, planned)) => card(
-    label, [#text(12pt, muted)[#today →] #text(15pt, navy, strong(planned))],
+  #grid(columns: (1fr,) * 3, gutter: 7pt, ..report.today.figures.map(((label, today, planned, level)) => card(
+    label, level, [#text(12pt, muted)[#today →] #text(15pt, inks.at(level), strong(planned))],
   )))
-  #for sentence in report.today.sentences { par(sentence) }
-  #data-table(report.today.places)
+  #par(report.today.sentences.join(" "))
+  #if report.today.largest.rows.len() > 0 {
+    if not report.today.is_all { block(sticky: true, small[The largest changes. They are all listed further on.]) }
+    data-table(report.today.largest)
+  }
   #small(report.today.basis)
 ]
 
-#block(sticky: true, breakable: false, above: 1.6em)[
-  = #report.headline
-  #grid(columns: (1fr,) * 4, gutter: 7pt, ..report.figures.map(((label, value)) => card(label, text(17pt, navy, strong(value)))))
-]
-#for sentence in report.sentences { par(sentence) }
-
 #titled(report.by_type)
+
+#if report.to_watch.len() > 0 [
+  = What to watch
+  #list(spacing: 0.9em, ..report.to_watch)
+]
+
+#titled(report.waiting)
 
 #block(breakable: false, above: 1.6em)[
   = Spaces and permits
@@ -159,8 +177,13 @@
 // A short table stays in one piece.
 #block(breakable: report.permits.rows.len() > 25, above: 1.6em)[
   = Permits to issue per #lower(report.place)
+  #for sentence in report.to_issue { block(sticky: true, sentence) }
   #data-table(report.permits)
 ]
+
+#if report.today != none and not report.today.is_all {
+  titled((title: "Changes from today", notes: (), table: report.today.places))
+}
 
 #titled(report.suggested)
 
@@ -207,6 +230,11 @@
 #if report.gains.len() > 0 [
   = Where ten more spaces would help most
   #list(..report.gains)
+]
+
+#if report.comparison.len() > 0 [
+  = What the reserved rule costs
+  #report.comparison.join(" ")
 ]
 
 = Assumptions

@@ -6,7 +6,7 @@ from math import ceil
 from operator import itemgetter
 from typing import Any, NamedTuple
 
-from allocation.reports import formats
+from allocation.reports import formats, overflow
 
 Cell = str | int | float | None
 
@@ -14,6 +14,11 @@ Cell = str | int | float | None
 class Kind(NamedTuple):
     display: Callable[[Any], str]
     excel: str = ""  # a number format; empty for text
+    is_risk: bool = False  # so that a high one stands out
+
+
+class Under(str):
+    """The name of a row that is a part of the row above."""
 
 
 TEXT = Kind(str)
@@ -22,6 +27,7 @@ TENTHS = Kind("{:z,.1f}".format, "#,##0.0")
 HUNDREDTHS = Kind("{:,.2f}".format, "#,##0.00")
 SIGNED = Kind(lambda change: f"{change:+,}" if change else "0", "+General;-General;0")
 PERCENT = Kind(formats.percent, "0.0%")
+RISK = PERCENT._replace(is_risk=True)
 
 
 class Column(NamedTuple):
@@ -43,6 +49,13 @@ class Table:
     def display(self, row: Sequence[Cell]) -> list[str]:
         return [
             cell if isinstance(cell, str) else "–" if cell is None else column.kind.display(cell)
+            for column, cell in zip(self.columns, row, strict=True)
+        ]
+
+    def levels(self, row: Sequence[Cell]) -> list[str]:
+        """How serious each cell is, where it holds a risk."""
+        return [
+            overflow.level(cell) if column.kind.is_risk and isinstance(cell, float | int) else ""
             for column, cell in zip(self.columns, row, strict=True)
         ]
 

@@ -10,27 +10,30 @@ from allocation.planning.names import natural_key
 from allocation.planning.phrases import counted, listed
 from allocation.planning.today import SectionToday, Today
 from allocation.reports import formats, permit_types
-from allocation.reports.lots import in_order, row_names
+from allocation.reports.lots import in_order, row_names, small_sections
+from allocation.reports.overflow import Part, small_apart
 from allocation.reports.report import Report
-from allocation.reports.table import PERCENT, TENTHS, WHOLE, Cell, Column, Table
+from allocation.reports.table import RISK, TENTHS, WHOLE, Cell, Column, Table
 
 TITLE = "Today against the plan"
+MOST_SHOWN = 6
 
 
 class Figure(NamedTuple):
     label: str
     today: str
     planned: str
+    level: str = ""  # of the plan's risk
 
 
 @dataclass
 class PlaceChange:
-    """Permits by type, and the risk of the worst section."""
+    """Permits by type, and the sections."""
 
     today: Counter[str] = field(default_factory=Counter)
     planned: Counter[str] = field(default_factory=Counter)
-    risk_today: float = 0.0
-    risk_planned: float = 0.0
+    parts_today: set[Part] = field(default_factory=set)
+    parts_planned: set[Part] = field(default_factory=set)
     excess: int = 0  # protected holders beyond the ceiling or a typed limit
 
     @property
@@ -44,6 +47,15 @@ class PlaceChange:
         if change:
             return f"sell {change:,} more" if change > 0 else f"{-change:,} too many"
         return "no change" if self.planned == self.today else "same total"
+
+    def risks(self) -> list[tuple[float, list[Part]]]:
+        return [small_apart(sorted(parts)) for parts in (self.parts_today, self.parts_planned)]
+
+    @property
+    def details(self) -> str:
+        small = zip(("today", "in the plan"), (small for _, small in self.risks()), strict=True)
+        worse = [f"Riskier {when}: {small_sections(parts)}." for when, parts in small if parts]
+        return " ".join(filter(None, [self.by_type, *worse]))
 
     @property
     def by_type(self) -> str:
@@ -83,7 +95,7 @@ class AgainstToday:
         walk = plan.average_walk if plan.placed else None
         figures: list[tuple[Column, Cell, Cell]] = [
             (Column(f"Average walk ({report.campus.unit})", WHOLE), today.average_walk, walk),
-            (Column("Worst risk", PERCENT), today.worst_risk, plan.worst_risk),
+            (Column("Worst risk", RISK), today.worst_risk, plan.worst_risk),
             (Column("People waiting", WHOLE), today.waiting, plan.waiting),
             (Column("Permits", WHOLE), today.out.total(), plan.placed),
             (Column("Cars turned away a day", TENTHS), today.turned_away, plan.turned_away),
@@ -95,7 +107,7 @@ class AgainstToday:
     def figures(self) -> list[Figure]:
         table = self.table()
         labels = [column.label for column in table.columns]
-        return list(map(Figure, labels, *map(table.display, table.rows)))[1:]
+        return list(map(Figure, labels, *map(table.display, table.rows), table.levels(table.rows[1])))[1:]
 
     def changes(self) -> dict[str, PlaceChange]:
         """By zone or lot, where there are permits today or under the plan."""
@@ -103,13 +115,15 @@ class AgainstToday:
         for now in self.today.sections:
             change = changes[self._place(now.zone, now.lot)]
             change.today.update(now.holders)
-            change.risk_today = max(change.risk_today, now.risk)
+            if now.holders:  # a zone's pool comes once for each of its lots
+                change.parts_today.add(Part(" + ".join(now.permit_types), now.spaces, 0, now.risk))
         for stray in self.today.strays:
             changes[stray.lot].today[stray.permit_type] += stray.permits
         for section, result in self.report.pools:
             change = changes[section.lot]
             change.planned.update(result.holders)
-            change.risk_planned = max(change.risk_planned, result.risk)
+            if result.holders:
+                change.parts_planned.add(Part(section.types_label, section.spaces or 0, 0, result.risk))
         zones = self.report.zones
         for pool in zones.pools:
             changes[zones.as_sold(pool).lot].excess += excess(zones, self.report.plan, pool)
@@ -122,7 +136,7 @@ class AgainstToday:
         for change in changes.values():
             whole.today += change.today
             whole.planned += change.planned
-        has_types = any(change.by_type for change in changes.values())
+        has_types = any(change.details for change in changes.values())
         is_moved = whole.advice == "no change" and any(c.today != c.planned for c in changes.values())
         return Table(
             "Changes from today",
@@ -131,8 +145,8 @@ class AgainstToday:
                 Column("What to do"),
                 Column("Permits today", WHOLE),
                 Column("Permits planned", WHOLE),
-                Column("Risk today", PERCENT),
-                Column("Risk planned", PERCENT),
+                Column("Risk today", RISK),
+                Column("Risk planned", RISK),
                 *[Column("By type")] * has_types,
             ],
             [
@@ -141,9 +155,8 @@ class AgainstToday:
                     change.advice,
                     change.today.total(),
                     change.planned.total(),
-                    change.risk_today,
-                    change.risk_planned,
-                    *[change.by_type] * has_types,
+                    *(risk for risk, _ in change.risks()),
+                    *[change.details] * has_types,
                 ]
                 for place, change in changes.items()
             ],
@@ -157,6 +170,18 @@ class AgainstToday:
                 *[""] * has_types,
             ],
         )
+
+    def largest(self) -> Table:
+        """The places whose permits change most, in their usual order. Without totals, unless that is all of them."""
+        table = self.places()
+        if len(table.rows) <= MOST_SHOWN + 2:
+            return table
+        sizes = [
+            (each.today - each.planned).total() + (each.planned - each.today).total() + each.excess
+            for each in self.changes().values()
+        ]
+        shown = sorted(range(len(sizes)), key=lambda n: -sizes[n])[:MOST_SHOWN]
+        return Table("The largest changes", table.columns, [table.rows[n] for n in sorted(shown) if sizes[n]])
 
     def remarks(self) -> list[str]:
         """What a reader must know before quoting the figures."""
@@ -204,7 +229,7 @@ class AgainstToday:
         most = max(self.today.sections, key=lambda section: section.turned_away)
         sentence = (
             f"Today's worst risk is in the {counted(worst.spaces, 'space')} of {self._label(worst)}: "
-            f"{formats.how_often(worst.risk)}."
+            f"it {formats.how_often(worst.risk)}."
         )
         if most.turned_away >= worst.turned_away + 1:
             sentence += f" The most cars are turned away from {self._label(most)}: about {most.turned_away:,.0f} a day."

@@ -2,10 +2,10 @@
 
 import math
 
-from allocation.planning.campus import USUAL_SWING, Campus
+from allocation.planning.campus import USUAL_SWING, Campus, Section
 from allocation.planning.phrases import counted, listed, people
 from allocation.planning.plan import Method, Options, Plan
-from allocation.reports import accessible, assumed, estimates, formats, shuttles
+from allocation.reports import accessible, assumed, estimates, formats, overflow, shuttles
 from allocation.reports.lots import place_totals
 from allocation.reports.report import Report
 
@@ -42,7 +42,34 @@ def options_label(options: Options) -> str:
 
 
 def headline(report: Report) -> str:
+    """Who gets a permit, and then the bad news."""
     plan = report.plan
+    lost = [f"{counted(plan.lost, 'holder loses', 'holders lose')} their permit"] if plan.lost else []
+    news = [*_frequent_overflow(report), *lost]
+    if not news:
+        return _placed(plan)
+    return f"{_placed(plan)} {'But ' * (not plan.waiting)}{'; '.join(news)}."
+
+
+def _frequent_overflow(report: Report) -> list[str]:
+    """Names the section that turns most cars away, so that a few bays do not hide a large lot."""
+    often = [(section, result) for section, result in report.pools if overflow.level(result.risk)]
+    if not often:
+        return []
+    section, result = max(often, key=lambda pair: (round(pair[1].turned_away, 6), pair[1].risk))
+    others = f", and {counted(len(often) - 1, 'other section often does', 'other sections often do')}"
+    return [f"{_sized(report, section)} {formats.how_often(result.risk)}{others * (len(often) > 1)}"]
+
+
+def _sized(report: Report, section: Section) -> str:
+    """Its name, with its spaces if they are a small part of the lot or zone."""
+    place = next(place for place in place_totals(report) if place.name == section.lot)
+    is_small = section.spaces and section.spaces <= overflow.SMALL * place.permit_spaces
+    size = f", {counted(section.spaces or 0, 'space')}" if is_small else ""
+    return f"{section.lot} ({section.types_label}{size})" if size else section.label
+
+
+def _placed(plan: Plan) -> str:
     if not plan.placed:
         return (
             f"Nobody gets a permit, and {_waits(plan.waiting)}." if plan.waiting else "Nobody needs a permit."
@@ -61,23 +88,41 @@ def what_if(report: Report) -> list[str]:
 
 def explanation(report: Report) -> list[str]:
     """The sentences that follow the headline."""
+    return [*walks(report), *to_issue(report), *to_watch(report), *comparison(report)]
+
+
+def walks(report: Report) -> list[str]:
     plan, unit = report.plan, report.campus.unit
+    sentence = (
+        f"The average walk is {formats.walk(plan.average_walk, unit)} and the longest is "
+        f"{formats.walk(plan.longest_walk, unit)}."
+    )
+    return [sentence, *shuttles.sentences(report)] if plan.placed else []
+
+
+def to_issue(report: Report) -> list[str]:
+    return [_permits(report)] if report.plan.placed else []
+
+
+def to_watch(report: Report) -> list[str]:
+    plan = report.plan
     if not plan.placed:
         return []
     return [
-        f"The average walk is {formats.walk(plan.average_walk, unit)} and the longest is "
-        f"{formats.walk(plan.longest_walk, unit)}; together they come to {formats.length(plan.total_walk, unit)}.",
-        *estimates.sentences(report),
-        *shuttles.sentences(report),
-        _permits(report),
         _overflow(report),
         *_with_swing(plan),
         *assumed.guesses(report.campus),
         *_moves(report),
+        *estimates.sentences(report),
         *accessible.sentences(report),
-        policy_cost(report),
         *_not_proven(plan),
     ]
+
+
+def comparison(report: Report) -> list[str]:
+    """The paper's measure, which is a total."""
+    total = f"All the walks together come to {formats.length(report.plan.total_walk, report.campus.unit)}."
+    return [total, policy_cost(report)] if report.plan.placed else []
 
 
 def walk_rule(report: Report) -> str:
@@ -221,4 +266,4 @@ def _overflow(report: Report) -> str:
     if not result.risk:
         return "No lot can overflow."
     when = f", in the period {result.period}" if result.period else ""
-    return f"The fullest spaces are in {section.label}{when}: {formats.how_often(result.risk)}."
+    return f"The worst risk is in {_sized(report, section)}{when}: it {formats.how_often(result.risk)}."

@@ -12,9 +12,9 @@ from django.utils.safestring import SafeString, mark_safe
 from allocation import models
 from allocation.planning.phrases import counted
 from allocation.planning.ranks import rank_text
-from allocation.reports import formats, words
+from allocation.reports import formats, overflow, words
 from allocation.reports.periods import Patch
-from allocation.reports.table import Column, Table
+from allocation.reports.table import Column, Table, Under
 from allocation.services.runs import options_of
 from allocation.services.zones import has_zones
 
@@ -23,6 +23,7 @@ register = template.Library()
 for formatter in (formats.percent, formats.walk, formats.walking_time, formats.how_often):
     register.filter(formatter)
 register.filter("metres_or_feet", formats.length)
+register.filter("risk_level", overflow.level)
 register.filter(has_zones)
 register.filter(rank_text)
 
@@ -59,14 +60,16 @@ def heat_cells(patches: Iterable[Patch]) -> SafeString:
 @register.filter
 def cells(table: Table, row: Any) -> SafeString:
     """Built here because a template loop over thousands of cells is slow."""
-    first, *rest = zip(table.columns, table.display(row), strict=True)
+    first, *rest = zip(table.columns, table.display(row), table.levels(row), strict=True)
     head = format_html('<th scope="row" class="{}">{}</th>', _style(*first), first[1])
     return head + format_html_join("", '<td class="{}">{}</td>', ((_style(*cell), cell[1]) for cell in rest))
 
 
-def _style(column: Column, text: str) -> str:
+def _style(column: Column, text: str, level: str) -> str:
     if column.numeric:
-        return "num"
+        return f"num {level}".strip()
+    if isinstance(text, Under):
+        return "under"
     return ("flag " if text.startswith("▲") else "") + ("short" if len(text) <= 28 else "long")
 
 
@@ -89,6 +92,19 @@ def show_chart(chart: dict[str, Any], description: str) -> dict[str, Any]:
 
 
 @register.inclusion_tag("parts/pager.html", takes_context=True)
-def pager(context: template.Context, page: "Page[Any]", noun: str) -> dict[str, Any]:
+def pager(
+    context: template.Context, page: "Page[Any]", noun: str, parameter: str = "page", anchor: str = ""
+) -> dict[str, Any]:
+    def link(number: int | str) -> str:
+        query = context["request"].GET.copy()
+        query[parameter] = str(number)
+        return f"?{query.urlencode()}{anchor}"
+
     numbers = page.paginator.get_elided_page_range(page.number, on_each_side=1, on_ends=1)
-    return {"request": context["request"], "page": page, "noun": noun, "numbers": numbers}
+    return {
+        "page": page,
+        "noun": noun,
+        "numbers": [(number, link(number)) for number in numbers],
+        "previous": link(page.number - 1),
+        "next": link(page.number + 1),
+    }

@@ -11,6 +11,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from allocation import models
 from allocation.forms.people import OutcomeFilterForm
+from allocation.planning.names import natural_key
 from allocation.planning.plan import OVERFLOWS_MOST_DAYS
 from allocation.reports import (
     accessible,
@@ -24,7 +25,8 @@ from allocation.reports import (
     words,
 )
 from allocation.reports.assumed import risk_assumptions
-from allocation.reports.buildings import building_totals, by_building, waiting_table
+from allocation.reports.buildings import by_building, waiting_table, waiting_totals
+from allocation.reports.directory import Directory
 from allocation.reports.lots import ZONES_NOTE, permits_per_lot, section_table, suggested_lots
 from allocation.reports.map_data import plan_map
 from allocation.reports.people import Explainer, outcomes, status_counts, status_labels
@@ -51,6 +53,7 @@ TABS = {
     "run_policy": "Reserved policy",
     "run_spaces": "More spaces",
 }
+TYPES_ACROSS, COLUMNS_ACROSS = 3, 14  # the most that the paper's figures show side by side
 
 
 def run_tab(template: str, *, people: bool = False) -> Callable[[Tab], View]:
@@ -93,11 +96,14 @@ def summary(request: HttpRequest, run: models.Run, report: Report) -> Context:
     plan = report.plan
     return {
         "headline": words.headline(report),
-        "sentences": words.explanation(report),
+        "walks": words.walks(report),
+        "to_watch": words.to_watch(report),
+        "to_issue": words.to_issue(report),
+        "comparison": words.comparison(report),
         "today": against_today(report),
         "by_type": permit_types.by_type(report),
         "unpriced": permit_types.unpriced(report),
-        "permits": permits_per_lot(report),
+        "permits": permits_per_lot(report, for_reading=True),
         "suggested": suggested_lots(report),
         "zones_note": ZONES_NOTE,
         "has_accessible": bool(accessible.sentences(report)),
@@ -107,16 +113,11 @@ def summary(request: HttpRequest, run: models.Run, report: Report) -> Context:
 
 @run_tab("runs/allocation.html")
 def allocation(request: HttpRequest, run: models.Run, report: Report) -> Context:
-    types, search = _chosen_types(request, report), request.GET.get("q", "").strip().casefold()
-    buildings = [
-        each.name for each in building_totals(report) if each.placed and search in each.name.casefold()
-    ]
-    page = Paginator(buildings, max(6, 40 // (len(types) or 1))).get_page(request.GET.get("page"))
-    planned, compared = (
-        figures.matrix([row for row in rows if row.permit_type in types], list(page))
-        for rows in (report.plan.assignments, report.plan.without_reserved)
-    )
-    return {"page": page, "planned": planned, "compared": compared, "rule": words.COMPARISON_RULE}
+    by_lot = request.GET.get("by") == "lot"
+    directory = Directory(report, _chosen_types(request, report), by_lot=by_lot)
+    names = directory.names(request.GET.get("q", "").strip())
+    page = Paginator(names, 25, orphans=5).get_page(request.GET.get("page"))
+    return {"page": page, "entries": list(map(directory.entry, page)), "by_lot": by_lot}
 
 
 @run_tab("runs/map.html")
@@ -154,7 +155,7 @@ def people(request: HttpRequest, run: models.Run, report: Report) -> Context:
 def risk(request: HttpRequest, run: models.Run, report: Report) -> Context:
     sensitivity = explanations.sensitivity_table(report)
     return {
-        **_paged(request, section_table(report)),
+        **_paged(request, section_table(report, for_reading=True)),
         "sensitivity": sensitivity,
         "chart": charts.sensitivity_chart(sensitivity),
         "heat": periods.heat_map(report),
@@ -170,6 +171,7 @@ def waiting(request: HttpRequest, run: models.Run, report: Report) -> Context:
     trade_off = explanations.trade_off_table(report)
     return {
         **_paged(request, waiting_table(report)),
+        "totals": waiting_totals(report),
         "queue_rule": words.queue_rule(report),
         "trade_off": trade_off,
         "chart": charts.trade_off_chart(trade_off),
@@ -196,13 +198,31 @@ def walks(request: HttpRequest, run: models.Run, report: Report) -> Context:
 @run_tab("runs/policy.html")
 def policy(request: HttpRequest, run: models.Run, report: Report) -> Context:
     types, rows = _chosen_types(request, report), figures.policy_rows(report)
+    is_few = len(types) <= TYPES_ACROSS
     shown = [
-        row for row in rows if row.permit_type in types and (row.excess or "breaches" not in request.GET)
+        row
+        for row in rows
+        if row.permit_type in types
+        and (row.excess or "breaches" not in request.GET)
+        and (is_few or row.with_rule or row.without_rule)
     ]
+    names = sorted(
+        {row.building for row in report.plan.assignments if row.permit_type in types}, key=natural_key
+    )
+    buildings = Paginator(names, 25, orphans=5).get_page(request.GET.get("buildings"))
+    by_type = len(types) > 1 and len(types) * len(report.campus.lots) <= COLUMNS_ACROSS
+    planned, compared = (
+        figures.matrix([row for row in each if row.permit_type in types], list(buildings), by_type)
+        for each in (report.plan.assignments, report.plan.without_reserved)
+    )
     page = Paginator(shown, 20, orphans=4).get_page(request.GET.get("page"))
     return {
         "page": page,
-        "cost": words.policy_cost(report),
+        "buildings": buildings,
+        "planned": planned,
+        "compared": compared,
+        "is_added_up": len(types) > 1 and not by_type,
+        "cost": words.comparison(report),
         "breaches": sum(row.excess > 0 for row in rows),
         "table": figures.policy_table(list(page)),
         "chart": charts.policy_chart(list(page)),

@@ -40,6 +40,14 @@ def table_rows(table):
     return table.locator("tbody tr").evaluate_all("rows => rows.map(r => [...r.cells].map(c => c.innerText))")
 
 
+def clipped(page):
+    """The page if it scrolls sideways, and tables and cells that hide something. Editable grids may scroll."""
+    wide = """() => [...document.querySelectorAll(
+        "html, .table-frame:has(> .data, > .heat), :is(.data, .heat) > :is(tbody, tfoot) :is(th, td), .entry li, .figures > div"
+    )].filter(each => each.scrollWidth > each.clientWidth + 1).map(each => each.outerHTML.slice(0, 120))"""
+    return [(page.url, "clipped", each) for each in page.evaluate(wide)]
+
+
 def upload(page, *files):
     click(page, "Import and export")
     page.get_by_label("Files").set_input_files(files)

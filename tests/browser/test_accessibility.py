@@ -5,7 +5,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from allocation import models
-from tests.browser.steps import cell, click, upload
+from tests.browser.steps import cell, click, clipped, upload
 from tests.geo.riverside import extract
 from tests.web.everything import fill
 
@@ -19,10 +19,7 @@ def violations(page):
     # Axe().run would also carry every passed check out of the browser, which is slow.
     page.evaluate(f"{Axe().axe_script};0")
     found = page.evaluate("async rules => (await axe.run(rules)).violations", RULES)
-    too_wide = page.evaluate("document.documentElement.scrollWidth > innerWidth")
-    return [(page.url, each["id"], each["nodes"][0]["html"]) for each in found] + [
-        (page.url, "too wide")
-    ] * too_wide
+    return [(page.url, each["id"], each["nodes"][0]["html"]) for each in found] + clipped(page)
 
 
 @pytest.mark.parametrize("width", [1360, 360])
@@ -95,7 +92,7 @@ def test_the_main_job_can_be_done_by_keyboard(page, site):
         page.keyboard.press("Control+s")
     go("Overview")
     go("Run allocation")
-    expect(page.locator(".answer")).to_contain_text("232,925 m")
+    expect(page.locator(".paper")).to_contain_text("232,925 m")
     go("Reserved policy")
     tab_to("Download Excel")
     with page.expect_download() as started:

@@ -53,7 +53,7 @@ def test_a_campus_made_by_hand_is_run_charted_and_downloaded(installation, page,
     click(page, "Run allocation")
     expect(page.get_by_role("heading", name="All 34 people get a permit.")).to_be_visible()
     # By hand: 4 × 300 + 20 × 50 + 10 × 100.
-    expect(page.locator(".answer")).to_contain_text("together they come to 3,200 m")
+    expect(page.locator(".paper")).to_contain_text("together come to 3,200 m")
     assert [row[:3] for row in table_rows(page.get_by_role("table", name="Permits per lot"))] == [
         [MARKUP, "14", "14"],
         [FORMULA, "20", "20"],

@@ -146,7 +146,9 @@ def test_equal_risk_warns_where_a_low_ceiling_would_spare_long_walks():
     equal, ceiling = make_plan(campus, Options()), make_plan(campus, Options("ceiling"))
     assert (equal.total_walk, ceiling.total_walk, round(ceiling.worst_risk, 4)) == (146_000, 34_000, 0.0005)
     [warning] = equal.warnings
-    assert "1% would also place everybody, with a total walk of 34,000 m instead of 146,000 m" in warning
+    people = sum(campus.demand.values())
+    averages = f"{34_000 / people:.0f} m instead of {146_000 / people:.0f} m"
+    assert f"1% would also place everybody, with an average walk of {averages}" in warning
     assert ceiling.warnings == make_plan(westville(), Options()).warnings == ()
     assert not make_plan(replace(campus, distances=np.array([[100.0, 105.0]])), Options()).warnings
 

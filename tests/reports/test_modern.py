@@ -120,7 +120,7 @@ def test_a_zones_risk_is_that_of_its_spaces_together_in_every_table():
     assert periods.heat_map(report).fullness == {"A zone": pytest.approx([0.96, 0.48])}
     (row,) = explanations.sensitivity_table(report).rows
     assert (row[0], row[5], row[-1]) == (label, risk, pytest.approx(binom.sf(100, 120, 0.9)))
-    assert f"The fullest spaces are in {label}" in plan_text(report)
+    assert f"The worst risk is in {label}" in plan_text(report)
 
 
 def test_a_zone_is_never_taken_for_a_lot_of_the_same_name():

@@ -47,7 +47,7 @@ def test_a_campus_with_no_plan_gets_the_cause_in_words(admin_client, example):
 @pytest.mark.sqlite_only("it is about how a packed run is shown")
 def test_figures_1_and_2_add_up_to_the_campus(admin_client, example):
     run(admin_client, example, "published")
-    context = admin_client.get(url("run_allocation", example, 1)).context
+    context = admin_client.get(url("run_policy", example, 1)).context
     assert context["planned"].totals == [40, 218, 138, 27, 130, 32, 146, 68, 72, 419]
     for figure in "planned", "compared":
         assert [total for _, _, total in context[figure].rows][:3] == [142, 77, 118]

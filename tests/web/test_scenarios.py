@@ -109,7 +109,7 @@ def test_the_workbook_explains_the_plan(admin_client, example):
     assert (lot_6["Section"], round(lot_6["+5 points"], 2)) == ("Lot 6 (Unreserved)", 0.85)
     assert ("5%", 1274, 16) in workbook["Ceiling and waiting"].values
     assert sum(row[2] for row in list(workbook["Walks"].values)[1:]) == 1290
-    assert list(workbook["Sections"].values)[-1][-1] == "full on about 1 day in 9"
+    assert list(workbook["Sections"].values)[-1][-1] == "overflows on about 1 day in 9"
     assert workbook["Ten more spaces"].max_row == 11
 
 

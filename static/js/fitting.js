@@ -1,0 +1,36 @@
+// No column is ever out of sight: a table too wide for its frame is first set tighter, and then as a card for each row.
+
+const frames = document.querySelectorAll(".table-frame:has(> .data, > .heat)");
+
+function labelCells(table) {
+  const labels = [];
+  for (const row of table.tHead?.rows ?? []) {
+    let column = row.sectionRowIndex ? table.tHead.rows[0].cells[0].rowSpan - 1 : 0;
+    for (const cell of row.cells) {
+      const text = cell.querySelector(".visually-hidden") ? "" : cell.textContent.trim();
+      for (let n = 0; n < cell.colSpan; n++, column++) labels[column] = [labels[column], text].filter(Boolean).join(" · ");
+    }
+  }
+  for (const cell of table.querySelectorAll("td")) {
+    cell.dataset.label = cell.colSpan > 1 ? "" : (labels[cell.cellIndex] ?? "");
+    cell.classList.toggle("wide", cell.textContent.trim().length > 13);
+  }
+}
+
+function fit() {
+  const tooWide = () => [...frames].filter((frame) => frame.scrollWidth > frame.clientWidth);
+  for (const frame of frames) frame.classList.remove("tight", "stacked");
+  for (const frame of tooWide()) frame.classList.add("tight");
+  for (const frame of tooWide()) {
+    labelCells(frame.querySelector("table"));
+    frame.classList.add("stacked");
+  }
+}
+
+let width = innerWidth;
+addEventListener("resize", () => {
+  if (innerWidth !== width) fit(); // a phone's height changes as it scrolls
+  width = innerWidth;
+});
+addEventListener("toggle", fit, { capture: true });
+fit();
