@@ -42,10 +42,10 @@ def table_rows(table):
 
 def clipped(page):
     """The page if it scrolls sideways, and tables and cells that hide something. Editable grids may scroll."""
-    wide = """() => [...document.querySelectorAll(
-        "html, .table-frame:has(> .data, > .heat), :is(.data, .heat) > :is(tbody, tfoot) :is(th, td), .entry li, .figures > div"
-    )].filter(each => each.scrollWidth > each.clientWidth + 1).map(each => each.outerHTML.slice(0, 120))"""
-    return [(page.url, "clipped", each) for each in page.evaluate(wide)]
+    cells = ":is(.data, .heat) > :is(tbody, tfoot) > tr > *"
+    parts = f"html, .table-frame:has(> .data, > .heat), {cells}, .entry li, .figures > div"
+    wide = "all => all.filter(e => e.scrollWidth > e.clientWidth + 1).map(e => e.outerHTML.slice(0, 120))"
+    return [(page.url, "clipped", each) for each in page.locator(parts).evaluate_all(wide)]
 
 
 def upload(page, *files):
