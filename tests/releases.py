@@ -28,6 +28,7 @@ TABS = ["", "overflow/", "waiting/", "walks/", "policy/", "more-spaces/", "alloc
 PEOPLE_TABS = ["people/", "people.csv"]
 # Sentences that a later release words otherwise, with the same figures.
 REWORDED = {
+    "full on fewer than": "overflows on under",
     r"\bfull (on|nearly)\b": r"overflows \1",
     r"^The fullest spaces are in (.*): ": r"The worst risk is in \1: it ",
     r"; together they come to ": ". All the walks together come to ",
@@ -43,7 +44,8 @@ class Page(HTMLParser):
         self.text, self.tables, self.in_cell = "", [], False
         main = markup.partition("<main")[2].partition(">")[2].partition("</main>")[0]
         no_figures = r'<(script|nav|form|caption)\b.*?</\1>|<span class="source">.*?</span>'
-        self.feed(re.sub(no_figures, "", main, flags=re.S))
+        two_headings = r'<table class="table data matrix">.*?</table>'  # allocation.csv has its figures
+        self.feed(re.sub(f"{no_figures}|{two_headings}", "", main, flags=re.S))
 
     def handle_starttag(self, tag, attributes):
         if tag == "table":

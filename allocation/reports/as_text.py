@@ -23,17 +23,18 @@ def plan_text(report: Report) -> str:
     sentences = [
         words.headline(report),
         *words.what_if(report),
-        *words.explanation(report),
+        *words.walks(report),
         *(f"Warning: {w}" for w in plan.warnings),
     ]
-    parts = [f"{method}\n{_fill(f'Campus: {totals_sentence(report.campus)}')}"]
+    parts = [f"{method}\n{_fill(f'Campus: {totals_sentence(report.campus)}')}", wrapped(sentences)]
     if against := against_today(report):
         parts += [wrapped([against.sentence(), *against.remarks()]), drawn(against.table())]
         parts += [_with_notes(against.places(), "By type"), wrapped([against.basis()])]
     parts += [
-        wrapped(sentences),
         "\n".join([drawn(permit_types.by_type(report)), *map(_fill, permit_types.unpriced(report))]),
+        wrapped([*words.to_watch(report), *words.to_issue(report)]),
         drawn(narrowed(permits_per_lot(report, for_reading=True))),
+        wrapped(words.comparison(report)),
     ]
     if report.zones:
         parts.append(f"{drawn(suggested_lots(report))}\n{_fill(ZONES_NOTE)}")
@@ -51,7 +52,7 @@ def plan_text(report: Report) -> str:
     assumed = [text for text in risk_assumptions(report.campus) if text not in guesses(report.campus)]
     if assumed != [INDEPENDENCE]:
         parts.append(wrapped(["Assumptions", *assumed]))
-    return "\n\n".join(parts)
+    return "\n\n".join(filter(None, parts))
 
 
 def wrapped(sentences: list[str]) -> str:

@@ -54,7 +54,7 @@ def how_often(risk: float) -> str:
     if risk == 0:
         return "never overflows"
     if risk < 0.001:
-        return "overflows on fewer than 1 day in 1,000"
+        return "overflows on under 1 day in 1,000"
     if risk < 0.4:
         return f"overflows on about 1 day in {round(1 / risk):,}"
     if risk < 0.95:

@@ -60,7 +60,7 @@ def test_today_against_the_plan(report):
         "Against today, this plan takes the average walk from 275 m to 350 m and the number waiting from 5 to 2, "
         "and leaves the worst overflow risk at 0%."
     )
-    assert against.figures()[-1] == ("Revenue", "400", "600")
+    assert against.figures()[-1] == ("Revenue", "400", "600", "")
     assert [row[:4] for row in shown(against.places())] == [
         ["North zone", "sell 1 more", "3", "4"],
         ["Far", "sell 1 more", "1", "2"],
@@ -190,7 +190,9 @@ def test_the_terminal_the_pdf_and_the_workbook_open_with_today(report, tmp_path)
     summary = " ".join(str(cell) for row in book["Summary"].values for cell in row)
     texts = [plan_text(report), " ".join(page.extract_text() for page in pages), summary]
     for text in (" ".join(each.split()) for each in texts):
-        assert text.index("Against today") < text.index("7 of 9 people get a permit")
+        assert (
+            text.index("7 of 9 people get a permit") < text.index("Against today") < text.index("1 holder of")
+        )
         for sentence in (
             "2 people ride a shuttle from Far",
             "Without them, the average walk is 170 m",

@@ -24,7 +24,7 @@ def test_a_run_keeps_the_permits_that_were_out_when_it_was_asked_for(admin_clien
     )
     # The same request at once, but with other permits out, is no double click.
     text = words_of(run(admin_client, example, "published"))
-    assert text.index("Today against the plan") < text.index("All 1,290 people")
+    assert text.index("Today against the plan") < text.index("How many of each permit to sell")
     assert "Lot 1 20 too many 278 258" in text
     assert "the number waiting from 1,012 to 0" in text
 
