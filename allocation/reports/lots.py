@@ -62,6 +62,11 @@ class LotTotal:
         risk, small = small_apart(self.parts)
         return replace(self, risk=risk), small
 
+    def part(self, label: str) -> "LotTotal":
+        """One section, named as a row under the lot's."""
+        own = next((part for part in self.parts if part.label == label), Part(label, 0, 0, 0.0))
+        return LotTotal(Under(f"of which {label}"), own.spaces, own.permits, risk=own.risk)
+
 
 def lot_totals(report: Report) -> list[LotTotal]:
     """Each lot as a whole, with the zone permits for which it is suggested."""
@@ -130,7 +135,8 @@ def permits_per_lot(report: Report, *, for_reading: bool = False) -> Table:
         bulk, small = place.bulk()
         if not for_reading:
             return [[*row(place), *[_beside(bulk, small)] * has_small]]
-        return [row(bulk), *(_under(part) + [""] * (has_set_aside + has_zones) for part in small)]
+        under = (row(place.part(part.label))[:7] + [""] * (has_set_aside + has_zones) for part in small)
+        return [row(bulk), *under]
 
     has_small = not for_reading and any(place.bulk()[1] for place in places)
     return Table(
@@ -150,11 +156,6 @@ def permits_per_lot(report: Report, *, for_reading: bool = False) -> Table:
         [each for place in places for each in rows(place)],
         [*row(whole), *[""] * has_small],
     )
-
-
-def _under(part: Part) -> list[Cell]:
-    figures = part.spaces, part.permits, "", ratio(part.permits, part.spaces), part.risk
-    return [Under(f"of which {part.label}"), *figures, formats.how_often(part.risk)]
 
 
 def _beside(bulk: LotTotal, small: Sequence[Part]) -> str:

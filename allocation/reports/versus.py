@@ -13,7 +13,7 @@ from allocation.reports.as_workbook import tables_workbook
 from allocation.reports.buildings import BuildingTotal, building_totals
 from allocation.reports.lots import LotTotal, lot_totals, zone_totals
 from allocation.reports.report import Report
-from allocation.reports.table import PERCENT, SIGNED, TENTHS, WHOLE, Cell, Column, Kind, Table
+from allocation.reports.table import RISK, SIGNED, TENTHS, WHOLE, Cell, Column, Kind, Table
 
 
 @dataclass(frozen=True)
@@ -138,13 +138,23 @@ class Versus:
             (old.get(n, LotTotal(n)), new.get(n, LotTotal(n))) for n in sorted(old | new, key=natural_key)
         ]
 
-    def lots(self) -> Table:
-        return self._places("Lot", self.lot_pairs)
+    def lots(self, *, for_reading: bool = False) -> Table:
+        return self._places("Lot", self.lot_pairs, for_reading)
 
-    def zones(self) -> Table:
-        return self._places("Zone", self._pairs(zone_totals))
+    def zones(self, *, for_reading: bool = False) -> Table:
+        return self._places("Zone", self._pairs(zone_totals), for_reading)
 
-    def _places(self, heading: str, pairs: list[tuple[LotTotal, LotTotal]]) -> Table:
+    def _places(self, heading: str, pairs: list[tuple[LotTotal, LotTotal]], for_reading: bool) -> Table:
+        """For reading, a small section that is far worse than its lot has a row under it."""
+
+        def row(a: LotTotal, b: LotTotal) -> list[Cell]:
+            return [a.name, a.spaces, b.spaces, a.permits, b.permits, b.permits - a.permits, a.risk, b.risk]
+
+        def rows(a: LotTotal, b: LotTotal) -> list[list[Cell]]:
+            (old, old_small), (new, new_small) = a.bulk(), b.bulk()
+            labels = sorted({part.label for part in old_small + new_small})
+            return [row(old, new), *(row(a.part(label), b.part(label)) for label in labels)]
+
         return Table(
             f"By {heading.lower()}",
             [
@@ -152,12 +162,9 @@ class Versus:
                 *self._pair("Spaces", WHOLE),
                 *self._pair("Permits", WHOLE),
                 Column("Change in permits", SIGNED),
-                *self._pair("Risk", PERCENT),
+                *self._pair("Risk", RISK),
             ],
-            [
-                [a.name, a.spaces, b.spaces, a.permits, b.permits, b.permits - a.permits, a.risk, b.risk]
-                for a, b in pairs
-            ],
+            [each for pair in pairs for each in (rows(*pair) if for_reading else [row(*pair)])],
         )
 
     def buildings(self) -> Table:

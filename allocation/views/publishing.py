@@ -47,7 +47,7 @@ def publish(request: HttpRequest, campus: models.Campus, number: int) -> HttpRes
         "moves": [
             (row, report.zones.label(row.zone) if row.zone else row.lot) for row in moves(rows)[:MOVES_SHOWN]
         ],
-        "zones": versus and versus.zones(),
-        "lots": versus.lots() if versus else permits_per_lot(report),
+        "zones": versus and versus.zones(for_reading=True),
+        "lots": versus.lots(for_reading=True) if versus else permits_per_lot(report, for_reading=True),
     }
     return render(request, "runs/publish.html", context)

@@ -33,7 +33,12 @@ def compare(request: HttpRequest, campus: models.Campus, as_workbook: bool = Fal
             return download(
                 versus.workbook(), f"{campus.name} runs {first.number} and {second.number}", "xlsx"
             )
-        context |= {"versus": versus, "chart": versus_chart(versus.lot_pairs, versus.names)}
+        context |= {
+            "versus": versus,
+            "chart": versus_chart(versus.lot_pairs, versus.names),
+            "lots": versus.lots(for_reading=True),
+            "zones": versus.zones(for_reading=True),
+        }
         if may_see_people(request) and _name_people(first, second):
             context["moves_query"] = f"first={first.number}&second={second.number}"
     return render(request, "runs/compare.html", context)

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from allocation.services.examples import PRAIRIE_FOLDER
 from allocation.tables.load import read_campus
 from allocation.views.run_tabs import TABS
-from tests.browser.steps import click, clipped
+from tests.browser.steps import cell, click, clipped
 from tests.browser.test_accessibility import violations
 from tests.campuses import westville
 from tests.web.helpers import run, stored, url
@@ -57,3 +57,12 @@ def test_a_row_too_wide_for_a_phone_becomes_a_card_with_every_heading(page, site
     figure = page.get_by_role("group", name="People by building and lot")
     expect(figure.locator("tfoot [data-label='Lot 1 · Unreserved']")).to_have_text("218")
     expect(figure.locator("tfoot [data-label='Total']")).to_have_text("1,290")
+
+
+def test_a_grid_that_scrolls_sideways_says_so(page, site, example):
+    site(url("distances", example))
+    cue = page.get_by_text("Scroll sideways for more columns")
+    expect(cell(page, "Building 1", "Lot 6")).to_be_visible()
+    expect(cue).to_be_hidden()
+    page.set_viewport_size({"width": 390, "height": 900})
+    expect(cue).to_be_visible()

@@ -39,4 +39,4 @@ def test_counts_are_uploaded_and_accepted_and_change_the_plan(page, site, tmp_pa
     assert found + violations(page) == []
     click(page, "Accept these values")
     click(page, "Run allocation")
-    expect(page.locator(".figures").last).to_contain_text("6000 waiting")  # 600 placed, and 0 waiting
+    expect(page.locator(".answer")).to_contain_text("All 600 people get a permit")

@@ -13,7 +13,7 @@ def test_from_importing_people_through_publishing_to_the_list_of_moves(page, sit
     click(page, "Apply the import")
     page.get_by_label("Equal risk").check()
     click(page, "Run allocation")
-    expect(page.locator(".answer")).to_contain_text("227,300 m")
+    expect(page.locator(".paper")).to_contain_text("227,300 m")
     click(page, "Publish")
     page.get_by_label("Name of the plan").fill("Autumn 2027")
     click(page, "Publish this plan")

@@ -78,8 +78,12 @@ def test_a_large_heat_map_keeps_its_headings_in_sight(page, site, admin_client, 
     )
     heat.locator("td").last.scroll_into_view_if_needed()
     heat.locator("thead").evaluate("head => head.closest('.table-frame').scrollIntoView()")
-    for part in heat.locator("td").last, heat.locator("tbody th").last, heat.locator("thead th").last:
+    for part in heat.locator("td").last, heat.locator("tbody th").last:
         expect(part).to_be_in_viewport()
+    if width == 360:  # each lot is a card, whose cells carry their headings
+        expect(heat.locator("td").last).to_have_attribute("data-label", "Wednesday evening 21")
+    else:
+        expect(heat.locator("thead th").last).to_be_in_viewport()
     heat.locator("tbody").evaluate(
         "body => [...body.rows].slice(2).forEach(row => row.remove())"
     )  # axe is slow

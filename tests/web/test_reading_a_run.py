@@ -19,6 +19,7 @@ from allocation.reports.lots import permits_per_lot
 from allocation.reports.map_data import plan_map
 from allocation.reports.overflow import Part, small_apart
 from allocation.reports.report import Report
+from allocation.reports.versus import Versus
 from tests.campuses import campus_of, westville
 from tests.reports.modern import modern
 from tests.web.helpers import run, stored, url, words_of
@@ -59,6 +60,8 @@ def test_a_few_bays_are_shown_under_their_lot_and_do_not_label_it():
     lot, bays = permits_per_lot(report, for_reading=True).rows
     assert (lot[:3], lot[5]) == (["Main", 199, 203], 0)
     assert (bays[:3], bays[5]) == (["of which EV", 6, 10], pytest.approx(EV_RISK))
+    compared = Versus(report, report, ("A", "B")).lots(for_reading=True).rows
+    assert [(row[0], row[-1]) for row in compared] == [("Main", 0), ("of which EV", pytest.approx(EV_RISK))]
     (marker,) = plan_map(report)["lots"]
     assert marker["band"] == 0
     assert "never overflows. The risk is higher in EV (6 spaces, 65.0%)." in marker["text"]

@@ -15,6 +15,9 @@ function startEditor(form) {
   const isList = grid.summary === "sections";
   const sheet = isList ? new SectionSheet(grid) : new Sheet(grid);
   const view = isList ? new SectionView(part.frame, sheet) : new View(part.frame, sheet);
+  new ResizeObserver(() => requestAnimationFrame(() => {
+    part.more.hidden = part.frame.scrollWidth <= part.frame.clientWidth + 1;
+  })).observe(part.frame);
   let here = [-1, -1];
   let saving = false;
   let saved = false;
