@@ -203,7 +203,8 @@ def section_table(report: Report, *, for_reading: bool = False) -> Table:
     """A zone's sections for the same types are one row. For reading: those with spaces, the riskiest first."""
     has_periods, pools = bool(report.campus.periods), sorted_pools(report)
     if for_reading:
-        pools = sorted((pair for pair in pools if pair[0].spaces), key=lambda pair: -round(pair[1].risk, 3))
+        pools = [pair for pair in pools if pair[0].spaces or report.is_from_first_release]
+        pools.sort(key=lambda pair: -round(pair[1].risk, 3))
 
     def row(section: Section, result: SectionResult) -> list[Cell]:
         is_set_aside = report.campus.is_set_aside(section)

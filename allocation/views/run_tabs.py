@@ -198,7 +198,7 @@ def walks(request: HttpRequest, run: models.Run, report: Report) -> Context:
 @run_tab("runs/policy.html")
 def policy(request: HttpRequest, run: models.Run, report: Report) -> Context:
     types, rows = _chosen_types(request, report), figures.policy_rows(report)
-    is_few = len(types) <= TYPES_ACROSS
+    is_few = len(types) <= TYPES_ACROSS or report.is_from_first_release
     shown = [
         row
         for row in rows
