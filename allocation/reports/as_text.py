@@ -1,6 +1,7 @@
 """The plan for a terminal."""
 
 import textwrap
+from dataclasses import replace
 from itertools import chain, zip_longest
 
 from allocation.planning.common_sense import totals_sentence
@@ -33,7 +34,7 @@ def plan_text(report: Report) -> str:
     parts += [
         "\n".join([drawn(permit_types.by_type(report)), *map(_fill, permit_types.unpriced(report))]),
         wrapped([*words.to_watch(report), *words.to_issue(report)]),
-        drawn(narrowed(permits_per_lot(report, for_reading=True))),
+        drawn(_briefly(narrowed(permits_per_lot(report, for_reading=True)))),
         wrapped(words.comparison(report)),
     ]
     if report.zones:
@@ -53,6 +54,15 @@ def plan_text(report: Report) -> str:
     if assumed != [INDEPENDENCE]:
         parts.append(wrapped(["Assumptions", *assumed]))
     return "\n\n".join(filter(None, parts))
+
+
+def _briefly(permits: Table) -> Table:
+    """The words stand beside "Overflow risk", and a terminal has no room to say so again."""
+    rows = [
+        [*row[:-1], row[-1].removeprefix("overflows on ") if isinstance(row[-1], str) else row[-1]]
+        for row in permits.rows
+    ]
+    return replace(permits, rows=rows)
 
 
 def wrapped(sentences: list[str]) -> str:
