@@ -6,6 +6,7 @@ python manage.py migrate && python manage.py shell < fill_database.py
 import json
 from dataclasses import replace
 
+from allocation.planning.campus import PermitType
 from django.conf import settings
 from django.contrib.auth.models import User
 from django.contrib.sessions.models import Session
@@ -14,7 +15,6 @@ from django.test import Client
 from django.test.utils import setup_test_environment
 
 from allocation import models
-from allocation.planning.campus import PermitType
 from tests.campuses import campus_of, mixed, people_csv, with_people
 from tests.visitor import PASSWORD
 from tests.web.helpers import Import, run, stored, url

@@ -8,6 +8,7 @@ import gzip
 from dataclasses import replace
 from pathlib import Path
 
+from allocation.planning.campus import Period, PermitType
 from django.conf import settings
 from django.contrib.auth.models import User
 from django.contrib.sessions.models import Session
@@ -17,7 +18,6 @@ from django.test import Client
 from django.test.utils import setup_test_environment
 
 from allocation import models
-from allocation.planning.campus import Period, PermitType
 from allocation.services import access
 from tests.campuses import campus_of, with_section, with_type
 from tests.reports.modern import modern
