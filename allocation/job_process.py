@@ -12,7 +12,7 @@ import django
 from django.apps import apps
 
 from allocation.runtime import tune_runtime
-from allocation.services.outages import outage_behind, temporary_folder
+from allocation.services.installation.outages import outage_behind, temporary_folder
 
 logger = logging.getLogger(__name__)
 

@@ -1,8 +1,25 @@
+"""The Python process itself: its settings, and running out of memory or disk."""
+
 import errno
 import gc
 import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)  # a full disk, a quota and a limit on a file's size
+OUT_OF_MEMORY = (
+    "Parking Admin ran out of memory and stopped. The largest campuses need about 2 GB. Close other programs, raise "
+    "this account's or container's memory limit, or use a computer with more, and run the command again."
+)
+# How it shows when there is no room for a library, or for a thread's stack.
+_SIGNS_OF_NO_MEMORY = (
+    "failed to map segment",
+    "cannot allocate memory",
+    "bad_alloc",
+    "can't start new thread",
+    "paging file",
+)
 
 
 def tune_runtime() -> None:
@@ -11,3 +28,31 @@ def tune_runtime() -> None:
     gc.set_threshold(100_000, 10, 10)
     # The matrices are too small to gain from BLAS's threads, whose number would also change the rounding.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+@contextmanager
+def explaining_lack_of_memory() -> Iterator[None]:
+    """Exits 1 with a sentence in place of a traceback."""
+    message = f"{OUT_OF_MEMORY}\n".encode()  # now, while there is room
+    try:
+        yield
+    except Exception as error:
+        if not _is_lack_of_memory(error):
+            raise
+        os.write(2, message)
+        sys.exit(1)
+
+
+def _is_lack_of_memory(error: BaseException | None) -> bool:
+    """Libraries wrap it in errors of their own."""
+    if error is None:
+        return False
+    return (
+        isinstance(error, MemoryError)
+        or (isinstance(error, OSError) and error.errno == errno.ENOMEM)
+        or (
+            isinstance(error, ImportError | RuntimeError)
+            and any(sign in str(error).lower() for sign in _SIGNS_OF_NO_MEMORY)
+        )
+        or _is_lack_of_memory(error.__cause__ or error.__context__)
+    )

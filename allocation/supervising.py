@@ -13,7 +13,7 @@ from django.db import Error, close_old_connections, connection
 
 from allocation import job_process, models
 from allocation.services import jobs
-from allocation.services.outages import Outage, outage_behind, temporary_folder
+from allocation.services.installation.outages import Outage, outage_behind, temporary_folder
 
 logger = logging.getLogger(__name__)
 waiting_logger = logging.getLogger("allocation.waiting")

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from allocation.planning.campus import Building, Campus, Lot, Period, PermitType, Person, Section
+from allocation.planning.inputs.campus import Building, Campus, Lot, Period, PermitType, Person, Section
+from allocation.planning.inputs.whatif import CloseLot
 from allocation.planning.plan import Options
 from allocation.planning.planner import make_plan
-from allocation.planning.whatif import CloseLot
-from allocation.tables.export import campus_tables
+from allocation.tables.writing.export import campus_tables
 
 SIZES = {  # buildings, lots, people
     "large": (400, 150, 59_000),

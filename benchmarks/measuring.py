@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
-from allocation.planning.campus import Campus
+from allocation.planning.inputs.campus import Campus
 from benchmarks.campuses import write_csv_files
 
 # Runs the command and adds its peak memory, which Linux gives in kB.

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from allocation.planning.campus import Campus
+from allocation.planning.inputs.campus import Campus
 from benchmarks import campuses
 from benchmarks.measuring import show, timed, timed_command, watching_memory
 from benchmarks.web import first_campus, import_files

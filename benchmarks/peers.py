@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import linprog
 from scipy.sparse import csr_array
 
-from allocation.planning.matrix import Arcs, Transport, block_arcs, join_arcs
+from allocation.planning.solver.matrix import Arcs, Transport, block_arcs, join_arcs
 from benchmarks.measuring import timed
 
 

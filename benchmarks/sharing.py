@@ -8,12 +8,12 @@ from scipy.optimize import linprog
 from scipy.sparse import csr_array
 
 from allocation.planning.admission import decide_admission
-from allocation.planning.campus import Building, Campus, Lot, PermitType, Section
-from allocation.planning.matrix import block_arcs, join_arcs
+from allocation.planning.inputs.campus import Building, Campus, Lot, PermitType, Section
+from allocation.planning.mixing.capacity import linear_capacity
 from allocation.planning.mixing.decision import ceiling_levels
-from allocation.planning.mixing.room import flat_room
 from allocation.planning.plan import Options
 from allocation.planning.planner import make_plan
+from allocation.planning.solver.matrix import block_arcs, join_arcs
 from benchmarks import campuses
 from benchmarks.measuring import show, timed, timed_command
 
@@ -93,7 +93,7 @@ def former_stalls() -> None:
 def _plain_lp(campus: Campus) -> float:
     """Every arc, a permit weighing 1/L, and HiGHS's defaults."""
     part = decide_admission(campus, Options("ceiling")).mixed[0].part
-    shared = flat_room(part, ceiling_levels(part)).shared
+    shared = linear_capacity(part, ceiling_levels(part)).shared
     arcs = join_arcs([block_arcs(block, np.isfinite(block.cost)) for block in part.network.blocks])
     rows, pools = (csr_array((np.ones(len(line)), (line, np.arange(len(line))))) for line in arcs[:2])
     seconds, result = timed(

@@ -12,11 +12,11 @@ import numpy as np
 from allocation.geo.paths import connected_paths
 from allocation.geo.routing import Router
 from allocation.planning.admission import decide_admission
-from allocation.planning.campus import Campus, Point
-from allocation.planning.matrix import Transport, at_most
+from allocation.planning.inputs.campus import Campus, Point
 from allocation.planning.plan import Options
 from allocation.planning.planner import make_plan
-from allocation.planning.solve import solve
+from allocation.planning.solver.matrix import Transport, at_most
+from allocation.planning.solver.solve import solve
 from benchmarks import campuses, peers
 from benchmarks.measuring import show, timed, timed_command
 
@@ -63,9 +63,11 @@ def _against_peers(size: str) -> None:
 def _against_pot(problem: Transport, optimum: float, target: float | None) -> None:
     """The two are close, so they take turns, and a change in the machine's speed meets both alike."""
     _require_agreement("POT", peers.pot(problem), optimum)
-    turns = [[timed(partial(each, problem), 1)[0] for each in (peers.pot, solve)] for _ in range(15)]
-    show("POT", statistics.median(theirs for theirs, _ in turns))
-    show("speed against POT", statistics.median(theirs / ours for theirs, ours in turns), "×", over=target)
+    walk_ranks = [[timed(partial(each, problem), 1)[0] for each in (peers.pot, solve)] for _ in range(15)]
+    show("POT", statistics.median(theirs for theirs, _ in walk_ranks))
+    show(
+        "speed against POT", statistics.median(theirs / ours for theirs, ours in walk_ranks), "×", over=target
+    )
 
 
 def hard_paths() -> None:

@@ -5,8 +5,7 @@ import os
 import sys
 from importlib import import_module
 
-from allocation.management.terminal import explaining_lack_of_memory
-from allocation.runtime import tune_runtime
+from allocation.runtime import explaining_lack_of_memory, tune_runtime
 
 WITHOUT_DJANGO = {"allocate": "allocation.management.allocating", "learn": "allocation.management.learning"}
 USAGE = """\

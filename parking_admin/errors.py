@@ -6,7 +6,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 from django.views import defaults
 
-from allocation.services.outages import Outage, outage_behind
+from allocation.services.installation.outages import Outage, outage_behind
 
 
 def server_error(request: HttpRequest) -> HttpResponse:

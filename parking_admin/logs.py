@@ -4,7 +4,7 @@ import logging
 import traceback
 from typing import Any
 
-from allocation.services.outages import outage_behind
+from allocation.services.installation.outages import outage_behind
 
 
 class OnceAMinute(logging.Filter):

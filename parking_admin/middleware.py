@@ -9,7 +9,7 @@ from django.conf import settings
 from django.db import Error
 from django.http import HttpRequest, HttpResponse
 
-from allocation.services.outages import outage_behind, present_outage
+from allocation.services.installation.outages import outage_behind, present_outage
 
 Handler = Callable[[HttpRequest], HttpResponse]
 

@@ -15,7 +15,7 @@ from waitress.channel import HTTPChannel
 from waitress.parser import HTTPRequestParser
 from waitress.server import TcpWSGIServer
 
-from allocation.services.outages import temporary_folder
+from allocation.services.installation.outages import temporary_folder
 
 logger = logging.getLogger(__name__)
 

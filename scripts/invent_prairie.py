@@ -11,8 +11,8 @@ from pathlib import Path
 
 import numpy as np
 
-from allocation.planning.campus import DAYS, Campus, Period, Person, Section
-from allocation.planning.zones import Zones
+from allocation.planning.inputs.campus import DAYS, Campus, Period, Person, Section
+from allocation.planning.inputs.zones import Zones
 from allocation.tables.load import read_campus
 
 FOLDER = Path(__file__).parents[1] / "allocation" / "example" / "prairie"
@@ -67,7 +67,7 @@ def invent_people(campus: Campus, random: np.random.Generator) -> tuple[list[Per
                 key=lambda at: campus.sections[at].permit_types == ("Commuter",),
             )
             left[name][zones.place(at)] -= 1
-            holders[zones.pool_of[at].section][name] += 1
+            holders[zones.joint_of[at].section][name] += 1
         people.append(Person(f"P{index + 1:04}", building, name, "", "", rank, lot, pinned, reason))
     return sorted(people), holders
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from allocation.planning.campus import Building, Campus, Lot, PermitType, Person, Section
+from allocation.planning.inputs.campus import Building, Campus, Lot, PermitType, Person, Section
 from allocation.tables.load import read_campus
 
 ROOT = Path(__file__).parent.parent

@@ -4,7 +4,7 @@ import pytest
 from django.db import connection
 from hypothesis import settings
 
-from allocation.services.campuses import create_example
+from allocation.services.campus.campuses import create_example
 from tests.processes import POSTGRES, Installation
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)

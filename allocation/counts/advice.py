@@ -15,8 +15,8 @@ from allocation.counts.obstacles import Obstacle
 from allocation.counts.peaks import PARTS, is_timed, minutes_in
 from allocation.counts.places import Places
 from allocation.counts.trend import Trend
-from allocation.planning.campus import MAX_PERIODS, MAX_TURNOUT, Campus
-from allocation.planning.periods import days_text, shared_types
+from allocation.planning.inputs.campus import MAX_PERIODS, MAX_TURNOUT, Campus
+from allocation.planning.inputs.periods import days_text, shared_types
 from allocation.planning.phrases import counted as number_of
 from allocation.planning.phrases import listed
 
@@ -323,8 +323,12 @@ def _about_sections(campus: Campus, counted: Counted, learnt: Learnt) -> Iterato
             lots,
             may_hide_risk=True,
         )
-    pools = counted.places.layout.pools
-    if lots := [e.lot for e in whole if len(e.zones) < 2 and pools(estimated.intersection(whole[e])) > 1]:
+    count_joint_sections = counted.places.layout.count_joint_sections
+    if lots := [
+        e.lot
+        for e in whole
+        if len(e.zones) < 2 and count_joint_sections(estimated.intersection(whole[e])) > 1
+    ]:
         yield Aside(
             f"The sections of {listed(lots)} were counted together, so they get the same turnout and swing, and one "
             "may have filled unnoticed. Count each permit type separately to be surer.",

@@ -4,8 +4,8 @@ import math
 from dataclasses import replace
 
 from allocation.counts.learnt import Learnt, LearntPeriod, LearntSection
-from allocation.planning.campus import MAX_TURNOUT, Campus, Period, Section
-from allocation.planning.periods import in_step, shared_types
+from allocation.planning.inputs.campus import MAX_TURNOUT, Campus, Period, Section
+from allocation.planning.inputs.periods import in_step, shared_types
 
 
 def with_learnt(campus: Campus, learnt: Learnt) -> Campus:

@@ -8,7 +8,7 @@ from scipy.special import log_ndtr, ndtr
 
 from allocation.counts.evidence import Areas, Evidence
 from allocation.counts.permits import Permits
-from allocation.planning.campus import Flags, Floats, Ints
+from allocation.planning.inputs.campus import Flags, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,8 +9,8 @@ from allocation.counts.cells import cells_of
 from allocation.counts.evidence import Evidence
 from allocation.counts.fit import Fit, Setting, fit
 from allocation.counts.hours import FULL, week
-from allocation.planning.campus import Floats
-from allocation.planning.crowds import Crowds, overflow_risks, rough_risks
+from allocation.planning.admitting.batched_risk import RiskBatch, overflow_risks, rough_risks
+from allocation.planning.inputs.campus import Floats
 
 RISKS = (0.05, 0.2)
 FEWEST_WEEKS = 3
@@ -36,7 +36,7 @@ class Check:
 
 
 def check(evidence: Evidence, setting: Setting) -> Check:
-    """Each half of the weeks takes its turn at being fitted. Weekdays that `evidence` pools stay pooled."""
+    """Each half of the weeks takes its turn at being fitted. Weekdays that `evidence` has merged stay merged."""
     weeks = np.unique(week(evidence.day[evidence.is_main]))
     if len(weeks) < FEWEST_WEEKS:
         return Check(len(weeks))
@@ -54,13 +54,13 @@ def levels(holders: Floats, rates: Floats, swing: Floats, risk: float) -> Floats
     low, high = np.full(len(swing), -1.0), holders.sum(axis=1)
     while (high - low > 1).any():
         middle = np.ceil((low + high) / 2)
-        is_safe = rough_risks(Crowds(middle, holders, rates, swing)) <= risk
+        is_safe = rough_risks(RiskBatch(middle, holders, rates, swing)) <= risk
         low, high = np.where(is_safe, low, middle), np.where(is_safe, middle, high)
     # The rough risk is out by a car at most, as a rule; the exact one has the last word.
     for step, offset in (1, 0), (-1, -1):
         rows = np.arange(len(swing))
         while len(rows := rows[high[rows] + offset >= 0]):
-            exact = overflow_risks(Crowds(high + offset, holders, rates, swing).only(rows))
+            exact = overflow_risks(RiskBatch(high + offset, holders, rates, swing).only(rows))
             rows = rows[(exact > risk) == (step > 0)]
             high[rows] += step
     return high

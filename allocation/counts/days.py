@@ -27,7 +27,7 @@ from allocation.counts.places import Place, Places, spaces_of
 from allocation.counts.readings import FIRST_REAL_DATE, UNDATED_MONDAY, Issued, Series, date_of, day_number
 from allocation.counts.rounds import added_days, added_hours
 from allocation.counts.stuck import stuck_hours, usual_cars
-from allocation.planning.campus import Campus, Flags, Floats, Ints, Period
+from allocation.planning.inputs.campus import Campus, Flags, Floats, Ints, Period
 
 QUIET = 0.75  # of the campus's usual cars on that weekday
 CLOSED = 0.25  # of one lot's
@@ -62,7 +62,7 @@ CAMPUS_WIDE = (Reason.OUTSIDE_TERM, Reason.QUIET)
 
 
 @dataclass(frozen=True)
-class Choices:
+class DayChoices:
     """What the user has said. The dates of term prevail, but do not apply to a survey without dates."""
 
     first: date | None = None
@@ -83,7 +83,7 @@ class Counted:
 
     places: Places
     permits: Permits
-    choices: Choices
+    choices: DayChoices
     days: Tally
     reasons: Ints  # for each of `days`
     daily: Peaks  # of whole days, whether they are used or not
@@ -152,7 +152,9 @@ class _Judged(NamedTuple):
     chosen: Ints  # likewise
 
 
-def screen(campus: Campus, series: Sequence[Series], issued: Sequence[Issued], choices: Choices) -> Counted:
+def screen(
+    campus: Campus, series: Sequence[Series], issued: Sequence[Issued], choices: DayChoices
+) -> Counted:
     """`series` must not be empty."""
     places = Places(campus, series, issued)
     permits = permits_behind(campus, places.all, issued)
@@ -173,7 +175,7 @@ def _tells(places: Sequence[Place]) -> Flags:
     return np.array([bool(place.keys) for place in places])
 
 
-def _faults(places: Places, series: Sequence[Series], choices: Choices) -> _Judged:
+def _faults(places: Places, series: Sequence[Series], choices: DayChoices) -> _Judged:
     hours, days = hourly(places.layout, series)
     day_of_hour = np.searchsorted(days.key, hours.key)
     chosen = _chosen(series, days, choices)
@@ -224,7 +226,7 @@ def _with_sums(found: _Judged, places: Places) -> _Judged:
     )
 
 
-def _chosen(series: Sequence[Series], days: Rows, choices: Choices) -> Ints:
+def _chosen(series: Sequence[Series], days: Rows, choices: DayChoices) -> Ints:
     """For whom each day was put back; negative where it was left out, and 0 where nothing was said."""
     chosen, lots = np.zeros(len(days), dtype=np.int64), np.array([each.lot for each in series])
     for (lot, day), is_used in sorted(choices.used.items()):  # those for every lot come first
@@ -235,7 +237,7 @@ def _chosen(series: Sequence[Series], days: Rows, choices: Choices) -> Ints:
     return chosen
 
 
-def _outside_term(day: Ints, choices: Choices) -> Flags:
+def _outside_term(day: Ints, choices: DayChoices) -> Flags:
     first, last = day_number(choices.first or date.min), day_number(choices.last or date.max)
     return (day >= day_number(FIRST_REAL_DATE)) & ((day < first) | (day > last))
 

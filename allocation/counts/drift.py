@@ -16,7 +16,7 @@ from allocation.counts.hours import FULL, means_by
 from allocation.counts.peaks import WHOLE_DAY, is_timed
 from allocation.counts.places import Place
 from allocation.counts.readings import day_number
-from allocation.planning.campus import DAYS, USUAL_SWING, Campus, Floats
+from allocation.planning.inputs.campus import DAYS, USUAL_SWING, Campus, Floats
 from allocation.planning.plan import Plan
 
 BUSIER, OFTEN_FULL, QUIETER = DRIFTED = (

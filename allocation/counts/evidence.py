@@ -9,7 +9,7 @@ from allocation.counts.days import Counted
 from allocation.counts.hours import FULL, highest_by, means_by, runs, weekday
 from allocation.counts.peaks import Peaks
 from allocation.counts.places import Places, joined
-from allocation.planning.campus import Flags, Floats, Ints, Period, Section
+from allocation.planning.inputs.campus import Flags, Floats, Ints, Period, Section
 
 BUSY = 0.5  # of the cars in the lot's busiest period
 

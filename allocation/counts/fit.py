@@ -13,7 +13,7 @@ from allocation.counts.hours import FULL, highest_by
 from allocation.counts.mixes import tied_types
 from allocation.counts.permits import Permits
 from allocation.counts.swing import swings
-from allocation.planning.campus import MAX_TURNOUT, MIN_TURNOUT, USUAL_SWING, Flags, Floats, Ints
+from allocation.planning.inputs.campus import MAX_TURNOUT, MIN_TURNOUT, USUAL_SWING, Flags, Floats, Ints
 
 TURNOUT_SPREAD = 0.2  # how far from 1 a lot's turnout is expected to be
 # Lots differ in their quiet periods in ways that one pattern cannot hold: by this share of their busiest. Allowing for
@@ -45,7 +45,7 @@ class Fit:
     swing: Floats
     evidence: Evidence
     excess: Floats  # for each of its rows, the cars over the fitted mean, as a share of it
-    pool: Ints  # by period, the one under which `evidence` has its peaks
+    merged: Ints  # by period, the one under which `evidence` has its peaks
 
 
 def fit(evidence: Evidence, setting: Setting) -> Fit:

@@ -9,7 +9,7 @@ import numpy as np
 
 from allocation.counts.places import Layout, spaces_of
 from allocation.counts.readings import EPOCH, Series
-from allocation.planning.campus import MINUTES_A_DAY, Flags, Floats, Ints
+from allocation.planning.inputs.campus import MINUTES_A_DAY, Flags, Floats, Ints
 
 FULL = 0.98  # of the spaces: drivers give up before the last few are found
 FEWEST, MOST = -0.02, 1.2  # of the spaces: a counter drifts a little, and cars park in the aisles

@@ -8,7 +8,7 @@ import numpy as np
 from allocation.counts import advice
 from allocation.counts.asides import Aside
 from allocation.counts.check import Check, check
-from allocation.counts.days import Choices, Counted, screen
+from allocation.counts.days import Counted, DayChoices, screen
 from allocation.counts.evidence import Evidence, areas_of, gather
 from allocation.counts.fit import Fit, Setting
 from allocation.counts.learnt import Learnt, LearntPeriod, LearntSection, Rate, all_rough, sureness
@@ -19,23 +19,32 @@ from allocation.counts.places import Places, spaces_of
 from allocation.counts.readings import Issued, Series
 from allocation.counts.trend import trends
 from allocation.counts.weekdays import fit_alike_together, parts_of_the_day
-from allocation.planning.campus import DAYS, MAX_PERIODS, MIN_SHOW_UP, Campus, Flags, Floats, Period, Section
+from allocation.planning.inputs.campus import (
+    DAYS,
+    MAX_PERIODS,
+    MIN_SHOW_UP,
+    Campus,
+    Flags,
+    Floats,
+    Period,
+    Section,
+)
+from allocation.planning.inputs.periods import shared_types
 from allocation.planning.names import name_key
-from allocation.planning.periods import shared_types
 from allocation.planning.plan import PlanningError
 
 FEWEST_DAYS = 3
 
 
 def learn(
-    campus: Campus, series: Sequence[Series], issued: Sequence[Issued], choices: Choices | None = None
+    campus: Campus, series: Sequence[Series], issued: Sequence[Issued], choices: DayChoices | None = None
 ) -> Learnt:
     """Raises PlanningError, saying what to do, where there is nothing to learn from."""
     if not (series := [each for each in series if len(each.minutes) and each.lot in campus.lot_index]):
         raise PlanningError(advice.NO_COUNTS)
     if not shared_types(campus):
         raise PlanningError(advice.NO_SHARED_TYPES)
-    counted = screen(campus, series, issued, choices or Choices())
+    counted = screen(campus, series, issued, choices or DayChoices())
     places, in_part = counted.series, advice.counted_in_part(counted.places)
     if not any(place.keys for place in places):
         raise PlanningError(*in_part or [advice.ONLY_SET_ASIDE])
@@ -118,7 +127,7 @@ def _typical(swings: Floats) -> float | None:
 
 
 def _rates(campus: Campus, fitted: Fit, setting: Setting, period: int) -> dict[str, Rate]:
-    evidence, rates = fitted.evidence.only(fitted.evidence.period == fitted.pool[period]), {}
+    evidence, rates = fitted.evidence.only(fitted.evidence.period == fitted.merged[period]), {}
     has_holders = (setting.permits.holders > 0)[evidence.record, evidence.series]
     is_alone, groups = has_holders.sum(axis=1) == 1, fitted.groups[period]
     for column, each in enumerate(campus.permit_types):
@@ -141,8 +150,8 @@ def _rates(campus: Campus, fitted: Fit, setting: Setting, period: int) -> dict[s
 
 
 def _alike(periods: Sequence[Period], fitted: Fit) -> tuple[tuple[Period, ...], ...]:
-    pools = (np.flatnonzero(fitted.pool == first).tolist() for first in np.unique(fitted.pool))
-    return tuple(tuple(periods[index] for index in pool) for pool in pools if len(pool) > 1)
+    day_groups = (np.flatnonzero(fitted.merged == first).tolist() for first in np.unique(fitted.merged))
+    return tuple(tuple(periods[index] for index in merged) for merged in day_groups if len(merged) > 1)
 
 
 def _periods(
@@ -184,7 +193,7 @@ def _sections(
                     learnt,
                     turnout=round(float(fitted.turnout[area]), 3),
                     swing=round(float(fitted.swing[area]), 3),
-                    sureness=sureness(days, full_days, is_indirect=layout.pools(sections) > 1),
+                    sureness=sureness(days, full_days, is_indirect=layout.count_joint_sections(sections) > 1),
                 )
             found[section] = learnt
 

@@ -9,7 +9,7 @@ from allocation.counts.check import Check
 from allocation.counts.days import LeftOut
 from allocation.counts.obstacles import Obstacle
 from allocation.counts.trend import Trend
-from allocation.planning.campus import Period, Section
+from allocation.planning.inputs.campus import Period, Section
 
 SURE, FAIRLY_SURE, ROUGH = "Sure", "Fairly sure", "Rough"
 # At the usual swing, an average of so many days is within 5% and 8% of the truth, 19 times in 20.

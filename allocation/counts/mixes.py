@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from allocation.planning.campus import Floats, Ints
+from allocation.planning.inputs.campus import Floats, Ints
 
 # Two lots split 60:40 and 40:60 are just different enough. With less, a lot that is simply more popular would be
 # taken for a large difference between the types.

@@ -8,7 +8,7 @@ from scipy.special import betaincinv, ndtri
 from allocation.counts.evidence import Areas, Evidence
 from allocation.counts.hours import means_by, weekday
 from allocation.counts.permits import Permits
-from allocation.planning.campus import MAX_TURNOUT, MIN_TURNOUT, USUAL_SWING, Flags, Floats
+from allocation.planning.inputs.campus import MAX_TURNOUT, MIN_TURNOUT, USUAL_SWING, Flags, Floats
 
 NEARLY_ALWAYS = 0.9  # of its weekdays
 OFTEN = 0.2  # a visitor or two on the odd day is no reason to doubt the permits

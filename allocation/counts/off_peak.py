@@ -4,7 +4,7 @@ import numpy as np
 
 from allocation.counts.hours import Hours, means_by, weekday
 from allocation.counts.peaks import NEAR_THE_PEAK
-from allocation.planning.campus import Flags, Floats
+from allocation.planning.inputs.campus import Flags, Floats
 
 DAYTIME, MIDDAY = slice(7, 17), slice(10, 15)  # hours
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from allocation.counts.hours import Hours, Rows, highest_by, means_by, runs
-from allocation.planning.campus import DAYS, MINUTES_A_DAY, Campus, Flags, Floats, Period
+from allocation.planning.inputs.campus import DAYS, MINUTES_A_DAY, Campus, Flags, Floats, Period
 
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 PARTS = {"day": (7 * 60, 17 * 60), "evening": (17 * 60, 22 * 60), "night": (22 * 60, 7 * 60)}

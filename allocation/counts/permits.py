@@ -10,7 +10,7 @@ import numpy as np
 from allocation.counts.hours import Rows
 from allocation.counts.places import Key, Place
 from allocation.counts.readings import Issued, day_number
-from allocation.planning.campus import Campus, Floats, Ints
+from allocation.planning.inputs.campus import Campus, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,9 +11,9 @@ from typing import TypeVar
 import numpy as np
 
 from allocation.counts.readings import Issued, Series
-from allocation.planning.campus import MINUTES_A_DAY, Campus, Section
+from allocation.planning.inputs.campus import MINUTES_A_DAY, Campus, Section
+from allocation.planning.inputs.zones import Zones
 from allocation.planning.names import natural_key
-from allocation.planning.zones import Zones
 
 Member = TypeVar("Member")
 Mark = TypeVar("Mark")
@@ -97,7 +97,7 @@ class Layout:
         users_of = self.campus.users_of
         return [s for s in self.in_lot[lot] if permit_type in ("", *s.permit_types, *users_of(s))]
 
-    def pools(self, sections: Iterable[Section]) -> int:
+    def count_joint_sections(self, sections: Iterable[Section]) -> int:
         """How many of these fill apart from each other."""
         users_of = self.campus.users_of
         return len({(self.zone_of[s], frozenset(users_of(s))) if self.zone_of[s] else s for s in sections})

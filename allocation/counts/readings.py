@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from allocation.planning.campus import Flags, Floats, Ints
+from allocation.planning.inputs.campus import Flags, Floats, Ints
 
 EPOCH = date(1970, 1, 1)
 # A survey with weekdays but no dates is kept in the week that begins on this Monday, and any later ones of its own.

@@ -6,7 +6,7 @@ import numpy as np
 
 from allocation.counts.hours import FULL, Hours, Tally
 from allocation.counts.places import Place
-from allocation.planning.campus import MINUTES_A_DAY, Flags, Floats, Ints
+from allocation.planning.inputs.campus import MINUTES_A_DAY, Flags, Floats, Ints
 
 LONGEST_ROUND = 3 * 60  # minutes, from its first lot to its last
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from allocation.counts.hours import Hours, highest_by, means_by, runs
-from allocation.planning.campus import Flags, Floats
+from allocation.planning.inputs.campus import Flags, Floats
 
 NEARLY_EMPTY = 0.05  # of the spaces; a few cars may well stand still for days
 USUAL_MOVE = 0.25  # of the lot's usual peak

@@ -8,7 +8,7 @@ from scipy.special import ndtri, stdtrit
 from allocation.counts.cells import Cells, Expected, Misses
 from allocation.counts.evidence import Evidence
 from allocation.counts.hours import means_by
-from allocation.planning.campus import MAX_SWING, USUAL_SWING, Floats, Ints
+from allocation.planning.inputs.campus import MAX_SWING, USUAL_SWING, Floats, Ints
 
 PRIOR_DAYS = 4  # what the usual swing is worth: it may be out by half, as an estimate from four days may
 # The planner's days are normal, so they can match Student's t at one level only: the usual ceiling.

@@ -10,7 +10,7 @@ from allocation.counts.fit import Fit
 from allocation.counts.hours import means_by, week
 from allocation.counts.places import Place
 from allocation.counts.readings import FIRST_REAL_DATE, day_number
-from allocation.planning.campus import Floats, Ints
+from allocation.planning.inputs.campus import Floats, Ints
 
 FEWEST_WEEKS = 3
 CAMPUS_CHANGE, LOT_CHANGE = 0.08, 0.2  # from the first day to the last; less is not worth a warning

@@ -9,7 +9,7 @@ import numpy as np
 from allocation.counts.days import Counted, Reason
 from allocation.counts.hours import means_by, weekday
 from allocation.counts.readings import date_of, day_number
-from allocation.planning.campus import Floats
+from allocation.planning.inputs.campus import Floats
 
 
 class Day(NamedTuple):

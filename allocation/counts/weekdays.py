@@ -13,7 +13,7 @@ from allocation.counts.evidence import Evidence
 from allocation.counts.fit import Fit, Setting, fit
 from allocation.counts.hours import week
 from allocation.counts.peaks import proposed_periods
-from allocation.planning.campus import DAYS, Floats, Ints, Period
+from allocation.planning.inputs.campus import DAYS, Floats, Ints, Period
 
 # The chance of telling equal weekdays apart. It is generous, since that mistake is the safe one.
 BY_CHANCE = 0.25
@@ -45,19 +45,19 @@ def fit_alike_together(evidence: Evidence, setting: Setting) -> Fit:
             if len(np.unique(evidence.day[rows := evidence.period == period])) >= FEWEST_DAYS:
                 by_types.setdefault(holders[rows].any(axis=0).tobytes(), []).append(period)
         candidates += [periods for periods in by_types.values() if len(periods) > 1]
-    as_one = _fit_pools(evidence, setting, candidates)
+    as_one = _fit_merged(evidence, setting, candidates)
     # A lot speaks for a type by how many of its holders it has, and how few of others. Reserved types get no rates.
     weights = (holders**2 / holders.sum(axis=1, keepdims=True))[:, ~setting.reserved]
-    pools = [pool for each in candidates for pool in _alike(each, evidence, weights, as_one.excess)]
-    return as_one if pools == candidates else _fit_pools(evidence, setting, pools)
+    day_groups = [merged for each in candidates for merged in _alike(each, evidence, weights, as_one.excess)]
+    return as_one if day_groups == candidates else _fit_merged(evidence, setting, day_groups)
 
 
-def _fit_pools(evidence: Evidence, setting: Setting, pools: Sequence[Sequence[int]]) -> Fit:
-    pool, typed = np.arange(len(setting.typed)), setting.typed.copy()
-    for periods in map(list, pools):
-        pool[periods], typed[periods] = periods[0], typed[periods].mean(axis=0)
-    found = fit(replace(evidence, period=pool[evidence.period]), replace(setting, typed=typed))
-    return replace(found, rates=found.rates[pool], groups=found.groups[pool], pool=pool)
+def _fit_merged(evidence: Evidence, setting: Setting, day_groups: Sequence[Sequence[int]]) -> Fit:
+    merged, typed = np.arange(len(setting.typed)), setting.typed.copy()
+    for periods in map(list, day_groups):
+        merged[periods], typed[periods] = periods[0], typed[periods].mean(axis=0)
+    found = fit(replace(evidence, period=merged[evidence.period]), replace(setting, typed=typed))
+    return replace(found, rates=found.rates[merged], groups=found.groups[merged], merged=merged)
 
 
 def _alike(periods: list[int], evidence: Evidence, weights: Floats, excess: Floats) -> list[list[int]]:
@@ -83,20 +83,20 @@ class _Days:
         self.values, self.weeks, self.period = values, weeks, period
         self.squares, self.freedom = self._left_over([])
 
-    def misfit(self, pools: Sequence[Sequence[int]]) -> float:
-        """The squares that pooling adds, in units of a day's variance."""
-        return max(self._left_over(pools)[0] - self.squares, 0) / max(self.squares / self.freedom, 1e-12)
+    def misfit(self, day_groups: Sequence[Sequence[int]]) -> float:
+        """The squares that merging adds, in units of a day's variance."""
+        return max(self._left_over(day_groups)[0] - self.squares, 0) / max(self.squares / self.freedom, 1e-12)
 
-    def chance(self, pool: Sequence[int]) -> float:
-        """Of differences as large as those within the pool, if there were really none: the F test."""
-        extra = self._left_over([pool])[1] - self.freedom
-        return float(fdtrc(extra, self.freedom, self.misfit([pool]) / extra)) if extra else 1.0
+    def chance(self, merged: Sequence[int]) -> float:
+        """Of differences as large as those within the merged days, if there were really none: the F test."""
+        extra = self._left_over([merged])[1] - self.freedom
+        return float(fdtrc(extra, self.freedom, self.misfit([merged]) / extra)) if extra else 1.0
 
-    def _left_over(self, pools: Sequence[Sequence[int]]) -> tuple[float, int]:
+    def _left_over(self, day_groups: Sequence[Sequence[int]]) -> tuple[float, int]:
         """The squares that weeks and weekdays do not explain, and their degrees of freedom."""
         period = self.period.copy()
-        for pool in pools:
-            period[np.isin(self.period, pool)] = pool[0]
+        for merged in day_groups:
+            period[np.isin(self.period, merged)] = merged[0]
         design = np.hstack([each[:, None] == np.unique(each) for each in (self.weeks, period)]).astype(float)
         effects, _, rank, _ = np.linalg.lstsq(design, self.values, rcond=1e-9)
         return float(((self.values - design @ effects) ** 2).sum()), len(self.values) - int(rank)
@@ -117,4 +117,4 @@ def _split(periods: list[int], types: Sequence[_Days]) -> list[list[int]]:
         for way in range(1, 2 ** (len(periods) - 1))
     )
     halves = min(ways, key=lambda way: sum(each.misfit(way) for each in types))
-    return [pool for half in halves for pool in _split(half, types)]
+    return [merged for half in halves for merged in _split(half, types)]

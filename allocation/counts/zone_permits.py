@@ -4,9 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from allocation.planning.campus import Campus
+from allocation.planning.inputs.campus import Campus
+from allocation.planning.inputs.zones import Zones
 from allocation.planning.rounding import shared_out
-from allocation.planning.zones import Zones
 
 
 class Sold(NamedTuple):

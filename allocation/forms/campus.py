@@ -12,14 +12,14 @@ from django import forms
 from allocation import models
 from allocation.forms.declared import DeclaredForm, initial_values
 from allocation.forms.fields import CoordinatesField, CrispyForm, NameField, TypedField
-from allocation.planning.campus import MAX_NOTES_LENGTH, MAX_PEOPLE
-from allocation.planning.differences import distance_text, point_text
-from allocation.planning.fields import CAMPUS_FIELDS, LOT_FIELDS, SECTION_FIELDS, TYPE_FIELDS, FieldSet
-from allocation.planning.kinds import kind_of
-from allocation.services.loading import by_name, location_of
-from allocation.services.records import SectionInput
-from allocation.services.zones import has_zones
-from allocation.tables.typed import typed_distance
+from allocation.planning.inputs.campus import MAX_NOTES_LENGTH, MAX_PEOPLE
+from allocation.planning.inputs.differences import distance_text, point_text
+from allocation.planning.inputs.fields import CAMPUS_FIELDS, LOT_FIELDS, SECTION_FIELDS, TYPE_FIELDS, FieldSet
+from allocation.planning.inputs.kinds import kind_of
+from allocation.services.campus.records import SectionInput
+from allocation.services.campus.zones import has_zones
+from allocation.services.storage.loading import by_name, location_of
+from allocation.tables.cells.typed import typed_distance
 
 
 class NewCampusForm(DeclaredForm):

@@ -11,13 +11,13 @@ from django.db.models import Sum
 from allocation import models
 from allocation.counts.readings import FIRST_REAL_DATE, Series
 from allocation.forms.fields import CrispyForm, RecordField
-from allocation.planning.campus import MAX_PERMIT_LIMIT
+from allocation.planning.inputs.campus import MAX_PERMIT_LIMIT
 from allocation.services.counts.issued import now_at, since_text
 from allocation.services.counts.readings import Selection, minute_of
-from allocation.services.loading import by_name
+from allocation.services.storage.loading import by_name
+from allocation.tables.cells.timestamps import LAST_YEAR
+from allocation.tables.cells.typed import typed_count
 from allocation.tables.counts.columns import FULL_WORDS
-from allocation.tables.counts.moments import LAST_YEAR
-from allocation.tables.typed import typed_count
 
 MOST_CARS_A_SPACE = 2  # more is a slip of the thumb
 

@@ -1,4 +1,4 @@
-"""Form fields made from the declarations in planning.fields."""
+"""Form fields made from the declarations in planning.inputs.fields."""
 
 from collections.abc import Callable, Collection, Sequence
 from typing import Any
@@ -8,10 +8,10 @@ from django import forms
 from django.conf import settings
 
 from allocation.forms.fields import CrispyForm, ShareField, TypedField, number_text, percent_text, price_text
-from allocation.planning.fields import Field, FieldSet, Values
+from allocation.planning.inputs.fields import Field, FieldSet, Values
 from allocation.planning.names import MAX_NAME_LENGTH
-from allocation.tables.time_zones import zone_names
-from allocation.tables.typed import typed_minutes, typed_name, typed_price
+from allocation.tables.cells.time_zones import zone_names
+from allocation.tables.cells.typed import typed_minutes, typed_name, typed_price
 
 # A browser sends nothing for an unticked box, and nor does a script that has never heard of it. This tells them apart.
 BOXES_SHOWN = "boxes_shown"

@@ -7,10 +7,10 @@ from crispy_forms.helper import FormHelper
 from django import forms
 
 from allocation.models.campus import Named
-from allocation.planning.fields import TYPE_FIELDS, Field
+from allocation.planning.inputs.fields import TYPE_FIELDS, Field
 from allocation.planning.names import MAX_NAME_LENGTH, tidy
 from allocation.reports.formats import as_percentage, exact
-from allocation.tables.typed import typed_point
+from allocation.tables.cells.typed import typed_point
 
 
 class CrispyForm(forms.Form):
@@ -82,7 +82,7 @@ class ShowUpField(ShareField):
 
 
 class TypedField(forms.CharField):
-    """Cleans to what a function of `tables.typed` reads."""
+    """Cleans to what a function of `tables.cells.typed` reads."""
 
     def __init__(self, read: Callable[[str], Any], **kwargs: Any) -> None:
         super().__init__(**kwargs)

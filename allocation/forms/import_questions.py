@@ -9,13 +9,13 @@ from django.utils.html import escape
 
 from allocation.forms.counts import DayField
 from allocation.forms.declared import zone_choices
-from allocation.planning.campus import MAX_SPACES
+from allocation.planning.inputs.campus import MAX_SPACES
 from allocation.planning.names import natural_key
 from allocation.tables.cleaning.rows import FAULTY_ROWS
 from allocation.tables.cleaning.unknown import ADD, FOR_THE_REST, KINDS, LEAVE
 from allocation.tables.counts.matching import OTHER_SPACES
 from allocation.tables.questions import NAMED
-from allocation.tables.references import NOUNS
+from allocation.tables.readers.references import NOUNS
 
 Asked = dict[str, Any]  # a `Question` as the preview keeps it
 MOST_OPTIONS = 3000  # on the page; with more, a list is filled when it is first used

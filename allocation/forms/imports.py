@@ -8,11 +8,11 @@ from allocation import models
 from allocation.forms.fields import CrispyForm, NameField
 from allocation.forms.import_questions import Questions
 from allocation.geo.files import EXTENSIONS as MAP_EXTENSIONS
-from allocation.planning.campus import MAX_COUNTS_BYTES
+from allocation.planning.inputs.campus import MAX_COUNTS_BYTES
 from allocation.planning.names import natural_key
-from allocation.services.previewing import OPTIONS, Choices, File, SheetChoice
-from allocation.tables.files import EXTENSIONS, MAX_FILE_BYTES
-from allocation.tables.layout import MEANINGS, TABLE_LABELS, TYPE_MEANINGS
+from allocation.services.imports.previewing import OPTIONS, File, SheetChoice, UploadChoices
+from allocation.tables.detect.layout import MEANINGS, TABLE_LABELS, TYPE_MEANINGS
+from allocation.tables.formats.files import EXTENSIONS, MAX_FILE_BYTES
 
 MAX_FILES = 20
 
@@ -130,7 +130,7 @@ class PreviewForm(forms.Form):
                 for column in sheet["columns"]
             ]
             fields = {kind: self[f"{kind}-{number}"] for kind in ("table", "header")}
-            is_unsure = any(doubt["is_open"] for doubt in choice.get("doubts", []))
+            is_unsure = any(ambiguity["is_open"] for ambiguity in choice.get("doubts", []))
             sheet = sheet | {"remembered": choice.get("remembered"), "is_unsure": is_unsure}
             if "features" in sheet:
                 kept = set(map(str, self[f"keep-{number}"].value()))
@@ -156,7 +156,7 @@ class PreviewForm(forms.Form):
     def fixes(self) -> list[forms.BoundField]:
         return [self[name] for name in self.suggested]
 
-    def choices(self) -> Choices:
+    def choices(self) -> UploadChoices:
         sheets = [self._choice(number, *shown) for number, shown in enumerate(self.shown)]
         pressed = self.data.get("forget")
         forget = [each["key"] for each in self.asked.values() if each["key"] == pressed]

@@ -5,15 +5,15 @@ from django import forms
 
 from allocation import models
 from allocation.forms.fields import CrispyForm, NameField, RecordField
-from allocation.planning.campus import MAX_EMAIL_LENGTH, MAX_RANK, MAX_REASON_LENGTH, Campus
+from allocation.planning.inputs.campus import MAX_EMAIL_LENGTH, MAX_RANK, MAX_REASON_LENGTH, Campus
+from allocation.planning.inputs.ranks import rank_day
+from allocation.planning.inputs.zones import Zones
 from allocation.planning.names import tidy
-from allocation.planning.ranks import rank_day
-from allocation.planning.zones import Zones
-from allocation.reports.accessible import has_accessible_permits
-from allocation.reports.people import Outcome, matching, status_labels
-from allocation.services.loading import by_name
-from allocation.services.people import STATUSES
-from allocation.services.zones import load_zones, zones_by_lot
+from allocation.reports.sections.accessible import has_accessible_permits
+from allocation.reports.sections.people import Outcome, matching, status_labels
+from allocation.services.campus.people import STATUSES
+from allocation.services.campus.zones import load_zones, zones_by_lot
+from allocation.services.storage.loading import by_name
 
 
 class PersonForm(CrispyForm):

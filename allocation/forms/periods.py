@@ -5,8 +5,8 @@ from django import forms
 
 from allocation import models
 from allocation.forms.fields import CrispyForm
-from allocation.planning.presets import Preset
-from allocation.services.loading import by_name
+from allocation.planning.inputs.presets import Preset
+from allocation.services.storage.loading import by_name
 
 
 class PresetForm(CrispyForm):

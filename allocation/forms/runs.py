@@ -6,12 +6,12 @@ from django.utils.html import format_html
 
 from allocation import models
 from allocation.forms.fields import CrispyForm, NameField, PercentField, RecordField, percent_text
-from allocation.planning.campus import Campus, PermitType, Section
+from allocation.planning.inputs.campus import Campus, PermitType, Section
 from allocation.planning.plan import MAX_SEED, METHODS, Options
-from allocation.reports.words import METHOD_NAMES, METHOD_SENTENCES, options_label
-from allocation.services.loading import by_name, sections_by_lot
-from allocation.services.publishing import plan_in_force, standing_what_if
-from allocation.services.runs import finished_runs, options_of
+from allocation.reports.sections.words import METHOD_NAMES, METHOD_SENTENCES, options_label
+from allocation.services.plans.publishing import plan_in_force, standing_what_if
+from allocation.services.plans.runs import finished_runs, options_of
+from allocation.services.storage.loading import by_name, sections_by_lot
 
 
 class RunForm(CrispyForm):

@@ -19,13 +19,13 @@ from allocation.forms.fields import (
     percent_text,
     price_text,
 )
-from allocation.planning.campus import MAX_DISTANCE, MAX_SPACES
-from allocation.planning.fields import CAMPUS_FIELDS, LOT_FIELDS, TYPE_FIELDS
-from allocation.planning.kinds import mixed_kinds
+from allocation.planning.inputs.campus import MAX_DISTANCE, MAX_SPACES
+from allocation.planning.inputs.fields import CAMPUS_FIELDS, LOT_FIELDS, TYPE_FIELDS
+from allocation.planning.inputs.kinds import mixed_kinds
 from allocation.planning.names import name_key, suggestion
-from allocation.services.loading import by_name, sections_by_lot
-from allocation.services.zones import load_zones
-from allocation.tables.typed import typed_distance
+from allocation.services.campus.zones import load_zones
+from allocation.services.storage.loading import by_name, sections_by_lot
+from allocation.tables.cells.typed import typed_distance
 
 
 class ScenarioForm(CrispyForm):

@@ -7,8 +7,8 @@ from django import forms
 from allocation import models
 from allocation.forms.fields import CrispyForm, TypedField
 from allocation.planning.names import MAX_NAME_LENGTH, name_key
-from allocation.services.zones import SECTION_GONE, Candidate, candidates
-from allocation.tables.typed import typed_name
+from allocation.services.campus.zones import SECTION_GONE, Candidate, candidates
+from allocation.tables.cells.typed import typed_name
 
 
 class ZoneForm(CrispyForm):

@@ -12,7 +12,7 @@ import shapely
 from allocation.geo.errors import MapError as MapError
 from allocation.geo.paths import Paths
 from allocation.geo.systems import system_for
-from allocation.planning.campus import Point
+from allocation.planning.inputs.campus import Point
 
 Outline = list[list[list[float]]]  # rings of [latitude, longitude]
 

@@ -10,7 +10,7 @@ from allocation.geo.features import Allowance, Layer, MapError, MapFile
 from allocation.geo.geojson import read_geojson
 from allocation.geo.kml import read_kml, read_kmz
 from allocation.geo.xml_files import is_osm, parse
-from allocation.planning.campus import MAX_FILE_BYTES
+from allocation.planning.inputs.campus import MAX_FILE_BYTES
 
 _LAYERS = (".shp", ".gpkg", ".geojson")
 _SHAPEFILE_PARTS = (".shp.xml", ".dbf", ".shx", ".prj", ".cpg", ".sbn", ".sbx", ".qix", ".qmd", ".qpj")

@@ -7,7 +7,7 @@ from itertools import count
 import numpy as np
 
 from allocation.geo.features import Feature
-from allocation.planning.campus import Point, great_circle
+from allocation.planning.inputs.campus import Point, great_circle
 from allocation.planning.names import MAX_NAME_LENGTH, name_key
 
 # In metres: how far a building may be and still lend its name; how far a place that was named in this way

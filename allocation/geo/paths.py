@@ -7,7 +7,7 @@ import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from allocation.planning.campus import Floats, Ints, great_circle
+from allocation.planning.inputs.campus import Floats, Ints, great_circle
 
 
 @dataclass(frozen=True, eq=False)

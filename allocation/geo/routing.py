@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from allocation.geo.paths import Paths
-from allocation.planning.campus import Building, Campus, Floats, Ints, Lot, Point, Routes, great_circle
+from allocation.planning.inputs.campus import Building, Campus, Floats, Ints, Lot, Point, Routes, great_circle
 
 LONGEST_LINK = 500  # metres; a place farther than this from every path lies outside the extract
 SOURCES_AT_ONCE = 32  # each needs a distance for every node

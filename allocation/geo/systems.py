@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from allocation.geo.errors import UnstatedSystemError
-from allocation.planning.campus import Floats
+from allocation.planning.inputs.campus import Floats
 
 if TYPE_CHECKING:
     from pyproj import CRS

@@ -6,7 +6,7 @@ import struct
 import numpy as np
 import shapely
 
-from allocation.planning.campus import Floats
+from allocation.planning.inputs.campus import Floats
 
 POINT, LINE, POLYGON, ARCS, JOINED_CURVES, CURVED_POLYGON = 1, 2, 3, 8, 9, 10
 MAX_DEPTH = 6

@@ -17,21 +17,21 @@ from allocation.management.output import output_path, protect_input, stray_workb
 from allocation.management.progress import terminal_progress
 from allocation.management.terminal import BAD_INPUT as BAD_INPUT
 from allocation.management.terminal import allow_any_name, refuse, solver_silenced
-from allocation.planning import more_spaces
-from allocation.planning.campus import Campus
-from allocation.planning.common_sense import surprises
+from allocation.planning.analysis import more_spaces
+from allocation.planning.analysis.today import held_by_people, today_of
+from allocation.planning.inputs.campus import Campus
+from allocation.planning.inputs.common_sense import surprises
+from allocation.planning.inputs.whatif import CloseLot, apply_changes
 from allocation.planning.plan import DEFAULT_MAX_RISK, METHODS, Options, PlanningError
 from allocation.planning.planner import Progress, make_plan
-from allocation.planning.today import held_by_people, today_of
-from allocation.planning.whatif import CloseLot, apply_changes
-from allocation.reports.as_json import plan_json
-from allocation.reports.as_text import plan_text
-from allocation.reports.files import ENDINGS, report_file
+from allocation.reports.renderers.as_json import plan_json
+from allocation.reports.renderers.as_text import plan_text
+from allocation.reports.renderers.files import ENDINGS, report_file
 from allocation.reports.report import Report
-from allocation.reports.words import METHOD_SENTENCES
+from allocation.reports.sections.words import METHOD_SENTENCES
 from allocation.tables.counts.issued import laid_over
+from allocation.tables.detect.meanings import TABLE_LABELS
 from allocation.tables.load import read_campus
-from allocation.tables.meanings import TABLE_LABELS
 from allocation.tables.problems import TableError
 
 HELP = "Plan a campus from a workbook or a folder of CSV files. Exits 0 with a plan, 2 on bad input."

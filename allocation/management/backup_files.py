@@ -7,7 +7,7 @@ from django.core.management.base import CommandError
 from allocation.management.base import DatabaseCommand
 from allocation.planning.phrases import counted
 from allocation.runtime import NO_ROOM
-from allocation.services.backups import BackupError
+from allocation.services.installation.backups import BackupError
 
 
 class BackupFileCommand(DatabaseCommand):

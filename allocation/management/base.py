@@ -3,7 +3,7 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError
 from django.db import Error, OperationalError, connection
 
-from allocation.services.outages import UNREACHABLE, causes, outage_behind, sqlstate
+from allocation.services.installation.outages import UNREACHABLE, causes, outage_behind, sqlstate
 
 NO_RIGHT, NO_USABLE_SCHEMA = "42501", "3F000"  # PostgreSQL's codes
 

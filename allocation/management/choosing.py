@@ -4,9 +4,9 @@ from argparse import ArgumentParser, ArgumentTypeError
 from typing import Any
 
 from allocation.planning.names import suggestion
-from allocation.tables.code_pages import PAGES
-from allocation.tables.doubts import Chosen, ColumnChoice
-from allocation.tables.meanings import MEANINGS, TABLE_LABELS, TYPE_COLUMNS
+from allocation.tables.detect.ambiguities import Chosen, ColumnChoice
+from allocation.tables.detect.meanings import MEANINGS, TABLE_LABELS, TYPE_COLUMNS
+from allocation.tables.formats.code_pages import PAGES
 
 IGNORE = "ignore"
 

@@ -9,18 +9,18 @@ from pathlib import Path
 from typing import Any
 
 from allocation.counts.applying import with_learnt
-from allocation.counts.days import Choices
+from allocation.counts.days import DayChoices
 from allocation.counts.learn import learn
 from allocation.management import choosing
 from allocation.management.output import output_path, protect_input, stray_workbook, write_output
 from allocation.management.terminal import allow_any_name, refuse
+from allocation.planning.inputs.readiness import gaps
 from allocation.planning.plan import PlanningError
-from allocation.planning.readiness import gaps
 from allocation.reports.counts.as_json import learnt_json
 from allocation.reports.counts.as_text import learnt_text
 from allocation.tables.counts.load import read_counted_campus
-from allocation.tables.export import beyond_people, campus_workbook
 from allocation.tables.problems import TableError
+from allocation.tables.writing.export import beyond_people, campus_workbook
 
 HELP = "Learn show-up rates, turnouts and the daily swing from counts of parked cars. Exits 2 on bad input."
 
@@ -59,7 +59,7 @@ def learn_from_files(given: dict[str, Any]) -> str:
         protect_input(output, path, holds_a_table=True)
     try:
         read = read_counted_campus(path, chosen=choosing.chosen_in(given))
-        learnt = learn(read.campus, read.series, read.issued, Choices(first, last))
+        learnt = learn(read.campus, read.series, read.issued, DayChoices(first, last))
     except TableError as error:
         refuse(map(str, error.problems))
     except PlanningError as error:

@@ -4,7 +4,7 @@ from typing import ClassVar
 from django.db import models
 from django.db.models import Q
 
-from allocation.planning.campus import DEFAULT_DETOUR_FACTOR, MAX_NOTES_LENGTH, MINUTES_A_DAY
+from allocation.planning.inputs.campus import DEFAULT_DETOUR_FACTOR, MAX_NOTES_LENGTH, MINUTES_A_DAY
 from allocation.planning.names import MAX_NAME_LENGTH
 from allocation.planning.plan import DEFAULT_MAX_RISK, METHODS
 

@@ -1,7 +1,7 @@
 from django.db import models
 
 from allocation.models.campus import Building, Campus, Lot, PermitType
-from allocation.planning.campus import MAX_EMAIL_LENGTH, MAX_REASON_LENGTH
+from allocation.planning.inputs.campus import MAX_EMAIL_LENGTH, MAX_REASON_LENGTH
 from allocation.planning.names import MAX_NAME_LENGTH
 
 

@@ -7,31 +7,31 @@ from functools import cache
 
 import numpy as np
 
-from allocation.planning.campus import Campus, Flags, Ints
-from allocation.planning.claims import claims_of
-from allocation.planning.limits import Supply, ceiling_limits, equal_risk_limits, supply_of
-from allocation.planning.mixing.part import mixed_parts
-from allocation.planning.mixing.planner import Outcome, plan_part
-from allocation.planning.network import (
-    Group,
-    Network,
-    build_network,
-    joined,
-    section_order,
-    section_pool,
-    tally,
-    whole,
-)
-from allocation.planning.plan import Options
-from allocation.planning.protection import (
+from allocation.planning.admitting.claims import claims_of
+from allocation.planning.admitting.limits import Supply, ceiling_limits, equal_risk_limits, supply_of
+from allocation.planning.admitting.protection import (
     closed_to_others,
     only_held,
     with_room_for,
     with_typed_limits_raised,
 )
-from allocation.planning.published import PublishedLimits, published_limits
-from allocation.planning.queue import admit, headcount_queue, people_queue
-from allocation.planning.zones import Zones
+from allocation.planning.admitting.published import PublishedLimits, published_limits
+from allocation.planning.admitting.queue import admit, headcount_queue, people_queue
+from allocation.planning.inputs.campus import Campus, Flags, Ints
+from allocation.planning.inputs.zones import Zones
+from allocation.planning.mixing.part import mixed_parts
+from allocation.planning.mixing.planner import Outcome, plan_part
+from allocation.planning.plan import Options
+from allocation.planning.solver.network import (
+    Group,
+    Network,
+    build_network,
+    int_array,
+    joined,
+    section_order,
+    section_pool,
+    tally,
+)
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Admission:
     admitted: Flags  # in the same order
     people: Ints  # likewise, as indexes of the campus's people; empty with headcounts alone
     # Likewise: what each would keep, by its number in `Zones.holdings`, or -1.
-    kept_lots: Ints = field(default_factory=lambda: whole(()))
+    kept_lots: Ints = field(default_factory=lambda: int_array(()))
     # Where rates mix, limits follow from who parks where, so that is settled too.
     mixed: Sequence[Outcome] = ()
     overheld: frozenset[int] = frozenset()  # the sections that protected holders alone overfill
@@ -92,9 +92,9 @@ def _admit(
     network = closed_to_others(network, np.flatnonzero(is_over))
     if named:
         row_of = {group: row for row, group in enumerate(network.groups)}
-        people, queue = named[0], whole(map(row_of.__getitem__, named[1]))[named[0]]
+        people, queue = named[0], int_array(map(row_of.__getitem__, named[1]))[named[0]]
     else:
-        people, queue = whole(()), headcount_queue(campus, network)
+        people, queue = int_array(()), headcount_queue(campus, network)
     kept_lots = (
         _kept_lots(campus, zones)[people] if named and options.keep_current else np.full(len(queue), -1)
     )
@@ -104,7 +104,7 @@ def _admit(
     supply = supply_of(campus, [pool.section for pool in network.pools], zones)
     supply.oversellable[joined([outcome.part.columns for outcome in mixed])] = False
     supply.oversellable[len(pools) :] = False  # the published method's pools that span sections
-    capacity = whole(published.capacity) if published else _limits(campus, options, network, supply)
+    capacity = int_array(published.capacity) if published else _limits(campus, options, network, supply)
     if held and options.method != "equal-risk":
         capacity, is_passed = with_room_for(only_held(network), supply, capacity)
         network, is_over = closed_to_others(network, np.flatnonzero(is_passed)), is_over | is_passed
@@ -124,7 +124,7 @@ def _kept_lots(campus: Campus, zones: Zones) -> Ints:
     def kept(permit_type: str, lot: str | None, zone: str) -> int:
         return zones.holdings.get(zones.stand_in(permit_type, lot or "", zone), -1)
 
-    return whole(
+    return int_array(
         kept(person.permit_type, person.current_lot, person.current_zone) for person in campus.people
     )
 

@@ -8,18 +8,23 @@ from functools import partial
 import numpy as np
 
 from allocation.planning.admission import Admission, decide_admission
-from allocation.planning.campus import USUAL_SWING, Campus, Ints
-from allocation.planning.cautions import cost_of_protection, needless_walks, plan_warnings
-from allocation.planning.comparison import without_reserved
-from allocation.planning.network import joined, name_order, tally, whole
+from allocation.planning.admitting.published import USE_EQUAL_RISK
+from allocation.planning.admitting.risk import week_loads, worst_risks
+from allocation.planning.checks.verify import violations
+from allocation.planning.checks.warnings import cost_of_protection, needless_walks, plan_warnings
+from allocation.planning.inputs.campus import USUAL_SWING, Campus, Ints
+from allocation.planning.inputs.readiness import gaps
+from allocation.planning.inputs.zones import Zones
 from allocation.planning.phrases import people
-from allocation.planning.placement import (
+from allocation.planning.placing.assignment import assign_people
+from allocation.planning.placing.comparison import without_reserved
+from allocation.planning.placing.placement import (
     Flows,
     count_pairs,
     fewest_moves,
     holders_among,
     into_accessible_spaces,
-    turns_of,
+    walk_ranks_of,
 )
 from allocation.planning.plan import (
     Assignment,
@@ -32,13 +37,8 @@ from allocation.planning.plan import (
 )
 from allocation.planning.progress import Progress as Progress
 from allocation.planning.progress import no_progress as no_progress
-from allocation.planning.published import USE_EQUAL_RISK
-from allocation.planning.readiness import gaps
-from allocation.planning.risk import week_loads, worst_risks
-from allocation.planning.seating import seat
-from allocation.planning.verify import violations
+from allocation.planning.solver.network import int_array, joined, name_order, tally
 from allocation.planning.waiting import wait_reason, waitlist
-from allocation.planning.zones import Zones
 
 CHECK_FAILED = (
     "The plan failed its final check and was thrown away. This is a fault in Parking Admin, not in your "
@@ -109,10 +109,10 @@ def _place(campus: Campus, options: Options, admission: Admission) -> tuple[Flow
     network, is_open = admission.network, admission.admitted.copy()
     for outcome in admission.mixed:
         is_open[outcome.part.places] = False
-    rows, turns = admission.queue[is_open], turns_of(campus, options, network.groups)
+    rows, walk_ranks = admission.queue[is_open], walk_ranks_of(campus, options, network.groups)
     holders = holders_among(campus, rows, admission.kept_lots[is_open])
     plain = fewest_moves(
-        campus, network, tally(rows, len(network.groups)), admission.capacity, holders, turns
+        campus, network, tally(rows, len(network.groups)), admission.capacity, holders, walk_ranks
     )
     plain = into_accessible_spaces(campus, network, plain, admission.capacity, holders)
     flows = Flows(
@@ -123,8 +123,8 @@ def _place(campus: Campus, options: Options, admission: Admission) -> tuple[Flow
         return flows, Placements()
 
     placed, section = admission.people[admission.admitted], np.full(len(campus.people), -1)
-    own = whole(campus.lot_index.get(person.current_lot or "", -1) for person in campus.people)[placed]
-    pool = seat(campus, network, flows, row, kept_lots, own)
+    own = int_array(campus.lot_index.get(person.current_lot or "", -1) for person in campus.people)[placed]
+    pool = assign_people(campus, network, flows, row, kept_lots, own)
     section[placed] = _sections(admission, row, pool)
     return flows, Placements(tuple(section.tolist()), tuple((np.argsort(admission.people) + 1).tolist()))
 
@@ -167,14 +167,18 @@ def _section_results(
     spanned = [set(pool.section_of_type.values()) for pool in admission.network.pools]
     spans = np.array([len(sections) > 1 for sections in spanned], dtype=bool)[flows.pool]
     limits = tally(
-        whole(_sections(admission, flows.row[spans], flows.pool[spans])), len(holders), flows.users[spans]
+        int_array(_sections(admission, flows.row[spans], flows.pool[spans])), len(holders), flows.users[spans]
     )
     for sections, capacity in zip(spanned, admission.capacity, strict=True):
         if len(sections) == 1:
             limits[min(sections)] += capacity
 
-    weeks = week_loads(campus, [(pool.section, pool.holders(holders)) for pool in zones.pools])
-    week_of = {index: week for pool, week in zip(zones.pools, weeks, strict=True) for index in pool.members}
+    weeks = week_loads(campus, [(joint.section, joint.holders(holders)) for joint in zones.joint_sections])
+    week_of = {
+        index: week
+        for joint, week in zip(zones.joint_sections, weeks, strict=True)
+        for index in joint.members
+    }
     for index, (section, limit, held) in enumerate(
         zip(campus.sections, limits.tolist(), holders, strict=True)
     ):
@@ -208,9 +212,9 @@ def _moved(zones: Zones, placements: Placements) -> int | None:
 def _risk_with_swing(zones: Zones, plan: Plan) -> float | None:
     campus, issued = zones.campus, [result.holders for result in plan.sections]
     held = [
-        (pool.section, holders)
-        for pool in zones.pools
-        if (holders := pool.holders(issued)) and not campus.is_reserved(pool.section)
+        (joint.section, holders)
+        for joint in zones.joint_sections
+        if (holders := joint.holders(issued)) and not campus.is_reserved(joint.section)
     ]
     if not held or any(campus.swing_in(section) for section, _ in held):
         return None

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from allocation.planning.campus import Floats, Ints
+from allocation.planning.inputs.campus import Floats, Ints
 
 Key = TypeVar("Key")
 

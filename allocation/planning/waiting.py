@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 
 from allocation.planning.admission import Admission
-from allocation.planning.campus import Campus
+from allocation.planning.inputs.campus import Campus
 from allocation.planning.plan import WaitCause, Waiting
 
 

@@ -1,1 +1,7 @@
-"""A plan as words, tables, charts and files. No Django."""
+"""A plan as words, tables, charts and files. No Django.
+
+report      what every page and file about a run is made from
+sections/   what a report says
+renderers/  how it is drawn: text, PDF, workbook, CSV, JSON, charts and the map
+counts/     the same for counts, and what was learnt from them
+"""

@@ -1,7 +1,7 @@
 """Numbers as people read them."""
 
-from allocation.planning.campus import METRES_PER_MINUTE as METRES_PER_MINUTE
-from allocation.planning.campus import METRES_PER_UNIT
+from allocation.planning.inputs.campus import METRES_PER_MINUTE as METRES_PER_MINUTE
+from allocation.planning.inputs.campus import METRES_PER_UNIT
 from allocation.planning.phrases import exact as exact
 
 NEARLY_ALWAYS = 0.95

@@ -10,7 +10,7 @@ SMALL = 0.2  # of a lot's spaces
 FAR_WORSE = 0.05
 
 
-class Part(NamedTuple):
+class SectionRisk(NamedTuple):
     """One section of a lot or zone."""
 
     label: str
@@ -23,7 +23,7 @@ def level(risk: float) -> str:
     return "high" if risk > OVERFLOWS_MOST_DAYS else "raised" if risk > OFTEN else ""
 
 
-def small_apart(parts: Sequence[Part]) -> tuple[float, list[Part]]:
+def small_apart(parts: Sequence[SectionRisk]) -> tuple[float, list[SectionRisk]]:
     """The risk of the bulk of the spaces, and the small sections that are far worse than that."""
     worst_first, taken = sorted(parts, key=lambda part: -part.risk), 0
     most = SMALL * sum(part.spaces for part in parts)

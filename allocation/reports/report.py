@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
 
-from allocation.planning.campus import Campus, Person, Section
-from allocation.planning.more_spaces import Gain
+from allocation.planning.analysis.more_spaces import Gain
+from allocation.planning.analysis.today import Today
+from allocation.planning.inputs.campus import Campus, Person, Section
+from allocation.planning.inputs.zones import JointSection, Zones
 from allocation.planning.names import natural_key
 from allocation.planning.plan import Plan, SectionResult
-from allocation.planning.today import Today
-from allocation.planning.zones import Pooled, Zones
 from allocation.reports.totals import LotTotal, totals_of
 
 
@@ -39,7 +39,7 @@ class Report:
         return Zones(self.campus)
 
     @cached_property
-    def pools(self) -> list[tuple[Section, SectionResult]]:
+    def joint_sections(self) -> list[tuple[Section, SectionResult]]:
         """The spaces as permits are sold for them: a zone's sections for the same types as one, named after it.
 
         The closed sections of a zone are left out, unless all of it is closed.
@@ -52,26 +52,34 @@ class Report:
             for index in indexes
             if not self.campus.sections[index].spaces
         }
-        pools = sorted(zones.pools, key=lambda pool: min(pool.members))
-        return [(zones.as_sold(pool), self._result(pool)) for pool in pools if pool.members[0] not in closed]
+        joint_sections = sorted(zones.joint_sections, key=lambda joint: min(joint.members))
+        return [
+            (zones.as_sold(joint), self._result(joint))
+            for joint in joint_sections
+            if joint.members[0] not in closed
+        ]
 
     @property
-    def worst_pool(self) -> tuple[Section, SectionResult]:
-        return max(self.pools, key=lambda pair: pair[1].risk)
+    def worst_joint_section(self) -> tuple[Section, SectionResult]:
+        return max(self.joint_sections, key=lambda pair: pair[1].risk)
 
     @cached_property
     def place_totals(self) -> list[LotTotal]:
         """What permits are sold for: each zone, then each lot's spaces that are in none."""
         if not self.zones:
             return totals_of(self.campus, self.in_order(self.campus.lot_index), self.sections())
-        return totals_of(self.campus, self.in_order({section.lot for section, _ in self.pools}), self.pools)
+        return totals_of(
+            self.campus,
+            self.in_order({section.lot for section, _ in self.joint_sections}),
+            self.joint_sections,
+        )
 
     def in_order(self, places: Iterable[str]) -> list[str]:
         """Zones first."""
         return sorted(places, key=lambda place: (place in self.campus.lot_index, natural_key(place)))
 
-    def _result(self, pool: Pooled) -> SectionResult:
-        results = [self.plan.sections[index] for index in pool.members]
+    def _result(self, joint: JointSection) -> SectionResult:
+        results = [self.plan.sections[index] for index in joint.members]
         holders = sum((Counter(result.holders) for result in results), Counter[str]())
         return replace(
             max(results, key=lambda result: result.risk),

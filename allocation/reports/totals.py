@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 
-from allocation.planning.campus import Campus, Section
+from allocation.planning.inputs.campus import Campus, Section
 from allocation.planning.plan import SectionResult
-from allocation.reports.overflow import Part, small_apart
+from allocation.reports.overflow import SectionRisk, small_apart
 from allocation.reports.table import Under
 
 
@@ -19,7 +19,7 @@ class LotTotal:
     period: str | None = None  # in which it runs that risk, if it runs any
     set_aside: int = 0
     limit: int = 0
-    parts: list[Part] = field(default_factory=list)
+    parts: list[SectionRisk] = field(default_factory=list)
 
     @property
     def permit_spaces(self) -> int:
@@ -30,14 +30,14 @@ class LotTotal:
             return how_often(self.risk)
         return "all set aside" if self.spaces else "closed"
 
-    def bulk(self) -> tuple["LotTotal", list[Part]]:
+    def bulk(self) -> tuple["LotTotal", list[SectionRisk]]:
         """With the risk of most of its spaces, and then the small sections that are far worse."""
         risk, small = small_apart(self.parts)
         return replace(self, risk=risk), small
 
     def part(self, label: str) -> "LotTotal":
         """One section, named as a row under the lot's."""
-        own = next((part for part in self.parts if part.label == label), Part(label, 0, 0, 0.0))
+        own = next((part for part in self.parts if part.label == label), SectionRisk(label, 0, 0, 0.0))
         return LotTotal(Under(f"of which {label}"), own.spaces, own.permits, risk=own.risk)
 
 
@@ -53,7 +53,7 @@ def totals_of(
         lot.permits += result.permits
         lot.reserved_permits += result.permits if campus.is_reserved(section) else 0
         if section.spaces and not campus.is_set_aside(section):
-            lot.parts.append(Part(section.types_label, section.spaces, result.permits, result.risk))
+            lot.parts.append(SectionRisk(section.types_label, section.spaces, result.permits, result.risk))
         if result.risk > lot.risk:
             lot.risk, lot.period = result.risk, result.period
     return list(totals.values())

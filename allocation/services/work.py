@@ -8,9 +8,11 @@ from django.core.exceptions import ObjectDoesNotExist
 from allocation import models
 from allocation.planning.plan import PlanningError
 from allocation.planning.progress import Progress
-from allocation.services import downloads, importing, jobs, runs
-from allocation.services.database import Store, editing
-from allocation.services.outages import outage_behind
+from allocation.services import jobs
+from allocation.services.imports import importing
+from allocation.services.installation.outages import outage_behind
+from allocation.services.plans import downloads, runs
+from allocation.services.storage.database import Store, editing
 
 logger = logging.getLogger(__name__)
 

@@ -11,7 +11,7 @@ from django.shortcuts import render
 from django.urls import reverse
 
 from allocation import models
-from allocation.services import access, identities
+from allocation.services.installation import access, identities
 from allocation.sign_on.exchange import PROVIDER_ID, Exchange
 from allocation.sign_on.names import free_name
 from allocation.sign_on.refusals import Refused, codes_in, log_refusal, refuse, refuse_for

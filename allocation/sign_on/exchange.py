@@ -11,7 +11,7 @@ from allauth.socialaccount.providers.openid_connect.views import OpenIDConnectOA
 from django.http import HttpRequest
 from requests import RequestException
 
-from allocation.services import identities
+from allocation.services.installation import identities
 from allocation.sign_on.names import names_in
 from allocation.sign_on.refusals import Refused, codes_in, logger, reason_for
 

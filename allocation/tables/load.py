@@ -4,17 +4,17 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from allocation.planning.campus import MAX_COUNTS_BYTES, Campus, Unit
+from allocation.planning.inputs.campus import MAX_COUNTS_BYTES, Campus, Unit
 from allocation.planning.names import name_key
-from allocation.tables.decoding import possible_readings
-from allocation.tables.doubts import Chosen
-from allocation.tables.files import EXTENSIONS, START_BYTES, Sheet, begins_as_counts, read_sheets
-from allocation.tables.guess_tables import is_called
-from allocation.tables.layout import NOTHING_CHOSEN, Layout, guess_layouts
-from allocation.tables.meanings import NEEDED_TABLES, TABLE_LABELS, as_table_name
+from allocation.tables.detect.ambiguities import Chosen
+from allocation.tables.detect.guess_tables import is_called
+from allocation.tables.detect.layout import NOTHING_CHOSEN, Layout, guess_layouts
+from allocation.tables.detect.meanings import NEEDED_TABLES, TABLE_LABELS, as_table_name
+from allocation.tables.formats.decoding import possible_readings
+from allocation.tables.formats.files import EXTENSIONS, START_BYTES, Sheet, begins_as_counts, read_sheets
 from allocation.tables.merge import Imported, merge
 from allocation.tables.problems import Problem, TableError, listed, quoted
-from allocation.tables.routes import split_routes
+from allocation.tables.writing.routes import split_routes
 
 
 def read_campus(path: Path, unit: Unit | None = None, chosen: Chosen = NOTHING_CHOSEN) -> Imported:

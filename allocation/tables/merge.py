@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from allocation.counts.readings import Issued
-from allocation.planning.campus import (
+from allocation.planning.inputs.campus import (
     MAX_BUILDINGS,
     MAX_LOTS,
     MAX_PEOPLE,
@@ -15,12 +15,9 @@ from allocation.planning.campus import (
 from allocation.planning.names import name_key, suggestion
 from allocation.tables.cleaning.rows import Leaving
 from allocation.tables.cleaning.state import Cleaning
-from allocation.tables.coordinate_checks import reconcile_locations
 from allocation.tables.counts.issued import read_issued
-from allocation.tables.draft import Draft, Options
-from allocation.tables.files import held_whole
-from allocation.tables.layout import Layout
-from allocation.tables.meanings import (
+from allocation.tables.detect.layout import Layout
+from allocation.tables.detect.meanings import (
     KEY_MEANINGS,
     MEANINGS,
     NAME_MEANINGS,
@@ -29,20 +26,23 @@ from allocation.tables.meanings import (
     TYPE_COLUMNS,
     type_in_heading,
 )
-from allocation.tables.people_in_zones import settle_zones
+from allocation.tables.formats.files import held_whole
+from allocation.tables.formats.sheet import Sheet, cell_text
 from allocation.tables.problems import Problem, TableError, listed, quoted
 from allocation.tables.questions import Asking
-from allocation.tables.read_buildings import read_buildings
-from allocation.tables.read_distances import read_distances
-from allocation.tables.read_lots import check_unlisted_sections, read_lots
-from allocation.tables.read_people import drop_lost_references, read_people
-from allocation.tables.read_periods import read_periods
-from allocation.tables.read_settings import read_settings
-from allocation.tables.read_types import read_types, require_show_ups
-from allocation.tables.rows import Account, sort_rows
-from allocation.tables.sheet import Sheet, cell_text
-from allocation.tables.table import Table
-from allocation.tables.units import note_scales
+from allocation.tables.readers.buildings import read_buildings
+from allocation.tables.readers.coordinate_checks import reconcile_locations
+from allocation.tables.readers.distances import read_distances
+from allocation.tables.readers.draft import Draft, Options
+from allocation.tables.readers.lots import check_unlisted_sections, read_lots
+from allocation.tables.readers.people import drop_lost_references, read_people
+from allocation.tables.readers.people_in_zones import settle_zones
+from allocation.tables.readers.periods import read_periods
+from allocation.tables.readers.permit_types import read_types, require_show_ups
+from allocation.tables.readers.rows import Account, sort_rows
+from allocation.tables.readers.settings import read_settings
+from allocation.tables.readers.table import Table
+from allocation.tables.readers.units import note_scales
 
 __all__ = ["Account", "Imported", "merge"]
 
@@ -152,7 +152,7 @@ def _note_sheets(draft: Draft, tables: list[Table]) -> None:
     skipped = []
     for table in tables:
         sheet = table.sheet
-        _note_doubts(table)
+        _note_ambiguities(table)
         if table.name and table.name not in TABLE_LABELS:
             _report(draft, table.name, f"there is no such table; choose one of {listed(list(TABLE_LABELS))}.")
         elif table.name == "counts":
@@ -161,7 +161,7 @@ def _note_sheets(draft: Draft, tables: list[Table]) -> None:
             draft.warnings.extend(f"{sheet.label}: {warning}" for warning in sheet.warnings)
         elif next(sheet.filled_rows(), None):
             skipped.append(sheet.source if sheet.delimiter else sheet.name)
-            if not table.layout.doubts:
+            if not table.layout.ambiguities:
                 draft.warnings.append(f"{sheet.label}: skipped; it was not read as any of the tables.")
         if table.name == "distances" and table.columns("distance_to"):
             names = [table.headers[column] for column in table.columns("distance_to")]
@@ -178,20 +178,24 @@ def _note_sheets(draft: Draft, tables: list[Table]) -> None:
             _report(draft, name, f'the table is missing{aside}; add {name}.csv, or a sheet called "{name}".')
 
 
-def _note_doubts(table: Table) -> None:
+def _note_ambiguities(table: Table) -> None:
     """The browser has asked these already, so they are worded for the command."""
-    for doubt in table.layout.doubts:
-        answer = f"--sheet {quoted(table.sheet.name)}={doubt.choices[-1]}"
-        if doubt.meaning:
-            others = [int(each) for each in doubt.choices if table.meanings[int(each)] != doubt.meaning]
+    for ambiguity in table.layout.ambiguities:
+        answer = f"--sheet {quoted(table.sheet.name)}={ambiguity.choices[-1]}"
+        if ambiguity.meaning:
+            others = [
+                int(each) for each in ambiguity.choices if table.meanings[int(each)] != ambiguity.meaning
+            ]
             heading = quoted(table.heading(others[0])) if others else ""
-            answer = f"--column {table.name}.{doubt.meaning}={heading}"
-        if doubt.is_open:
-            table.report(table.header, None, f"{doubt.why} Say which, as in {answer}, or rename that column.")
-        elif answer.endswith("=") and doubt.meaning in KEY_MEANINGS.get(table.name, ()):
-            table.warn(doubt.why)  # the table cannot do without it
+            answer = f"--column {table.name}.{ambiguity.meaning}={heading}"
+        if ambiguity.is_open:
+            table.report(
+                table.header, None, f"{ambiguity.why} Say which, as in {answer}, or rename that column."
+            )
+        elif answer.endswith("=") and ambiguity.meaning in KEY_MEANINGS.get(table.name, ()):
+            table.warn(ambiguity.why)  # the table cannot do without it
         else:
-            table.warn(f"{doubt.why} To change that, give {answer}")
+            table.warn(f"{ambiguity.why} To change that, give {answer}")
 
 
 def _has_usable_header(table: Table) -> bool:

@@ -10,13 +10,14 @@ from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString, mark_safe
 
 from allocation import models
+from allocation.planning.inputs.ranks import rank_text
 from allocation.planning.phrases import counted
-from allocation.planning.ranks import rank_text
-from allocation.reports import formats, overflow, words
-from allocation.reports.periods import Patch
+from allocation.reports import formats, overflow
+from allocation.reports.sections import words
+from allocation.reports.sections.periods import Patch
 from allocation.reports.table import Column, Table, Under
-from allocation.services.runs import options_of
-from allocation.services.zones import has_zones
+from allocation.services.campus.zones import has_zones
+from allocation.services.plans.runs import options_of
 
 register = template.Library()
 

@@ -13,7 +13,7 @@ from django.views.decorators.http import require_POST
 from allocation import models
 from allocation.forms.accounts import InviteForm, NewAccountForm, RoleForm
 from allocation.models import Role
-from allocation.services import access
+from allocation.services.installation import access
 from allocation.sign_on import INVITATION
 from allocation.views.common import link_to, posted, user_of
 from allocation.views.roles import for_owners

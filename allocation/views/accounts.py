@@ -12,7 +12,7 @@ from django.urls import reverse_lazy
 from requests import RequestException
 
 from allocation.forms.accounts import ChangePasswordForm, LoginForm, NewAccountForm, NewPasswordForm
-from allocation.services import accounts, identities
+from allocation.services.installation import accounts, identities
 from allocation.sign_on.exchange import PROVIDER_ID, Exchange
 from allocation.sign_on.refusals import Refused, refuse_for
 from allocation.views.common import posted, user_of

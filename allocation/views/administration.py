@@ -6,7 +6,7 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from allocation.services import accounts, identities
+from allocation.services.installation import accounts, identities
 from allocation.views.common import link_to, user_of
 
 

@@ -10,18 +10,19 @@ from django.views.decorators.http import require_POST
 from allocation import models
 from allocation.forms.campus import CampusForm, NewCampusForm
 from allocation.forms.runs import RunForm
-from allocation.planning.campus import USUAL_SWING
-from allocation.planning.locations import suspects
+from allocation.planning.inputs.campus import USUAL_SWING
+from allocation.planning.inputs.locations import suspects
+from allocation.planning.inputs.readiness import gaps
 from allocation.planning.names import natural_key
 from allocation.planning.plan import PlanningError
-from allocation.planning.readiness import gaps
-from allocation.reports.supply import supply_and_demand
-from allocation.services import access, campuses, examples
-from allocation.services.database import reading
-from allocation.services.deleting import what_goes_with
-from allocation.services.loading import load_counts, load_pins
-from allocation.services.publishing import plan_in_force
-from allocation.services.runs import listed_runs, request_run
+from allocation.reports.sections.supply import supply_and_demand
+from allocation.services.campus import campuses, examples
+from allocation.services.campus.deleting import what_goes_with
+from allocation.services.installation import access
+from allocation.services.plans.publishing import plan_in_force
+from allocation.services.plans.runs import listed_runs, request_run
+from allocation.services.storage.database import reading
+from allocation.services.storage.loading import load_counts, load_pins
 from allocation.views import jobs
 from allocation.views.common import posted, user_of
 from allocation.views.roles import for_editors, for_owners, for_viewers

@@ -22,10 +22,10 @@ from allocation.counts.usage import Day, days_of, usage, usual_week
 from allocation.forms.counted_days import DayForm, TermForm
 from allocation.planning.names import natural_key
 from allocation.reports.counts import lots
-from allocation.reports.periods import SHADE_NAMES
+from allocation.reports.sections.periods import SHADE_NAMES
 from allocation.services.counts import days
 from allocation.services.counts.learning import Material, drift_from, load_material
-from allocation.services.publishing import plan_in_force
+from allocation.services.plans.publishing import plan_in_force
 from allocation.views.common import posted, user_of
 from allocation.views.counts_in import START
 from allocation.views.roles import for_editors

@@ -14,8 +14,8 @@ from allocation.forms.counts import CountForm, SelectionForm, SinceForm
 from allocation.models import Role
 from allocation.planning.phrases import counted
 from allocation.services.counts import issued, readings
-from allocation.services.download_files import Wanted
 from allocation.services.grids.issued import PermitsOut
+from allocation.services.plans.download_files import Wanted
 from allocation.views import downloads, grids
 from allocation.views.common import posted, user_of
 from allocation.views.roles import for_editors

@@ -9,8 +9,8 @@ from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
 from django.shortcuts import redirect
 
 from allocation import models
-from allocation.services import downloads
-from allocation.services.download_files import Wanted, make_file, size_of
+from allocation.services.plans import downloads
+from allocation.services.plans.download_files import Wanted, make_file, size_of
 from allocation.views import jobs
 from allocation.views.common import CONTENT_TYPES, attachment, download, user_of
 from allocation.views.roles import for_viewers

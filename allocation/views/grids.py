@@ -13,14 +13,14 @@ from django.shortcuts import render
 from django.urls import reverse
 
 from allocation import models
+from allocation.planning.inputs.presets import PRESETS
 from allocation.planning.names import name_key
 from allocation.planning.phrases import counted
-from allocation.planning.presets import PRESETS
 from allocation.reports.formats import minutes
 from allocation.services.grids import distances, headcounts, lots, periods, sections
 from allocation.services.grids.coordinates import Coordinates
 from allocation.services.grids.grid import Edit, Grid, GridError
-from allocation.services.loading import by_name
+from allocation.services.storage.loading import by_name
 from allocation.views.common import user_of
 from allocation.views.roles import for_editors
 

@@ -8,11 +8,12 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from allocation import models
-from allocation.planning.differences import Difference, differences
-from allocation.reports.changes import difference_table, with_dates
-from allocation.services import history, restoring
-from allocation.services.loading import load_campus
-from allocation.services.publishing import plan_in_force
+from allocation.planning.inputs.differences import Difference, differences
+from allocation.reports.sections.changes import difference_table, with_dates
+from allocation.services.plans import restoring
+from allocation.services.plans.publishing import plan_in_force
+from allocation.services.storage import history
+from allocation.services.storage.loading import load_campus
 from allocation.views.common import user_of
 from allocation.views.roles import for_editors
 

@@ -7,14 +7,14 @@ from django.shortcuts import get_object_or_404, redirect, render
 from allocation import models
 from allocation.forms.imports import PreviewForm, UploadForm
 from allocation.models import Role
-from allocation.planning import campus as limits
-from allocation.reports.changes import difference_table, left_out_table
-from allocation.services import importing
-from allocation.services.campuses import example_campus
+from allocation.planning.inputs import campus as limits
+from allocation.reports.sections.changes import difference_table, left_out_table
+from allocation.services.campus.campuses import example_campus
 from allocation.services.counts.readings import months_of
-from allocation.services.download_files import Wanted
-from allocation.tables.export import campus_workbook
-from allocation.tables.files import MAX_FILE_BYTES
+from allocation.services.imports import importing
+from allocation.services.plans.download_files import Wanted
+from allocation.tables.formats.files import MAX_FILE_BYTES
+from allocation.tables.writing.export import campus_workbook
 from allocation.views import downloads, jobs
 from allocation.views.common import download, posted, user_of
 from allocation.views.roles import for_editors

@@ -9,7 +9,8 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from allocation import models
-from allocation.services import downloads, jobs
+from allocation.services import jobs
+from allocation.services.plans import downloads
 from allocation.tasks import dispatch, recover_lost_jobs
 from allocation.views.common import filename, user_of
 from allocation.views.roles import for_viewers, for_viewers_to_post, role_of

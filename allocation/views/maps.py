@@ -11,14 +11,14 @@ from django.views.decorators.http import require_POST
 
 from allocation import models
 from allocation.forms.maps import MoveForm
-from allocation.planning.differences import point_text
-from allocation.planning.locations import suspects
+from allocation.planning.inputs.differences import point_text
+from allocation.planning.inputs.locations import suspects
 from allocation.planning.phrases import counted
-from allocation.reports.words import distance_sources
-from allocation.services import maps
-from allocation.services.changing import Author, ConflictError
-from allocation.services.loading import by_name, load_counts, location_of
-from allocation.tables.typed import typed_point
+from allocation.reports.sections.words import distance_sources
+from allocation.services.campus import maps
+from allocation.services.campus.changing import Author, ConflictError
+from allocation.services.storage.loading import by_name, load_counts, location_of
+from allocation.tables.cells.typed import typed_point
 from allocation.views.common import user_of
 from allocation.views.roles import for_editors
 from allocation.views.saving import confirm_deletion

@@ -6,11 +6,11 @@ from django.urls import reverse
 
 from allocation import models
 from allocation.forms.people import EraseForm, PeopleFilterForm, PersonForm
-from allocation.planning.campus import NO_ZONE
+from allocation.planning.inputs.campus import NO_ZONE
 from allocation.planning.phrases import people as count_of_people
-from allocation.services import people
-from allocation.services.erasing import erase_person
-from allocation.services.zones import zones_by_lot
+from allocation.services.campus import people
+from allocation.services.campus.erasing import erase_person
+from allocation.services.campus.zones import zones_by_lot
 from allocation.views.common import posted, user_of
 from allocation.views.roles import for_editors, for_owners
 from allocation.views.saving import Editing, confirm_deletion

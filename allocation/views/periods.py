@@ -7,10 +7,10 @@ from django.urls import reverse
 
 from allocation import models
 from allocation.forms.periods import PresetForm
-from allocation.planning.periods import when
-from allocation.planning.presets import PRESETS
-from allocation.services import periods
-from allocation.services.changing import Author
+from allocation.planning.inputs.periods import when
+from allocation.planning.inputs.presets import PRESETS
+from allocation.services.campus import periods
+from allocation.services.campus.changing import Author
 from allocation.views.common import posted, user_of
 from allocation.views.roles import for_editors
 from allocation.views.saving import Editing, confirm_deletion

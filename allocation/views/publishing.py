@@ -4,13 +4,13 @@ from django.shortcuts import redirect, render
 
 from allocation import models
 from allocation.forms.runs import PublishForm
-from allocation.reports.changes import difference_table
-from allocation.reports.lots import permits_per_lot
-from allocation.reports.people import moves, outcomes, status_counts, status_labels
-from allocation.reports.versus import Versus
-from allocation.services import publishing
-from allocation.services.loading import load_campus
-from allocation.services.runs import load_report
+from allocation.reports.sections.changes import difference_table
+from allocation.reports.sections.lots import permits_per_lot
+from allocation.reports.sections.people import moves, outcomes, status_counts, status_labels
+from allocation.reports.sections.versus import Versus
+from allocation.services.plans import publishing
+from allocation.services.plans.runs import load_report
+from allocation.services.storage.loading import load_campus
 from allocation.views.common import posted, user_of
 from allocation.views.roles import for_editors
 from allocation.views.runs import find_run

@@ -11,13 +11,13 @@ from django.urls import reverse
 from allocation import models
 from allocation.forms.campus import BuildingDistancesForm, BuildingForm, LotForm, PermitTypeForm
 from allocation.models.campus import Named
-from allocation.planning.campus import Campus
+from allocation.planning.inputs.campus import Campus
 from allocation.planning.names import natural_key
-from allocation.services import records
-from allocation.services.changing import Author, distance_fields
-from allocation.services.database import reading
-from allocation.services.deleting import delete_record, what_goes_with
-from allocation.services.loading import Record, by_name, load_rates
+from allocation.services.campus import records
+from allocation.services.campus.changing import Author, distance_fields
+from allocation.services.campus.deleting import delete_record, what_goes_with
+from allocation.services.storage.database import reading
+from allocation.services.storage.loading import Record, by_name, load_rates
 from allocation.views.common import posted, user_of
 from allocation.views.roles import for_editors
 from allocation.views.saving import Editing, confirm_deletion

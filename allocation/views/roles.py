@@ -10,8 +10,8 @@ from django.shortcuts import get_object_or_404, render
 
 from allocation import models
 from allocation.models import Role
-from allocation.services.access import role_in
-from allocation.services.runs import NewerRunError
+from allocation.services.installation.access import role_in
+from allocation.services.plans.runs import NewerRunError
 from allocation.views.common import View, user_of
 
 

@@ -13,9 +13,11 @@ from allocation import models
 from allocation.forms.people import OutcomeFilterForm
 from allocation.planning.names import natural_key
 from allocation.planning.plan import OVERFLOWS_MOST_DAYS
-from allocation.reports import (
+from allocation.reports.renderers import charts
+from allocation.reports.renderers.map_data import plan_map
+from allocation.reports.report import Report
+from allocation.reports.sections import (
     accessible,
-    charts,
     estimates,
     explanations,
     figures,
@@ -24,17 +26,21 @@ from allocation.reports import (
     shuttles,
     words,
 )
-from allocation.reports.assumed import risk_assumptions
-from allocation.reports.buildings import by_building, waiting_table, waiting_totals
-from allocation.reports.directory import Directory
-from allocation.reports.lots import ZONES_NOTE, permits_note, permits_per_lot, section_table, suggested_lots
-from allocation.reports.map_data import plan_map
-from allocation.reports.people import Explainer, outcomes, status_counts, status_labels
-from allocation.reports.report import Report
+from allocation.reports.sections.assumed import risk_assumptions
+from allocation.reports.sections.buildings import by_building, waiting_table, waiting_totals
+from allocation.reports.sections.directory import Directory
+from allocation.reports.sections.lots import (
+    ZONES_NOTE,
+    permits_note,
+    permits_per_lot,
+    section_table,
+    suggested_lots,
+)
+from allocation.reports.sections.people import Explainer, outcomes, status_counts, status_labels
+from allocation.reports.sections.today import against_today
 from allocation.reports.table import Table
-from allocation.reports.today import against_today
-from allocation.services import runs
-from allocation.services.publishing import plan_in_force
+from allocation.services.plans import runs
+from allocation.services.plans.publishing import plan_in_force
 from allocation.views.common import View
 from allocation.views.maps import background
 from allocation.views.roles import for_editors, for_viewers, may_see_people

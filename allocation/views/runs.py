@@ -11,9 +11,9 @@ from allocation import models
 from allocation.forms.people import OutcomeFilterForm
 from allocation.models import Role
 from allocation.planning.plan import PlanningError
-from allocation.services import runs
-from allocation.services.download_files import Wanted
-from allocation.services.publishing import plan_in_force
+from allocation.services.plans import runs
+from allocation.services.plans.download_files import Wanted
+from allocation.services.plans.publishing import plan_in_force
 from allocation.views import downloads, jobs
 from allocation.views.common import user_of
 from allocation.views.roles import for_editors, for_viewers, may_see_people

@@ -11,8 +11,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from allocation import models
-from allocation.planning.differences import Fields
-from allocation.services.changing import Author, ConflictError, fields_of
+from allocation.planning.inputs.differences import Fields
+from allocation.services.campus.changing import Author, ConflictError, fields_of
 from allocation.views.common import user_of
 
 

@@ -6,8 +6,8 @@ from django.views.decorators.http import require_POST
 from allocation import models
 from allocation.forms.runs import RunForm
 from allocation.forms.scenarios import CHANGE_FORMS, ScenarioForm
-from allocation.services import scenarios
-from allocation.services.loading import by_name
+from allocation.services.campus import scenarios
+from allocation.services.storage.loading import by_name
 from allocation.views.common import posted, user_of
 from allocation.views.roles import for_editors
 from allocation.views.saving import Editing, saved

@@ -8,10 +8,10 @@ from django.urls import reverse
 from allocation import models
 from allocation.forms.runs import CompareForm
 from allocation.models import Role
-from allocation.reports.charts import versus_chart
-from allocation.reports.movers import for_page, movers, tally
-from allocation.services.download_files import Wanted
-from allocation.services.runs import load_report, load_versus
+from allocation.reports.renderers.charts import versus_chart
+from allocation.reports.sections.movers import for_page, movers, tally
+from allocation.services.plans.download_files import Wanted
+from allocation.services.plans.runs import load_report, load_versus
 from allocation.views import downloads
 from allocation.views.roles import for_editors, for_viewers, may_see_people
 

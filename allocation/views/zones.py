@@ -9,11 +9,11 @@ from django.urls import reverse
 
 from allocation import models
 from allocation.forms.zones import ZoneForm
+from allocation.planning.inputs.readiness import zone_gaps
+from allocation.planning.inputs.zones import Zones
 from allocation.planning.phrases import listed
-from allocation.planning.readiness import zone_gaps
-from allocation.planning.zones import Zones
-from allocation.services import zones
-from allocation.services.changing import Author
+from allocation.services.campus import zones
+from allocation.services.campus.changing import Author
 from allocation.views.common import posted, user_of
 from allocation.views.roles import for_editors
 from allocation.views.saving import Editing, confirm_deletion
@@ -83,20 +83,20 @@ def _outside(found: Zones) -> list[str]:
 
 def _summary(found: Zones, name: str) -> dict[str, Any]:
     campus = found.campus
-    pools = [
+    joint_sections = [
         {
-            "types": pool.section.types_label or "No permit type yet",
-            "others": listed(campus.users_of(pool.section)[len(pool.section.permit_types) :], 8),
-            "lots": list(dict.fromkeys(campus.sections[index].lot for index in pool.members)),
-            "spaces": pool.section.spaces or 0,
+            "types": joint.section.types_label or "No permit type yet",
+            "others": listed(campus.users_of(joint.section)[len(joint.section.permit_types) :], 8),
+            "lots": list(dict.fromkeys(campus.sections[index].lot for index in joint.members)),
+            "spaces": joint.section.spaces or 0,
         }
-        for pool in sorted(found.pools, key=lambda pool: -(pool.section.spaces or 0))
-        if found.of_section[pool.members[0]] == name
+        for joint in sorted(found.joint_sections, key=lambda joint: -(joint.section.spaces or 0))
+        if found.of_section[joint.members[0]] == name
     ]
     return {
         "name": name,
         "id": zones.zone_id(name),
         "lots": found.lots(name),
         "spaces": sum(campus.sections[index].spaces or 0 for index in found.sections[name]),
-        "pools": pools,
+        "joint_sections": joint_sections,
     }

@@ -1,11 +1,11 @@
 from playwright.sync_api import expect
 
-from allocation.planning.campus import Campus
-from allocation.services.loading import load_campus
+from allocation.planning.inputs.campus import Campus
+from allocation.services.storage.loading import load_campus
 from tests.browser.steps import click, upload
 from tests.geo.riverside import at
+from tests.web.campus.test_maps import points
 from tests.web.helpers import stored
-from tests.web.test_maps import points
 
 MARKUP = "<img src=x>"
 

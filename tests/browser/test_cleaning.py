@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 from tests.browser.steps import click, upload
 from tests.browser.test_accessibility import violations
 from tests.web.helpers import stored, url
-from tests.web.test_cleaning import college, places
+from tests.web.imports.test_cleaning import college, places
 
 HEADER = "Empl ID,Name,Work Location,Permit Requested,Queue position\n"
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 from playwright.sync_api import expect
 
-from allocation.planning.campus import PermitType
-from allocation.services.examples import PRAIRIE_FOLDER
+from allocation.planning.inputs.campus import PermitType
+from allocation.services.campus.examples import PRAIRIE_FOLDER
 from allocation.tables.load import read_campus
 from allocation.views.run_tabs import TABS
 from tests.browser.steps import cell, click, clipped

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from allocation.planning.campus import PermitType
-from allocation.services.loading import load_campus
+from allocation.planning.inputs.campus import PermitType
+from allocation.services.storage.loading import load_campus
 from tests.browser.steps import cell, click, paste, save_grid
 from tests.campuses import campus_of
 from tests.web.helpers import stored

@@ -7,8 +7,8 @@ from django.contrib.sessions.models import Session
 from playwright.sync_api import expect
 
 from allocation import models
-from allocation.planning.campus import PermitType, Person
-from allocation.services.loading import load_campus
+from allocation.planning.inputs.campus import PermitType, Person
+from allocation.services.storage.loading import load_campus
 from tests.browser.steps import click
 from tests.browser.test_accessibility import violations
 from tests.campuses import campus_of

@@ -1,8 +1,8 @@
 import pytest
 from playwright.sync_api import expect
 
-from allocation.planning.campus import Campus, Section
-from allocation.services.loading import load_campus
+from allocation.planning.inputs.campus import Campus, Section
+from allocation.services.storage.loading import load_campus
 from tests.browser.steps import click, upload
 from tests.campuses import real_file
 from tests.web.helpers import stored

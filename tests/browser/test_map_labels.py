@@ -4,7 +4,7 @@ from itertools import combinations
 import pytest
 from playwright.sync_api import expect
 
-from allocation.planning.campus import Lot
+from allocation.planning.inputs.campus import Lot
 from allocation.tables.load import read_campus
 from tests.browser.test_maps import MARKUP, marker
 from tests.campuses import ROOT

@@ -4,8 +4,8 @@ from dataclasses import replace
 import pytest
 from playwright.sync_api import expect
 
-from allocation.planning.campus import Campus, Lot, PermitType
-from allocation.services.loading import load_campus
+from allocation.planning.inputs.campus import Campus, Lot, PermitType
+from allocation.services.storage.loading import load_campus
 from tests.browser.steps import click, follow, paste, save_grid, table_rows, upload
 from tests.campuses import real_file
 from tests.geo.riverside import ACROSS, HALL

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 from playwright.sync_api import expect
 
-from allocation.planning.campus import Point
+from allocation.planning.inputs.campus import Point
 from tests.browser.test_accessibility import violations
 from tests.reports.modern import modern
 from tests.web.helpers import run, stored, url

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 from playwright.sync_api import expect
 
-from allocation.planning.campus import Period, PermitType
+from allocation.planning.inputs.campus import Period, PermitType
 from tests.browser.steps import cell, click, paste, save_grid, table_rows
 from tests.browser.test_accessibility import violations
 from tests.campuses import campus_of

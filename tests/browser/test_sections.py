@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from allocation.planning.campus import PermitType
-from allocation.services.examples import PRAIRIE_FOLDER
-from allocation.services.loading import load_spaces
+from allocation.planning.inputs.campus import PermitType
+from allocation.services.campus.examples import PRAIRIE_FOLDER
+from allocation.services.storage.loading import load_spaces
 from allocation.tables.load import read_campus
 from tests.browser.steps import cell, click, paste, save_grid, settle
 from tests.browser.test_accessibility import violations

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from tests.browser.steps import click, table_rows, upload
 from tests.web.helpers import run, stored, url
-from tests.web.test_cleaning import college
+from tests.web.imports.test_cleaning import college
 
 
 @pytest.fixture

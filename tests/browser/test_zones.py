@@ -2,13 +2,13 @@ from dataclasses import replace
 
 from playwright.sync_api import expect
 
-from allocation.planning.campus import PermitType, Person
-from allocation.services.loading import load_campus
-from allocation.services.runs import load_report
+from allocation.planning.inputs.campus import PermitType, Person
+from allocation.services.plans.runs import load_report
+from allocation.services.storage.loading import load_campus
 from tests.browser.steps import cell, click, follow, table_rows, what_if_closed
 from tests.browser.test_accessibility import violations
 from tests.campuses import campus_of
-from tests.planning.test_whatif_zones import modern
+from tests.planning.inputs.test_whatif_zones import modern
 from tests.web.helpers import stored, url
 
 

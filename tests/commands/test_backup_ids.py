@@ -9,7 +9,8 @@ from django.db import connection
 from django.db.models import IntegerField
 
 from allocation import models
-from allocation.services import backups, database
+from allocation.services.installation import backups
+from allocation.services.storage import database
 from tests.commands.every_table import manifest_of
 from tests.processes import POSTGRES, Installation
 from tests.releases import RELEASES, put_database

@@ -77,7 +77,7 @@ def test_the_image_has_every_library_that_a_pinned_wheel_needs():
 
 
 def test_time_zones_need_nothing_from_the_system():
-    code = "from allocation.tables.time_zones import read_zone; print(*map(read_zone, ['us/eastern', 'Chicago']))"
+    code = "from allocation.tables.cells.time_zones import read_zone; print(*map(read_zone, ['us/eastern', 'Chicago']))"
     environment = os.environ | {"PYTHONTZPATH": ""}
     result = subprocess.run(
         [sys.executable, "-c", code], cwd=ROOT, env=environment, capture_output=True, text=True

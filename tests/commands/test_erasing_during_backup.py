@@ -10,10 +10,10 @@ from pathlib import Path
 import pytest
 from django.db import connection
 
-from allocation.planning.campus import Person
-from allocation.services import backups
-from allocation.services.erasing import erase_person
-from allocation.services.loading import load_campus
+from allocation.planning.inputs.campus import Person
+from allocation.services.campus.erasing import erase_person
+from allocation.services.installation import backups
+from allocation.services.storage.loading import load_campus
 from tests.processes import wait_for
 from tests.web.helpers import stored
 

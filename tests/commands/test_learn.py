@@ -4,8 +4,8 @@ import subprocess
 import pytest
 from django.core.management import CommandError, call_command
 
-from allocation.tables.export import campus_workbook
 from allocation.tables.load import read_campus
+from allocation.tables.writing.export import campus_workbook
 from tests.counts.simulator import EVENING, WEEKDAY, awkward_world, counts_csv, issued_csv
 from tests.processes import COMMAND, clean_environment
 

@@ -11,7 +11,7 @@ import pytest
 from django.core.management import CommandError, call_command
 from django.db import connection
 
-from allocation.services.database import empty_sqlite_log
+from allocation.services.storage.database import empty_sqlite_log
 from tests.campuses import ROOT, WESTVILLE
 from tests.processes import POSTGRES, no_room
 from tests.visitor import PASSWORD, Visitor

@@ -4,9 +4,9 @@ import csv
 from collections import defaultdict
 from datetime import date, datetime, timedelta
 
-from allocation.counts.days import Choices
+from allocation.counts.days import DayChoices
 from allocation.counts.readings import Issued
-from allocation.planning.campus import Campus, Lot, PermitType, Section
+from allocation.planning.inputs.campus import Campus, Lot, PermitType, Section
 from tests.campuses import real_file
 from tests.counts.simulator import series
 
@@ -18,14 +18,14 @@ def cleveland():
     for lot, time, free in _rows("cleveland.csv")[1:]:
         if free and (spaces := CLEVELAND_SPACES.get(lot.split()[0])):
             readings[lot].append((_minute(time, "%m/%d/%Y %I:%M %p"), spaces - float(free), spaces))
-    return *_campus(readings), Choices(date(2021, 8, 23), date(2021, 12, 3))
+    return *_campus(readings), DayChoices(date(2021, 8, 23), date(2021, 12, 3))
 
 
 def birmingham():
     readings = defaultdict(list)
     for lot, spaces, cars, time in _rows("birmingham.csv")[1:]:
         readings[lot].append((_minute(time, "%Y-%m-%d %H:%M:%S"), float(cars), int(spaces)))
-    return *_campus(readings), Choices()
+    return *_campus(readings), DayChoices()
 
 
 def barcelona():
@@ -39,7 +39,7 @@ def barcelona():
         }
         spaces = round(max(free.values()))
         readings[lot] = [(minute, spaces - each, spaces) for minute, each in free.items()]
-    return *_campus(readings), Choices(last=date(2020, 2, 29))  # the lockdown began in March
+    return *_campus(readings), DayChoices(last=date(2020, 2, 29))  # the lockdown began in March
 
 
 def _rows(name, **dialect):

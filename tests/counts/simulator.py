@@ -12,7 +12,7 @@ from datetime import date, datetime, timedelta
 import numpy as np
 
 from allocation.counts.readings import Issued, Series
-from allocation.planning.campus import DAYS, Building, Campus, Lot, Period, PermitType, Section
+from allocation.planning.inputs.campus import DAYS, Building, Campus, Lot, Period, PermitType, Section
 
 MONDAY = date(2025, 9, 1)
 WEEKDAY = Period("Weekday", {"Staff": 0.72, "Student": 0.5}, DAYS[:5], 7 * 60, 17 * 60)

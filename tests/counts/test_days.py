@@ -6,7 +6,7 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
-from allocation.counts.days import Choices, Reason, screen
+from allocation.counts.days import DayChoices, Reason, screen
 from allocation.counts.drift import drift
 from allocation.counts.usage import days_of, usage, usual_week
 from allocation.planning.plan import Options
@@ -28,7 +28,7 @@ def screened(days, per_hour=1, **choices):
         (first + n) * 1440 + 480 + at * 60 // per_hour for n, cars in days.items() for at in range(len(cars))
     ]
     counts = series("A", minutes, np.concatenate(list(days.values())), 100)
-    return screen(ONE_LOT.as_typed(), [counts], ONE_LOT.issued, Choices(**choices))
+    return screen(ONE_LOT.as_typed(), [counts], ONE_LOT.issued, DayChoices(**choices))
 
 
 def left_out(counted):
@@ -39,7 +39,7 @@ def test_holidays_and_a_stuck_sensor_are_listed_and_can_be_put_back():
     simulated = awkward_world(swing=0.05)
     given = simulated.as_typed(), simulated.counts(8, 0), simulated.issued
     stuck = [(day, "East", Reason.STUCK) for day in range(15, 19)]
-    assert left_out(screen(*given, Choices())) == [(7, "", Reason.QUIET), *stuck, (31, "", Reason.QUIET)]
+    assert left_out(screen(*given, DayChoices())) == [(7, "", Reason.QUIET), *stuck, (31, "", Reason.QUIET)]
     used = {
         ("", on(7)): True,
         ("East", on(15)): True,
@@ -47,7 +47,7 @@ def test_holidays_and_a_stuck_sensor_are_listed_and_can_be_put_back():
         ("", on(2)): False,
         ("West", on(3)): False,
     }
-    assert left_out(screen(*given, Choices(on(1), on(52), used))) == [
+    assert left_out(screen(*given, DayChoices(on(1), on(52), used))) == [
         (0, "", Reason.OUTSIDE_TERM),
         (2, "", Reason.BY_USER),
         (3, "West", Reason.BY_USER),
@@ -62,7 +62,7 @@ def test_one_closed_lot_is_no_holiday():
     north, *others = simulated.counts(4, 0)
     closed = np.where(north.minutes // 1440 == north.minutes[0] // 1440, 0, north.cars)
     counted = screen(
-        simulated.as_typed(), [replace(north, cars=closed), *others], simulated.issued, Choices()
+        simulated.as_typed(), [replace(north, cars=closed), *others], simulated.issued, DayChoices()
     )
     assert left_out(counted) == [(0, "North", Reason.CLOSED)]
 
@@ -70,7 +70,7 @@ def test_one_closed_lot_is_no_holiday():
 def test_types_counted_apart_in_a_lot_that_has_since_closed_were_not_full():
     simulated = world({"A": (900, {"Staff": 300, "Student": 300})}, by_type=frozenset("A"))
     closed = replace(simulated.truth, sections=(replace(simulated.truth.sections[0], spaces=0),))
-    used = usage(screen(closed, simulated.counts(1, 0), simulated.issued, Choices()), 0)
+    used = usage(screen(closed, simulated.counts(1, 0), simulated.issued, DayChoices()), 0)
     assert (used.days, used.full_days) == (5, 0)
 
 
@@ -103,7 +103,7 @@ def test_lots_that_depart_from_the_plan_are_flagged():
     planned = world(lots).truth
     planned = replace(planned, sections=tuple(replace(s, permit_limit=330) for s in planned.sections))
     plan, since = make_plan(planned, Options()), world(lots, turnouts={"Up": 1.15, "Down": 0.8})
-    counted = screen(planned, since.counts(8, 0), since.issued, Choices())
+    counted = screen(planned, since.counts(8, 0), since.issued, DayChoices())
     found = {each.lot: each for each in drift(planned, plan, counted, on(14))}
     verdicts = [("Up", "Busier than planned"), ("Down", "Quieter than planned"), ("Same", "As planned")]
     assert [(lot, each.verdict) for lot, each in found.items()] == verdicts
@@ -115,6 +115,6 @@ def test_a_plan_without_periods_is_not_compared_with_weekends():
     weekend = replace(WEEKDAY, name="Weekend", days=("Sat", "Sun"), rates={"Staff": 0.1})
     simulated = world({"A": (400, {"Staff": 330})}, periods=[WEEKDAY, weekend])
     planned = replace(simulated.truth, periods=())
-    counted = screen(planned, simulated.counts(4, 0), simulated.issued, Choices())
+    counted = screen(planned, simulated.counts(4, 0), simulated.issued, DayChoices())
     [found] = drift(planned, make_plan(planned, Options()), counted, MONDAY)
     assert (found.days, found.verdict) == (20, "As planned")

@@ -9,10 +9,10 @@ from scipy.stats import binom, norm
 
 from allocation.counts.applying import with_learnt
 from allocation.counts.check import levels
-from allocation.counts.days import Choices
+from allocation.counts.days import DayChoices
 from allocation.counts.learn import learn
 from allocation.counts.readings import UNDATED_MONDAY, Issued
-from allocation.planning.campus import DAYS, Period, PermitType
+from allocation.planning.inputs.campus import DAYS, Period, PermitType
 from allocation.planning.plan import Options, PlanningError
 from allocation.planning.planner import make_plan
 from tests.counts import public
@@ -211,7 +211,7 @@ def test_days_whose_permits_are_not_known_are_named():
 def test_an_undated_survey_ignores_the_dates_of_term():
     simulated = world(STAFF)
     counts = simulated.counts(1, 0, start=UNDATED_MONDAY)
-    learnt = learn(simulated.as_typed(), counts, simulated.issued, Choices(MONDAY, MONDAY + timedelta(90)))
+    learnt = learn(simulated.as_typed(), counts, simulated.issued, DayChoices(MONDAY, MONDAY + timedelta(90)))
     assert (learnt.days, learnt.left_out, learnt.check.levels) == (5, [], ())
 
 
@@ -261,8 +261,8 @@ def test_with_nothing_to_learn_from_it_says_what_to_do():
     for arguments, words in (
         (([], simulated.issued), "no counts yet"),
         ((counts, []), "Fill in the permits"),
-        ((counts, simulated.issued, Choices(last=MONDAY + timedelta(1))), "too few counts: 2 usable days"),
-        ((counts, simulated.issued, Choices(last=MONDAY - timedelta(1))), "check those dates"),
+        ((counts, simulated.issued, DayChoices(last=MONDAY + timedelta(1))), "too few counts: 2 usable days"),
+        ((counts, simulated.issued, DayChoices(last=MONDAY - timedelta(1))), "check those dates"),
         (([replace(each, cars=-each.cars) for each in counts], simulated.issued), "check each lot's spaces"),
     ):
         with pytest.raises(PlanningError, match=words):

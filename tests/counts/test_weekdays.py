@@ -6,10 +6,10 @@ from datetime import timedelta
 import pytest
 
 from allocation.counts.applying import with_learnt
-from allocation.counts.days import Choices
+from allocation.counts.days import DayChoices
 from allocation.counts.learn import learn
-from allocation.planning.campus import DAYS, Period
-from allocation.planning.periods import with_its_equals
+from allocation.planning.inputs.campus import DAYS, Period
+from allocation.planning.inputs.periods import with_its_equals
 from allocation.reports.counts.proposal import Proposal
 from tests.counts.calibration import true_risk
 from tests.counts.simulator import MONDAY, WEEKDAY, with_odd_day, world
@@ -47,7 +47,7 @@ def test_a_weekday_that_was_seldom_counted_does_not_borrow_the_others_sureness()
     simulated = with_friday()
     mondays = {("", MONDAY + timedelta(weeks=number)): False for number in range(2, 8)}
     campus = simulated.as_typed(keep_periods=False)
-    learnt = learn(campus, simulated.counts(8, SEED), simulated.issued, Choices(used=mondays))
+    learnt = learn(campus, simulated.counts(8, SEED), simulated.issued, DayChoices(used=mondays))
     assert [each.rates["Staff"].days for each in learnt.periods] == [2] + [32] * 4
     assert learnt.periods[0].rates["Staff"].sureness == "Rough"
 

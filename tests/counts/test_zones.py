@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 from allocation.counts.applying import with_learnt
-from allocation.counts.days import Choices, Reason, screen
+from allocation.counts.days import DayChoices, Reason, screen
 from allocation.counts.drift import drift
 from allocation.counts.learn import learn
 from allocation.counts.readings import Issued, day_number
 from allocation.counts.rounds import rounds
-from allocation.planning.campus import DAYS, Building, Campus, Lot, Period, PermitType, Section
+from allocation.planning.inputs.campus import DAYS, Building, Campus, Lot, Period, PermitType, Section
 from allocation.planning.plan import Options, PlanningError
 from allocation.planning.planner import make_plan
 from allocation.reports.counts.as_text import learnt_text
@@ -135,7 +135,7 @@ def test_a_day_is_lost_with_any_of_its_lots():
     near, middle, far = counts(parked(campus))
     far.cars[10:17], middle.cars[20] = 33, 900
     near = series("Near", near.minutes[1:], near.cars[1:], 150)
-    counted = screen(campus, [near, middle, far], OUT, Choices(used={("Middle", DAYS_COUNTED[30]): False}))
+    counted = screen(campus, [near, middle, far], OUT, DayChoices(used={("Middle", DAYS_COUNTED[30]): False}))
     reasons = {0: Reason.IN_PART, **dict.fromkeys(range(10, 17), Reason.STUCK), 20: Reason.IMPOSSIBLE}
     assert counted.left_out == [
         (DAYS_COUNTED[day], "Blue", reason) for day, reason in (reasons | {30: Reason.BY_USER}).items()
@@ -211,7 +211,7 @@ def test_drift_is_the_zones(level, verdict):
         buildings=(Building("Hall", {"Staff": 550}),),
         distances=np.array([[100.0, 200, 300]]),
     )
-    counted = screen(campus, counts(parked(campus, level=level)), OUT, Choices())
+    counted = screen(campus, counts(parked(campus, level=level)), OUT, DayChoices())
     (found,) = drift(campus, make_plan(campus, Options("ceiling")), counted, MONDAY)
     assert (found.lot, found.verdict, round(found.predicted)) == ("Blue", verdict, 385)
 

@@ -10,7 +10,7 @@ Along   Hall (0, 0)
 
 import math
 
-from allocation.planning.campus import Point
+from allocation.planning.inputs.campus import Point
 
 METRES_PER_DEGREE = math.pi * 6_371_008.8 / 180
 

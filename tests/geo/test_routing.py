@@ -6,8 +6,8 @@ import pytest
 
 from allocation.geo.files import read_map_file
 from allocation.geo.routing import Router, with_routes
-from allocation.planning.campus import Building, Lot, PermitType, Point
-from allocation.planning.locations import suspects
+from allocation.planning.inputs.campus import Building, Lot, PermitType, Point
+from allocation.planning.inputs.locations import suspects
 from allocation.planning.plan import Options
 from allocation.planning.planner import make_plan
 from tests.campuses import campus_of

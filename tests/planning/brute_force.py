@@ -7,7 +7,7 @@ from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
 
-from allocation.planning.campus import PermitType
+from allocation.planning.inputs.campus import PermitType
 from tests.campuses import X, campus_of
 
 

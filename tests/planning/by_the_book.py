@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.stats import binom, norm
 
-from allocation.planning.campus import Period, PermitType
+from allocation.planning.inputs.campus import Period, PermitType
 from tests.campuses import X, campus_of, with_people
 from tests.planning.brute_force import choices, is_free
 

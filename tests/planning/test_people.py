@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import pytest
 
-from allocation.planning.campus import PermitType, Person
+from allocation.planning.inputs.campus import PermitType, Person
+from allocation.planning.inputs.whatif import CloseLot
 from allocation.planning.plan import METHODS, Options
 from allocation.planning.planner import make_plan
-from allocation.planning.whatif import CloseLot
-from allocation.reports.people import Explainer, outcomes
 from allocation.reports.report import Report
+from allocation.reports.sections.people import Explainer, outcomes
 from tests.campuses import X, campus_of, mixed, shuffled, westville, with_people, with_section
 from tests.planning import brute_force
 

@@ -7,16 +7,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from allocation.planning import explain
-from allocation.planning.campus import PermitType
+from allocation.planning.analysis import explain
+from allocation.planning.checks.verify import violations
+from allocation.planning.inputs.campus import PermitType
 from allocation.planning.plan import Options
 from allocation.planning.planner import make_plan
-from allocation.planning.verify import violations
-from allocation.reports.people import Explainer, outcomes
 from allocation.reports.report import Report
+from allocation.reports.sections.people import Explainer, outcomes
 from tests.campuses import campus_of, shared_campus, westville, with_people, with_section
 from tests.planning import brute_force, by_the_book
-from tests.planning.test_methods import SHARED
+from tests.planning.admitting.test_methods import SHARED
 
 
 def near(risk):

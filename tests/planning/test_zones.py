@@ -11,19 +11,19 @@ import pytest
 from scipy.optimize import linprog
 from scipy.stats import binom
 
-from allocation.planning.campus import Lot, Period, PermitType
-from allocation.planning.explain import most_sensitive, shifted_risk, trade_off
-from allocation.planning.mixing import whole
-from allocation.planning.pins import pin_obstacle
+from allocation.planning.analysis.explain import most_sensitive, shifted_risk, trade_off
+from allocation.planning.checks.verify import violations
+from allocation.planning.inputs.campus import Lot, Period, PermitType
+from allocation.planning.inputs.pins import pin_obstacle
+from allocation.planning.inputs.whatif import CloseLot, ScaleDemand
+from allocation.planning.inputs.zones import Zones
+from allocation.planning.mixing import milp
 from allocation.planning.plan import Options, PlanningError
 from allocation.planning.planner import make_plan
-from allocation.planning.verify import violations
-from allocation.planning.whatif import CloseLot, ScaleDemand
-from allocation.planning.zones import Zones
 from tests.campuses import X, campus_of, shared_campus, shuffled, with_people, with_type
 from tests.planning import by_the_book
 from tests.planning import zones_by_the_book as book
-from tests.planning.test_mixing import seating_of
+from tests.planning.mixing.test_mixing import seating_of
 
 CEILING = Options("ceiling")
 SPACES, WALKS = [60, 110, 140, 160, 70, 330, 40, 30], range(100, 500, 50)
@@ -180,7 +180,7 @@ def test_equal_risk_places_everybody_at_nearly_the_least_worst_risk_of_the_zones
 @pytest.mark.parametrize("seed", range(8))
 @pytest.mark.slow
 def test_no_lot_takes_more_than_its_share_and_nobody_waits_beside_room(seed, is_searched, monkeypatch):
-    monkeypatch.setattr(whole, "MOST_ARCS", whole.MOST_ARCS * is_searched)
+    monkeypatch.setattr(milp, "MOST_ARCS", milp.MOST_ARCS * is_searched)
     campus = book.random_campus(seed, spaces=(40, 60, 90), people=(300, 600), in_reach=seed % 2)
     plan = make_plan(campus, CEILING)
     assert_pooled_risks(campus, plan)

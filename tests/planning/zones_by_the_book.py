@@ -5,7 +5,7 @@ import random
 from collections import Counter, defaultdict
 from dataclasses import replace
 
-from allocation.planning.campus import Period, PermitType, Section
+from allocation.planning.inputs.campus import Period, PermitType, Section
 from tests.campuses import X, campus_of, with_people
 from tests.planning import by_the_book
 

@@ -5,7 +5,7 @@ Staff always come, so a ceiling gives them one permit a space: 4 in the North zo
 
 from dataclasses import replace
 
-from allocation.planning.campus import Lot, PermitType, Person
+from allocation.planning.inputs.campus import Lot, PermitType, Person
 from tests.campuses import campus_of, with_section
 
 

@@ -4,9 +4,9 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from allocation.planning.campus import Campus
-from allocation.tables.files import read_sheets
-from allocation.tables.layout import guess_layouts
+from allocation.planning.inputs.campus import Campus
+from allocation.tables.detect.layout import guess_layouts
+from allocation.tables.formats.files import read_sheets
 from allocation.tables.merge import merge
 from allocation.tables.problems import TableError
 

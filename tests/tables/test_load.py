@@ -3,9 +3,9 @@ from dataclasses import replace
 
 import pytest
 
-from allocation.planning.campus import FORBIDDEN, Campus, PermitType, Point, Section
-from allocation.tables.files import read_sheets
-from allocation.tables.layout import guess_layouts
+from allocation.planning.inputs.campus import FORBIDDEN, Campus, PermitType, Point, Section
+from allocation.tables.detect.layout import guess_layouts
+from allocation.tables.formats.files import read_sheets
 from allocation.tables.load import read_campus
 from allocation.tables.merge import merge
 from tests.tables.helpers import DATA, ROOT, WESTVILLE, contents, merged, places, problems_of

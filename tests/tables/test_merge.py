@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from allocation.planning.campus import Lot, PermitType, Person, Point, Section
+from allocation.planning.inputs.campus import Lot, PermitType, Person, Point, Section
 from tests.tables.helpers import contents, merged, problems_of, sheets_of, small
 
 PEOPLE = (

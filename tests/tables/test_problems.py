@@ -1,6 +1,6 @@
 import pytest
 
-from allocation.planning.campus import MAX_LOTS
+from allocation.planning.inputs.campus import MAX_LOTS
 from tests.tables.helpers import SMALL, merged, places, problems_of, sheets_of, small
 
 

@@ -7,11 +7,11 @@ from django.urls import URLResolver, get_resolver, reverse
 
 from allocation import models
 from allocation.models import Role
-from allocation.planning.campus import Period, Point
-from allocation.services import access, accounts
-from allocation.services.download_files import Wanted
-from allocation.services.downloads import request_download
-from allocation.services.zones import zone_id
+from allocation.planning.inputs.campus import Period, Point
+from allocation.services.campus.zones import zone_id
+from allocation.services.installation import access, accounts
+from allocation.services.plans.download_files import Wanted
+from allocation.services.plans.downloads import request_download
 from allocation.tasks import dispatch
 from tests.campuses import people_csv, westville, with_people
 from tests.web.helpers import Import, run, stored, url

@@ -5,8 +5,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from allocation import models
-from allocation.services.database import editing
-from allocation.services.storing import store_campus
+from allocation.services.storage.database import editing
+from allocation.services.storage.storing import store_campus
 
 
 def stored(inputs, name="Test"):

@@ -3,7 +3,7 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from allocation.planning.campus import PermitType
+from allocation.planning.inputs.campus import PermitType
 from tests.campuses import campus_of, with_people
 from tests.web.everything import routes
 from tests.web.helpers import run, stored, url

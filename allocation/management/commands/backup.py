@@ -5,7 +5,7 @@ from django.conf import settings
 from django.core.management.base import CommandError
 
 from allocation.management.backup_files import BackupFileCommand
-from allocation.services.backups import write_backup
+from allocation.services.installation.backups import write_backup
 
 
 class Command(BackupFileCommand):

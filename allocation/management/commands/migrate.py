@@ -3,7 +3,7 @@ from typing import Any
 from django.core.management.commands import migrate
 
 from allocation.management.base import DatabaseCommand
-from allocation.services.database import keeping_last_ids
+from allocation.services.storage.database import keeping_last_ids
 
 
 class Command(DatabaseCommand, migrate.Command):

@@ -5,7 +5,7 @@ from django.core.management.base import CommandError
 
 from allocation.management.base import DatabaseCommand
 from allocation.planning.phrases import counted
-from allocation.services import identities
+from allocation.services.installation import identities
 
 
 class Command(DatabaseCommand):

@@ -6,7 +6,7 @@ from django.contrib.auth.models import User
 from django.core.management.base import CommandError
 
 from allocation.management.base import DatabaseCommand
-from allocation.services.accounts import reset_path
+from allocation.services.installation.accounts import reset_path
 
 
 class Command(DatabaseCommand):

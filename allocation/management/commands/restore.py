@@ -2,7 +2,7 @@ from pathlib import Path
 from typing import Any
 
 from allocation.management.backup_files import BackupFileCommand
-from allocation.services.backups import restore_backup
+from allocation.services.installation.backups import restore_backup
 
 
 class Command(BackupFileCommand):

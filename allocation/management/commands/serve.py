@@ -15,7 +15,7 @@ from django.urls import reverse
 
 from allocation.management.base import DatabaseCommand
 from allocation.management.worker_process import running_worker
-from allocation.services.accounts import setup_token
+from allocation.services.installation.accounts import setup_token
 from parking_admin.server import web_server
 
 EVERY_ADDRESS = ("0.0.0.0", "::")

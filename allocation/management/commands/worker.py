@@ -18,9 +18,10 @@ from django.utils import timezone
 from django_tasks.signals import task_started
 from django_tasks_db.models import DBTaskResult
 
-from allocation.services import importing, jobs
-from allocation.services.database import empty_sqlite_log
-from allocation.services.outages import outage_behind
+from allocation.services import jobs
+from allocation.services.imports import importing
+from allocation.services.installation.outages import outage_behind
+from allocation.services.storage.database import empty_sqlite_log
 from allocation.supervising import fork_server_lost, start_process, stopping, waiting_logger
 from allocation.tasks import recover_lost_jobs
 

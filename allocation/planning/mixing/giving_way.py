@@ -10,20 +10,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from allocation.planning.campus import Ints
-from allocation.planning.mixing.part import Part
+from allocation.planning.inputs.campus import Ints
+from allocation.planning.mixing.part import MixedPart
 from allocation.planning.mixing.rounding import Quotas
 from allocation.planning.mixing.search import largest
 from allocation.planning.mixing.shares import share_rows
-from allocation.planning.network import joined, tally, whole
-from allocation.planning.placement import Flows
+from allocation.planning.placing.placement import Flows
+from allocation.planning.solver.network import int_array, joined, tally
 
 NOWHERE = -1
 
-Step = tuple[int, int]  # the kind that enters a pool, and the pool that it leaves
+Step = tuple[int, int]  # the kind that enters a slot, and the slot that it leaves
 
 
-def after_giving_way(part: Part, quotas: Quotas, staying: Flows, movable: Flows) -> Quotas | None:
+def after_giving_way(part: MixedPart, quotas: Quotas, staying: Flows, movable: Flows) -> Quotas | None:
     """None if nobody who waits would fit in a section beside those of its people who are ahead of them."""
     exchange = _Exchange(part, quotas, staying, movable)
     exchange.go_down_the_queue()
@@ -32,17 +32,17 @@ def after_giving_way(part: Part, quotas: Quotas, staying: Flows, movable: Flows)
 
 
 class _Exchange:
-    """People of one kind can swap seats, so it is always a kind's last who gives way, wherever they sit."""
+    """People of one kind can swap permits, so the last of a kind in the queue always gives way, wherever they park."""
 
-    def __init__(self, part: Part, quotas: Quotas, staying: Flows, movable: Flows) -> None:
+    def __init__(self, part: MixedPart, quotas: Quotas, staying: Flows, movable: Flows) -> None:
         self.part, self.levels, reach = part, quotas.levels, part.network.reach
         self.admitted, self.permits = part.count(quotas.people), quotas.permits.copy()
         self.mixes, self.shares = part.mixes(self.permits), share_rows(part, quotas.levels)
         self.places = _members(part.kinds, reach.kinds)
-        self.open_pools = [reach.edge_column[edges] for edges in _members(reach.edge_kind, reach.kinds)]
-        self.section_pools = _members(part.pool_section, len(part.sections))
+        self.open_slots = [reach.edge_column[edges] for edges in _members(reach.edge_kind, reach.kinds)]
+        self.section_slots = _members(part.slot_section, len(part.sections))
         self.is_full = np.zeros(len(self.permits), dtype=bool)  # of people ahead of whoever is next
-        self.seated, self.movable = self._by_pool(staying, movable), self._by_pool(movable)
+        self.seated, self.movable = self._by_slot(staying, movable), self._by_slot(movable)
         self.waiting: list[tuple[int, int]] = []  # a heap of places, each with its kind
 
     def go_down_the_queue(self) -> None:
@@ -62,41 +62,41 @@ class _Exchange:
                 self._line_up(kind)
 
     def _routes(self, kind: int, place: int) -> Iterator[list[tuple[int, Step]]]:
-        """Ways to a pool that may have room, from its end. Free room comes first, then the latest people's."""
+        """Ways to a slot that may have room, from its end. Free room comes first, then the latest people's."""
         steps = self._steps_from(kind)
         if not steps:
             return
-        pools = whole(steps)
-        sections, last = self.part.pool_section[pools], np.zeros(len(pools), dtype=np.int64)
+        slots = int_array(steps)
+        sections, last = self.part.slot_section[slots], np.zeros(len(slots), dtype=np.int64)
         everyone = self.mixes[sections]
-        everyone[np.arange(len(pools)), self.part.pool_class[pools]] += 1
+        everyone[np.arange(len(slots)), self.part.slot_class[slots]] += 1
         ahead = everyone.copy()
-        for number, pool in enumerate(steps):
-            for other, _, places in self._behind(pool, place):
-                ahead[number, self.part.pool_class[other]] -= len(places)
+        for number, slot in enumerate(steps):
+            for other, _, places in self._behind(slot, place):
+                ahead[number, self.part.slot_class[other]] -= len(places)
                 last[number] = max(last[number], places[0])
-        may_fit = self.part.gauge.fits(sections, ahead, self.levels)
-        self.is_full[pools[~may_fit]] = True
-        pools, last = pools[may_fit], last[may_fit]
-        is_free = self.part.gauge.fits(sections[may_fit], everyone[may_fit], self.levels)
-        for pool in pools[np.lexsort((-last, ~is_free))].tolist():
+        may_fit = self.part.constraints.fits(sections, ahead, self.levels)
+        self.is_full[slots[~may_fit]] = True
+        slots, last = slots[may_fit], last[may_fit]
+        is_free = self.part.constraints.fits(sections[may_fit], everyone[may_fit], self.levels)
+        for slot in slots[np.lexsort((-last, ~is_free))].tolist():
             route = []
-            while pool != NOWHERE:
-                route.append((pool, steps[pool]))
-                pool = steps[pool][1]
+            while slot != NOWHERE:
+                route.append((slot, steps[slot]))
+                slot = steps[slot][1]
             yield route
 
     def _steps_from(self, first: int) -> dict[int, Step]:
-        """The pools in which one more permit would place this kind, if people with no lot to keep shift along."""
+        """The slots in which one more permit would place this kind, if people with no lot to keep shift along."""
         steps, seen, is_closed = dict[int, Step](), {first}, self.is_full.copy()
         movers = deque([(first, NOWHERE)])
         while movers:
-            pools = self.open_pools[(step := movers.popleft())[0]]
-            for pool in pools[~is_closed[pools]].tolist():
-                steps[pool], is_closed[pool] = step, True
-                kinds = [kind for kind in +self.movable[pool] if kind not in seen]
+            slots = self.open_slots[(step := movers.popleft())[0]]
+            for slot in slots[~is_closed[slots]].tolist():
+                steps[slot], is_closed[slot] = step, True
+                kinds = [kind for kind in +self.movable[slot] if kind not in seen]
                 seen.update(kinds)
-                movers.extend((kind, pool) for kind in kinds)
+                movers.extend((kind, slot) for kind in kinds)
         return steps
 
     def _admit(self, route: list[tuple[int, Step]], place: int) -> bool:
@@ -107,45 +107,45 @@ class _Exchange:
         if (leavers := self._leavers(end, place)) is None:
             self.is_full[end] = True
             return False
-        if any((pool, kind) in leavers for _, (kind, pool) in route):
+        if any((slot, kind) in leavers for _, (kind, slot) in route):
             return False
-        for pool, (kind, left) in route:
-            self._seat(pool, kind, 1)
+        for slot, (kind, left) in route:
+            self._assign(slot, kind, 1)
             if left != NOWHERE:
-                self._seat(left, kind, -1)
-        for (pool, kind), count in leavers.items():
-            self._seat(pool, kind, -count)
+                self._assign(left, kind, -1)
+        for (slot, kind), count in leavers.items():
+            self._assign(slot, kind, -count)
             self.admitted[kind] -= count
             self._line_up(kind)
         return True
 
-    def _leavers(self, pool: int, place: int) -> Counter[tuple[int, int]] | None:
-        """By pool and kind, the fewest from the back of the queue who make room for one more; None if all do not."""
-        part, behind = self.part, list(self._behind(pool, place))
+    def _leavers(self, slot: int, place: int) -> Counter[tuple[int, int]] | None:
+        """By slot and kind, the fewest from the back of the queue who make room for one more; None if all do not."""
+        part, behind = self.part, list(self._behind(slot, place))
         order = np.argsort(-joined([places for _, _, places in behind]))
-        pools, kinds = (
+        slots, kinds = (
             joined([np.full(len(each[2]), each[side]) for each in behind])[order] for side in (0, 1)
         )
-        section = part.pool_section[[pool]]
+        section = part.slot_section[[slot]]
 
         def is_over(count: int) -> bool:
-            permits = self.permits - tally(pools[:count], len(self.permits))
-            if part.is_zoned[pool] and self.shares.spare(permits)[pool] < 1:
+            permits = self.permits - tally(slots[:count], len(self.permits))
+            if part.is_zoned[slot] and self.shares.spare(permits)[slot] < 1:
                 return True
-            mix = self.mixes[section] - tally(part.pool_class[pools[:count]], self.mixes.shape[1])
-            mix[0, part.pool_class[pool]] += 1
-            return not part.gauge.fits(section, mix, self.levels)[0]
+            mix = self.mixes[section] - tally(part.slot_class[slots[:count]], self.mixes.shape[1])
+            mix[0, part.slot_class[slot]] += 1
+            return not part.constraints.fits(section, mix, self.levels)[0]
 
-        if is_over(len(pools)):
+        if is_over(len(slots)):
             return None
-        count = largest(is_over, 0, len(pools) - 1) + 1 if len(pools) else 0
-        return Counter(zip(pools[:count].tolist(), kinds[:count].tolist(), strict=True))
+        count = largest(is_over, 0, len(slots) - 1) + 1 if len(slots) else 0
+        return Counter(zip(slots[:count].tolist(), kinds[:count].tolist(), strict=True))
 
-    def _behind(self, pool: int, place: int) -> Iterator[tuple[int, int, Ints]]:
-        """Who could leave this pool's section: a pool, a kind, and their places, last first. Its own lot goes first."""
-        pools, column = self.section_pools[self.part.pool_section[pool]], self.part.pool_column
+    def _behind(self, slot: int, place: int) -> Iterator[tuple[int, int, Ints]]:
+        """Who could leave this slot's section: a slot, a kind, and their places, last first. Its own lot goes first."""
+        slots, column = self.section_slots[self.part.slot_section[slot]], self.part.slot_column
         gone = Counter[int]()
-        for other in pools[np.argsort(column[pools] != column[pool], kind="stable")].tolist():
+        for other in slots[np.argsort(column[slots] != column[slot], kind="stable")].tolist():
             for kind, count in self.seated[other].items():
                 left = self.admitted[kind] - gone[kind]
                 if count and left and self.places[kind][left - 1] > place:
@@ -153,11 +153,11 @@ class _Exchange:
                     gone[kind] += len(places := places[places > place])
                     yield other, kind, places
 
-    def _seat(self, pool: int, kind: int, count: int) -> None:
-        self.seated[pool][kind] += count
-        self.movable[pool][kind] = max(self.movable[pool][kind] + count, 0)
-        self.permits[pool] += count
-        self.mixes[self.part.pool_section[pool], self.part.pool_class[pool]] += count
+    def _assign(self, slot: int, kind: int, count: int) -> None:
+        self.seated[slot][kind] += count
+        self.movable[slot][kind] = max(self.movable[slot][kind] + count, 0)
+        self.permits[slot] += count
+        self.mixes[self.part.slot_section[slot], self.part.slot_class[slot]] += count
 
     def _first_waiting(self, kind: int) -> int | None:
         places = self.places[kind][self.admitted[kind] :]
@@ -167,12 +167,12 @@ class _Exchange:
         if (place := self._first_waiting(kind)) is not None:
             heapq.heappush(self.waiting, (place, kind))
 
-    def _by_pool(self, *seatings: Flows) -> dict[int, Counter[int]]:
+    def _by_slot(self, *assignments: Flows) -> dict[int, Counter[int]]:
         people: dict[int, Counter[int]] = defaultdict(Counter)
-        for rows, pools, users in seatings:
+        for rows, slots, users in assignments:
             kinds = self.part.network.reach.kind_of_row[rows]
-            for kind, pool, count in zip(kinds.tolist(), pools.tolist(), users.tolist(), strict=True):
-                people[pool][kind] += count
+            for kind, slot, count in zip(kinds.tolist(), slots.tolist(), users.tolist(), strict=True):
+                people[slot][kind] += count
         return people
 
 

@@ -5,21 +5,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allocation.planning.campus import Flags, Ints
+from allocation.planning.admitting.protection import closed_to_others
+from allocation.planning.inputs.campus import Flags, Ints
+from allocation.planning.mixing.assignment import Assigned, assigned
+from allocation.planning.mixing.capacity import linear_capacity, listed_mixes
 from allocation.planning.mixing.decision import ceiling_levels, fullest_decision
-from allocation.planning.mixing.fractional import Draft, drafts, ideal_for, roomier
 from allocation.planning.mixing.holders import held_against, is_narrow_miss
-from allocation.planning.mixing.part import Part
+from allocation.planning.mixing.milp import ALL, search_radius, solve_milp
+from allocation.planning.mixing.part import MixedPart
 from allocation.planning.mixing.queue import admit_exactly, admit_within
-from allocation.planning.mixing.room import flat_room, listed_room
+from allocation.planning.mixing.relaxation import Draft, drafts, ideal_for, looser_drafts
 from allocation.planning.mixing.rounding import Quotas, rounded
-from allocation.planning.mixing.seats import Seated, seated
 from allocation.planning.mixing.shares import share_rows
-from allocation.planning.mixing.whole import ALL, best_whole, search_radius
-from allocation.planning.network import tally, whole
-from allocation.planning.placement import Flows
-from allocation.planning.protection import closed_to_others
+from allocation.planning.placing.placement import Flows
 from allocation.planning.rounding import in_proportion
+from allocation.planning.solver.network import int_array, tally
 
 NEAR_ENOUGH = 0.004  # of the ideal walk, beyond which a small campus is searched
 MOST_SEARCHES = 3
@@ -28,7 +28,7 @@ MOST_SEARCHES = 3
 class Outcome(NamedTuple):
     """Numbered as in the whole campus."""
 
-    part: Part
+    part: MixedPart
     admitted: Flags  # at its places in the queue
     limits: Ints  # of its columns
     flows: Flows
@@ -36,7 +36,7 @@ class Outcome(NamedTuple):
     lost_people: int  # who wait, and whom the best plan may place
 
 
-def plan_part(part: Part, *, roughly: bool = False) -> Outcome:
+def plan_part(part: MixedPart, *, roughly: bool = False) -> Outcome:
     """A section that protected holders put over the ceiling keeps them, and takes no others.
 
     `roughly` is much quicker, and estimates only who is admitted.
@@ -46,134 +46,134 @@ def plan_part(part: Part, *, roughly: bool = False) -> Outcome:
     if part.options.method != "ceiling" or not is_held.any():
         return plan(part)
     held = held_against(part, levels := ceiling_levels(part))
-    if not (is_over := ~part.gauge.fits(part.sections, part.mixes(held), levels)).any():
+    if not (is_over := ~part.constraints.fits(part.sections, part.mixes(held), levels)).any():
         return plan(part)
-    # The whole search may seat them where the quick one just fails.
+    # The full search may place them where the quick one just fails.
     if is_narrow_miss(part, held, levels)[is_over].all() and (outcome := plan(part)).admitted[is_held].all():
         return outcome
-    floors = part.gauge.strain(part.sections, part.mixes(held)) * is_over * (1 + 1e-9)  # past rounding
-    network = closed_to_others(part.network, np.flatnonzero(is_over[part.pool_section]))
+    floors = part.constraints.risk(part.sections, part.mixes(held)) * is_over * (1 + 1e-9)  # past rounding
+    network = closed_to_others(part.network, np.flatnonzero(is_over[part.slot_section]))
     return plan(replace(part, network=network, floors=floors))
 
 
-def _plan(part: Part) -> Outcome:
+def _plan(part: MixedPart) -> Outcome:
     ideal, draft = drafts(part)
-    best = seated(part, rounded(part, draft))
+    best = assigned(part, rounded(part, draft))
     if _passes_over(part, best, ideal):
         # The draft's safe limits can cost a small lot its last permit. Rounding works with the true ones.
         everyone = draft.decision._replace(people=ideal.decision.ideal_people)
         best = _better(part, best, rounded(part, draft._replace(decision=everyone)))
     best, is_proven = _searched(part, best, ideal, draft)
-    others, first = roomier(part, ideal, draft), best
+    others, first = looser_drafts(part, ideal, draft), best
     while not is_proven and best.quotas.people.sum() < ideal.decision.most_people == part.can_park.sum():
         if not (other := next(others, None)):
             break
         best = _better(part, best, rounded(part, other))
     if best is not first:
         best, is_proven = _searched(part, best, ideal, draft)
-    row, pool, users = best.flows
-    flows = Flows(part.rows[row], part.columns[part.pool_column[pool]], users)
+    row, slot, users = best.flows
+    flows = Flows(part.rows[row], part.columns[part.slot_column[slot]], users)
     extra = 0.0 if is_proven else _extra_walk(part, best, ideal, draft)
     lost = 0 if is_proven else int(_missed(best, ideal).sum())
-    if not is_proven and (part.turns is not None or part.options.method == "equal-risk"):
-        extra = max(extra, 0.001)  # meeting the ideal walk does not prove the other aims
+    if not is_proven and (part.walk_ranks is not None or part.options.method == "equal-risk"):
+        extra = max(extra, 0.001)  # meeting the ideal walk does not prove the other objectives
     return Outcome(part, best.quotas.people, _limits(part, best), flows, extra, lost)
 
 
-def _estimate(part: Part) -> Outcome:
+def _estimate(part: MixedPart) -> Outcome:
     """A large part's people as if they could be split, and a smaller one's without the search."""
     if part.is_large:
         people = fullest_decision(part).people
     elif search_radius(part, quotas := rounded(part, drafts(part)[1])) == ALL:
         return _plan(part)
     else:
-        people = seated(part, quotas).quotas.people
-    return Outcome(part, people, 0 * part.columns, Flows(whole(()), whole(()), whole(())), 0.0, 0)
+        people = assigned(part, quotas).quotas.people
+    return Outcome(part, people, 0 * part.columns, Flows(int_array(()), int_array(()), int_array(())), 0.0, 0)
 
 
-def count_placed(part: Part) -> int:
+def count_placed(part: MixedPart) -> int:
     """Under a ceiling, whatever the walks: exactly for a small part, and otherwise if people could be split."""
     levels = ceiling_levels(part)
-    people, permits = admit_within(part, flat_room(part, levels), part.can_park)
+    people, permits = admit_within(part, linear_capacity(part, levels), part.can_park)
     if search_radius(part, near := Quotas(people, permits.astype(np.int64), levels)) == ALL:
-        people = admit_exactly(part, listed_room(part, levels, near.permits, ALL), people, are_known=False)
+        people = admit_exactly(part, listed_mixes(part, levels, near.permits, ALL), people, are_known=False)
     return int(people.sum())
 
 
-def _better(part: Part, plan: Seated, other: Quotas) -> Seated:
-    return max(plan, seated(part, other), key=lambda each: each.worth(part))
+def _better(part: MixedPart, plan: Assigned, other: Quotas) -> Assigned:
+    return max(plan, assigned(part, other), key=lambda each: each.worth(part))
 
 
-def _passes_over(part: Part, plan: Seated, ideal: Draft) -> bool:
+def _passes_over(part: MixedPart, plan: Assigned, ideal: Draft) -> bool:
     """Whether somebody whom the ideal admits waits, while a later priority is served."""
     priority, people = part.row_priority[part.queue], plan.quotas.people
     missed = priority[_worth_seeking(part, plan, ideal)]
     return not part.is_large and bool(len(missed) and missed.min() < priority[people].max(initial=0))
 
 
-def _searched(part: Part, best: Seated, ideal: Draft, draft: Draft) -> tuple[Seated, bool]:
+def _searched(part: MixedPart, best: Assigned, ideal: Draft, draft: Draft) -> tuple[Assigned, bool]:
     """The best plan near this one, then near that, while it is worth it. And whether it is proven the best of all."""
     for _ in range(MOST_SEARCHES):
         radius = search_radius(part, best.quotas)
         if not (radius == ALL or (radius and _may_gain(part, best, ideal, draft))):
             break
-        found, is_proven = best_whole(part, draft.decision, best.quotas, radius)
+        found, is_proven = solve_milp(part, draft.decision, best.quotas, radius)
         if found and is_proven:
-            return seated(part, found), True
+            return assigned(part, found), True
         before, best = best, _better(part, best, found) if found else best
         if best is before or radius == ALL:
             break
     return best, False
 
 
-def _missed(plan: Seated, ideal: Draft) -> Flags:
+def _missed(plan: Assigned, ideal: Draft) -> Flags:
     """Those who wait although the ideal admits them. With none, no plan serves the queue better."""
     return ideal.decision.ideal_people & ~plan.quotas.people
 
 
-def _worth_seeking(part: Part, plan: Seated, ideal: Draft) -> Flags:
+def _worth_seeking(part: MixedPart, plan: Assigned, ideal: Draft) -> Flags:
     """A renewal that moves nobody is not shuffled for the odd place on a waiting list. Protected holders never are."""
     moves_nobody = 0 < plan.stays == (part.kept_lots >= 0).sum() and not part.options.protect_holders
     return _missed(plan, ideal) & (not moves_nobody or ideal.decision.most_people == part.can_park.sum())
 
 
-def _extra_walk(part: Part, plan: Seated, ideal: Draft, draft: Draft) -> float:
+def _extra_walk(part: MixedPart, plan: Assigned, ideal: Draft, draft: Draft) -> float:
     """Over the least for the same people.
 
-    By priority, a hair more room for one priority changes all later ones, so it is the first and the total that count.
+    By priority, a small change for one priority changes all later ones, so only the first and the total count.
     """
     # The draft's levels are above the least, so they bound the best plan even where rounding has raised one.
     levels = draft.decision.levels if part.is_large else plan.quotas.levels
     bound = ideal_for(part, ideal, plan.quotas.people, plan.quotas.permits, levels)
-    walks, least = part.by_turn(plan.walks), part.by_turn(bound.walks)
+    walks, least = part.by_walk_rank(plan.walks), part.by_walk_rank(bound.walks)
     first = (least > 0).argmax()
     extra = max(walks.sum() - least.sum(), (walks - least)[first] * least.sum() / max(least[first], 1), 0)
     return round(float(extra), 3)
 
 
-def _may_gain(part: Part, plan: Seated, ideal: Draft, draft: Draft) -> bool:
+def _may_gain(part: MixedPart, plan: Assigned, ideal: Draft, draft: Draft) -> bool:
     if _worth_seeking(part, plan, ideal).any() or plan.stays < int(ideal.stays.sum() + 1e-4):
         return True
     return _extra_walk(part, plan, ideal, draft) > NEAR_ENOUGH * ideal.walk
 
 
-def _limits(part: Part, plan: Seated) -> Ints:
+def _limits(part: MixedPart, plan: Assigned) -> Ints:
     """A column's permits, and as many more as would fit of the class that fits fewest."""
     _, permits, levels = plan.quotas
-    mixes, sections = part.mixes(permits), part.pool_section
+    mixes, sections = part.mixes(permits), part.slot_section
     more = np.full(len(part.sections), np.iinfo(np.int64).max)
-    most = part.gauge.most(sections, mixes[sections], part.pool_class, levels)
+    most = part.constraints.most(sections, mixes[sections], part.slot_class, levels)
     np.minimum.at(more, sections, most - part.permits(mixes))
     more = more.clip(0)[part.column_section] * ~part.is_overheld
     room = more.astype(float)
-    np.minimum.at(room, part.pool_column, share_rows(part, levels).spare(permits).clip(0))
+    np.minimum.at(room, part.slot_column, share_rows(part, levels).spare(permits).clip(0))
     for section in np.unique(sections[part.is_zoned]):
         own = part.column_section == section
         more[own] = in_proportion(lots := room[own].astype(np.int64), min(more[own][0], lots.sum()))
-    issued = tally(part.pool_column, len(part.columns), permits)
+    issued = tally(part.slot_column, len(part.columns), permits)
     if part.options.method == "ceiling":
         return issued + more
     # As where no rates mix, a section with one class is oversold only as far as it must be.
-    is_plain = (np.bincount(part.pool_column) == 1) & (part.gauge.typed[part.column_section] < 0)
-    spaces = (part.gauge.spaces[part.column_section] * part.shares).round().astype(np.int64)
+    is_plain = (np.bincount(part.slot_column) == 1) & (part.constraints.typed[part.column_section] < 0)
+    spaces = (part.constraints.spaces[part.column_section] * part.shares).round().astype(np.int64)
     return np.where(is_plain, np.maximum(issued, spaces), issued + more)

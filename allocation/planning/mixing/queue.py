@@ -7,26 +7,26 @@ from functools import partial
 
 import numpy as np
 
-from allocation.planning.campus import Flags, Floats, Ints
-from allocation.planning.mixing.part import Part
-from allocation.planning.mixing.program import SLIVER, Wanted, serve, serve_all
-from allocation.planning.mixing.room import Choices, Room
+from allocation.planning.inputs.campus import Flags, Floats, Ints
+from allocation.planning.mixing.capacity import LinearCapacity, ListedMixes
+from allocation.planning.mixing.part import MixedPart
+from allocation.planning.mixing.program import TOLERANCE, Wanted, serve, serve_all
 from allocation.planning.mixing.search import largest
-from allocation.planning.network import tally
 from allocation.planning.plan import PlanningError
-from allocation.planning.solve import SOLVER_FAILED
+from allocation.planning.solver.network import tally
+from allocation.planning.solver.solve import SOLVER_FAILED
 
 EXACT_ROUNDS = 8  # bottlenecks found one by one; any beyond are passed in strides
 STRIDES = 12
 
 
-def admit_within(part: Part, room: Room, among: Flags) -> tuple[Flags, Floats]:
-    """Who is admitted if people can be split among pools, and permits that place them.
+def admit_within(part: MixedPart, capacity: LinearCapacity, among: Flags) -> tuple[Flags, Floats]:
+    """Who is admitted if people can be split among slots, and permits that place them.
 
     Of each kind, those that it is `among` must be the first in the queue.
     """
     kinds, queue = part.network.reach.kinds, part.kinds[among]
-    admitted, permits = np.zeros(kinds, dtype=np.int64), np.zeros(len(room.most))
+    admitted, permits = np.zeros(kinds, dtype=np.int64), np.zeros(len(capacity.most))
     # Where a stride holds more than fit, the most cars are served, so that light permits get no head start.
     rates = np.array([max(part.campus.rates[group.permit_type]) for group in part.network.groups])
     worth = np.zeros(kinds)
@@ -38,29 +38,29 @@ def admit_within(part: Part, room: Room, among: Flags) -> tuple[Flags, Floats]:
         is_blocked = np.zeros(kinds, dtype=bool)
         while True:
             wanted = admitted + tally(queue[:count], kinds)
-            answer = serve(part, room, Wanted(admitted, wanted, worth))
+            answer = serve(part, capacity, Wanted(admitted, wanted, worth))
             if answer is None or answer.prices is None:
                 raise PlanningError(SOLVER_FAILED)
-            is_short = answer.served < wanted - SLIVER
+            is_short = answer.served < wanted - TOLERANCE
             if left <= STRIDES or not is_short.any():
                 break
             # Newton's method: the prices give a limit on every feasible set, so go back to where the queue meets it.
-            is_blocked, room_left = answer.prices > 1e-7, answer.prices @ (answer.served - admitted)
+            is_blocked, capacity_left = answer.prices > 1e-7, answer.prices @ (answer.served - admitted)
             needed = answer.prices.clip(0)[queue].cumsum()
-            count = min(int(np.searchsorted(needed, room_left + 1e-7, "right")), count - 1)
-        admitted, permits = np.minimum(answer.served + SLIVER, wanted).astype(np.int64), answer.permits
+            count = min(int(np.searchsorted(needed, capacity_left + 1e-7, "right")), count - 1)
+        admitted, permits = np.minimum(answer.served + TOLERANCE, wanted).astype(np.int64), answer.permits
         queue = queue[count:][~(is_blocked | is_short)[queue[count:]]]
     return part.first(admitted), permits
 
 
-def admit_exactly(part: Part, choices: Choices, near: Flags, *, are_known: bool = True) -> Flags:
+def admit_exactly(part: MixedPart, listing: ListedMixes, near: Flags, *, are_known: bool = True) -> Flags:
     """With whole people. `near` is a guess at who is admitted, and `are_known` says that they do all fit."""
     admitted, places = np.zeros(len(near), dtype=bool), np.flatnonzero(part.can_park)
 
     def fits(places: Ints, count: int) -> bool:
         people = admitted.copy()
         people[places[:count]] = True
-        return (are_known and not (people & ~near).any()) or bool(serve_all(part, choices, people))
+        return (are_known and not (people & ~near).any()) or bool(serve_all(part, listing, people))
 
     while len(places):
         count = largest(partial(fits, places), int(np.append(near[places], False).argmin()), len(places))

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from allocation.planning.campus import Flags, Ints
+from allocation.planning.inputs.campus import Flags, Ints
 
 
 def largest_each(

@@ -6,8 +6,8 @@ from allocation.counts.advice import check_sentences
 from allocation.counts.days import REASONS, LeftOut, day_text
 from allocation.counts.learnt import Learnt, LearntPeriod, LearntSection
 from allocation.counts.readings import FIRST_REAL_DATE
-from allocation.planning.campus import Campus, Period
-from allocation.planning.periods import shared_types, time_text
+from allocation.planning.inputs.campus import Campus, Period
+from allocation.planning.inputs.periods import shared_types, time_text
 
 
 def learnt_json(after: Campus, learnt: Learnt) -> dict[str, Any]:

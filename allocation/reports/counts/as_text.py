@@ -5,10 +5,10 @@ from collections import defaultdict
 from allocation.counts.advice import check_sentences
 from allocation.counts.days import REASONS, Reason, day_text
 from allocation.counts.learnt import Learnt
-from allocation.planning.campus import Campus
+from allocation.planning.inputs.campus import Campus
 from allocation.planning.phrases import listed
 from allocation.reports.counts.proposal import Proposal
-from allocation.reports.text_layout import drawn, wrapped
+from allocation.reports.renderers.text_layout import drawn, wrapped
 
 
 def learnt_text(campus: Campus, learnt: Learnt) -> str:

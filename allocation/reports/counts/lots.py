@@ -10,11 +10,11 @@ from allocation.counts.drift import DRIFTED, QUIETER, TOO_SOON, Drift
 from allocation.counts.places import Place
 from allocation.counts.readings import FIRST_REAL_DATE
 from allocation.counts.usage import Day
-from allocation.planning.campus import DAYS, Floats
-from allocation.planning.periods import time_text
+from allocation.planning.inputs.campus import DAYS, Floats
+from allocation.planning.inputs.periods import time_text
 from allocation.planning.phrases import listed
-from allocation.reports.charts import INK, NAVY, ORANGE, Chart, blank_figure
-from allocation.reports.periods import FULLNESS, SHADE_EDGES, Patch
+from allocation.reports.renderers.charts import INK, NAVY, ORANGE, Chart, blank_figure
+from allocation.reports.sections.periods import FULLNESS, SHADE_EDGES, Patch
 from allocation.reports.table import WHOLE, Column, Table
 
 LEFT_OUT = "#7b8798"

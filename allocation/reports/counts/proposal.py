@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from allocation.counts.applying import with_learnt
 from allocation.counts.learnt import Learnt, LearntSection, Rate, sureness
-from allocation.planning.campus import Campus, Period, Section
+from allocation.planning.inputs.campus import Campus, Period, Section
+from allocation.planning.inputs.periods import days_text, shared_types, when
+from allocation.planning.inputs.zones import Zones
 from allocation.planning.names import natural_key
-from allocation.planning.periods import days_text, shared_types, when
 from allocation.planning.phrases import counted
-from allocation.planning.zones import Zones
 from allocation.reports.table import WHOLE, Cell, Column, Kind, Table
 
 SHARE = Kind("{:.1%}".format, "0.0%")
@@ -89,11 +89,11 @@ class Proposal:
 
     def alike_sentence(self) -> str:
         """Empty where no weekdays share their rates."""
-        if not (pools := [self._with_alike(periods[0].name) for periods in self.learnt.alike]):
+        if not (day_groups := [self._with_alike(periods[0].name) for periods in self.learnt.alike]):
             return ""
         return (
             "Weekdays that do not clearly differ share their rates, which rest on all their days together: "
-            f"{'; '.join(pools)}. If you know that one of them is busier, rename its period once these values are "
+            f"{'; '.join(day_groups)}. If you know that one of them is busier, rename its period once these values are "
             "your inputs, and learn again."
         )
 
@@ -111,7 +111,7 @@ class Proposal:
         ]
         columns += [Column("Swing now", SHARE), Column("Proposed swing", SHARE)]
         columns += [Column("Days", WHOLE), Column("Days full", WHOLE), Column("How sure")]
-        pairs = zip(Zones(self.before).pools, Zones(self.after).pools, strict=True)
+        pairs = zip(Zones(self.before).joint_sections, Zones(self.after).joint_sections, strict=True)
         shared = [
             (replace(self.learnt.sections[old.members[0]], section=old.section), new.section)
             for old, new in pairs

@@ -5,19 +5,19 @@ from datetime import date
 from django.contrib.auth.models import User
 
 from allocation import models
-from allocation.counts.days import Choices, day_text
+from allocation.counts.days import DayChoices, day_text
 from allocation.counts.places import Layout
-from allocation.planning.differences import Fields
-from allocation.services import history
-from allocation.services.database import editing, reading
-from allocation.services.loading import load_counts
+from allocation.planning.inputs.differences import Fields
+from allocation.services.storage import history
+from allocation.services.storage.database import editing, reading
+from allocation.services.storage.loading import load_counts
 
 
-def load_choices(campus: models.Campus) -> Choices:
+def load_choices(campus: models.Campus) -> DayChoices:
     with reading():
         term = models.Term.objects.filter(campus=campus).first() or models.Term()
         rows = campus.day_choices.values_list("lot__name", "day", "is_used")
-        return Choices(term.first, term.last, {(lot or "", day): is_used for lot, day, is_used in rows})
+        return DayChoices(term.first, term.last, {(lot or "", day): is_used for lot, day, is_used in rows})
 
 
 def set_term(*, campus: models.Campus, first: date | None, last: date | None, actor: User) -> None:

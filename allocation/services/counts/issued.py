@@ -12,9 +12,9 @@ from django.utils import timezone
 
 from allocation import models
 from allocation.counts.readings import Issued, in_force
-from allocation.planning.differences import Differences
-from allocation.services import history
-from allocation.services.database import editing, insert_rows, reading
+from allocation.planning.inputs.differences import Differences
+from allocation.services.storage import history
+from allocation.services.storage.database import editing, insert_rows, reading
 
 Permits = Mapping[tuple[str, str], int]  # by lot and permit type
 Source = models.PermitsOut.Source

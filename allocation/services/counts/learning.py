@@ -9,22 +9,22 @@ from django.core.exceptions import ValidationError
 
 from allocation import models
 from allocation.counts.applying import with_learnt
-from allocation.counts.days import Choices, Counted, screen
+from allocation.counts.days import Counted, DayChoices, screen
 from allocation.counts.drift import Drift, drift
 from allocation.counts.learn import learn
 from allocation.counts.readings import Issued, Series
-from allocation.planning.campus import Campus
-from allocation.planning.differences import period_fields
+from allocation.planning.inputs.campus import Campus
+from allocation.planning.inputs.differences import period_fields
 from allocation.planning.phrases import counted as number_of
 from allocation.reports.counts.proposal import Proposal
-from allocation.services import history
 from allocation.services.counts.days import load_choices
 from allocation.services.counts.issued import load_issued, now_at
 from allocation.services.counts.readings import load_series
-from allocation.services.database import editing, reading
-from allocation.services.loading import load_campus, load_counts
-from allocation.services.runs import load_report
-from allocation.services.storing import store_campus
+from allocation.services.plans.runs import load_report
+from allocation.services.storage import history
+from allocation.services.storage.database import editing, reading
+from allocation.services.storage.loading import load_campus, load_counts
+from allocation.services.storage.storing import store_campus
 
 CHANGED = (
     "Nothing was accepted, because the counts or the campus changed while you were looking. "
@@ -38,7 +38,7 @@ class Material(NamedTuple):
     campus: Campus
     series: list[Series]
     issued: list[Issued]
-    choices: Choices
+    choices: DayChoices
 
 
 def load_material(campus: models.Campus) -> Material:

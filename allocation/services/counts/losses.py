@@ -6,7 +6,7 @@ from django.db.models import Q, Sum
 
 from allocation import models
 from allocation.models.campus import Named
-from allocation.planning.campus import Campus
+from allocation.planning.inputs.campus import Campus
 from allocation.planning.names import name_key
 from allocation.planning.phrases import counted, listed
 

@@ -13,11 +13,11 @@ from django.db.models import QuerySet
 
 from allocation import models
 from allocation.counts.readings import FIRST_REAL_DATE, Series, day_number
-from allocation.planning.campus import MINUTES_A_DAY, Flags, Floats, Ints
+from allocation.planning.inputs.campus import MINUTES_A_DAY, Flags, Floats, Ints
 from allocation.planning.names import natural_key
 from allocation.planning.phrases import counted, listed
-from allocation.services import history
-from allocation.services.database import batches, editing, insert_rows, reading
+from allocation.services.storage import history
+from allocation.services.storage.database import batches, editing, insert_rows, reading
 
 _STORED_AS = ("<i8", "<f8", "<f8", "?")  # one array after another, in the order of `Arrays`
 _COLUMNS = ["lot_id", "permit_type_id", "month", "size", "first", "last", "packed"]

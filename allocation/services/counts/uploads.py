@@ -10,10 +10,10 @@ from django.contrib.auth.models import User
 from allocation import models
 from allocation.counts.days import span_text
 from allocation.counts.readings import Issued, Series, date_of, in_force
-from allocation.planning.campus import MINUTES_A_DAY
-from allocation.planning.differences import Differences
-from allocation.services import history, packing
+from allocation.planning.inputs.campus import MINUTES_A_DAY
+from allocation.planning.inputs.differences import Differences
 from allocation.services.counts import issued, readings
+from allocation.services.storage import history, packing
 from allocation.tables.counts.issued import laid_over
 from allocation.tables.questions import Asking, Question
 

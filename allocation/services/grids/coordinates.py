@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from django.contrib.auth.models import User
 
 from allocation import models
-from allocation.planning.campus import Point
+from allocation.planning.inputs.campus import Point
 from allocation.planning.phrases import exact
+from allocation.services.campus.maps import PLACES, set_locations
 from allocation.services.grids.grid import CellProblem, Edit, Grid, GridError, Heading, headings, saving
-from allocation.services.loading import by_name, location_of
-from allocation.services.maps import PLACES, set_locations
-from allocation.tables.typed import point_on_earth, typed_degrees
+from allocation.services.storage.loading import by_name, location_of
+from allocation.tables.cells.typed import point_on_earth, typed_degrees
 
 
 @dataclass(frozen=True)

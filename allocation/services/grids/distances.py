@@ -8,14 +8,14 @@ import numpy as np
 from django.contrib.auth.models import User
 
 from allocation import models
-from allocation.planning.campus import SOURCES, Campus, Floats
-from allocation.planning.differences import distance_text
-from allocation.planning.readiness import missing_distances
-from allocation.services.database import editing, reading
+from allocation.planning.inputs.campus import SOURCES, Campus, Floats
+from allocation.planning.inputs.differences import distance_text
+from allocation.planning.inputs.readiness import missing_distances
 from allocation.services.grids.grid import Edit, Grid, headings, saving
-from allocation.services.loading import by_name, load_counts, typed_distances
-from allocation.services.storing import store_distances
-from allocation.tables.typed import typed_distance
+from allocation.services.storage.database import editing, reading
+from allocation.services.storage.loading import by_name, load_counts, typed_distances
+from allocation.services.storage.storing import store_distances
+from allocation.tables.cells.typed import typed_distance
 
 
 def load(campus: models.Campus, buildings: Sequence[models.Building] | None = None) -> Grid:

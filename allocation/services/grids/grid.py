@@ -10,12 +10,12 @@ from django.contrib.auth.models import User
 
 from allocation import models
 from allocation.models.campus import Named
-from allocation.planning.differences import Differences, Fields
+from allocation.planning.inputs.differences import Differences, Fields
 from allocation.planning.names import MAX_NAME_LENGTH, name_key, natural_key, tidy
 from allocation.planning.phrases import exact
-from allocation.services import history
-from allocation.services.database import editing
-from allocation.services.storing import rename
+from allocation.services.storage import history
+from allocation.services.storage.database import editing
+from allocation.services.storage.storing import rename
 
 NAME = "name"  # the key of the column of names
 NEW = "new-"  # how the key of a row that is not stored yet begins

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from django.contrib.auth.models import User
 
 from allocation import models
-from allocation.planning.campus import MAX_BUILDINGS, MAX_PEOPLE
-from allocation.services.database import reading
+from allocation.planning.inputs.campus import MAX_BUILDINGS, MAX_PEOPLE
 from allocation.services.grids.grid import NAME, Edit, Grid, headings, save_names, saving
-from allocation.services.loading import by_name, headcounts, headcounts_in_use
-from allocation.services.storing import store_headcounts
-from allocation.tables.typed import typed_count
+from allocation.services.storage.database import reading
+from allocation.services.storage.loading import by_name, headcounts, headcounts_in_use
+from allocation.services.storage.storing import store_headcounts
+from allocation.tables.cells.typed import typed_count
 
 
 def load(campus: models.Campus) -> Grid:

@@ -10,15 +10,15 @@ from django.contrib.auth.models import User
 from allocation import models
 from allocation.counts.readings import Issued, in_force
 from allocation.counts.zone_permits import Sold, ZonePermits
-from allocation.planning.campus import MAX_PERMIT_LIMIT
+from allocation.planning.inputs.campus import MAX_PERMIT_LIMIT
 from allocation.planning.names import name_key
 from allocation.planning.phrases import listed
 from allocation.planning.rounding import shared_out
 from allocation.services.counts import issued
-from allocation.services.database import reading
 from allocation.services.grids.grid import CellProblem, Edit, Grid, GridError, Heading, headings, saving
-from allocation.services.loading import by_name, load_counts
-from allocation.tables.typed import typed_count
+from allocation.services.storage.database import reading
+from allocation.services.storage.loading import by_name, load_counts
+from allocation.tables.cells.typed import typed_count
 
 
 @dataclass(frozen=True)

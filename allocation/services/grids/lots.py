@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from django.contrib.auth.models import User
 
 from allocation import models
-from allocation.planning.campus import MAX_LOTS, MAX_SPACES
-from allocation.services.database import reading
+from allocation.planning.inputs.campus import MAX_LOTS, MAX_SPACES
 from allocation.services.grids.grid import (
     NAME,
     CellProblem,
@@ -18,9 +17,10 @@ from allocation.services.grids.grid import (
     save_names,
     saving,
 )
-from allocation.services.loading import by_name, sections_by_lot
-from allocation.services.storing import section_values, store_sections
-from allocation.tables.typed import typed_count
+from allocation.services.storage.database import reading
+from allocation.services.storage.loading import by_name, sections_by_lot
+from allocation.services.storage.storing import section_values, store_sections
+from allocation.tables.cells.typed import typed_count
 
 
 def load(campus: models.Campus) -> Grid:

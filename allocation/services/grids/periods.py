@@ -7,9 +7,9 @@ from typing import Any
 from django.contrib.auth.models import User
 
 from allocation import models
-from allocation.planning.campus import MAX_PERIODS, Period
-from allocation.planning.periods import in_step, rate_text, rate_texts, when_texts
-from allocation.services.database import reading
+from allocation.planning.inputs.campus import MAX_PERIODS, Period
+from allocation.planning.inputs.periods import in_step, rate_text, rate_texts, when_texts
+from allocation.services.campus.periods import changing_periods, show_up_note
 from allocation.services.grids.grid import (
     NAME,
     CellProblem,
@@ -21,10 +21,10 @@ from allocation.services.grids.grid import (
     headings,
     save_names,
 )
-from allocation.services.loading import by_name, load_periods, load_rates
-from allocation.services.periods import changing_periods, show_up_note
-from allocation.services.storing import store_rates
-from allocation.tables.typed import typed_days, typed_rate, typed_time
+from allocation.services.storage.database import reading
+from allocation.services.storage.loading import by_name, load_periods, load_rates
+from allocation.services.storage.storing import store_rates
+from allocation.tables.cells.typed import typed_days, typed_rate, typed_time
 
 # By the attribute of a Period, in the order of `when_texts`.
 _WHEN = [Heading("days", "Days"), Heading("start", "From"), Heading("end", "To")]

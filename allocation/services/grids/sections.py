@@ -9,12 +9,11 @@ from typing import Any
 from django.contrib.auth.models import User
 
 from allocation import models
-from allocation.planning.campus import MAX_LOTS, MAX_SPACES, Campus, Section
-from allocation.planning.differences import Differences, Fields
+from allocation.planning.inputs.campus import MAX_LOTS, MAX_SPACES, Campus, Section
+from allocation.planning.inputs.differences import Differences, Fields
 from allocation.planning.names import name_key, natural_key, tidy
 from allocation.planning.phrases import listed
-from allocation.services import history
-from allocation.services.database import editing, reading
+from allocation.services.campus.records import SectionInput, section_problems
 from allocation.services.grids import lots
 from allocation.services.grids.grid import (
     NAME,
@@ -27,10 +26,11 @@ from allocation.services.grids.grid import (
     checked,
     save_names,
 )
-from allocation.services.loading import by_name, load_rates, sections_by_lot
-from allocation.services.records import SectionInput, section_problems
-from allocation.services.storing import section_values, store_sections
-from allocation.tables.typed import typed_count
+from allocation.services.storage import history
+from allocation.services.storage.database import editing, reading
+from allocation.services.storage.loading import by_name, load_rates, sections_by_lot
+from allocation.services.storage.storing import section_values, store_sections
+from allocation.tables.cells.typed import typed_count
 
 TYPES, SPACES = "types", "spaces"
 MOST_TYPE_COLUMNS = 5  # that fit a laptop's screen beside a lot's name, total and Details

@@ -3,10 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
-from allocation.planning.campus import Person
+from allocation.planning.inputs.campus import Person
 from allocation.planning.phrases import counted
 from allocation.tables.questions import Question
-from allocation.tables.table import Table
+from allocation.tables.readers.table import Table
 
 
 def without_zeros(code: str) -> str:

@@ -7,14 +7,14 @@ without it, which gives just what deleting the row would have.
 from collections.abc import Sequence
 from dataclasses import replace
 
-from allocation.planning.campus import Campus
+from allocation.planning.inputs.campus import Campus
 from allocation.planning.phrases import counted
 from allocation.tables.cleaning.state import Cleaning
-from allocation.tables.layout import Layout
+from allocation.tables.detect.layout import Layout
+from allocation.tables.formats.sheet import Sheet
 from allocation.tables.merge import Imported, merge
 from allocation.tables.problems import TableError
 from allocation.tables.questions import Asking
-from allocation.tables.sheet import Sheet
 
 
 def merge_cleaned(

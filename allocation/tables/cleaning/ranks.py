@@ -7,16 +7,16 @@ from itertools import islice
 from typing import NamedTuple
 
 from allocation.counts.readings import date_of
-from allocation.planning.campus import MAX_RANK
+from allocation.planning.inputs.campus import MAX_RANK
+from allocation.planning.inputs.ranks import rank_of
 from allocation.planning.phrases import people
-from allocation.planning.ranks import rank_of
+from allocation.tables.cells.numbers import NONE_WORDS, is_none
+from allocation.tables.cells.timestamps import LAST_YEAR, NONE, read_day, split_timestamp
 from allocation.tables.cleaning.ids import without_zeros
-from allocation.tables.counts.moments import LAST_YEAR, NONE, read_day, split_moment
-from allocation.tables.numbers import NONE_WORDS, is_none
+from allocation.tables.formats.sheet import Cell, cell_text
 from allocation.tables.problems import listed, quoted
 from allocation.tables.questions import Question
-from allocation.tables.sheet import Cell, cell_text
-from allocation.tables.table import Table
+from allocation.tables.readers.table import Table
 
 _FROM_A_DATE = 10_000_000  # 1919; no queue is so long
 _SECONDS = re.compile(r"(\d:\d\d):([0-5]\d)(?:[.,]\d+)?")
@@ -117,9 +117,11 @@ def _way(table: Table, column: int, read: dict[str, _Written]) -> int:
 
 def _read(text: str) -> _Written:
     seconds = _SECONDS.search(text)
-    moment = split_moment(_SECONDS.sub(r"\1:00", text) if seconds else text)
-    minutes = (moment.clock != NONE) * moment.clock - (moment.offset != NONE) * moment.offset
-    return _Written(_days(moment.day), timedelta(minutes=minutes, seconds=int(seconds[2]) if seconds else 0))
+    timestamp = split_timestamp(_SECONDS.sub(r"\1:00", text) if seconds else text)
+    minutes = (timestamp.clock != NONE) * timestamp.clock - (timestamp.offset != NONE) * timestamp.offset
+    return _Written(
+        _days(timestamp.day), timedelta(minutes=minutes, seconds=int(seconds[2]) if seconds else 0)
+    )
 
 
 @lru_cache(maxsize=32768)

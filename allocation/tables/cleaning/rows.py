@@ -3,20 +3,20 @@
 from collections import defaultdict
 from dataclasses import replace
 
-from allocation.planning.campus import Person
+from allocation.planning.inputs.campus import Person
 from allocation.planning.names import MAX_NAME_LENGTH, name_key
 from allocation.planning.phrases import counted
+from allocation.tables.cells.numbers import ERROR_TEXT
 from allocation.tables.cleaning.ids import without_zeros
 from allocation.tables.cleaning.state import LeftOut
 from allocation.tables.cleaning.unknown import LEAVE
-from allocation.tables.draft import Draft
-from allocation.tables.meanings import NAME_MEANINGS, TABLE_LABELS
-from allocation.tables.numbers import ERROR_TEXT
+from allocation.tables.detect.meanings import NAME_MEANINGS, TABLE_LABELS
+from allocation.tables.formats.sheet import BadCell, cell_text
 from allocation.tables.problems import listed
 from allocation.tables.questions import Question
-from allocation.tables.rows import Account
-from allocation.tables.sheet import BadCell, cell_text
-from allocation.tables.table import Row, Table
+from allocation.tables.readers.draft import Draft
+from allocation.tables.readers.rows import Account
+from allocation.tables.readers.table import Row, Table
 
 FAULTY_ROWS = "faulty-rows"  # the key of the question
 LARGE_SHARE = 0.1

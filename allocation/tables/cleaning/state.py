@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from allocation.planning.campus import Building, Lot
+from allocation.planning.inputs.campus import Building, Lot
 
 
 class LeftOut(NamedTuple):

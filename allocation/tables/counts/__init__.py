@@ -7,7 +7,6 @@ In the order in which data flows. `load` does all of it for the command, and `se
     time_columns  which of them say when a count was taken
     headings      whether a heading says cars, free spaces or a percentage
     titles        what a title says of the numbers, the day or the week
-    moments       a date and time as people write them
     read          sheets into series; start here
     cells         a sheet's rows as arrays, a batch at a time
     timing        when each reading was taken, on the campus's clocks

@@ -7,10 +7,10 @@ from enum import IntEnum
 import numpy as np
 
 from allocation.planning.phrases import counted
+from allocation.tables.cells.timestamps import day_text
 from allocation.tables.counts.cells import Array, Source
-from allocation.tables.counts.moments import day_text
+from allocation.tables.formats.sheet import cell_text
 from allocation.tables.problems import Problem
-from allocation.tables.sheet import cell_text
 
 MOST_PLACES = 50  # of unreadable cells, listed for one sheet
 

@@ -11,24 +11,24 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from allocation.planning.campus import MAX_READINGS
-from allocation.tables.counts.columns import FULL_WORDS, VALUE_MEANINGS
-from allocation.tables.counts.hours import Written, how_written
-from allocation.tables.counts.moments import (
+from allocation.planning.inputs.campus import MAX_READINGS
+from allocation.tables.cells.numbers import CellError, NumberReader, is_none
+from allocation.tables.cells.timestamps import (
     AFTERNOON,
     MORNING,
     NONE,
-    Moment,
+    Timestamp,
     part_of_day,
-    split_moment,
     split_time,
+    split_timestamp,
 )
+from allocation.tables.counts.columns import FULL_WORDS, VALUE_MEANINGS
+from allocation.tables.counts.hours import Written, how_written
 from allocation.tables.counts.titles import day_in
-from allocation.tables.layout import Layout
-from allocation.tables.numbers import CellError, NumberReader, is_none
+from allocation.tables.detect.layout import Layout
+from allocation.tables.formats.sheet import MAX_CELLS, Cell, Sheet, cell_text, column_letter
 from allocation.tables.problems import Problem, TableError
-from allocation.tables.rows import could_be_skipped, is_total
-from allocation.tables.sheet import MAX_CELLS, Cell, Sheet, cell_text, column_letter
+from allocation.tables.readers.rows import could_be_skipped, is_total
 
 Array = NDArray[Any]
 Key = TypeVar("Key", bound=Hashable)
@@ -203,7 +203,7 @@ def _read_batch(
             return ALL_LEVELS
         return 0 if is_none(cell) else cells.levels.setdefault(text, len(cells.levels))
 
-    def moments(meaning: str, split: Callable[[str], Moment]) -> Array:
+    def timestamps(meaning: str, split: Callable[[str], Timestamp]) -> Array:
         def coded(cell: Cell) -> tuple[int, int, int, bool, int]:
             day, clock, offset, may_be_morning = split(cell if isinstance(cell, str) else cell_text(cell))
             if clock in (MORNING, AFTERNOON) and part_of_day(cell_text(cell)):
@@ -215,7 +215,7 @@ def _read_batch(
 
         return _each(of(meaning), coded, np.int32).T
 
-    times, dates = moments("time", split_time), moments("date", split_moment)
+    times, dates = timestamps("time", split_time), timestamps("date", split_timestamp)
     # Beside a date, whatever else is in a time cell makes it unreadable, and midnight in a date cell is no time.
     is_odd = (times[0] > 0) & (times[1] == NONE)
     has_time = source.column("time") is not None

@@ -5,6 +5,15 @@ from collections.abc import Callable, Hashable, Mapping
 from itertools import islice
 
 from allocation.planning.names import name_key
+from allocation.tables.cells.numbers import NONE_WORDS, looks_numeric
+from allocation.tables.cells.timestamps import (
+    NONE,
+    Timestamp,
+    is_timestamp,
+    read_day,
+    split_time,
+    split_timestamp,
+)
 from allocation.tables.counts.headings import (
     is_only_measure,
     measure_in,
@@ -12,19 +21,10 @@ from allocation.tables.counts.headings import (
     says_flow,
     without_measure,
 )
-from allocation.tables.counts.moments import (
-    NONE,
-    Moment,
-    is_moment,
-    read_day,
-    split_moment,
-    split_time,
-)
 from allocation.tables.counts.time_columns import find_times
-from allocation.tables.guess_columns import ROWS_SAMPLED, ROWS_SEARCHED_FOR_HEADER, KnownNames, samples
-from allocation.tables.meanings import spelled_meaning, type_in_heading, words
-from allocation.tables.numbers import NONE_WORDS, looks_numeric
-from allocation.tables.sheet import Sheet
+from allocation.tables.detect.guess_columns import ROWS_SAMPLED, ROWS_SEARCHED_FOR_HEADER, KnownNames, samples
+from allocation.tables.detect.meanings import spelled_meaning, type_in_heading, words
+from allocation.tables.formats.sheet import Sheet
 
 ROW_MEASURES = ("cars", "free", "percent_full", "percent_free", "count")  # best first
 VALUE_MEANINGS = (*ROW_MEASURES, "count_of", "count_at", "count_for")
@@ -51,18 +51,20 @@ def guess_header_row(sheet: Sheet, known: KnownNames) -> int:
     for number, _ in islice(sheet.filled_rows(), ROWS_SEARCHED_FOR_HEADER):
         texts = [text for text in sheet.texts(number)[:60] if text]
         spelled = {match[0] for text in texts if (match := spelled_meaning("counts", text))}
-        moments = sum(is_moment(text) or ("-" in text and split_time(text).clock != NONE) for text in texts)
+        timestamps = sum(
+            is_timestamp(text) or ("-" in text and split_time(text).clock != NONE) for text in texts
+        )
         # Lots may be called 1, 2 and 3, and times 8, 10 and 12.
         may_be_header = bool(spelled & {"lot", "time", "date"}) and len(texts) > best_score[1]
         if any(map(_is_amount, texts)) and not may_be_header:
-            if best_score[0] or len(texts) <= best_score[1] or (moments and len(texts) > 2):
+            if best_score[0] or len(texts) <= best_score[1] or (timestamps and len(texts) > 2):
                 is_hours = best and _is_row_of_hours(sheet, best, number)
                 return number if is_hours else best
             continue
-        score = len(spelled) + moments + sum(name_key(text) in known.lots for text in texts), len(texts)
-        is_lower_half = best == number - 1 and moments > 1 and moments >= len(texts) - 2
+        score = len(spelled) + timestamps + sum(name_key(text) in known.lots for text in texts), len(texts)
+        is_lower_half = best == number - 1 and timestamps > 1 and timestamps >= len(texts) - 2
         if best == number - 1 and texts and all(map(is_only_measure, texts)):
-            is_lower_half = any(map(is_moment, sheet.texts(best)[1:]))
+            is_lower_half = any(map(is_timestamp, sheet.texts(best)[1:]))
             score = best_score if is_lower_half else score
         if len(texts) > 1 and (score > best_score or is_lower_half):
             best, best_score = number, score
@@ -72,7 +74,7 @@ def guess_header_row(sheet: Sheet, known: KnownNames) -> int:
 def _is_row_of_hours(sheet: Sheet, upper: int, row: int) -> bool:
     """Whether it holds 8, 10 and 12 under a merged Monday."""
     above, texts = sheet.texts(upper), sheet.texts(row)
-    return row == upper + 1 and not texts[0] and any(map(is_moment, above)) and "" in above[1:]
+    return row == upper + 1 and not texts[0] and any(map(is_timestamp, above)) and "" in above[1:]
 
 
 def guess_meanings(sheet: Sheet, header_row: int, known: KnownNames) -> tuple[str, ...]:
@@ -106,7 +108,11 @@ def guess_meanings(sheet: Sheet, header_row: int, known: KnownNames) -> tuple[st
             if not known.is_place(headers[c]) and not type_in_heading(headers[c], known.types)
         }
         trial = ["count_at" if column in unnamed else "" for column in range(len(headers))]
-        across = {c: moment for c, moment in enumerate(heading_moments(sheet, header_row, trial)) if moment}
+        across = {
+            c: timestamp
+            for c, timestamp in enumerate(heading_timestamps(sheet, header_row, trial))
+            if timestamp
+        }
         if len(across) > 2 or len(across) * 2 > sum(not _SUMMARY.match(headers[c]) for c in unused):
             return _with(meanings, _best_of_each(across, headers), "count_at")
     subjects = {c: headers[c] if known.is_place(headers[c]) else without_measure(headers[c]) for c in unused}
@@ -147,25 +153,27 @@ def _best_of_each(subjects: Mapping[int, Hashable], headers: list[str]) -> list[
     return [column for column, subject in subjects.items() if rank(column) == best[subject]]
 
 
-def heading_moments(
+def heading_timestamps(
     sheet: Sheet, header_row: int, meanings: tuple[str, ...] | list[str]
-) -> list[Moment | None]:
+) -> list[Timestamp | None]:
     """When each `count_at` column was counted. A day or time above several columns serves for them all."""
-    headers, found = sheet.headers(header_row), list[Moment | None]()
+    headers, found = sheet.headers(header_row), list[Timestamp | None]()
     above, top = (sheet.texts(header_row - up) + [""] * len(headers) for up in (1, 2))
     day, upper = "", ""
     for column, (heading, meaning) in enumerate(zip(headers, meanings, strict=False)):
         upper = above[column] or upper
-        is_under_a_time = is_only_measure(heading) and is_moment(upper)
-        if is_under_a_time and column and is_moment(top[column]):
-            day = split_moment(top[column]).day
-        if is_moment(above[column]):
-            day = split_moment(above[column]).day or (day if is_under_a_time else "")
+        is_under_a_time = is_only_measure(heading) and is_timestamp(upper)
+        if is_under_a_time and column and is_timestamp(top[column]):
+            day = split_timestamp(top[column]).day
+        if is_timestamp(above[column]):
+            day = split_timestamp(above[column]).day or (day if is_under_a_time else "")
         text = upper if is_under_a_time else without_measure(heading)
-        moment = split_time(text) if meaning == "count_at" else Moment("")
+        timestamp = split_time(text) if meaning == "count_at" else Timestamp("")
         is_year = bool(re.fullmatch(r"(19|20)\d\d", heading)) and heading not in ("1900", "2000")
-        is_sound = read_day(moment.day).is_sound if moment.day else moment.clock != NONE and not is_year
-        found.append(moment._replace(day=moment.day or day) if is_sound else None)
+        is_sound = (
+            read_day(timestamp.day).is_sound if timestamp.day else timestamp.clock != NONE and not is_year
+        )
+        found.append(timestamp._replace(day=timestamp.day or day) if is_sound else None)
     return found
 
 

@@ -6,8 +6,8 @@ from math import isnan
 import numpy as np
 
 from allocation.counts.readings import FIRST_REAL_DATE, UNDATED_MONDAY, Series, day_number
-from allocation.planning.campus import DAYS, MINUTES_A_DAY
-from allocation.tables.workbook import Value
+from allocation.planning.inputs.campus import DAYS, MINUTES_A_DAY
+from allocation.tables.writing.workbook import Value
 
 HEADER: list[Value] = ["lot", "time", "cars", "capacity", "permit_type"]
 

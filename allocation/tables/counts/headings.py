@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection
 
-from allocation.tables.meanings import words
+from allocation.tables.detect.meanings import words
 
 MEASURES = {
     "cars": "Cars parked",

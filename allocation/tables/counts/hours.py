@@ -7,7 +7,7 @@ from enum import IntEnum
 from itertools import pairwise
 from typing import NamedTuple
 
-from allocation.planning.campus import MINUTES_A_DAY
+from allocation.planning.inputs.campus import MINUTES_A_DAY
 
 DAWN, NOON = 6 * 60, 12 * 60
 LONGEST_STEP = 4 * 60  # after a longer wait, a row may as well be one that was added later
@@ -70,12 +70,12 @@ class Hours:
         def read(step: int) -> dict[Round, list[int]]:
             return {times: self._in_order(times[::step])[::step] for times in rounds}
 
-        def strain(found: dict[Round, list[int]]) -> tuple[int, int, int]:
+        def misfit(found: dict[Round, list[int]]) -> tuple[int, int, int]:
             ordered = list(filter(None, found.values()))
             return -len(ordered), sum(max(each) - min(each) for each in ordered), sum(map(sum, ordered))
 
         result, meant = {}, defaultdict[Time, set[int]](set)
-        for times, clocks in min(read(1), read(-1), key=strain).items():
+        for times, clocks in min(read(1), read(-1), key=misfit).items():
             clocks = clocks or [t.clock + NOON * (t.is_early and not self.has_24) for t in times]
             result[times] = _within_the_day(times, clocks)
             for time, clock in zip(times, result[times], strict=True) if len(times) > 1 else ():

@@ -5,16 +5,16 @@ from datetime import date
 
 from allocation.counts.readings import Issued, date_of
 from allocation.counts.zone_permits import ZonePermits
-from allocation.planning.campus import MAX_PERMIT_LIMIT, Campus, Lot
-from allocation.planning.zone_names import zones_beside_lots, zones_by_key
-from allocation.planning.zones import Zones
+from allocation.planning.inputs.campus import MAX_PERMIT_LIMIT, Campus, Lot
+from allocation.planning.inputs.zone_names import zones_beside_lots, zones_by_key
+from allocation.planning.inputs.zones import Zones
+from allocation.tables.cells.numbers import is_none
+from allocation.tables.cells.timestamps import NONE, day_text, read_day, split_timestamp
 from allocation.tables.counts.issued_zones import ZoneCell, with_zones
-from allocation.tables.counts.moments import NONE, day_text, read_day, split_moment
-from allocation.tables.numbers import is_none
-from allocation.tables.references import Lookup, TypeLookup
-from allocation.tables.sheet import cell_text
-from allocation.tables.table import Row, Table
-from allocation.tables.workbook import Value
+from allocation.tables.formats.sheet import cell_text
+from allocation.tables.readers.references import Lookup, TypeLookup
+from allocation.tables.readers.table import Row, Table
+from allocation.tables.writing.workbook import Value
 
 
 class _PlaceLookup(Lookup):
@@ -96,7 +96,7 @@ def _dates(table: Table) -> dict[int, date]:
     if (column := table.column("from")) is None:
         return {}
     rows: list[Row] = [row for row in table.rows if not is_none(row.cells[column])]
-    days = [read_day(split_moment(cell_text(row.cells[column])).day) for row in rows]
+    days = [read_day(split_timestamp(cell_text(row.cells[column])).day) for row in rows]
     ways = [way for way in (0, 1) if all(day[way] != NONE for day in days if day.is_sound)]
     dates = {}
     for row, day in zip(rows, days, strict=True):

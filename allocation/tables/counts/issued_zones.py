@@ -6,7 +6,7 @@ from typing import NamedTuple
 from allocation.counts.zone_permits import Sold, ZonePermits
 from allocation.planning.rounding import shared_out
 from allocation.tables.problems import listed, quoted
-from allocation.tables.table import Row, Table
+from allocation.tables.readers.table import Row, Table
 
 Permits = dict[tuple[str, str], int]
 

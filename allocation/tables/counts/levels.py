@@ -7,7 +7,7 @@ import numpy as np
 from allocation.tables.counts.account import Fate
 from allocation.tables.counts.amounts import whole_of
 from allocation.tables.counts.cells import ALL_LEVELS, Array, Cells, Holds
-from allocation.tables.meanings import words
+from allocation.tables.detect.meanings import words
 
 LACKS_A_LEVEL = (
     "the lot's other levels were not all counted at this minute; give every level of a round the same time, "

@@ -6,17 +6,17 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from allocation.counts.readings import Issued, Series
-from allocation.planning.campus import Campus, Unit
+from allocation.planning.inputs.campus import Campus, Unit
+from allocation.tables.cells.numbers import CellError
+from allocation.tables.cells.time_zones import read_zone
 from allocation.tables.counts.issued import laid_over
 from allocation.tables.counts.read import read_counts
-from allocation.tables.doubts import Chosen
-from allocation.tables.layout import NOTHING_CHOSEN
+from allocation.tables.detect.ambiguities import Chosen
+from allocation.tables.detect.layout import NOTHING_CHOSEN
 from allocation.tables.load import chosen_layouts, read_path
 from allocation.tables.merge import merge
-from allocation.tables.numbers import CellError
 from allocation.tables.problems import Problem, TableError
 from allocation.tables.questions import Asking
-from allocation.tables.time_zones import read_zone
 
 
 @dataclass(frozen=True)

@@ -7,18 +7,18 @@ from math import ceil
 import numpy as np
 
 from allocation.counts.places import Layout, spaces_of
-from allocation.planning.campus import MAX_LOTS, MAX_SPACES, Campus, Lot, Section
+from allocation.planning.inputs.campus import MAX_LOTS, MAX_SPACES, Campus, Lot, Section
 from allocation.planning.names import MAX_NAME_LENGTH, name_key, suggestion
 from allocation.planning.phrases import counted
+from allocation.tables.cells.numbers import is_none
 from allocation.tables.cleaning.unknown import ADD, LEAVE, MOST_ASKED, ask_name
 from allocation.tables.counts.cells import Source
 from allocation.tables.counts.headings import core_of, may_be_one, without_measure
 from allocation.tables.counts.whole_zones import WholeZones
-from allocation.tables.meanings import type_in_heading
-from allocation.tables.numbers import is_none
+from allocation.tables.detect.meanings import type_in_heading
 from allocation.tables.problems import quoted
 from allocation.tables.questions import NAMED, Asking, Question
-from allocation.tables.rows import is_total
+from allocation.tables.readers.rows import is_total
 
 WHOLE_LOT, MOST_FREE = "whole", "most"
 OTHER_SPACES = "other-spaces"  # the question that answers many others

@@ -8,11 +8,12 @@ from itertools import combinations, pairwise
 import numpy as np
 
 from allocation.counts.readings import Series
-from allocation.planning.campus import MAX_READINGS, MINUTES_A_DAY, Campus
+from allocation.planning.inputs.campus import MAX_READINGS, MINUTES_A_DAY, Campus
+from allocation.planning.inputs.zone_names import zones_by_key
+from allocation.planning.inputs.zones import Zones
 from allocation.planning.names import name_key
 from allocation.planning.phrases import counted
-from allocation.planning.zone_names import zones_by_key
-from allocation.planning.zones import Zones
+from allocation.tables.cells.timestamps import NONE, read_day
 from allocation.tables.counts.account import MOST_PLACES, Account, Fate, tally, with_values
 from allocation.tables.counts.amounts import cars_of, measures, settle_none, whole_of
 from allocation.tables.counts.cells import TOO_MANY, Array, Cells, Holds, Source, read_cells
@@ -20,13 +21,12 @@ from allocation.tables.counts.columns import flow_headings
 from allocation.tables.counts.headings import NEEDS_CARS_PARKED, core_of
 from allocation.tables.counts.levels import Levels, name_lots_below
 from allocation.tables.counts.matching import Matching, Seen
-from allocation.tables.counts.moments import NONE, read_day
 from allocation.tables.counts.timing import Timing
-from allocation.tables.layout import Layout
-from allocation.tables.meanings import MEANINGS, REPEATABLE_MEANINGS
+from allocation.tables.detect.layout import Layout
+from allocation.tables.detect.meanings import MEANINGS, REPEATABLE_MEANINGS
+from allocation.tables.formats.sheet import Sheet, column_letter
 from allocation.tables.problems import Problem, TableError, listed, quoted
 from allocation.tables.questions import Asking
-from allocation.tables.sheet import Sheet, column_letter
 
 Name = tuple[str, str]  # a lot and a permit type
 MOST_NAMES = 20_000

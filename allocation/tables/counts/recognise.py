@@ -6,20 +6,20 @@ from itertools import islice
 from pathlib import PurePath
 
 from allocation.planning.names import name_key
+from allocation.tables.cells.timestamps import NONE, read_day, split_timestamp
 from allocation.tables.counts.columns import (
     VALUE_MEANINGS,
     flow_headings,
     guess_header_row,
     guess_meanings,
-    heading_moments,
+    heading_timestamps,
     mostly,
 )
 from allocation.tables.counts.headings import core_of, is_only_measure, measure_in, without_measure
-from allocation.tables.counts.moments import NONE, read_day, split_moment
-from allocation.tables.guess_columns import KnownNames, samples
-from allocation.tables.guess_people import Listing, people_listed
-from allocation.tables.meanings import spelled_meaning, words
-from allocation.tables.sheet import Sheet
+from allocation.tables.detect.guess_columns import KnownNames, samples
+from allocation.tables.detect.guess_people import Listing, people_listed
+from allocation.tables.detect.meanings import spelled_meaning, words
+from allocation.tables.formats.sheet import Sheet
 
 _NAMES_COUNTS = re.compile(r"(?<!head )(?<!space )\bcounts?\b|\b(occupancy|readings|sensors?|log)\b")
 _NAMES_LOTS = re.compile(r"\b(lots?|car ?parks?|garages?|parking facilities|inventory)\b")
@@ -67,7 +67,7 @@ def _has_counts(sheet: Sheet, header_row: int, known: KnownNames, is_alone: bool
         return False
     if "count_of" in found:
         when = [samples(sheet, header_row, c, 5) for c, m in enumerate(meanings) if m in ("time", "date")]
-        days = [read_day(split_moment(text).day) for texts in when for text in texts]
+        days = [read_day(split_timestamp(text).day) for texts in when for text in texts]
         is_log = (
             any(day.is_sound and not day.is_weekday for day in days) and len(counted) * 2 >= len(headers) - 1
         )
@@ -92,8 +92,12 @@ def _has_counts(sheet: Sheet, header_row: int, known: KnownNames, is_alone: bool
 def _is_survey(sheet: Sheet, header_row: int, meanings: tuple[str, ...], known: KnownNames) -> bool:
     """Distances to lots called 1, 2 and 3 look like counts at those hours, and a list of lots may have opening days."""
     found, headers = set(meanings), sheet.headers(header_row)
-    across = {c: moment for c, moment in enumerate(heading_moments(sheet, header_row, meanings)) if moment}
-    is_plain = "date" in found or any(moment.day or ":" in headers[c] for c, moment in across.items())
+    across = {
+        c: timestamp
+        for c, timestamp in enumerate(heading_timestamps(sheet, header_row, meanings))
+        if timestamp
+    }
+    is_plain = "date" in found or any(timestamp.day or ":" in headers[c] for c, timestamp in across.items())
     titles = (text for row in range(1, header_row) for text in sheet.texts(row))
     if all(is_only_measure(headers[c]) and measure_in(headers[c]) for c in across):
         return True

@@ -3,7 +3,14 @@
 import re
 from collections import defaultdict
 
-from allocation.tables.counts.moments import NONE, is_moment, part_of_day, read_day, split_moment, split_time
+from allocation.tables.cells.timestamps import (
+    NONE,
+    is_timestamp,
+    part_of_day,
+    read_day,
+    split_time,
+    split_timestamp,
+)
 
 _NAMES_THE_COUNT = re.compile(r"(?i)count(?!r?y)|survey|observ")
 
@@ -13,12 +20,14 @@ def find_times(meanings: list[str], spelled: list[str], values: list[list[str]],
     kinds: dict[str, list[int]] = defaultdict(list)
     for column, texts in enumerate(values):
         is_spelled = spelled[column] in ("time", "date")
-        has_moments = not spelled[column] and sum(map(is_moment, texts[:10])) * 2 > len(texts[:10])
-        if not texts or not (is_spelled or has_moments):
+        has_timestamps = not spelled[column] and sum(map(is_timestamp, texts[:10])) * 2 > len(texts[:10])
+        if not texts or not (is_spelled or has_timestamps):
             continue
-        moments = [split_time(text) if spelled[column] == "time" else split_moment(text) for text in texts]
-        has_times = any(moment.clock > 0 for moment in moments) or not any(m.day for m in moments)
-        days = [each for moment in moments if (each := read_day(moment.day)).is_sound]
+        timestamps = [
+            split_time(text) if spelled[column] == "time" else split_timestamp(text) for text in texts
+        ]
+        has_times = any(timestamp.clock > 0 for timestamp in timestamps) or not any(m.day for m in timestamps)
+        days = [each for timestamp in timestamps if (each := read_day(timestamp.day)).is_sound]
         if not days:
             kinds["clock" if has_times else f"odd {spelled[column]}"].append(column)
         else:
@@ -52,11 +61,11 @@ def find_times(meanings: list[str], spelled: list[str], values: list[list[str]],
 
 
 def _is_same_day(stamp: str, day: str) -> bool:
-    first, second = (set(read_day(split_moment(text).day)[:2]) - {NONE} for text in (stamp, day))
+    first, second = (set(read_day(split_timestamp(text).day)[:2]) - {NONE} for text in (stamp, day))
     return bool(first & second)
 
 
 def _is_same_time(stamp: str, time: str) -> bool:
     """A column of hours may have been worked out from the stamp, which is then the finer."""
-    clock = split_moment(stamp).clock
+    clock = split_timestamp(stamp).clock
     return split_time(time).clock == clock or (time.isdecimal() and int(time) == max(clock, 0) // 60)

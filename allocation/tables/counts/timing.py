@@ -8,24 +8,24 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from allocation.counts.readings import FIRST_REAL_DATE, UNDATED_MONDAY, day_number
-from allocation.planning.campus import MINUTES_A_DAY
-from allocation.tables.counts.cells import Array, Cells, Source
-from allocation.tables.counts.columns import heading_moments
-from allocation.tables.counts.headings import is_only_measure, without_measure
-from allocation.tables.counts.hours import DAWN, NOON, Hours, Time, Written, how_written
-from allocation.tables.counts.moments import (
+from allocation.planning.inputs.campus import MINUTES_A_DAY
+from allocation.tables.cells.timestamps import (
     LAST_YEAR,
     NONE,
     WEEKDAYS,
     Day,
-    Moment,
+    Timestamp,
     day_text,
     part_of_day,
     read_day,
-    split_moment,
+    split_timestamp,
 )
+from allocation.tables.counts.cells import Array, Cells, Source
+from allocation.tables.counts.columns import heading_timestamps
+from allocation.tables.counts.headings import is_only_measure, without_measure
+from allocation.tables.counts.hours import DAWN, NOON, Hours, Time, Written, how_written
 from allocation.tables.counts.titles import day_in, week_in
-from allocation.tables.meanings import words
+from allocation.tables.detect.meanings import words
 from allocation.tables.problems import quoted
 from allocation.tables.questions import Asking, Question
 
@@ -44,8 +44,8 @@ class Timing:
             self.notes["counts marked AM or morning were put at 10:00, and PM or afternoon at 14:00."] = None
         self.row_days = self._row_days()
         self.row_clocks = self._before_noon(self._row_clocks(), cells["may_be_morning"])
-        for moment in self.across.values():
-            cells.days.setdefault(moment.day, len(cells.days))
+        for timestamp in self.across.values():
+            cells.days.setdefault(timestamp.day, len(cells.days))
         self.day_numbers = self._day_numbers()
         self.row_offsets = cells["offset"]
         headings = [
@@ -57,13 +57,13 @@ class Timing:
 
     def minutes(self, column: int) -> Array:
         """For each row; NONE where it cannot be told."""
-        if moment := self.across.get(column):
-            return self._minutes(moment)
+        if timestamp := self.across.get(column):
+            return self._minutes(timestamp)
         if self._of_rows is None:
-            self._of_rows = self._minutes(Moment(""))
+            self._of_rows = self._minutes(Timestamp(""))
         return self._of_rows
 
-    def _minutes(self, heading: Moment) -> Array:
+    def _minutes(self, heading: Timestamp) -> Array:
         codes, clocks, offsets = self.row_days, self.row_clocks.astype(np.int64), self.row_offsets
         days = self.day_numbers[np.full_like(codes, self.cells.days[heading.day]) if heading.day else codes]
         if heading.clock != NONE:
@@ -104,18 +104,18 @@ class Timing:
         self.notes[f"its times were moved to the clocks of {name}."] = None
         return minutes - offsets + ahead[index]
 
-    def _across(self) -> dict[int, Moment]:
+    def _across(self) -> dict[int, Timestamp]:
         source = self.source
-        found = heading_moments(source.sheet, source.layout.header_row, source.meanings)
+        found = heading_timestamps(source.sheet, source.layout.header_row, source.meanings)
         for column, meaning in enumerate(source.meanings):
             if meaning == "count_at" and not found[column]:
                 message = "this heading is not a day or a time; write it like Mon 8am or 2027-03-01 14:00."
                 self.asking.problems.append(source.problem(message, source.layout.header_row, column))
-        across = {column: moment for column, moment in enumerate(found) if moment}
+        across = {column: timestamp for column, timestamp in enumerate(found) if timestamp}
         above = [text for text in source.sheet.texts(source.layout.header_row - 1) if text]
         if len(above) == 1 and (self.cells.blocks or self.cells["day"].any()):
             # A title's day serves only until the rows name another.
-            title = split_moment(above[0]).day
+            title = split_timestamp(above[0]).day
             across = {c: m._replace(day="") if m.day == title else m for c, m in across.items()}
         across = self._in_the_afternoon(across)
         clocks = self._before_noon(
@@ -123,7 +123,7 @@ class Timing:
             np.array([m.may_be_morning for m in across.values()]),
         )
         timed = zip(across.items(), clocks.tolist(), strict=True)
-        return _in_later_weeks({column: Moment(m.day, clock, m.offset) for (column, m), clock in timed})
+        return _in_later_weeks({column: Timestamp(m.day, clock, m.offset) for (column, m), clock in timed})
 
     def _before_noon(self, clocks: Array, may_be_morning: Array) -> Array:
         """11-12am starts at 11:00, unless the sheet has that hour already or its other times are nearer 23:00."""
@@ -149,14 +149,14 @@ class Timing:
             if meaning == "count_at"
         ]
 
-    def _in_the_afternoon(self, across: dict[int, Moment]) -> dict[int, Moment]:
+    def _in_the_afternoon(self, across: dict[int, Timestamp]) -> dict[int, Timestamp]:
         headers, result = self.source.headers, dict(across)
         above = self.source.sheet.texts(self.source.layout.header_row - 1) + [""] * len(headers)
         times, text = {}, ""
-        for column, moment in across.items():
+        for column, timestamp in across.items():
             text = (above[column] or text) if is_only_measure(headers[column]) else headers[column]
-            if moment.clock != NONE:
-                times[column] = Time(moment.clock, how_written(without_measure(text)))
+            if timestamp.clock != NONE:
+                times[column] = Time(timestamp.clock, how_written(without_measure(text)))
         hours = Hours(times.values())
         for _, of_day in groupby(times, lambda column: across[column].day):
             columns = list(of_day)
@@ -223,7 +223,7 @@ class Timing:
         return days[above]
 
     def _needs_days(self) -> bool:
-        return not all(moment.day for moment in self.across.values() or [Moment("")])
+        return not all(timestamp.day for timestamp in self.across.values() or [Timestamp("")])
 
     def _day_numbers(self) -> Array:
         texts = list(self.cells.days)
@@ -312,14 +312,14 @@ class Timing:
         return day_number(day) - day.weekday() - day_number(UNDATED_MONDAY)
 
 
-def _in_later_weeks(across: dict[int, Moment]) -> dict[int, Moment]:
+def _in_later_weeks(across: dict[int, Timestamp]) -> dict[int, Timestamp]:
     """A second Monday at 8 is in the second week."""
-    seen: dict[Moment, int] = {}
+    seen: dict[Timestamp, int] = {}
     result = {}
-    for column, moment in across.items():
-        week = seen[moment] = seen.get(moment, 0) + 1
-        is_again = week > 1 and read_day(moment.day).is_weekday
-        result[column] = moment._replace(day=f"week {week} {moment.day}") if is_again else moment
+    for column, timestamp in across.items():
+        week = seen[timestamp] = seen.get(timestamp, 0) + 1
+        is_again = week > 1 and read_day(timestamp.day).is_weekday
+        result[column] = timestamp._replace(day=f"week {week} {timestamp.day}") if is_again else timestamp
     return result
 
 

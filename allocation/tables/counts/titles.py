@@ -4,9 +4,9 @@ import re
 from datetime import date
 
 from allocation.counts.readings import date_of
+from allocation.tables.cells.timestamps import NONE, WEEKDAYS, read_day, split_timestamp
 from allocation.tables.counts.headings import measure_in, says_flow
-from allocation.tables.counts.moments import NONE, WEEKDAYS, read_day, split_moment
-from allocation.tables.meanings import words
+from allocation.tables.detect.meanings import words
 
 _SPACES = r"(parking |permit )?(spaces|stalls|spots|bays)"
 _STATE = r"free|available|vacant|empty|open|unoccupied|remaining|occupied|used|filled|taken"
@@ -45,7 +45,7 @@ def day_in(titles: list[str]) -> str:
     dates = [text for title in titles if not _WEEK.search(title) for text in _DATE.findall(title)]
     weekdays = [word for title in titles if not week_in([title]) for word in words(title) if word in WEEKDAYS]
     weeks = [text for title in titles for text in _DATE.findall(title)]
-    found = [*dates, *(split_moment(title).day for title in titles), *weekdays, *weeks]
+    found = [*dates, *(split_timestamp(title).day for title in titles), *weekdays, *weeks]
     return next((text for text in found if read_day(text).is_sound), "")
 
 

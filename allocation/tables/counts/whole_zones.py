@@ -9,10 +9,10 @@ import numpy as np
 from allocation.counts.places import Key, Layout, spaces_of
 from allocation.counts.readings import Series
 from allocation.counts.rounds import rounds
-from allocation.planning.campus import Floats
+from allocation.planning.inputs.campus import Floats
+from allocation.planning.inputs.zone_names import zones_beside_lots, zones_by_key
 from allocation.planning.names import name_key
 from allocation.planning.phrases import listed
-from allocation.planning.zone_names import zones_beside_lots, zones_by_key
 
 
 class WholeZones:

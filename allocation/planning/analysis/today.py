@@ -1,0 +1,169 @@
+"""The campus as it is today, with the permits that are out now, to set beside a plan."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from allocation.planning.admitting.risk import week_loads
+from allocation.planning.analysis.revenue import prices_of, revenue_of
+from allocation.planning.analysis.spreading import Batch, spread
+from allocation.planning.inputs.campus import Campus, Section
+from allocation.planning.inputs.zones import Zones
+from allocation.planning.plan import Plan
+
+Permits = Mapping[tuple[str, str], int]  # by lot and permit type
+
+
+@dataclass(frozen=True)
+class SectionToday:
+    """In a zone, the risk, the spaces and the cars turned away are those of its joint section."""
+
+    lot: str
+    permit_types: tuple[str, ...]
+    zone: str
+    holders: Mapping[str, int]
+    risk: float
+    spaces: int
+    turned_away: float
+
+
+class Stray(NamedTuple):
+    """Permits for a lot that has no spaces for their type."""
+
+    lot: str
+    permit_type: str
+    permits: int
+
+
+@dataclass(frozen=True)
+class Today:
+    sections: tuple[SectionToday, ...]
+    strays: tuple[Stray, ...]
+    wanted: Mapping[str, int]  # by permit type
+    prices: Mapping[str, float]  # of the types that have one; a what-if may change them
+    turned_away: float
+    total_walk: float | None  # None unless people's current lots are known
+    walkers: int  # the holders whose walks those are
+    is_split_assumed: bool  # whether some lot's permits had to be spread over its sections
+
+    @property
+    def out(self) -> Counter[str]:
+        """Permits by type."""
+        out: Counter[str] = Counter()
+        for section in self.sections:
+            out.update(section.holders)
+        for stray in self.strays:
+            out[stray.permit_type] += stray.permits
+        return out
+
+    @property
+    def waiting(self) -> int:
+        return (Counter(self.wanted) - self.out).total()
+
+    @property
+    def revenue(self) -> float | None:
+        return revenue_of(self.prices, dict.fromkeys(self.prices, 0) | self.out)
+
+    @property
+    def worst_risk(self) -> float:
+        return max((section.risk for section in self.sections), default=0.0)
+
+    @property
+    def average_walk(self) -> float | None:
+        return None if self.total_walk is None else self.total_walk / self.walkers
+
+
+def held_by_people(campus: Campus) -> Permits:
+    return Counter((person.current_lot, person.permit_type) for person in campus.people if person.current_lot)
+
+
+def today_of(campus: Campus, permits: Permits, planned: Campus, plan: Plan) -> Today | None:
+    """`campus` is as it was before any what-if, and `planned` as the plan had it. None with no permits out."""
+    if not (permits := {key: count for key, count in sorted(permits.items()) if count}):
+        return None
+    zones, as_planned = Zones(campus), _as_planned(campus, permits, planned, plan)
+    holders = [Counter(as_planned.get(section, {})) for section in campus.sections]
+    settled = {(section.lot, name) for section in as_planned for name in campus.users_of(section)}
+    batches, strays = [], []
+    for (lot, name, zone), count in _by_zone(campus, permits).items():
+        if (lot, name) in settled:
+            continue
+        if home := sorted(zones.home(name, lot, zone), key=lambda index: campus.sections[index].label):
+            # A permit is valid in all its zone: in the lot's own sections, and in joint sections with none there.
+            own = [index for index in home if campus.sections[index].lot == lot]
+            others = {
+                zones.joint_of[index].members[0]
+                for index in home
+                if not set(own) & set(zones.joint_of[index].members)
+            }
+            batches.append(Batch(name, count, [*own, *(i for i in home if i in others)] if own else home))
+        else:
+            strays.append(Stray(lot, name, count))
+    holders = spread(zones, holders, batches)
+
+    weeks = week_loads(campus, [(joint.section, joint.holders(holders)) for joint in zones.joint_sections])
+    loads = {
+        i: week.load for joint, week in zip(zones.joint_sections, weeks, strict=True) for i in joint.members
+    }
+    wanted: Counter[str] = Counter()
+    for (_, name), count in campus.demand.items():
+        wanted[name] += count
+    return Today(
+        tuple(
+            SectionToday(
+                section.lot,
+                section.permit_types,
+                zones.of_section[i],
+                dict(holders[i]),
+                loads[i].risk,
+                zones.joint_of[i].section.spaces or 0,
+                loads[i].turned_away,
+            )
+            for i, section in enumerate(campus.sections)
+        ),
+        tuple(strays),
+        dict(wanted),
+        prices_of(campus),
+        math.fsum(week.load.turned_away for week in weeks),
+        *_walks(campus),
+        is_split_assumed=any(len({zones.joint_of[i] for i in batch.sections}) > 1 for batch in batches),
+    )
+
+
+def _by_zone(campus: Campus, permits: Permits) -> dict[tuple[str, str, str], int]:
+    """By lot, type and `current_zone`, which is known where the permits out are just those that people hold."""
+    if held_by_people(campus) != Counter(permits):
+        return {(*key, ""): count for key, count in permits.items()}
+    held = Counter((p.current_lot, p.permit_type, p.current_zone) for p in campus.people if p.current_lot)
+    return dict(sorted(held.items()))
+
+
+def _as_planned(
+    campus: Campus, permits: Permits, planned: Campus, plan: Plan
+) -> dict[Section, Mapping[str, int]]:
+    """The plan's own split of a lot's shared, or reserved, permits where it changes none: a rerun shows no change."""
+    sections: dict[tuple[str, bool], set[Section]] = defaultdict(set)
+    for section in campus.sections:
+        sections[section.lot, campus.is_reserved(section)].add(section)
+    out: dict[tuple[str, bool], Counter[str]] = defaultdict(Counter)
+    for (lot, name), count in permits.items():
+        out[lot, name not in campus.type_by_name or campus.type_by_name[name].reserved][name] = count
+    splits: dict[tuple[str, bool], dict[Section, Mapping[str, int]]] = defaultdict(dict)
+    for section, result in zip(planned.sections, plan.sections, strict=True):
+        splits[section.lot, planned.is_reserved(section)][section] = result.holders
+    return {
+        section: holders
+        for key, split in splits.items()
+        if set(split) == sections[key] and sum(map(Counter, split.values()), Counter[str]()) == out[key]
+        for section, holders in split.items()
+    }
+
+
+def _walks(campus: Campus) -> tuple[float | None, int]:
+    """A holder whose pair is forbidden, or has no distance, is left out."""
+    pairs = Counter((person.building, person.current_lot) for person in campus.people if person.current_lot)
+    known = [(walk, count) for pair, count in pairs.items() if math.isfinite(walk := campus.walk(*pair))]
+    walkers = sum(count for _, count in known)
+    return math.fsum(walk * count for walk, count in known) if walkers else None, walkers

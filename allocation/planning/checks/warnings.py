@@ -1,0 +1,145 @@
+"""What to warn of in a sound plan."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from allocation.planning.admission import Admission, decide_admission
+from allocation.planning.checks.excess import excess
+from allocation.planning.inputs.campus import Campus
+from allocation.planning.inputs.locations import suspects
+from allocation.planning.inputs.zones import Zones
+from allocation.planning.mixing.relaxation import ideal_draft
+from allocation.planning.phrases import counted, listed
+from allocation.planning.plan import OVERFLOWS_MOST_DAYS, Options, Plan
+
+LOW_CEILING = 0.01
+MOST_NAMED = 6
+
+
+def plan_warnings(campus: Campus, plan: Plan) -> Iterator[str]:
+    if not campus.demand:
+        yield "Nobody wants a permit: every headcount is 0."
+    zones = Zones(campus)
+    yield from _overheld(zones, plan)
+    if overflowing := [
+        zones.as_sold(joint).label
+        for joint in sorted(zones.joint_sections, key=lambda joint: joint.members[0])
+        if (result := plan.sections[joint.members[0]]).risk > OVERFLOWS_MOST_DAYS and not result.is_overheld
+    ]:
+        advice = "The ceiling method keeps overflow rare and puts the rest on a waiting list."
+        if plan.options.method == "ceiling":
+            advice = "Lower the ceiling, or the limits that were typed in."
+        yield f"{listed(overflowing)} would overflow on most days. {advice}"
+    if unkept := sum(
+        person.pinned_lot is not None and not zones.keeps_pin(person, section)
+        for person, section in zip(campus.people, plan.placements.section, strict=True)
+    ):
+        yield f"{counted(unkept, 'pin')} could not be kept; those people still go first in the queue."
+    counted_for = {
+        name for building in campus.buildings for name, count in building.headcounts.items() if count
+    }
+    if not campus.people and (unused := sorted(counted_for & campus.set_aside_types)):
+        yield f"The headcounts for {listed(unused)} were left out, since those spaces are set aside."
+    if campus.routes and (unrouted := campus.source_counts()["estimated"]):
+        yield (
+            f"There is no route for {counted(unrouted, 'distance')}, so estimates were used. "
+            "The extract may not cover every lot and building."
+        )
+    if odd := [suspect.message for suspect in suspects(campus)] if np.isnan(campus.distances).any() else []:
+        yield f"Check the coordinates of {counted(len(odd), 'place')}. {' '.join(odd[:3])}"
+    if plan.options.keep_current and not plan.options.protect_holders and plan.moved and plan.psi is not None:
+        yield "The published formula shares out the permits afresh, so it may move holders whom equal risk would not."
+    if plan.options.protect_holders and not any(person.current_lot for person in campus.people):
+        yield (
+            "Nobody was protected: that takes a list of people with their current lots, and permits out by lot are "
+            "not enough. This plan may issue fewer permits somewhere than are out now."
+        )
+    elif plan.options.keep_current and not campus.people:
+        yield "There is no list of people, so there were no current lots to keep."
+
+
+def _overheld(zones: Zones, plan: Plan) -> Iterator[str]:
+    over = []
+    for joint in zones.joint_sections:
+        results = [plan.sections[index] for index in joint.members]
+        if not any(each.is_overheld for each in results):
+            continue
+        held = f"{zones.as_sold(joint).label} has {counted(sum(each.permits for each in results), 'holder')}"
+        risk, typed = results[0].risk, joint.section.permit_limit
+        if typed is not None:
+            over.append(f"{held} for a typed limit of {typed:,}")
+        elif plan.options.method != "ceiling" or risk > plan.options.max_risk:
+            chance = "over 99%" if risk > 0.99 else f"{risk:.1%}"
+            over.append(
+                f"{held} for {counted(joint.section.spaces or 0, 'space')}, with an overflow risk of {chance}"
+                + (f" ({fewer:,} too many for the ceiling)" if (fewer := excess(zones, plan, joint)) else "")
+            )
+    if over:
+        bound = "the ceiling" if plan.options.method == "ceiling" else "their limits"
+        more = f"; and {len(over) - MOST_NAMED:,} more" * (len(over) > MOST_NAMED)
+        yield (
+            f"Protected holders keep their permits, which puts some spaces over {bound}. These take nobody more: "
+            f"{'; '.join(over[:MOST_NAMED])}{more}."
+        )
+
+
+def cost_of_protection(campus: Campus, plan: Plan) -> Iterator[str]:
+    """Protected holders stay put even where a move to a lot with room would let somebody in."""
+    is_short = plan.psi is None and any(group.cause == "full" for group in plan.waitlist)
+    if not (plan.options.protect_holders and is_short and any(p.current_lot for p in campus.people)):
+        return
+    free = decide_admission(campus, replace(plan.options, protect_holders=False), roughly=True)
+    refused = free.people[~free.admitted].tolist()
+    losers = sum(
+        bool(campus.people[each].current_lot) and plan.placements.section[each] >= 0 for each in refused
+    )
+    # A gain within the plan's own gap may come from rounding, and one under the losses is only a change of hands.
+    if (gain := int(free.admitted.sum()) - plan.placed) > max(plan.placed_gap, losers):
+        about = "about " * bool(free.mixed)
+        cost = (
+            f"{about}{counted(losers, 'holder')} would lose a permit"
+            if losers
+            else f"{'no more' if plan.lost else 'none'} would lose a permit"
+        )
+        yield (
+            f"Protecting holders leaves room unused: to place {about}{counted(gain, 'more person', 'more people')}, "
+            f"run again with Keep current lots alone; some holders would move, and {cost}."
+        )
+
+
+def needless_walks(
+    campus: Campus, plan: Plan, admission: Admission, replan: Callable[[Campus, Options], Plan]
+) -> Iterator[str]:
+    """Equal risk oversells only when it must, so with room to spare it walks people far for nothing."""
+    pairs = zip(campus.sections, plan.sections, strict=True)
+    risks = [result.risk for section, result in pairs if not campus.has_fixed_limit(section)]
+    if plan.options.method != "equal-risk" or not risks or max(risks) > LOW_CEILING:
+        return
+    options = replace(plan.options, method="ceiling", max_risk=LOW_CEILING)
+    # Large parts where rates mix are not planned again: their ideal is near enough, and several times quicker.
+    large = [replace(outcome.part, options=options) for outcome in admission.mixed if outcome.part.is_large]
+    ideals = list(map(ideal_draft, large))
+    rest = replan(_without(campus, {g.permit_type for part in large for g in part.network.groups}), options)
+    placed = rest.placed + sum(int(ideal.decision.people.sum()) for ideal in ideals)
+    walk = rest.total_walk + sum(ideal.walk for ideal in ideals)
+    if placed >= plan.placed and walk < 0.95 * plan.total_walk:
+        whom = "everybody" if placed == plan.placed + plan.waiting else "as many people"
+        shorter = f"{'about ' * bool(large)}{walk / placed:,.0f} {campus.unit}"
+        longer = f"{plan.average_walk:,.0f} {campus.unit}"
+        yield (
+            f"A risk ceiling of {LOW_CEILING:.0%} would also place {whom}, with an average walk of {shorter} "
+            f"instead of {longer}. Equal risk oversells a lot only when it must, so it leaves room unused in the "
+            "near ones."
+        )
+
+
+def _without(campus: Campus, types: set[str]) -> Campus:
+    """Nobody wants these permit types."""
+    if not types:
+        return campus
+    people = tuple(person for person in campus.people if person.permit_type not in types)
+    emptied = dict.fromkeys(campus.type_by_name if campus.people else types, 0)
+    buildings = tuple(replace(each, headcounts={**each.headcounts, **emptied}) for each in campus.buildings)
+    return replace(campus, people=people, buildings=buildings)

@@ -1,0 +1,1 @@
+"""A campus, and changes to it. Start with `campus`; `fields` declares each plain input once."""

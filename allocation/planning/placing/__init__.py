@@ -1,0 +1,1 @@
+"""Where the admitted people park: `placement` for groups, `assignment` for named people."""

@@ -1,0 +1,42 @@
+"""How much of a plan rests on estimated distances, which flatter it."""
+
+from allocation.planning.inputs.campus import SOURCES
+from allocation.planning.phrases import people
+from allocation.reports.report import Report
+
+FEW, MOST = 0.1, 0.5  # of those placed
+EVIDENCE = (
+    "On one campus with known routes, a plan made wholly on estimates stated a walk about a quarter too low, and its "
+    "true walk was 7% to 15% above the best."
+)
+
+
+def estimated_walkers(report: Report) -> int:
+    campus = report.campus
+    is_estimated = campus.sources == SOURCES.index("estimated")
+    return sum(
+        row.users
+        for row in report.plan.assignments
+        if is_estimated[campus.building_index[row.building], campus.lot_index[row.lot]]
+    )
+
+
+def sentences(report: Report) -> list[str]:
+    count, placed = estimated_walkers(report), report.plan.placed
+    if not count:
+        return []
+    routing = (
+        "The imported paths give no route there: check those places on the Map page, or import a wider extract."
+        if report.campus.routes
+        else "To route walks along real paths, import an OpenStreetMap extract of the campus."
+    )
+    if count < FEW * placed:
+        return [
+            f"For {people(count)} the walk is estimated from a straight line, and may be longer. {routing}"
+        ]
+    whose = "Every walk is" if count == placed else f"The walks of {count:,} of {people(placed)} are"
+    verdict = "probably looks better" if count >= MOST * placed else "may look somewhat better"
+    return [
+        f"{whose} estimated from a straight line, so this plan {verdict} than it is: it favours the walks that are "
+        f"underestimated. {EVIDENCE} {routing}"
+    ]

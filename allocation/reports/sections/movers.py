@@ -1,0 +1,54 @@
+"""Who would park elsewhere under one run than under another."""
+
+from collections.abc import Sequence
+from operator import itemgetter
+
+from allocation.planning.inputs.campus import NO_ZONE
+from allocation.planning.names import name_key, natural_key
+from allocation.reports.report import Report
+from allocation.reports.sections.outcomes import Outcome, outcomes
+from allocation.reports.table import Cell, Column, Table
+
+MOVES, LOSES, GAINS = CHANGES = "Moves", "Loses a permit", "Gains a permit"
+
+
+def movers(first: Report, second: Report, names: tuple[str, str]) -> Table:
+    """Both reports need their people. Another lot of the same zone is no move."""
+    old, new = ({row.person.id.casefold(): row for row in outcomes(report)} for report in (first, second))
+    rows = []
+    for key, row in (old | new).items():
+        before, after = old.get(key), new.get(key)
+        if change := _change(before, after, second):
+            person, places = row.person, (_place(first, before), _place(second, after))
+            rows.append([person.id, person.name, person.building, person.permit_type, change, *places])
+    rows.sort(key=lambda row: (CHANGES.index(row[4]), natural_key(row[0])))
+    labels = "ID", "Name", "Building", "Permit type", "Change", *names
+    return Table("Who moves", [*map(Column, labels)], rows)
+
+
+def tally(table: Table) -> list[tuple[str, int]]:
+    return [(change, sum(row[4] == change for row in table.rows)) for change in CHANGES]
+
+
+def for_page(table: Table, rows: Sequence[Sequence[Cell]]) -> Table:
+    """These rows, with the places next to the person so that a phone shows them, and names only if there are any."""
+    names = [1] * any(row[1] for row in rows)
+    pick = itemgetter(0, *names, 5, 6, 4, 2, 3)
+    return Table(table.title, pick(table.columns), list(map(pick, rows)))
+
+
+def _change(before: Outcome | None, after: Outcome | None, second: Report) -> str:
+    if not (before and before.lot):
+        return GAINS if after and after.lot else ""
+    if not (after and after.lot):
+        return LOSES
+    if before.zone and after.zone:
+        return "" if name_key(before.zone) == name_key(after.zone) else MOVES
+    home = second.zones.home(after.person.permit_type, before.lot, before.zone or NO_ZONE)
+    return "" if after.section in home else MOVES
+
+
+def _place(report: Report, row: Outcome | None) -> str:
+    if row is None:
+        return "Not on the list"
+    return report.zones.label(row.zone) if row.zone else row.lot or "Waiting"

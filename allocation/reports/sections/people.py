@@ -1,0 +1,145 @@
+"""Lists of the plan's people: choosing, counting and grouping them, and their table."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache, partial
+
+from allocation.planning.analysis.accessibility import is_too_far
+from allocation.planning.inputs.campus import Campus
+from allocation.planning.inputs.zones import Zones
+from allocation.planning.names import name_key, natural_key
+from allocation.reports.report import Report
+from allocation.reports.sections import shuttles
+from allocation.reports.sections.outcomes import STATUSES, Outcome
+from allocation.reports.sections.outcomes import outcomes as outcomes
+from allocation.reports.sections.why import Explainer
+from allocation.reports.table import WHOLE, Column, Table
+
+
+def status_label(row: Outcome) -> str:
+    return "Keeps their zone" if row.zone and row.status == "keeps" else STATUSES[row.status]
+
+
+def status_labels(zones: Zones) -> dict[str, str]:
+    return STATUSES | {"keeps": "Keeps their zone or lot"} if zones else STATUSES
+
+
+def status_counts(rows: Iterable[Outcome]) -> dict[str, int]:
+    counts = Counter(row.status for row in rows)
+    return {status: counts[status] for status in STATUSES}
+
+
+def waiting_list(rows: Iterable[Outcome]) -> list[Outcome]:
+    return sorted((row for row in rows if row.lot is None), key=lambda row: row.queue_place)
+
+
+def moves(rows: Iterable[Outcome]) -> list[Outcome]:
+    return [row for row in rows if row.status in ("moves", "loses")]
+
+
+def to_review(campus: Campus, rows: Iterable[Outcome]) -> list[Outcome]:
+    """Those on accessible permits who walk too far, or wait."""
+    return [
+        row
+        for row in rows
+        if campus.type_by_name[row.person.permit_type].accessible
+        and (row.lot is None or is_too_far(campus, row.person.building, row.person.permit_type, row.lot))
+    ]
+
+
+def matching(
+    campus: Campus,
+    rows: list[Outcome],
+    *,
+    text: str = "",
+    building: str = "",
+    zone: str = "",
+    lot: str = "",
+    show: str = "",
+) -> list[Outcome]:
+    """`show` is a status, or "accessible", "waiting" or "changes"."""
+    if show in STATUSES:
+        rows = [row for row in rows if row.status == show]
+    elif show == "accessible":
+        rows = to_review(campus, rows)
+    elif show:
+        rows = waiting_list(rows) if show == "waiting" else moves(rows)
+    if zone:
+        rows = [row for row in rows if row.zone == zone]
+    if building or lot:
+        rows = [row for row in rows if building in ("", row.person.building) and lot in ("", row.lot)]
+    for word in name_key(text).split():
+        rows = [
+            row for row in rows if word in f"{row.person.id} {row.person.name} {row.person.email}".casefold()
+        ]
+    return rows
+
+
+def people_table(report: Report, title: str, rows: Sequence[Outcome], *, why: bool = True) -> Table:
+    """The same columns serve the workbook, a mail merge and a permit system."""
+    campus, explainer = report.campus, Explainer(report)
+    walk, is_ride = cache(partial(_walk_for_letters, campus)), cache(campus.is_ride)
+    has_zones, has_shuttles = bool(report.zones), shuttles.has_shuttles(campus)
+    columns = [
+        *map(
+            Column,
+            ["ID", "Name", "Email", "Building", "Permit type", "Status", "Previous lot", "Lot", "Section"],
+        ),
+        Column(f"Walk ({campus.unit})", WHOLE),
+        Column("Queue place", WHOLE),
+        Column("Waiting list place", WHOLE),
+        *([Column("Why")] if why else []),
+        *[Column("Permit zone")] * has_zones,
+        *[Column("Shuttle")] * has_shuttles,
+        Column("Waiting place in type", WHOLE),
+    ]
+    sections = [section.types_label for section in campus.sections]
+    return Table(
+        title,
+        columns,
+        [
+            [
+                row.person.id,
+                row.person.name,
+                row.person.email,
+                row.person.building,
+                row.person.permit_type,
+                status_label(row),
+                row.person.current_lot,
+                row.lot,
+                sections[row.section] if row.lot else None,
+                walk(row.person.building, row.lot) if row.lot else None,
+                row.queue_place,
+                row.waiting_place,
+                *([explainer.why(row)] if why else []),
+                *([row.zone or None] if has_zones else []),
+                *(
+                    ["yes" if row.lot and is_ride(row.person.building, row.lot) else None]
+                    if has_shuttles
+                    else []
+                ),
+                row.place_in_type,
+            ]
+            for row in rows
+        ],
+    )
+
+
+def _walk_for_letters(campus: Campus, building: str, lot: str) -> float:
+    """A typed one stays as it was typed; one worked out from a map has decimals that mean nothing."""
+    walk, typed = (
+        campus.walk(building, lot),
+        campus.distances[campus.building_index[building], campus.lot_index[lot]],
+    )
+    return walk if walk == typed else float(round(walk))
+
+
+def grouped(
+    rows: Iterable[Outcome], by_lot: bool, zone_label: Callable[[str], str] = str
+) -> dict[str, list[Outcome]]:
+    """By lot, holders of a zone's permits go under the zone."""
+    groups = defaultdict(list)
+    for row in rows:
+        if name := (zone_label(row.zone) if row.zone else row.lot) if by_lot else row.person.building:
+            groups[name].append(row)
+    return {name: groups[name] for name in sorted(groups, key=natural_key)}

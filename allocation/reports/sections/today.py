@@ -1,0 +1,288 @@
+"""Today against the plan: the figures, and how many more or fewer permits each lot or zone should have."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple
+
+from allocation.planning.analysis.today import SectionToday, Today
+from allocation.planning.checks.excess import excess
+from allocation.planning.inputs.campus import Section
+from allocation.planning.names import natural_key
+from allocation.planning.phrases import counted, listed
+from allocation.reports import formats
+from allocation.reports.overflow import SMALL, SectionRisk, small_apart
+from allocation.reports.report import Report
+from allocation.reports.sections import permit_types, words
+from allocation.reports.sections.lots import row_names
+from allocation.reports.table import RISK, TENTHS, WHOLE, Cell, Column, Table, Under
+
+TITLE = "Today against the plan"
+WHAT_TO_DO, WORST_RISK = "What to do", "Worst risk"
+MOST_SHOWN = 6
+LEAST_NAMED = 0.001  # a lower risk is not worth a place's name
+
+
+class Figure(NamedTuple):
+    label: str
+    today: str
+    planned: str
+    level: str = ""  # of the plan's risk
+    note: str = ""
+
+
+@dataclass
+class PlaceChange:
+    """Permits by type, and the sections."""
+
+    today: Counter[str] = field(default_factory=Counter)
+    planned: Counter[str] = field(default_factory=Counter)
+    parts_today: set[SectionRisk] = field(default_factory=set)
+    parts_planned: set[SectionRisk] = field(default_factory=set)
+    excess: int = 0  # protected holders beyond the ceiling or a typed limit
+
+    @property
+    def size(self) -> int:
+        return (self.today - self.planned).total() + (self.planned - self.today).total() + self.excess
+
+    def advice(self, holders_move: bool) -> str:
+        """Where holders move, part of a change is no sale or withdrawal, so it is not called one."""
+        down, up = ("take off", "add") if holders_move else ("withdraw", "sell")
+        fewer, more = (
+            listed([f"{n:,} {word}{name}" for name, n in _most_first(each)], most=len(each))
+            for word, each in (("", self.today - self.planned), ("more ", self.planned - self.today))
+        )
+        steps = "; ".join(filter(None, [fewer and f"{down} {fewer}", more and f"{up} {more}"]))
+        advice = steps[0].upper() + steps[1:] if steps else "No change"
+        return advice + f"; {self.excess:,} over the limit" * bool(self.excess)
+
+    def rows(self, name: str, holders_move: bool) -> list[list[Cell]]:
+        """Its own, and one for each small section that is far worse, today or in the plan."""
+        both = sorted(self.parts_today), sorted(self.parts_planned)
+        risks, small = zip(*map(small_apart, both), strict=True)
+        rows: list[list[Cell]] = [
+            [name, self.advice(holders_move), self.today.total(), self.planned.total(), *risks]
+        ]
+        for label, spaces in {part.label: part.spaces for parts in small for part in parts}.items():
+            own = (max((part.risk for part in parts if part.label == label), default=0.0) for parts in both)
+            rows.append([Under(f"of which {label}, {counted(spaces, 'space')}"), "", "", "", *own])
+        return rows
+
+
+def _most_first(permits: Counter[str]) -> list[tuple[str, int]]:
+    return sorted(permits.items(), key=lambda pair: (-pair[1], natural_key(pair[0])))
+
+
+@dataclass(frozen=True)
+class AgainstToday:
+    report: Report
+    today: Today
+
+    def sentence(self) -> str:
+        today, plan, unit = self.today, self.report.plan, self.report.campus.unit
+        pairs = {}
+        if today.average_walk is not None and plan.placed:
+            pairs["the average walk"] = [
+                formats.length(each, unit) for each in (today.average_walk, plan.average_walk)
+            ]
+        pairs["the worst overflow risk"] = [formats.percent(each.worst_risk) for each in (today, plan)]
+        pairs["the number waiting"] = [f"{each.waiting:,}" for each in (today, plan)]
+        changed = [f"{name} from {old} to {new}" for name, (old, new) in pairs.items() if old != new]
+        same = [f"{name} at {old}" for name, (old, new) in pairs.items() if old == new]
+        parts = [f"{verb} {listed(facts)}" for verb, facts in (("takes", changed), ("leaves", same)) if facts]
+        return f"Against today, this plan {', and '.join(parts)}."
+
+    def table(self) -> Table:
+        report, today, plan = self.report, self.today, self.report.plan
+        walk = plan.average_walk if plan.placed else None
+        figures: list[tuple[Column, Cell, Cell]] = [
+            (Column(f"Average walk ({report.campus.unit})", WHOLE), today.average_walk, walk),
+            (Column(WORST_RISK, RISK), today.worst_risk, plan.worst_risk),
+            (Column("People waiting", WHOLE), today.waiting, plan.waiting),
+            (Column("Permits", WHOLE), today.out.total(), plan.placed),
+            (Column("Cars turned away a day", TENTHS), today.turned_away, plan.turned_away),
+            (Column("Revenue", permit_types.money(report)), today.revenue, permit_types.revenue(report)),
+        ]
+        columns, before, after = zip(*(each for each in figures if each[1] is not None), strict=True)
+        return Table(TITLE, [Column("When"), *columns], [["Today", *before], ["The plan", *after]])
+
+    def figures(self) -> list[Figure]:
+        table = self.table()
+        labels = [column.label for column in table.columns]
+        notes = [self._where_worst() if label == WORST_RISK else "" for label in labels]
+        figures = map(Figure, labels, *map(table.display, table.rows), table.levels(table.rows[1]), notes)
+        return list(figures)[1:]
+
+    def changes(self) -> dict[str, PlaceChange]:
+        """By zone or lot, where there are permits today or under the plan."""
+        changes: dict[str, PlaceChange] = defaultdict(PlaceChange)
+        for now in self.today.sections:
+            change = changes[self._place(now.zone, now.lot)]
+            change.today.update(now.holders)
+            if now.holders:  # a zone's joint section comes once for each of its lots
+                change.parts_today.add(SectionRisk(" + ".join(now.permit_types), now.spaces, 0, now.risk))
+        for stray in self.today.strays:
+            changes[stray.lot].today[stray.permit_type] += stray.permits
+        for section, result in self.report.joint_sections:
+            change = changes[section.lot]
+            change.planned.update(result.holders)
+            if result.holders:
+                change.parts_planned.add(
+                    SectionRisk(section.types_label, section.spaces or 0, 0, result.risk)
+                )
+        zones = self.report.zones
+        for joint in zones.joint_sections:
+            changes[zones.as_sold(joint).lot].excess += excess(zones, self.report.plan, joint)
+        places = self.report.in_order(changes)
+        return {place: changes[place] for place in places if changes[place].today or changes[place].planned}
+
+    def places(self) -> Table:
+        changes = self.changes()
+        before = sum(change.today.total() for change in changes.values())
+        after = sum(change.planned.total() for change in changes.values())
+        net = "No change"
+        if before != after:
+            net = f"{abs(after - before):,} {'more' if after > before else 'fewer'}"
+        elif any(each.today != each.planned for each in changes.values()):
+            net = "Same total"
+        table = self._some("Changes from today", changes)
+        return replace(table, totals=["Total", net, before, after, "", ""])
+
+    def largest(self, most: int = MOST_SHOWN) -> Table:
+        """The places that change most or run the worst risks. Without totals, unless that is all of them."""
+        leading = self._leading(most)
+        is_nearly_all = len(self.changes()) <= max(most, len(leading)) + 2
+        return self.places() if is_nearly_all else self._some("The largest changes", leading)
+
+    def others(self, most: int = MOST_SHOWN) -> Table:
+        """Whatever `largest` leaves out."""
+        rest = set() if self.largest(most).totals else self.changes().keys() - self._leading(most)
+        return self._some("Today against the plan, elsewhere", rest)
+
+    def _leading(self, most: int) -> set[str]:
+        changes = self.changes()
+        by_size = sorted(changes, key=lambda place: -changes[place].size)
+        leading = {place for place in by_size[:most] if changes[place].size}
+        leading |= {
+            self._place(each.zone, each.lot) for each in self._worst_today if each.risk >= LEAST_NAMED
+        }
+        if self.report.plan.worst_risk >= LEAST_NAMED:
+            leading.add(self.report.worst_joint_section[0].lot)
+        return leading & changes.keys()
+
+    def _some(self, title: str, places: Collection[str]) -> Table:
+        names = row_names(self.report)
+        return Table(
+            title,
+            [
+                Column(self.report.place_heading),
+                Column(WHAT_TO_DO),
+                Column("Permits today", WHOLE),
+                Column("Permits planned", WHOLE),
+                Column("Risk today", RISK),
+                Column("Risk planned", RISK),
+            ],
+            [
+                row
+                for place, change in self.changes().items()
+                if place in places
+                for row in change.rows(names.get(place, place), bool(self.report.plan.moved))
+            ],
+        )
+
+    def remarks(self) -> list[str]:
+        """What a reader must know before quoting the figures."""
+        today, plan, remarks = self.today, self.report.plan, []
+        moved = [counted(plan.moved, "holder moves", "holders move")] if plan.moved else []
+        if changes := [*moved, *words.losses(plan)]:
+            remarks.append(f"To get there, {listed(changes)}.")
+        if plan.moved:
+            remarks.append(
+                "What is added to a place includes those who move there, so not all of it is for sale."
+            )
+        if self.report.what_if:
+            remarks.append("Today is the campus as it is, without the what-if.")
+        if today.worst_risk >= LEAST_NAMED:
+            remarks.append(self._worst())
+        if today.strays:
+            where = listed([f"{each.permits:,} {each.permit_type} in {each.lot}" for each in today.strays])
+            count = counted(sum(each.permits for each in today.strays), "permit is", "permits are")
+            remarks.append(
+                f"{count} out for a lot with no spaces for that type ({where}), and so in today's permits but "
+                "not in its risks."
+            )
+        if spare := today.out - Counter(today.wanted):
+            (name, most), *others = _most_first(spare)
+            first = f"{name} has {counted(most, 'more permit')} out than people want"
+            which = listed([first, *(f"{other} has {n:,} more" for other, n in others)])
+            remarks.append(
+                f"{which}. A plan issues only those that are wanted, so check that demand before you rely on this "
+                "comparison."
+            )
+        return remarks + permit_types.unpriced(self.report) * bool(today.prices)
+
+    def basis(self) -> str:
+        today = self.today
+        walk = "Today's walk is known only from people's current lots."
+        if today.walkers:
+            walk = (
+                f"Today's walk is the average of the {counted(today.walkers, 'holder')} whose walk is known."
+            )
+            if self.report.zones:
+                walk += (
+                    " In a zone it is to each holder's current lot, and the plan's is to the lot suggested."
+                )
+        split = " Within a lot, permits are taken to be in the sections where the risk is least."
+        return (
+            "Today's risks are not counted but worked out, as the plan's are, from the permits out and the show-up "
+            f"rates.{split * today.is_split_assumed} Those waiting today are, type by type, the people who want a "
+            f"permit beyond those out. {walk}"
+        )
+
+    @cached_property
+    def _worst_today(self) -> list[SectionToday]:
+        """The worst section and, if that is a small part of its lot or zone, the worst that is not."""
+        campus, zones = self.report.campus, self.report.zones
+        whole: Counter[str] = Counter()
+        for section, zone in zip(campus.sections, zones.of_section, strict=True):
+            for place in {section.lot, self._place(zone, section.lot)}:
+                whole[place] += 0 if campus.is_set_aside(section) else section.spaces or 0
+        ranked = sorted(self.today.sections, key=lambda each: (-round(each.risk, 3), -each.turned_away))
+        large = [each for each in ranked if each.spaces > SMALL * whole[self._place(each.zone, each.lot)]]
+        return [ranked[0], *(each for each in large[:1] if each is not ranked[0])]
+
+    def _where_worst(self) -> str:
+        notes = []
+        if self.today.worst_risk >= LEAST_NAMED:
+            worst = self._worst_today[0]
+            notes.append(f"Today: {self._label(worst)}, {counted(worst.spaces, 'space')}.")
+        if self.report.plan.worst_risk >= LEAST_NAMED:
+            section = self.report.worst_joint_section[0]
+            notes.append(f"Plan: {section.label}, {counted(section.spaces or 0, 'space')}.")
+        return "\n".join(notes)
+
+    def _worst(self) -> str:
+        """With its size, so that a few bays are not taken for the campus."""
+        worst, *larger = self._worst_today
+        most = max(self.today.sections, key=lambda section: section.turned_away)
+        sentence = (
+            f"Today's worst risk is in the {counted(worst.spaces, 'space')} of {self._label(worst)}: "
+            f"it {formats.how_often(worst.risk)}."
+        )
+        for each in larger:
+            if each.risk >= LEAST_NAMED:
+                sentence += f" Small sections apart, the worst is {formats.percent(each.risk)}, in {self._label(each)}."
+        if most.turned_away >= worst.turned_away + 1:
+            sentence += f" The most cars are turned away from {self._label(most)}: about {most.turned_away:,.0f} a day."
+        return sentence
+
+    def _label(self, section: SectionToday) -> str:
+        return Section(self._place(section.zone, section.lot), section.permit_types, None).label
+
+    def _place(self, zone: str, lot: str) -> str:
+        return self.report.zones.label(zone) if zone else lot
+
+
+def against_today(report: Report) -> AgainstToday | None:
+    return AgainstToday(report, report.today) if report.today else None

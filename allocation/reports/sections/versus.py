@@ -1,0 +1,254 @@
+"""Two runs side by side."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from allocation.planning.inputs.campus import METRES_PER_UNIT, Campus, Person
+from allocation.planning.inputs.differences import Differences, differences
+from allocation.planning.names import natural_key
+from allocation.planning.phrases import counted, listed, people
+from allocation.reports import formats
+from allocation.reports.renderers.as_workbook import tables_workbook
+from allocation.reports.report import Report
+from allocation.reports.sections import permit_types, words
+from allocation.reports.sections.buildings import BuildingTotal, building_totals
+from allocation.reports.sections.lots import LotTotal, lot_totals, zone_totals
+from allocation.reports.table import RISK, SIGNED, TENTHS, WHOLE, Cell, Column, Kind, Table
+
+WORST_RISK = "Worst overflow risk (%)"
+
+
+@dataclass(frozen=True)
+class Versus:
+    """Walks are shown in the second run's unit. Changes are the second run less the first."""
+
+    first: Report
+    second: Report
+    names: tuple[str, str]  # short, for column headings
+
+    @property
+    def unit(self) -> str:
+        return self.second.campus.unit
+
+    @property
+    def factor(self) -> float:
+        """Turns the first run's walks into the second run's unit."""
+        return METRES_PER_UNIT[self.first.campus.unit] / METRES_PER_UNIT[self.unit]
+
+    def sentence(self) -> str:
+        old, new = self.first.plan, self.second.plan
+        placed = new.placed - old.placed
+        walk = round(new.average_walk, 1) - round(old.average_walk * self.factor, 1)  # as the table has them
+        count = counted(
+            abs(placed), *(f"{'more' if placed > 0 else 'fewer'} {n}" for n in ("person", "people"))
+        )
+        risks = formats.percent(old.worst_risk), formats.percent(new.worst_risk)
+        walks = (
+            f"makes the average walk {abs(walk):,.1f} {self.unit} {'longer' if walk > 0 else 'shorter'}"
+            if abs(walk) >= 0.05
+            else "leaves the average walk as it was"
+        )
+        parts = [
+            f"places {count}" if placed else "places as many people",
+            *[walks] * bool(old.placed and new.placed),
+            "leaves the worst risk at {}".format(*risks)
+            if risks[0] == risks[1]
+            else "takes the worst risk from {} to {}".format(*risks),
+        ]
+        return f"Against {self.names[0].lower()}, {self.names[1].lower()} {listed(parts)}."
+
+    @cached_property
+    def input_differences(self) -> Differences:
+        """Without the lots that people hold, which every publication changes."""
+        return differences(
+            _without_holdings(self.first.campus), _without_holdings(self.second.campus), most=500
+        )
+
+    def _holdings(self) -> str:
+        """How the lots that people held at the start differ; empty if they do not."""
+        old, new = (_held(report.campus.people) for report in (self.first, self.second))
+        both = old.keys() & new.keys()
+        if not (count := sum(old[key] != new[key] for key in both)):
+            return ""
+        report, held, (earlier, later) = self.first, new, self.names
+        if report.created_at and self.second.created_at and self.second.created_at < report.created_at:
+            report, held, earlier, later = self.second, old, later, earlier
+        given = _held(map(report.zones.holding, report.campus.people, report.plan.placements.section))
+        if all(given[key] == held[key] for key in both):
+            return f"{later} starts from the plan of {earlier.lower()}"
+        return f"differ for {people(count)}, through edits or a publication"
+
+    def inputs(self) -> Table:
+        settings: dict[str, Callable[[Report], str]] = {
+            "Method": lambda report: words.method_label(report.plan.options),
+            "Keep current lots": lambda report: "yes" if report.plan.options.keep_current else "no",
+            "Protect holders": lambda report: "yes" if report.plan.options.protect_holders else "no",
+            "Nearer lots by priority": lambda report: "yes" if report.plan.options.by_priority else "no",
+            "Lottery seed": lambda report: "" if report.plan.moved is None else str(report.plan.options.seed),
+        }
+        rows = [[name, "", of(self.first), of(self.second)] for name, of in settings.items()]
+        rows = [row for row in rows if row[2] != row[3]]
+        if holdings := self._holdings():
+            rows.append(["Current lots", holdings, "", ""])
+        found = self.input_differences
+        # Named people stay out of it, since everyone who may see plans may see this.
+        rows += [
+            [d.subject, d.field or d.action, d.before, d.after] for d in found.listed if d.table != "People"
+        ]
+        if found.unlisted or any(
+            n for (table, _), n in found.counts.items() if table in ("People", "Routes")
+        ):
+            rows.append(["In all", str(found), "", ""])
+        return Table("Inputs that differ", [Column("What"), Column("Detail"), *map(Column, self.names)], rows)
+
+    def headline(self, *, for_reading: bool = False) -> Table:
+        """For reading, risks are worded as everywhere else, minutes are given, and nobody placed is no walk."""
+        old, new, unit = self.first.plan, self.second.plan, self.unit
+
+        def walks(before: float, after: float) -> tuple[float | None, float | None]:
+            return (
+                before if old.placed or not for_reading else None,
+                after if new.placed or not for_reading else None,
+            )
+
+        figures: list[tuple[str, float | None, float | None, Kind]] = [
+            ("People placed", old.placed, new.placed, WHOLE),
+            ("People waiting", old.waiting, new.waiting, WHOLE),
+            (f"Total walk ({unit})", *walks(old.total_walk * self.factor, new.total_walk), WHOLE),
+            (f"Average walk ({unit})", *walks(old.average_walk * self.factor, new.average_walk), TENTHS),
+            (f"Longest walk ({unit})", *walks(old.longest_walk * self.factor, new.longest_walk), WHOLE),
+            (WORST_RISK, old.worst_risk * 100, new.worst_risk * 100, TENTHS),
+            ("Cars turned away a day", old.turned_away, new.turned_away, TENTHS),
+        ]
+        if for_reading:
+            minutes = (formats.minutes(r.plan.average_walk, r.campus.unit) for r in (self.first, self.second))
+            figures.insert(4, ("Average walk (minutes)", *walks(*minutes), TENTHS))
+        plain = Kind(lambda number: f"{number:,}", "General")
+        rows: list[list[Cell]] = []
+        for label, before, after, kind in figures:
+            digits = 1 if kind is TENTHS else None
+            before, after = _rounded(before, digits), _rounded(after, digits)
+            rows.append([label, before, after, _rounded(_change(before, after), digits)])
+            if for_reading and label == WORST_RISK:
+                rows[-1][1:3] = (formats.percent(plan.worst_risk).removesuffix("%") for plan in (old, new))
+        earned, earns = permit_types.revenue(self.first), permit_types.revenue(self.second)
+        if earned is not None or earns is not None:
+            digits = None if permit_types.money(self.first, self.second) is WHOLE else 2
+            change = _change(earned, earns)
+            rows.append(["Revenue", *(_rounded(n, digits) for n in (earned, earns, change))])
+            if for_reading and digits:
+                signs = zip(rows[-1][1:], ("", "", "+" if change else ""), strict=True)
+                rows[-1][1:] = (None if n is None else f"{n:{sign},.2f}" for n, sign in signs)
+        columns = [Column("Figure"), *(Column(name, plain) for name in self.names), Column("Change", SIGNED)]
+        return Table("Headline figures", columns, rows)
+
+    def unpriced(self) -> list[str]:
+        old, new = (permit_types.unpriced(report) for report in (self.first, self.second))
+        pairs = zip(self.names, (old, new), strict=True)
+        return new if old == new else [f"{name}: {text}" for name, texts in pairs for text in texts]
+
+    def types(self) -> Table:
+        old, new = (
+            {each.permit_type: each for each in permit_types.type_totals(report)}
+            for report in (self.first, self.second)
+        )
+        none = permit_types.TypeTotal("", 0, 0, None)
+        pairs = {name: (old.get(name, none), new.get(name, none)) for name in new | old}
+        return Table(
+            "By permit type",
+            [
+                Column("Permit type"),
+                *self._pair("Permits", WHOLE),
+                Column("Change in permits", SIGNED),
+                *self._pair("Waiting", WHOLE),
+            ],
+            [
+                [n, a.placed, b.placed, b.placed - a.placed, a.waiting, b.waiting]
+                for n, (a, b) in pairs.items()
+            ],
+        )
+
+    @cached_property
+    def lot_pairs(self) -> list[tuple[LotTotal, LotTotal]]:
+        return self._pairs(lot_totals)
+
+    def _pairs(self, totals: Callable[[Report], list[LotTotal]]) -> list[tuple[LotTotal, LotTotal]]:
+        old, new = ({lot.name: lot for lot in totals(report)} for report in (self.first, self.second))
+        return [
+            (old.get(n, LotTotal(n)), new.get(n, LotTotal(n))) for n in sorted(old | new, key=natural_key)
+        ]
+
+    def lots(self, *, for_reading: bool = False) -> Table:
+        return self._places("Lot", self.lot_pairs, for_reading)
+
+    def zones(self, *, for_reading: bool = False) -> Table:
+        return self._places("Zone", self._pairs(zone_totals), for_reading)
+
+    def _places(self, heading: str, pairs: list[tuple[LotTotal, LotTotal]], for_reading: bool) -> Table:
+        """For reading, a small section that is far worse than its lot has a row under it."""
+
+        def row(a: LotTotal, b: LotTotal) -> list[Cell]:
+            return [a.name, a.spaces, b.spaces, a.permits, b.permits, b.permits - a.permits, a.risk, b.risk]
+
+        def rows(a: LotTotal, b: LotTotal) -> list[list[Cell]]:
+            (old, old_small), (new, new_small) = a.bulk(), b.bulk()
+            labels = sorted({part.label for part in old_small + new_small})
+            return [row(old, new), *(row(a.part(label), b.part(label)) for label in labels)]
+
+        return Table(
+            f"By {heading.lower()}",
+            [
+                Column(heading),
+                *self._pair("Spaces", WHOLE),
+                *self._pair("Permits", WHOLE),
+                Column("Change in permits", SIGNED),
+                *self._pair("Risk", RISK),
+            ],
+            [each for pair in pairs for each in (rows(*pair) if for_reading else [row(*pair)])],
+        )
+
+    def buildings(self) -> Table:
+        old, new = ({b.name: b for b in building_totals(report)} for report in (self.first, self.second))
+        rows: list[list[Cell]] = []
+        for name in sorted(old | new, key=natural_key):
+            a, b = old.get(name, BuildingTotal(name)), new.get(name, BuildingTotal(name))
+            before, after = a.average_walk and a.average_walk * self.factor, b.average_walk
+            change = _change(_rounded(before), _rounded(after))
+            rows.append([name, a.placed, b.placed, a.waiting, b.waiting, before, after, change])
+        return Table(
+            "By building",
+            [
+                Column("Building"),
+                *self._pair("Placed", WHOLE),
+                *self._pair("Waiting", WHOLE),
+                *self._pair(f"Average walk ({self.unit})", WHOLE),
+                Column(f"Change in walk ({self.unit})", SIGNED),
+            ],
+            rows,
+        )
+
+    def workbook(self) -> bytes:
+        zones = [self.zones()] if self.first.zones or self.second.zones else []
+        return tables_workbook(
+            [self.headline(), self.inputs(), *zones, self.lots(), self.buildings(), self.types()], self.unit
+        )
+
+    def _pair(self, label: str, kind: Kind) -> list[Column]:
+        return [Column(f"{name}: {label.lower()}", kind) for name in self.names]
+
+
+def _held(persons: Iterable[Person]) -> dict[str, tuple[str | None, str]]:
+    return {person.id.casefold(): (person.current_lot, person.current_zone) for person in persons}
+
+
+def _without_holdings(campus: Campus) -> Campus:
+    return replace(campus, people=tuple(p._replace(current_lot=None, current_zone="") for p in campus.people))
+
+
+def _rounded(number: float | None, digits: int | None = None) -> float | None:
+    return None if number is None else round(number, digits)
+
+
+def _change(before: float | None, after: float | None) -> float | None:
+    return None if before is None or after is None else after - before

@@ -1,0 +1,62 @@
+"""Warnings that the other tabs bear out: people with no lot in reach, and a risk that hangs on a show-up rate."""
+
+from collections import defaultdict
+
+from allocation.planning.analysis import explain
+from allocation.planning.phrases import counted, listed, people
+from allocation.planning.plan import Waiting
+from allocation.reports import formats, overflow
+from allocation.reports.report import Report
+
+TYPES_NAMED = 4
+
+
+def out_of_reach(report: Report) -> list[Waiting]:
+    """Those whom no ceiling and no place in the queue would help."""
+    return [group for group in report.plan.waitlist if group.cause != "full"]
+
+
+def reach_sentences(report: Report) -> list[str]:
+    """One for each permit type and cause, the most people first."""
+    alike = defaultdict(list)
+    for group in sorted(out_of_reach(report), key=lambda group: -group.users):
+        alike[group.permit_type, group.cause].append(group)
+    largest = sorted(alike.values(), key=lambda groups: -sum(group.users for group in groups))
+    sentences = [_no_lot(report, groups) for groups in largest[:TYPES_NAMED]]
+    if rest := sum(group.users for groups in largest[TYPES_NAMED:] for group in groups):
+        sentences.append(f"{counted(rest, 'more person has', 'more people have')} no lot within reach.")
+    return sentences
+
+
+def _no_lot(report: Report, groups: list[Waiting]) -> str:
+    campus, name, cause = report.campus, groups[0].permit_type, groups[0].cause
+    if name in campus.set_aside_types:
+        why = "those spaces are set aside. Give them another permit type"
+    elif cause == "no-section":
+        why = "no section with spaces accepts that type. Give it some spaces"
+    elif cause == "forbidden":
+        why = "every lot that accepts that type is forbidden to them. Allow one, or open another to the type"
+    else:
+        longest = f"{campus.type_by_name[name].max_walk:,.10g} {campus.unit}"
+        why = (
+            f"no lot that they may use is within the type's longest walk of {longest}. Raise that limit, or open a "
+            "nearer lot to the type"
+        )
+    who = people(sum(group.users for group in groups))
+    return f"{who} in {listed([group.building for group in groups], 3)} can get no {name} permit: {why}."
+
+
+def if_more_come(report: Report) -> list[str]:
+    """The sensitive section whose risk rises most at the smallest error that the Overflow tab shows."""
+    campus, plan, points = report.campus, report.plan, min(shift for shift in explain.SHIFTS if shift > 0)
+    sections = explain.most_sensitive(campus, plan)
+    risks = (explain.shifted_risks(campus, plan, sections, shift).tolist() for shift in (0, points))
+    rises = zip(sections, *risks, strict=True)
+    index, planned, higher = max(rises, key=lambda each: each[2] - each[1], default=(0, 0.0, 0.0))
+    if higher - planned < overflow.FAR_WORSE:
+        return []
+    where = report.zones.as_sold(report.zones.joint_of[index]).label
+    return [
+        f"A show-up rate just {points:g} points higher takes the risk in {where} from {formats.percent(planned)} "
+        f"to {formats.percent(higher)}. Count cars there before you sell the last permits."
+    ]

@@ -1,0 +1,138 @@
+"""Deleting a record, and saying beforehand what goes with it."""
+
+from dataclasses import replace
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db.models import Sum
+
+from allocation import models
+from allocation.models.campus import Named
+from allocation.planning.inputs.campus import Section
+from allocation.planning.inputs.fields import SECTION_FIELDS
+from allocation.planning.inputs.periods import in_step, show_up_changes
+from allocation.planning.inputs.removing import without_types
+from allocation.planning.phrases import counted, listed, people
+from allocation.services.counts.losses import counts_with, lost_with
+from allocation.services.storage import history
+from allocation.services.storage.loading import by_name, load_rates, sections_by_lot
+from allocation.services.storage.storing import section_values, store_rates, store_sections
+
+
+def what_goes_with(record: Named | models.Campus) -> list[str]:
+    losses: list[tuple[int, str]]
+    if isinstance(record, models.Campus):
+        parts = {
+            "permit type": record.permit_types.count(),
+            "period": record.periods.count(),
+            "lot": record.lots.count(),
+            "building": record.buildings.count(),
+            "distance": models.Distance.objects.filter(building__campus=record).count(),
+            "what-if": record.scenarios.count(),
+            "run": record.runs.count(),
+        }
+        published = record.runs.filter(published_at__isnull=False).count()
+        losses = [(count, counted(count, noun)) for noun, count in parts.items()]
+        losses += [_named(record), (published, f"among the runs, {counted(published, 'published plan')}")]
+    elif isinstance(record, models.Lot):
+        sections, holders, pins = record.sections.count(), record.holders.count(), record.pins.count()
+        spaces = record.sections.aggregate(total=Sum("spaces", default=0))["total"]
+        losses = [
+            (sections, f"{counted(sections, 'section')} with {counted(spaces, 'space')}"),
+            _distances(record),
+            (
+                holders,
+                f"the permits of {counted(holders, 'holder')}. To move them instead, close the lot in a what-if",
+            ),
+            (pins, counted(pins, "pin")),
+        ]
+    elif isinstance(record, models.Building):
+        losses = [_headcounts(record), _named(record), _distances(record)]
+    elif isinstance(record, models.Period):
+        rates, before = record.rates.count(), load_rates(record.campus)
+        others = tuple(period for period in before.periods if period.name != record.name)
+        falls = show_up_changes(before, in_step(replace(before, periods=others)))
+        losses = [
+            (rates, f"its {counted(rates, 'rate')}"),
+            (
+                len(falls),
+                f"the highest rate of a permit type, whose show-up rate then falls: {listed(falls, 8)}",
+            ),
+        ]
+    elif isinstance(record, models.Scenario):
+        losses = [(len(record.changes), f"its {counted(len(record.changes), 'change')}")]
+    else:
+        assert isinstance(record, models.PermitType)
+        own = [
+            sections[accepted].spaces or 0
+            for sections in sections_by_lot(record.campus).values()
+            if (accepted := frozenset([record.pk])) in sections
+        ]
+        shared, rates = record.sections.count() - len(own), record.rates.count()
+        users, used = (
+            [t.name for t in by_name(each.all())] for each in (record.also_used_by, record.also_uses)
+        )
+        losses = [
+            (
+                len(own),
+                f"{counted(len(own), 'section')} for this type alone, with {counted(sum(own), 'space')}",
+            ),
+            (shared, f"its use of {counted(shared, 'section')} that other types keep"),
+            (len(used), f"its right to also use the spaces of {listed(used)}"),
+            (
+                len(users),
+                f"the right of {listed(users)} to also use its spaces"
+                + ", and through it those others" * bool(used),
+            ),
+            (rates, f"its rate in {counted(rates, 'period')}"),
+            _headcounts(record),
+            _named(record),
+        ]
+    if isinstance(record, models.Campus | models.Lot | models.PermitType):
+        losses += counts_with(record)
+    return [text for count, text in losses if count]
+
+
+def delete_record(*, record: Named, actor: User) -> None:
+    with history.recording(record.campus, actor, f"Deleted {record.name}"):
+        if lost := lost_with([record]):
+            history.record(record.campus, actor, f"Deleted {lost}")
+        if isinstance(record, models.Scenario):  # no input of the campus, so comparing it would find nothing
+            history.record(record.campus, actor, f"Deleted the what-if {record.name}")
+        elif isinstance(record, models.PermitType):
+            _take_out_of_sections(record)
+        elif isinstance(record, models.Lot):
+            record.pins.update(pin_reason="")
+            record.holders.update(current_zone="")
+        record.delete()
+        if isinstance(record, models.Period):
+            store_rates(record.campus, in_step(load_rates(record.campus)))
+
+
+def _named(record: models.Campus | models.Building | models.PermitType) -> tuple[int, str]:
+    count = record.people.count()
+    return count, f"{people(count)} on the list of people"
+
+
+def _distances(place: models.Lot | models.Building) -> tuple[int, str]:
+    count = place.distances.count()
+    return count, counted(count, "typed distance")
+
+
+def _headcounts(record: models.Building | models.PermitType) -> tuple[int, str]:
+    count = record.headcounts.aggregate(total=Sum("count", default=0))["total"]
+    return count, f"headcounts of {people(count)}"
+
+
+def _take_out_of_sections(permit_type: models.PermitType) -> None:
+    """Ids stand in for the names here."""
+    stored = sections_by_lot(permit_type.campus)
+    sections = (
+        Section(str(lot), tuple(map(str, accepted)), **SECTION_FIELDS.values(section))
+        for lot, of_lot in stored.items()
+        for accepted, section in of_lot.items()
+    )
+    wanted: dict[int, dict[frozenset[int], tuple[Any, ...]]] = {lot: {} for lot in stored}
+    for section in without_types(sections, {str(permit_type.pk)}):
+        wanted[int(section.lot)][frozenset(map(int, section.permit_types))] = section_values(section)
+    store_sections(permit_type.campus, wanted)

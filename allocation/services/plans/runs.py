@@ -1,0 +1,244 @@
+"""Asking for a run, solving it, and reading it afterwards."""
+
+import hashlib
+from dataclasses import replace
+from datetime import timedelta
+from typing import Any, cast
+
+from django.contrib.auth.models import User
+from django.core.exceptions import ValidationError
+from django.db.models import OuterRef, Q, QuerySet, Subquery
+from django.utils import timezone
+
+from allocation import models
+from allocation.geo.routing import with_routes
+from allocation.planning.analysis import more_spaces
+from allocation.planning.analysis.explain import trade_off
+from allocation.planning.analysis.today import today_of
+from allocation.planning.inputs.campus import Campus
+from allocation.planning.inputs.readiness import gaps
+from allocation.planning.inputs.whatif import apply_changes
+from allocation.planning.mixing.part import rates_mix
+from allocation.planning.plan import DEFAULT_MAX_RISK, Method, Options, Plan, PlanningError
+from allocation.planning.planner import make_plan
+from allocation.planning.progress import Progress
+from allocation.reports.report import Report
+from allocation.reports.sections.versus import Versus
+from allocation.services.campus.maps import load_paths
+from allocation.services.campus.scenarios import Names, changes_of
+from allocation.services.counts.issued import permits_out_now
+from allocation.services.storage import history, packing
+from allocation.services.storage.database import GoneError, Store, editing, reading
+from allocation.services.storage.loading import load_campus
+
+Kind = models.Job.Kind
+
+DOUBLE_CLICK = timedelta(seconds=3)
+PUBLISHED_RUNS_STAY = "A published run is a record of what was decided, and cannot be deleted."
+
+
+class NewerRunError(Exception):
+    """The run was stored by a later release, whose figures this one might misread."""
+
+
+def request_run(
+    *,
+    campus: models.Campus,
+    options: Options,
+    author: User,
+    name: str = "",
+    scenario: models.Scenario | None = None,
+) -> models.Job:
+    """Takes the run's copy of the inputs now. Raises PlanningError if they are plainly incomplete."""
+    with reading():
+        base, changes = load_campus(campus), changes_of(scenario) if scenario else []
+        last_change, names = history.latest_change(campus), Names(campus)
+        permits_out = permits_out_now(campus)
+    inputs = apply_changes(base, changes)
+    if len(inputs.lots) > len(base.lots) and (paths := load_paths(campus)):
+        inputs = with_routes(inputs, paths)
+    if missing := gaps(inputs):
+        raise PlanningError(*(gap.message for gap in missing))
+    run = models.Run(campus=campus, author=author, name=name or (scenario.name if scenario else ""))
+    run.scenario, run.last_change, run.record_names = scenario, last_change, vars(names)
+    run.inputs, run.people = packing.pack_campus(inputs), packing.pack_people(inputs.people)
+    run.permits_out = sorted([*key, count] for key, count in permits_out.items())
+    if changes:
+        run.what_if, run.base_inputs = [str(change) for change in changes], packing.pack_campus(base)
+        run.base_people = None if inputs.people is base.people else packing.pack_people(base.people)
+    return _request(run, options, inputs, read_after=last_change)
+
+
+def request_with_ceiling(*, run: models.Run, author: User) -> models.Job:
+    """The same inputs, by the ceiling method."""
+    _require_known_format(run)
+    read_after = history.latest_change(run.campus)
+    kept = (
+        "name",
+        "scenario_id",
+        "record_names",
+        "what_if",
+        "last_change",
+        "inputs",
+        "people",
+        "base_inputs",
+        "base_people",
+        "permits_out",
+    )
+    again = models.Run(campus=run.campus, author=author, **{field: getattr(run, field) for field in kept})
+    options = replace(options_of(run), method="ceiling", max_risk=DEFAULT_MAX_RISK)
+    return _request(again, options, packing.unpack_campus(run.inputs), read_after)
+
+
+def request_more_spaces(*, run: models.Run, author: User) -> models.Job:
+    _require_known_format(run)
+    inputs = packing.unpack_campus(run.inputs)
+    size = size_of(inputs) * min(len(inputs.sections), more_spaces.TRY_ALL_UP_TO)
+    with editing(run.campus):
+        under_way = run.jobs.filter(kind=Kind.MORE_SPACES, state__in=models.Job.ACTIVE).first()
+        return under_way or run.jobs.create(
+            campus=run.campus, author=author, kind=Kind.MORE_SPACES, arguments={"size": size}
+        )
+
+
+def size_of(inputs: Campus) -> int:
+    """A rough measure of the work that a plan takes."""
+    size = len(inputs.buildings) * len(inputs.sections) + sum(inputs.demand.values())
+    return 15_000 + 2 * size if rates_mix(inputs) else size
+
+
+def solve_run(job: models.Job, progress: Progress) -> Store:
+    run = models.Run.objects.get(jobs=job)
+    inputs = packing.unpack_campus(run.inputs, run.people)
+    plan = make_plan(inputs, options_of(run), progress)
+    if plan.walk_gap is not None or plan.options.protect_holders:
+        progress("Trying other ceilings", 0.95)
+        plan = replace(plan, trade_off=tuple(trade_off(inputs, plan)))
+    gains = more_spaces.gains(inputs, plan) if more_spaces.is_quick(inputs) else None
+    today = None
+    if run.permits_out:
+        permits = {(lot, name): count for lot, name, count in run.permits_out}
+        today = today_of(campus_before_what_if(run) if run.what_if else inputs, permits, inputs, plan)
+    result = {"result": packing.pack_plan(plan, today), "format_version": packing.FORMAT_VERSION}
+    return _storing(run, **result, headline=_headline(inputs, plan), gains=gains)
+
+
+def try_more_spaces(job: models.Job, progress: Progress) -> Store:
+    run = models.Run.objects.get(jobs=job)
+    report = load_report(run, people=True)
+    if report.is_from_first_release and rates_mix(report.campus):
+        raise PlanningError(
+            "This run was made by an earlier release, which planned shared spaces differently, so new figures would "
+            "not compare with it. Run the allocation again, and ask there."
+        )
+    return _storing(run, gains=more_spaces.gains(report.campus, report.plan, progress))
+
+
+def listed_runs(campus: models.Campus) -> QuerySet[models.Run]:
+    state = models.Job.objects.filter(run=OuterRef("pk"), kind=Kind.RUN).values("state")[:1]
+    return campus.runs.select_related("author").annotate(state=Subquery(state))
+
+
+def finished_runs(campus: models.Campus) -> QuerySet[models.Run]:
+    return campus.runs.filter(result__isnull=False).select_related("author")
+
+
+def campus_before_what_if(run: models.Run) -> Campus:
+    """The campus itself, as it was when the run was made."""
+    _require_known_format(run)
+    return packing.unpack_campus(run.base_inputs or run.inputs, run.base_people or run.people)
+
+
+def load_report(run: models.Run, *, people: bool = False) -> Report:
+    """Without `people`, the report holds no personal data."""
+    _require_known_format(run)
+    columns = ["result", "inputs", *(["people"] if people else [])]
+    result, *inputs = models.Run.objects.values_list(*columns).get(pk=run.pk)
+    plan, today = packing.unpack_result(result, options_of(run))
+    return Report(
+        campus=packing.unpack_campus(*inputs),
+        plan=plan,
+        title=str(run),
+        author=run.author.get_username(),
+        created_at=timezone.localtime(run.created_at),
+        what_if=run.what_if,
+        gains=None if run.gains is None else [more_spaces.Gain(*gain) for gain in run.gains],
+        is_from_first_release=run.format_version == 1,
+        today=today,
+    )
+
+
+def load_versus(first: models.Run, second: models.Run) -> Versus:
+    # People are loaded only to count how they differ, which is not worth doing for two equal lists.
+    people, names = not same_people(first, second), (f"Run {first.number}", f"Run {second.number}")
+    return Versus(load_report(first, people=people), load_report(second, people=people), names)
+
+
+def same_people(first: models.Run, second: models.Run) -> bool:
+    return first.people == second.people
+
+
+def options_of(run: models.Run) -> Options:
+    choices = run.keep_current, run.seed, run.by_priority, run.protect_holders
+    return Options(cast(Method, run.method), run.max_risk, *choices)
+
+
+def delete_run(*, run: models.Run, actor: User) -> None:
+    with editing(run.campus):
+        if run.campus.runs.filter(pk=run.pk, published_at__isnull=False).exists():
+            raise ValidationError(PUBLISHED_RUNS_STAY)
+        history.record(run.campus, actor, f"Deleted run {run.number}")
+        run.delete()
+
+
+def _request(run: models.Run, options: Options, inputs: Campus, read_after: int) -> models.Job:
+    """The same request again, while the first is under way or just after it, is a double click."""
+    campus, asked = run.campus, repr((options, run.name, run.what_if, run.permits_out)).encode()
+    digest = hashlib.sha256(b"".join([asked, run.inputs, run.people or b""])).hexdigest()
+    run.method, run.max_risk = options.method, options.max_risk
+    run.keep_current, run.seed, run.by_priority = options.keep_current, options.seed, options.by_priority
+    run.protect_holders, size = options.protect_holders, size_of(inputs)
+    run.format_version = packing.FORMAT_VERSION
+    with editing(campus):
+        if campus.changes.filter(pk__gt=read_after, action=history.ERASURE).exists():
+            raise PlanningError("A person was erased just as this run was starting. Run it again.")
+        just_done = Q(state=models.Job.State.DONE, heartbeat_at__gt=timezone.now() - DOUBLE_CLICK)
+        twins = campus.jobs.filter(Q(state__in=models.Job.ACTIVE) | just_done, author=run.author)
+        if twin := twins.filter(arguments__digest=digest).first():
+            return twin
+        run.number = campus.last_run_number = campus.last_run_number + 1
+        campus.method, campus.max_risk, campus.seed = options.method, options.max_risk, options.seed
+        if inputs.priorities_compete:  # otherwise the choice was not offered
+            campus.by_priority = options.by_priority
+        campus.save()
+        # The what-if may just have been deleted.
+        run.scenario = campus.scenarios.filter(pk=run.scenario_id or 0).first()
+        run.save()
+        return run.jobs.create(
+            campus=campus, author=run.author, kind=Kind.RUN, arguments={"digest": digest, "size": size}
+        )
+
+
+def _require_known_format(run: models.Run) -> None:
+    if run.format_version > packing.FORMAT_VERSION:
+        raise NewerRunError
+
+
+def _storing(run: models.Run, **values: Any) -> Store:
+    def store() -> list[str]:
+        if not models.Run.objects.filter(pk=run.pk).update(**values):
+            raise GoneError
+        return []
+
+    return store
+
+
+def _headline(campus: Campus, plan: Plan) -> dict[str, Any]:
+    return {
+        "placed": plan.placed,
+        "waiting": plan.waiting,
+        "average_walk": plan.average_walk,
+        "worst_risk": plan.worst_risk,
+        "unit": campus.unit,
+        "named": bool(campus.people),
+    }

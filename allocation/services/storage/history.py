@@ -1,0 +1,77 @@
+"""The change history, written by the services in the transaction of the change itself."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.contrib.auth.models import User
+from django.db.models import QuerySet
+
+from allocation import models
+from allocation.planning.inputs.campus import Campus
+from allocation.planning.inputs.differences import Difference, Differences, Fields, differences
+from allocation.planning.names import name_key
+from allocation.services.storage.database import editing, insert_rows
+from allocation.services.storage.loading import load_campus
+
+MOST_DETAILS = 100_000  # of one table in one change
+KEY_LENGTH = 600  # fits any ID, and PostgreSQL's limit on an index entry
+ERASURE = "Erased a person"
+
+
+def record(campus: models.Campus, actor: User, action: str, found: Differences | None = None) -> None:
+    """With `found`, nothing is recorded unless something differs."""
+    if found is None:
+        campus.changes.create(actor=actor, action=action)
+    elif found:
+        change = campus.changes.create(
+            actor=actor, action=action, summary=str(found), unlisted=found.unlisted
+        )
+        rows = ((change.pk, *row, _key(row.subject)) for row in found.listed)
+        insert_rows(models.ChangeDetail, ["change_id", *Difference._fields, "key"], rows)
+
+
+def record_one(
+    campus: models.Campus,
+    actor: User,
+    action: str,
+    table: str,
+    subject: str,
+    before: Fields | None,
+    after: Fields | None,
+) -> None:
+    found = Differences(MOST_DETAILS)
+    found.note(table, subject, before, after)
+    record(campus, actor, action, found)
+
+
+def between(before: Campus, after: Campus) -> Differences:
+    return differences(before, after, MOST_DETAILS)
+
+
+@contextmanager
+def recording(campus: models.Campus, actor: User, action: str) -> Iterator[None]:
+    """`editing`, for a change that may reach anywhere: the whole campus is compared before and after."""
+    with editing(campus):
+        before = load_campus(campus)
+        yield
+        record(campus, actor, action, between(before, load_campus(campus)))
+
+
+def latest_change(campus: models.Campus) -> int:
+    return campus.changes.values_list("pk", flat=True).first() or 0
+
+
+def details_about(campus: models.Campus, subject: str) -> QuerySet[models.ChangeDetail]:
+    """Those of a person or place. A lot's include its sections' and a building's its distances'."""
+    key, details = _key(subject), models.ChangeDetail.objects.filter(change__campus=campus)
+    parts = details.filter(key__startswith=f"{key} (") | details.filter(key__startswith=f"{key} to ")
+    return (details.filter(key=key) | parts).select_related("change__actor").order_by("-change_id", "pk")
+
+
+def erase_from_history(campus: models.Campus, code: str) -> bool:
+    about = models.ChangeDetail.objects.filter(change__campus=campus, table="People", key=_key(code))
+    return bool(about.update(subject="Erased", key="", before="", after=""))
+
+
+def _key(subject: str) -> str:
+    return name_key(subject)[:KEY_LENGTH]

@@ -1,0 +1,254 @@
+"""One rule for what columns mean: a heading's strength times how well the values suit it, the best pairs first."""
+
+import re
+from collections.abc import Iterator, Sequence
+from functools import cache
+from typing import NamedTuple
+
+from allocation.planning.names import name_key
+from allocation.tables.detect.ambiguities import Ambiguity, ColumnChoice
+from allocation.tables.detect.column_values import (
+    NEVER,
+    ROWS_SAMPLED,
+    SUITS,
+    KnownNames,
+    are_types,
+    samples,
+    suitability,
+)
+from allocation.tables.detect.headings import GROUPS, OWN_NAME, meanings_said
+from allocation.tables.detect.meanings import (
+    KEY_MEANINGS,
+    MEANINGS,
+    NAME_MEANINGS,
+    REPEATABLE_MEANINGS,
+    TYPE_COLUMNS,
+    TYPE_MEANINGS,
+    type_in_column,
+    words,
+)
+from allocation.tables.detect.spellings import HONOURED, holds
+from allocation.tables.formats.sheet import Sheet, column_letter, is_empty
+from allocation.tables.problems import listed, quoted
+
+CHOSEN, AS_IN_THE_CONTRACT, TYPE_NAMED, TYPE_MEANT = 100.0, 1.1, 1.05, 0.96
+# The least score at which a column is taken or offered. A table's key columns need less.
+TAKEN, OFFERED = {False: 0.33, True: 0.22}, {False: 0.2, True: 0.1}
+SURE = 0.7  # under it, a guess is said aloud
+FAIR = 0.7  # of the best score, from which another column is a fair candidate
+TIED = 0.85
+# What a column is worth whose heading says nothing: as the name, more if it is the first; and as a rival number.
+ANY_NAME, FIRST_NAME, ANY_COUNT = 0.3, 0.4, 0.45
+WIDE, ROWS_SAMPLED_IF_WIDE = 100, 50  # in a matrix of distances, every column may be headed like a name
+ANY_TYPES = 0.21  # as the permit types: offered, and never assumed
+NO_COUNT_OF_ANYTHING = re.compile(
+    r"\b(id|uid|fid|objectid|no|number|code|year|built|floors?|levels?|area|sq|sqft|zip|postal|postcode|phone|"
+    r"rate|price|fee|cost|height|x|y|lit|lighting|covered|paved|gated|elevator|active|open|total|unnamed)\b"
+)
+
+
+class Candidate(NamedTuple):
+    score: float
+    column: int
+    meaning: str
+    strength: float  # of its heading alone; 0 if that says nothing
+    is_whole: bool = True
+    type_name: str = ""
+
+
+class Scorer:
+    def __init__(self, sheet: Sheet, table: str, header_row: int, known: KnownNames) -> None:
+        self.table, self.known, self.headers = table, known, sheet.headers(header_row)
+        most = ROWS_SAMPLED if len(self.headers) <= WIDE else ROWS_SAMPLED_IF_WIDE
+        self.values = cache(lambda column: samples(sheet, header_row, column, most))
+        filled = sum(not is_empty(row) for row in sheet.rows[header_row : header_row + ROWS_SAMPLED])
+        self.rows = min(filled, most)
+
+    def scored(self, chosen: Sequence[ColumnChoice]) -> tuple[dict[int, Candidate], list[Ambiguity]]:
+        """What each column is taken for, by its number, and the ambiguities."""
+        chosen = [choice for choice in chosen if choice.table == self.table]
+        refused = {choice.meaning for choice in chosen if not choice.heading}
+        spelled = [each for each in self._spelled() if each.meaning not in refused]
+        candidates = sorted([*self._chosen(chosen), *spelled, *self._types(spelled)], key=_best_first)
+        taken: dict[int, Candidate] = {}
+        for each in candidates:
+            if each.score >= TAKEN[self._is_key(each.meaning)] and self._is_free(each, taken):
+                taken[each.column] = each
+        left = [each for each in candidates if each.column not in taken]
+        if taken and (name := NAME_MEANINGS.get(self.table)) and name not in {*refused, "id"}:
+            left += self._unsaid(name, taken)
+            if name not in {each.meaning for each in taken.values()} and (
+                best := self._best_name(name, left)
+            ):
+                taken[best.column] = best
+        left += self._unsaid_types(taken, refused)
+        ambiguities = [
+            ambiguity
+            for meaning, _ in MEANINGS[self.table]
+            if (ambiguity := self._ambiguity(meaning, taken, left))
+        ]
+        unsettled = {ambiguity.meaning for ambiguity in ambiguities if ambiguity.is_open}
+        return {c: each for c, each in taken.items() if each.meaning not in unsettled}, ambiguities
+
+    def _chosen(self, chosen: Sequence[ColumnChoice]) -> Iterator[Candidate]:
+        keys = list(map(name_key, self.headers))
+        for _, meaning, heading, type_name in chosen:
+            if heading and name_key(heading) in keys:
+                yield Candidate(CHOSEN, keys.index(name_key(heading)), meaning, CHOSEN, type_name=type_name)
+
+    def _spelled(self) -> Iterator[Candidate]:
+        for column, heading in enumerate(self.headers):
+            for meaning, said in meanings_said(self.table, heading).items():
+                score = said.strength * self._suits(meaning, column)
+                is_first_name = not column and holds(self.table, meaning) == "name"
+                if is_first_name and said.strength == OWN_NAME and score > OFFERED[True]:
+                    score = max(score, AS_IN_THE_CONTRACT)
+                yield Candidate(score, column, meaning, said.strength, said.is_whole)
+
+    def _types(self, spelled: Sequence[Candidate]) -> Iterator[Candidate]:
+        """Columns that stand for a permit type. One may be called "Total" or "latitude", and then comes first."""
+        said = {each.meaning for each in spelled if each.is_whole and each.score >= TAKEN[False]}
+        if self.table not in TYPE_COLUMNS or {"permit_types", "spaces"} <= said:
+            return
+        # "Employees" is a headcount, unless it is that of a type called Employee.
+        yields = "" if "permit_type" in said else "headcount"
+        is_spelled = {
+            each.column
+            for each in spelled
+            if each.is_whole and (each.meaning != yields or each.strength >= OWN_NAME)
+        }
+        for column, heading in enumerate(self.headers):
+            if not (name := type_in_column(self.table, heading, self.known.types)):
+                continue
+            if column not in is_spelled:
+                yield Candidate(TYPE_MEANT, column, TYPE_COLUMNS[self.table], TYPE_MEANT)
+            elif name_key(name) == name_key(heading) and "permit_types" not in said:
+                score = TYPE_NAMED * suitability("share", self.values(column), self.known, self.rows)
+                yield Candidate(score, column, TYPE_COLUMNS[self.table], TYPE_NAMED, type_name=name)
+
+    def _is_free(self, candidate: Candidate, taken: dict[int, Candidate]) -> bool:
+        """Two columns with one heading both get its meaning, which is then reported."""
+        if candidate.column in taken:
+            return False
+        alike = [
+            e for e in taken.values() if (e.meaning, e.type_name) == (candidate.meaning, candidate.type_name)
+        ]
+        if (
+            not alike
+            or not candidate.meaning
+            or (candidate.meaning in REPEATABLE_MEANINGS and not candidate.type_name)
+        ):
+            return True
+        is_twin = name_key(self.headers[alike[0].column]) == name_key(self.headers[candidate.column])
+        return is_twin and not candidate.type_name and alike[0].score != CHOSEN
+
+    def _unsaid(self, name: str, taken: dict[int, Candidate]) -> Iterator[Candidate]:
+        """Columns whose headings say nothing, as candidates for the name and for a count that is in doubt."""
+        counts = [
+            e.meaning for e in taken.values() if e.score < SURE and holds(self.table, e.meaning) == "count"
+        ]
+        if name in {each.meaning for each in taken.values()} and not counts:
+            return
+        filled = [column for column in range(len(self.headers))[:60] if self.values(column)]
+        for column in filled:
+            own = taken.get(column)
+            if own is None or (column == filled[0] and own.meaning in ("days", "permit_zone")):
+                worth = FIRST_NAME if column == filled[0] else ANY_NAME
+                yield Candidate(worth * min(self._suits(name, column), 1.1), column, name, 0, False)
+            if own is None and not NO_COUNT_OF_ANYTHING.search(" ".join(words(self.headers[column]))):
+                yield from (
+                    Candidate(ANY_COUNT * self._suits(m, column), column, m, 0, False) for m in counts
+                )
+
+    def _unsaid_types(self, taken: dict[int, Candidate], refused: set[str]) -> Iterator[Candidate]:
+        """Where no column gives the permit types, those that hold some, or whose heading is about which are valid."""
+        meaning = "permit_types" if self.table == "lots" else "permit_type"
+        settled = {*refused, *(each.meaning for each in taken.values())}
+        if self.table not in ("lots", "buildings", "people") or settled & {meaning, *TYPE_MEANINGS}:
+            return
+        for column, heading in enumerate(self.headers[:60]):
+            values = [] if column in taken else self.values(column)
+            if not values or self._suits(meaning, column) == NEVER:
+                continue
+            said = set(words(heading))
+            if (said & {"permit", "permits"} and said & set(HONOURED)) or are_types(values, self.known):
+                yield Candidate(ANY_TYPES, column, meaning, 0, False)
+
+    def _best_name(self, name: str, left: Sequence[Candidate]) -> Candidate | None:
+        """A heading that names another kind of place is never this table's name."""
+        names = (
+            e
+            for e in left
+            if e.meaning == name and e.score >= OFFERED[True] and not self._names_other(e.column)
+        )
+        return min(names, key=_best_first, default=None)
+
+    def _names_other(self, column: int) -> bool:
+        said = meanings_said("distances", self.headers[column])
+        return any(m in said and said[m].is_whole for m in {"lot", "building"} - {NAME_MEANINGS[self.table]})
+
+    def _ambiguity(
+        self, meaning: str, taken: dict[int, Candidate], left: Sequence[Candidate]
+    ) -> Ambiguity | None:
+        best = next((each for each in taken.values() if each.meaning == meaning), None)
+        if not meaning or meaning in REPEATABLE_MEANINGS or (best and best.score == CHOSEN):
+            return None
+        others = sorted((e for e in left if e.meaning == meaning and e.column not in taken), key=_best_first)
+        label = quoted(dict(MEANINGS[self.table])[meaning])
+        if best is None:
+            offers = [
+                e.column
+                for e in others
+                if e.score >= OFFERED[self._is_key(meaning)] and self.values(e.column)
+            ]
+            why = f"{self._named(offers, 'or')} might be {label}, and was not used."
+            return Ambiguity(meaning, list(dict.fromkeys(offers)), why) if offers else None
+        rivals = [each for each in others if self._is_rival(each, best)]
+        columns = list(dict.fromkeys(each.column for each in (best, *rivals)))
+        is_unsure = best.strength < SURE and best.score < SURE
+        is_tied = bool(rivals) and rivals[0].score >= TIED * best.score
+        kind = holds(self.table, meaning)
+        if is_unsure and is_tied and kind in ("count", "permit_types", "lots", "buildings", "id"):
+            return Ambiguity(
+                meaning, columns, f"either {self._named(columns, 'or')} could be {label}.", is_open=True
+            )
+        if rivals:
+            reason = "its heading is the closer" if best.strength > rivals[0].strength else "it comes first"
+            if best.strength <= rivals[0].strength and best.score > rivals[0].score:
+                reason = "its values suit it better"
+            own, passed_over = self._named(columns[:1]), self._named(columns[1:], "or")
+            return Ambiguity(
+                meaning, columns, f"{own} was taken for {label} rather than {passed_over}, since {reason}."
+            )
+        if self.headers[best.column] and (not best.is_whole or (is_unsure and kind == "count")):
+            by_heading = "by a vague heading" if best.is_whole else "by part of its heading"
+            reason = by_heading if best.strength else "by its values"
+            return Ambiguity(meaning, columns, f"{self._named(columns)} was taken for {label}, {reason}.")
+        return None
+
+    def _is_rival(self, other: Candidate, best: Candidate) -> bool:
+        """The contract's own name is doubted only for another sure spelling, or for itself with a qualifier."""
+        values = self.values(other.column)
+        is_close = other.score >= FAIR * best.score
+        is_fair = is_close and (best.strength < OWN_NAME or other.strength > GROUPS[1])
+        is_qualified = not other.is_whole and other.strength > GROUPS[2] and other.score > GROUPS[2]
+        return (is_fair or is_qualified) and bool(values) and values != self.values(best.column)
+
+    def _named(self, columns: Sequence[int], joint: str = "and") -> str:
+        names = [
+            self.headers[column] or f"column {column_letter(column)}" for column in dict.fromkeys(columns)
+        ]
+        return f" {joint} ".join(map(quoted, names)) if len(names) < 4 else listed(names)
+
+    def _is_key(self, meaning: str) -> bool:
+        return meaning in KEY_MEANINGS.get(self.table, ())
+
+    def _suits(self, meaning: str, column: int) -> float:
+        kind = holds(self.table, meaning)
+        if kind == "permit_types" and not self.known.types and self.table == "buildings":
+            return SUITS  # whether it is a type shows by a headcount beside it
+        return suitability(kind, self.values(column), self.known, self.rows)
+
+
+def _best_first(candidate: Candidate) -> tuple[float, int]:
+    return -candidate.score, candidate.column

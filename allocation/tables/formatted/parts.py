@@ -1,0 +1,191 @@
+"""Rows with one name that are parts of a whole: levels, departments, polygons, or a person's vehicles."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Sequence
+
+import numpy as np
+
+from allocation.planning.inputs.campus import MAX_PEOPLE, Point, great_circle
+from allocation.planning.names import name_key
+from allocation.tables.cells.numbers import is_none
+from allocation.tables.detect.meanings import LOCATING, YES_WORDS, words
+from allocation.tables.formats.sheet import Cell, cell_text
+from allocation.tables.formatted.cells import TYPE_CELLS, changed, count, key, name_column
+from allocation.tables.problems import listed, quoted
+from allocation.tables.questions import Question
+from allocation.tables.readers.coordinates import are_apart
+from allocation.tables.readers.table import COUNT_MEANINGS, Row, Table
+
+Locations = dict[int, Point | None]
+
+WIDEST_PLACE = 500  # metres; parts further apart may be two places of one name
+# Columns that differ between copies of one row, and those that differ between its versions.
+_OF_THE_ROW = re.compile(
+    r"|id|no|row|line|index|[of]id|object ?id( \d)?|global ?id|(\w+ )?[gu]?uid|(row|record|line) (id|no|number)|"
+    r"notes?|comments?|remarks?"
+)
+_OF_A_VERSION = re.compile(
+    r"((fiscal|academic|survey) )?(year|fy|term|semester|date)|as of|status|version|scenario|source|"
+    r"(last )?(updated|modified|edited|surveyed|counted|checked|submitted)( \w+)?|time ?stamp|\w+ date|date \w+"
+)
+
+
+def join_places(table: Table, locations: Locations | None) -> None:
+    """Adds up each place's parts in the first of their rows, and moves the place to their middle."""
+    name = name_column(table)
+    if name is None or table.draft.options.number_duplicates:
+        return
+    located, counted = locations or {}, table.columns(*COUNT_MEANINGS)
+    likely, possible = list[list[Row]](), list[list[Row]]()
+    for rows in _repeated(table.rows, lambda row: key(row, name)):
+        points = [point for row in rows if (point := located.get(row.number))]
+        sections = _repeated(rows, lambda row: (_types(table, row),))
+        is_spread = any(are_apart(points[0], point) for point in points)
+        if not (sections or is_spread) or any(row.number in table.faulty_rows for row in rows):
+            continue
+        if not all(_agree(table, each) and _differ(each, _not_of_the_row(table)) for each in sections):
+            continue
+        is_near = not points or great_circle(np.array(points[0]), np.array(points)).max() <= WIDEST_PLACE
+        is_told = all(_are_told_apart(table, each) for each in sections)
+        (likely if is_near and is_told else possible).append(rows)
+    joined: dict[int, Row | None] = {}
+    for rows in _accepted(table, name, likely, possible):
+        weights = {row.number: sum(count(table, row.cells[column]) for column in counted) for row in rows}
+        if placed := [(point, weights[row.number]) for row in rows if (point := located.get(row.number))]:
+            located.update(dict.fromkeys(weights, _middle(placed)))
+        for section in _repeated(rows, lambda row: (_types(table, row),)):
+            joined |= _joined(table, section, counted)
+    _replace(table, joined)
+
+
+def join_people(table: Table) -> None:
+    name = table.columns("id")[0]
+    if len({row.cells[name] for row in table.rows}) == len(table.rows):
+        return
+    groups = [rows for rows in _repeated(table.rows, lambda row: key(row, name)) if _agree(table, rows)]
+    columns = [column for column in _not_of_the_row(table) if not table.meanings[column]]
+    likely, possible = list[list[Row]](), list[list[Row]]()
+    for rows in groups:
+        (likely if _differ(rows, columns) else possible).append(rows)
+    joined: dict[int, Row | None] = {}
+    for rows in _accepted(table, name, likely, possible):
+        joined |= _joined(table, rows, [])
+    _replace(table, joined)
+
+
+def _repeated(rows: Iterable[Row], by: Callable[[Row], Hashable]) -> list[list[Row]]:
+    groups = defaultdict[Hashable, list[Row]](list)
+    for row in rows:
+        groups[by(row)].append(row)
+    return [group for name, group in groups.items() if name and len(group) > 1]
+
+
+def _types(table: Table, row: Row) -> frozenset[str | int]:
+    named = (name_key(part) for c in table.columns(*TYPE_CELLS) for part in re.split("[;,]", key(row, c)))
+    ticked = (column for column in table.columns("accepts") if key(row, column) in YES_WORDS)
+    return frozenset((*filter(None, named), *ticked))
+
+
+def _agree(table: Table, rows: Sequence[Row]) -> bool:
+    """A value may stand in any one part. A limit on some parts only is no limit on the whole."""
+    free = ("", "accepts", *COUNT_MEANINGS, *LOCATING, *(TYPE_CELLS if table.name != "people" else ()))
+    return all(
+        len({key(row, column) for row in rows} - {""}) < 2
+        for column, meaning in enumerate(table.meanings)
+        if meaning not in free
+    ) and all(len({is_none(row.cells[c]) for row in rows}) == 1 for c in table.columns("permit_limit"))
+
+
+def _differ(rows: Sequence[Row], columns: Sequence[int]) -> bool:
+    return len({tuple(key(row, column) for column in columns) for row in rows}) == len(rows)
+
+
+def _headed(table: Table, pattern: re.Pattern[str]) -> list[int]:
+    return [
+        c
+        for c in table.columns("")
+        if table.headers[c] and pattern.fullmatch(" ".join(words(table.headers[c])))
+    ]
+
+
+def _not_of_the_row(table: Table) -> list[int]:
+    left_out = _headed(table, _OF_THE_ROW)
+    return [column for column in range(len(table.headers)) if column not in left_out]
+
+
+def _telling(table: Table) -> list[int]:
+    left_out = {*_headed(table, _OF_THE_ROW), *_headed(table, _OF_A_VERSION) * (table.name != "people")}
+    return [column for column in table.columns("", *LOCATING) if column not in left_out]
+
+
+def _are_told_apart(table: Table, rows: Sequence[Row]) -> bool:
+    """Figures that differ, such as percentages, tell no parts apart where the rows are of different years."""
+    telling = _telling(table)
+    if any(len({key(row, c) for row in rows}) > 1 for c in _headed(table, _OF_A_VERSION)):
+        telling = [c for c in telling if re.search("level|floor|deck|dep|part", table.headers[c].lower())]
+    return _differ(rows, [column for column in telling if "%" not in table.headers[column]])
+
+
+def _accepted(table: Table, name: int, likely: list[list[Row]], possible: list[list[Row]]) -> list[list[Row]]:
+    is_people = table.name == "people"
+    noun, accepted = "person" if is_people else table.name.removesuffix("s"), []
+    for groups, is_likely in ((likely, True), (possible, False)):
+        if not groups or not (is_likely or table.draft.can_ask):
+            continue
+        names = listed([cell_text(rows[0].cells[name]) for rows in groups], 5)
+        differing = [c for c in _telling(table) if any(len({key(r, c) for r in rows}) > 1 for rows in groups)]
+        by = listed([table.heading(column) for column in differing[:3]]) if differing else ""
+        join = "Count each person once" if is_people else f"Add them up, as parts of one {noun}"
+        question = Question(
+            "parts" if is_likely else "repeats",
+            f"{table.sheet.label}: what should become of the repeated rows for {names}?",
+            choices=[("join", join), ("apart", f"Do not: they are not one {noun}")],
+            help=f"They differ in {by}." if by else "No other column tells them apart.",
+            answer="join" if is_likely else "apart",
+        )
+        done = "read as one person each" if is_people else f"added up as parts of one {noun} each"
+        if not is_people and (alike := [rows for rows in groups if _have_one_count(table, rows)]):
+            first = quoted(cell_text(alike[0][0].cells[name]))
+            done += f". Every part of {first} has the same number; if that is the whole, keep one row"
+        if table.ask(question, f"the rows for {names} differ in {by}, and were {done}.") == "join":
+            accepted += groups
+    return accepted
+
+
+def _have_one_count(table: Table, rows: Sequence[Row]) -> bool:
+    return len({tuple(key(row, column) for column in table.columns(*COUNT_MEANINGS)) for row in rows}) == 1
+
+
+def _joined(table: Table, rows: Sequence[Row], counted: Sequence[int]) -> dict[int, Row | None]:
+    cells: dict[int, Cell] = {
+        column: next((row.cells[column] for row in rows if row.cells[column] != ""), "")
+        for column in range(len(table.headers))
+    }
+    for column in counted:
+        numbers = [table.whole(row, column, MAX_PEOPLE) for row in rows]
+        if given := [number for number in numbers if number is not None]:
+            cells[column] = sum(given) / table.scales.get(column, 1)  # it is read, and scaled, again
+        is_total = table.meanings[column] == "total" or (
+            table.meanings[column] == "spaces" and table.columns("spaces_for")
+        )
+        if given and len(given) < len(rows):
+            if is_total:
+                cells[column] = ""
+            elif table.meanings[column] in ("spaces", "headcount"):
+                empty = rows[numbers.index(None)]
+                table.warn("this part has no number, so the whole may be too small.", empty)
+    return {row.number: None for row in rows} | {rows[0].number: changed(rows[0], cells)}
+
+
+def _replace(table: Table, joined: dict[int, Row | None]) -> None:
+    table.rows = [kept for row in table.rows if (kept := joined.get(row.number, row))]
+
+
+def _middle(placed: Sequence[tuple[Point, float]]) -> Point:
+    if len({point for point, _ in placed}) == 1:
+        return placed[0][0]
+    if not all(weight > 0 for _, weight in placed):
+        placed = [each for each in placed if each[1] > 0] or [(point, 1) for point, _ in placed]
+    whole = sum(weight for _, weight in placed)
+    return Point(*(round(sum(p[axis] * weight for p, weight in placed) / whole, 7) for axis in (0, 1)))

@@ -1,0 +1,108 @@
+"""Columns such as ADA and Motorcycle, which count spaces that no plan fills."""
+
+import operator
+import re
+from itertools import combinations
+
+from allocation.planning.inputs.campus import MAX_PERMIT_TYPES, PermitType
+from allocation.planning.names import MAX_NAME_LENGTH, name_key
+from allocation.tables.cells.numbers import is_none
+from allocation.tables.detect.meanings import type_in_heading, words
+from allocation.tables.formatted.cells import changed, count
+from allocation.tables.problems import listed
+from allocation.tables.questions import Question
+from allocation.tables.readers.table import Table
+
+_ACCESSIBLE = re.compile(r"\b(ada|accessible|disabled|disability|handicap(ped)?|hc|blue badge|wheelchair)\b")
+_NOT_FOR_PERMITS = re.compile(
+    rf"{_ACCESSIBLE.pattern}|\b(motor ?(cycle|bike)s?|mc|visitors?|meter(s|ed)?|loading|service|ev|charging)\b"
+)
+_MOST_SEARCHED = 12  # columns, of which every combination is tried
+
+
+def offer_set_aside(table: Table) -> None:
+    if (total := table.column("spaces")) is not None and (extra := _rest_of_total(table, total)):
+        _offer_rest(table, total, extra)
+    elif table.draft.can_ask and not table.draft.supplied & {"permit_types", "buildings", "people"}:
+        _offer_new_types(table)
+
+
+def _rest_of_total(table: Table, total: int) -> list[int]:
+    """The ignored columns that make up what the permit types' spaces leave of each total."""
+    parts = table.columns("spaces_for")
+    rows = [row for row in table.rows if not is_none(row.cells[total])]
+    gaps = [count(table, row.cells[total]) - sum(count(table, row.cells[c]) for c in parts) for row in rows]
+    if not parts or not any(gaps):
+        return []
+    ignored = [
+        column for column in table.columns("")[:60] if 0 < len(table.headers[column]) <= MAX_NAME_LENGTH
+    ]
+    values = {column: [count(table, row.cells[column]) for row in rows] for column in ignored}
+    said = [column for column in ignored if _says(_NOT_FOR_PERMITS, table.headers[column])]
+    fitting = [c for c in ignored if any(values[c]) and all(map(operator.le, values[c], gaps))]
+    fitting = sorted(fitting, key=lambda column: column not in said)[:_MOST_SEARCHED]
+    subsets = (each for size in range(len(fitting)) for each in combinations(fitting, size + 1))
+    for columns in (said, *subsets):
+        if all(sum(values[column][index] for column in columns) == gap for index, gap in enumerate(gaps)):
+            return sorted(columns)
+    # One wrong total is then reported alone.
+    right = sum(sum(values[column][index] for column in said) == gap != 0 for index, gap in enumerate(gaps))
+    return said if 2 * right >= sum(map(bool, gaps)) else []
+
+
+def _offer_rest(table: Table, total: int, columns: list[int]) -> None:
+    headings = listed([table.headers[column] for column in columns])
+    question = _question(table, headings, ("out", "Leave them out"))
+    says = (
+        f"the spaces under {headings} are part of the total and of no permit type, so the plan is made without "
+        "them. To keep them in the inventory, add a set-aside permit type for each."
+    )
+    if table.ask(question, says) == "aside" and table.draft.can_ask and _create(table, columns):
+        return
+    for index, row in enumerate(table.rows):
+        if rest := sum(count(table, row.cells[column]) for column in columns):
+            left = count(table, row.cells[total]) - rest
+            table.rows[index] = changed(row, {total: float(left)} if left >= 0 else {})
+
+
+def _offer_new_types(table: Table) -> None:
+    """In a campus with no types yet, every column of spaces would become a type of permit."""
+    known, every = [each.name for each in table.draft.types.values()], table.columns("spaces_for")
+    columns = [
+        column
+        for column in every
+        if _says(_NOT_FOR_PERMITS, table.headers[column])
+        and not type_in_heading(table.headers[column], known)
+        and not any(table.layout.type_names[column : column + 1])
+    ]
+    if 0 < len(columns) < len(every):
+        headings = listed([table.headers[column] for column in columns])
+        if table.ask(_question(table, headings, ("permits", "Plan permits for them")), "") == "aside":
+            _create(table, columns)
+
+
+def _question(table: Table, headings: str, other: tuple[str, str]) -> Question:
+    return Question(
+        "set aside",
+        f"{table.sheet.label}: what should become of the spaces under {headings}?",
+        choices=[("aside", "Keep them as set-aside spaces"), other],
+        help="Set-aside spaces are part of a lot's inventory, and no plan fills them.",
+        answer="aside",
+    )
+
+
+def _create(table: Table, columns: list[int]) -> bool:
+    types = table.draft.types
+    if len(types) + len(columns) > MAX_PERMIT_TYPES:
+        return False
+    for column in columns:
+        name = table.headers[column]
+        if ";" not in name and len(name) <= MAX_NAME_LENGTH:  # else reading the column reports it
+            new = PermitType(name, reserved=True, set_aside=True, accessible=_says(_ACCESSIBLE, name))
+            types.setdefault(name_key(name), new)
+        table.set_meaning(column, "spaces_for")
+    return True
+
+
+def _says(pattern: re.Pattern[str], heading: str) -> bool:
+    return "%" not in heading and bool(pattern.search(" ".join(words(heading))))

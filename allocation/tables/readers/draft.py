@@ -1,0 +1,107 @@
+"""The campus while files are being merged into it, and what has gone wrong so far."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from allocation.planning.inputs.campus import (
+    Building,
+    Campus,
+    Floats,
+    Lot,
+    Period,
+    PermitType,
+    Person,
+    Section,
+    Unit,
+)
+from allocation.planning.inputs.fields import Values
+from allocation.planning.names import name_key
+from allocation.tables.cleaning.state import Cleaning
+from allocation.tables.problems import ProblemList
+from allocation.tables.questions import Asking
+
+SectionKey = tuple[str, frozenset[str]]
+
+
+@dataclass(frozen=True)
+class Options:
+    remove_missing: bool
+    allow_incomplete: bool
+    number_duplicates: bool
+    swap_coordinates: bool
+    keep_unit: bool
+
+
+@dataclass
+class Draft:
+    """Records are held by `name_key`. A faulty row still gets a record, so that nothing else trips on it."""
+
+    base: Campus
+    options: Options
+    supplied: set[str]  # the tables in this import
+    name: str
+    unit: Unit
+    file_unit: Unit  # of the distances that do not state one
+    settings: Values  # those that the files give, other than the unit
+    notes: str
+    types: dict[str, PermitType]
+    lots: dict[str, Lot]
+    sections: dict[SectionKey, Section]
+    buildings: dict[str, Building]
+    people: tuple[Person, ...]
+    periods: dict[str, Period] = field(default_factory=dict)
+    distances: Floats = field(default_factory=lambda: np.empty((0, 0)))
+    every_row_is_data: bool = False
+    names_in_distances: set[str] = field(default_factory=set)
+    unreliable: set[str] = field(default_factory=set)  # tables whose names could not all be read
+    problems: ProblemList = field(default_factory=ProblemList)
+    warnings: list[str] = field(default_factory=list)
+    asking: Asking = field(default_factory=Asking)
+    can_ask: bool = False  # somebody is there to answer
+    cleaning: Cleaning = field(default_factory=Cleaning)
+
+    @classmethod
+    def of(cls, base: Campus, options: Options, supplied: set[str], asking: Asking | None = None) -> "Draft":
+        return cls(
+            base=base,
+            options=options,
+            supplied=supplied,
+            name=base.name,
+            unit=base.unit,
+            file_unit=base.unit,
+            settings={},
+            notes=base.notes,
+            types={name_key(permit_type.name): permit_type for permit_type in base.permit_types},
+            lots={name_key(lot.name): lot for lot in base.lots},
+            sections={section.key: section for section in base.sections},
+            buildings={name_key(building.name): building for building in base.buildings},
+            people=base.people,
+            periods={name_key(period.name): period for period in base.periods},
+            asking=asking or Asking(),
+            can_ask=asking is not None,
+        )
+
+    def records(self, table: str) -> Mapping[str, PermitType | Period | Lot | Building]:
+        if table == "periods":
+            return self.periods
+        if table == "permit_types":
+            return self.types
+        return self.lots if table == "lots" else self.buildings
+
+    def campus(self) -> Campus:
+        return replace(
+            self.base,
+            name=self.name,
+            unit=self.unit,
+            permit_types=tuple(self.types.values()),
+            lots=tuple(self.lots.values()),
+            sections=tuple(self.sections.values()),
+            buildings=tuple(self.buildings.values()),
+            distances=self.distances,
+            people=self.people,
+            periods=tuple(self.periods.values()),
+            notes=self.notes,
+            **self.settings,
+        )

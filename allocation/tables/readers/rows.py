@@ -1,0 +1,222 @@
+"""Sorts a sheet's rows into data and the rest, so that every row is accounted for."""
+
+import re
+from dataclasses import dataclass
+
+from allocation.planning.names import name_key
+from allocation.tables.cells.numbers import is_none, looks_numeric
+from allocation.tables.formats.sheet import cell_text, is_empty
+from allocation.tables.formatted import merged, pivots, repeats
+from allocation.tables.formatted.cells import PERHAPS_TOTAL, PLACE_TABLES, TOTAL, key, name_column, rows_named
+from allocation.tables.formatted.set_aside import offer_set_aside
+from allocation.tables.formatted.totals import find_totals
+from allocation.tables.problems import quoted
+from allocation.tables.questions import Question
+from allocation.tables.readers.table import Row, Table
+from allocation.tables.readers.units import rows_about_units
+
+_NOTE = re.compile(
+    r"(notes?|sources?|n\.?b\.?) ?:|\*|# |(last )?(updated|printed|generated|exported|prepared)\b|page \d|"
+    r"end of\b|\(?\d+ (rows?|records?)\b"
+)
+_COUNT_OF_PEOPLE = re.compile(r".*\bcount\b.*|\d+ (people|employees|students|staff)")
+
+
+@dataclass(frozen=True)
+class Account:
+    """rows_read plus the skipped rows is every row of the sheet. A skipped sheet has neither."""
+
+    sheet: str
+    source: str
+    table: str | None
+    rows_read: int
+    skipped: dict[str, tuple[int, ...]]  # row numbers by reason: title, header, empty, total, note…
+
+    def __str__(self) -> str:
+        place = (
+            self.source if self.source.rpartition(".")[0] == self.sheet else f"{self.source}, {self.sheet}"
+        )
+        if self.table is None:
+            return f"{place}: skipped."
+        skipped = ", ".join(f"{len(rows):,} {why}" for why, rows in self.skipped.items() if why != "header")
+        read = f"{self.rows_read:,} row{'' if self.rows_read == 1 else 's'} read"
+        return f"{place}: {read}; skipped {skipped}." if skipped else f"{place}: {read}."
+
+
+def could_be_skipped(name: str) -> bool:
+    """Whether a record of this name might be taken for a total or a note."""
+    text = name_key(name)
+    return bool(PERHAPS_TOTAL.fullmatch(text) or _NOTE.match(text))
+
+
+def is_total(name: str) -> bool:
+    return bool(TOTAL.fullmatch(name_key(name)))
+
+
+def sort_rows(table: Table) -> Account:
+    """Fills `table.rows` with the rows of data."""
+    sheet, name = table.sheet, name_column(table)
+    skipped = _take_rows(table)
+
+    def skip(reasons: dict[int, str]) -> None:
+        if reasons:
+            skipped.update(reasons)
+            table.rows = [row for row in table.rows if row.number not in reasons]
+
+    skip({number: why for number, why in rows_about_units(table).items() if number not in skipped})
+    merged.spread_labels(table)
+    if name is not None and not table.draft.every_row_is_data:
+        skip(_asides(table, name))
+        repeats.fill_dittos(table)
+        repeats.fill_outline(table)
+        if table.name in PLACE_TABLES:
+            skip(pivots.unfold(table, name))
+            totals = find_totals(table, name)
+            pivots.types_from_headings(table, name, totals)
+            skip(totals)
+            skip(pivots.drop_blank_labels(table, name))
+    skip(_hidden(table))
+    if sheet.delimiter and table.layout.header_row:
+        _check_overflow(table)
+    read = len(table.rows)
+    merged.count_once(table)
+    if table.name == "lots":
+        offer_set_aside(table)
+    by_reason: dict[str, list[int]] = {}
+    for number in sorted(skipped):
+        by_reason.setdefault(skipped[number], []).append(number)
+    return Account(sheet.name, sheet.source, table.name, read, {k: tuple(v) for k, v in by_reason.items()})
+
+
+def _take_rows(table: Table) -> dict[int, str]:
+    """Takes the filled rows below the header. Returns the others, each with its reason."""
+    header_row, width, skipped = table.layout.header_row, len(table.headers), {}
+    for number, cells in enumerate(table.sheet.rows, 1):
+        if (not cells or not cell_text(cells[0])) and is_empty(cells):
+            skipped[number] = "empty"
+        elif number <= header_row:
+            skipped[number] = "header" if number == header_row else "title"
+        else:
+            table.rows.append(
+                Row(number, cells if len(cells) == width else cells + [""] * (width - len(cells)))
+            )
+    return skipped
+
+
+def _check_overflow(table: Table) -> None:
+    """An unquoted 1,047 or "Hall, North" moves every later cell one column along."""
+    sheet, header_row = table.sheet, table.layout.header_row
+    header_length = max(len(sheet.texts(header_row)), len(sheet.texts(header_row - 1)))
+    beyond = [column for column in range(header_length, sheet.width) if not table.meanings[column]]
+    message = (
+        "the row has more cells than the header; give this column a heading, "
+        f"or put quotation marks around values that contain {quoted(sheet.delimiter)}."
+    )
+    for row in table.rows if beyond else ():
+        if (column := next((c for c in beyond if cell_text(row.cells[c])), None)) is not None:
+            table.report(row, column, message)
+
+
+def _hidden(table: Table) -> dict[int, str]:
+    height = len(table.sheet.rows)
+    hidden = {
+        row + 1 for span in table.sheet.hidden_rows for row in range(span.start, min(span.stop, height))
+    }
+    if not hidden or not (numbers := [row.number for row in table.rows if row.number in hidden]):
+        return {}
+    are, they = ("is", "it was") if len(numbers) == 1 else ("are", "they were")
+    said = f"{rows_named(numbers)} {are} hidden or filtered out"
+    question = Question(
+        "hidden rows",
+        f"{table.sheet.label}: should hidden rows be read?",
+        choices=[("read", "Read them too"), ("skip", "Leave them out")],
+        help=f"In the spreadsheet, {said}.",
+        answer="read",
+    )
+    answer = table.ask(question, f"{said}, and {they} read too. Delete what should be left out.")
+    return dict.fromkeys(numbers, "hidden") if answer == "skip" else {}
+
+
+def _asides(table: Table, name: int) -> dict[int, str]:
+    """Repeated headers and notes; and totals, in the tables where words alone tell them."""
+    heading = key(table.header, name)
+    header = [name_key(text) for text in table.sheet.texts(table.layout.header_row)]
+    titles = {tuple(filter(None, table.sheet.texts(number))) for number in range(1, table.layout.header_row)}
+    # A total has none of these, so a row that has them is a record whatever it is called.
+    details = table.columns("permit_types", "kind", *["building", "permit_type"] * (table.name == "people"))
+    first, last = (details[0], details[-1]) if details else (name, name)
+    spellings = {table.headers[name], heading, heading.upper(), heading.title()}
+    found = {}
+    for row in table.rows:
+        cells = row.cells
+        is_like_header = cells[name] in spellings and sum(map(bool, header)) > 1
+        if is_like_header and [key(row, column) for column in range(len(header))] == header:
+            found[row.number] = "header"
+            continue
+        if details and cells[first] != "" and cells[last] != "" and cells[name] != "":
+            continue
+        if (
+            titles
+            and tuple(filter(None, map(cell_text, cells))) in titles
+            and not _is_known(table, key(row, name))
+        ):
+            found[row.number] = "title"
+            continue
+        if reason := _reason_to_skip(table, row, name, details):
+            found[row.number] = reason
+    return found
+
+
+def _reason_to_skip(table: Table, row: Row, name: int, details: list[int]) -> str:
+    written = cell_text(row.cells[name])
+    text = (written or next(filter(None, map(cell_text, row.cells)))).casefold()
+    if _is_known(table, text):
+        return ""
+    if _NOTE.match(text) and sum(not is_none(cell) for cell in row.cells) == 1:
+        table.warn(f"{quoted(written or text)} was skipped as a note.", row)
+        return "note"
+    if table.name in PLACE_TABLES:
+        return ""
+    if table.name == "people" and details:
+        return _among_people(table, row, name, text, details)
+    is_total_row = TOTAL.fullmatch(text) or (
+        table.name == "distances" and written and PERHAPS_TOTAL.fullmatch(text)
+    )
+    return "total" if is_total_row and all(is_none(row.cells[column]) for column in details) else ""
+
+
+def _among_people(table: Table, row: Row, name: int, text: str, details: list[int]) -> str:
+    """The row lacks an ID, a building or a permit type."""
+    labels = [label for label in (text, *(key(row, column) for column in details)) if label]
+    known = [label for label in labels if label in table.draft.types or label in table.draft.buildings]
+    others = [label for label in labels if label not in known]
+    worded = [
+        label for label in others if PERHAPS_TOTAL.fullmatch(label) or _COUNT_OF_PEOPLE.fullmatch(label)
+    ]
+    if worded:
+        # Sum is a surname too.
+        filled = [key(row, column) for column in details if not is_none(row.cells[column])]
+        described = [each for each in filled if each in known or not (each in worded or looks_numeric(each))]
+        if len(described) > 1 or any("@" in key(row, column) for column in table.columns("email")):
+            return ""
+        if worded == [text] and not any(looks_numeric(cell_text(cell)) for cell in row.cells):
+            table.warn(
+                f"{quoted(next(filter(None, map(cell_text, row.cells))))} was skipped as a total.", row
+            )
+        return "total"
+    is_alone = sum(not is_none(cell) for cell in row.cells) == 1
+    if is_alone and key(row, name):
+        has_numbered_ids = re.search(r"\d", key(table.rows[-1], name))
+        if known or (has_numbered_ids and not re.search(r"\d", text)):
+            table.warn(f"{quoted(cell_text(row.cells[name]))} was skipped as a heading.", row)
+            return "heading"
+    return ""
+
+
+def _is_known(table: Table, text: str) -> bool:
+    draft = table.draft
+    if table.name == "distances":
+        return text in draft.lots or text in draft.buildings
+    if table.name == "issued":
+        return text in draft.lots
+    return table.name != "people" and text in draft.records(table.name)

@@ -1,0 +1,1 @@
+"""A campus to sheets (`export`), and rows to an Excel file (`workbook`)."""

@@ -1,0 +1,160 @@
+"""A campus as the contract's tables. Importing them again gives the same campus."""
+
+import io
+from collections.abc import Iterable, Sequence
+from math import isnan
+
+from allocation.counts.readings import Issued
+from allocation.planning.analysis.today import held_by_people
+from allocation.planning.inputs.campus import FORBIDDEN, Campus, Person, Section
+from allocation.planning.inputs.fields import CAMPUS_FIELDS, LOT_FIELDS, SECTION_FIELDS, TYPE_FIELDS, Field
+from allocation.planning.inputs.periods import shared_types, when_texts
+from allocation.planning.progress import Progress, no_progress
+from allocation.tables.counts.issued import issued_rows
+from allocation.tables.readers.rows import could_be_skipped
+from allocation.tables.writing import routes
+from allocation.tables.writing.workbook import Value, new_workbook, set_paper, write_table
+
+Rows = list[list[Value]]
+
+_TEXT_COLUMNS = {
+    "permit_types": (0,),
+    "periods": (0, 1),
+    "lots": (0, 1),
+    "buildings": (0,),
+    "distances": (0,),
+    "people": (0, 1, 2, 6, 7, 9),
+    "issued": (0,),
+}
+_RARE_TEXTS = {("permit_types", "also_uses"), ("lots", "permit_zone")}
+
+
+def campus_tables(campus: Campus, issued: Sequence[Issued] = ()) -> dict[str, Rows]:
+    tables = {
+        "permit_types": _permit_types(campus),
+        "lots": _lots(campus),
+        "buildings": _buildings(campus),
+        "distances": _distances(campus),
+    }
+    if campus.people:
+        width = len(Person._fields) - (not any(person.current_zone for person in campus.people))
+        tables["people"] = [list(row[:width]) for row in (Person._fields, *campus.people)]
+    if campus.routes and campus.routes.metres.size:
+        tables[routes.NAME] = routes.routes_table(campus.routes)
+    tables["campus"] = _settings(campus)
+    if campus.periods:
+        tables["periods"] = _periods(campus)
+    if issued and campus.lots and campus.permit_types:
+        tables["issued"] = issued_rows(campus, issued)
+    return tables
+
+
+def campus_workbook(campus: Campus, issued: Sequence[Issued] = (), progress: Progress = no_progress) -> bytes:
+    buffer = io.BytesIO()
+    with new_workbook(buffer, progress) as workbook:
+        for name, rows in campus_tables(campus, issued).items():
+            # Formatted as text, so that Excel leaves a name typed later, like 007 or 3-4, alone.
+            rare = [column for column, heading in enumerate(rows[0]) if (name, heading) in _RARE_TEXTS]
+            formats = dict.fromkeys([*_TEXT_COLUMNS.get(name, ()), *rare], "@")
+            write_table(workbook, name, rows, number_formats=formats, freeze_columns=1)
+        set_paper(workbook, campus.unit)
+    return buffer.getvalue()
+
+
+def beyond_people(campus: Campus, issued: Sequence[Issued]) -> Sequence[Issued]:
+    """No records where people's current lots say the same: a table would hide later edits to those."""
+    return () if list(issued) == [Issued(None, dict(held_by_people(campus)))] else issued
+
+
+def _cells(fields: Iterable[Field], record: object) -> dict[str, Value]:
+    return {field.column: field.cell(field.of(record)) for field in fields}
+
+
+def _permit_types(campus: Campus) -> Rows:
+    fields = TYPE_FIELDS.in_use(campus.permit_types)
+    has_links = any(each.also_uses for each in campus.permit_types)
+    rows: Rows = [["permit_type", *(field.column for field in fields), *["also_uses"] * has_links]]
+    for each in campus.permit_types:
+        rows.append(
+            [each.name, *_cells(fields, each).values(), *[";".join(each.also_uses) or None] * has_links]
+        )
+    return rows
+
+
+def _periods(campus: Campus) -> Rows:
+    types, has_guesses = [t.name for t in shared_types(campus)], any(p.guesses for p in campus.periods)
+    rows: Rows = [["period", "days", "from", "to", *types, *["guesses"] * has_guesses]]
+    for period in campus.periods:
+        guesses = [";".join(period.guesses)] * has_guesses
+        rows.append([period.name, *when_texts(period).values(), *map(period.rates.get, types), *guesses])
+    return rows
+
+
+def _lots(campus: Campus) -> Rows:
+    """Rare columns come last, so that the others never move."""
+    of_section, of_lot = SECTION_FIELDS.in_use(campus.sections), LOT_FIELDS.in_use(campus.lots)
+    usual = [field.column for field in of_section if not field.rare]
+    later = [field.column for field in (*of_section, *of_lot) if field.column not in usual]
+    rows: Rows = [["lot", "permit_types", *usual, "latitude", "longitude", *later]]
+    for section in _sections_of_every_lot(campus):
+        lot = campus.lots[campus.lot_index[section.lot]]
+        cells, types = _cells(of_section, section) | _cells(of_lot, lot), ";".join(section.permit_types)
+        location = lot.location or (None, None)
+        rows.append([lot.name, types or None, *map(cells.get, usual), *location, *map(cells.get, later)])
+    return rows
+
+
+def _sections_of_every_lot(campus: Campus) -> list[Section]:
+    """The sections in order, moved only as needed for the lots to first appear in theirs."""
+    first = {section.lot: section for section in reversed(campus.sections)}
+    openers = [first.get(lot.name, Section(lot.name, (), None)) for lot in campus.lots]
+    ordered: list[Section] = []
+    opened = 0
+    for section in campus.sections:
+        reached = max(opened, campus.lot_index[section.lot] + 1)
+        ordered += openers[opened:reached]
+        opened = reached
+        if section is not first[section.lot]:
+            ordered.append(section)
+    return ordered + openers[opened:]
+
+
+def _buildings(campus: Campus) -> Rows:
+    types = [
+        each.name
+        for each in campus.permit_types
+        if not each.set_aside or any(each.name in building.headcounts for building in campus.buildings)
+    ]
+    rows: Rows = [["building", *types, "latitude", "longitude"]]
+    for building in campus.buildings:
+        rows.append(
+            [building.name, *map(building.headcounts.get, types), *(building.location or (None, None))]
+        )
+    return rows
+
+
+def _distances(campus: Campus) -> Rows:
+    rows: Rows = [["building", *(lot.name for lot in campus.lots)]]
+    for index, building in enumerate(campus.buildings):
+        typed = campus.distances[index].tolist() if campus.distances.size else []
+        rows.append([building.name, *map(_distance, typed)])
+    return rows
+
+
+def _distance(value: float) -> Value:
+    if value == FORBIDDEN:
+        return "x"
+    if isnan(value):
+        return None
+    return int(value) if value.is_integer() else value
+
+
+def _settings(campus: Campus) -> Rows:
+    settings = {"name": campus.name} | _cells(CAMPUS_FIELDS.in_use([campus]), campus)
+    if campus.notes:
+        settings["notes"] = campus.notes
+    if any(
+        map(could_be_skipped, [*campus.lot_index, *campus.building_index, *(p.name for p in campus.periods)])
+    ):
+        settings["every_row_is_data"] = "yes"
+    return [list(settings), list(settings.values())]

@@ -1,0 +1,54 @@
+"""The second example."""
+
+import pytest
+from django.urls import reverse
+
+from allocation import models
+from allocation.planning.plan import Options
+from allocation.planning.planner import make_plan
+from allocation.services.campus.examples import PRAIRIE_FOLDER
+from allocation.services.campus.scenarios import changes_of
+from allocation.services.plans.runs import load_report
+from allocation.services.storage.loading import load_campus
+from allocation.tables.load import read_campus
+from tests.web.helpers import url, words_of
+
+
+def test_with_no_choice_the_example_is_westville(admin_client):
+    assert "invented" in words_of(admin_client.get(reverse("home")))
+    admin_client.post(reverse("campus_example"))
+    assert models.Campus.objects.get().name == "Westville"
+
+
+@pytest.mark.slow
+def test_prairie_opens_in_the_middle_of_a_term(admin_client):
+    page = admin_client.post(reverse("campus_example"), {"example": "prairie"}, follow=True)
+    campus = models.Campus.objects.get()
+    inputs = load_campus(campus)
+    assert "Everything here is invented" in words_of(page)
+    assert sum(s.spaces for s in inputs.sections if s.lot == "Visitor Center") == 86
+    holders = sum(bool(person.current_lot) for person in inputs.people)
+    sold = load_report(campus.runs.get())
+    assert sold.plan.placed == holders < len(inputs.people)
+    walked = sum(inputs.walk(p.building, p.current_lot) for p in inputs.people if p.current_lot) / holders
+    assert (sold.today.average_walk, sold.plan.average_walk) == pytest.approx((walked, walked))
+    assert [len(changes_of(each)) for each in campus.scenarios.all()] == [1, 1]
+    counts = words_of(admin_client.get(url("counts", campus)))
+    assert "Busier than planned: Zone C." in counts
+    assert "Mon 13 Oct 2025 Every lot The whole campus was quiet" in counts
+    learning = admin_client.get(url("counts_learn", campus))
+    assert "29 days of counts in 4 zones and 2 lots" in words_of(learning)
+    assert "alert-warning" not in learning.text
+    in_sight, folded = words_of(learning).split("Accept these values")[1].split("Why, and what was assumed")
+    assert "separately, starting with Zone A, Zone C, Zone R and Central Garage. Until then" in in_sight
+    assert "The counts gave no estimate for Zone EV." in in_sight
+    assert "The counts of Zone A include 5 set-aside spaces." in folded
+
+
+@pytest.mark.slow
+def test_prairies_folder_is_small_and_gives_a_better_plan_than_today():
+    assert sum(file.stat().st_size for file in PRAIRIE_FOLDER.iterdir()) < 500_000
+    campus = read_campus(PRAIRIE_FOLDER).campus
+    plan = make_plan(campus, Options("ceiling"))
+    assert plan.worst_risk <= 0.05
+    assert 0 < plan.waiting < sum(not person.current_lot for person in campus.people) / 2
