@@ -6,10 +6,11 @@ Each imports only from those above it.
     inputs/     a campus, and changes to it
     solver/     transportation problems, through `linprog`
     admitting/  risks, each section's limit, and the queue
-    placing/    where the admitted people park
+    placing/    the least walk and the fewest moves, within given limits
     mixing/     limits, the queue and placement where permits with different rates share spaces
     admission   who gets a permit
     waiting     why the others wait
+    parking     where the admitted park, by `placing/` and `mixing/` together
     checks/     the independent checker, and warnings
     planner     all those steps in order; start here
     analysis/   what is worked out before or after a plan

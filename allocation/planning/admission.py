@@ -1,4 +1,4 @@
-"""The first two questions of a plan: each section's limit, and who gets a permit."""
+"""Each section's limit, and who gets a permit. `parking` then decides where they park."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -44,7 +44,6 @@ class Admission:
     people: Ints  # likewise, as indexes of the campus's people; empty with headcounts alone
     # Likewise: what each would keep, by its number in `Zones.holdings`, or -1.
     kept_lots: Ints = field(default_factory=lambda: int_array(()))
-    # Where rates mix, limits follow from who parks where, so that is settled too.
     mixed: Sequence[Outcome] = ()
     overheld: frozenset[int] = frozenset()  # the sections that protected holders alone overfill
 
@@ -81,15 +80,8 @@ def _admit(
     roughly: bool = False,
 ) -> Admission:
     """`named` are the campus's people in the order of the queue, and the group of each in the campus's order."""
-    pools = [section_pool(campus, index) for index in section_order(campus)]
-    raised: list[int] = []
-    if held := {group: count for group, count in demand.items() if group.is_held}:
-        campus, raised = with_typed_limits_raised(campus, build_network(campus, held, pools, zones))
-        zones = Zones(campus) if raised else zones
-    published = published_limits(campus) if options.method == "published" else None
-    network = build_network(campus, demand, published.pools if published else pools, zones)
-    is_over = np.array([pool.section in raised for pool in network.pools], dtype=bool)
-    network = closed_to_others(network, np.flatnonzero(is_over))
+    campus, network, published, is_over = _network(campus, options, zones, demand)
+    zones = zones if network.zones is None else network.zones
     if named:
         row_of = {group: row for row, group in enumerate(network.groups)}
         people, queue = named[0], int_array(map(row_of.__getitem__, named[1]))[named[0]]
@@ -103,13 +95,15 @@ def _admit(
     mixed = [plan_part(part, roughly=roughly) for part in parts]
     supply = supply_of(campus, [pool.section for pool in network.pools], zones)
     supply.oversellable[joined([outcome.part.columns for outcome in mixed])] = False
-    supply.oversellable[len(pools) :] = False  # the published method's pools that span sections
+    supply.oversellable[len(section_order(campus)) :] = (
+        False  # the published method's pools that span sections
+    )
     capacity = int_array(published.capacity) if published else _limits(campus, options, network, supply)
-    if held and options.method != "equal-risk":
+    if options.method != "equal-risk" and any(group.is_held for group in demand):
         capacity, is_passed = with_room_for(only_held(network), supply, capacity)
         network, is_over = closed_to_others(network, np.flatnonzero(is_passed)), is_over | is_passed
 
-    is_plain = ~np.isin(np.arange(len(queue)), joined([outcome.part.places for outcome in mixed]))
+    is_plain = outside(mixed, len(queue))
     admitted = is_plain.copy()
     admitted[is_plain] = admit(network, capacity, queue[is_plain])
     for outcome in mixed:
@@ -117,6 +111,26 @@ def _admit(
         is_over[outcome.part.columns] |= outcome.part.is_overheld
     overheld = frozenset(network.pools[column].section for column in np.flatnonzero(is_over).tolist())
     return Admission(network, capacity, published, queue, admitted, people, kept_lots, mixed, overheld)
+
+
+def _network(
+    campus: Campus, options: Options, zones: Zones, demand: Mapping[Group, int]
+) -> tuple[Campus, Network, PublishedLimits | None, Flags]:
+    """Typed limits that protected holders pass are raised in the campus, flagged, and closed to other people."""
+    pools = [section_pool(campus, index) for index in section_order(campus)]
+    raised: list[int] = []
+    if held := {group: count for group, count in demand.items() if group.is_held}:
+        campus, raised = with_typed_limits_raised(campus, build_network(campus, held, pools, zones))
+        zones = Zones(campus) if raised else zones
+    published = published_limits(campus) if options.method == "published" else None
+    network = build_network(campus, demand, published.pools if published else pools, zones)
+    is_over = np.array([pool.section in raised for pool in network.pools], dtype=bool)
+    return campus, closed_to_others(network, np.flatnonzero(is_over)), published, is_over
+
+
+def outside(mixed: Sequence[Outcome], people: int) -> Flags:
+    """The places in the queue that belong to none of these parts."""
+    return ~np.isin(np.arange(people), joined([outcome.part.places for outcome in mixed]))
 
 
 def _kept_lots(campus: Campus, zones: Zones) -> Ints:

@@ -12,19 +12,15 @@ from allocation.planning.admitting.published import USE_EQUAL_RISK
 from allocation.planning.admitting.risk import week_loads, worst_risks
 from allocation.planning.checks.verify import violations
 from allocation.planning.checks.warnings import cost_of_protection, needless_walks, plan_warnings
-from allocation.planning.inputs.campus import USUAL_SWING, Campus, Ints
+from allocation.planning.inputs.campus import USUAL_SWING, Campus
 from allocation.planning.inputs.readiness import gaps
 from allocation.planning.inputs.zones import Zones
+from allocation.planning.parking import park, placements_of, sections_of
 from allocation.planning.phrases import people
-from allocation.planning.placing.assignment import assign_people
 from allocation.planning.placing.comparison import without_reserved
 from allocation.planning.placing.placement import (
     Flows,
-    count_pairs,
-    fewest_moves,
-    holders_among,
-    into_accessible_spaces,
-    walk_ranks_of,
+    Parked,
 )
 from allocation.planning.plan import (
     Assignment,
@@ -37,7 +33,7 @@ from allocation.planning.plan import (
 )
 from allocation.planning.progress import Progress as Progress
 from allocation.planning.progress import no_progress as no_progress
-from allocation.planning.solver.network import int_array, joined, name_order, tally
+from allocation.planning.solver.network import int_array, name_order, tally
 from allocation.planning.waiting import wait_reason, waitlist
 
 CHECK_FAILED = (
@@ -60,12 +56,13 @@ def make_plan(
         _require_every_shared_permit_used(campus, waiting)
 
     progress("Finding the shortest walks", 0.3)
-    flows, placements = _place(campus, options, admission)
-    assignments = _in_order(_assignments(campus, admission, flows))
+    parked = park(campus, options, admission)
+    placements = placements_of(campus, admission, parked.flows)
+    assignments = _in_order(_assignments(campus, admission, parked.flows))
     zones = Zones(campus)
     plan = Plan(
         options=options,
-        sections=tuple(_section_results(zones, admission, flows, assignments)),
+        sections=tuple(_section_results(zones, admission, parked, assignments)),
         assignments=assignments,
         waitlist=tuple(waiting),
         psi=admission.published.psi if admission.published else None,
@@ -76,7 +73,7 @@ def make_plan(
         ),
     )
     if admission.mixed:
-        extra = sum(outcome.extra_walk for outcome in admission.mixed)
+        extra = parked.extra_walk
         lost = sum(outcome.lost_people for outcome in admission.mixed)
         plan = replace(plan, walk_gap=extra / max(plan.total_walk - extra, 1), placed_gap=lost)
     if compare:
@@ -105,41 +102,9 @@ def _require_every_shared_permit_used(campus: Campus, waiting: list[Waiting]) ->
     )
 
 
-def _place(campus: Campus, options: Options, admission: Admission) -> tuple[Flows, Placements]:
-    network, is_open = admission.network, admission.admitted.copy()
-    for outcome in admission.mixed:
-        is_open[outcome.part.places] = False
-    rows, walk_ranks = admission.queue[is_open], walk_ranks_of(campus, options, network.groups)
-    holders = holders_among(campus, rows, admission.kept_lots[is_open])
-    plain = fewest_moves(
-        campus, network, tally(rows, len(network.groups)), admission.capacity, holders, walk_ranks
-    )
-    plain = into_accessible_spaces(campus, network, plain, admission.capacity, holders)
-    flows = Flows(
-        *count_pairs(*map(joined, zip(plain, *(each.flows for each in admission.mixed), strict=True)))
-    )
-    row, kept_lots = admission.queue[admission.admitted], admission.kept_lots[admission.admitted]
-    if not campus.people:
-        return flows, Placements()
-
-    placed, section = admission.people[admission.admitted], np.full(len(campus.people), -1)
-    own = int_array(campus.lot_index.get(person.current_lot or "", -1) for person in campus.people)[placed]
-    pool = assign_people(campus, network, flows, row, kept_lots, own)
-    section[placed] = _sections(admission, row, pool)
-    return flows, Placements(tuple(section.tolist()), tuple((np.argsort(admission.people) + 1).tolist()))
-
-
-def _sections(admission: Admission, rows: Ints, pools: Ints) -> list[int]:
-    network = admission.network
-    return [
-        network.pools[pool].section_of_type[network.groups[row].permit_type]
-        for row, pool in zip(rows.tolist(), pools.tolist(), strict=True)
-    ]
-
-
 def _assignments(campus: Campus, admission: Admission, flows: Flows) -> Iterator[Assignment]:
     users: Counter[tuple[str, str, int]] = Counter()
-    sections = _sections(admission, flows.row, flows.pool)
+    sections = sections_of(admission, flows.row, flows.pool)
     for row, section, count in zip(flows.row.tolist(), sections, flows.users.tolist(), strict=True):
         group = admission.network.groups[row]
         users[group.building, group.permit_type, section] += count
@@ -155,9 +120,9 @@ def _in_order(assignments: Iterable[Assignment]) -> tuple[Assignment, ...]:
 
 
 def _section_results(
-    zones: Zones, admission: Admission, flows: Flows, assignments: Iterable[Assignment]
+    zones: Zones, admission: Admission, parked: Parked, assignments: Iterable[Assignment]
 ) -> Iterator[SectionResult]:
-    campus = zones.campus
+    campus, flows = zones.campus, parked.flows
     holders: list[Counter[str]] = [Counter() for _ in campus.sections]
     for assignment in assignments:
         assert assignment.section is not None
@@ -167,9 +132,11 @@ def _section_results(
     spanned = [set(pool.section_of_type.values()) for pool in admission.network.pools]
     spans = np.array([len(sections) > 1 for sections in spanned], dtype=bool)[flows.pool]
     limits = tally(
-        int_array(_sections(admission, flows.row[spans], flows.pool[spans])), len(holders), flows.users[spans]
+        int_array(sections_of(admission, flows.row[spans], flows.pool[spans])),
+        len(holders),
+        flows.users[spans],
     )
-    for sections, capacity in zip(spanned, admission.capacity, strict=True):
+    for sections, capacity in zip(spanned, parked.limits, strict=True):
         if len(sections) == 1:
             limits[min(sections)] += capacity
 

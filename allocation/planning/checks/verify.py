@@ -41,7 +41,6 @@ def _walks(campus: Campus, assignments: Iterable[Assignment]) -> Iterator[str]:
 
 def _sections(campus: Campus, plan: Plan) -> Iterator[str]:
     issued: list[Counter[str]] = [Counter() for _ in campus.sections]
-    is_by_formula = plan.psi is not None and not plan.options.protect_holders
     for row in plan.assignments:
         if row.section is None or campus.sections[row.section].lot != row.lot:
             yield f"People from {row.building} have no section in {row.lot}."
@@ -57,15 +56,19 @@ def _sections(campus: Campus, plan: Plan) -> Iterator[str]:
             yield f"{section.label} is over its limit."
         if result.limit > spaces and not (shared and spaces):
             yield f"{section.label} may not be oversold."
-        if result.is_overheld or campus.is_set_aside(section):
-            continue
-        if section.permit_limit is not None:
-            if spaces and result.limit != section.permit_limit:
-                yield f"{section.label} ignores its typed limit."
-        elif plan.options.method == "ceiling" and result.risk > plan.options.max_risk + 1e-9:
-            yield f"{section.label} is over the risk ceiling."
-        elif is_by_formula and shared and not spaces <= holders.total() == result.limit:
-            yield f"{section.label} is not filled as the published method requires."
+        if not (result.is_overheld or campus.is_set_aside(section)):
+            yield from _limit(plan, section, result, shared)
+
+
+def _limit(plan: Plan, section: Section, result: SectionResult, is_shared: bool) -> Iterator[str]:
+    is_by_formula = is_shared and plan.psi is not None and not plan.options.protect_holders
+    if section.permit_limit is not None:
+        if section.spaces and result.limit != section.permit_limit:
+            yield f"{section.label} ignores its typed limit."
+    elif plan.options.method == "ceiling" and result.risk > plan.options.max_risk + 1e-9:
+        yield f"{section.label} is over the risk ceiling."
+    elif is_by_formula and not (section.spaces or 0) <= result.permits == result.limit:
+        yield f"{section.label} is not filled as the published method requires."
 
 
 def _risks(zones: Zones, plan: Plan) -> Iterator[str]:

@@ -23,6 +23,13 @@ def plan_warnings(campus: Campus, plan: Plan) -> Iterator[str]:
         yield "Nobody wants a permit: every headcount is 0."
     zones = Zones(campus)
     yield from _overheld(zones, plan)
+    yield from _overflowing(zones, plan)
+    yield from _inputs_not_followed(zones, plan)
+    yield from _doubtful_distances(campus)
+    yield from _holders_not_kept(campus, plan)
+
+
+def _overflowing(zones: Zones, plan: Plan) -> Iterator[str]:
     if overflowing := [
         zones.as_sold(joint).label
         for joint in sorted(zones.joint_sections, key=lambda joint: joint.members[0])
@@ -32,6 +39,10 @@ def plan_warnings(campus: Campus, plan: Plan) -> Iterator[str]:
         if plan.options.method == "ceiling":
             advice = "Lower the ceiling, or the limits that were typed in."
         yield f"{listed(overflowing)} would overflow on most days. {advice}"
+
+
+def _inputs_not_followed(zones: Zones, plan: Plan) -> Iterator[str]:
+    campus = zones.campus
     if unkept := sum(
         person.pinned_lot is not None and not zones.keeps_pin(person, section)
         for person, section in zip(campus.people, plan.placements.section, strict=True)
@@ -42,6 +53,9 @@ def plan_warnings(campus: Campus, plan: Plan) -> Iterator[str]:
     }
     if not campus.people and (unused := sorted(counted_for & campus.set_aside_types)):
         yield f"The headcounts for {listed(unused)} were left out, since those spaces are set aside."
+
+
+def _doubtful_distances(campus: Campus) -> Iterator[str]:
     if campus.routes and (unrouted := campus.source_counts()["estimated"]):
         yield (
             f"There is no route for {counted(unrouted, 'distance')}, so estimates were used. "
@@ -49,6 +63,9 @@ def plan_warnings(campus: Campus, plan: Plan) -> Iterator[str]:
         )
     if odd := [suspect.message for suspect in suspects(campus)] if np.isnan(campus.distances).any() else []:
         yield f"Check the coordinates of {counted(len(odd), 'place')}. {' '.join(odd[:3])}"
+
+
+def _holders_not_kept(campus: Campus, plan: Plan) -> Iterator[str]:
     if plan.options.keep_current and not plan.options.protect_holders and plan.moved and plan.psi is not None:
         yield "The published formula shares out the permits afresh, so it may move holders whom equal risk would not."
     if plan.options.protect_holders and not any(person.current_lot for person in campus.people):

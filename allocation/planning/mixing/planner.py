@@ -17,7 +17,7 @@ from allocation.planning.mixing.queue import admit_exactly, admit_within
 from allocation.planning.mixing.relaxation import Draft, drafts, ideal_for, looser_drafts
 from allocation.planning.mixing.rounding import Quotas, rounded
 from allocation.planning.mixing.shares import share_rows
-from allocation.planning.placing.placement import Flows
+from allocation.planning.placing.placement import Flows, Parked
 from allocation.planning.rounding import in_proportion
 from allocation.planning.solver.network import int_array, tally
 
@@ -26,7 +26,7 @@ MOST_SEARCHES = 3
 
 
 class Outcome(NamedTuple):
-    """Numbered as in the whole campus."""
+    """Who is admitted, with the placement that shows that they fit. Numbered as in the whole campus."""
 
     part: MixedPart
     admitted: Flags  # at its places in the queue
@@ -54,6 +54,10 @@ def plan_part(part: MixedPart, *, roughly: bool = False) -> Outcome:
     floors = part.constraints.risk(part.sections, part.mixes(held)) * is_over * (1 + 1e-9)  # past rounding
     network = closed_to_others(part.network, np.flatnonzero(is_over[part.slot_section]))
     return plan(replace(part, network=network, floors=floors))
+
+
+def place_part(outcome: Outcome) -> Parked:
+    return Parked(outcome.flows, outcome.part.columns, outcome.limits, outcome.extra_walk)
 
 
 def _plan(part: MixedPart) -> Outcome:

@@ -29,6 +29,15 @@ class Flows(NamedTuple):
     users: Ints
 
 
+class Parked(NamedTuple):
+    """What either planner answers, numbered as in the whole campus."""
+
+    flows: Flows
+    pools: Ints  # those whose limits it sets
+    limits: Ints
+    extra_walk: float = 0.0  # at most, over the best plan's
+
+
 def count_pairs(first: Ints, second: Ints, amounts: Ints | None = None) -> tuple[Ints, Ints, Ints]:
     """The distinct pairs, in order, and the total of each."""
     width = int(second.max(initial=0)) + 1
