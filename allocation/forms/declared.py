@@ -52,7 +52,7 @@ def form_field(field: Field, unit: str = "") -> forms.Field:
     return forms.FloatField(min_value=field.least, max_value=field.most, **options)
 
 
-def initial_values(fields: FieldSet, record: object) -> Values:
+def initial_values(fields: FieldSet[Field], record: object) -> Values:
     shown: dict[str, Callable[[Any], Any]] = {
         **dict.fromkeys(("number", "distance", "minutes"), number_text),
         "share": percent_text,
@@ -65,7 +65,7 @@ def initial_values(fields: FieldSet, record: object) -> Values:
 class DeclaredForm(CrispyForm):
     """A form that has, after its own fields, one for each of `declared`."""
 
-    declared = FieldSet()
+    declared: FieldSet[Field] = FieldSet()
 
     def __init__(self, *args: Any, unit: str = "", stored: Sequence[Values] = (), **kwargs: Any) -> None:
         """`stored` stands in for `initial` in a formset, whose forms have none once they are sent."""

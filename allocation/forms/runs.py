@@ -5,18 +5,23 @@ from django import forms
 from django.utils.html import format_html
 
 from allocation import models
+from allocation.forms.declared import form_field
 from allocation.forms.fields import CrispyForm, NameField, PercentField, RecordField, percent_text
 from allocation.planning.inputs.campus import Campus, PermitType, Section
-from allocation.planning.plan import MAX_SEED, METHODS, Options
+from allocation.planning.inputs.options import RUN_OPTIONS, SWITCHES, Need
+from allocation.planning.plan import METHODS, Options
+from allocation.reports.formats import as_percentage
 from allocation.reports.sections.words import METHOD_NAMES, METHOD_SENTENCES, options_label
 from allocation.services.plans.publishing import plan_in_force, standing_what_if
 from allocation.services.plans.runs import finished_runs, options_of
 from allocation.services.storage.loading import by_name, sections_by_lot
 
+_MAX_RISK = RUN_OPTIONS["max_risk"]
+
 
 class RunForm(CrispyForm):
     method = forms.ChoiceField(
-        label="How many permits to issue",
+        label=RUN_OPTIONS["method"].label,
         choices=[
             (method, format_html("<b>{}</b> <span>{}</span>", METHOD_NAMES[method], METHOD_SENTENCES[method]))
             for method in METHODS
@@ -24,41 +29,16 @@ class RunForm(CrispyForm):
         widget=forms.RadioSelect,
     )
     max_risk = PercentField(
-        label="Highest chance of overflow (%)",
-        help_text="5% is about one working day a month.",
+        label=f"{_MAX_RISK.label} (%)",
+        help_text=_MAX_RISK.help,
         min_value=0,
-        max_value=99,
+        max_value=round(as_percentage(_MAX_RISK.most)),
         required=False,
         widget=forms.NumberInput({"data-only-for": "method=ceiling"}),
     )
     name = NameField(label="Name for this run (optional)", required=False)
     scenario = RecordField(label="Plan for", required=False)
-    keep_current = forms.BooleanField(
-        label="Keep current lots",
-        help_text="Holders go ahead of newcomers and move as little as possible. "
-        "If there are too few permits even for holders, rank decides, whichever lot they hold.",
-        required=False,
-    )
-    protect_holders = forms.BooleanField(
-        label="Protect holders",
-        help_text="Nobody whose lot or zone stays open loses a permit, whatever the priorities or the ceiling. Use it "
-        "to close a lot in mid-year, or, after learning from counts, to release extra permits to the waiting list in "
-        "order. It includes Keep current lots.",
-        required=False,
-    )
-    by_priority = forms.BooleanField(
-        label="Nearer lots by priority",
-        help_text="Where permit types share spaces, priority 1 gets the shortest walks, then priority 2, and so on. "
-        "Unticked, everyone's walk counts the same.",
-        required=False,
-    )
-    seed = forms.IntegerField(
-        label="Lottery seed",
-        help_text="It settles ties. Change it for a new draw.",
-        min_value=0,
-        max_value=MAX_SEED,
-        required=False,
-    )
+    seed = form_field(RUN_OPTIONS["seed"])
 
     def __init__(self, data: Any, campus: models.Campus, scenario: models.Scenario | None = None) -> None:
         super().__init__(data, initial={"method": campus.method, "max_risk": percent_text(campus.max_risk)})
@@ -77,20 +57,28 @@ class RunForm(CrispyForm):
             field.initial = standing.pk
             field.help_text = "The plan in force was made with this what-if."
         self.has_people = campus.people.exists()
-        self.has_holders = campus.people.exclude(current_lot=None).exists()
+        has: dict[Need, bool] = {
+            "nothing": True,
+            "people": self.has_people,
+            "holders": campus.people.exclude(current_lot=None).exists(),
+            "competing priorities": self._priorities_compete(scenario),
+        }
+        self.offered = {option.name for option in RUN_OPTIONS if has[option.needs]}
+        self.fields.update({switch.name: form_field(switch) for switch in SWITCHES})
         self.initial.update(
-            seed=self.usual_seed, keep_current=self.has_holders, protect_holders=bool(in_force)
+            seed=self.usual_seed,
+            by_priority=campus.by_priority,
+            keep_current=has["holders"],
+            protect_holders=bool(in_force),
         )
-        keep, seed = (["keep_current"], ["seed"]) if self.has_people else ([], [])
-        self.initial["by_priority"] = campus.by_priority
-        self.offers_priority = self._priorities_compete(scenario)
-        nearer = ["by_priority"] * self.offers_priority
-        details = Div("scenario", "name", *seed, css_class="field-columns wide")
-        protect = ["protect_holders"] * self.has_holders
-        self.helper.layout = Layout("method", "max_risk", *nearer, *keep, *protect, details)
+        switches = [switch.name for switch in SWITCHES if switch.name in self.offered]
+        details = Div(
+            "scenario", "name", *["seed"] * ("seed" in self.offered), css_class="field-columns wide"
+        )
+        self.helper.layout = Layout("method", "max_risk", *switches, details)
 
     def _priorities_compete(self, chosen: models.Scenario | None) -> bool:
-        """In the campus, or in a section that a what-if on offer adds."""
+        """Whether types of different priorities share spaces, today or in a what-if that the form offers."""
         types = self.campus.permit_types.prefetch_related("also_uses")
         if len({each.priority for each in types}) < 2:
             return False
@@ -114,12 +102,11 @@ class RunForm(CrispyForm):
         return self.campus.max_risk if max_risk is None else max_risk
 
     def options(self) -> Options:
-        values = self.cleaned_data
-        seed = self.usual_seed if values["seed"] is None else values["seed"]
-        keep = values["keep_current"] and self.has_people
-        nearer = values["by_priority"] and self.offers_priority
-        protect = values["protect_holders"] and self.has_holders
-        return Options(values["method"], values["max_risk"], keep, seed, nearer, protect)
+        values = {name: self.cleaned_data[name] for name in RUN_OPTIONS.names}
+        values |= {switch.name: False for switch in SWITCHES if switch.name not in self.offered}
+        if values["seed"] is None:
+            values["seed"] = self.usual_seed
+        return Options(**values)
 
     def chosen_scenario(self) -> models.Scenario | None:
         return self.scenarios.get(self.cleaned_data["scenario"])
@@ -130,7 +117,7 @@ class PublishForm(CrispyForm):
 
 
 class CompareForm(CrispyForm):
-    """Left unchosen, the second is the latest run, and the first the fairest to measure it against."""
+    """By default the second run is the latest, and the first is its fairest baseline."""
 
     first = forms.TypedChoiceField(label="Compare", coerce=int)
     second = forms.TypedChoiceField(label="With", coerce=int)
@@ -146,7 +133,7 @@ class CompareForm(CrispyForm):
             field.choices = choices  # type: ignore[attr-defined]
 
     def _baseline(self, second: str) -> int | str:
-        """The latest other run that is no what-if. For a what-if, one by its method, so that only its changes show."""
+        """The latest other run that is not a what-if. A what-if prefers one with the same options as its own."""
         others = {str(number): run for number, run in self.runs.items()}
         chosen = others.pop(second, None)
         method = options_label(options_of(chosen)) if chosen and chosen.what_if else None

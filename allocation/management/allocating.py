@@ -21,8 +21,9 @@ from allocation.planning.analysis import more_spaces
 from allocation.planning.analysis.today import held_by_people, today_of
 from allocation.planning.inputs.campus import Campus
 from allocation.planning.inputs.common_sense import surprises
+from allocation.planning.inputs.options import RUN_OPTIONS
 from allocation.planning.inputs.whatif import CloseLot, apply_changes
-from allocation.planning.plan import DEFAULT_MAX_RISK, METHODS, Options, PlanningError
+from allocation.planning.plan import Options, PlanningError
 from allocation.planning.planner import Progress, make_plan
 from allocation.reports.renderers.as_json import plan_json
 from allocation.reports.renderers.as_text import plan_text
@@ -44,14 +45,8 @@ def main(arguments: list[str]) -> None:
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    methods = " ".join(f"{method}: {sentence}" for method, sentence in METHOD_SENTENCES.items())
     parser.add_argument("path", type=Path, help="a workbook, or a folder of CSV files")
-    parser.add_argument("--method", choices=METHODS, default=METHODS[0], help=methods)
-    parser.add_argument(
-        "--max-risk",
-        type=_risk,
-        help=f"the ceiling method's chance of overflow (default {DEFAULT_MAX_RISK})",
-    )
+    _add_run_options(parser)
     parser.add_argument("--unit", choices=["m", "ft"], help="the unit of the distances (default m)")
     parser.add_argument(
         "--close", action="append", default=[], metavar="LOT", help="plan with this lot or zone closed"
@@ -61,18 +56,6 @@ def add_arguments(parser: ArgumentParser) -> None:
         action="store_true",
         help="put ten more spaces in the report, even for a large campus",
     )
-    parser.add_argument("--keep-current", action="store_true", help="move as few holders as possible")
-    parser.add_argument(
-        "--protect-holders",
-        action="store_true",
-        help="take no permit from a holder whose lot or zone is open; includes --keep-current",
-    )
-    parser.add_argument(
-        "--by-priority",
-        action="store_true",
-        help="give nearer lots by priority: the shortest walks to priority 1, then to priority 2, and so on",
-    )
-    parser.add_argument("--seed", type=int, default=0, help="of the lottery that settles ties (default 0)")
     parser.add_argument(
         "--osm", type=Path, metavar="FILE", help="route walks over this OpenStreetMap extract"
     )
@@ -81,6 +64,19 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--output", type=partial(output_path, endings=ENDINGS), help=f"write a report: .{', .'.join(ENDINGS)}"
     )
     choosing.add_arguments(parser)
+
+
+def _add_run_options(parser: ArgumentParser) -> None:
+    methods = " ".join(f"{method}: {sentence}" for method, sentence in METHOD_SENTENCES.items())
+    for option in RUN_OPTIONS:
+        by_kind: dict[str, dict[str, Any]] = {
+            "choice": {"choices": [choice.word for choice in option.choices], "default": option.default},
+            "share": {"type": _risk},  # no default, so that a ceiling given in vain can be warned of
+            "whole": {"type": int, "default": option.default},
+            "flag": {"action": "store_true"},
+        }
+        usage = methods if option.name == "method" else option.usage
+        parser.add_argument(option.flag, help=usage, **by_kind[option.kind])
 
 
 def allocate(given: dict[str, Any]) -> str:
@@ -111,17 +107,9 @@ def _plan(given: dict[str, Any], progress: Progress) -> Report:
         holds_a_table = output.name.casefold() in read or output.stem.lower() in TABLE_LABELS
         protect_input(output, path, holds_a_table=holds_a_table)
     warnings = [*surprises(imported.campus), *imported.warnings]
-    options = Options(
-        given["method"],
-        keep_current=given["keep_current"],
-        seed=given["seed"],
-        by_priority=given.get("by_priority", False),
-        protect_holders=given.get("protect_holders", False),
-    )
-    if given["max_risk"] is not None:
-        options = replace(options, max_risk=given["max_risk"])
-        if options.method != "ceiling":
-            warnings.append("--max-risk has no effect without --method ceiling.")
+    options = Options(**{name: given[name] for name in RUN_OPTIONS.names if given.get(name) is not None})
+    if given["max_risk"] is not None and options.method != "ceiling":
+        warnings.append("--max-risk has no effect without --method ceiling.")
     changes = [CloseLot(lot) for lot in given["close"]]
     campus = apply_changes(imported.campus, changes)
     if given["osm"]:

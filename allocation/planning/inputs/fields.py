@@ -6,7 +6,7 @@ attribute on both the dataclass and the model. docs/architecture.md says how to 
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
 from allocation.planning.inputs.campus import (
     DEFAULT_DETOUR_FACTOR,
@@ -91,21 +91,24 @@ class Field:
         return f"{value * 100:.10g}%" if self.kind == "share" else exact(value)
 
 
-class FieldSet:
+Declared = TypeVar("Declared", bound=Field, covariant=True)
+
+
+class FieldSet(Generic[Declared]):
     """The fields of one kind of record. A record is a dataclass or a model."""
 
-    def __init__(self, *fields: Field) -> None:
+    def __init__(self, *fields: Declared) -> None:
         self._by_name = {field.name: field for field in fields}
 
-    def __iter__(self) -> Iterator[Field]:
+    def __iter__(self) -> Iterator[Declared]:
         return iter(self._by_name.values())
 
-    def __getitem__(self, name: str) -> Field:
+    def __getitem__(self, name: str) -> Declared:
         return self._by_name[name]
 
     @property
     def names(self) -> list[str]:
-        """Of the attributes that they set."""
+        """The names of the attributes that the fields set."""
         return [name for field in self for name in (field.name, *field.flags)]
 
     @property
@@ -119,7 +122,7 @@ class FieldSet:
     def texts(self, record: object) -> dict[str, str]:
         return {field.label.lower(): field.text(field.of(record)) for field in self}
 
-    def in_use(self, records: Iterable[object]) -> list[Field]:
+    def in_use(self, records: Iterable[object]) -> list[Declared]:
         """All but the rare fields that no record has set."""
         rows = list(map(self.values, records))
         return [f for f in self if not f.rare or any(row[f.name] != f.default for row in rows)]

@@ -6,6 +6,7 @@ from typing import Any
 from allocation.planning.analysis import accessibility
 from allocation.planning.analysis.today import Today
 from allocation.planning.inputs.campus import Campus
+from allocation.planning.inputs.options import reported_switches
 from allocation.planning.inputs.periods import shared_types, time_text
 from allocation.planning.plan import Assignment, SectionResult
 from allocation.planning.waiting import wait_reason
@@ -60,8 +61,7 @@ def plan_json(report: Report) -> dict[str, Any]:
             source: count for source, count in campus.source_counts().items() if source != "missing"
         },
         "warnings": list(plan.warnings),
-        "by_priority": plan.options.by_priority,
-        "protect_holders": plan.options.protect_holders,
+        **{switch.name: is_on for switch, is_on in reported_switches(plan.options).items()},
         "swing": campus.swing,
         "risk_with_swing": None if plan.risk_with_swing is None else round(plan.risk_with_swing, 6),
         "walk_gap": plan.walk_gap,

@@ -9,6 +9,7 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 
 from allocation.counts.readings import Issued
 from allocation.planning.inputs.campus import USUAL_SWING
+from allocation.planning.inputs.options import reported_switches
 from allocation.planning.plan import OVERFLOWS_MOST_DAYS
 from allocation.planning.progress import Progress, no_progress, rest_of
 from allocation.reports import overflow
@@ -152,6 +153,10 @@ def _write_summary(workbook: Any, report: Report) -> None:
     row = write_paragraphs(row, explanation)
     riders = sum(shuttles.riders(report).values())
     made = report.created_at.replace(tzinfo=None) if report.created_at else None
+    switches = [
+        (switch.phrase.capitalize(), "yes" if is_on else None, "@")
+        for switch, is_on in reported_switches(plan.options).items()
+    ]
     figures = [
         ("Method", words.method_label(plan.options), "@"),
         ("People with a permit", plan.placed, "#,##0"),
@@ -168,10 +173,10 @@ def _write_summary(workbook: Any, report: Report) -> None:
         ("Lottery seed", None if plan.moved is None else plan.options.seed, "0"),
         ("Run by", report.author or None, "@"),
         ("Run at", made, "d mmm yyyy hh:mm"),
-        ("Nearer lots by priority", "yes" if plan.options.by_priority else None, "@"),
+        switches[0],  # apart from the others, where release 1.1 put it
         ("Daily swing", report.campus.swing or None, "0.0%"),
         (f"Worst risk at a daily swing of {USUAL_SWING:.0%}", plan.risk_with_swing, "0.0%"),
-        ("Holders protected", "yes" if plan.options.protect_holders else None, "@"),
+        *switches[1:],
         ("Shuttle riders", riders or None, "#,##0"),
         (
             f"Average walk without riders ({unit})",

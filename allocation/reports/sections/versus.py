@@ -6,6 +6,7 @@ from functools import cached_property
 
 from allocation.planning.inputs.campus import METRES_PER_UNIT, Campus, Person
 from allocation.planning.inputs.differences import Differences, differences
+from allocation.planning.inputs.options import SWITCHES
 from allocation.planning.names import natural_key
 from allocation.planning.phrases import counted, listed, people
 from allocation.reports import formats
@@ -80,15 +81,8 @@ class Versus:
         return f"differ for {people(count)}, through edits or a publication"
 
     def inputs(self) -> Table:
-        settings: dict[str, Callable[[Report], str]] = {
-            "Method": lambda report: words.method_label(report.plan.options),
-            "Keep current lots": lambda report: "yes" if report.plan.options.keep_current else "no",
-            "Protect holders": lambda report: "yes" if report.plan.options.protect_holders else "no",
-            "Nearer lots by priority": lambda report: "yes" if report.plan.options.by_priority else "no",
-            "Lottery seed": lambda report: "" if report.plan.moved is None else str(report.plan.options.seed),
-        }
-        rows = [[name, "", of(self.first), of(self.second)] for name, of in settings.items()]
-        rows = [row for row in rows if row[2] != row[3]]
+        first, second = _options(self.first), _options(self.second)
+        rows = [[label, "", first[label], second[label]] for label in first if first[label] != second[label]]
         if holdings := self._holdings():
             rows.append(["Current lots", holdings, "", ""])
         found = self.input_differences
@@ -252,3 +246,13 @@ def _rounded(number: float | None, digits: int | None = None) -> float | None:
 
 def _change(before: float | None, after: float | None) -> float | None:
     return None if before is None or after is None else after - before
+
+
+def _options(report: Report) -> dict[str, str]:
+    options = report.plan.options
+    holders_first = sorted(SWITCHES, key=lambda switch: switch.needs not in ("people", "holders"))
+    return {
+        "Method": words.method_label(options),
+        **{switch.label: "yes" if switch.of(options) else "no" for switch in holders_first},
+        "Lottery seed": "" if report.plan.moved is None else str(options.seed),
+    }

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 
 from allocation.planning.inputs.campus import USUAL_SWING, Campus, Section
+from allocation.planning.inputs.options import reported_switches
 from allocation.planning.inputs.periods import with_its_equals
 from allocation.planning.phrases import counted, listed, people
 from allocation.planning.plan import Method, Options, Plan
@@ -38,10 +39,8 @@ def method_label(options: Options) -> str:
 
 
 def options_label(options: Options) -> str:
-    choices = (
-        ", nearer lots by priority" * options.by_priority + ", holders protected" * options.protect_holders
-    )
-    return method_label(options) + choices
+    phrases = (switch.phrase for switch, is_on in reported_switches(options).items() if is_on)
+    return ", ".join([method_label(options), *phrases])
 
 
 def headline(report: Report) -> str:

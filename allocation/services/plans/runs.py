@@ -3,7 +3,7 @@
 import hashlib
 from dataclasses import replace
 from datetime import timedelta
-from typing import Any, cast
+from typing import Any
 
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
@@ -16,10 +16,11 @@ from allocation.planning.analysis import more_spaces
 from allocation.planning.analysis.explain import trade_off
 from allocation.planning.analysis.today import today_of
 from allocation.planning.inputs.campus import Campus
+from allocation.planning.inputs.options import RUN_OPTIONS
 from allocation.planning.inputs.readiness import gaps
 from allocation.planning.inputs.whatif import apply_changes
 from allocation.planning.mixing.part import rates_mix
-from allocation.planning.plan import DEFAULT_MAX_RISK, Method, Options, Plan, PlanningError
+from allocation.planning.plan import DEFAULT_MAX_RISK, Options, Plan, PlanningError
 from allocation.planning.planner import make_plan
 from allocation.planning.progress import Progress
 from allocation.reports.report import Report
@@ -179,8 +180,7 @@ def same_people(first: models.Run, second: models.Run) -> bool:
 
 
 def options_of(run: models.Run) -> Options:
-    choices = run.keep_current, run.seed, run.by_priority, run.protect_holders
-    return Options(cast(Method, run.method), run.max_risk, *choices)
+    return Options(**RUN_OPTIONS.values(run))
 
 
 def delete_run(*, run: models.Run, actor: User) -> None:
@@ -192,13 +192,12 @@ def delete_run(*, run: models.Run, actor: User) -> None:
 
 
 def _request(run: models.Run, options: Options, inputs: Campus, read_after: int) -> models.Job:
-    """The same request again, while the first is under way or just after it, is a double click."""
+    """A double click gets the first click's job, if that is under way or has just ended."""
     campus, asked = run.campus, repr((options, run.name, run.what_if, run.permits_out)).encode()
     digest = hashlib.sha256(b"".join([asked, run.inputs, run.people or b""])).hexdigest()
-    run.method, run.max_risk = options.method, options.max_risk
-    run.keep_current, run.seed, run.by_priority = options.keep_current, options.seed, options.by_priority
-    run.protect_holders, size = options.protect_holders, size_of(inputs)
-    run.format_version = packing.FORMAT_VERSION
+    for name, value in RUN_OPTIONS.values(options).items():
+        setattr(run, name, value)
+    run.format_version, size = packing.FORMAT_VERSION, size_of(inputs)
     with editing(campus):
         if campus.changes.filter(pk__gt=read_after, action=history.ERASURE).exists():
             raise PlanningError("A person was erased just as this run was starting. Run it again.")
