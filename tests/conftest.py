@@ -19,6 +19,19 @@ def pytest_addoption(parser):
         "--database-only", action="store_true", help="run only the tests that PostgreSQL repeats"
     )
     parser.addoption("--quick", action="store_true", help="leave out browsers, servers and tests marked slow")
+    parser.addoption("--thorough", action="store_true", help="run every seed of the property tests")
+
+
+def pytest_generate_tests(metafunc):
+    if mark := metafunc.definition.get_closest_marker("seeds"):
+        metafunc.parametrize(
+            "seed", seeds(metafunc.config.getoption("--thorough"), *mark.args, **mark.kwargs)
+        )
+
+
+def seeds(is_thorough, count, always=()):
+    """The first fifth, but six at least: tests pick their variants by a seed's remainder."""
+    return sorted({*range(count if is_thorough else min(count, max(count // 5, 6))), *always})
 
 
 def is_repeated_on_postgres(item):

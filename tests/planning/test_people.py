@@ -100,7 +100,7 @@ def test_closing_a_lot_moves_only_its_holders():
     assert {row.person.current_lot for row in changed} == {"Lot 3"}
 
 
-@pytest.mark.parametrize("seed", range(200))
+@pytest.mark.seeds(200)
 @pytest.mark.slow
 def test_fewest_moves_and_then_the_least_walk_match_brute_force(seed):
     rng, campus = random.Random(seed), with_people(brute_force.tiny_campus(seed), seed)

@@ -84,7 +84,7 @@ def test_nearer_lots_by_priority(by_priority, faculty, total):
     )
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.seeds(80)
 def test_by_priority_matches_brute_force_where_no_rates_mix(seed):
     campus = with_people(brute_force.tiny_campus(seed), seed)
     lots, rng = [None, *campus.lot_index], random.Random(seed)

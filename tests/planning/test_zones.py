@@ -126,7 +126,7 @@ def test_a_pin_gets_its_own_lot_and_then_its_zone():
     assert (plan.placements.section, plan.warnings) == ((2, 0, 1, 1), ())
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.seeds(60)
 @pytest.mark.slow
 def test_with_one_rate_the_queue_moves_and_walks_match_brute_force(seed):
     campus, options = book.random_campus(seed, one_rate=True), options_for(seed)
@@ -142,7 +142,7 @@ def test_with_one_rate_the_queue_moves_and_walks_match_brute_force(seed):
     assert_pooled_risks(campus, plan)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.seeds(40)
 @pytest.mark.slow
 def test_with_mixed_rates_the_queue_is_served_as_if_each_zone_were_one_lot(seed):
     campus, options = book.random_campus(seed, in_reach=True), options_for(seed)
@@ -157,7 +157,7 @@ def test_with_mixed_rates_the_queue_is_served_as_if_each_zone_were_one_lot(seed)
     assert_pooled_risks(campus, plan)
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.seeds(20)
 @pytest.mark.slow
 def test_equal_risk_places_everybody_at_nearly_the_least_worst_risk_of_the_zones(seed):
     campus = book.random_campus(seed, in_reach=True, one_rate=seed % 2)
@@ -177,7 +177,7 @@ def test_equal_risk_places_everybody_at_nearly_the_least_worst_risk_of_the_zones
 
 
 @pytest.mark.parametrize("is_searched", [True, False], ids=["searched", "only rounded"])
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.seeds(8)
 @pytest.mark.slow
 def test_no_lot_takes_more_than_its_share_and_nobody_waits_beside_room(seed, is_searched, monkeypatch):
     monkeypatch.setattr(milp, "MOST_ARCS", milp.MOST_ARCS * is_searched)
@@ -260,7 +260,7 @@ def test_the_checker_notices_a_zones_risk_taken_lot_by_lot():
     assert "People in Hall wait although L7 (Gold) has room." in faults
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.seeds(20)
 @pytest.mark.slow
 def test_a_hierarchy_plans_as_the_same_types_ticked_lot_by_lot(seed):
     campus, options = without_zones(book.random_campus(seed)), options_for(seed)

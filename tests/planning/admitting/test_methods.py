@@ -49,7 +49,7 @@ def test_the_mixed_campus(method, placed):
 
 
 @pytest.mark.parametrize("method", ["equal-risk", "ceiling"])
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.seeds(120)
 @pytest.mark.slow
 def test_limits_queue_and_walk_match_brute_force(seed, method):
     campus = brute_force.tiny_campus(seed)

@@ -36,7 +36,7 @@ def displaced(campus, plan):
     return [p for p, index in pairs if p.current_lot and (index < 0 or not book.stays(campus, p, index))]
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.seeds(80)
 @pytest.mark.slow
 def test_holders_stay_and_the_queue_gets_the_rest_as_by_brute_force(seed):
     campus = book.random_campus(seed, one_rate=seed % 2, in_reach=True, people=(6, 9))
@@ -55,7 +55,7 @@ def test_holders_stay_and_the_queue_gets_the_rest_as_by_brute_force(seed):
 
 
 @pytest.mark.parametrize("method", ["ceiling", "equal-risk"])
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.seeds(12)
 @pytest.mark.slow
 def test_on_larger_campuses_with_walking_limits_only_holders_pass_the_ceiling(seed, method):
     campus = book.random_campus(seed, one_rate=seed % 3 == 0, spaces=(20, 40, 90), people=(200, 600))

@@ -142,7 +142,7 @@ def literal_permits(floors, people, show_up):
     return permits
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.seeds(40)
 def test_random_campuses_match_the_literal_program(seed):
     rng = np.random.default_rng(seed)
     buildings, lots, shared_types = rng.integers(2, 7), rng.integers(2, 6), 1 + seed % 2

@@ -53,7 +53,7 @@ def test_today_is_the_campus_before_the_what_if():
     assert found.worst_risk == pytest.approx(binom.sf(50, 60, 0.8))
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.seeds(6)
 def test_a_type_with_two_sections_is_spread_where_the_worst_risk_is_least(seed):
     rng = random.Random(seed)
     own, common = rng.randint(4, 60), rng.randint(20, 90)

@@ -58,7 +58,7 @@ def passed_over(campus, plan):
                     yield person.id, pool
 
 
-@pytest.mark.parametrize("seed", range(36))
+@pytest.mark.seeds(36)
 @pytest.mark.slow
 def test_nobody_waits_who_would_fit_if_those_behind_gave_way(seed, monkeypatch):
     """Most are only rounded, as a large campus is."""

@@ -41,7 +41,7 @@ def assert_nobody_waits_beside_room(campus, plan):
             assert not by_the_book.fits(campus, campus.sections[index], more, plan.options.max_risk - 1e-5)
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.seeds(80)
 @pytest.mark.slow
 def test_under_a_ceiling_the_queue_moves_and_walks_match_brute_force(seed):
     campus, options = tiny(seed, "ceiling")
@@ -65,7 +65,7 @@ def test_under_a_ceiling_the_queue_moves_and_walks_match_brute_force(seed):
         assert not all(by_the_book.fits(campus, section, mix, options.max_risk) for mix in beyond)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.seeds(40)
 @pytest.mark.slow
 def test_equal_risk_has_the_least_worst_risk_and_then_the_least_walks(seed):
     campus, options = tiny(seed, "equal-risk")
@@ -90,7 +90,7 @@ def test_equal_risk_has_the_least_worst_risk_and_then_the_least_walks(seed):
 
 
 @pytest.mark.parametrize("is_searched", [True, False], ids=["searched", "only rounded"])
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.seeds(12)
 @pytest.mark.slow
 def test_a_small_campus_is_within_one_percent_of_a_milp_and_its_stated_bound(seed, is_searched, monkeypatch):
     """Only rounded is how a large campus is planned."""

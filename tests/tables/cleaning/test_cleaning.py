@@ -135,7 +135,7 @@ CLEAN = {
 }
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.seeds(40)
 def test_spoiling_cells_and_leaving_their_rows_out_never_changes_the_campus(seed):
     draw = random.Random(seed)
     sheets = [read_sheets(f"{name}.csv", text.replace("|", "\n").encode())[0] for name, text in CLEAN.items()]

@@ -77,17 +77,16 @@ def saved(rng, table, rows):
 
 
 @pytest.mark.parametrize("table", ["lots", "buildings"])
-@pytest.mark.parametrize("first_seed", range(0, 200, 50))
-def test_a_dressed_table_reads_as_the_clean_one(table, first_seed):
-    for seed in range(first_seed, first_seed + 50):
-        rng = random.Random(seed)
-        rows, clean = dressed(rng, table)
-        sheets = sheets_of(permit_types=TYPES) + saved(rng, table, rows)
-        layouts = guess_layouts(sheets, Campus())
-        if open_doubts := [ambiguity for ambiguity in layouts[1].ambiguities if ambiguity.is_open]:
-            assert all('"' in ambiguity.why for ambiguity in open_doubts)
-            continue
-        campus = merge(Campus(), sheets, layouts, asking=Asking()).campus
-        found = {lot.name: [s.spaces for s in campus.sections if s.lot == lot.name] for lot in campus.lots}
-        found |= {building.name: list(building.headcounts.values()) for building in campus.buildings}
-        assert found == clean, (seed, rows)
+@pytest.mark.seeds(200)
+def test_a_dressed_table_reads_as_the_clean_one(table, seed):
+    rng = random.Random(seed)
+    rows, clean = dressed(rng, table)
+    sheets = sheets_of(permit_types=TYPES) + saved(rng, table, rows)
+    layouts = guess_layouts(sheets, Campus())
+    if open_doubts := [ambiguity for ambiguity in layouts[1].ambiguities if ambiguity.is_open]:
+        assert all('"' in ambiguity.why for ambiguity in open_doubts)
+        return
+    campus = merge(Campus(), sheets, layouts, asking=Asking()).campus
+    found = {lot.name: [s.spaces for s in campus.sections if s.lot == lot.name] for lot in campus.lots}
+    found |= {building.name: list(building.headcounts.values()) for building in campus.buildings}
+    assert found == clean, rows
