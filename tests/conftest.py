@@ -1,3 +1,4 @@
+import compileall
 from itertools import filterfalse
 
 import pytest
@@ -5,6 +6,7 @@ from django.db import connection
 from hypothesis import settings
 
 from allocation.services.campus.campuses import create_example
+from tests.campuses import ROOT
 from tests.processes import POSTGRES, Installation
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -20,6 +22,12 @@ def pytest_addoption(parser):
     )
     parser.addoption("--quick", action="store_true", help="leave out browsers, servers and tests marked slow")
     parser.addoption("--thorough", action="store_true", help="run every seed of the property tests")
+
+
+def pytest_sessionstart():
+    """An installation's processes write no bytecode, so each would compile the project again."""
+    for package in "allocation", "parking_admin":
+        compileall.compile_dir(ROOT / package, quiet=2)
 
 
 def pytest_generate_tests(metafunc):

@@ -79,7 +79,8 @@ class Installation(ExitStack):
         super().__init__()
         folder.mkdir(exist_ok=True)
         self.folder, self.command, self.data = folder, command, folder / "data"
-        self.environment = clean_environment(PARKING_DATA_DIR=str(self.data))
+        # Under `no_room` Python would leave bytecode cut short, which breaks every later import.
+        self.environment = clean_environment(PARKING_DATA_DIR=str(self.data), PYTHONDONTWRITEBYTECODE="1")
         if postgres:
             name = f"parking_{uuid.uuid4().hex}"
             admin = self.enter_context(psycopg.connect(postgres, autocommit=True))

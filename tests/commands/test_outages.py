@@ -139,7 +139,7 @@ def test_a_job_with_no_room_for_its_result_says_so(admin_client, example, transa
 def test_commands_name_a_full_disk(installation):
     def with_room_for(size, *arguments):
         limit = f"import resource; resource.setrlimit(resource.RLIMIT_FSIZE, ({size}, {size}))"
-        installation.command = [sys.executable, "-Bc", f"{limit}; from parking_admin.cli import main; main()"]
+        installation.command = [sys.executable, "-c", f"{limit}; from parking_admin.cli import main; main()"]
         result = installation.run(*arguments, PYTHONPATH=str(ROOT))
         assert (result.returncode > 0, "Traceback" in result.stderr) == (True, False)
         return result.stderr
@@ -150,7 +150,8 @@ def test_commands_name_a_full_disk(installation):
 
 
 @on_sqlite
-def test_a_backup_with_no_room_leaves_nothing_behind(transactional_db, example, tmp_path):
+def test_a_backup_with_no_room_leaves_nothing_behind(transactional_db, example, tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)  # or a first import leaves it cut short
     usual = resource.getrlimit(resource.RLIMIT_FSIZE)
     empty_sqlite_log()
     resource.setrlimit(resource.RLIMIT_FSIZE, (1000, usual[1]))
