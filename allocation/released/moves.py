@@ -264,6 +264,7 @@ ELSEWHERE = {
     "geo.kml": {"MAX_UNPACKED_BYTES": "geo.features"},
     "geo.osm": {"NOT_FOR_WALKING": "geo.walkways", "Tags": "geo.osm_objects"},
     "planning.solver.solve": {"HIGHS_OPTIONS": "planning.solver.simplex"},
+    "reports.renderers.as_pdf": {"SELL": "reports.outline", "CHANGES_FIRST": "reports.outline"},
     "services.imports.previewing": {"MATRIX_COLUMNS_SHOWN": "services.imports.upload_sheets"},
     "management.terminal": {"OUT_OF_MEMORY": "runtime", "explaining_lack_of_memory": "runtime"},
 }

@@ -13,6 +13,7 @@ from allocation import models
 from allocation.forms.people import OutcomeFilterForm
 from allocation.planning.names import natural_key
 from allocation.planning.plan import OVERFLOWS_MOST_DAYS
+from allocation.reports import outline
 from allocation.reports.renderers import charts
 from allocation.reports.renderers.map_data import plan_map
 from allocation.reports.report import Report
@@ -22,7 +23,6 @@ from allocation.reports.sections import (
     explanations,
     figures,
     periods,
-    permit_types,
     shuttles,
     words,
 )
@@ -31,13 +31,9 @@ from allocation.reports.sections.buildings import by_building, waiting_table, wa
 from allocation.reports.sections.directory import Directory
 from allocation.reports.sections.lots import (
     ZONES_NOTE,
-    permits_note,
-    permits_per_lot,
     section_table,
-    suggested_lots,
 )
 from allocation.reports.sections.people import Explainer, outcomes, status_counts, status_labels
-from allocation.reports.sections.today import against_today
 from allocation.reports.table import Table
 from allocation.services.plans import runs
 from allocation.services.plans.publishing import plan_in_force
@@ -101,19 +97,7 @@ def _tabs(request: HttpRequest, run: models.Run, report: Report) -> dict[str, st
 def summary(request: HttpRequest, run: models.Run, report: Report) -> Context:
     plan = report.plan
     return {
-        "headline": words.headline(report),
-        "stakes": words.stakes(report),
-        "walks": words.walks(report),
-        "to_watch": words.to_watch(report),
-        "to_issue": words.to_issue(report),
-        "comparison": words.comparison(report),
-        "bounds": words.bounds(plan),
-        "today": against_today(report),
-        "by_type": permit_types.by_type(report),
-        "unpriced": permit_types.unpriced(report),
-        "permits": permits_per_lot(report, for_reading=True),
-        "permits_note": permits_note(report),
-        "suggested": suggested_lots(report),
+        "summary": outline.summary_of(report, outline.PAGE),
         "zones_note": ZONES_NOTE,
         "has_accessible": bool(accessible.sentences(report)),
         "offer_ceiling": plan.worst_risk > OVERFLOWS_MOST_DAYS and plan.options.method != "ceiling",

@@ -9,24 +9,18 @@ from typing import Any, NamedTuple
 import typst
 
 from allocation.planning.phrases import listed
-from allocation.reports import formats, overflow
+from allocation.reports import formats, outline, overflow
 from allocation.reports.report import Report
-from allocation.reports.sections import accessible, explanations, periods, permit_types, shuttles, words
-from allocation.reports.sections.buildings import by_building, waiting_totals
+from allocation.reports.sections import accessible, explanations, periods, shuttles, words
+from allocation.reports.sections.buildings import by_building
 from allocation.reports.sections.lots import (
-    ZONES_NOTE,
-    narrowed,
-    permits_note,
     row_names,
-    suggested_lots,
 )
 from allocation.reports.sections.today import against_today
 from allocation.reports.table import Table, Under
 from allocation.tables.writing.workbook import PAPERS
 
-SELL = "How many of each permit to sell"
 LOTS_CHARTED = 14
-CHANGES_FIRST = 10
 ROWS_LISTED = 40
 PERIODS_ACROSS, TYPES_ACROSS = 21, 6
 NO_FONT_HAS = "\U0010fffd"
@@ -86,9 +80,7 @@ def _content(report: Report) -> dict[str, Any]:
         "campus": report.campus.name,
         "paper": PAPERS[unit].typst,
         "subtitle": " · ".join(filter(None, made)),
-        "headline": words.headline(report),
-        "stakes": words.stakes(report),
-        "warnings": [*words.what_if(report), *plan.warnings],
+        "summary": list(map(_passage, outline.summary_of(report, outline.PDF))),
         "figures": [
             ["People placed", f"{plan.placed:,}", ""],
             ["Waiting", f"{plan.waiting:,}", ""],
@@ -96,11 +88,6 @@ def _content(report: Report) -> dict[str, Any]:
             ["Worst overflow risk", formats.percent(plan.worst_risk), overflow.level(plan.worst_risk)],
         ],
         "level": overflow.level(plan.worst_risk),
-        "walk": words.walks(report),
-        "to_watch": words.to_watch(report),
-        "to_issue": words.to_issue(report),
-        "comparison": words.comparison(report),
-        "waiting": _part(waiting_totals(report)),
         "lots": [
             [names.get(lot.name, lot.name), lot.permit_spaces, lot.permits]
             for lot in lots
@@ -109,15 +96,11 @@ def _content(report: Report) -> dict[str, Any]:
         "lots_note": _lots_note(report, len(lots)),
         "place": report.place_heading,
         "today": _today(report),
-        "by_type": _part(permit_types.by_type(report), *permit_types.unpriced(report)) | {"title": SELL},
-        "suggested": _part(suggested_lots(report), ZONES_NOTE),
         "after_walks": [
             _short_part(shuttles.rider_table(report), *shuttles.sentences(report)),
             _short_part(accessible.holder_table(report), *accessible.holder_sentences(report)),
             _part(accessible.check_table(report.campus), *accessible.check_sentences(report.campus)),
         ],
-        "permits": _table(narrowed(report)),
-        "permits_note": permits_note(report),
         "walks": [[f"{row[0]} {unit}", row[2]] for row in explanations.walk_table(report).rows],
         "worst": _table(Table(worst.title, worst.columns, worst.rows[:5], worst.totals)),
         "sensitivity": sensitivity.rows,
@@ -130,6 +113,22 @@ def _content(report: Report) -> dict[str, Any]:
     }
 
 
+def _passage(passage: outline.Passage) -> dict[str, Any]:
+    """Without a title of its own it takes its table's. A drawing gets its data from the rest of `_content`."""
+    tables = [block.content for block in passage.blocks if block.look == outline.TABLE]
+    return {
+        "title": passage.title or (tables[0].title if tables else ""),
+        "style": passage.style,
+        "blocks": [[look, _block(content)] for look, content in passage.blocks],
+    }
+
+
+def _block(content: object) -> object:
+    if isinstance(content, Table):
+        return _table(content)
+    return content if isinstance(content, list | tuple) else None
+
+
 def _lots_note(report: Report, count: int) -> str:
     left_out = ", without those that are set aside" * any(place.set_aside for place in report.place_totals)
     most = f" The {LOTS_CHARTED} {'zones and ' * bool(report.zones)}lots with the most permits."
@@ -139,15 +138,8 @@ def _lots_note(report: Report, count: int) -> str:
 def _today(report: Report) -> dict[str, Any] | None:
     if not (against := against_today(report)):
         return None
-    largest = against.largest(CHANGES_FIRST)
-    return {
-        "sentences": [against.sentence(), *against.remarks()],
-        "figures": against.figures(),
-        "largest": _table(largest),
-        "is_all": bool(largest.totals),
-        "others": _part(against.others(CHANGES_FIRST)),
-        "basis": against.basis(),
-    }
+    largest = against.largest(outline.CHANGES_FIRST)
+    return {"figures": against.figures(), "largest": _table(largest), "is_all": bool(largest.totals)}
 
 
 def _part(table: Table, *notes: str) -> dict[str, Any]:

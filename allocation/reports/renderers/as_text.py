@@ -1,14 +1,17 @@
 """The plan for a terminal."""
 
+from typing import Any
+
 from allocation.planning.inputs.common_sense import totals_sentence
+from allocation.reports import outline
 from allocation.reports.renderers.text_layout import drawn, fitted, with_notes, wrapped
 from allocation.reports.report import Report
-from allocation.reports.sections import periods, permit_types, words
+from allocation.reports.sections import periods, words
 from allocation.reports.sections.assumed import INDEPENDENCE, guesses, risk_assumptions
 from allocation.reports.sections.buildings import waiting_table, waiting_totals
 from allocation.reports.sections.extras import riders_and_accessible
-from allocation.reports.sections.lots import IN_WORDS, ZONES_NOTE, narrowed, suggested_lots
-from allocation.reports.sections.today import WHAT_TO_DO, against_today
+from allocation.reports.sections.lots import IN_WORDS
+from allocation.reports.sections.today import WHAT_TO_DO
 
 
 def plan_text(report: Report) -> str:
@@ -17,26 +20,8 @@ def plan_text(report: Report) -> str:
     method = f"Method: {words.options_label(plan.options)}"
     if plan.psi is not None:
         method += f" (safety factor Psi = {plan.psi:.3f})"
-    sentences = [
-        words.headline(report),
-        *words.stakes(report),
-        *words.what_if(report),
-        *words.walks(report),
-        *(f"Warning: {w}" for w in plan.warnings),
-    ]
-    parts = [wrapped([method, f"Campus: {totals_sentence(report.campus)}"]), wrapped(sentences)]
-    if against := against_today(report):
-        parts += [wrapped([against.sentence(), *against.remarks()]), drawn(against.table())]
-        parts += [with_notes(against.places(), WHAT_TO_DO), wrapped([against.basis()])]
-    permits = narrowed(report)
-    parts += [
-        drawn(permit_types.by_type(report), *permit_types.unpriced(report)),
-        wrapped([*words.to_watch(report), *words.to_issue(report)]),
-        drawn(permits, may_fold=permits.columns[-1].label != IN_WORDS),
-        wrapped([*words.comparison(report), *words.bounds(plan)]),
-    ]
-    if report.zones:
-        parts.append(drawn(suggested_lots(report), ZONES_NOTE))
+    parts = [wrapped([method, f"Campus: {totals_sentence(report.campus)}"])]
+    parts += map(_passage, outline.summary_of(report, outline.TEXT))
     parts += [with_notes(table, "Note") for table in riders_and_accessible(report)]
     if plan.waitlist:
         parts += [drawn(waiting_totals(report)), drawn(waiting_table(report), may_fold=False)]
@@ -47,3 +32,21 @@ def plan_text(report: Report) -> str:
     if assumed != [INDEPENDENCE]:
         parts.append(wrapped(["Assumptions", *assumed]))
     return "\n\n".join(filter(None, parts))
+
+
+def _passage(passage: outline.Passage) -> str:
+    """A blank line sets each table apart, except from its notes."""
+    text, follows_table = "", False
+    for look, content in passage.blocks:
+        is_apart = look == outline.TABLE or (follows_table and look != outline.NOTES)
+        text += ("\n\n" if is_apart else "\n") + _block(look, content)
+        follows_table = look == outline.TABLE
+    return text.lstrip("\n")
+
+
+def _block(look: str, content: Any) -> str:
+    if look != outline.TABLE:
+        return wrapped(f"Warning: {text}" if look == outline.WARNINGS else text for text in content)
+    if content.columns[-1].label == IN_WORDS:  # release 1.0's table of permits
+        return drawn(content, may_fold=False)
+    return with_notes(content, WHAT_TO_DO)

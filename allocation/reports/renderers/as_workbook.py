@@ -3,6 +3,7 @@
 import io
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 from typing import Any
 
 from xlsxwriter.utility import xl_rowcol_to_cell
@@ -12,16 +13,15 @@ from allocation.planning.inputs.campus import USUAL_SWING
 from allocation.planning.inputs.options import reported_switches
 from allocation.planning.plan import OVERFLOWS_MOST_DAYS
 from allocation.planning.progress import Progress, no_progress, rest_of
-from allocation.reports import overflow
+from allocation.reports import outline, overflow
 from allocation.reports.report import Report
 from allocation.reports.sections import explanations, periods, permit_types, shuttles, words
 from allocation.reports.sections.buildings import allocation_table, by_building, waiting_table, waiting_totals
 from allocation.reports.sections.extras import riders_and_accessible
 from allocation.reports.sections.figures import policy_rows, policy_table
-from allocation.reports.sections.lots import permits_per_lot, section_table, suggested_lots
+from allocation.reports.sections.lots import section_table
 from allocation.reports.sections.outcomes import outcomes
 from allocation.reports.sections.people import moves, people_table, to_review, waiting_list
-from allocation.reports.sections.today import against_today
 from allocation.reports.table import Table
 from allocation.tables.writing.export import beyond_people, campus_tables
 from allocation.tables.writing.workbook import new_workbook, set_paper, write_table, write_text
@@ -33,8 +33,9 @@ def report_workbook(report: Report, progress: Progress = no_progress) -> bytes:
     progress("Working out the tables", 0)
     buffer = io.BytesIO()
     with new_workbook(buffer, rest_of(progress, 0.35)) as workbook:
-        _write_summary(workbook, report)
-        for table in _tables(report):
+        summary = outline.summary_of(report, outline.WORKBOOK)
+        _write_summary(workbook, report, summary)
+        for table in chain(_contents(summary, outline.TABLE), _detail(report)):
             write_report_table(workbook, table)
         if heat := periods.heat_map(report):
             _write_heat_map(workbook, heat)
@@ -91,15 +92,17 @@ def _write_heat_map(workbook: Any, heat: periods.HeatMap) -> None:
     sheet.write_string(lots + 3, 0, periods.HOW_TO_READ)
 
 
-def _tables(report: Report) -> Iterator[Table]:
+def _contents(summary: list[outline.Passage], look: str) -> list[Any]:
+    return [block.content for passage in summary for block in passage.blocks if block.look == look]
+
+
+def _sentences(passage: outline.Passage) -> list[str]:
+    blocks = (block for block in passage.blocks if block.look not in (outline.TABLE, outline.NOTES))
+    return [text for block in blocks for text in block.content]
+
+
+def _detail(report: Report) -> Iterator[Table]:
     plan = report.plan
-    if against := against_today(report):
-        yield against.table()
-        yield against.places()
-    yield permit_types.by_type(report)
-    yield permits_per_lot(report)
-    if report.zones:
-        yield suggested_lots(report)
     yield section_table(report)
     yield allocation_table(report, "Allocation", plan.assignments)
     yield by_building(report, worst_first=True)
@@ -126,7 +129,8 @@ def _tables(report: Report) -> Iterator[Table]:
     yield allocation_table(report, "Without the rule", plan.without_reserved)
 
 
-def _write_summary(workbook: Any, report: Report) -> None:
+def _write_summary(workbook: Any, report: Report, summary: list[outline.Passage]) -> None:
+    """The summary's sentences, then the run's figures, then the notes. Its tables have sheets of their own."""
     plan, unit = report.plan, report.campus.unit
     sheet = workbook.add_worksheet("Summary")
     sheet.hide_gridlines(2)
@@ -145,12 +149,12 @@ def _write_summary(workbook: Any, report: Report) -> None:
             sheet.set_row(row, 15 * (len(text) // 95 + 1) + 4)
         return first_row + len(paragraphs) + 1
 
-    opening = [words.headline(report), *words.stakes(report), *words.what_if(report), *plan.warnings]
-    row = write_paragraphs(2, opening)
-    if against := against_today(report):
-        row = write_paragraphs(row, [against.sentence(), *against.remarks(), against.basis()])
-    explanation = words.explanation(report)
-    row = write_paragraphs(row, explanation)
+    row, said = 2, []
+    for sentences in filter(None, map(_sentences, summary)):
+        row = write_paragraphs(row, sentences)
+        said += sentences
+    if not words.explanation(report):  # its gap stays, so that the figures are in the same cells as ever
+        row += 1
     riders = sum(shuttles.riders(report).values())
     made = report.created_at.replace(tzinfo=None) if report.created_at else None
     switches = [
@@ -193,8 +197,8 @@ def _write_summary(workbook: Any, report: Report) -> None:
             write(row, 1, value, workbook.add_format({"num_format": number_format, "align": "left"}))
             row += 1
     notes = [
-        *permit_types.unpriced(report),
-        *(text for text in explanations.assumptions(report) if text not in (*opening, *explanation)),
+        *chain(*_contents(summary, outline.NOTES)),
+        *(text for text in explanations.assumptions(report) if text not in said),
         words.COMPARISON_RULE,
         "The sheets with grey tabs hold this run's inputs.",
     ]

@@ -134,112 +134,109 @@
   pad(left: 30pt, top: 6pt, bottom: 16pt, grid(columns: (width, 1fr), gutter: 22pt, plot, legend))
 }
 
+#let periods-walks-and-risks() = [
+  #if report.heat != none {
+    block(breakable: report.heat.parts.first().at(1).len() > 25 or report.heat.parts.len() > 1, above: 1.6em)[
+      = How full each #lower(report.place) gets in each period
+      #lead(report.heat.sentence)
+      #lead(small[#report.heat.key The worst is underlined.])
+      #for part in report.heat.parts { heat-map(..part) }
+    ]
+    block(breakable: report.heat.sections.rows.len() > 25, above: 1.6em)[
+      = The worst period of each section
+      #data-table(report.heat.sections)
+    ]
+  }
+
+  #if report.walks.len() > 0 {
+    block(breakable: false, above: 1.6em)[
+      = How far people walk
+      #bars(report.walks, (navy,))
+      #small[The buildings with the longest average walk:]
+      #data-table(report.worst)
+    ]
+  }
+
+  #for part in report.after_walks { titled(part) }
+
+  #if report.sensitivity.len() > 0 {
+    block(breakable: false, above: 1.6em)[
+      = If the show-up rate is off
+      Overflow risk with the same permits, if the show-up rate is wrong by up to ten points.
+      #risk-curves(report.sensitivity)
+    ]
+  }
+
+  #if report.trade_off.any(row => row.at(1) > 0) {
+    block(breakable: false, above: 1.6em)[
+      = Less overflow, or a shorter waiting list
+      People who would wait if no section could exceed each chance of overflow.
+      #bars(report.trade_off, (navy,))
+    ]
+  }
+
+  #if report.gains.len() > 0 [
+    = Where ten more spaces would help most
+    #list(..report.gains)
+  ]
+]
+
+// By the looks that outline.py gives them.
+#let drawings = (
+  figures: () => grid(columns: (1fr,) * 4, gutter: 7pt, ..report.figures.map(((label, value, level)) => card(
+    label, level, text(17pt, inks.at(level), strong(value)),
+  ))),
+  today_figures: () => {
+    let tile((label, today, planned, level, _)) = card(
+      label, level, [#text(12pt, muted)[#today →] #text(15pt, inks.at(level), strong(planned))],
+    )
+    grid(columns: (1fr,) * 3, gutter: 7pt, ..report.today.figures.map(tile))
+    for (label, .., note) in report.today.figures { if note != "" { block(above: 7pt, small[#label. #note.replace("\n", " ")]) } }
+  },
+  largest_changes: () => if report.today.largest.rows.len() > 0 {
+    if not report.today.is_all { lead(small[The largest changes. The others are listed further on.]) }
+    data-table(report.today.largest)
+  },
+  spaces_and_permits: () => block(breakable: false, above: 1.6em)[
+    = Spaces and permits
+    #small(report.lots_note)
+    #bars(report.lots, (grey, navy))
+  ],
+  periods_walks_and_risks: periods-walks-and-risks,
+)
+
+#let draw(look, content, leads-table) = {
+  let paragraph = if leads-table { lead } else { par }
+  if look == "table" { data-table(content) }
+  else if look == "headline" { block(above: 1.4em, text(15pt, inks.at(report.level), strong(content.join(" ")))) }
+  else if look == "strong" { paragraph(strong(content.join(" "))) }
+  else if look == "paragraph" { paragraph(content.join(" ")) }
+  else if look == "list" { list(spacing: 0.9em, ..content) }
+  else if look == "warnings" { content.map(note).join() }
+  else if look == "notes" { for sentence in content { if leads-table { lead(small(sentence)) } else { small(sentence) + parbreak() } } }
+  else { drawings.at(look)() }
+}
+
+// A passage with a short table stays in one piece. One that is only an empty table and its notes is left out.
+#let passage((title, style, blocks)) = {
+  let is-table((look, _)) = look == "table"
+  let body = {
+    if title != "" { heading(title) }
+    for (at, (look, content)) in blocks.enumerate() { draw(look, content, blocks.slice(at).any(is-table)) }
+  }
+  let rows = blocks.filter(is-table).map(((_, data)) => data.rows.len()).sum(default: none)
+  if rows == none { body }
+  else if rows > 0 or blocks.any(((look, _)) => look not in ("table", "notes")) {
+    block(breakable: rows > if style == "permits" { 25 } else { 30 }, above: 1.6em, body)
+  }
+}
+
 #text(22pt, navy, strong("Parking plan for " + report.campus)) \
 #text(11pt, muted, report.subtitle)
 
 #if sys.inputs.warning != "" { note(sys.inputs.warning) }
 
-#block(above: 1.4em, text(15pt, inks.at(report.level), strong(report.headline)))
-#if report.stakes.len() > 0 { par(strong(report.stakes.join(" "))) }
-#if report.today == none {
-  grid(columns: (1fr,) * 4, gutter: 7pt, ..report.figures.map(((label, value, level)) => card(
-    label, level, text(17pt, inks.at(level), strong(value)),
-  )))
-}
-#par(report.walk.join(" "))
-#for warning in report.warnings { note(warning) }
-
-#if report.today != none [
-  = Today against the plan
-  #let tile((label, today, planned, level, _)) = card(
-    label, level, [#text(12pt, muted)[#today →] #text(15pt, inks.at(level), strong(planned))],
-  )
-  #grid(columns: (1fr,) * 3, gutter: 7pt, ..report.today.figures.map(tile))
-  #for (label, .., note) in report.today.figures { if note != "" { block(above: 7pt, small[#label. #note.replace("\n", " ")]) } }
-  #par(report.today.sentences.join(" "))
-  #if report.today.largest.rows.len() > 0 {
-    if not report.today.is_all { lead(small[The largest changes. The others are listed further on.]) }
-    data-table(report.today.largest)
-  }
-  #small(report.today.basis)
-]
-
-#titled(report.by_type)
-
-#if report.to_watch.len() > 0 [
-  = What to watch
-  #list(spacing: 0.9em, ..report.to_watch)
-]
-
-#titled(report.waiting)
-
-#block(breakable: false, above: 1.6em)[
-  = Spaces and permits
-  #small(report.lots_note)
-  #bars(report.lots, (grey, navy))
-]
-
-// A short table stays in one piece.
-#block(breakable: report.permits.rows.len() > 25, above: 1.6em)[
-  = Permits to issue per #lower(report.place)
-  #for sentence in report.to_issue { lead(sentence) }
-  #data-table(report.permits)
-  #small(report.permits_note)
-]
-
-#if report.today != none { titled(report.today.others) }
-
-#titled(report.suggested)
-
-#if report.heat != none {
-  block(breakable: report.heat.parts.first().at(1).len() > 25 or report.heat.parts.len() > 1, above: 1.6em)[
-    = How full each #lower(report.place) gets in each period
-    #lead(report.heat.sentence)
-    #lead(small[#report.heat.key The worst is underlined.])
-    #for part in report.heat.parts { heat-map(..part) }
-  ]
-  block(breakable: report.heat.sections.rows.len() > 25, above: 1.6em)[
-    = The worst period of each section
-    #data-table(report.heat.sections)
-  ]
-}
-
-#if report.walks.len() > 0 {
-  block(breakable: false, above: 1.6em)[
-    = How far people walk
-    #bars(report.walks, (navy,))
-    #small[The buildings with the longest average walk:]
-    #data-table(report.worst)
-  ]
-}
-
-#for part in report.after_walks { titled(part) }
-
-#if report.sensitivity.len() > 0 {
-  block(breakable: false, above: 1.6em)[
-    = If the show-up rate is off
-    Overflow risk with the same permits, if the show-up rate is wrong by up to ten points.
-    #risk-curves(report.sensitivity)
-  ]
-}
-
-#if report.trade_off.any(row => row.at(1) > 0) {
-  block(breakable: false, above: 1.6em)[
-    = Less overflow, or a shorter waiting list
-    People who would wait if no section could exceed each chance of overflow.
-    #bars(report.trade_off, (navy,))
-  ]
-}
-
-#if report.gains.len() > 0 [
-  = Where ten more spaces would help most
-  #list(..report.gains)
-]
-
-#if report.comparison.len() > 0 [
-  = What the reserved rule costs
-  #report.comparison.join(" ")
-]
+#report.summary.map(passage).join()
 
 = Assumptions
 #list(..report.assumptions)

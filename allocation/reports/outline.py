@@ -1,0 +1,185 @@
+"""What a run's summary says, and in what order, for the page, the terminal, the PDF and the workbook.
+
+To add a sentence or a table, add an `Item` to `OUTLINE`. It then appears in all four, unless `only` names fewer.
+Each renderer follows the summary with its own detail: other tabs, sheets or pages.
+"""
+
+from collections.abc import Callable, Sequence
+from enum import Flag, auto
+from typing import Any, NamedTuple
+
+from allocation.reports.report import Report
+from allocation.reports.sections import lots, permit_types, words
+from allocation.reports.sections.buildings import waiting_totals
+from allocation.reports.sections.today import TITLE, AgainstToday, against_today
+
+
+class Output(Flag):
+    PAGE = auto()
+    TEXT = auto()
+    PDF = auto()
+    WORKBOOK = auto()
+
+
+PAGE, TEXT, PDF, WORKBOOK = Output
+EVERYWHERE = PAGE | TEXT | PDF | WORKBOOK
+
+# The looks that every renderer draws. The first is of a `Table`, and the others are of a list of sentences.
+TABLE = "table"
+HEADLINE, STRONG, PARAGRAPH = "headline", "strong", "paragraph"
+LIST, WARNINGS, NOTES = "list", "warnings", "notes"
+
+SELL = "How many of each permit to sell"
+CHANGES_FIRST = 10  # places in the PDF's table of the largest changes
+
+
+class Item(NamedTuple):
+    """A look other than those above is a drawing, which only the page and the PDF can have.
+
+    The page draws it with templates/runs/summary/LOOK.html, and the PDF with `drawings` in report.typ.
+    """
+
+    look: str
+    content: Callable[[Report], Any] = lambda report: True  # the item is left out if this is empty
+    only: Output = EVERYWHERE
+
+
+class Topic(NamedTuple):
+    """A panel of the page, a heading of the PDF, or a group of lines in the terminal and the workbook."""
+
+    title: str  # on the page and in the PDF; {place} is "lot" or "zone or lot"
+    items: Sequence[Item]
+    only: Output = EVERYWHERE
+    when: Callable[[Report], object] = lambda report: True
+    style: str = ""  # the class of its panel
+
+
+class Block(NamedTuple):
+    look: str
+    content: Any
+
+
+class Passage(NamedTuple):
+    """What a topic says of one run, in one output."""
+
+    title: str
+    style: str
+    blocks: list[Block]
+
+
+def summary_of(report: Report, output: Output) -> list[Passage]:
+    passages = []
+    for topic in OUTLINE:
+        if output in topic.only and topic.when(report):
+            blocks = [Block(item.look, item.content(report)) for item in topic.items if output in item.only]
+            title = topic.title.format(place=report.place_heading.lower())
+            passages.append(Passage(title, topic.style, [block for block in blocks if block.content]))
+    return [passage for passage in passages if passage.blocks]
+
+
+def _of_today(content: Callable[[AgainstToday], Any]) -> Callable[[Report], Any]:
+    return lambda report: (against := against_today(report)) and content(against)
+
+
+def _bounds(report: Report) -> list[str]:
+    return words.bounds(report.plan)
+
+
+def _safety_factor(report: Report) -> list[str]:
+    if report.plan.psi is None:
+        return []
+    return [
+        f"The published formula's safety factor is Ψ = {report.plan.psi:z.3f}. It counts reserved spaces as if "
+        "anyone could use them; the risks here do not."
+    ]
+
+
+OUTLINE = [
+    Topic(
+        "",
+        [
+            Item(HEADLINE, lambda report: [words.headline(report)]),
+            Item(STRONG, words.stakes),
+            Item("figures", lambda report: not report.today, PAGE | PDF),
+            Item(PARAGRAPH, words.what_if, TEXT | WORKBOOK),
+            Item(PARAGRAPH, words.walks, ~WORKBOOK),
+            Item(WARNINGS, words.what_if, PDF),
+            Item(WARNINGS, lambda report: report.plan.warnings),
+        ],
+        style="answer",
+    ),
+    Topic(
+        TITLE,
+        [
+            Item("today_figures", against_today, PAGE | PDF),
+            Item(PARAGRAPH, _of_today(lambda today: [today.sentence(), *today.remarks()])),
+            Item(TABLE, _of_today(AgainstToday.table), TEXT | WORKBOOK),
+            Item(TABLE, _of_today(AgainstToday.places), TEXT | WORKBOOK),
+            Item("largest_changes", against_today, PAGE | PDF),
+            Item("today_basis", _of_today(AgainstToday.basis), PAGE),
+            Item(PARAGRAPH, _of_today(lambda today: [today.basis()]), TEXT | WORKBOOK),
+            Item(NOTES, _of_today(lambda today: [today.basis()]), PDF),
+        ],
+        style="today",
+    ),
+    Topic(
+        SELL,
+        [
+            Item(NOTES, permit_types.unpriced, PDF),
+            Item(TABLE, permit_types.by_type),
+            Item(NOTES, permit_types.unpriced, ~PDF),
+        ],
+    ),
+    Topic(
+        "What to watch",
+        [
+            Item(PARAGRAPH, words.walks, WORKBOOK),
+            Item(PARAGRAPH, words.to_issue, WORKBOOK),
+            Item(LIST, words.to_watch),
+            Item("watch_links", words.to_watch, PAGE),
+            Item(PARAGRAPH, words.to_issue, TEXT),
+            Item(PARAGRAPH, words.comparison, WORKBOOK),
+            Item(PARAGRAPH, _bounds, WORKBOOK),
+        ],
+        style="watch",
+    ),
+    Topic("", [Item(TABLE, waiting_totals)], PDF),
+    Topic("", [Item("spaces_and_permits")], PDF),
+    Topic(
+        "Permits to issue per {place}",
+        [
+            Item(PARAGRAPH, words.to_issue, PAGE | PDF),
+            Item(TABLE, lambda report: lots.permits_per_lot(report, for_reading=True), PAGE),
+            Item(TABLE, lots.narrowed, TEXT | PDF),
+            Item(TABLE, lots.permits_per_lot, WORKBOOK),
+            Item(NOTES, lambda report: [lots.permits_note(report)], PAGE | PDF),
+            Item("suggested_lots", lambda report: report.zones and lots.suggested_lots(report), PAGE),
+        ],
+        style="permits",
+    ),
+    Topic("", [Item(TABLE, _of_today(lambda today: today.others(CHANGES_FIRST)))], PDF),
+    Topic(
+        "The paper's comparison",
+        [
+            Item(PARAGRAPH, lambda report: [*words.comparison(report), *_safety_factor(report)]),
+            Item("policy_link"),
+            Item(NOTES, _bounds),
+        ],
+        PAGE,
+        when=words.comparison,
+        style="paper",
+    ),
+    Topic("", [Item(PARAGRAPH, words.comparison), Item(PARAGRAPH, _bounds)], TEXT),
+    Topic(
+        "",
+        [
+            Item(NOTES, lambda report: [lots.ZONES_NOTE], PDF),
+            Item(TABLE, lots.suggested_lots),
+            Item(NOTES, lambda report: [lots.ZONES_NOTE], TEXT),
+        ],
+        ~PAGE,
+        when=lambda report: report.zones,
+    ),
+    Topic("", [Item("periods_walks_and_risks")], PDF),
+    Topic("What the reserved rule costs", [Item(PARAGRAPH, words.comparison)], PDF),
+]
