@@ -13,9 +13,9 @@ from allocation.counts.hours import means_by
 from allocation.counts.learnt import Learnt, LearntPeriod
 from allocation.counts.obstacles import Obstacle
 from allocation.counts.peaks import PARTS, is_timed, minutes_in
-from allocation.counts.places import Places
+from allocation.counts.places import Place, Places
 from allocation.counts.trend import Trend
-from allocation.planning.inputs.campus import MAX_PERIODS, MAX_TURNOUT, Campus
+from allocation.planning.inputs.campus import MAX_PERIODS, MAX_TURNOUT, Campus, Section
 from allocation.planning.inputs.periods import days_text, shared_types
 from allocation.planning.phrases import counted as number_of
 from allocation.planning.phrases import listed
@@ -157,7 +157,7 @@ def trend_sentence(trend: Trend) -> str:
 
 
 def is_too_hopeful(check: Check) -> bool:
-    """Lots have their busy days together, so a share has to be far out before it means much."""
+    """Whether busy days came far more often than predicted. Lots are busy together, so the margin is wide."""
     return any(
         level.passed >= 5 and level.passed > (1.5 * level.risk + 0.025) * level.days for level in check.levels
     )
@@ -247,8 +247,13 @@ def _about_types(campus: Campus, learnt: Learnt) -> Iterator[str | Aside]:
 
 
 def _about_periods(campus: Campus, counted: Counted, learnt: Learnt) -> Iterator[str]:
-    if not any(each.rates for each in learnt.periods):
-        return
+    if any(each.rates for each in learnt.periods):
+        yield from _periods_not_learnt(learnt)
+        yield from _busiest_at_weekends(campus, learnt)
+        yield from _hours_not_covered(campus, counted, learnt)
+
+
+def _periods_not_learnt(learnt: Learnt) -> Iterator[str]:
     kept = [each.period for each in learnt.periods if not each.rates]
     if names := [period.name for period in kept if not is_timed(period)]:
         yield (
@@ -263,6 +268,9 @@ def _about_periods(campus: Campus, counted: Counted, learnt: Learnt) -> Iterator
             f"“{learnt.not_counted.name}” keeps the rates that you typed. Count then too, or lower its rates if "
             "you know that it is quieter."
         )
+
+
+def _busiest_at_weekends(campus: Campus, learnt: Learnt) -> Iterator[str]:
     weekend = [each for each in learnt.periods if set(each.period.days) <= {"Sat", "Sun"}]
     week = [each for each in learnt.periods if each not in weekend]
     if names := [name for name in campus.type_by_name if _highest(weekend, name) > _highest(week, name) > 0]:
@@ -270,6 +278,9 @@ def _about_periods(campus: Campus, counted: Counted, learnt: Learnt) -> Iterator
             f"The highest rate of {listed(names)} is at the weekend. It follows the lots that are busiest then, but "
             "limits every lot. If events or visitors fill them, leave those days out."
         )
+
+
+def _hours_not_covered(campus: Campus, counted: Counted, learnt: Learnt) -> Iterator[str]:
     starts = {each.period.start for each in learnt.periods}
     parts = {"in the evening": PARTS["evening"][0], "at night": PARTS["night"][0]}
     if not campus.periods and (times := [words for words, start in parts.items() if start not in starts]):
@@ -289,6 +300,15 @@ def _about_sections(campus: Campus, counted: Counted, learnt: Learnt) -> Iterato
     totals = [
         each for each in counted.series if not each.permit_type and estimated.intersection(each.sections)
     ]
+    yield from _counted_with_set_aside(campus, totals)
+    yield from _zones_added_up(counted.places, totals)
+    by_type = {section for each in counted.series if each.permit_type for section in each.sections}
+    only_totals = [each for each in totals if by_type.isdisjoint(counted.places.speaks_for(each))]
+    yield from _counted_with_reserved(campus, only_totals)
+    yield from _sections_counted_together(counted.places, only_totals, estimated)
+
+
+def _counted_with_set_aside(campus: Campus, totals: list[Place]) -> Iterator[Aside]:
     if mixed := {each.lot: spaces for each in totals if (spaces := each.set_aside_spaces(campus))}:
         yield Aside(
             f"The counts of {listed(list(mixed))} include {number_of(sum(mixed.values()), 'set-aside space')}. Cars "
@@ -297,9 +317,12 @@ def _about_sections(campus: Campus, counted: Counted, learnt: Learnt) -> Iterato
             About.COUNTED_TOGETHER,
             list(mixed),
         )
+
+
+def _zones_added_up(places: Places, totals: list[Place]) -> Iterator[Aside]:
     for each in totals:
         if len(each.zones) > 1:
-            links = [lot for lot in each.lots if len(counted.places.layout.links[lot]) > 1]
+            links = [lot for lot in each.lots if len(places.layout.links[lot]) > 1]
             yield Aside(
                 f"{listed(each.zones)} share {listed(links)}, so their cars were added up. They get the same turnout "
                 "and swing, and if one of them filled unnoticed the rates are too low. Where they are for different "
@@ -308,11 +331,12 @@ def _about_sections(campus: Campus, counted: Counted, learnt: Learnt) -> Iterato
                 links,
                 may_hide_risk=True,
             )
-    by_type = {section for each in counted.series if each.permit_type for section in each.sections}
-    whole = {each: own for each in totals if by_type.isdisjoint(own := counted.places.speaks_for(each))}
+
+
+def _counted_with_reserved(campus: Campus, totals: list[Place]) -> Iterator[Aside]:
     if lots := _unique(
         each.lot
-        for each in whole
+        for each in totals
         if any(s.spaces and campus.is_reserved(s) and not campus.is_set_aside(s) for s in each.sections)
     ):
         yield Aside(
@@ -323,11 +347,16 @@ def _about_sections(campus: Campus, counted: Counted, learnt: Learnt) -> Iterato
             lots,
             may_hide_risk=True,
         )
-    count_joint_sections = counted.places.layout.count_joint_sections
+
+
+def _sections_counted_together(
+    places: Places, totals: list[Place], estimated: set[Section]
+) -> Iterator[Aside]:
     if lots := [
-        e.lot
-        for e in whole
-        if len(e.zones) < 2 and count_joint_sections(estimated.intersection(whole[e])) > 1
+        each.lot
+        for each in totals
+        if len(each.zones) < 2
+        and places.layout.count_joint_sections(estimated.intersection(places.speaks_for(each))) > 1
     ]:
         yield Aside(
             f"The sections of {listed(lots)} were counted together, so they get the same turnout and swing, and one "

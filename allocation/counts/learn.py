@@ -1,4 +1,4 @@
-"""From a campus and its counts to the values that they bear out."""
+"""Estimates a campus's show-up rates, turnouts and swing from its counts."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -40,23 +40,16 @@ def learn(
     campus: Campus, series: Sequence[Series], issued: Sequence[Issued], choices: DayChoices | None = None
 ) -> Learnt:
     """Raises PlanningError, saying what to do, where there is nothing to learn from."""
-    if not (series := [each for each in series if len(each.minutes) and each.lot in campus.lot_index]):
-        raise PlanningError(advice.NO_COUNTS)
-    if not shared_types(campus):
-        raise PlanningError(advice.NO_SHARED_TYPES)
-    counted = screen(campus, series, issued, choices or DayChoices())
-    places, in_part = counted.series, advice.counted_in_part(counted.places)
-    if not any(place.keys for place in places):
-        raise PlanningError(*in_part or [advice.ONLY_SET_ASIDE])
-    if not counted.permits.holders.any():
-        raise PlanningError(advice.NO_PERMITS, *in_part)
+    counted = _screened(campus, series, issued, choices or DayChoices())
     periods = periods_to_fit(campus)
     setting = _setting(campus, counted, periods)
     everything = gather(counted, periods)
     evidence = everything.only(counted.permits.total(everything) > 0)
     if (days := _days(evidence.only(evidence.is_main))) < FEWEST_DAYS:
+        in_part = advice.counted_in_part(counted.places)
         raise PlanningError(*advice.why_so_few_days(campus, counted, days, FEWEST_DAYS), *in_part)
 
+    places = counted.series
     set_aside = np.array([place.set_aside_spaces(campus) for place in places], dtype=float)
     off_peak = missed_peaks(counted.telling_hours, len(places))
     blocked = obstacles(everything, counted.permits, setting.areas, off_peak, set_aside)
@@ -64,30 +57,58 @@ def learn(
     fitted = fit_alike_together(usable, setting) if len(usable) else None
     rates = [_rates(campus, fitted, setting, index) if fitted else {} for index in range(len(periods))]
     learnt_periods, not_counted = _periods(campus, periods, rates)
-    sections = _sections(counted.places, evidence, fitted, setting, blocked)
-    estimated = [
-        area
-        for area, found in enumerate(setting.areas.sections)
-        if not blocked[area] and not all(map(campus.is_reserved, found))
-    ]
+    estimated = _estimated_areas(campus, setting, blocked)
     learnt = Learnt(
         swing=_typical(fitted.swing[estimated]) if fitted else None,
         measured_swing=_typical(fitted.measured_swing[estimated]) if fitted else None,
         days=days,
         periods=learnt_periods,
         not_counted=not_counted,
-        sections=sections,
+        sections=_sections(counted.places, evidence, fitted, setting, blocked),
         left_out=counted.left_out,
         check=check(fitted.evidence, setting) if fitted else Check(0),
         trends=trends(fitted, places) if fitted else [],
         alike=_alike(periods, fitted) if fitted else (),
     )
-    found = list(advice.warnings(campus, counted, learnt))
-    warnings = tuple(each.text if isinstance(each, Aside) else each for each in found)
-    asides = tuple(each for each in found if isinstance(each, Aside) and learnt.swing is not None)
+    learnt = _with_advice(campus, counted, learnt)
     if fitted and misses_midday(counted.telling_hours, len(places)):
-        learnt, warnings = all_rough(learnt), (advice.NO_MIDDAY, *warnings)
-    return replace(learnt, warnings=warnings, asides=asides)
+        return replace(all_rough(learnt), warnings=(advice.NO_MIDDAY, *learnt.warnings))
+    return learnt
+
+
+def _screened(
+    campus: Campus, series: Sequence[Series], issued: Sequence[Issued], choices: DayChoices
+) -> Counted:
+    """The counts day by day. Refuses unless they cover shared permits that are known to be out."""
+    if not (series := [each for each in series if len(each.minutes) and each.lot in campus.lot_index]):
+        raise PlanningError(advice.NO_COUNTS)
+    if not shared_types(campus):
+        raise PlanningError(advice.NO_SHARED_TYPES)
+    counted = screen(campus, series, issued, choices)
+    in_part = advice.counted_in_part(counted.places)
+    if not any(place.keys for place in counted.series):
+        raise PlanningError(*in_part or [advice.ONLY_SET_ASIDE])
+    if not counted.permits.holders.any():
+        raise PlanningError(advice.NO_PERMITS, *in_part)
+    return counted
+
+
+def _estimated_areas(campus: Campus, setting: Setting, blocked: Sequence[Obstacle | None]) -> list[int]:
+    """The areas that have shared spaces and usable counts. The campus's swing is the median of theirs."""
+    return [
+        area
+        for area, sections in enumerate(setting.areas.sections)
+        if not blocked[area] and not all(map(campus.is_reserved, sections))
+    ]
+
+
+def _with_advice(campus: Campus, counted: Counted, learnt: Learnt) -> Learnt:
+    found = list(advice.warnings(campus, counted, learnt))
+    return replace(
+        learnt,
+        warnings=tuple(each.text if isinstance(each, Aside) else each for each in found),
+        asides=tuple(each for each in found if isinstance(each, Aside) and learnt.swing is not None),
+    )
 
 
 def _setting(campus: Campus, counted: Counted, periods: Sequence[Period]) -> Setting:
@@ -104,9 +125,9 @@ def _setting(campus: Campus, counted: Counted, periods: Sequence[Period]) -> Set
 
 
 def _like_their_neighbours(counted: Counted, typed: Floats, reserved: Flags) -> Floats:
-    """Periods × reserved types: the rates of the keenest shared type that each is counted with.
+    """Starting rates for reserved types (periods × types), from the shared type with the highest rate in their lots.
 
-    The campus's highest would make a dean stay all night, as a resident does.
+    Taking the highest rate on the whole campus would give a dean a resident's overnight rate.
     """
     holders, shared = counted.permits.holders.mean(axis=0), typed[:, ~reserved]
     is_beside = holders[:, ~reserved] > 0

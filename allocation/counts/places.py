@@ -1,6 +1,6 @@
-"""What each series speaks for, and which must be added up first.
+"""Which sections each series of counts covers, and which series must be added up first.
 
-A zone's permits are valid in all its lots, so the cars in one of them say nothing about the permits that suggest it.
+A zone's permits are valid in all its lots, so only the total of those lots can be compared with the permits out.
 """
 
 from collections import Counter, defaultdict
@@ -18,8 +18,8 @@ from allocation.planning.names import natural_key
 Member = TypeVar("Member")
 Mark = TypeVar("Mark")
 Key = tuple[str, str]  # a lot, and a permit type or "" for all its cars
-# Of a lot's spaces. A zone with no more in any lot, such as the motorcycle bays, would otherwise tie the whole campus
-# together for the sake of a few cars.
+# A zone with at most this share of each of its lots, such as the motorcycle bays, is a "corner". Its lots are not added
+# up, since that would join the whole campus into one total for the sake of a few cars.
 A_CORNER = 0.15
 
 
@@ -37,13 +37,13 @@ class Place:
     # For a sum: by the index of a series, what its cars and its spaces are multiplied by.
     parts: Mapping[int, tuple[int, float]] = field(default_factory=dict)
     without: tuple[str, ...] = ()  # the set-aside types whose cars were taken off
-    is_part: bool = False  # a sum is shown in its stead
+    is_part: bool = False  # of a sum, which is shown instead
 
     def holds(self, lot: str, permit_type: str) -> bool:
         return (lot, "") in self.keys or (lot, permit_type) in self.keys
 
     def set_aside_spaces(self, campus: Campus) -> int:
-        """Those whose cars cannot be told from permit holders'."""
+        """The set-aside spaces in this count, whose cars cannot be told from permit holders'."""
         return spaces_of(filter(campus.is_set_aside, self.sections))
 
 
@@ -61,7 +61,7 @@ def joined(groups: Iterable[tuple[list[Member], set[Mark]]]) -> list[tuple[list[
 
 
 class Layout:
-    """A campus's lots and zones, as somebody who counts them meets them."""
+    """Which sections are in each lot, and which zones span several lots."""
 
     def __init__(self, campus: Campus) -> None:
         self.campus, self.zones = campus, Zones(campus)
@@ -98,12 +98,12 @@ class Layout:
         return [s for s in self.in_lot[lot] if permit_type in ("", *s.permit_types, *users_of(s))]
 
     def count_joint_sections(self, sections: Iterable[Section]) -> int:
-        """How many of these fill apart from each other."""
+        """How many joint sections these make up. Each can fill while the others have room."""
         users_of = self.campus.users_of
         return len({(self.zone_of[s], frozenset(users_of(s))) if self.zone_of[s] else s for s in sections})
 
     def around(self, lot: str) -> tuple[str, list[str]]:
-        """The name and the lots of all that zones tie this lot to."""
+        """The name and lots of the total that this lot is added to, or the lot alone if it is in none."""
         for lots, zones in joined(([each], set(own)) for each, own in self.links.items() if own):
             if lot in lots:
                 return _name(zones), lots
@@ -111,7 +111,7 @@ class Layout:
 
 
 class Places:
-    """One for each series, in their order, and then the sums."""
+    """`all` has a place for each series, in the order given, and then one for each sum of series."""
 
     def __init__(self, campus: Campus, series: Sequence[Series], issued: Sequence[Issued]) -> None:
         self.layout, self._series = Layout(campus), series
@@ -122,32 +122,37 @@ class Places:
         sums = [*self._zone_totals(), *self._zones_by_type()]
         alone = [key for key in self._index if key not in self._in_zones and self._has_holders(key)]
         sums += [self._place([key]) for key in alone if self._visitors(key)]
+        self.all = self._as_counted(set(alone), sums) + sums
+        covered = {section for place in self.all for section in self.speaks_for(place)}
+        self.uncounted = {
+            zone: lots for zone, lots in self.uncounted.items() if not self._is_covered(zone, covered)
+        }
+
+    def speaks_for(self, place: Place) -> list[Section]:
+        """The sections that are learnt from this place. A corner zone is learnt only from counts by type."""
+        corners = () if place.permit_type else self.layout.corners
+        return [section for section in place.sections if self.layout.zone_of[section] not in corners]
+
+    def _as_counted(self, alone: set[Key], sums: Sequence[Place]) -> list[Place]:
+        """A place for each series. Only those that stand alone, and are in no sum, are learnt from."""
         added = {index for place in sums for index, (sign, _) in place.parts.items() if sign > 0}
         added |= {
             self._index.get((lot, ""), -1) for each in sums if not each.permit_type for lot in each.lots
         }
-        teaching = set(alone)
-        self.all = [
+        return [
             replace(self._place([key]), parts={})
-            if key in teaching and index not in added
-            else Place(*key, (key[0],), float(series[index].spaces[-1]), is_part=index in added)
+            if key in alone and index not in added
+            else Place(*key, (key[0],), float(self._series[index].spaces[-1]), is_part=index in added)
             for key, index in self._index.items()
-        ] + sums
-        covered = {section for place in self.all for section in self.speaks_for(place)}
-        self.uncounted = {
-            zone: lots
-            for zone, lots in self.uncounted.items()
-            if any(
-                section not in covered and not campus.is_reserved(section)
-                for own in self.layout.spread[zone].values()
-                for section in own
-            )
-        }
+        ]
 
-    def speaks_for(self, place: Place) -> list[Section]:
-        """A zone in the corners of several lots is learnt only from counts by type."""
-        corners = () if place.permit_type else self.layout.corners
-        return [section for section in place.sections if self.layout.zone_of[section] not in corners]
+    def _is_covered(self, zone: str, covered: set[Section]) -> bool:
+        """Whether other counts cover all the zone's shared sections, so that it needs no total."""
+        return all(
+            section in covered or self.layout.campus.is_reserved(section)
+            for sections in self.layout.spread[zone].values()
+            for section in sections
+        )
 
     def _zone_totals(self) -> Iterable[Place]:
         layout, set_aside = self.layout, self.layout.campus.set_aside_types
