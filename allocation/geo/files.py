@@ -1,6 +1,6 @@
 """A map file's bytes to its layers and paths. Each reader's library is loaded only when it is needed."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from pathlib import PureWindowsPath
 
@@ -43,7 +43,7 @@ def read_map_file(
 ) -> MapFile:
     """Raises MapError. The content decides the format.
 
-    `crs` is the code of the system of layers that state none. `beside` holds the files that came with it.
+    `crs` is the coordinate system to assume where a layer states none. `beside` holds the files that came with it.
     """
     if len(content) > MAX_FILE_BYTES:
         raise MapError(f"it is larger than {MAX_FILE_BYTES // 2**20} MB. Export the campus alone.")
@@ -81,29 +81,20 @@ def _read(
     return read_osm(content, "pbf" if is_pbf else "osm")
 
 
-def _read_archive(path: str, archive: Archive, allowance: Allowance, depth: int) -> MapFile:
-    def ending(*ends: str) -> list[str]:
-        return sorted(each for each in archive if each.lower().endswith(ends))
+def _ending(archive: Archive, *ends: str) -> list[str]:
+    return sorted(each for each in archive if each.lower().endswith(ends))
 
+
+def _read_archive(path: str, archive: Archive, allowance: Allowance, depth: int) -> MapFile:
     stem = PureWindowsPath(path).stem
-    if ending(".kml") and not path.lower().endswith(".zip"):
+    if _ending(archive, ".kml") and not path.lower().endswith(".zip"):
         return read_kmz(stem, archive, allowance)
-    is_kmz = "doc.kml" in archive  # whose documents may link to each other, and so are read together
-    members = ending(*_LAYERS, ".kml", ".osm", ".pbf", *(".zip", ".kmz") * (depth < 2))
-    if is_kmz:
-        members = ["doc.kml", *(each for each in members if not each.lower().endswith((".kml", ".kmz")))]
-    if not members and not ending(".json"):
-        if ending(*_GEODATABASE):
-            raise MapError(_ESRI_ONLY)
-        raise MapError(
-            "it has no KML file, Shapefile (.shp), GeoPackage or GeoJSON inside. "
-            "If it holds spreadsheets, unzip it and upload those."
-        )
+    members = _map_members(archive, depth)
     layers: list[Layer] = []
-    warnings = ["the File Geodatabase in it was not read."] * bool(ending(".gdbtable"))
+    warnings = ["the File Geodatabase in it was not read."] * bool(_ending(archive, ".gdbtable"))
     paths, credit = None, ""
     empty = None
-    for at, member in enumerate([*members, *ending(".json")]):
+    for at, member in enumerate([*members, *_ending(archive, ".json")]):
         if at == len(members) and (layers or paths):
             break  # a .json file beside other layers is seldom a map
         name = PureWindowsPath(member).name
@@ -122,9 +113,29 @@ def _read_archive(path: str, archive: Archive, allowance: Allowance, depth: int)
             raise MapError("it holds several extracts. Upload a single one that covers the campus.")
         paths, credit = paths or found.paths, credit or found.credit
         warnings += (f"{name}: {warning}" for warning in found.warnings)
-        for layer in found.layers:  # folders may hold layers of one name
-            is_taken = any(layer.name == other.name for other in layers)
-            layers.append(replace(layer, name=f"{layer.name} ({member})") if is_taken else layer)
+        _add_layers(layers, found.layers, member)
     if empty and not layers and not paths:
         raise empty
     return MapFile(layers, paths, credit, warnings)
+
+
+def _map_members(archive: Archive, depth: int) -> list[str]:
+    """The files to read, apart from .json files. Refuses an archive that has neither."""
+    members = _ending(archive, *_LAYERS, ".kml", ".osm", ".pbf", *(".zip", ".kmz") * (depth < 2))
+    if "doc.kml" in archive:  # a KMZ, whose documents may link to each other, and so are read together
+        return ["doc.kml", *(each for each in members if not each.lower().endswith((".kml", ".kmz")))]
+    if members or _ending(archive, ".json"):
+        return members
+    if _ending(archive, *_GEODATABASE):
+        raise MapError(_ESRI_ONLY)
+    raise MapError(
+        "it has no KML file, Shapefile (.shp), GeoPackage or GeoJSON inside. "
+        "If it holds spreadsheets, unzip it and upload those."
+    )
+
+
+def _add_layers(layers: list[Layer], new: Iterable[Layer], member: str) -> None:
+    """Two folders may hold layers of the same name, so the later one gets its file's path added."""
+    for layer in new:
+        is_taken = any(layer.name == other.name for other in layers)
+        layers.append(replace(layer, name=f"{layer.name} ({member})") if is_taken else layer)

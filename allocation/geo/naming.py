@@ -1,7 +1,7 @@
 """Names for features that have none: "Car park by Science Hall"."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import count
 
 import numpy as np
@@ -31,11 +31,10 @@ def with_names(
     """
     labels = [name or f"{noun} {each.reference}" for name, each in zip(names, features, strict=True)]
     known = {name_key(name): location for name, location in existing.items()}
-    # A `ref` is the number on the lot's sign, and earlier imports named places by their reference.
     waiting = [
         index
-        for index, feature in enumerate(features)
-        if not (names[index] or feature.properties.get("ref") or name_key(labels[index]) in known)
+        for index, each in enumerate(features)
+        if not names[index] and not _keeps(labels[index], each, known)
     ]
     taken = set(map(name_key, [*labels, *others]))
     free = _Nearest({name: at for name, at in existing.items() if name_key(name) not in taken})
@@ -51,17 +50,35 @@ def with_names(
         elif (landmark := landmarks.to(features[index].location))[1] <= NEARBY:
             groups[f"{noun} by {landmark[0]}"[: MAX_NAME_LENGTH - 8].rstrip()].append(index)
     for stem, indexes in groups.items():
-        is_numbered = len(indexes) > 1 or name_key(f"{stem} (1)") in known
-        offers = (f"{stem} ({number})" if number else stem for number in count(int(is_numbered)))
-        for index in sorted(indexes, key=lambda index: features[index].location, reverse=True):
-            here = np.array(features[index].location)
-            for offer in offers:
-                there = known.get(key := name_key(offer))
-                if key not in taken and (there is None or great_circle(here, np.array(there)) <= DRAGGED):
-                    labels[index] = offer
-                    taken.add(key)
-                    break
+        for index, name in _numbered(
+            stem, {index: features[index].location for index in indexes}, known, taken
+        ):
+            labels[index] = name
     return labels
+
+
+def _keeps(label: str, feature: Feature, known: Places) -> bool:
+    """A label made from a reference stays if that is the number on the lot's sign, or an earlier import used it."""
+    return bool(feature.properties.get("ref")) or name_key(label) in known
+
+
+def _numbered(
+    stem: str, locations: Mapping[int, Point], known: Places, taken: set[str]
+) -> Iterator[tuple[int, str]]:
+    """Names the features by one building from north to south, and adds those names to `taken`.
+
+    An existing place's name is reused only for a feature near that place.
+    """
+    is_numbered = len(locations) > 1 or name_key(f"{stem} (1)") in known
+    offers = (f"{stem} ({number})" if number else stem for number in count(int(is_numbered)))
+    for index in sorted(locations, key=locations.__getitem__, reverse=True):
+        here = np.array(locations[index])
+        for offer in offers:
+            there = known.get(key := name_key(offer))
+            if key not in taken and (there is None or great_circle(here, np.array(there)) <= DRAGGED):
+                taken.add(key)
+                yield index, offer
+                break
 
 
 class _Nearest:

@@ -45,50 +45,85 @@ def supply_and_demand(campus: Campus, max_risk: float = DEFAULT_MAX_RISK, pins: 
 
 
 def _outlook(outlook: Outlook, name: str, wanted: int, sections: list[Section], max_risk: float) -> str:
-    campus = outlook.campus
     if not wanted:
         return "Nobody wants one yet."
     if not sections:
         return "▲ No spaces accept this type."
-    rivals, priority = outlook.rivals(name), campus.type_by_name[name].priority
-    in_common = sum(s.spaces or 0 for s in sections if set(rivals) & set(campus.users_of(s)))
-    others = f" Other types use {counted(in_common, 'space')} of these too." if in_common else ""
-    if outlook.ignores_walks and outlook.has_permits(name):
-        return f"Enough spaces, if they are within reach: only a run can tell on a campus this large.{others}"
-    if outlook.has_spaces(name):
-        return f"A space for everyone.{others}"
-    if outlook.has_permits(name):
-        return f"A permit for everyone, thanks to its priority.{others}"
-    ahead = [rival for rival in rivals if campus.type_by_name[rival].priority < priority]
-    first = f" {listed(ahead)} {'is' if len(ahead) == 1 else 'are'} served first." if ahead else ""
-    if waiting := outlook.sure_to_wait(name):
-        return f"▲ At least {people(waiting)} will wait.{first}"
-    if campus.type_by_name[name].reserved:
-        return f"▲ Some may wait: there are too few spaces for everyone who may use them.{first}"
+    if good := _all_get_permits(outlook, name):
+        return good + _shared_with_others(outlook, name, sections)
+    if bad := _too_few_spaces(outlook, name):
+        return bad + _served_first(outlook, name)
+    return _if_oversold(outlook, name, wanted, sections, max_risk)
 
-    spaces, crowd = sum(s.spaces or 0 for s in sections), outlook.crowd(name)
-    rates = np.average(
-        [campus.rates_in(s, name) for s in sections], axis=0, weights=[s.spaces or 0 for s in sections]
+
+def _all_get_permits(outlook: Outlook, name: str) -> str:
+    if outlook.ignores_walks and outlook.has_permits(name):
+        return "Enough spaces, if they are within reach: only a run can tell on a campus this large."
+    if outlook.has_spaces(name):
+        return "A space for everyone."
+    return "A permit for everyone, thanks to its priority." if outlook.has_permits(name) else ""
+
+
+def _too_few_spaces(outlook: Outlook, name: str) -> str:
+    if waiting := outlook.sure_to_wait(name):
+        return f"▲ At least {people(waiting)} will wait."
+    if outlook.campus.type_by_name[name].reserved:
+        return "▲ Some may wait: there are too few spaces for everyone who may use them."
+    return ""
+
+
+def _if_oversold(outlook: Outlook, name: str, wanted: int, sections: list[Section], max_risk: float) -> str:
+    """Compares the cars expected with the spaces, for a shared type that has more people than spaces."""
+    campus, crowd, own = (
+        outlook.campus,
+        outlook.crowd(name),
+        _own_crowd(outlook.campus, name, wanted, sections),
     )
-    own = Crowd([name], spaces, wanted * rates.max(), int(rates.argmax()))
     is_alone = crowd is None or crowd.permit_types == [name]
-    if is_alone and own.cars > spaces:
+    if is_alone and own.cars > own.spaces:
         return f"▲ About {_cars(campus, own)}: more than the spaces."
-    # With spaces of its own and no swing, overselling them is all that is promised.
-    is_plain = not rivals and not any(campus.swing_in(s) or s.permit_limit is not None for s in sections)
+    # A type with spaces of its own, no swing and no typed limit is only told that it can be oversold.
+    is_plain = not outlook.rivals(name) and not any(
+        campus.swing_in(s) or s.permit_limit is not None for s in sections
+    )
+    others = _shared_with_others(outlook, name, sections)
     if crowd is None and outlook.ignores_walks:
         return f"About {_cars(campus, own)}, which fit if the spaces are within reach.{others}"
-    if crowd is None or (is_plain and crowd.spaces == spaces):
+    if crowd is None or (is_plain and crowd.spaces == own.spaces):
         return f"About {_cars(campus, own)}, so it can be oversold.{others}"
+    load, first = _load(campus, name, crowd, sections), _served_first(outlook, name)
+    if crowd.cars > crowd.spaces:
+        return f"▲ {load}: more than the spaces.{first}"
+    return f"▲ {load}: some may wait under a ceiling of {as_percentage(max_risk):g}%.{first}"
+
+
+def _own_crowd(campus: Campus, name: str, wanted: int, sections: list[Section]) -> Crowd:
+    """This type's cars alone, in its busiest period."""
+    spaces = [section.spaces or 0 for section in sections]
+    rates = np.average([campus.rates_in(section, name) for section in sections], axis=0, weights=spaces)
+    return Crowd([name], sum(spaces), wanted * rates.max(), int(rates.argmax()))
+
+
+def _load(campus: Campus, name: str, crowd: Crowd, sections: list[Section]) -> str:
     company = [other for other in crowd.permit_types if other != name]
     load = f"With {listed(company)}, about" if company else "About"
     load += f" {_cars(campus, crowd)} for {counted(crowd.spaces, 'space')}"
     if crowd.lots and any(section.lot not in crowd.lots for section in sections):
         where = listed(crowd.lots) if len(crowd.lots) <= 3 else counted(len(crowd.lots), "lot")
         load += f" in {where}, where some must park"
-    if crowd.cars > crowd.spaces:
-        return f"▲ {load}: more than the spaces.{first}"
-    return f"▲ {load}: some may wait under a ceiling of {as_percentage(max_risk):g}%.{first}"
+    return load
+
+
+def _shared_with_others(outlook: Outlook, name: str, sections: list[Section]) -> str:
+    rivals = set(outlook.rivals(name))
+    in_common = sum(s.spaces or 0 for s in sections if rivals & set(outlook.campus.users_of(s)))
+    return f" Other types use {counted(in_common, 'space')} of these too." if in_common else ""
+
+
+def _served_first(outlook: Outlook, name: str) -> str:
+    types = outlook.campus.type_by_name
+    ahead = [rival for rival in outlook.rivals(name) if types[rival].priority < types[name].priority]
+    return f" {listed(ahead)} {'is' if len(ahead) == 1 else 'are'} served first." if ahead else ""
 
 
 def _cars(campus: Campus, crowd: Crowd) -> str:
