@@ -5,9 +5,11 @@ import re
 import resource
 import subprocess
 import sys
+import tempfile
 import time
 import uuid
 from contextlib import ExitStack, contextmanager
+from functools import cache
 from pathlib import Path
 
 import psycopg
@@ -105,7 +107,19 @@ class Installation(ExitStack):
         self.callback(process.stop)
         return process
 
-    def serve(self, *arguments, **variables):
+    def serve(self, *arguments, from_nothing=False, **variables):
+        """Migrating takes seconds, so a new SQLite database is a copy, unless the test is of a first start."""
+        if not (from_nothing or "DATABASE_URL" in self.environment or self.data.exists()):
+            self.data.mkdir(mode=0o700)
+            (self.data / "parking.sqlite3").write_bytes(migrated_sqlite())
         server = self.start("serve", "--port", "0", *arguments, **variables)
         server.url = server.wait_for_output(r"http://127\.0\.0\.1:\d+(?=/)")
         return server
+
+
+@cache
+def migrated_sqlite():
+    with tempfile.TemporaryDirectory() as folder, Installation(Path(folder), postgres="") as template:
+        result = template.run("migrate")
+        assert result.returncode == 0, result.stderr
+        return (template.data / "parking.sqlite3").read_bytes()

@@ -5,6 +5,8 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 PATIENCE = 120_000  # ms. Only to end a hang: a busy machine must not fail a test
+# The shell is the same engine without a window's own pages, and opens a page in a third of the time.
+BROWSERS = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"]
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 # Not Playwright's routing, which turns the cache off and so reloads Plotly for every chart.
 LOOPBACK_ONLY = [
@@ -15,7 +17,7 @@ LOOPBACK_ONLY = [
 
 @pytest.fixture(scope="package")
 def chromium():
-    path = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    path = next(filter(None, map(shutil.which, BROWSERS)), None)
     if not path:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
     expect.set_options(timeout=PATIENCE)

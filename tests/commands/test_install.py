@@ -35,7 +35,7 @@ def test_an_installed_package_serves_its_files_and_runs_the_example(tmp_path, so
     subprocess.run([*pip, "install", "--quiet", "--no-deps", source(tmp_path / "dist")], check=True)
 
     with Installation(tmp_path / "home", [str(environment / "bin" / "parking-admin")]) as installed:
-        server = installed.serve()
+        server = installed.serve(from_nothing=True)
         visitor = Visitor(server.url)
         visitor.set_up(server)
         summary = visitor.run_example()

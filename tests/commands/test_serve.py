@@ -11,7 +11,7 @@ from tests.visitor import PASSWORD, Visitor
 
 
 def test_the_first_start_is_private_and_its_link_works_once(installation):
-    server = installation.serve()
+    server = installation.serve(from_nothing=True)
     link, admin, stranger = (
         server.wait_for_output(r"http://\S+/setup/\w+/"),
         Visitor(server.url),
