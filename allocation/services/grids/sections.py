@@ -143,7 +143,7 @@ def _fields_by_lot(campus: models.Campus) -> dict[int, Fields]:
 def _checked_lots(
     campus: models.Campus, edits: Sequence[Edit]
 ) -> tuple[Values, dict[str, str], list[CellProblem]]:
-    """The lots' new names, and for each edited row the key of its lot, both as the grid of lots has them."""
+    """The lots' new names, each edited row's lot, and the problems. Lots go by their keys in the grid of lots."""
     grid = lots.load(campus)
     lot_of = {edit.row: edit.row.split(":")[0] for edit in edits}
     typed = {edit.row: edit for edit in edits if edit.column == NAME}
@@ -178,12 +178,9 @@ def _checked_cells(campus: models.Campus, edits: Sequence[Edit], types: Types) -
 def _wanted(
     campus: models.Campus, lot_ids: Mapping[str, int], values: Values, types: Types
 ) -> dict[int, dict[Kind, tuple[Any, ...]]]:
-    """The edited lots' sections. Emptied spaces remove one; whatever the grid does not show stays with its row."""
+    """The edited lots' sections. Emptying its spaces removes one. Values that the grid does not show are kept."""
     stored, rows = sections_by_lot(campus), dict.fromkeys(row for row, _ in values)
-    wanted = {
-        pk: {kind: section_values(s) for kind, s in stored[pk].items() if _row_key(pk, kind) not in rows}
-        for pk in lot_ids.values()
-    }
+    wanted = {pk: _unedited(pk, stored[pk], rows) for pk in lot_ids.values()}
     problems = []
     # Rows that keep their types go first, so that a clash is shown at the row that made it.
     for row in sorted(rows, key=lambda row: (row, TYPES) in values):
@@ -194,21 +191,45 @@ def _wanted(
         spaces = values.get((row, SPACES), section.spaces)
         if spaces is None and (not kind or (row, SPACES) in values):
             continue
-        if not kind and (old is None or was):
-            message = "Type the permit types that may use these spaces, or empty the spaces too."
-            problems.append(CellProblem(row, TYPES, message))
-        elif spaces is None and old is None:
-            problems.append(CellProblem(row, SPACES, "Type the number of spaces."))
-        elif kind in wanted[lot]:
-            message = f"This lot already has a row for {_label(kind, types)}. Add their spaces up in one."
-            problems.append(CellProblem(row, TYPES, message))
-        elif found := section_problems(
-            [SectionInput(kind, spaces or 0, spaces and section.permit_limit)], types
+        edited = SectionInput(kind, spaces or 0, spaces and section.permit_limit)
+        if problem := (
+            _missing_cell(row, kind, spaces, is_new=old is None)
+            or _clash(row, kind, wanted[lot], types)
+            or _broken_rule(row, edited, values, types)
         ):
-            advice = " The limit is under Details." if "limit may not" in found[0] else ""
-            problems.append(CellProblem(row, TYPES if (row, TYPES) in values else SPACES, found[0] + advice))
+            problems.append(problem)
         else:
             wanted[lot][kind] = section_values(section, spaces=spaces)
     if problems:
         raise GridError(problems)
     return wanted
+
+
+def _unedited(
+    lot: int, sections: Mapping[Kind, models.Section], rows: Collection[str]
+) -> dict[Kind, tuple[Any, ...]]:
+    return {kind: section_values(each) for kind, each in sections.items() if _row_key(lot, kind) not in rows}
+
+
+def _missing_cell(row: str, kind: Kind, spaces: int | None, is_new: bool) -> CellProblem | None:
+    """A stored section may stay without the types or the spaces that it never had."""
+    if not kind and (is_new or _stored_kind(row)):
+        return CellProblem(
+            row, TYPES, "Type the permit types that may use these spaces, or empty the spaces too."
+        )
+    return CellProblem(row, SPACES, "Type the number of spaces.") if spaces is None and is_new else None
+
+
+def _clash(row: str, kind: Kind, taken: Collection[Kind], types: Types) -> CellProblem | None:
+    if kind not in taken:
+        return None
+    return CellProblem(
+        row, TYPES, f"This lot already has a row for {_label(kind, types)}. Add their spaces up in one."
+    )
+
+
+def _broken_rule(row: str, section: SectionInput, values: Values, types: Types) -> CellProblem | None:
+    if not (found := section_problems([section], types)):
+        return None
+    advice = " The limit is under Details." if "limit may not" in found[0] else ""
+    return CellProblem(row, TYPES if (row, TYPES) in values else SPACES, found[0] + advice)
