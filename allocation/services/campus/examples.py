@@ -4,6 +4,7 @@ from dataclasses import replace
 from datetime import UTC, date, datetime
 from importlib.resources import files
 from pathlib import Path
+from typing import Any
 
 from django.contrib.auth.models import User
 from django.db import transaction
@@ -13,6 +14,7 @@ from allocation.planning.inputs.campus import Campus
 from allocation.planning.inputs.zones import Zones
 from allocation.planning.plan import Options
 from allocation.planning.planner import make_plan
+from allocation.planning.progress import no_progress
 from allocation.services.campus import scenarios
 from allocation.services.campus.changing import Author
 from allocation.services.campus.creating import create_campus
@@ -54,11 +56,12 @@ def create_prairie(*, owner: User) -> models.Campus:
     """In the middle of a term: permits were sold, cars have been counted since, and people are waiting."""
     read = read_counted_campus(PRAIRIE_FOLDER)
     inputs = _in_suggested_lots(read.campus)
+    result = _solved_as_sold(inputs, owner)
     with transaction.atomic():
-        name = _free_name(inputs.name, owner)
-        campus = create_campus(name=name, unit=inputs.unit, notes=inputs.notes, owner=owner)
-        store_campus(campus, _holders_only(inputs))
-        _publish_as_sold(campus, owner)
+        campus = _as_sold(inputs, owner).campus
+        # The plan in force is dated before the counts, so that they can be compared with it.
+        campus.runs.update(**result, created_at=PRAIRIE_SOLD, published_at=PRAIRIE_SOLD, published_by=owner)
+        campus.jobs.update(state=models.Job.State.DONE)
         store_campus(campus, inputs)
         store_series(campus, read.series)
         models.Term.objects.create(campus=campus, first=PRAIRIE_TERM[0], last=PRAIRIE_TERM[1])
@@ -78,19 +81,32 @@ def _holders_only(campus: Campus) -> Campus:
 
 
 def _in_suggested_lots(campus: Campus) -> Campus:
-    """As publishing leaves a zone's holders. Otherwise the plan in force and today would have different walks."""
+    """Moves a zone's holders to their suggested lots, as publishing does, so that today's walks match the plan's."""
     holders = _holders_only(campus)
     zones, sections = Zones(holders), make_plan(holders, AS_SOLD).placements.section
     placed = {p.id: zones.holding(p, section) for p, section in zip(holders.people, sections, strict=True)}
     return replace(campus, people=tuple(placed.get(person.id, person) for person in campus.people))
 
 
-def _publish_as_sold(campus: models.Campus, owner: User) -> None:
-    """A plan in which every holder stays, dated before the counts so that they can be compared with it."""
-    job = runs.request_run(campus=campus, options=AS_SOLD, author=owner, name="Permits as sold (invented)")
-    runs.solve_run(job, lambda *_: None)()
-    campus.jobs.update(state=models.Job.State.DONE)
-    campus.runs.update(created_at=PRAIRIE_SOLD, published_at=PRAIRIE_SOLD, published_by=owner)
+def _as_sold(inputs: Campus, owner: User) -> models.Run:
+    """A new campus that has only the holders, and its unsolved run in which every holder stays."""
+    campus = create_campus(
+        name=_free_name(inputs.name, owner), unit=inputs.unit, notes=inputs.notes, owner=owner
+    )
+    store_campus(campus, _holders_only(inputs))
+    runs.request_run(campus=campus, options=AS_SOLD, author=owner, name="Permits as sold (invented)")
+    return campus.runs.defer(None).get()
+
+
+def _solved_as_sold(inputs: Campus, owner: User) -> dict[str, Any]:
+    """Solves with no lock held and nothing stored.
+
+    A result lists sections in the order in which storage gives them, so the campus is stored once and rolled back.
+    """
+    with transaction.atomic():
+        run = _as_sold(inputs, owner)
+        transaction.set_rollback(True)
+    return runs.solved(run, no_progress)
 
 
 def _add_what_ifs(campus: models.Campus, owner: User) -> None:

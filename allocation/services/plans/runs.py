@@ -110,6 +110,11 @@ def size_of(inputs: Campus) -> int:
 
 def solve_run(job: models.Job, progress: Progress) -> Store:
     run = models.Run.objects.get(jobs=job)
+    return _storing(run, **solved(run, progress))
+
+
+def solved(run: models.Run, progress: Progress) -> dict[str, Any]:
+    """The values of the columns that hold a run's result."""
     inputs = packing.unpack_campus(run.inputs, run.people)
     plan = make_plan(inputs, options_of(run), progress)
     if plan.walk_gap is not None or plan.options.protect_holders:
@@ -121,7 +126,7 @@ def solve_run(job: models.Job, progress: Progress) -> Store:
         permits = {(lot, name): count for lot, name, count in run.permits_out}
         today = today_of(campus_before_what_if(run) if run.what_if else inputs, permits, inputs, plan)
     result = {"result": packing.pack_plan(plan, today), "format_version": packing.FORMAT_VERSION}
-    return _storing(run, **result, headline=_headline(inputs, plan), gains=gains)
+    return result | {"headline": _headline(inputs, plan), "gains": gains}
 
 
 def try_more_spaces(job: models.Job, progress: Progress) -> Store:

@@ -1,13 +1,16 @@
 """The second example."""
 
 import pytest
+from django.db import connection
 from django.urls import reverse
 
 from allocation import models
 from allocation.planning.plan import Options
 from allocation.planning.planner import make_plan
-from allocation.services.campus.examples import PRAIRIE_FOLDER
+from allocation.services.campus import examples
+from allocation.services.campus.examples import PRAIRIE_FOLDER, create_prairie
 from allocation.services.campus.scenarios import changes_of
+from allocation.services.plans import runs
 from allocation.services.plans.runs import load_report
 from allocation.services.storage.loading import load_campus
 from allocation.tables.load import read_campus
@@ -43,6 +46,28 @@ def test_prairie_opens_in_the_middle_of_a_term(admin_client):
     assert "separately, starting with Zone A, Zone C, Zone R and Central Garage. Until then" in in_sight
     assert "The counts gave no estimate for Zone EV." in in_sight
     assert "The counts of Zone A include 5 set-aside spaces." in folded
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("module", "failing"), [(runs, "trade_off"), (examples, "store_series")])
+def test_prairie_is_solved_outside_any_transaction_and_a_failure_leaves_nothing(
+    transactional_db, admin_user, monkeypatch, module, failing
+):
+    in_transaction = []
+
+    def watched(*given):
+        in_transaction.append(connection.in_atomic_block)
+        return make_plan(*given)
+
+    def fail(*_):
+        raise MemoryError
+
+    monkeypatch.setattr(runs, "make_plan", watched)
+    monkeypatch.setattr(module, failing, fail)
+    with pytest.raises(MemoryError):
+        create_prairie(owner=admin_user)
+    assert in_transaction == [False]
+    assert not models.Campus.objects.exists()
 
 
 @pytest.mark.slow
