@@ -4,8 +4,10 @@ from crispy_forms.layout import Div, Fieldset, Layout
 from django import forms
 
 from allocation import models
+from allocation.forms.declared import form_field
 from allocation.forms.fields import CrispyForm, NameField, RecordField
-from allocation.planning.inputs.campus import MAX_EMAIL_LENGTH, MAX_RANK, MAX_REASON_LENGTH, Campus
+from allocation.planning.inputs.campus import Campus
+from allocation.planning.inputs.person_fields import AS_SHOWN, PersonField
 from allocation.planning.inputs.ranks import rank_day
 from allocation.planning.inputs.zones import Zones
 from allocation.planning.names import tidy
@@ -15,44 +17,42 @@ from allocation.services.campus.people import STATUSES
 from allocation.services.campus.zones import load_zones, zones_by_lot
 from allocation.services.storage.loading import by_name
 
+# A person's zone follows from their lot, so it is not typed.
+_TYPED = [field for field in AS_SHOWN if field.kind != "zone"]
+_PIN = "pinned_lot_id", "pin_reason"
+
+
+def _form_field(field: PersonField) -> forms.Field:
+    options: dict[str, Any] = {"label": field.label, "help_text": field.help, "required": field.required}
+    if field.kind == "record":
+        return RecordField(**options)
+    if field.kind == "name":
+        return NameField(**options)
+    if field.kind == "text":
+        return forms.CharField(max_length=int(field.most), **options)
+    return form_field(field)
+
 
 class PersonForm(CrispyForm):
-    code = NameField(label="ID", help_text="It links this person's records, so it cannot be changed later.")
-    name = NameField(required=False)
-    email = forms.CharField(required=False, max_length=MAX_EMAIL_LENGTH)
-    building_id = RecordField(label="Building")
-    permit_type_id = RecordField(label="Permit type")
-    rank = forms.IntegerField(
-        help_text="1 is served first. The unranked come last.",
-        required=False,
-        min_value=0,
-        max_value=MAX_RANK,
-    )
-    current_lot_id = RecordField(label="Current lot", required=False)
-    pinned_lot_id = RecordField(
-        label="Pin to a lot",
-        help_text="They go first in the queue, and count against the lot's limit.",
-        required=False,
-    )
-    pin_reason = forms.CharField(
-        label="Reason for the pin",
-        help_text="Such as a medical need.",
-        required=False,
-        max_length=MAX_REASON_LENGTH,
-    )
-
     def __init__(self, data: Any, person: models.Person) -> None:
-        super().__init__(data, initial={name: getattr(person, name) for name in self.base_fields})
-        campus, lots = person.campus, by_name(person.campus.lots.all())
-        self.offer("building_id", by_name(campus.buildings.all()), "Choose…")
-        types = [
-            t for t in by_name(campus.permit_types.all()) if not t.set_aside or t.pk == person.permit_type_id
-        ]
-        self.offer("permit_type_id", types, "Choose…")
-        zones = zones_by_lot(load_zones(campus))
-        notes = {lot.pk: ", ".join(zones.get((lot.name, ""), ())) for lot in lots}
-        self.offer("current_lot_id", lots, "None", notes)
-        self.offer("pinned_lot_id", lots, "Not pinned", notes)
+        super().__init__(
+            data, initial={field.attribute: getattr(person, field.attribute) for field in _TYPED}
+        )
+        campus, zones = person.campus, zones_by_lot(load_zones(person.campus))
+        records: dict[str, list[Any]] = {
+            "buildings": by_name(campus.buildings.all()),
+            "permit_types": [
+                t
+                for t in by_name(campus.permit_types.all())
+                if not t.set_aside or t.pk == person.permit_type_id
+            ],
+            "lots": by_name(campus.lots.all()),
+        }
+        notes = {"lots": {lot.pk: ", ".join(zones.get((lot.name, ""), ())) for lot in records["lots"]}}
+        for field in _TYPED:
+            self.fields[field.attribute] = _form_field(field)
+            if table := field.refers_to:
+                self.offer(field.attribute, records[table], field.unchosen, notes.get(table, {}))
         if zones:
             self.fields["pinned_lot_id"].help_text += " In a zone, they may get another of its lots."
         if day := rank_day(person.rank or 0):
@@ -60,22 +60,14 @@ class PersonForm(CrispyForm):
         self.fields["code"].disabled = bool(person.pk)
         columns = "field-columns wide"
         self.helper.layout = Layout(
-            Div(
-                "code",
-                "name",
-                "email",
-                "building_id",
-                "permit_type_id",
-                "rank",
-                "current_lot_id",
-                css_class=columns,
-            ),
-            Fieldset("", Div("pinned_lot_id", "pin_reason", css_class=columns), css_class="subform"),
+            Div(*(name for name in self.fields if name not in _PIN), css_class=columns),
+            Fieldset("", Div(*_PIN, css_class=columns), css_class="subform"),
         )
 
     def clean(self) -> None:
         values = self.cleaned_data
-        values |= {name: tidy(values[name]) for name in ("email", "pin_reason") if name in values}
+        texts = [field.attribute for field in _TYPED if field.kind == "text"]
+        values |= {name: tidy(values[name]) for name in texts if name in values}
         if values.get("pinned_lot_id") and values.get("pin_reason") == "":
             self.add_error("pin_reason", "Give a reason, so that the pin can be defended later.")
 

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -22,6 +22,7 @@ from allocation.planning.inputs.campus import (
 )
 from allocation.planning.inputs.fields import CAMPUS_FIELDS, LOT_FIELDS, SECTION_FIELDS, TYPE_FIELDS
 from allocation.planning.inputs.periods import rate_texts, when_texts
+from allocation.planning.inputs.person_fields import AS_SHOWN, PERSON_FIELDS
 from allocation.planning.names import name_key
 from allocation.planning.phrases import counted, exact, listed
 
@@ -100,7 +101,7 @@ class Differences:
 
 
 def differences(before: Campus, after: Campus, most: int = 200) -> Differences:
-    """The campus's name and notes are no inputs of a plan, and are left out."""
+    """The campus's name and notes are left out, since no plan depends on them."""
     found = Differences(most)
     for setting in CAMPUS_FIELDS:
         texts = (setting.text(getattr(campus, setting.name)) for campus in (before, after))
@@ -119,46 +120,37 @@ def differences(before: Campus, after: Campus, most: int = 200) -> Differences:
 
 
 def cleared(before: Campus, after: Campus) -> list[str]:
-    """What records that stay would lose, which an empty column in a file does all too quietly."""
-    people = {person.id: person for person in after.people}
-    pairs = [(old, people[old.id]) for old in before.people if old.id in people]
-    places = [
-        (old.location, new[index[old.name]].location)
-        for olds, new, index in (
-            (before.lots, after.lots, after.lot_index),
-            (before.buildings, after.buildings, after.building_index),
-        )
-        for old in olds
-        if old.name in index
-    ]
-    periods = {period.name: period for period in after.periods}
+    """The values that remaining records would lose, such as "3 pins". An empty column in a file clears them quietly."""
+    people = _in_both(before.people, after.people, "id")
+    lots, types = _in_both(before.lots, after.lots), _in_both(before.permit_types, after.permit_types)
+    places = [*lots, *_in_both(before.buildings, after.buildings)]
     shared = {each.name for each in after.permit_types if not each.reserved}
-    sections = {section.key: section for section in after.sections}
-    types = [(old, new) for old in before.permit_types if (new := after.type_by_name.get(old.name))]
     losses = {
-        "current lot": sum(bool(old.current_lot and not new.current_lot) for old, new in pairs),
-        "pin": sum(bool(old.pinned_lot and not new.pinned_lot) for old, new in pairs),
-        "rank": sum(old.rank is not None and new.rank is None for old, new in pairs),
-        "map position": sum(bool(old and not new) for old, new in places),
-        "permit zone": sum(
-            bool(old.permit_zone and not sections.get(old.key, old).permit_zone) for old in before.sections
-        ),
-        "shuttle": sum(
-            old.shuttle_minutes is not None and after.lots[after.lot_index[old.name]].shuttle_minutes is None
-            for old in before.lots
-            if old.name in after.lot_index
-        ),
-        "price": sum(old.price is not None and new.price is None for old, new in types),
+        **dict(sorted((each.loss, _emptied(people, each.name)) for each in PERSON_FIELDS if each.loss)),
+        "map position": _emptied(places, "location"),
+        "permit zone": _emptied(_in_both(before.sections, after.sections, "key"), "permit_zone"),
+        "shuttle": _emptied(lots, "shuttle_minutes"),
+        "price": _emptied(types, "price"),
         "“also uses” link": sum(
             len(after.type_by_name.keys() & set(old.also_uses) - set(new.also_uses)) for old, new in types
         ),
         "period rate": sum(
-            len(shared & old.rates.keys() - periods[old.name].rates.keys())
-            for old in before.periods
-            if old.name in periods
+            len(shared & old.rates.keys() - new.rates.keys())
+            for old, new in _in_both(before.periods, after.periods)
         ),
     }
     return [counted(count, noun) for noun, count in losses.items() if count]
+
+
+def _in_both(before: Iterable[Item], after: Iterable[Item], key: str = "name") -> list[tuple[Item, Item]]:
+    """Each remaining record, before and after."""
+    new = {getattr(item, key): item for item in after}
+    return [(old, new[getattr(old, key)]) for old in before if getattr(old, key) in new]
+
+
+def _emptied(pairs: Iterable[tuple[Any, Any]], name: str) -> int:
+    empty = None, "", ()  # but not 0, which is a rank or a price
+    return sum(getattr(new, name) in empty and getattr(old, name) not in empty for old, new in pairs)
 
 
 def type_fields(permit_type: PermitType) -> Fields:
@@ -170,10 +162,9 @@ def period_fields(period: Period) -> Fields:
 
 
 def person_fields(person: Person) -> Fields:
-    labels = "name", "email", "building", "permit type", "rank", "current lot", "pinned lot", "pin reason"
-    values = (getattr(person, label.replace(" ", "_")) for label in labels)
-    fields = {label: "" if value is None else str(value) for label, value in zip(labels, values, strict=True)}
-    return fields | ({"current zone": person.current_zone} if person.current_zone else {})
+    """Without the ID, which is the subject of a difference."""
+    shown = (each for each in AS_SHOWN if not each.rare or each.of(person) != each.default)
+    return {each.name.replace("_", " "): each.text(each.of(person)) for each in shown if each.name != "id"}
 
 
 def point_text(point: Point | None) -> str:

@@ -26,9 +26,11 @@ from allocation.planning.inputs.campus import (
 from allocation.planning.phrases import exact
 
 # A share is stored as 0.7 and shown as 70%. A distance is in the campus's unit.
+# Only a person has the last three: free text, the name of another record, and the name of a zone.
 Kind = Literal[
-    "whole", "number", "share", "distance", "money", "minutes", "choice", "flag", "name", "time zone"
-]
+    "whole", "number", "share", "distance", "money", "minutes", "choice", "flag", "name", "time zone",
+    "text", "record", "zone",
+]  # fmt: skip
 Values = dict[str, Any]  # by field name
 
 
@@ -86,7 +88,7 @@ class Field:
 
     def text(self, value: Any) -> str:
         """The value as the history shows it."""
-        if value is None or self.kind in ("choice", "flag", "name", "time zone"):
+        if value is None or isinstance(value, str) or self.kind in ("choice", "flag"):
             return self.cell(value) or ""
         return f"{value * 100:.10g}%" if self.kind == "share" else exact(value)
 
@@ -124,8 +126,8 @@ class FieldSet(Generic[Declared]):
 
     def in_use(self, records: Iterable[object]) -> list[Declared]:
         """All but the rare fields that no record has set."""
-        rows = list(map(self.values, records))
-        return [f for f in self if not f.rare or any(row[f.name] != f.default for row in rows)]
+        rows = list(records)
+        return [f for f in self if not f.rare or any(getattr(row, f.name) != f.default for row in rows)]
 
 
 CAMPUS_FIELDS = FieldSet(

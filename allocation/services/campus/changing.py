@@ -14,6 +14,7 @@ from allocation.planning.inputs import campus as planning
 from allocation.planning.inputs.differences import Fields, distance_text, person_fields, point_text
 from allocation.planning.inputs.fields import CAMPUS_FIELDS, LOT_FIELDS, SECTION_FIELDS, TYPE_FIELDS
 from allocation.planning.inputs.periods import rate_text
+from allocation.planning.inputs.person_fields import PERSON_FIELDS, PersonField
 from allocation.planning.inputs.ranks import shown_ranks
 from allocation.services.storage import history
 from allocation.services.storage.database import editing
@@ -111,21 +112,12 @@ def _(building: models.Building) -> Fields:
 
 @fields_of.register
 def _(person: models.Person) -> Fields:
-    current, pinned = (lot.name if lot else None for lot in (person.current_lot, person.pinned_lot))
-    where = person.building.name, person.permit_type.name
-    return person_fields(
-        planning.Person(
-            person.code,
-            *where,
-            person.name,
-            person.email,
-            person.rank,
-            current,
-            pinned,
-            person.pin_reason,
-            person.current_zone,
-        )
-    )
+    def value(field: PersonField) -> Any:
+        if field.refers_to:
+            return (record := field.of(person)) and record.name
+        return getattr(person, field.attribute)
+
+    return person_fields(planning.Person._make(map(value, PERSON_FIELDS)))
 
 
 def location_fields(place: Place) -> Fields:

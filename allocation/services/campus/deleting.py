@@ -11,6 +11,7 @@ from allocation.models.campus import Named
 from allocation.planning.inputs.campus import Section
 from allocation.planning.inputs.fields import SECTION_FIELDS
 from allocation.planning.inputs.periods import in_step, show_up_changes
+from allocation.planning.inputs.person_fields import PERSON_FIELDS, emptied
 from allocation.planning.inputs.removing import without_types
 from allocation.planning.phrases import counted, listed, people
 from allocation.services.counts.losses import counts_with, lost_with
@@ -102,8 +103,8 @@ def delete_record(*, record: Named, actor: User) -> None:
         elif isinstance(record, models.PermitType):
             _take_out_of_sections(record)
         elif isinstance(record, models.Lot):
-            record.pins.update(pin_reason="")
-            record.holders.update(current_zone="")
+            for field in (field for field in PERSON_FIELDS if field.refers_to == "lots"):
+                record.campus.people.filter(**{field.name: record}).update(**emptied(field))
         record.delete()
         if isinstance(record, models.Period):
             store_rates(record.campus, in_step(load_rates(record.campus)))

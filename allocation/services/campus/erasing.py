@@ -7,6 +7,7 @@ from django.contrib.auth.models import User
 
 from allocation import models
 from allocation.planning.inputs.campus import ERASED_PREFIX
+from allocation.planning.inputs.person_fields import PERSON_FIELDS
 from allocation.planning.names import name_key
 from allocation.services.imports.cleaning.memory import erase_from_memory
 from allocation.services.plans.downloads import erase_downloads
@@ -17,6 +18,7 @@ from allocation.services.storage.database import editing, empty_sqlite_log
 def erase_person(*, campus: models.Campus, code: str, actor: User) -> bool:
     """Whether the ID was found anywhere. In runs, a nameless stand-in keeps the person's place."""
     key, stand_in = name_key(code), ERASED_PREFIX + uuid.uuid4().hex[:12]
+    blank = {field.name: field.default for field in PERSON_FIELDS if field.is_text}
     with editing(campus):
         known_as = campus.people.filter(key=key).values_list("name", "email").first() or ()
         erase_from_memory(campus, [code, *known_as])
@@ -26,7 +28,7 @@ def erase_person(*, campus: models.Campus, code: str, actor: User) -> bool:
             people = list(packing.unpack_people(packed))
             index = next((i for i, person in enumerate(people) if person.id.casefold() == key), None)
             if index is not None:
-                people[index] = people[index]._replace(id=stand_in, name="Erased", email="", pin_reason="")
+                people[index] = people[index]._replace(**blank)._replace(id=stand_in, name="Erased")
                 campus.runs.filter(pk=run).update(**{column: packing.pack_people(people)})
                 found = True
         staged = campus.uploads.exclude(staged_people=None).values_list("staged_people", flat=True)
@@ -42,7 +44,7 @@ def erase_person(*, campus: models.Campus, code: str, actor: User) -> bool:
 
 
 def _erase_uploads(campus: models.Campus) -> None:
-    """Even a file that could not be read may list them, and the answers given in a preview quote its cells."""
+    """All uploads go, since even an unreadable file may list the person. A preview's answers quote its cells."""
     campus.uploads.all().delete()
     campus.jobs.filter(kind=models.Job.Kind.PREVIEW).update(arguments={"choices": {}, "size": 0})
 

@@ -1,7 +1,8 @@
 """People between their rows and the planner's tuples, in bulk."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from operator import itemgetter
 from typing import Any
 
 from django.db.models import Count
@@ -9,22 +10,11 @@ from django.db.models import Count
 from allocation import models
 from allocation.models.campus import Named
 from allocation.planning.inputs.campus import Person
+from allocation.planning.inputs.person_fields import PERSON_FIELDS
 from allocation.planning.names import name_key
 from allocation.services.storage.database import batches, insert_rows, plain_rows, update_rows
 
-# In the order of Person's fields.
-COLUMNS = [
-    "code",
-    "building_id",
-    "permit_type_id",
-    "name",
-    "email",
-    "rank",
-    "current_lot_id",
-    "pinned_lot_id",
-    "pin_reason",
-    "current_zone",
-]
+COLUMNS = [field.attribute for field in PERSON_FIELDS]
 DERIVED = ["key", "order", "search"]
 _DIGITS = re.compile(r"[0-9]+")
 
@@ -39,14 +29,9 @@ def derived(code: str, name: str, email: str) -> tuple[str, bytes, str]:
 def load_people(
     campus: models.Campus, buildings: Iterable[Named], types: Iterable[Named], lots: Iterable[Named]
 ) -> tuple[Person, ...]:
-    building, permit_type, lot = (
-        {record.pk: record.name for record in each} for each in (buildings, types, lots)
-    )
+    names = [{record.pk: record.name for record in each} for each in (buildings, types, lots)]
     rows = plain_rows(campus.people.order_by("order").values_list(*COLUMNS))
-    return tuple(
-        Person(code, building[where], permit_type[kind], name, email, rank, lot.get(now), lot.get(pin), *rest)
-        for code, where, kind, name, email, rank, now, pin, *rest in rows
-    )
+    return tuple(map(Person._make, _translated(rows, *names)))
 
 
 def counted_people(campus: models.Campus) -> dict[int, dict[int, int]]:
@@ -66,24 +51,12 @@ def store_people(
     types: Mapping[str, Named],
     lots: Mapping[str, Named],
 ) -> None:
-    building, permit_type, lot = (
-        {name: r.pk for name, r in each.items()} for each in (buildings, types, lots)
-    )
+    ids = [{name: record.pk for name, record in each.items()} for each in (buildings, types, lots)]
     stored = {row[0]: row for row in plain_rows(campus.people.values_list("key", "pk", *COLUMNS))}
     new: list[tuple[Any, ...]] = []
     changed: list[tuple[Any, ...]] = []
-    for code, where, kind, name, email, rank, now, pin, *rest in wanted:
-        row = (
-            code,
-            building[where],
-            permit_type[kind],
-            name,
-            email,
-            rank,
-            lot.get(now or ""),
-            lot.get(pin or ""),
-            *rest,
-        )
+    for person, row in zip(wanted, _translated(wanted, *ids), strict=True):
+        code, name, email = person.id, person.name, person.email
         if (before := stored.pop(name_key(code), None)) is None:
             new.append((campus.pk, *row, *derived(code, name, email)))
         elif before[2:] != row:
@@ -92,3 +65,18 @@ def store_people(
         models.Person.objects.filter(pk__in=batch).delete()
     update_rows(models.Person, [*COLUMNS, *DERIVED], changed)
     insert_rows(models.Person, ["campus_id", *COLUMNS, *DERIVED], new)
+
+
+def _translated(
+    rows: Sequence[Sequence[Any]], buildings: dict[Any, Any], types: dict[Any, Any], lots: dict[Any, Any]
+) -> Iterator[tuple[Any, ...]]:
+    """Swaps records' ids for their names, or the reverse. It maps whole columns, which is quicker than a loop."""
+    tables = {"buildings": buildings, "permit_types": types, "lots": lots}
+    columns: list[Iterator[Any]] = []
+    for index, field in enumerate(PERSON_FIELDS):
+        column = map(itemgetter(index), rows)
+        if field.refers_to:
+            table = tables[field.refers_to]
+            column = map(table.__getitem__ if field.required else table.get, column)
+        columns.append(column)
+    return zip(*columns, strict=True)

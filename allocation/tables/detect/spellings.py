@@ -5,6 +5,7 @@ import unicodedata
 from typing import Literal
 
 from allocation.planning.inputs.fields import CAMPUS_FIELDS, LOT_FIELDS, SECTION_FIELDS, TYPE_FIELDS, Field
+from allocation.planning.inputs.person_fields import PERSON_COLUMNS
 
 # A name is that of the table's own records; lots, buildings and permit_types are names of other tables' records.
 Holds = Literal[
@@ -16,6 +17,7 @@ DECLARED: dict[str, list[Field]] = {
     "permit_types": [*TYPE_FIELDS],
     "lots": [*SECTION_FIELDS, *LOT_FIELDS],
     "campus": [*CAMPUS_FIELDS],
+    "people": [*PERSON_COLUMNS],
 }
 
 
@@ -97,23 +99,10 @@ SPELLINGS = {
         "unit": "unit",
     },
     "people": {
-        "id": "id, person id, employee id, staff id, student id, user id, id number, employee number, staff number, "
-        "student number, empl id, emp id, emp number, personnel number, worker id, banner id, university id, "
-        "campus id, payroll number | net id, username, uid, login, customer id, customer number",
+        **_declared_spellings("people"),
         "building": f"{_BUILDING} | {_BUILDING_CODE}, work location, office location, work site | "
         "location, office, department, dept",
         "permit_type": f"{_TYPE}, permit requested, requested permit | | type, category",
-        "name": "name, full name | person, employee name, student name, display name, employee, holder",
-        "first_name": "first name, given name, forename",
-        "last_name": "last name, surname, family name",
-        "email": "email, email address, e mail, mail",
-        "rank": "rank, ranking, queue position, position in queue | | | hire date, date of hire, date hired, "
-        "seniority date, service date, start date, application date, date applied, date requested, request date, "
-        "waitlist date, submitted, timestamp, seniority",
-        "current_lot": "current lot, existing lot, assigned lot | | lot",
-        "pinned_lot": "pinned lot, pinned to | | pin",
-        "pin_reason": "pin reason, reason for pin",
-        "current_zone": "current zone",
     },
     "campus": {
         "name": "name, campus, campus name",
@@ -151,12 +140,12 @@ _OF_KIND: dict[str, Holds] = {
 }
 _HOLDS: dict[str, Holds] = {
     **{field.column: _OF_KIND.get(field.kind, "other") for fields in DECLARED.values() for field in fields},
-    **dict.fromkeys(("lot", "current_lot", "pinned_lot"), "lots"),
-    **dict.fromkeys(("permit_type", "permit_types"), "permit_types"),
+    **{field.column: field.refers_to for field in PERSON_COLUMNS if field.refers_to},
+    "lot": "lots",
+    "permit_types": "permit_types",
     **dict.fromkeys(("spaces", "headcount", "total", "permits"), "count"),
     **dict.fromkeys(("latitude", "longitude"), "degrees"),
     **dict.fromkeys(("name", "first_name", "last_name"), "text"),
-    "building": "buildings",
     **dict.fromkeys(("x", "y"), "axis"),
     "coordinates": "point",
     "geometry": "shape",

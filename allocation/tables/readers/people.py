@@ -3,16 +3,20 @@
 from collections.abc import Sequence
 from typing import Any
 
-from allocation.planning.inputs.campus import MAX_EMAIL_LENGTH, MAX_REASON_LENGTH, Person
-from allocation.planning.names import MAX_NAME_LENGTH, name_key
+from allocation.planning.inputs.campus import Person
+from allocation.planning.inputs.person_fields import PERSON_FIELDS, PersonField, emptied
+from allocation.planning.names import name_key
 from allocation.tables.cleaning.ids import with_known_zeros
 from allocation.tables.cleaning.ranks import read_ranks
 from allocation.tables.formatted.parts import join_people
 from allocation.tables.problems import quoted
 from allocation.tables.readers.draft import Draft
+from allocation.tables.readers.fields import read_cell
 from allocation.tables.readers.people_in_zones import LotOrZoneLookup, ZoneName
 from allocation.tables.readers.references import Lookup
 from allocation.tables.readers.table import Row, Table
+
+Columns = dict[str, Sequence[Any]]  # by field name
 
 
 def read_people(draft: Draft, tables: list[Table]) -> None:
@@ -26,10 +30,7 @@ def read_people(draft: Draft, tables: list[Table]) -> None:
         is_complete = "building" in columns and "permit_type" in columns
         if not people and not table.require("building", "permit_type"):
             continue
-        fields = [
-            columns.get(field) or [Person._field_defaults.get(field)] * len(table.rows)
-            for field in Person._fields
-        ]
+        fields = [columns.get(field.name) or [field.default] * len(table.rows) for field in PERSON_FIELDS]
         for row, person in zip(table.rows, map(Person, *fields), strict=True):
             if not person.id:
                 if person.id is not None:
@@ -56,67 +57,72 @@ def read_people(draft: Draft, tables: list[Table]) -> None:
 
 
 def drop_lost_references(draft: Draft) -> None:
-    """People go with their building or permit type; a removed lot is only forgotten."""
-    types, lots, buildings = (
-        {record.name for record in draft.records(table).values()}
-        for table in ("permit_types", "lots", "buildings")
-    )
-
-    def is_lost(place: str | None) -> bool:
-        return bool(place) and place not in lots and not isinstance(place, ZoneName)
-
-    kept = []
-    for person in draft.people:
-        if is_lost(person.current_lot):
-            person = person._replace(current_lot=None, current_zone="")
-        if is_lost(person.pinned_lot):
-            person = person._replace(pinned_lot=None, pin_reason="")
-        if person.building in buildings and person.permit_type in types:
-            kept.append(person)
-    draft.people = tuple(kept)
+    """People are removed with their building or permit type. A removed lot only empties the fields that name it."""
+    people = list(draft.people)
+    for index, field in enumerate(PERSON_FIELDS):
+        if not field.refers_to:
+            continue
+        names = {record.name for record in draft.records(field.refers_to).values()}
+        if field.required:
+            people = [person for person in people if person[index] in names]
+            continue
+        for place, person in enumerate(people):
+            if (name := person[index]) and name not in names and not isinstance(name, ZoneName):
+                people[place] = person._replace(**emptied(field))
+    draft.people = tuple(people)
 
 
-def _read_columns(table: Table) -> dict[str, Sequence[Any]]:
-    """The values of each Person field that the table supplies."""
-    rows = table.rows
-    values: dict[str, Sequence[Any]] = {}
-    for field, longest in (
-        ("id", MAX_NAME_LENGTH),
-        ("name", MAX_NAME_LENGTH),
-        ("email", MAX_EMAIL_LENGTH),
-        ("pin_reason", MAX_REASON_LENGTH),
-    ):
-        for column in table.columns(field):
-            values[field] = [
-                table.text(row, column, longest) if row.cells[column] != "" else "" for row in rows
-            ]
-    parts = table.columns("first_name") + table.columns("last_name")
-    if len(parts) == 1 and "name" in values:  # "Name" beside "Surname" is the other half
-        name = table.columns("name")
-        parts = parts + name if table.columns("first_name") else name + parts
-        del values["name"]
-    if parts and "name" not in values:
+def _read_columns(table: Table) -> Columns:
+    """The values of each field that the table supplies. Their problems are reported in this order."""
+    supplied = [(field, column) for field in PERSON_FIELDS for column in table.columns(field.column)]
+    values: Columns = {f.name: _texts(table, column, int(f.most)) for f, column in supplied if f.is_text}
+    if parts := _parts_of_a_name(table):
         values["name"] = [
-            " ".join(filter(None, (table.text(row, part, 99) for part in parts))) for row in rows
+            " ".join(filter(None, (table.text(row, part, 99) for part in parts))) for row in table.rows
         ]
-    for field, target in (
-        ("building", "buildings"),
-        ("permit_type", "permit_types"),
-        ("current_lot", "lots"),
-        ("pinned_lot", "lots"),
-    ):
-        for column in table.columns(field):
-            optional = target == "lots"
-            find = (LotOrZoneLookup(table) if optional else Lookup(table, target)).in_cell
-            values[field] = [
-                None if optional and row.cells[column] == "" else find(row, column, optional) for row in rows
-            ]
+    values |= {field.name: _records(table, column, field) for field, column in supplied if field.refers_to}
+    values |= _current_zones(table, values.get("current_lot"))
+    for field, column in supplied:
+        if field.name not in values and field.kind != "zone":
+            values[field.name] = _others(table, column, field)
+    return values
+
+
+def _texts(table: Table, column: int, longest: int) -> list[str | None]:
+    return [table.text(row, column, longest) if row.cells[column] != "" else "" for row in table.rows]
+
+
+def _parts_of_a_name(table: Table) -> list[int]:
+    """The columns to join into a name. There are none if one column has the whole name."""
+    first, last, name = (table.columns(meaning) for meaning in ("first_name", "last_name", "name"))
+    if len(first + last) == 1:  # "Name" beside "Surname" is the other half
+        return first + name + last
+    return [] if name else first + last
+
+
+def _records(table: Table, column: int, field: PersonField) -> list[str | None]:
+    find = (LotOrZoneLookup(table) if field.refers_to == "lots" else Lookup(table, field.refers_to)).in_cell
+    optional = not field.required
+    return [
+        None if optional and row.cells[column] == "" else find(row, column, optional) for row in table.rows
+    ]
+
+
+def _current_zones(table: Table, lots: Sequence[str | None] | None) -> Columns:
+    """Also the current lots, since a zone stands in for a lot that is not given."""
+    values: Columns = {}
     for column in table.columns("current_zone"):
         if (lookup := LotOrZoneLookup(table)).zones:
-            lots = values.get("current_lot", [None] * len(rows))
-            values["current_lot"], values["current_zone"] = lookup.with_zones(column, lots)
+            values["current_lot"], values["current_zone"] = lookup.with_zones(
+                column, lots or [None] * len(table.rows)
+            )
         else:
             table.warn(f"{quoted(table.heading(column))} was ignored, since no lot is in a zone.")
-    for column in table.columns("rank"):
-        values["rank"] = read_ranks(table, column)
     return values
+
+
+def _others(table: Table, column: int, field: PersonField) -> Sequence[Any]:
+    if field.name == "rank":  # which may be given as dates
+        return read_ranks(table, column)
+    cells = (read_cell(table, row, column, field) for row in table.rows)
+    return [field.default if cell is None else cell for cell in cells]

@@ -3,12 +3,14 @@
 import io
 from collections.abc import Iterable, Sequence
 from math import isnan
+from operator import attrgetter
 
 from allocation.counts.readings import Issued
 from allocation.planning.analysis.today import held_by_people
-from allocation.planning.inputs.campus import FORBIDDEN, Campus, Person, Section
+from allocation.planning.inputs.campus import FORBIDDEN, Campus, Section
 from allocation.planning.inputs.fields import CAMPUS_FIELDS, LOT_FIELDS, SECTION_FIELDS, TYPE_FIELDS, Field
 from allocation.planning.inputs.periods import shared_types, when_texts
+from allocation.planning.inputs.person_fields import PERSON_FIELDS
 from allocation.planning.progress import Progress, no_progress
 from allocation.tables.counts.issued import issued_rows
 from allocation.tables.readers.rows import could_be_skipped
@@ -23,10 +25,14 @@ _TEXT_COLUMNS = {
     "lots": (0, 1),
     "buildings": (0,),
     "distances": (0,),
-    "people": (0, 1, 2, 6, 7, 9),
+    "people": (0,),
     "issued": (0,),
 }
-_RARE_TEXTS = {("permit_types", "also_uses"), ("lots", "permit_zone")}
+_TEXT_HEADINGS = {
+    ("permit_types", "also_uses"),
+    ("lots", "permit_zone"),
+    *(("people", field.column) for field in PERSON_FIELDS if field.kind in ("record", "zone")),
+}
 
 
 def campus_tables(campus: Campus, issued: Sequence[Issued] = ()) -> dict[str, Rows]:
@@ -37,8 +43,7 @@ def campus_tables(campus: Campus, issued: Sequence[Issued] = ()) -> dict[str, Ro
         "distances": _distances(campus),
     }
     if campus.people:
-        width = len(Person._fields) - (not any(person.current_zone for person in campus.people))
-        tables["people"] = [list(row[:width]) for row in (Person._fields, *campus.people)]
+        tables["people"] = _people(campus)
     if campus.routes and campus.routes.metres.size:
         tables[routes.NAME] = routes.routes_table(campus.routes)
     tables["campus"] = _settings(campus)
@@ -54,15 +59,15 @@ def campus_workbook(campus: Campus, issued: Sequence[Issued] = (), progress: Pro
     with new_workbook(buffer, progress) as workbook:
         for name, rows in campus_tables(campus, issued).items():
             # Formatted as text, so that Excel leaves a name typed later, like 007 or 3-4, alone.
-            rare = [column for column, heading in enumerate(rows[0]) if (name, heading) in _RARE_TEXTS]
-            formats = dict.fromkeys([*_TEXT_COLUMNS.get(name, ()), *rare], "@")
+            named = [column for column, heading in enumerate(rows[0]) if (name, heading) in _TEXT_HEADINGS]
+            formats = dict.fromkeys([*_TEXT_COLUMNS.get(name, ()), *named], "@")
             write_table(workbook, name, rows, number_formats=formats, freeze_columns=1)
         set_paper(workbook, campus.unit)
     return buffer.getvalue()
 
 
 def beyond_people(campus: Campus, issued: Sequence[Issued]) -> Sequence[Issued]:
-    """No records where people's current lots say the same: a table would hide later edits to those."""
+    """Leaves out permits that only repeat people's current lots, since their table would hide later edits to those."""
     return () if list(issued) == [Issued(None, dict(held_by_people(campus)))] else issued
 
 
@@ -105,7 +110,7 @@ def _lots(campus: Campus) -> Rows:
 
 
 def _sections_of_every_lot(campus: Campus) -> list[Section]:
-    """The sections in order, moved only as needed for the lots to first appear in theirs."""
+    """The sections, reordered only as far as needed for the lots to first appear in the campus's order of lots."""
     first = {section.lot: section for section in reversed(campus.sections)}
     openers = [first.get(lot.name, Section(lot.name, (), None)) for lot in campus.lots]
     ordered: list[Section] = []
@@ -147,6 +152,12 @@ def _distance(value: float) -> Value:
     if isnan(value):
         return None
     return int(value) if value.is_integer() else value
+
+
+def _people(campus: Campus) -> Rows:
+    fields = PERSON_FIELDS.in_use(campus.people)
+    cells = attrgetter(*(field.name for field in fields))
+    return [[field.column for field in fields], *map(list, map(cells, campus.people))]
 
 
 def _settings(campus: Campus) -> Rows:
