@@ -150,13 +150,13 @@ def _section_results(
         zip(campus.sections, limits.tolist(), holders, strict=True)
     ):
         week, share = week_of[index], zones.share(index)
-        risk, turned_away, parked = week.load
+        risk, turned_away, cars_parked = week.load
         result = SectionResult(
             limit,
             dict(held),
             risk,
             turned_away * share,
-            parked * share,
+            cars_parked * share,
             is_overheld=index in admission.overheld,
         )
         if campus.periods and section.spaces and not campus.is_reserved(section):
