@@ -9,6 +9,8 @@ from allocation.services.campus.campuses import create_example
 from tests.campuses import ROOT
 from tests.processes import POSTGRES, Installation
 
+pytest_plugins = ["tests.seeds"]
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
@@ -21,25 +23,12 @@ def pytest_addoption(parser):
         "--database-only", action="store_true", help="run only the tests that PostgreSQL repeats"
     )
     parser.addoption("--quick", action="store_true", help="leave out browsers, servers and tests marked slow")
-    parser.addoption("--thorough", action="store_true", help="run every seed of the property tests")
 
 
 def pytest_sessionstart():
     """An installation's processes write no bytecode, so each would compile the project again."""
     for package in "allocation", "parking_admin":
         compileall.compile_dir(ROOT / package, quiet=2)
-
-
-def pytest_generate_tests(metafunc):
-    if mark := metafunc.definition.get_closest_marker("seeds"):
-        metafunc.parametrize(
-            "seed", seeds(metafunc.config.getoption("--thorough"), *mark.args, **mark.kwargs)
-        )
-
-
-def seeds(is_thorough, count, always=()):
-    """The first fifth, but six at least: tests pick their variants by a seed's remainder."""
-    return sorted({*range(count if is_thorough else min(count, max(count // 5, 6))), *always})
 
 
 def is_repeated_on_postgres(item):

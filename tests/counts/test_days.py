@@ -98,12 +98,14 @@ def test_a_lot_that_stays_full_or_empty_is_not_stuck():
     assert (week[0, 11], week[5, 8], np.isfinite(week).sum()) == pytest.approx((2.6 / 3, 0.03, 16))
 
 
-def test_lots_that_depart_from_the_plan_are_flagged():
+@pytest.mark.seeds(60, passing=0.83)
+@pytest.mark.slow
+def test_lots_that_depart_from_the_plan_are_flagged(seed):
     lots = {name: (300, {"Staff": 330}) for name in ("Same", "Up", "Down")}
     planned = world(lots).truth
     planned = replace(planned, sections=tuple(replace(s, permit_limit=330) for s in planned.sections))
     plan, since = make_plan(planned, Options()), world(lots, turnouts={"Up": 1.15, "Down": 0.8})
-    counted = screen(planned, since.counts(8, 0), since.issued, DayChoices())
+    counted = screen(planned, since.counts(8, seed), since.issued, DayChoices())
     found = {each.lot: each for each in drift(planned, plan, counted, on(14))}
     verdicts = [("Up", "Busier than planned"), ("Down", "Quieter than planned"), ("Same", "As planned")]
     assert [(lot, each.verdict) for lot, each in found.items()] == verdicts
@@ -111,10 +113,12 @@ def test_lots_that_depart_from_the_plan_are_flagged():
     assert {each.verdict for each in drift(planned, plan, counted, on(51))} == {"Too few days"}
 
 
-def test_a_plan_without_periods_is_not_compared_with_weekends():
+@pytest.mark.seeds(60, passing=0.87)
+@pytest.mark.slow
+def test_a_plan_without_periods_is_not_compared_with_weekends(seed):
     weekend = replace(WEEKDAY, name="Weekend", days=("Sat", "Sun"), rates={"Staff": 0.1})
     simulated = world({"A": (400, {"Staff": 330})}, periods=[WEEKDAY, weekend])
     planned = replace(simulated.truth, periods=())
-    counted = screen(planned, simulated.counts(4, 0), simulated.issued, DayChoices())
+    counted = screen(planned, simulated.counts(4, seed), simulated.issued, DayChoices())
     [found] = drift(planned, make_plan(planned, Options()), counted, MONDAY)
     assert (found.days, found.verdict) == (20, "As planned")

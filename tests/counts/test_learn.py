@@ -96,30 +96,36 @@ def test_each_lot_gets_its_own_turnout_and_swing():
     assert [s.swing for s in learnt.sections] == pytest.approx([0.04, 0.13], abs=0.025)
 
 
-def test_a_rate_near_one_allows_for_days_on_which_everybody_comes():
+@pytest.mark.seeds(60, passing=0.88)
+@pytest.mark.slow
+def test_a_rate_near_one_allows_for_days_on_which_everybody_comes(seed):
     simulated = world({"Halls": (500, {"Staff": 400})}, periods=[replace(WEEKDAY, rates={"Staff": 0.93})])
-    learnt = learnt_from(simulated, weeks=40)
+    learnt = learnt_from(simulated, weeks=40, seed=seed)
     assert (rates(learnt)["Staff"], learnt.swing) == pytest.approx((0.93, 0.1), abs=0.015)
 
 
-def test_types_in_one_mix_keep_their_typed_ratio_unless_counted_apart():
+@pytest.mark.seeds(60, passing=0.98)
+@pytest.mark.slow
+def test_types_in_one_mix_keep_their_typed_ratio_unless_counted_apart(seed):
     lots = {"A": (420, {"Staff": 300, "Student": 300}), "B": (300, {"Staff": 200, "Student": 200})}
     campus = replace(
         world(lots).as_typed(),
         permit_types=(PermitType("Staff", show_up=0.8), PermitType("Student", show_up=0.4)),
     )
-    together = learnt_from(world(lots), campus=campus)
+    together = learnt_from(world(lots), campus=campus, seed=seed)
     assert rates(together) == pytest.approx({"Staff": 1.22 * 2 / 3, "Student": 1.22 / 3}, abs=0.03)
     assert rates(together)["Staff"] == pytest.approx(2 * rates(together)["Student"], abs=0.002)
     assert said(together, "cannot tell Staff and Student apart")
-    apart = learnt_from(world(lots, by_type=frozenset("AB")), campus=campus)
+    apart = learnt_from(world(lots, by_type=frozenset("AB")), campus=campus, seed=seed)
     assert rates(apart) == pytest.approx(WEEKDAY.rates, abs=0.03)
     assert not said(apart, "cannot tell")
 
 
-def test_types_counted_apart_are_full_together():
+@pytest.mark.seeds(60, passing=0.63)
+@pytest.mark.slow
+def test_types_counted_apart_are_full_together(seed):
     simulated = world({"A": (375, {"Staff": 300, "Student": 300})}, by_type=frozenset("A"))
-    learnt = learnt_from(simulated, weeks=30)
+    learnt = learnt_from(simulated, weeks=30, seed=seed)
     assert 0.3 < learnt.sections[0].full_days / learnt.sections[0].days < 0.6
     assert rates(learnt) == pytest.approx(WEEKDAY.rates, abs=0.02)
 
@@ -145,9 +151,11 @@ def only_at(each, hour):
     return series(each.lot, each.minutes[rows], each.cars[rows], each.spaces[rows])
 
 
-def test_a_lot_counted_only_early_does_not_look_emptier_than_it_gets():
+@pytest.mark.seeds(60, passing=0.95)
+@pytest.mark.slow
+def test_a_lot_counted_only_early_does_not_look_emptier_than_it_gets(seed):
     simulated = world(STAFF, periods=[WEEKDAY])
-    north, south = simulated.counts(8, 0)
+    north, south = simulated.counts(8, seed)
     campus = simulated.as_typed()
     learnt = learn(campus, [north, only_at(south, 8)], simulated.issued)
     assert rates(learnt) == pytest.approx({"Staff": 0.72}, abs=0.03)
@@ -168,10 +176,12 @@ def test_counts_that_all_miss_the_middle_of_the_day_are_rough_and_warned_of():
     assert {each.sureness for each in (*learnt.sections, *learnt.periods[0].rates.values())} == {"Rough"}
 
 
-def test_rates_go_by_the_permits_that_were_out_on_the_day():
+@pytest.mark.seeds(60, passing=0.65)
+@pytest.mark.slow
+def test_rates_go_by_the_permits_that_were_out_on_the_day(seed):
     simulated = world(STAFF)
     fewer = Issued(MONDAY + timedelta(35), {("North", "Staff"): 200, ("South", "Staff"): 150})
-    learnt = learnt_from(replace(simulated, issued=[fewer, *simulated.issued][::-1]))
+    learnt = learnt_from(replace(simulated, issued=[fewer, *simulated.issued][::-1]), seed=seed)
     assert rates(learnt) == pytest.approx({"Staff": 0.72}, abs=0.03)
     assert (learnt.left_out, learnt.trends) == ([], [])
 
@@ -294,8 +304,12 @@ def test_counting_only_quiet_days_does_not_make_a_plan_look_safer():
 
 
 @pytest.mark.parametrize(("rate", "days", "warned"), [(0.5, 40, False), (0.9, 56, True)])
-def test_weekends_count_only_for_a_lot_that_is_busiest_then(rate, days, warned):
+@pytest.mark.seeds(60, passing=0.98)
+@pytest.mark.slow
+def test_weekends_count_only_for_a_lot_that_is_busiest_then(rate, days, warned, seed):
     weekend = replace(WEEKDAY, name="Weekend", days=DAYS[5:], rates={"Staff": rate})
-    learnt = learnt_from(world({"A": (500, {"Staff": 400})}, periods=[WEEKDAY, weekend], swing=0.05))
+    learnt = learnt_from(
+        world({"A": (500, {"Staff": 400})}, periods=[WEEKDAY, weekend], swing=0.05), seed=seed
+    )
     assert rates(learnt, 1) == pytest.approx({"Staff": rate}, abs=0.03)
     assert (learnt.sections[0].days, bool(said(learnt, "at the weekend"))) == (days, warned)

@@ -52,9 +52,9 @@ GARAGE_OUT = {
 }
 
 
-def parked(campus, issued=OUT, level=1.0, rates=RATES):
+def parked(campus, issued=OUT, level=1.0, rates=RATES, seed=3):
     """Each day's cars by section. A zone's drivers take the first of its lots that has room."""
-    random, cars = np.random.default_rng(3), {}
+    random, cars = np.random.default_rng(seed), {}
     luck = random.normal(size=len(DAYS_COUNTED))
     chance = level * (1 + 0.05 * (luck - luck.mean()))
     for name, rate in rates.items():
@@ -107,12 +107,14 @@ def test_the_true_rate_comes_back_where_lot_by_lot_it_would_not(times):
     assert usual(apart) == pytest.approx([85 / 220], abs=0.02)  # the far lot has what is left of 385 cars
 
 
-def test_a_zone_is_full_only_as_a_whole_and_a_trend_is_the_zones():
+@pytest.mark.seeds(60, passing=0.92)
+@pytest.mark.slow
+def test_a_zone_is_full_only_as_a_whole_and_a_trend_is_the_zones(seed):
     campus = campus_of(*BLUE)
-    full = learn(campus, counts(parked(campus, rates={"Staff": 0.85}, level=1.03)), OUT)
+    full = learn(campus, counts(parked(campus, rates={"Staff": 0.85}, level=1.03, seed=seed)), OUT)
     assert 0 < full.sections[0].full_days < 25
     assert usual(full)[0] == pytest.approx(0.85 * 1.03, abs=0.02)
-    rising = learn(campus, counts(parked(campus, level=np.linspace(0.9, 1.1, 40))), OUT)
+    rising = learn(campus, counts(parked(campus, level=np.linspace(0.9, 1.1, 40), seed=seed)), OUT)
     assert [(trend.lot, round(trend.change, 1)) for trend in rising.trends] == [("", 0.2)]
 
 
