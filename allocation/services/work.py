@@ -12,7 +12,7 @@ from allocation.services import jobs
 from allocation.services.imports import importing
 from allocation.services.installation.outages import outage_behind
 from allocation.services.plans import downloads, runs
-from allocation.services.storage.database import Store, editing
+from allocation.services.storage.database import StaleError, Store, editing
 
 logger = logging.getLogger(__name__)
 
@@ -28,9 +28,7 @@ BROKE = "Something went wrong in Parking Admin, and nothing was stored. Whoever 
 
 def work(job: models.Job, progress: Progress) -> None:
     try:
-        store = STEPS[job.kind](job, progress)
-        with editing(job.campus):
-            jobs.finish(job, store())
+        _finish(job, STEPS[job.kind](job, progress))
     except jobs.SupersededError:
         pass
     except PlanningError as error:
@@ -43,3 +41,13 @@ def work(job: models.Job, progress: Progress) -> None:
         logger.exception("Job %s broke", job.pk)
         outage = outage_behind(error)
         jobs.fail(job, [f"{outage.for_users} Nothing was stored." if outage else BROKE])
+
+
+def _finish(job: models.Job, store: Store) -> None:
+    try:
+        with editing(job.campus):
+            jobs.finish(job, store())
+        return
+    except StaleError as error:
+        redo = error.redo  # called below, once the error has let go of the stale data
+    _finish(job, redo())

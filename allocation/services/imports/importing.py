@@ -27,7 +27,7 @@ from allocation.services.imports.cleaning.memory import store_memory
 from allocation.services.imports.map_estimates import marked
 from allocation.services.imports.previewing import File, UploadChoices, preview_import
 from allocation.services.storage import history, packing
-from allocation.services.storage.database import GoneError, Store, editing
+from allocation.services.storage.database import GoneError, StaleError, Store, editing
 from allocation.services.storage.loading import load_campus
 from allocation.services.storage.storing import store_campus
 
@@ -63,14 +63,7 @@ def request_import(*, upload: models.Upload, token: str) -> models.Job:
 
 def read_upload(job: models.Job, progress: Progress) -> Store:
     progress("Reading the files and comparing them with the campus", 0.2)
-    values = _preview(models.Upload.objects.get(jobs=job), job.arguments["choices"], progress)
-
-    def store() -> list[str]:
-        if not models.Upload.objects.filter(jobs=job).update(**values):
-            raise GoneError
-        return []
-
-    return store
+    return _new_preview(job, job.arguments["choices"], [], progress)
 
 
 def import_upload(job: models.Job, progress: Progress) -> Store:
@@ -84,12 +77,11 @@ def import_upload(job: models.Job, progress: Progress) -> Store:
         lost = lost_with(unlisted_in(campus, wanted))
         unchanged = upload.based_on == _fingerprint(*_packed(now)) and lost == upload.preview.get("loses", "")
         if not unchanged or upload.preview["token"] != job.arguments["token"] or upload.staged is None:
-            campus.uploads.filter(pk=upload.pk).update(**_preview(upload, upload.choices))
-            return [STALE]
+            raise StaleError(lambda: _new_preview(job, upload.choices, [STALE]))
         counts = uploads.unpack(upload.staged_counts)
         campus.notes = campus.notes or wanted.notes
         campus.save(update_fields=["notes"])
-        # New figures for the permits out say more than people's lots do.
+        # Uploaded figures for the permits out replace the record that people's current lots would leave.
         with nullcontext() if uploads.new_records(campus, counts) else keeping_the_past(campus):
             store_campus(campus, wanted)
         action = "Imported files" + f", deleting {lost}" * bool(lost)
@@ -132,7 +124,7 @@ def _request(upload: models.Upload, kind: str, **arguments: Any) -> models.Job:
             raise GoneError
         size = uploaded + campus.lots.count() * campus.buildings.count() + campus.people.count()
         if has_paths(campus) or any(map(is_map_file, upload.files.values_list("name", flat=True))):
-            size += ROUTING  # a few kilobytes of map can mean a minute of it
+            size += ROUTING  # a few kilobytes of map can mean a minute of routing
         under_way = upload.jobs.filter(state__in=models.Job.ACTIVE).first()
         return under_way or upload.jobs.create(
             campus=campus, author=upload.author, kind=kind, arguments=arguments | {"size": size}
@@ -154,9 +146,21 @@ def _as_uploaded(file: models.UploadedFile) -> File:
     return File(file.name, content)
 
 
-def _preview(
-    upload: models.Upload, choices: UploadChoices, progress: Progress = no_progress
-) -> dict[str, Any]:
+def _new_preview(
+    job: models.Job, choices: UploadChoices, messages: list[str], progress: Progress = no_progress
+) -> Store:
+    """Reads the files, outside the lock. If the campus changes meanwhile, `based_on` makes the next Apply notice."""
+    values = _preview(models.Upload.objects.get(jobs=job), choices, progress)
+
+    def store() -> list[str]:
+        if not models.Upload.objects.filter(jobs=job).update(**values):
+            raise GoneError
+        return messages
+
+    return store
+
+
+def _preview(upload: models.Upload, choices: UploadChoices, progress: Progress) -> dict[str, Any]:
     """The upload's new field values."""
     base = load_campus(upload.campus)
     files = list(map(_as_uploaded, upload.files.all()))

@@ -21,6 +21,13 @@ class GoneError(ObjectDoesNotExist):
     """Somebody deleted the record while this request was on its way."""
 
 
+class StaleError(Exception):
+    """A `Store` found its data out of date. Once the lock is released, `redo` makes the one to run instead."""
+
+    def __init__(self, redo: Callable[[], Store]) -> None:
+        self.redo = redo
+
+
 @contextmanager
 def editing(campus: models.Campus) -> Iterator[None]:
     """One transaction, in which nobody else writes to this campus. Refreshes `campus`."""

@@ -1,12 +1,13 @@
 from datetime import timedelta
 
 import pytest
-from django.db import IntegrityError
+from django.db import IntegrityError, connection
 from django.utils import timezone
 
 from allocation import models
 from allocation.planning.inputs.campus import Campus
 from allocation.planning.inputs.differences import differences
+from allocation.services.imports.previewing import preview_import
 from allocation.services.storage.loading import load_campus
 from tests.campuses import MIXED, mixed, westville
 from tests.web.helpers import Import, run, stored, url, words_of
@@ -69,6 +70,31 @@ def test_a_preview_of_a_campus_that_has_changed_is_not_applied(admin_client, exa
     importing.apply()
     demand = load_campus(example).demand
     assert (demand["Building 1", "Reserved"], demand["Building 2", "Reserved"]) == (42, 30)
+
+
+def test_a_stale_preview_is_read_again_outside_the_lock(admin_client, transactional_db, monkeypatch):
+    campus = stored(westville())
+    importing = Import(admin_client, campus, ("buildings.csv", b"Building,Reserved\nBuilding 2,30\n"))
+    headcount = models.Headcount.objects.filter(building__name="Building 1", permit_type__name="Reserved")
+    headcount.update(count=42)
+    in_transaction = []
+
+    def read_while_somebody_edits(*arguments):
+        in_transaction.append(connection.in_atomic_block)
+        headcount.update(count=43)
+        return preview_import(*arguments)
+
+    def demand():
+        found = load_campus(campus).demand
+        return found["Building 1", "Reserved"], found["Building 2", "Reserved"]
+
+    monkeypatch.setattr("allocation.services.imports.importing.preview_import", read_while_somebody_edits)
+    for _ in "changed before Apply", "changed during the second reading":
+        assert "the campus has changed" in importing.apply().words
+        assert demand() == (43, 23)
+    assert in_transaction == [False, False]
+    importing.apply()
+    assert demand() == (43, 30)
 
 
 def test_a_failure_while_applying_leaves_nothing(admin_client, empty, monkeypatch):
