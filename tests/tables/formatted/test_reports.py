@@ -177,7 +177,10 @@ def test_a_person_with_no_id_is_not_a_total_whatever_their_name(name):
 
 def test_hidden_rows_of_an_opendocument_sheet():
     changed = io.BytesIO()
-    with ZipFile(DATA.parent / "tables" / "formats.ods") as original, ZipFile(changed, "w") as copy:
+    with (
+        ZipFile(DATA.parent / "tables" / "formats" / "formats.ods") as original,
+        ZipFile(changed, "w") as copy,
+    ):
         for name in original.namelist():
             hidden = b'<table:table-row table:visibility="filter"'
             copy.writestr(name, original.read(name).replace(b"<table:table-row", hidden, 2))
