@@ -8,10 +8,11 @@ from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import FunctionType, ModuleType
 from typing import Any
 
-from allocation.released.first_release import ADAPTERS
+from allocation.released import first_release, merge_keywords
 from allocation.released.moves import ELSEWHERE, MODULES, NAMES
 
 ROOT = "allocation."
+ADAPTERS = first_release.ADAPTERS | merge_keywords.ADAPTERS
 Names = Mapping[str, str]  # old: new
 
 

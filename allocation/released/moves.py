@@ -266,5 +266,6 @@ ELSEWHERE = {
     "planning.solver.solve": {"HIGHS_OPTIONS": "planning.solver.simplex"},
     "reports.renderers.as_pdf": {"SELL": "reports.outline", "CHANGES_FIRST": "reports.outline"},
     "services.imports.previewing": {"MATRIX_COLUMNS_SHOWN": "services.imports.upload_sheets"},
+    "tables.formatted.cells": dict.fromkeys(("TOTAL", "PERHAPS_TOTAL"), "tables.cells.total_words"),
     "management.terminal": {"OUT_OF_MEMORY": "runtime", "explaining_lack_of_memory": "runtime"},
 }

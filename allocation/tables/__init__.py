@@ -11,6 +11,7 @@ In the order in which data flows. `load` does it all for the command, and `servi
     cleaning/   unknown names, rows left out, lost zeros and dates as ranks
     questions   what a file leaves open
     problems    what is wrong, and where
+    codes       a stable name for the cause of each problem
     counts/     lot counts and the permits out, both ways
     writing/    a campus to sheets and workbooks
 """

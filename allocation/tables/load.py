@@ -1,4 +1,4 @@
-"""A whole campus from disk, ready to plan."""
+"""A whole campus from disk, ready to plan. This is the command's way in, so its messages name the flags."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -10,9 +10,9 @@ from allocation.tables.detect.ambiguities import Chosen
 from allocation.tables.detect.guess_tables import is_called
 from allocation.tables.detect.layout import NOTHING_CHOSEN, Layout, guess_layouts
 from allocation.tables.detect.meanings import NEEDED_TABLES, TABLE_LABELS, as_table_name
-from allocation.tables.formats.decoding import possible_readings
+from allocation.tables.formats.decoding import Reading, possible_readings
 from allocation.tables.formats.files import EXTENSIONS, START_BYTES, Sheet, begins_as_counts, read_sheets
-from allocation.tables.merge import Imported, merge
+from allocation.tables.merge import Imported, Options, merge
 from allocation.tables.problems import Problem, TableError, listed, quoted
 from allocation.tables.writing.routes import split_routes
 
@@ -21,30 +21,50 @@ def read_campus(path: Path, unit: Unit | None = None, chosen: Chosen = NOTHING_C
     """Reads a folder of files or one workbook. Raises TableError with every problem."""
     base, sheets, warnings = read_path(path, unit, chosen=chosen)
     layouts = chosen_layouts(sheets, base, chosen)
-    imported = merge(base, sheets, layouts, allow_incomplete=False, keep_unit=unit is not None)
+    options = Options(allow_incomplete=False, keep_unit=unit is not None, wording=with_flags)
+    imported = merge(base, sheets, layouts, options)
     return replace(imported, warnings=warnings + imported.warnings)
+
+
+def with_flags(problem: Problem) -> str:
+    """The message, with the flag that would settle the problem or change the guess."""
+    data = problem.data
+    match problem.code:
+        case "no_coordinate_system":
+            return f"{problem.message.removesuffix('.')} with --crs, as in --crs 2248."
+        case "ambiguous_table" | "guessed_table":
+            flag = f"--sheet {quoted(data['sheet'])}={data['other']}"
+        case "ambiguous_column" | "guessed_column":
+            flag = f"--column {problem.table}.{data['meaning']}={data['other'] and quoted(data['other'])}"
+        case _:
+            return problem.message
+    if problem.code in ("guessed_table", "guessed_column"):
+        return f"{problem.message} To change that, give {flag}"
+    return f"{problem.message} Say which, as in {flag}, or rename that column."
 
 
 def chosen_layouts(sheets: list[Sheet], base: Campus, chosen: Chosen) -> list[Layout]:
     """Raises TableError for a choice that names no sheet or no heading."""
-    layouts, messages = guess_layouts(sheets, base, chosen), []
+    layouts, problems = guess_layouts(sheets, base, chosen), []
     for name in (name for name, _ in chosen.sheets if not any(is_called(sheet, name) for sheet in sheets)):
-        messages.append(
-            f"--sheet: there is no sheet called {quoted(name)}; use one of {listed([s.name for s in sheets], 20)}."
-        )
+        names = listed([sheet.name for sheet in sheets], 20)
+        message = f"--sheet: there is no sheet called {quoted(name)}; use one of {names}."
+        problems.append(Problem.general("unknown_sheet", message))
     for table, _, heading, _ in chosen.columns:
         holding = (pair for pair in zip(sheets, layouts, strict=True) if pair[1].table == table)
         headings = [text for sheet, layout in holding for text in sheet.headers(layout.header_row) if text]
         if not headings:
-            messages.append(
+            message = (
                 f"--column: no sheet was read as {table}; say which holds them, with --sheet NAME={table}."
             )
+            problems.append(Problem.general("missing_table", message))
         elif heading and name_key(heading) not in map(name_key, headings):
-            messages.append(
+            message = (
                 f"--column: {table} has no heading {quoted(heading)}; use one of {listed(headings, 20)}."
             )
-    if messages:
-        raise TableError(Problem("", None, "", "", message) for message in messages)
+            problems.append(Problem.general("unknown_heading", message))
+    if problems:
+        raise TableError(problems)
     return layouts
 
 
@@ -63,12 +83,7 @@ def read_path(
 
 
 def _read_files(path: Path, counts: bool, chosen: Chosen) -> tuple[list[Sheet], list[str]]:
-    files, others = [path], []
-    if path.is_dir():
-        # Names that begin with "." or "~$" are the system's own, or Excel's lock files.
-        found = sorted(f for f in path.iterdir() if f.is_file() and not f.name.startswith((".", "~$")))
-        files = [file for file in found if file.suffix.lower() in EXTENSIONS]
-        others = [file.name for file in found if file not in files]
+    files, others = _spreadsheets_and_others(path)
     given = _given_encodings(files, chosen)
     contents: dict[Path, bytes] = {}
     unreadable: dict[Path, list[Problem]] = {}
@@ -79,23 +94,42 @@ def _read_files(path: Path, counts: bool, chosen: Chosen) -> tuple[list[Sheet], 
         except OSError as error:
             unreadable[file] = _unreadable(file, error).problems
     sheets: list[Sheet] = []
-    skip = None if counts else _counts_beside_a_campus
-    every_reading = possible_readings([*contents.values()])
-    for (file, content), readings in zip(contents.items(), every_reading, strict=True):
-        guess = readings[0] if readings and not given[file] else None
+    for (file, content), readings in zip(
+        contents.items(), possible_readings([*contents.values()]), strict=True
+    ):
         try:
-            read = read_sheets(file.name, content, skip, guess.encoding if guess else given[file])
-            sheets += [replace(s, warnings=(guess.warning, *s.warnings)) for s in read] if guess else read
+            sheets += _sheets_in(file, content, counts, given[file], readings)
         except TableError as error:
             unreadable[file] = error.problems
+    problems = [problem for each in unreadable.values() for problem in each]
     # A stray file that cannot be read matters only if it may hold a table.
     has_tables = _name_a_campus(sheet.name for sheet in sheets)
-    if unreadable and (not has_tables or any(_is_meant_as_table(file, counts) for file in unreadable)):
-        raise TableError(problem for problems in unreadable.values() for problem in problems)
-    warnings = [f"{problem} It was skipped." for problems in unreadable.values() for problem in problems]
+    if problems and (not has_tables or any(_is_meant_as_table(file, counts) for file in unreadable)):
+        raise TableError(problems)
+    warnings = [f"{problem} It was skipped." for problem in problems]
     if others:
         warnings.append(f"Files skipped because they are not spreadsheets: {listed(others)}.")
     return sheets, warnings
+
+
+def _spreadsheets_and_others(path: Path) -> tuple[list[Path], list[str]]:
+    if not path.is_dir():
+        return [path], []
+    # Names that begin with "." or "~$" are the system's own, or Excel's lock files.
+    found = sorted(f for f in path.iterdir() if f.is_file() and not f.name.startswith((".", "~$")))
+    files = [file for file in found if file.suffix.lower() in EXTENSIONS]
+    return files, [file.name for file in found if file not in files]
+
+
+def _sheets_in(
+    file: Path, content: bytes, counts: bool, encoding: str, readings: list[Reading]
+) -> list[Sheet]:
+    """With no `encoding` given, the likeliest of the `readings` is taken, with a warning."""
+    skip = None if counts else _counts_beside_a_campus
+    if encoding or not readings:
+        return read_sheets(file.name, content, skip, encoding)
+    sheets = read_sheets(file.name, content, skip, readings[0].encoding)
+    return [replace(sheet, warnings=(readings[0].warning, *sheet.warnings)) for sheet in sheets]
 
 
 def _is_meant_as_table(file: Path, counts: bool) -> bool:
@@ -110,7 +144,9 @@ def _given_encodings(files: list[Path], chosen: Chosen) -> dict[Path, str]:
     names = {file: (file.name.casefold(), file.stem.casefold(), "") for file in files}
     if unknown := given.keys() - {"", *(name for each in names.values() for name in each)}:
         message = f"--encoding: there is no file called {listed(sorted(unknown))}; use one of "
-        raise TableError([Problem("", None, "", "", f"{message}{listed([f.name for f in files], 20)}.")])
+        raise TableError(
+            [Problem.general("unknown_file", f"{message}{listed([f.name for f in files], 20)}.")]
+        )
     return {file: next((given[name] for name in names[file] if name in given), "") for file in files}
 
 
@@ -124,7 +160,7 @@ def _content(path: Path, counts: bool) -> bytes | None:
 
 
 def _counts_beside_a_campus(names: list[str]) -> set[str]:
-    """Only then is it sure, unread, that a sheet called counts does not hold headcounts."""
+    """The sheets to leave unread. Unless every table has its own sheet, one called counts may hold headcounts."""
     return {name for name in names if as_table_name(name) == "counts" and _name_a_campus(names)}
 
 
@@ -134,4 +170,4 @@ def _name_a_campus(names: Iterable[str]) -> bool:
 
 def _unreadable(path: Path, error: OSError) -> TableError:
     message = f"it cannot be opened ({error.strerror}); give a folder of CSV files or a workbook."
-    return TableError([Problem("", None, "", "", message, source=str(path))])
+    return TableError([Problem.general("cannot_open", message, source=str(path))])

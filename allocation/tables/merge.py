@@ -15,6 +15,7 @@ from allocation.planning.inputs.campus import (
 from allocation.planning.names import name_key, suggestion
 from allocation.tables.cleaning.rows import Leaving
 from allocation.tables.cleaning.state import Cleaning
+from allocation.tables.codes import Code
 from allocation.tables.counts.issued import read_issued
 from allocation.tables.detect.layout import Layout
 from allocation.tables.detect.meanings import (
@@ -44,7 +45,7 @@ from allocation.tables.readers.settings import read_settings
 from allocation.tables.readers.table import Table
 from allocation.tables.readers.units import note_scales
 
-__all__ = ["Account", "Imported", "merge"]
+__all__ = ["Account", "Imported", "Options", "merge"]
 
 _MOST = {
     "permit_types": MAX_PERMIT_TYPES,
@@ -67,21 +68,15 @@ def merge(
     base: Campus,
     sheets: Sequence[Sheet],
     layouts: Sequence[Layout],
+    options: Options,
     *,
-    remove_missing: bool = False,
-    allow_incomplete: bool = True,
-    number_duplicates: bool = False,
-    swap_coordinates: bool = False,
-    keep_unit: bool = False,
     asking: Asking | None = None,
     cleaning: Cleaning | None = None,
 ) -> Imported:
-    """Raises TableError. A campus with no distances yet takes the file's unit, unless `keep_unit`.
+    """Raises TableError. Sheets of counts are left for `counts.read`, which needs the finished campus.
 
-    Sheets of counts are left for `counts.read`, which needs the finished campus. With `asking`, questions are
-    noted there; without, what was assumed becomes a warning and what must be answered a problem.
+    Questions are noted in `asking`. Without it, an assumed answer becomes a warning and a missing one a problem.
     """
-    options = Options(remove_missing, allow_incomplete, number_duplicates, swap_coordinates, keep_unit)
     draft = Draft.of(base, options, {layout.table for layout in layouts if layout.table}, asking)
     tables = [
         Table(sheet if layout.table in (None, "counts") else held_whole(sheet), layout, draft)
@@ -111,12 +106,7 @@ def merge(
         read_lots(draft, ready)
     people = prepared("people")
     if ready := prepared("buildings"):
-        has_people = base.people or any(table.rows for table in people) or "people" in draft.unreliable
-        if base.people and not people and any(table.columns("headcount", "headcount_for") for table in ready):
-            draft.warnings.append(
-                "This campus has a list of people, so plans count those and not these headcounts."
-            )
-        read_buildings(draft, ready, needs_headcounts=not allow_incomplete and not has_people)
+        _read_buildings(draft, ready, people)
     leaving.add_places()
     reconcile_locations(draft, tables)
     read_periods(draft, prepared("periods"))
@@ -130,7 +120,7 @@ def merge(
         leaving.limit_removal("people")
         read_people(draft, people)
         leaving.spare_people()
-    if remove_missing:
+    if options.remove_missing:
         drop_lost_references(draft)
     _check_totals(draft, "people")
     issued = read_issued(prepared("issued"))
@@ -143,8 +133,19 @@ def merge(
     return Imported(draft.campus(), draft.warnings, list(accounts.values()), issued)
 
 
-def _report(draft: Draft, table: str, message: str) -> None:
-    draft.problems.add(Problem(table, None, "", "", message))
+def _read_buildings(draft: Draft, tables: list[Table], people: list[Table]) -> None:
+    """A list of people, stored or uploaded, takes the place of the buildings' headcounts."""
+    stored = draft.base.people
+    has_people = stored or any(table.rows for table in people) or "people" in draft.unreliable
+    if stored and not people and any(table.columns("headcount", "headcount_for") for table in tables):
+        draft.warnings.append(
+            "This campus has a list of people, so plans count those and not these headcounts."
+        )
+    read_buildings(draft, tables, needs_headcounts=not draft.options.allow_incomplete and not has_people)
+
+
+def _report(draft: Draft, table: str, message: str, *, code: Code) -> None:
+    draft.problems.add(Problem.general(code, message, table))
     draft.unreliable.add(table)
 
 
@@ -154,7 +155,12 @@ def _note_sheets(draft: Draft, tables: list[Table]) -> None:
         sheet = table.sheet
         _note_ambiguities(table)
         if table.name and table.name not in TABLE_LABELS:
-            _report(draft, table.name, f"there is no such table; choose one of {listed(list(TABLE_LABELS))}.")
+            _report(
+                draft,
+                table.name,
+                f"there is no such table; choose one of {listed(list(TABLE_LABELS))}.",
+                code="unknown_table",
+            )
         elif table.name == "counts":
             continue
         elif table.name:
@@ -171,37 +177,48 @@ def _note_sheets(draft: Draft, tables: list[Table]) -> None:
     aside = f" (not recognised: {listed(skipped)})" if skipped else ""
     if not draft.supplied:
         advice = f"name each file or sheet one of {listed(list(TABLE_LABELS))}."
-        _report(draft, "", f"No table was found{aside}; {advice}")
+        _report(draft, "", f"No table was found{aside}; {advice}", code="no_table")
         draft.problems.raise_if_any()
     for name in NEEDED_TABLES:
         if not draft.options.allow_incomplete and name not in draft.supplied and not draft.records(name):
-            _report(draft, name, f'the table is missing{aside}; add {name}.csv, or a sheet called "{name}".')
+            _report(
+                draft,
+                name,
+                f'the table is missing{aside}; add {name}.csv, or a sheet called "{name}".',
+                code="missing_table",
+            )
 
 
 def _note_ambiguities(table: Table) -> None:
-    """The browser has asked these already, so they are worded for the command."""
+    """Each has as its data the choice that would settle or change it. The preview has asked these already."""
     for ambiguity in table.layout.ambiguities:
-        answer = f"--sheet {quoted(table.sheet.name)}={ambiguity.choices[-1]}"
-        if ambiguity.meaning:
-            others = [
-                int(each) for each in ambiguity.choices if table.meanings[int(each)] != ambiguity.meaning
-            ]
-            heading = quoted(table.heading(others[0])) if others else ""
-            answer = f"--column {table.name}.{ambiguity.meaning}={heading}"
+        data = {"sheet": table.sheet.name, "other": str(ambiguity.choices[-1])}
+        if meaning := ambiguity.meaning:
+            others = [column for column in map(int, ambiguity.choices) if table.meanings[column] != meaning]
+            data = {"meaning": meaning, "other": table.heading(others[0]) if others else ""}
         if ambiguity.is_open:
             table.report(
-                table.header, None, f"{ambiguity.why} Say which, as in {answer}, or rename that column."
+                table.header,
+                None,
+                ambiguity.why,
+                code="ambiguous_column" if meaning else "ambiguous_table",
+                **data,
             )
-        elif answer.endswith("=") and ambiguity.meaning in KEY_MEANINGS.get(table.name, ()):
-            table.warn(ambiguity.why)  # the table cannot do without it
+        elif not data["other"] and meaning in KEY_MEANINGS.get(table.name, ()):
+            table.warn(ambiguity.why)  # the table cannot do without it, so there is no other choice
         else:
-            table.warn(f"{ambiguity.why} To change that, give {answer}")
+            table.warn(ambiguity.why, None, code="guessed_column" if meaning else "guessed_table", **data)
 
 
 def _has_usable_header(table: Table) -> bool:
     name = NAME_MEANINGS.get(table.name)
     if not 0 <= table.layout.header_row <= len(table.sheet.rows):
-        table.report(None, None, f"the sheet has no row {table.layout.header_row}; choose the header's row.")
+        table.report(
+            None,
+            None,
+            f"the sheet has no row {table.layout.header_row}; choose the header's row.",
+            code="no_header_row",
+        )
     elif table.has_sound_meanings() and (name is None or table.require(name)):
         return True
     table.draft.unreliable.add(table.name)
@@ -219,10 +236,15 @@ def _has_sensible_size(draft: Draft, name: str, tables: list[Table]) -> bool:
         )
     if count > _MOST[name]:
         advice = "combine those that are alike" if name == "periods" else "split it up"
-        _report(draft, name, f"the table lists {count:,}, and a campus can have {_MOST[name]:,}; {advice}.")
+        _report(
+            draft,
+            name,
+            f"the table lists {count:,}, and a campus can have {_MOST[name]:,}; {advice}.",
+            code="too_many_records",
+        )
         return False
     if not count and name in NEEDED_TABLES and not draft.options.allow_incomplete and not draft.records(name):
-        _report(draft, name, "the table has no rows below its header; add them.")
+        _report(draft, name, "the table has no rows below its header; add them.", code="empty_table")
         return False
     return True
 
@@ -246,12 +268,15 @@ def _check_totals(draft: Draft, *names: str) -> None:
         count = len(draft.people if name == "people" else draft.records(name))
         if count > _MOST[name]:
             _report(
-                draft, name, f"the campus would have {count:,}, and can have {_MOST[name]:,}; remove some."
+                draft,
+                name,
+                f"the campus would have {count:,}, and can have {_MOST[name]:,}; remove some.",
+                code="too_many_records",
             )
 
 
 def _warn_of_unread_parts(table: Table) -> None:
-    width = table.sheet.width  # without those that `reports` added
+    width = table.sheet.width  # without the columns that `formatted` added
     ignored = [
         column
         for column in table.columns("")

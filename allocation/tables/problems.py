@@ -1,7 +1,12 @@
-"""What is wrong with a file, in words for the person who made it."""
+"""What is wrong with a file: the cause's code, the place, and a message for the person who made the file.
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+A message names no flag and no control. The command and the preview add theirs through `Options.wording`.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from allocation.tables.codes import Code
 
 _ORDER = {
     "permit_types": 1,
@@ -25,6 +30,15 @@ class Problem:
     message: str
     fix: str = ""  # the option of `merge` that would settle it
     source: str = ""  # the file and sheet, where the table's name does not say
+    code: Code = field(default="", compare=False)
+    data: Mapping[str, str] = field(
+        default_factory=dict, compare=False
+    )  # what a remedy needs besides the place
+
+    @classmethod
+    def general(cls, code: Code, message: str, table: str = "", source: str = "") -> "Problem":
+        """One that is in no row and no column."""
+        return cls(table, None, "", "", message, source=source, code=code)
 
     def __str__(self) -> str:
         table = f"{self.table} ({self.source})" if self.table and self.source else self.table or self.source
@@ -47,7 +61,15 @@ class TableError(Exception):
         return "\n".join(map(str, self.problems))
 
 
-class FileRefusedError(Exception):
+class CodedError(Exception):
+    """A problem whose place the catcher knows."""
+
+    def __init__(self, message: str = "", *, code: Code = "") -> None:
+        super().__init__(message)
+        self.code = code
+
+
+class FileRefusedError(CodedError):
     """Raised below `read_sheets`, which adds the file's name."""
 
 
@@ -75,7 +97,7 @@ class ProblemList:
             for problem in sorted(kept, key=lambda problem: (problem.source, problem.row or 0))
         ]
         if more := self._count - len(problems):
-            problems.append(Problem("", None, "", "", f"Problems not shown: {more:,} more."))
+            problems.append(Problem.general("more_problems", f"Problems not shown: {more:,} more."))
         if problems:
             raise TableError(problems)
 

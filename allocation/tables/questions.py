@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
+from allocation.tables.codes import Code
 from allocation.tables.problems import Problem
 
 NAMED = "="  # begins an answer that is the name of one of the campus's records
@@ -22,6 +23,7 @@ class Question:
     among: str = ""  # the table in `Asking.names`, any of whose names is an answer too
     suggested: str = ""  # offered, and never assumed
     is_remembered: bool = False  # the answer is that of an earlier import
+    code: Code = ""  # of the problem that it is while it has no answer
 
 
 @dataclass
@@ -41,8 +43,9 @@ class Asking:
         recalled = "" if given else self._if_offered(question, self.recall(question.key))
         answer = given or recalled or question.answer
         needed = str(refusal) if refusal and not answer else ""
+        code = refusal.code if refusal else question.code
         self.questions[question.key] = replace(
-            question, answer=answer, refusal=needed, is_remembered=bool(recalled)
+            question, answer=answer, refusal=needed, is_remembered=bool(recalled), code=code
         )
         return answer
 
@@ -55,4 +58,4 @@ class Asking:
         return [question for question in self.questions.values() if question.refusal]
 
     def refusals(self) -> list[Problem]:
-        return self.problems + [Problem("", None, "", "", each.refusal) for each in self.unanswered]
+        return self.problems + [Problem.general(each.code, each.refusal) for each in self.unanswered]

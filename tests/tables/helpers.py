@@ -7,7 +7,8 @@ import pytest
 from allocation.planning.inputs.campus import Campus
 from allocation.tables.detect.layout import guess_layouts
 from allocation.tables.formats.files import read_sheets
-from allocation.tables.merge import merge
+from allocation.tables.load import with_flags
+from allocation.tables.merge import Options, merge
 from allocation.tables.problems import TableError
 
 ROOT = Path(__file__).parents[2]
@@ -26,9 +27,11 @@ def sheets_of(**texts):
     return [sheet for name, text in texts.items() for sheet in read_sheets(f"{name}.csv", text.encode())]
 
 
-def merged(sheets, base=None, **options):
+def merged(sheets, base=None, asking=None, **options):
     base = base or Campus()
-    return merge(base, sheets, guess_layouts(sheets, base), **options)
+    return merge(
+        base, sheets, guess_layouts(sheets, base), Options(**options, wording=with_flags), asking=asking
+    )
 
 
 def small(**changes):
@@ -40,6 +43,7 @@ def small(**changes):
 def problems_of(function, *arguments, **options):
     with pytest.raises(TableError) as raised:
         function(*arguments, **options)
+    assert all(problem.code for problem in raised.value.problems)
     return raised.value.problems
 
 

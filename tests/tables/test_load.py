@@ -7,7 +7,7 @@ from allocation.planning.inputs.campus import FORBIDDEN, Campus, PermitType, Poi
 from allocation.tables.detect.layout import guess_layouts
 from allocation.tables.formats.files import read_sheets
 from allocation.tables.load import read_campus
-from allocation.tables.merge import merge
+from allocation.tables.merge import Options, merge
 from tests.tables.helpers import DATA, ROOT, WESTVILLE, contents, merged, places, problems_of
 
 UBC = ROOT.parent / "shared" / "real" / "ubc"
@@ -107,13 +107,13 @@ def test_ubc_buildings_import_with_the_fix_offered():
 def test_ubc_lots_import_with_a_permit_column_marked_by_hand():
     sheets = read_sheets("ubcv_parking_facilities.csv", (UBC / "ubcv_parking_facilities.csv").read_bytes())
     [layout] = guess_layouts(sheets, Campus())
-    assert len(merge(Campus(), sheets, [layout], number_duplicates=True).campus.lots) == 294
+    assert len(merge(Campus(), sheets, [layout], Options(number_duplicates=True)).campus.lots) == 294
     marked = [heading == "FAC_FSPERMIT" for heading in sheets[0].headers(1)]
     layout = replace(
         layout,
         meanings=tuple("accepts" if mark else old for mark, old in zip(marked, layout.meanings, strict=True)),
         type_names=tuple("Staff" if mark else "" for mark in marked),
     )
-    campus = merge(Campus(), sheets, [layout], number_duplicates=True).campus
+    campus = merge(Campus(), sheets, [layout], Options(number_duplicates=True)).campus
     assert (len(campus.lots), campus.lots[0].name) == (294, "Salmo Court")
     assert [section.permit_types for section in campus.sections] == [("Staff",)] * 20

@@ -22,6 +22,7 @@ from allocation.services.imports.cleaning.left_out import described
 from allocation.services.imports.cleaning.memory import Memory, load_memory
 from allocation.services.imports.map_estimates import marked, with_estimates
 from allocation.services.imports.map_sheets import KeptLayer, outlines
+from allocation.services.imports.remedies import with_controls
 from allocation.services.imports.sheet_choices import SheetChoice
 from allocation.services.imports.upload_checks import ask_encodings, shown_totals
 from allocation.services.imports.upload_sheets import read_file, settle_choices
@@ -29,8 +30,8 @@ from allocation.services.imports.upload_state import OPTIONS, File, Preview, Rea
 from allocation.tables.cleaning.passes import merge_cleaned
 from allocation.tables.counts.read import read_counts
 from allocation.tables.detect.layout import Layout
-from allocation.tables.merge import Imported
-from allocation.tables.problems import TableError
+from allocation.tables.merge import Imported, Options
+from allocation.tables.problems import Problem, TableError
 from allocation.tables.questions import Asking
 
 __all__ = ["OPTIONS", "File", "Preview", "Reading", "SheetChoice", "UploadChoices", "preview_import"]
@@ -68,13 +69,7 @@ def _read(
     progress: Progress,
 ) -> None:
     preview = reading.preview
-    for file, encoding in zip(files, ask_encodings(files, base, reading.asking), strict=True):
-        try:
-            read_file(reading, file, encoding, files)
-        except TableError as error:
-            preview.refuse(error.problems)
-        except MapError as error:
-            preview.problems.append(f"{file.name}: the file cannot be read, because {error}")
+    _read_files(reading, base, files)
     if preview.problems or not reading.is_whole:
         return
     layouts = settle_choices(reading, base)
@@ -94,7 +89,26 @@ def _read(
     ]
     campus = with_estimates(reading, base, campus, layers)
     reading.campus, reading.drawing = campus, outlines(campus, layers) if layers else {}
-    found = differences(base, campus, most=50)
+    _describe_changes(reading, base, campus, stored, set_aside)
+    odd = [f"{suspect.message} The Map page will offer a fix." for suspect in suspects(campus)]
+    preview.warnings = [*odd[:20], *preview.warnings, *imported.warnings][:100]
+
+
+def _read_files(reading: Reading, base: Campus, files: Sequence[File]) -> None:
+    for file, encoding in zip(files, ask_encodings(files, base, reading.asking), strict=True):
+        try:
+            read_file(reading, file, encoding, files)
+        except TableError as error:
+            reading.preview.refuse(error.problems)
+        except MapError as error:
+            message = f"the file cannot be read, because {error}"
+            reading.preview.refuse([Problem.general("unreadable_map", message, source=file.name)])
+
+
+def _describe_changes(
+    reading: Reading, base: Campus, campus: Campus, stored: models.Campus | None, set_aside: int
+) -> None:
+    preview, found = reading.preview, differences(base, campus, most=50)
     preview.summary, preview.changes, preview.unlisted = found.summary(), [*found.listed], found.unlisted
     if preview.estimated:
         preview.changes = [*marked(found.listed, preview.estimated)]
@@ -111,8 +125,6 @@ def _read(
     if reading.paths:
         reading.drawing["paths"] = reading.paths.lines()
         preview.summary.append(f"{long_length(reading.paths.lengths.sum(), campus.unit, 1)} of paths added")
-    odd = [f"{suspect.message} The Map page will offer a fix." for suspect in suspects(campus)]
-    preview.warnings = [*odd[:20], *preview.warnings, *imported.warnings][:100]
     if found or not reading.counts:  # counts alone change nothing that a run needs
         preview.gaps = [gap.message for gap in gaps(campus)]
 
@@ -150,16 +162,16 @@ def _merge(reading: Reading, base: Campus, layouts: list[Layout]) -> Imported | 
     if not any(layout.table for layout in layouts):
         if reading.paths or reading.routes:
             return Imported(base, [], [])
-        preview.problems.append("No table was recognised. Under each sheet below, choose what it holds.")
+        message = "No table was recognised. Under each sheet below, choose what it holds."
+        preview.refuse([Problem.general("no_table", message)])
         return None
     sheets = [
         reading.layers[sheet].kept_sheet(layout, choice["keep"]) if sheet in reading.layers else sheet
         for sheet, layout, choice in zip(reading.sheets, layouts, choices["sheets"], strict=True)
     ]
+    options = Options(**dict.fromkeys(choices["options"], True), wording=with_controls)
     try:
-        imported = merge_cleaned(
-            base, sheets, layouts, reading.asking, reading.cleaning, **dict.fromkeys(choices["options"], True)
-        )
+        imported = merge_cleaned(base, sheets, layouts, reading.asking, reading.cleaning, options)
     except TableError as error:
         preview.refuse(error.problems)
         return None

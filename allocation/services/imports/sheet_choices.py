@@ -90,6 +90,7 @@ def questions(number: int, sheet: Sheet, choice: SheetChoice) -> list[Question]:
                 why if is_as_guessed else "",  # it tells what was done, which the user has since changed
                 answer="" if is_open else answer,
                 refusal=why * is_open,
+                code="ambiguous_column" if meaning else "ambiguous_table",
             )
         )
     return found

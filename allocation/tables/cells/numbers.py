@@ -7,7 +7,9 @@ from collections.abc import Callable
 from functools import cached_property
 
 from allocation.planning.inputs.campus import METRES_PER_MINUTE
+from allocation.tables.codes import Code
 from allocation.tables.formats.sheet import BadCell, Cell, cell_text
+from allocation.tables.problems import CodedError
 
 NONE_WORDS = frozenset({"-", "--", "---", "‐", "‒", "–", "—", "−", "none", "nil", "n/a", "n.a.", "null"})
 METRES_IN = {
@@ -30,6 +32,11 @@ BAD_CELL_MESSAGES = {
     "formula": "the formula has no saved result; open the file in Excel and save it again.",
     "date": "the spreadsheet turned this into a date or time; format the column as Text and retype it.",
 }
+BAD_CELL_CODES: dict[str, Code] = {
+    "error": "cell_error",
+    "formula": "unsaved_formula",
+    "date": "turned_into_date",
+}
 ERROR_TEXT = re.compile(r"#(N/A|NV|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC|WERT|BEZUG)!|NAME\?|#{3,})", re.I)
 
 _WALKED_IN = {word: minutes * METRES_PER_MINUTE for word, minutes in MINUTES_IN.items() if len(word) > 1}
@@ -43,7 +50,7 @@ _AMBIGUOUS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "’": "'", "٫": ".", "٬": " "})
 
 
-class CellError(ValueError):
+class CellError(CodedError, ValueError):
     """The message for a cell that cannot be read."""
 
 
@@ -98,10 +105,10 @@ class NumberReader:
     def read(self, cell: Cell, *, whole: bool = False, small: bool = False) -> tuple[float, str]:
         """The number, and the text after it. A `small` number is never in the thousands."""
         if isinstance(cell, BadCell):
-            raise CellError(BAD_CELL_MESSAGES[cell.kind])
+            raise CellError(BAD_CELL_MESSAGES[cell.kind], code=BAD_CELL_CODES[cell.kind])
         number, suffix = self._read_text(cell, whole, small) if isinstance(cell, str) else (cell, "")
         if not math.isfinite(number):
-            raise CellError("this is not a number; enter one in digits.")
+            raise CellError("this is not a number; enter one in digits.", code="not_a_number")
         return number + 0.0, suffix  # adding 0 turns -0 into 0
 
     def _read_text(self, text: str, whole: bool, small: bool) -> tuple[float, str]:
@@ -109,10 +116,10 @@ class NumberReader:
             return float(text), ""
         text = unicodedata.normalize("NFKC", cell_text(text)).translate(_TYPOGRAPHY)
         if ERROR_TEXT.fullmatch(text):
-            raise CellError(BAD_CELL_MESSAGES["error"])
+            raise CellError(BAD_CELL_MESSAGES["error"], code="cell_error")
         match = _NUMBER.fullmatch(text) if len(text) < 100 else None
         if not match:
-            raise CellError("this is not a number; enter one in digits.")
+            raise CellError("this is not a number; enter one in digits.", code="not_a_number")
         sign, digits, exponent, suffix = match.groups("")
         suffix = suffix.lower().rstrip(".")
         small = small or bool(exponent) or METRES_IN.get(suffix, 0) >= 1000
@@ -128,7 +135,7 @@ class NumberReader:
             integer, mark, fraction = parts.groups()
             if not integer or integer.isdecimal() or (_GROUPED.fullmatch(integer) and mark not in integer):
                 return re.sub(r"\D", "", integer) + "." + fraction
-        raise CellError("this is not a single number; enter one in digits.")
+        raise CellError("this is not a single number; enter one in digits.", code="not_a_number")
 
     def _is_decimal(self, mark: str, digits: str, whole: bool) -> bool:
         if len(self.decimal_marks) == 1:
@@ -140,5 +147,6 @@ class NumberReader:
         thousands, decimal = digits.replace(mark, ""), float(digits.replace(",", "."))
         raise CellError(
             f"this could mean {thousands} or {decimal:g}, and the other cells do not show which; "
-            "write it without a thousands separator, or with more or fewer than three decimals."
+            "write it without a thousands separator, or with more or fewer than three decimals.",
+            code="ambiguous_number",
         )

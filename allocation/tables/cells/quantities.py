@@ -43,7 +43,7 @@ def read_price(reader: NumberReader, cell: Cell) -> tuple[float, str]:
     digits, rest = digits.strip(), re.sub(r"^\(?(?:/|per |a |each )? *|[.)]+$", "", rest)
     term = next((term for term, pattern in _TERMS.items() if re.fullmatch(pattern, rest)), "")
     if not digits or (rest and not term):
-        raise CellError("this is not one amount; write it like 300 or $1,250.50.")
+        raise CellError("this is not one amount; write it like 300 or $1,250.50.", code="not_a_number")
     # No price has three decimals.
     is_grouped = _THOUSANDS.fullmatch(digits) and (signs or reader.decimal_marks != {digits[-4]})
     return reader.read(re.sub("[.,]", "", digits) if is_grouped else digits)[0], term
@@ -57,5 +57,5 @@ def read_minutes(reader: NumberReader, cell: Cell) -> float:
         return hours * 60 + minutes + seconds / 60
     number, unit = reader.read(cell, small=True)
     if unit not in _MINUTES_IN:
-        raise CellError("this is not a number of minutes; write it like 12 or 12 min.")
+        raise CellError("this is not a number of minutes; write it like 12 or 12 min.", code="not_a_number")
     return number * _MINUTES_IN[unit]

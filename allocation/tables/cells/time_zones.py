@@ -22,10 +22,10 @@ def read_zone(text: str) -> str:
     """A zone's own spelling, also from its city alone."""
     key = text.strip().replace(" ", "_").casefold()
     if _FIXED_OFFSET.fullmatch(key):
-        raise CellError(f"this does not say when summer time applies; {_EXAMPLES}")
+        raise CellError(f"this does not say when summer time applies; {_EXAMPLES}", code="not_a_time_zone")
     exact = [name for name in zone_names() if name.casefold() == key]
     if found := exact or [name for name in zone_names() if name.casefold().endswith(f"/{key}")]:
         return found[0]
     close = suggestion(text, zone_names())
     advice = f'did you mean "{close}"?' if close else _EXAMPLES
-    raise CellError(f"this is not a time zone; {advice}")
+    raise CellError(f"this is not a time zone; {advice}", code="not_a_time_zone")

@@ -188,31 +188,45 @@ def read_day(text: str, year: int = 2000) -> Day:
     if len(text) > 60:
         return Day()
     week, text = _week_and_rest(text)
-    tokens = re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=\d)th\b", "", text))
-    weekdays = [_WEEKDAY_OF[token] for token in tokens if token in _WEEKDAY_OF]
-    parts = [token for token in tokens if token not in _WEEKDAY_OF and token not in _FILLER]
+    weekdays, parts = _weekdays_and_parts(text)
     if len(weekdays) == 1 and not parts:
         number = day_number(UNDATED_MONDAY) + 7 * week + weekdays[0]
         return Day(number, number, is_weekday=True)
-    if len(parts) == 1 and len(parts[0]) == 8 and parts[0].isdecimal():
-        parts = [parts[0][:4], parts[0][4:6], parts[0][6:]]
     months = [_MONTH_OF[part] for part in parts if part in _MONTH_OF]
     numbers = [part for part in parts if part.isdecimal()]
     lacks_year = len(parts) == 2 and (bool(months) or "/" in text or bool(weekdays))
     numbers += [str(year)] * lacks_year
     if len(weekdays) > 1 or len(months) > 1 or not len(months + numbers) == len(parts) + lacks_year == 3:
         return Day()
+    ways = _month_first_and_day_first(numbers, months)
+    month_first, day_first = ways if lacks_year else _on_weekday(ways, weekdays)
+    return Day(month_first, day_first, lacks_year=lacks_year)
+
+
+def _weekdays_and_parts(text: str) -> tuple[list[int], list[str]]:
+    """The weekdays that are named, and the date's other words and numbers. 20270301 is three parts."""
+    tokens = re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=\d)th\b", "", text))
+    parts = [token for token in tokens if token not in _WEEKDAY_OF and token not in _FILLER]
+    if len(parts) == 1 and len(parts[0]) == 8 and parts[0].isdecimal():
+        parts = [parts[0][:4], parts[0][4:6], parts[0][6:]]
+    return [_WEEKDAY_OF[token] for token in tokens if token in _WEEKDAY_OF], parts
+
+
+def _month_first_and_day_first(numbers: list[str], months: list[int]) -> list[int]:
+    """The two are the same if the year comes first, or the month is a word."""
     if len(numbers[0]) == 4:
         month, day = (months[0], numbers[1]) if months else (int(numbers[1]), numbers[2])
-        ways = [_number(numbers[0], month, int(day))] * 2
-    elif months:
-        ways = [_number(numbers[1], months[0], int(numbers[0]))] * 2
-    else:
-        first, second = int(numbers[0]), int(numbers[1])
-        ways = [_number(numbers[2], first, second), _number(numbers[2], second, first)]
+        return [_number(numbers[0], month, int(day))] * 2
+    if months:
+        return [_number(numbers[1], months[0], int(numbers[0]))] * 2
+    first, second = int(numbers[0]), int(numbers[1])
+    return [_number(numbers[2], first, second), _number(numbers[2], second, first)]
+
+
+def _on_weekday(ways: list[int], weekdays: list[int]) -> list[int]:
+    """A named weekday rules out a reading that falls on another, unless both do."""
     fitting = [way if way != NONE and [(way + EPOCH.weekday()) % 7] == weekdays else NONE for way in ways]
-    month_first, day_first = fitting if max(fitting) != NONE and not lacks_year else ways
-    return Day(month_first, day_first, lacks_year=lacks_year)
+    return fitting if max(fitting) != NONE else ways
 
 
 def _week_and_rest(text: str) -> tuple[int, str]:

@@ -111,45 +111,62 @@ def is_only_a_unit(text: str) -> bool:
 
 def _mentions(text: str, places: Collection[str], is_about_walks: bool) -> Iterator[tuple[Measure, bool]]:
     """Each unit, and whether brackets or an "in" mark it as one."""
-    spaced = text.replace("_", " ")
-    words = list(_WORD.finditer(spaced))
-    for word in words:
-        if not (measure := MEASURES.get(word[0].lower())):
+    matches = list(_WORD.finditer(text.replace("_", " ")))
+    for match in matches:
+        if not (measure := MEASURES.get(match[0].lower())) or (word := _Word(text, match)).is_no_unit():
             continue
-        before, after = spaced[: word.start()], spaced[word.end() :]
-        is_a_letter = word[0].lower() in ("s", "h") and not re.search(r"(^| )[(\[]$", before)  # as in Lot(s)
-        if is_a_letter or _NO_UNIT_AFTER.match(after):
-            continue
-        if (part := _PART.search(before)) and not measure.is_time:
+        if (part := _PART.search(word.before)) and not measure.is_time:
             times = _PARTS[part[1].lower()] if part[1] else int(part[2].replace(",", "")) or 1000  # "000s"
             yield Measure(measure.metres * times), True
+        elif word.is_in_a_phrase() or word.is_in_a_name(places):
             continue
-        is_marked, is_sure = bool(_MARKED.search(before)), bool(_SURE.fullmatch(word[0].lower()))
-        is_in_a_name = word[0][0].isupper() and bool(_NAME_GOES_ON.match(after))
-        if not is_marked and (
-            _NO_UNIT_BEFORE.search(before) or (not is_sure and _PLACE_BEFORE.search(before))
-        ):
-            continue
-        if _is_in_place(spaced, word, places, is_marked) or (
-            is_in_a_name and not (is_marked and len(word[0]) > 3 and is_sure)
-        ):
-            continue
-        if not is_marked and word[0].istitle() and _FIRST_NAME.search(before):
-            continue
-        is_last = not after.strip(" .)]")
-        # "Distance m" and "DIST_M" have a unit; "U of M" and "Ann Arbor, MI" do not.
-        closes = is_last and (
-            (word[0].islower() and len(word[0]) < 4)
-            or text[: word.start()].endswith("_")
-            or not before
-            or _OF_WALKING.search(" ".join(before.split()[-1:]))
-        )
-        if is_marked and (
-            is_sure or not after[:2].strip().isalpha() or (word[0].islower() and len(word[0]) < 3)
-        ):
+        elif word.is_plainly_marked():
             yield measure, True
-        elif (is_sure or closes) and (is_about_walks or len(words) == 1):
+        elif (word.is_sure or word.closes_a_heading()) and (is_about_walks or len(matches) == 1):
             yield measure, False
+
+
+class _Word:
+    """A word that is spelled like a unit, with the text on each side of it."""
+
+    def __init__(self, written: str, match: re.Match[str]) -> None:
+        self.match, self.text = match, match[0]
+        self.before, self.after = match.string[: match.start()], match.string[match.end() :]
+        self.follows_underscore = written[: match.start()].endswith("_")
+        self.is_marked = bool(_MARKED.search(self.before))
+        self.is_sure = bool(_SURE.fullmatch(self.text.lower()))
+
+    def is_no_unit(self) -> bool:
+        """As in "Lot(s)", "Miles Hall" and "m/s"."""
+        is_a_letter = self.text.lower() in ("s", "h") and not re.search(r"(^| )[(\[]$", self.before)
+        return is_a_letter or bool(_NO_UNIT_AFTER.match(self.after))
+
+    def is_in_a_phrase(self) -> bool:
+        """As in "within 5 minutes" and "Lot M"."""
+        follows_a_place = not self.is_sure and _PLACE_BEFORE.search(self.before)
+        return not self.is_marked and bool(_NO_UNIT_BEFORE.search(self.before) or follows_a_place)
+
+    def is_in_a_name(self, places: Collection[str]) -> bool:
+        """A known place's name, one that goes on in capitals, or a surname, as in "by Ann Miles"."""
+        goes_on = self.text[0].isupper() and _NAME_GOES_ON.match(self.after)
+        if goes_on and not (self.is_marked and len(self.text) > 3 and self.is_sure):
+            return True
+        is_surname = not self.is_marked and self.text.istitle() and _FIRST_NAME.search(self.before)
+        return bool(is_surname) or _is_in_place(self.match.string, self.match, places, self.is_marked)
+
+    def is_plainly_marked(self) -> bool:
+        """As in "(yard)" and "in m from the door", but not "in second place"."""
+        is_symbol = self.text.islower() and len(self.text) < 3
+        return self.is_marked and (self.is_sure or is_symbol or not self.after[:2].strip().isalpha())
+
+    def closes_a_heading(self) -> bool:
+        """As in "Distance m" and "DIST_M", but not "U of M" or "Ann Arbor, MI"."""
+        return not self.after.strip(" .)]") and bool(
+            (self.text.islower() and len(self.text) < 4)
+            or self.follows_underscore
+            or not self.before
+            or _OF_WALKING.search(" ".join(self.before.split()[-1:]))
+        )
 
 
 def _is_in_place(text: str, word: re.Match[str], places: Collection[str], is_marked: bool) -> bool:

@@ -50,7 +50,9 @@ def _days_in(part: str) -> list[int]:
 
 
 def _not_days() -> CellError:
-    return CellError("these are not days of the week; write them like Tue, Mon-Thu or Mon, Wed.")
+    return CellError(
+        "these are not days of the week; write them like Tue, Mon-Thu or Mon, Wed.", code="not_weekdays"
+    )
 
 
 def read_time(text: str) -> int:
@@ -66,4 +68,4 @@ def read_time(text: str) -> int:
         if is_sound:
             hour = hour % 12 + 12 * (half == "p") if half else hour
             return (hour * 60 + minute + round(second / 60)) % MINUTES_A_DAY
-    raise CellError("this is not a time of day; write it like 7:00, 7am or 17:30.")
+    raise CellError("this is not a time of day; write it like 7:00, 7am or 17:30.", code="not_a_time")

@@ -1,7 +1,7 @@
 """Merging until every answer has taken effect.
 
-A row's faults are known only once it has been read, and by then it has left its mark. So the files are read again
-without it, which gives just what deleting the row would have.
+A row's faults are known only once it has been read, and by then it has changed the draft. So the files are read
+again without it, which gives the same result as deleting the row from the file.
 """
 
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ from allocation.planning.phrases import counted
 from allocation.tables.cleaning.state import Cleaning
 from allocation.tables.detect.layout import Layout
 from allocation.tables.formats.sheet import Sheet
-from allocation.tables.merge import Imported, merge
+from allocation.tables.merge import Imported, Options, merge
 from allocation.tables.problems import TableError
 from allocation.tables.questions import Asking
 
@@ -23,14 +23,14 @@ def merge_cleaned(
     layouts: Sequence[Layout],
     asking: Asking,
     cleaning: Cleaning,
-    **options: bool,
+    options: Options,
 ) -> Imported:
     """As `merge`. Afterwards `cleaning` says what was left out, even if this raises TableError."""
     problems, warnings = len(asking.problems), len(asking.warnings)
     while True:
         size = cleaning.size
         try:
-            imported = merge(base, sheets, layouts, asking=asking, cleaning=cleaning, **options)
+            imported = merge(base, sheets, layouts, options, asking=asking, cleaning=cleaning)
             if cleaning.size == size:
                 return imported
         except TableError:

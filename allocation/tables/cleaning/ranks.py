@@ -92,7 +92,9 @@ def _by_date(table: Table, column: int) -> list[int | None]:
             fault = "this is not a date"
             if any(read[text].ways):
                 fault = f"the other dates have the {('month', 'day')[way]} first"
-            table.report(row, column, f"{fault}; write it like 2019-03-24, or empty the cell.")
+            table.report(
+                row, column, f"{fault}; write it like 2019-03-24, or empty the cell.", code="not_a_date"
+            )
     table.warn(
         f"{quoted(table.heading(column))} is the rank, earliest first. Each date becomes a large number, "
         "which is the same in every file."

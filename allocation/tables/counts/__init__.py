@@ -1,6 +1,6 @@
 """Lot counts and the permits out, to and from spreadsheets. No Django.
 
-In the order in which data flows. `load` does all of it for the command, and `services.counts.uploads` for the browser.
+In the order in which data flows. `load` does all of it for the command, and `services.imports` for the browser.
 
     recognise     whether a sheet holds counts
     columns       where its header is, and what its columns mean

@@ -1,6 +1,7 @@
 """What became of every row of a sheet of counts."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from allocation.planning.phrases import counted
 from allocation.tables.cells.timestamps import day_text
+from allocation.tables.codes import Code
 from allocation.tables.counts.cells import Array, Source
 from allocation.tables.formats.sheet import cell_text
 from allocation.tables.problems import Problem
@@ -57,8 +59,10 @@ def tally(fates: Array) -> Counter[str]:
     return +Counter(dict(zip(_WORDS, np.bincount(fates.ravel(), minlength=len(Fate)).tolist(), strict=True)))
 
 
-def with_values(source: Source, places: list[tuple[int, int | None, str]]) -> list[Problem]:
-    """Problems from row numbers, columns and messages. The cells are looked up again, since few are kept."""
+def with_values(
+    source: Source, places: list[tuple[int, int | None, str]], codes: Mapping[str, Code] = {}
+) -> list[Problem]:
+    """Each place is a row, a column and a message, and `codes` go by message. The cells' text is read again."""
     wanted, rows = {row for row, _, _ in places}, {}
     for number, cells in zip(range(1, max(wanted, default=0) + 1), source.sheet.all_rows(), strict=False):
         if number in wanted:
@@ -69,6 +73,7 @@ def with_values(source: Source, places: list[tuple[int, int | None, str]]) -> li
             row,
             column,
             "" if column is None else "".join(map(cell_text, rows[row][column : column + 1])),
+            code=codes.get(message, ""),
         )
         for row, column, message in places
     ]

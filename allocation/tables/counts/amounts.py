@@ -65,7 +65,8 @@ def _of_sheet(source: Source, cells: Cells, asking: Asking, columns: list[int]) 
         else 'add a title row above the headings that says "Cars", "Free spaces" or "Percent full"'
     )
     refusal = source.problem(
-        flow or f"nothing says whether the numbers {where}are cars or free spaces; {fix}."
+        flow or f"nothing says whether the numbers {where}are cars or free spaces; {fix}.",
+        code="entries_and_exits" if flow else "ambiguous_measure",
     )
     return asking.ask(question, refusal)
 
@@ -79,7 +80,7 @@ def settle_none(source: Source, cells: Cells, measures: dict[int, str], asking: 
             holds[says_none] = Holds.NUMBER if is_free else Holds.NOTHING
             if measure:
                 notes.add("0 free spaces." if is_free else "no reading; write 0 for an empty lot.")
-    asking.warnings += (str(source.problem(f'"none" was read as {note}')) for note in sorted(notes))
+    asking.warnings += (source.warning(f'"none" was read as {note}') for note in sorted(notes))
 
 
 def whole_of(cells: Cells, columns: list[int]) -> int:

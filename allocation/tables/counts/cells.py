@@ -22,6 +22,8 @@ from allocation.tables.cells.timestamps import (
     split_time,
     split_timestamp,
 )
+from allocation.tables.cells.total_words import TOTAL_STARTS
+from allocation.tables.codes import Code
 from allocation.tables.counts.columns import FULL_WORDS, VALUE_MEANINGS
 from allocation.tables.counts.hours import Written, how_written
 from allocation.tables.counts.titles import day_in
@@ -40,7 +42,6 @@ TOO_MANY = (
     f"one import takes {MAX_READINGS:,} readings. Split the file by dates, and upload the parts in turn."
 )
 _NO_READING = frozenset({"na", "nan", "#n/a", "?", "x", "closed", "offline", "no data"})
-_TOTAL_STARTS = ("total", "grand", "sub", "sum")  # a quick test first, since it is made of every row
 _OTHER_HEADINGS = "another table starts here, with other headings; move it to a sheet or file of its own."
 _THINGS = ("", "%", "car", "cars", "vehicles", "space", "spaces")
 
@@ -83,11 +84,20 @@ class Source:
         return [*above, self.sheet.name, self.sheet.source.rpartition(".")[0]]
 
     def problem(
-        self, message: str, row: int | None = None, column: int | None = None, value: str = ""
+        self,
+        message: str,
+        row: int | None = None,
+        column: int | None = None,
+        value: str = "",
+        *,
+        code: Code = "",
     ) -> Problem:
         heading = "" if column is None else self.heading(column)
         label = "" if self.sheet.name == "counts" else self.sheet.label
-        return Problem("counts", row, heading, value, message, source=label)
+        return Problem("counts", row, heading, value, message, source=label, code=code)
+
+    def warning(self, message: str) -> str:
+        return str(self.problem(message, code=""))
 
 
 @dataclass
@@ -123,7 +133,7 @@ def read_cells(source: Source, progress: Callable[[float], None]) -> Cells:
         readings += sum(int((batch[f"holds {c}"] != Holds.NOTHING).sum()) for c in source.value_columns)
         size += len(rows) * len(source.value_columns)
         if readings > MAX_READINGS or size > MAX_CELLS:
-            raise TableError([source.problem(TOO_MANY)])
+            raise TableError([source.problem(TOO_MANY, code="too_many_readings")])
         progress(min(numbers[-1] / source.sheet.height, 1))
     cells.arrays = {name: np.concatenate(parts.pop(name)) for name in list(parts)}
     return cells
@@ -150,12 +160,10 @@ def _batches(source: Source, cells: Cells) -> Iterator[tuple[list[int], list[lis
                 skipped["titles"] += 1
             elif corner and row[0] == corner and filled > 1:
                 if _plain(row) not in (_plain(source.sheet.texts(at)) for at in (header_row, header_row - 1)):
-                    raise TableError([source.problem(_OTHER_HEADINGS, number)])
+                    raise TableError([source.problem(_OTHER_HEADINGS, number, code="second_table")])
                 skipped["repeated headings"] += 1
             elif (
-                type(row[0]) is str
-                and row[0].lower().startswith(_TOTAL_STARTS)
-                and _is_total_row(source, row)
+                type(row[0]) is str and row[0].lower().startswith(TOTAL_STARTS) and _is_total_row(source, row)
             ):
                 skipped["totals"] += 1
             else:

@@ -1,7 +1,7 @@
 """Where a sheet of counts has its header, and what its columns mean. Only its first rows are read."""
 
 import re
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Hashable, Mapping
 from itertools import islice
 
 from allocation.planning.names import name_key
@@ -14,6 +14,7 @@ from allocation.tables.cells.timestamps import (
     split_time,
     split_timestamp,
 )
+from allocation.tables.cells.total_words import ACROSS_LOTS, ACROSS_TIMES
 from allocation.tables.counts.headings import (
     is_only_measure,
     measure_in,
@@ -22,6 +23,7 @@ from allocation.tables.counts.headings import (
     without_measure,
 )
 from allocation.tables.counts.time_columns import find_times
+from allocation.tables.detect.column_values import mostly
 from allocation.tables.detect.guess_columns import ROWS_SAMPLED, ROWS_SEARCHED_FOR_HEADER, KnownNames, samples
 from allocation.tables.detect.meanings import spelled_meaning, type_in_heading, words
 from allocation.tables.formats.sheet import Sheet
@@ -33,9 +35,9 @@ FULL_WORDS = frozenset({"full", "lot full", "complet", "completo", "besetzt"})
 _LEVEL = re.compile(
     r"((parking|garage|lot) )?(level|floor|storey|deck|(area|row|section|zone|aisle))( (name|no|number|id))?"
 )
-_SUMMARY = re.compile(r"(?i)(total|average|avg|mean|peak|max(imum)?|min(imum)?)\b")
+_SUMMARY = re.compile(rf"(?i)({ACROSS_TIMES})\b")
 _NOT_A_LOT = re.compile(
-    r"((grand )?totals?|sum|average|mean|all lots|notes?|comments?|id|index|row|unnamed \d+|year|month|week|"
+    rf"({ACROSS_LOTS}|notes?|comments?|id|index|row|unnamed \d+|year|month|week|"
     r"temp(erature)?|weather|latitude|longitude)$"
 )
 
@@ -49,94 +51,203 @@ def guess_header_row(sheet: Sheet, known: KnownNames) -> int:
     """The row with the most headings of counts, above the first row of numbers. 0 if there is none."""
     best, best_score = 0, (0, 0)
     for number, _ in islice(sheet.filled_rows(), ROWS_SEARCHED_FOR_HEADER):
-        texts = [text for text in sheet.texts(number)[:60] if text]
-        spelled = {match[0] for text in texts if (match := spelled_meaning("counts", text))}
-        timestamps = sum(
-            is_timestamp(text) or ("-" in text and split_time(text).clock != NONE) for text in texts
-        )
+        texts = list(filter(None, sheet.texts(number)[:60]))
+        spelled, times = _meanings_among(texts), sum(map(_is_time_heading, texts))
         # Lots may be called 1, 2 and 3, and times 8, 10 and 12.
         may_be_header = bool(spelled & {"lot", "time", "date"}) and len(texts) > best_score[1]
         if any(map(_is_amount, texts)) and not may_be_header:
-            if best_score[0] or len(texts) <= best_score[1] or (timestamps and len(texts) > 2):
-                is_hours = best and _is_row_of_hours(sheet, best, number)
-                return number if is_hours else best
+            if best_score[0] or len(texts) <= best_score[1] or (times and len(texts) > 2):
+                return number if _is_row_of_hours(sheet, best, number) else best
             continue
-        score = len(spelled) + timestamps + sum(name_key(text) in known.lots for text in texts), len(texts)
-        is_lower_half = best == number - 1 and timestamps > 1 and timestamps >= len(texts) - 2
-        if best == number - 1 and texts and all(map(is_only_measure, texts)):
-            is_lower_half = any(map(is_timestamp, sheet.texts(best)[1:]))
-            score = best_score if is_lower_half else score
+        score = len(spelled) + times + sum(name_key(text) in known.lots for text in texts), len(texts)
+        is_lower_half = best == number - 1 and _is_lower_half(texts, sheet.texts(best))
+        if is_lower_half and all(map(is_only_measure, texts)):
+            score = best_score
         if len(texts) > 1 and (score > best_score or is_lower_half):
             best, best_score = number, score
     return best or next((number for number, _ in sheet.filled_rows()), 1)
 
 
+def _meanings_among(texts: list[str]) -> set[str]:
+    return {match[0] for text in texts if (match := spelled_meaning("counts", text))}
+
+
+def _is_time_heading(text: str) -> bool:
+    return is_timestamp(text) or ("-" in text and split_time(text).clock != NONE)
+
+
+def _is_lower_half(texts: list[str], above: list[str]) -> bool:
+    """Whether the row completes a header of two rows: "Cars" and "%" under times, or times under anything."""
+    if texts and all(map(is_only_measure, texts)):
+        return any(map(is_timestamp, above[1:]))
+    return sum(map(_is_time_heading, texts)) >= max(2, len(texts) - 2)
+
+
 def _is_row_of_hours(sheet: Sheet, upper: int, row: int) -> bool:
     """Whether it holds 8, 10 and 12 under a merged Monday."""
     above, texts = sheet.texts(upper), sheet.texts(row)
-    return row == upper + 1 and not texts[0] and any(map(is_timestamp, above)) and "" in above[1:]
+    return 0 < upper == row - 1 and not texts[0] and any(map(is_timestamp, above)) and "" in above[1:]
 
 
 def guess_meanings(sheet: Sheet, header_row: int, known: KnownNames) -> tuple[str, ...]:
-    headers = sheet.headers(header_row)
-    values = [samples(sheet, header_row, column, 40) for column in range(len(headers))]
-    matches = [spelled_meaning("counts", heading) if heading else None for heading in headers]
-    spelled = [match[0] if match else "" for match in matches]
-    meanings = [""] * len(headers)
-    find_times(meanings, spelled, values, headers)
-    numeric = [c for c, texts in enumerate(values) if not meanings[c] and mostly(_is_reading, texts)]
+    """First the columns that say when and where. Then the counts, by the first of four layouts that fits."""
+    columns = _Columns(sheet, header_row, known)
+    columns.find_keys()
+    unused = columns.could_hold_counts()
+    if meanings := columns.one_per_time(unused):
+        return meanings
+    unused = columns.without_capacities(unused)
+    return columns.one_per_type(unused) or columns.one_per_lot(unused) or columns.only_one(unused)
 
-    def best(meaning: str, columns: list[int]) -> int | None:
-        ranked = [(match[1], c) for c in columns if (match := matches[c]) and match[0] == meaning]
-        return min(ranked)[1] if ranked else None
 
-    free = [column for column, meaning in enumerate(meanings) if not meaning]
-    for meaning in "lot", "permit_type", "capacity":
-        if (column := best(meaning, free)) is not None:
-            meanings[column] = meaning
-    _find_lots(sheet, header_row, meanings, values, known)
-    _find_levels(sheet, header_row, meanings, values, known)
-    unused = [c for c, heading in enumerate(headers) if not meanings[c] and (c in numeric or not values[c])]
-    flows = {c for c, heading in enumerate(headers) if says_flow(heading) and not known.is_place(heading)}
-    unused = [c for c in unused if (values[c] or headers[c]) and c not in flows]
-    free = [column for column in free if column not in flows]
-    if "lot" in meanings:
+class _Columns:
+    """A sheet's columns, with the meanings found so far. A layout that fits returns the finished meanings."""
+
+    def __init__(self, sheet: Sheet, header_row: int, known: KnownNames) -> None:
+        self.sheet, self.header_row, self.known = sheet, header_row, known
+        self.headers = sheet.headers(header_row)
+        self.values = [samples(sheet, header_row, column, 40) for column in range(len(self.headers))]
+        self.matches = [spelled_meaning("counts", heading) if heading else None for heading in self.headers]
+        self.spelled = [match[0] if match else "" for match in self.matches]
+        self.meanings = [""] * len(self.headers)
+
+    def find_keys(self) -> None:
+        find_times(self.meanings, self.spelled, self.values, self.headers)
+        for meaning in "lot", "permit_type", "capacity":
+            if (column := self._best_spelled(meaning, self._free())) is not None:
+                self.meanings[column] = meaning
+        texts = [column for column in range(len(self.headers)) if self._could_name_lots(column)]
+        self._find_lot(texts)
+        if "lot" in self.meanings:
+            self._find_other_lot(texts)
+        _find_levels(self.sheet, self.header_row, self.meanings, self.values, self.known)
+
+    def could_hold_counts(self) -> list[int]:
+        """Columns of numbers, and empty ones that have a heading. Entries and exits are no counts."""
+        return [
+            column
+            for column in self._free()
+            if (self._has_readings(column) if self.values[column] else self.headers[column])
+            and not self._is_flow(column)
+        ]
+
+    def one_per_time(self, unused: list[int]) -> tuple[str, ...] | None:
+        """A survey: lots down the side, and days or times across."""
+        if "lot" not in self.meanings:
+            return None
+        headers, known = self.headers, self.known
         # A permit type may be called FR, and a building 12.
-        unnamed = {
+        unnamed = [
             c
             for c in unused
             if not known.is_place(headers[c]) and not type_in_heading(headers[c], known.types)
-        }
-        trial = ["count_at" if column in unnamed else "" for column in range(len(headers))]
-        across = {
-            c: timestamp
-            for c, timestamp in enumerate(heading_timestamps(sheet, header_row, trial))
-            if timestamp
-        }
+        ]
+        found = heading_timestamps(
+            self.sheet, self.header_row, _with([""] * len(headers), unnamed, "count_at")
+        )
+        across = {column: timestamp for column, timestamp in enumerate(found) if timestamp}
         if len(across) > 2 or len(across) * 2 > sum(not _SUMMARY.match(headers[c]) for c in unused):
-            return _with(meanings, _best_of_each(across, headers), "count_at")
-    subjects = {c: headers[c] if known.is_place(headers[c]) else without_measure(headers[c]) for c in unused}
-    unused = [
-        c for c in unused if known.is_place(subjects[c]) or not says_capacity(headers[c], subjects.values())
-    ]
-    said = {c: measure_in(headers[c]) or spelled[c] for c in unused}
-    typed = [c for c in unused if type_in_heading(without_measure(headers[c]), known.types)]
-    if "lot" in meanings and typed and "permit_type" not in meanings:
-        return _with(meanings, _best_of_each({c: subjects[c] for c in typed}, headers), "count_for")
-    others = [c for c in unused if not _NOT_A_LOT.match(" ".join(words(headers[c])))]
-    if "lot" not in meanings and any(spelled[c] not in ROW_MEASURES and headers[c] for c in others):
-        lots = [c for c in unused if headers[c] and (c in others or name_key(headers[c]) in known.lots)]
-        lots = _best_of_each({c: subjects[c] for c in lots}, headers)
-        return _with(meanings, lots if {"time", "date"} & set(meanings) else [], "count_of")
-    # Cells with words in them must be reported, not hide the column.
-    said |= {c: spelled[c] for c in free if spelled[c] in ROW_MEASURES and not meanings[c] and c not in said}
-    for meaning in ROW_MEASURES:
-        if columns := [c for c, measure in said.items() if measure == meaning]:
-            chosen = best(meaning, columns)
-            return _with(meanings, [columns[0] if chosen is None else chosen], meaning)
-    if not others and "capacity" in meanings and words(headers[meanings.index("capacity")]) == ["spaces"]:
-        others = [meanings.index("capacity")]
-    return _with(meanings, others if len(others) == 1 else [], "count")
+            return _with(self.meanings, _best_of_each(across, headers), "count_at")
+        return None
+
+    def without_capacities(self, unused: list[int]) -> list[int]:
+        subjects = self._subjects(unused)
+        return [
+            column
+            for column, subject in subjects.items()
+            if self.known.is_place(subject) or not says_capacity(self.headers[column], subjects.values())
+        ]
+
+    def one_per_type(self, unused: list[int]) -> tuple[str, ...] | None:
+        """Lots down the side, and permit types across."""
+        typed = [c for c in unused if type_in_heading(without_measure(self.headers[c]), self.known.types)]
+        if not typed or "lot" not in self.meanings or "permit_type" in self.meanings:
+            return None
+        return _with(self.meanings, _best_of_each(self._subjects(typed), self.headers), "count_for")
+
+    def one_per_lot(self, unused: list[int]) -> tuple[str, ...] | None:
+        """Times down the side, and lots across."""
+        headers, others = self.headers, self._without_asides(unused)
+        if "lot" in self.meanings or not any(
+            headers[c] and self.spelled[c] not in ROW_MEASURES for c in others
+        ):
+            return None
+        lots = [c for c in unused if headers[c] and (c in others or name_key(headers[c]) in self.known.lots)]
+        lots = _best_of_each(self._subjects(lots), headers)
+        return _with(self.meanings, lots if {"time", "date"} & set(self.meanings) else [], "count_of")
+
+    def only_one(self, unused: list[int]) -> tuple[str, ...]:
+        """A log with one count in each row: the column with the best measure, or else the only one left."""
+        said = self._measures(unused)
+        for meaning in ROW_MEASURES:
+            if columns := [column for column, measure in said.items() if measure == meaning]:
+                best = self._best_spelled(meaning, columns)
+                return _with(self.meanings, [columns[0] if best is None else best], meaning)
+        others = self._without_asides(unused) or [
+            column
+            for column, meaning in enumerate(self.meanings)
+            if meaning == "capacity" and words(self.headers[column]) == ["spaces"]
+        ]
+        return _with(self.meanings, others if len(others) == 1 else [], "count")
+
+    def _find_lot(self, texts: list[int]) -> None:
+        """A column that holds known lots beats one that is only headed as theirs."""
+        meanings, lots = self.meanings, self.known.lots
+        naming = [c for c in texts if mostly(lambda text: name_key(text) in lots, self.values[c])]
+        if "lot" in meanings and naming and meanings.index("lot") not in naming:
+            meanings[meanings.index("lot")] = ""
+        if "lot" not in meanings and (candidates := naming or self._before_the_counts(texts)):
+            meanings[candidates[0]] = "lot"
+
+    def _before_the_counts(self, texts: list[int]) -> list[int]:
+        """Words after several columns of numbers are remarks. So are all words, if lots head the numbers."""
+        numbers = list(filter(self._has_readings, self._free()))
+        if any(name_key(without_measure(self.headers[column])) in self.known.lots for column in numbers):
+            return []
+        return [column for column in texts if len(numbers) < 2 or column < numbers[0]]
+
+    def _find_other_lot(self, texts: list[int]) -> None:
+        """A second column of lots, which is filled where the first is empty."""
+        lot, sheet = self.meanings.index("lot"), self.sheet
+        rows = [sheet.texts(number) for number, _ in islice(sheet.filled_rows(self.header_row), ROWS_SAMPLED)]
+        unnamed = [row for row in rows if not "".join(row[lot : lot + 1])]
+        for column in texts:
+            cells = ["".join(row[column : column + 1]) for row in unnamed]
+            if column != lot and self.spelled[column] == "lot" and mostly(bool, cells):
+                self.meanings[column] = "other_lot"
+                return
+
+    def _measures(self, unused: list[int]) -> dict[int, str]:
+        """What each heading says was counted. A column full of words counts too, so that they are reported."""
+        said = {column: measure_in(self.headers[column]) or self.spelled[column] for column in unused}
+        return said | {c: self.spelled[c] for c in self._free() if c not in said and not self._is_flow(c)}
+
+    def _subjects(self, columns: list[int]) -> dict[int, str]:
+        """The lot or permit type in each heading: "North" in "North free"."""
+        headings = {column: self.headers[column] for column in columns}
+        return {
+            c: text if self.known.is_place(text) else without_measure(text) for c, text in headings.items()
+        }
+
+    def _without_asides(self, columns: list[int]) -> list[int]:
+        return [column for column in columns if not _NOT_A_LOT.match(" ".join(words(self.headers[column])))]
+
+    def _best_spelled(self, meaning: str, columns: list[int]) -> int | None:
+        ranked = [(match[1], c) for c in columns if (match := self.matches[c]) and match[0] == meaning]
+        return min(ranked)[1] if ranked else None
+
+    def _free(self) -> list[int]:
+        return [column for column, meaning in enumerate(self.meanings) if not meaning]
+
+    def _could_name_lots(self, column: int) -> bool:
+        meaning = self.meanings[column]
+        return bool(self.values[column]) and (meaning == "lot" or not (meaning or self._has_readings(column)))
+
+    def _has_readings(self, column: int) -> bool:
+        return mostly(_is_reading, self.values[column])
+
+    def _is_flow(self, column: int) -> bool:
+        return bool(says_flow(self.headers[column])) and not self.known.is_place(self.headers[column])
 
 
 def _best_of_each(subjects: Mapping[int, Hashable], headers: list[str]) -> list[int]:
@@ -180,7 +291,7 @@ def heading_timestamps(
 def _find_levels(
     sheet: Sheet, header_row: int, meanings: list[str], values: list[list[str]], known: KnownNames
 ) -> None:
-    """An area may be where the lot lies, and a row a row's number, so those must divide some count."""
+    """A floor is a level. An "Area" or a "Row" is one only if it tells apart rows of the same lot and time."""
     keys = [c for c, meaning in enumerate(meanings) if meaning in ("lot", "date", "time", "permit_type")]
     for column, heading in enumerate(sheet.headers(header_row)):
         match = _LEVEL.fullmatch(" ".join(words(heading)))
@@ -196,35 +307,6 @@ def _find_levels(
             meanings[column] = "level"
 
 
-def _find_lots(
-    sheet: Sheet, header_row: int, meanings: list[str], values: list[list[str]], known: KnownNames
-) -> None:
-    texts = [c for c, each in enumerate(values) if each and meanings[c] in ("", "lot")]
-    texts = [c for c in texts if meanings[c] or not mostly(_is_reading, values[c])]
-    naming = [c for c in texts if mostly(lambda text: name_key(text) in known.lots, values[c])]
-    if "lot" in meanings and naming and meanings.index("lot") not in naming:
-        meanings[meanings.index("lot")] = ""
-    if "lot" not in meanings:
-        numbers = [c for c, each in enumerate(values) if not meanings[c] and mostly(_is_reading, each)]
-        # In a column per lot, words after the numbers are remarks.
-        leading = [c for c in texts if len(numbers) < 2 or c < numbers[0]]
-        headers = sheet.headers(header_row)
-        if not naming and any(name_key(without_measure(headers[c])) in known.lots for c in numbers):
-            return
-        if not (candidates := naming or leading):
-            return
-        meanings[candidates[0]] = "lot"
-    lot = meanings.index("lot")
-    rows = [sheet.texts(number) for number, _ in islice(sheet.filled_rows(header_row), ROWS_SAMPLED)]
-    unnamed = [row for row in rows if not "".join(row[lot : lot + 1])]
-    for column in texts:
-        if column != lot and unnamed and mostly(bool, ["".join(row[column : column + 1]) for row in unnamed]):
-            match = spelled_meaning("counts", sheet.headers(header_row)[column])
-            if match and match[0] == "lot":
-                meanings[column] = "other_lot"
-                return
-
-
 def _with(meanings: list[str], columns: list[int], meaning: str) -> tuple[str, ...]:
     chosen = set(columns)
     return tuple(meaning if column in chosen else old for column, old in enumerate(meanings))
@@ -236,7 +318,3 @@ def _is_amount(text: str) -> bool:
 
 def _is_reading(text: str) -> bool:
     return _is_amount(text) or text.lower() in NONE_WORDS
-
-
-def mostly(test: Callable[[str], bool], texts: list[str]) -> bool:
-    return sum(map(test, texts)) * 2 > len(texts)

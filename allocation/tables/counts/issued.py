@@ -56,7 +56,7 @@ def read_issued(tables: list[Table]) -> list[Issued]:
                 message = (
                     f"this {noun} is already in row {first[key]}; combine the rows, or give each a date."
                 )
-                table.report(row, lot_column, message)
+                table.report(row, lot_column, message, code="repeated_row")
             for column, permit_type in columns.items():
                 permits = table.whole(row, column, MAX_PERMIT_LIMIT)
                 if lot and permit_type and lot in lots.zones:
@@ -102,10 +102,15 @@ def _dates(table: Table) -> dict[int, date]:
     for row, day in zip(rows, days, strict=True):
         meant = sorted({day[way] for way in ways or (0, 1)} - {NONE})
         if not meant or day.is_weekday or day.lacks_year:
-            table.report(row, column, "this is not a date; write it like 2027-01-11.")
+            table.report(row, column, "this is not a date; write it like 2027-01-11.", code="not_a_date")
         elif len(meant) > 1:
             either = " or ".join(map(day_text, meant))
-            table.report(row, column, f"this could be {either}; write it like {date_of(meant[0])}.")
+            table.report(
+                row,
+                column,
+                f"this could be {either}; write it like {date_of(meant[0])}.",
+                code="ambiguous_date",
+            )
         else:
             dates[row.number] = date_of(meant[0])
     return dates

@@ -13,8 +13,8 @@ from allocation.tables.counts.issued import laid_over
 from allocation.tables.counts.read import read_counts
 from allocation.tables.detect.ambiguities import Chosen
 from allocation.tables.detect.layout import NOTHING_CHOSEN
-from allocation.tables.load import chosen_layouts, read_path
-from allocation.tables.merge import merge
+from allocation.tables.load import chosen_layouts, read_path, with_flags
+from allocation.tables.merge import Options, merge
 from allocation.tables.problems import Problem, TableError
 from allocation.tables.questions import Asking
 
@@ -40,10 +40,10 @@ def read_counted_campus(
     for name in "permit_types", "lots", "counts":
         if name not in supplied:
             message = f'the table is missing; add {name}.csv, or a sheet called "{name}".'
-            asking.problems.append(Problem(name, None, "", "", message))
+            asking.problems.append(Problem.general("missing_table", message, name))
     zone = _zone(time_zone or os.environ.get("PARKING_TIME_ZONE", ""), asking)
     try:
-        imported = merge(base, sheets, layouts, keep_unit=unit is not None)
+        imported = merge(base, sheets, layouts, Options(keep_unit=unit is not None, wording=with_flags))
     except TableError as error:
         raise TableError([*asking.problems, *error.problems]) from error
     campus = imported.campus
@@ -60,5 +60,7 @@ def _zone(text: str, asking: Asking) -> str:
     try:
         return read_zone(text) if text else ""
     except CellError as error:
-        asking.problems.append(Problem("", None, "", text, str(error), source="The time zone"))
+        asking.problems.append(
+            Problem("", None, "", text, str(error), source="The time zone", code=error.code)
+        )
         return ""

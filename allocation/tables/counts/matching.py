@@ -72,7 +72,14 @@ class Matching:
             return None
         if len(self.campus.lots) + len(self.added) >= MAX_LOTS or len(bare) > MAX_NAME_LENGTH:
             message = f"a campus has room for {MAX_LOTS:,} lots, with names of {MAX_NAME_LENGTH} characters."
-            self.asking.problems.append(seen.source.problem(message, seen.row, value=written))
+            self.asking.problems.append(
+                seen.source.problem(
+                    message,
+                    seen.row,
+                    value=written,
+                    code="too_long" if len(bare) > MAX_NAME_LENGTH else "too_many_records",
+                )
+            )
             return None
         return self.added.setdefault(name_key(bare), bare)
 
@@ -84,6 +91,7 @@ class Matching:
         refusal = seen.source.problem(
             f"there is no lot called {quoted(written)}; {advice} to the lots table, or delete its counts.",
             seen.row,
+            code="unknown_name",
         )
         readings = counted(seen.readings, "reading")
         return ask_name(self.asking, "lots", written, names, ways, refusal, assumed=assumed, help=readings)
@@ -98,7 +106,9 @@ class Matching:
             return ""
         ways, close = [(WHOLE_LOT, "All the lot's cars"), (LEAVE, "Leave out")], suggestion(written, names)
         advice = f"did you mean {quoted(close)}?" if close else "add it to the permit_types table."
-        refusal = seen.source.problem(f"there is no permit type called {quoted(written)}; {advice}", seen.row)
+        refusal = seen.source.problem(
+            f"there is no permit type called {quoted(written)}; {advice}", seen.row, code="unknown_name"
+        )
         answer = ask_name(self.asking, "permit_types", written, names, ways, refusal)
         return answer.removeprefix(NAMED) if answer.startswith(NAMED) else "" if answer == WHOLE_LOT else None
 
@@ -123,7 +133,8 @@ class Matching:
             f"spaces:{name_key(lot)}", lot, "whole", help=hint, group="spaces", answer=assumed
         )
         refusal = seen.source.problem(
-            f'{quoted(lot)} has no spaces to count from; give them in the lots table, or add a "capacity" column.'
+            f'{quoted(lot)} has no spaces to count from; give them in the lots table, or add a "capacity" column.',
+            code="missing_spaces",
         )
         if not (answer := self.asking.ask(question, refusal)):
             return np.nan

@@ -14,12 +14,13 @@ from allocation.planning.inputs.zones import Zones
 from allocation.planning.names import name_key
 from allocation.planning.phrases import counted
 from allocation.tables.cells.timestamps import NONE, read_day
+from allocation.tables.codes import Code
 from allocation.tables.counts.account import MOST_PLACES, Account, Fate, tally, with_values
 from allocation.tables.counts.amounts import cars_of, measures, settle_none, whole_of
 from allocation.tables.counts.cells import TOO_MANY, Array, Cells, Holds, Source, read_cells
 from allocation.tables.counts.columns import flow_headings
 from allocation.tables.counts.headings import NEEDS_CARS_PARKED, core_of
-from allocation.tables.counts.levels import Levels, name_lots_below
+from allocation.tables.counts.levels import LACKS_A_LEVEL, LACKS_A_NAME, LACKS_SPACES, Levels, name_lots_below
 from allocation.tables.counts.matching import Matching, Seen
 from allocation.tables.counts.timing import Timing
 from allocation.tables.detect.layout import Layout
@@ -37,6 +38,15 @@ _NO_LOT = "the row names no lot."
 _OVERFLOWS = (
     "the row has more cells than the header; put quotation marks around values with separators in them."
 )
+_CODES: dict[str, Code] = {
+    _NO_TIME: "not_a_time",
+    _NO_NUMBER: "not_a_number",
+    _NO_LOT: "missing_name",
+    _OVERFLOWS: "too_many_cells_in_row",
+    LACKS_A_LEVEL: "missing_level",
+    LACKS_A_NAME: "missing_name",
+    LACKS_SPACES: "missing_spaces",
+}
 
 
 @dataclass
@@ -85,11 +95,11 @@ def read_counts(
             if cells.arrays:
                 read.append(_interpret(source, cells, campus, asking, campus.time_zone or zone))
             else:
-                asking.warnings.append(str(source.problem("it has no rows below its header.")))
+                asking.warnings.append(source.warning("it has no rows below its header."))
         except TableError as error:
             asking.problems += error.problems
         if sum(int((sheet.fates == Fate.READ).sum()) for sheet in read) > MAX_READINGS:
-            asking.problems.append(source.problem(TOO_MANY))
+            asking.problems.append(source.problem(TOO_MANY, code="too_many_readings"))
             return CountsRead(campus)
     matching = Matching(campus, asking)
     targets, spaces = _match(read, matching)
@@ -104,35 +114,40 @@ def read_counts(
 
 
 def _check_columns(source: Source, asking: Asking) -> None:
-    found, labels, messages = set(source.meanings), dict(MEANINGS["counts"]), []
-    for meaning in found - {"", *REPEATABLE_MEANINGS}:
-        if len(columns := [c for c, each in enumerate(source.meanings) if each == meaning]) > 1:
-            letters = " and ".join(map(column_letter, columns))
-            messages.append(f'columns {letters} both mean "{labels[meaning]}"; remove or ignore one.')
-    among = f"among {listed([heading for heading in source.headers if heading])}"
-    if not source.value_columns and (flows := flow_headings(source.sheet, source.layout.header_row)):
-        messages.append(f"{quoted(flows[0])} {NEEDS_CARS_PARKED}")
-    elif not source.value_columns:
-        messages.append(f'there is no column of counts {among}; call it "cars", "free" or "percent_full".')
-    elif len({source.meanings[column] for column in source.value_columns}) > 1:
-        messages.append("its columns of counts are of several kinds; keep one kind, and ignore the others.")
-    if not found & {"time", "date", "count_at"} and source.column("lot") is None:
-        messages.append(
-            f'there is no "time" column {among}; add it, or give that heading to the right column.'
-        )
-    if messages:
-        raise TableError(source.problem(message, source.layout.header_row or None) for message in messages)
+    if faults := list(_faults_in_header(source)):
+        row = source.layout.header_row or None
+        raise TableError(source.problem(message, row, code=code) for code, message in faults)
     asking.warnings += (f"{source.sheet.label}: {warning}" for warning in source.sheet.warnings)
     if ignored := [
         text for text, meaning in zip(source.headers, source.meanings, strict=True) if text and not meaning
     ]:
-        asking.warnings.append(str(source.problem(f"columns ignored: {listed(ignored, 30)}.")))
+        asking.warnings.append(source.warning(f"columns ignored: {listed(ignored, 30)}."))
+
+
+def _faults_in_header(source: Source) -> Iterator[tuple[Code, str]]:
+    found, labels = set(source.meanings), dict(MEANINGS["counts"])
+    for meaning in found - {"", *REPEATABLE_MEANINGS}:
+        if len(columns := [c for c, each in enumerate(source.meanings) if each == meaning]) > 1:
+            letters = " and ".join(map(column_letter, columns))
+            yield "repeated_column", f'columns {letters} both mean "{labels[meaning]}"; remove or ignore one.'
+    among = f"among {listed([heading for heading in source.headers if heading])}"
+    if not source.value_columns and (flows := flow_headings(source.sheet, source.layout.header_row)):
+        yield "entries_and_exits", f"{quoted(flows[0])} {NEEDS_CARS_PARKED}"
+    elif not source.value_columns:
+        advice = 'call it "cars", "free" or "percent_full".'
+        yield "missing_column", f"there is no column of counts {among}; {advice}"
+    elif len({source.meanings[column] for column in source.value_columns}) > 1:
+        advice = "keep one kind, and ignore the others."
+        yield "conflicting_columns", f"its columns of counts are of several kinds; {advice}"
+    if not found & {"time", "date", "count_at"} and source.column("lot") is None:
+        advice = "add it, or give that heading to the right column."
+        yield "missing_column", f'there is no "time" column {among}; {advice}'
 
 
 def _interpret(source: Source, cells: Cells, campus: Campus, asking: Asking, zone: str) -> _Sheet:
     if len(cells.names) > MOST_NAMES:
         message = f"it names {len(cells.names):,} different lots; check which column holds their names."
-        raise TableError([source.problem(message)])
+        raise TableError([source.problem(message, code="too_many_records")])
     known = set(map(name_key, [*campus.lot_index, *campus.type_by_name, *zones_by_key(Zones(campus))]))
     fates = np.zeros((len(source.value_columns), len(cells["row"])), np.int8)
     if source.column("level") is not None:
@@ -178,7 +193,7 @@ def _add_levels(sheet: _Sheet, level: int, campus: Campus, asking: Asking) -> No
         message = (
             f"rows of one lot and time that differ in {quoted(source.heading(level))} were added together."
         )
-        asking.warnings.append(str(source.problem(message)))
+        asking.warnings.append(source.warning(message))
 
 
 def _name_in(source: Source, column: int, lot: str, permit_type: str) -> Name:
@@ -281,7 +296,8 @@ def _parts_under_two_names(sheet: _Sheet, targets: dict[Name, Name]) -> Iterator
             if is_side_by_side and core_of(first) != core_of(second):
                 yield sheet.source.problem(
                     f"{quoted(first)} and {quoted(second)} both mean {quoted(lot)}, and were counted at the same "
-                    'times. Leave one out, or to add them up, call both by the lot\'s name and add a "Level" column.'
+                    'times. Leave one out, or to add them up, call both by the lot\'s name and add a "Level" column.',
+                    code="lot_counted_twice",
                 )
                 break
 
@@ -337,32 +353,32 @@ def _account(sheet: _Sheet, asking: Asking) -> Account:
     if minutes and not asking.unanswered:
         first, last = min(each.min() for each in minutes), max(each.max() for each in minutes)
         account.days = int(first) // MINUTES_A_DAY, int(last) // MINUTES_A_DAY
-    asking.warnings += (str(source.problem(note)) for note in sheet.timing.notes)
+    asking.warnings += (source.warning(note) for note in sheet.timing.notes)
     overruled = sheet.cells["row"][(sheet.fates == Fate.OVERRULED).any(axis=0)]
     if _has_unnamed_blocks(sheet, len(overruled)) and not asking.unanswered:
         message = (
             f"the lots of {_rows(overruled)} come again further down, for the same times. Put each block's day "
             "alone in a row above it, or give each block a sheet of its own."
         )
-        asking.problems.append(source.problem(message))
+        asking.problems.append(source.problem(message, code="undated_blocks"))
     elif len(overruled):
         message = (
             f"{counted(len(overruled), 'row')} gave way to a later one with another figure for the same lot "
             f"and minute: {_rows(overruled)}."
         )
-        asking.warnings.append(str(source.problem(message)))
+        asking.warnings.append(source.warning(message))
     if unreadable := cells["unreadable"]:
         places = sorted(set(sheet.faults), key=lambda place: (place[0], place[1] or 0))[:MOST_PLACES]
-        problems: list[Problem] = with_values(source, places)
+        problems: list[Problem] = with_values(source, places, _CODES)
         faulty = _rows(sheet.cells["row"][(sheet.fates == Fate.UNREADABLE).any(axis=0)])
         if unreadable * 2 > cells.total() - cells["empty"]:
             asking.problems += [
-                source.problem(f"most of its counts cannot be read: {faulty}."),
+                source.problem(f"most of its counts cannot be read: {faulty}.", code="mostly_unreadable"),
                 *problems[:10],
             ]
         else:
             message = f"{counted(unreadable, 'reading')} set aside as unreadable: {faulty}."
-            asking.warnings += map(str, [source.problem(message), *problems])
+            asking.warnings += [source.warning(message), *map(str, problems)]
     return account
 
 

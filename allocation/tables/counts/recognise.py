@@ -2,20 +2,20 @@
 
 import re
 from collections import defaultdict
-from itertools import islice
+from itertools import compress, islice
 from pathlib import PurePath
 
 from allocation.planning.names import name_key
-from allocation.tables.cells.timestamps import NONE, read_day, split_timestamp
+from allocation.tables.cells.timestamps import NONE, Timestamp, read_day, split_timestamp
 from allocation.tables.counts.columns import (
     VALUE_MEANINGS,
     flow_headings,
     guess_header_row,
     guess_meanings,
     heading_timestamps,
-    mostly,
 )
 from allocation.tables.counts.headings import core_of, is_only_measure, measure_in, without_measure
+from allocation.tables.detect.column_values import mostly
 from allocation.tables.detect.guess_columns import KnownNames, samples
 from allocation.tables.detect.guess_people import Listing, people_listed
 from allocation.tables.detect.meanings import spelled_meaning, words
@@ -23,19 +23,20 @@ from allocation.tables.formats.sheet import Sheet
 
 _NAMES_COUNTS = re.compile(r"(?<!head )(?<!space )\bcounts?\b|\b(occupancy|readings|sensors?|log)\b")
 _NAMES_LOTS = re.compile(r"\b(lots?|car ?parks?|garages?|parking facilities|inventory)\b")
+_AM_OR_PM = re.compile(r"(?i)\d ?[ap]\.?m")
 
 
 def holds_counts(sheet: Sheet, known: KnownNames, is_alone: bool = True) -> bool:
-    """Beyond doubt, since a list of lots may also have a date and a column of occupied spaces.
+    """True only if that is sure, since a list of lots may also have a date and a column of occupied spaces.
 
-    Among other sheets, a table of dates and amounts may as well be payments, so it takes more.
+    Among other sheets, a table of dates and amounts may as well be payments, so more evidence is needed.
     """
     header_row = guess_header_row(sheet, known)
     return _has_counts(sheet, header_row, known, is_alone) and not _is_of_people(sheet, header_row, known)
 
 
 def _is_of_people(sheet: Sheet, header_row: int, known: KnownNames) -> bool:
-    """People have dates and numbers too. A heading that says what was counted yields only to a sure list of them."""
+    """People have dates and numbers too. If a heading says what was counted, the list of people must be sure."""
     listing = people_listed(sheet, known)
     if listing is not Listing.LIKELY:
         return listing is Listing.SURE
@@ -56,65 +57,80 @@ def _has_counts(sheet: Sheet, header_row: int, known: KnownNames, is_alone: bool
         return _is_called_counts(sheet) and _spells("counts", headers, "time")
     meanings = guess_meanings(sheet, header_row, known)
     found, is_named = set(meanings), is_named_as_counts(sheet)
-    counted = [text for text, meaning in zip(headers, meanings, strict=True) if meaning in VALUE_MEANINGS]
     if "count_at" in found:
         return _is_survey(sheet, header_row, meanings, known)
     if _is_called_counts(sheet) and found & {"time", "date", "cars", "free"}:
         return True
-    if not counted and found & {"time", "date"} and flow_headings(sheet, header_row):
-        return is_named or (is_alone and "lot" in found and not _names_lots(sheet))  # to say what it lacks
-    if not counted or not found & {"time", "date"}:
+    if not found & {"time", "date"}:
         return False
+    if found.isdisjoint(VALUE_MEANINGS):
+        # A log of entries and exits is taken for counts, so that the user is told what it lacks.
+        is_likely = is_named or (is_alone and "lot" in found and not _names_lots(sheet))
+        return is_likely and bool(flow_headings(sheet, header_row))
     if "count_of" in found:
-        when = [samples(sheet, header_row, c, 5) for c, m in enumerate(meanings) if m in ("time", "date")]
-        days = [read_day(split_timestamp(text).day) for texts in when for text in texts]
-        is_log = (
-            any(day.is_sound and not day.is_weekday for day in days) and len(counted) * 2 >= len(headers) - 1
-        )
-        is_other = _spells("lots", headers, "spaces") or _spells("people", headers, "permit_type")
-        names_lots = {core_of(without_measure(text)) for text in counted} & (
-            set(map(core_of, known.lots)) - {""}
-        )
-        is_said = is_alone or all(map(measure_in, counted))
-        return is_named or bool(names_lots) or (is_log and is_said and not is_other)
-    if "lot" not in found:
-        return is_named
-    is_said = "count" not in found
-    may_be_lots = bool(found & {"capacity", "permit_type"}) or _spells("lots", counted, "spaces")
-    if (is_named and (is_said or not may_be_lots)) or (
-        is_said and not may_be_lots and not _names_lots(sheet)
-    ):
+        return is_named or _is_log_with_lots_across(sheet, header_row, meanings, known, is_alone)
+    return _is_log_with_lots_down(sheet, header_row, meanings, is_alone) if "lot" in found else is_named
+
+
+def _is_log_with_lots_across(
+    sheet: Sheet, header_row: int, meanings: tuple[str, ...], known: KnownNames, is_alone: bool
+) -> bool:
+    """Its headings name known lots; or it has real dates, is mostly numbers, and looks like no other table."""
+    headers, counted = sheet.headers(header_row), _headings_of_counts(sheet, header_row, meanings)
+    if {core_of(without_measure(text)) for text in counted} & (set(map(core_of, known.lots)) - {""}):
         return True
-    is_likely = is_alone or is_named or is_said or spelled_meaning("counts", counted[0]) is not None
+    when = [samples(sheet, header_row, c, 5) for c, m in enumerate(meanings) if m in ("time", "date")]
+    days = [read_day(split_timestamp(text).day) for texts in when for text in texts]
+    is_log = any(day.is_sound and not day.is_weekday for day in days) and len(counted) * 2 >= len(headers) - 1
+    is_other = _spells("lots", headers, "spaces") or _spells("people", headers, "permit_type")
+    return is_log and not is_other and (is_alone or all(map(measure_in, counted)))
+
+
+def _is_log_with_lots_down(sheet: Sheet, header_row: int, meanings: tuple[str, ...], is_alone: bool) -> bool:
+    """A list of lots may have a date and a number too. Where names leave that open, the lots must repeat."""
+    counted, is_named = _headings_of_counts(sheet, header_row, meanings), is_named_as_counts(sheet)
+    says_measure = "count" not in meanings
+    may_be_lots = bool({"capacity", "permit_type"} & set(meanings)) or _spells("lots", counted, "spaces")
+    if is_named and (says_measure or not may_be_lots):
+        return True
+    if says_measure and not may_be_lots and not _names_lots(sheet):
+        return True
+    is_likely = is_alone or is_named or says_measure or spelled_meaning("counts", counted[0]) is not None
     return is_likely and _repeats_lots(sheet, header_row, meanings)
 
 
+def _headings_of_counts(sheet: Sheet, header_row: int, meanings: tuple[str, ...]) -> list[str]:
+    columns = zip(sheet.headers(header_row), meanings, strict=True)
+    return [heading for heading, meaning in columns if meaning in VALUE_MEANINGS]
+
+
 def _is_survey(sheet: Sheet, header_row: int, meanings: tuple[str, ...], known: KnownNames) -> bool:
-    """Distances to lots called 1, 2 and 3 look like counts at those hours, and a list of lots may have opening days."""
-    found, headers = set(meanings), sheet.headers(header_row)
-    across = {
-        c: timestamp
-        for c, timestamp in enumerate(heading_timestamps(sheet, header_row, meanings))
-        if timestamp
-    }
-    is_plain = "date" in found or any(timestamp.day or ":" in headers[c] for c, timestamp in across.items())
+    """Times across are not enough: distances to lots called 1, 2 and 3 look like counts at those hours."""
+    headers, found = sheet.headers(header_row), heading_timestamps(sheet, header_row, meanings)
+    times = list(filter(None, found))
+    headings = list(compress(headers, found))
+    if all(is_only_measure(text) and measure_in(text) for text in headings):
+        return True
+    are_plainly_times = "date" in meanings or any(each.day for each in times) or ":" in "".join(headings)
     titles = (text for row in range(1, header_row) for text in sheet.texts(row))
-    if all(is_only_measure(headers[c]) and measure_in(headers[c]) for c in across):
-        return True
     if _is_called_counts(sheet) or any(map(measure_in, titles)):
-        return is_plain or "capacity" not in found or len(across) > 1
-    if not is_plain and not any(re.search(r"(?i)\d ?[ap]\.?m", headers[c]) for c in across):
-        return is_named_as_counts(sheet) and len(across) > 1
-    if is_named_as_counts(sheet) or (
-        len(across) > 1 and not found & {"capacity", "permit_type"} and not _names_lots(sheet)
-    ):
+        return are_plainly_times or "capacity" not in meanings or len(times) > 1
+    if not are_plainly_times and not any(map(_AM_OR_PM.search, headings)):
+        return is_named_as_counts(sheet) and len(times) > 1
+    return is_named_as_counts(sheet) or not _may_list_lots(sheet, header_row, meanings, times, known)
+
+
+def _may_list_lots(
+    sheet: Sheet, header_row: int, meanings: tuple[str, ...], times: list[Timestamp], known: KnownNames
+) -> bool:
+    """A list of lots may have a column for each day that they are open, beside spaces or permit types."""
+    details = {"capacity", "permit_type"} & set(meanings)
+    if len(times) < 2 or len(details) == 2 or _names_lots(sheet):
         return True
-    if len(across) < 2 or {"capacity", "permit_type"} <= found or _names_lots(sheet):
+    if not details or any(each.clock != NONE for each in times):
         return False
     lots = samples(sheet, header_row, meanings.index("lot"))
-    return any(m.clock != NONE for m in across.values()) or mostly(
-        lambda lot: name_key(lot) in known.lots, lots
-    )
+    return not mostly(lambda lot: name_key(lot) in known.lots, lots)
 
 
 def _names_lots(sheet: Sheet) -> bool:
@@ -150,6 +166,6 @@ def _is_called_counts(sheet: Sheet) -> bool:
 
 
 def _spells(table: str, headers: list[str], meaning: str, among: int = 3) -> bool:
-    """By its very name, where the table has looser spellings too."""
+    """Whether a heading is `among` the meaning's first spellings. The later ones are looser."""
     matches = (spelled_meaning(table, heading) for heading in headers[:60])
     return any(match and match[0] == meaning and match[1] < among for match in matches)

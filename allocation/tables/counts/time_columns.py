@@ -11,28 +11,16 @@ from allocation.tables.cells.timestamps import (
     split_time,
     split_timestamp,
 )
+from allocation.tables.detect.column_values import mostly
 
 _NAMES_THE_COUNT = re.compile(r"(?i)count(?!r?y)|survey|observ")
 
 
 def find_times(meanings: list[str], spelled: list[str], values: list[list[str]], headers: list[str]) -> None:
-    """By what they hold, since a column called Date may have times too."""
+    """Marks the time and the date in `meanings`. The cells decide, since a column called Date may have times too."""
     kinds: dict[str, list[int]] = defaultdict(list)
     for column, texts in enumerate(values):
-        is_spelled = spelled[column] in ("time", "date")
-        has_timestamps = not spelled[column] and sum(map(is_timestamp, texts[:10])) * 2 > len(texts[:10])
-        if not texts or not (is_spelled or has_timestamps):
-            continue
-        timestamps = [
-            split_time(text) if spelled[column] == "time" else split_timestamp(text) for text in texts
-        ]
-        has_times = any(timestamp.clock > 0 for timestamp in timestamps) or not any(m.day for m in timestamps)
-        days = [each for timestamp in timestamps if (each := read_day(timestamp.day)).is_sound]
-        if not days:
-            kinds["clock" if has_times else f"odd {spelled[column]}"].append(column)
-        else:
-            kinds["both" if has_times else "weekday" if days[0].is_weekday else "day"].append(column)
-
+        kinds[_kind(spelled[column], texts)].append(column)
     of_count = [bool(_NAMES_THE_COUNT.search(heading)) for heading in headers]
 
     def first(*names: str) -> int | None:
@@ -41,23 +29,43 @@ def find_times(meanings: list[str], spelled: list[str], values: list[list[str]],
 
     time = first("both", "clock", "odd time")
     date = None if kinds["both"] else first("day", "weekday", "odd date")
-    if time in kinds["both"] and time is not None and not of_count[time]:
-        # A form stamps each row with when it was sent, which may be long after the count.
+    if time is not None and time in kinds["both"] and not of_count[time]:
         day, clock = (
             c if c is not None and (of_count[c] or spelled[c]) else None
             for c in (first("day"), first("clock"))
         )
-        if clock is not None and not of_count[clock] and any(map(part_of_day, values[clock])):
-            clock = None
-        is_other_day = day is not None and not all(map(_is_same_day, values[time], values[day]))
-        is_other_time = clock is not None and not all(map(_is_same_time, values[time], values[clock]))
-        if clock is not None and (is_other_day or is_other_time) and (day is not None or of_count[clock]):
-            time, date = clock, time if day is None else day
-        elif day is not None and is_other_day and of_count[day]:
-            time, date = None, day
+        time, date = _instead_of_stamp(time, day, clock, values, of_count)
     for found, meaning in (time, "time"), (date, "date"):
         if found is not None:
             meanings[found] = meaning
+
+
+def _kind(spelled: str, texts: list[str]) -> str:
+    """One of day, weekday, clock and both; "odd time" or "odd date" if only the heading says so; else empty."""
+    has_timestamps = not spelled and mostly(is_timestamp, texts[:10])
+    if not texts or not (spelled in ("time", "date") or has_timestamps):
+        return ""
+    timestamps = list(map(split_time if spelled == "time" else split_timestamp, texts))
+    has_times = any(each.clock > 0 for each in timestamps) or not any(each.day for each in timestamps)
+    days = [day for each in timestamps if (day := read_day(each.day)).is_sound]
+    if not days:
+        return "clock" if has_times else f"odd {spelled}"
+    return "both" if has_times else "weekday" if days[0].is_weekday else "day"
+
+
+def _instead_of_stamp(
+    stamp: int, day: int | None, clock: int | None, values: list[list[str]], of_count: list[bool]
+) -> tuple[int | None, int | None]:
+    """The time and date columns. A form stamps each row when it is sent, which may be long after the count."""
+    if clock is not None and not of_count[clock] and any(map(part_of_day, values[clock])):
+        clock = None
+    is_other_day = day is not None and not all(map(_is_same_day, values[stamp], values[day]))
+    is_other_time = clock is not None and not all(map(_is_same_time, values[stamp], values[clock]))
+    if clock is not None and (is_other_day or is_other_time) and (day is not None or of_count[clock]):
+        return clock, stamp if day is None else day
+    if day is not None and is_other_day and of_count[day]:
+        return None, day
+    return stamp, None
 
 
 def _is_same_day(stamp: str, day: str) -> bool:

@@ -110,7 +110,9 @@ class Timing:
         for column, meaning in enumerate(source.meanings):
             if meaning == "count_at" and not found[column]:
                 message = "this heading is not a day or a time; write it like Mon 8am or 2027-03-01 14:00."
-                self.asking.problems.append(source.problem(message, source.layout.header_row, column))
+                self.asking.problems.append(
+                    source.problem(message, source.layout.header_row, column, code="not_a_time")
+                )
         across = {column: timestamp for column, timestamp in enumerate(found) if timestamp}
         above = [text for text in source.sheet.texts(source.layout.header_row - 1) if text]
         if len(above) == 1 and (self.cells.blocks or self.cells["day"].any()):
@@ -261,7 +263,8 @@ class Timing:
         )
         refusal = self.source.problem(
             f"a date like {example} could have the day or the month first, and the other rows do not settle it; "
-            "write the dates like 2027-03-01, or with the month's name."
+            "write the dates like 2027-03-01, or with the month's name.",
+            code="ambiguous_date",
         )
         return int(self.asking.ask(question, refusal) == "day")
 
@@ -280,7 +283,7 @@ class Timing:
             answer=str(min(years) - min(later)) if is_named else "",
         )
         refusal = self.source.problem(
-            f"{example} has no year; add it to the dates, or in a title above them."
+            f"{example} has no year; add it to the dates, or in a title above them.", code="missing_year"
         )
         return int(self.asking.ask(question, refusal) or 0) or None
 
@@ -294,7 +297,9 @@ class Timing:
         question = Question(
             f"day-{self.source.number}", f"On which day was {self.source.sheet.label} counted?", "date"
         )
-        refusal = self.source.problem('it does not say on which day it was counted; add a "date" column.')
+        refusal = self.source.problem(
+            'it does not say on which day it was counted; add a "date" column.', code="missing_day"
+        )
         return self.asking.ask(question, refusal) or WEEKDAYS[0]
 
     def _days_to_the_week(self) -> int:

@@ -3,7 +3,9 @@
 import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import islice
+from typing import NamedTuple
 
 from allocation.planning.inputs.fields import TYPE_FIELDS
 from allocation.planning.names import name_key
@@ -21,7 +23,7 @@ NEAR = 5  # degrees
 WKT = re.compile(
     r"(SRID=\d+; ?)?((MULTI)?(POINT|POLYGON)|GEOMETRYCOLLECTION) ?[ZM]{0,2} ?(\(|EMPTY)", re.IGNORECASE
 )
-# No count is so long or so exact.
+# A coordinate has decimals, or more digits than a count would.
 _AXIS = re.compile(r"-?(\d+[.,]\d+([eE]\+?\d+)?|\d{5,}|\d+([ ,.']\d{3})+([.,]\d+)?)( ?(m|ft|°))?")
 _DEGREES = re.compile(r"(?:[NSEW] ?(?=\d+[.,°º]))?([-+]?\d{1,3})(?!\d)")
 _GUID = re.compile(r"\{?[0-9a-f]{8}(-?[0-9a-f]{4}){3}-?[0-9a-f]{12}\}?", re.IGNORECASE)
@@ -73,56 +75,42 @@ def are_types(texts: Collection[str], known: KnownNames) -> bool:
 
 
 def suitability(kind: Holds, values: list[str], known: KnownNames, rows: int) -> float:
-    """`values` are the filled cells among so many sampled rows."""
+    """A factor for the heading's score. `rows` were sampled, and `values` are their filled cells."""
     texts = [text for text in values if text.lower() not in NONE_WORDS]
-
-    def most(test: Callable[[str], object]) -> bool:
-        return 2 * sum(bool(test(text)) for text in texts) > len(texts)
-
     if not texts:
         return {"name": UNSUITED, "axis": NEVER, "shape": NEVER}.get(kind, 0.9)
-    match kind:
-        case "name":
-            if most(lambda text: name_key(text) in known.mentioned):
-                return BORNE_OUT
-            repeats = 2 * len(set(texts)) < len(texts)
-            plain = (
-                NEVER if most(_GUID.fullmatch) or most(WKT.match) else ODD if most(looks_numeric) else SUITS
-            )
-            return plain * (0.85 if repeats else 1) * (ODD if 2 * len(texts) < rows else 1)
-        case "lots" | "buildings":
-            names = known.lots if kind == "lots" else known.buildings
-            return SUITS if most(lambda text: name_key(text) in names) else ODD
-        case "permit_types":
-            parts = {part for text in texts for part in re.split("[;,]", text)}
-            if any(type_in_heading(part, known.types) for part in islice(sorted(parts), 60)):
-                return SUITS
-            # "Permit required" may say yes or no, and "Permit valid" until when. A type may be called N.
-            are_answers = are_flags(texts) and (most(lambda text: len(text) > 1) or set(texts) == {"Y", "N"})
-            return NEVER if are_answers or all(map(_NUMBER_OR_DAY.fullmatch, texts)) else ODD
-        case "count" | "whole":
-            return SUITS if most(_WHOLE.fullmatch) else UNSUITED
-        case "rank":
-            return SUITS if most(_WHOLE.fullmatch) or most(_DATE.fullmatch) else UNSUITED
-        case "share" | "distance":
-            return SUITS if most(looks_numeric) else UNSUITED
-        case "degrees":
-            return SUITS if _are_near(texts) else UNSUITED
-        case "axis":
-            return SUITS if most(_AXIS.fullmatch) else NEVER
-        case "shape":
-            return BORNE_OUT if most(WKT.match) else NEVER
-        case "flag":
-            return SUITS if any(are_flags([text]) for text in texts) else NEVER
-        case "kind":
-            return BORNE_OUT if {text.lower() for text in texts} <= _KINDS else UNSUITED
-        case "id":
-            return SUITS if len(set(texts)) > 0.9 * len(texts) else 0.75
-        case "email":
-            return SUITS if most(lambda text: "@" in text) else UNSUITED
-        case "days":
-            return SUITS if any(map(_are_days, texts)) else UNSUITED
+    if kind == "name":
+        return _as_names(texts, known, rows)
+    if kind == "permit_types":
+        return _as_permit_types(texts, known)
+    if kind in ("lots", "buildings"):
+        names = known.lots if kind == "lots" else known.buildings
+        return SUITS if mostly(lambda text: name_key(text) in names, texts) else ODD
+    if rule := _RULES.get(kind):
+        return rule.if_met if rule.is_met(texts) else rule.otherwise
     return SUITS
+
+
+def mostly(test: Callable[[str], object], texts: list[str]) -> bool:
+    return 2 * sum(map(bool, map(test, texts))) > len(texts)
+
+
+def _as_names(texts: list[str], known: KnownNames, rows: int) -> float:
+    if mostly(lambda text: name_key(text) in known.mentioned, texts):
+        return BORNE_OUT
+    are_from_gis = mostly(_GUID.fullmatch, texts) or mostly(WKT.match, texts)
+    score = NEVER if are_from_gis else ODD if mostly(looks_numeric, texts) else SUITS
+    repeats, is_sparse = 2 * len(set(texts)) < len(texts), 2 * len(texts) < rows
+    return score * (0.85 if repeats else 1) * (ODD if is_sparse else 1)
+
+
+def _as_permit_types(texts: list[str], known: KnownNames) -> float:
+    parts = {part for text in texts for part in re.split("[;,]", text)}
+    if any(type_in_heading(part, known.types) for part in islice(sorted(parts), 60)):
+        return SUITS
+    # "Permit required" may say yes or no, and "Permit valid" until when. A type may be called N.
+    are_answers = are_flags(texts) and (mostly(lambda text: len(text) > 1, texts) or set(texts) == {"Y", "N"})
+    return NEVER if are_answers or all(map(_NUMBER_OR_DAY.fullmatch, texts)) else ODD
 
 
 def _are_days(text: str) -> bool:
@@ -136,3 +124,27 @@ def _are_near(texts: list[str]) -> bool:
     degrees = sorted(int(found[1]) for text in texts if (found := _DEGREES.match(text)))
     middle = degrees[len(degrees) // 2] if degrees else 0
     return 2 * sum(abs(each - middle) <= NEAR for each in degrees) > len(texts)
+
+
+class _Rule(NamedTuple):
+    is_met: Callable[[list[str]], bool]
+    if_met: float = SUITS
+    otherwise: float = UNSUITED
+
+
+# The kinds of column that their own cells can tell, whatever names the campus has.
+_RULES: dict[Holds, _Rule] = {
+    "count": _Rule(partial(mostly, _WHOLE.fullmatch)),
+    "whole": _Rule(partial(mostly, _WHOLE.fullmatch)),
+    "rank": _Rule(lambda texts: mostly(_WHOLE.fullmatch, texts) or mostly(_DATE.fullmatch, texts)),
+    "share": _Rule(partial(mostly, looks_numeric)),
+    "distance": _Rule(partial(mostly, looks_numeric)),
+    "degrees": _Rule(_are_near),
+    "axis": _Rule(partial(mostly, _AXIS.fullmatch), otherwise=NEVER),
+    "shape": _Rule(partial(mostly, WKT.match), BORNE_OUT, NEVER),
+    "flag": _Rule(lambda texts: any(are_flags([text]) for text in texts), otherwise=NEVER),
+    "kind": _Rule(lambda texts: {text.lower() for text in texts} <= _KINDS, BORNE_OUT),
+    "id": _Rule(lambda texts: len(set(texts)) > 0.9 * len(texts), otherwise=0.75),
+    "email": _Rule(partial(mostly, lambda text: "@" in text)),
+    "days": _Rule(lambda texts: any(map(_are_days, texts))),
+}

@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Sequence
+from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
 from allocation.planning.names import name_key, suggestion
 from allocation.tables.cells.numbers import looks_numeric, split_unit
+from allocation.tables.cells.total_words import ACROSS_DISTANCES
 from allocation.tables.detect.ambiguities import Ambiguity, ColumnChoice
 from allocation.tables.detect.column_values import ROWS_SAMPLED as ROWS_SAMPLED
 from allocation.tables.detect.column_values import KnownNames as KnownNames
@@ -27,7 +29,7 @@ from allocation.tables.detect.scoring import CHOSEN, NO_COUNT_OF_ANYTHING, SURE,
 from allocation.tables.formats.sheet import Sheet
 
 ROWS_SEARCHED_FOR_HEADER = 30
-_NOT_A_PLACE = re.compile(r"(total|sum|average|avg|mean|min|max|nearest|notes?|comments?|remarks?|unnamed)\b")
+_NOT_A_PLACE = re.compile(rf"({ACROSS_DISTANCES}|notes?|comments?|remarks?|unnamed)\b")
 
 
 class Guess(NamedTuple):
@@ -103,7 +105,7 @@ def guess_columns(
     meanings = [taken[column].meaning if column in taken else "" for column in range(len(scorer.headers))]
     said = {column: each for column, each in taken.items() if each.score == CHOSEN}
     if table == "distances":
-        meanings = _distance_meanings(sheet, header_row, meanings, known)
+        meanings = _DistanceColumns(sheet, header_row, known).meanings(meanings)
         ambiguities = [] if "distance_to" in meanings else ambiguities
     elif table in TYPE_COLUMNS and not any(ambiguity.is_open for ambiguity in ambiguities):
         _settle_types(scorer, meanings, taken)
@@ -145,80 +147,100 @@ def _settle_types(scorer: Scorer, meanings: list[str], taken: dict[int, Candidat
 
 def _unknown_type_columns(scorer: Scorer, meanings: list[str], taken: dict[int, Candidate]) -> list[int]:
     """Columns of counts or ticks under a misspelt type, or under any heading if no type is known yet."""
-    headers, values, known = scorer.headers, scorer.values, scorer.known
+    headers, known = scorer.headers, scorer.known
     unused = [column for column, meaning in enumerate(meanings) if not meaning and column not in taken]
-    candidates = [
-        column
-        for column in unused
-        if headers[column]
-        and (scorer.table == "periods" or "%" not in headers[column])
-        and not NO_COUNT_OF_ANYTHING.search(" ".join(words(headers[column].replace("#", " no "))))
-        and values(column)
-        and (are_flags(values(column)) or are_counts(values(column)))
-    ]
+    candidates = [column for column in unused if _could_be_a_type(scorer, column)]
     if known.types or known.types_are_listed:
         present = {type_in_column(scorer.table, headers[column], known.types) for column in taken}
         absent = [name for name in known.types if name not in present]
         return [column for column in candidates if suggestion(headers[column], absent)]
-    if "spaces" in meanings and not all(are_flags(values(column)) for column in candidates):
-        # Beside a capacity, counts such as "Occupied" are only types if they roughly add up to it.
-        capacity = _rough_sum(values(meanings.index("spaces")))
-        parts = sum(_rough_sum(values(column)) for column in candidates)
-        if len(candidates) < 2 or abs(parts - capacity) > capacity / 10:
-            return []
+    if "spaces" in meanings and not _divide_the_spaces(scorer, candidates, meanings.index("spaces")):
+        return []
     return candidates if len(candidates) * 2 > len(unused) and len(headers) <= 20 else []
+
+
+def _could_be_a_type(scorer: Scorer, column: int) -> bool:
+    heading = scorer.headers[column]
+    if not heading or ("%" in heading and scorer.table != "periods"):
+        return False
+    if NO_COUNT_OF_ANYTHING.search(" ".join(words(heading.replace("#", " no ")))):
+        return False
+    return bool(values := scorer.values(column)) and (are_flags(values) or are_counts(values))
+
+
+def _divide_the_spaces(scorer: Scorer, columns: list[int], spaces: int) -> bool:
+    """Beside a capacity, columns are types only if they hold ticks or roughly add up to it. "Occupied" is none."""
+    if all(are_flags(scorer.values(column)) for column in columns):
+        return True
+    capacity = _rough_sum(scorer.values(spaces))
+    parts = sum(_rough_sum(scorer.values(column)) for column in columns)
+    return len(columns) > 1 and abs(parts - capacity) <= capacity / 10
 
 
 def _rough_sum(texts: list[str]) -> int:
     return sum(int(re.sub(r"[.,]\d\d?$|\D", "", text)[:9] or 0) for text in texts if looks_numeric(text))
 
 
-def _distance_meanings(sheet: Sheet, header_row: int, pairs: list[str], known: KnownNames) -> list[str]:
-    """`pairs` are the meanings that it has if it is a list of pairs, and not a matrix."""
-    headers, meanings = sheet.headers(header_row), [""] * len(pairs)
-    used = [
-        column for column, heading in enumerate(headers) if heading or samples(sheet, header_row, column, 1)
-    ]
-    if not used:
+class _DistanceColumns:
+    """A sheet of distances is a list of pairs or a matrix. The known places in its cells and headings say which."""
+
+    def __init__(self, sheet: Sheet, header_row: int, known: KnownNames) -> None:
+        self.headers, self.known = sheet.headers(header_row), known
+        self.samples = partial(samples, sheet, header_row)
+        self.used = [c for c, heading in enumerate(self.headers) if heading or self.samples(c, 1)]
+        self.headed_by_place = [column for column in self.used if known.is_place(self.headers[column])]
+        # Names stand in one of the first columns, or in the last.
+        self.outer = {column: self.samples(column) for column in [*self.used[:8], *self.used[-1:]]}
+        self.lots, self.buildings = (
+            {column: sum(name_key(text) in keys for text in texts) for column, texts in self.outer.items()}
+            for keys in (known.lots, known.buildings)
+        )
+
+    def meanings(self, by_heading: list[str]) -> list[str]:
+        if not self.used:
+            return [""] * len(by_heading)
+        has_places_across = set(self.headed_by_place) - {self.used[0]}
+        pairs = None if has_places_across else self._as_pairs(list(by_heading))
+        return pairs or self._as_matrix()
+
+    def _as_pairs(self, meanings: list[str]) -> list[str] | None:
+        """None unless one column holds buildings and another holds lots."""
+        for meaning, matches in ("building", self.buildings), ("lot", self.lots):
+            free = [column for column in self.outer if not meanings[column] and matches[column]]
+            if meaning not in meanings and free:
+                meanings[max(free, key=matches.__getitem__)] = meaning
+        if "building" not in meanings or "lot" not in meanings:
+            return None
+        numeric = [c for c, texts in self.outer.items() if not meanings[c] and are_counts(texts)]
+        if "distance" not in meanings and len(numeric) == 1 and split_unit(self.headers[numeric[0]])[1]:
+            meanings[numeric[0]] = "distance"
         return meanings
-    leading = {column: samples(sheet, header_row, column) for column in [*used[:8], used[-1]]}
-    lots = {column: sum(name_key(text) in known.lots for text in texts) for column, texts in leading.items()}
-    buildings = {
-        column: sum(name_key(text) in known.buildings for text in texts) for column, texts in leading.items()
-    }
-    places = [column for column in used if known.is_place(headers[column])]
-    if not set(places) - {used[0]}:
-        for meaning, matches in (("building", buildings), ("lot", lots)):
-            free = [column for column in leading if not pairs[column] and matches[column]]
-            if meaning not in pairs and free:
-                pairs[max(free, key=matches.__getitem__)] = meaning
-        if "building" in pairs and "lot" in pairs:
-            numeric = [column for column in leading if not pairs[column] and are_counts(leading[column])]
-            if "distance" not in pairs and len(numeric) == 1 and split_unit(headers[numeric[0]])[1]:
-                pairs[numeric[0]] = "distance"
-            return pairs
 
-    def rank_as_names(column: int) -> tuple[bool, bool]:
-        holds_places = max(lots[column], buildings[column]) * 2 > len(leading[column])
-        return holds_places, _likeliest("distances", headers[column]) in ("building", "lot")
-
-    name_column = max(
-        (column for column in leading if column == used[0] or column not in places), key=rank_as_names
-    )
-    others = [
-        column for column in used if column > name_column or (column < name_column and column in places)
-    ]
-    lots_across = buildings[name_column] + sum(is_among(headers[column], known.lots) for column in others)
-    lots_down = lots[name_column] + sum(is_among(headers[column], known.buildings) for column in others)
-    corner = _likeliest("distances", headers[name_column])
-    rows_are_lots = lots_down > lots_across or (lots_down == lots_across and corner == "lot")
-    meanings[name_column] = "lot" if rows_are_lots else "building"
-    for column in others:
-        heading = headers[column]
-        if known.is_place(heading):
+    def _as_matrix(self) -> list[str]:
+        places = self.headed_by_place
+        names = max((c for c in self.outer if c == self.used[0] or c not in places), key=self._rank_as_names)
+        others = [column for column in self.used if column > names or (column < names and column in places)]
+        meanings = [""] * len(self.headers)
+        meanings[names] = "lot" if self._are_rows_lots(names, others) else "building"
+        for column in filter(self._holds_distances, others):
             meanings[column] = "distance_to"
-        elif heading and not _NOT_A_PLACE.match(heading.lower()):
-            texts = samples(sheet, header_row, column, 20)
-            if any(looks_numeric(text) or text.lower() == "x" or text.startswith("#") for text in texts):
-                meanings[column] = "distance_to"
-    return meanings
+        return meanings
+
+    def _rank_as_names(self, column: int) -> tuple[bool, bool]:
+        holds_places = max(self.lots[column], self.buildings[column]) * 2 > len(self.outer[column])
+        return holds_places, _likeliest("distances", self.headers[column]) in ("building", "lot")
+
+    def _are_rows_lots(self, names: int, others: list[int]) -> bool:
+        """By the way round that matches more known names. The corner's heading breaks a tie."""
+        headers, known = self.headers, self.known
+        across = self.buildings[names] + sum(is_among(headers[column], known.lots) for column in others)
+        down = self.lots[names] + sum(is_among(headers[column], known.buildings) for column in others)
+        return down > across or (down == across and _likeliest("distances", headers[names]) == "lot")
+
+    def _holds_distances(self, column: int) -> bool:
+        if self.known.is_place(heading := self.headers[column]):
+            return True
+        if not heading or _NOT_A_PLACE.match(heading.lower()):
+            return False
+        texts = self.samples(column, 20)
+        return any(looks_numeric(text) or text.lower() == "x" or text.startswith("#") for text in texts)

@@ -34,10 +34,10 @@ from allocation.tables.problems import listed, quoted
 CHOSEN, AS_IN_THE_CONTRACT, TYPE_NAMED, TYPE_MEANT = 100.0, 1.1, 1.05, 0.96
 # The least score at which a column is taken or offered. A table's key columns need less.
 TAKEN, OFFERED = {False: 0.33, True: 0.22}, {False: 0.2, True: 0.1}
-SURE = 0.7  # under it, a guess is said aloud
+SURE = 0.7  # the user is told of a guess that scores less
 FAIR = 0.7  # of the best score, from which another column is a fair candidate
 TIED = 0.85
-# What a column is worth whose heading says nothing: as the name, more if it is the first; and as a rival number.
+# Scores for a column whose heading says nothing: as the name, as the name if it is the first, and as a count.
 ANY_NAME, FIRST_NAME, ANY_COUNT = 0.3, 0.4, 0.45
 WIDE, ROWS_SAMPLED_IF_WIDE = 100, 50  # in a matrix of distances, every column may be headed like a name
 ANY_TYPES = 0.21  # as the permit types: offered, and never assumed
@@ -161,7 +161,7 @@ class Scorer:
                 )
 
     def _unsaid_types(self, taken: dict[int, Candidate], refused: set[str]) -> Iterator[Candidate]:
-        """Where no column gives the permit types, those that hold some, or whose heading is about which are valid."""
+        """If no column gives the permit types, offers any that holds some or is headed like "Permits valid"."""
         meaning = "permit_types" if self.table == "lots" else "permit_type"
         settled = {*refused, *(each.meaning for each in taken.values())}
         if self.table not in ("lots", "buildings", "people") or settled & {meaning, *TYPE_MEANINGS}:
@@ -194,40 +194,50 @@ class Scorer:
         if not meaning or meaning in REPEATABLE_MEANINGS or (best and best.score == CHOSEN):
             return None
         others = sorted((e for e in left if e.meaning == meaning and e.column not in taken), key=_best_first)
-        label = quoted(dict(MEANINGS[self.table])[meaning])
         if best is None:
-            offers = [
-                e.column
-                for e in others
-                if e.score >= OFFERED[self._is_key(meaning)] and self.values(e.column)
-            ]
-            why = f"{self._named(offers, 'or')} might be {label}, and was not used."
-            return Ambiguity(meaning, list(dict.fromkeys(offers)), why) if offers else None
-        rivals = [each for each in others if self._is_rival(each, best)]
+            return self._offered(meaning, others)
+        if rivals := [each for each in others if self._is_rival(each, best)]:
+            return self._contested(best, rivals)
+        return self._weakly_headed(best)
+
+    def _offered(self, meaning: str, others: Sequence[Candidate]) -> Ambiguity | None:
+        """No column was taken for the meaning, but some came close."""
+        least = OFFERED[self._is_key(meaning)]
+        offers = [each.column for each in others if each.score >= least and self.values(each.column)]
+        why = f"{self._named(offers, 'or')} might be {self._label(meaning)}, and was not used."
+        return Ambiguity(meaning, list(dict.fromkeys(offers)), why) if offers else None
+
+    def _contested(self, best: Candidate, rivals: Sequence[Candidate]) -> Ambiguity:
+        """Other columns could have the meaning too. A tie is left open where a wrong guess would change the plan."""
+        meaning, label, rival = best.meaning, self._label(best.meaning), rivals[0]
         columns = list(dict.fromkeys(each.column for each in (best, *rivals)))
-        is_unsure = best.strength < SURE and best.score < SURE
-        is_tied = bool(rivals) and rivals[0].score >= TIED * best.score
-        kind = holds(self.table, meaning)
-        if is_unsure and is_tied and kind in ("count", "permit_types", "lots", "buildings", "id"):
-            return Ambiguity(
-                meaning, columns, f"either {self._named(columns, 'or')} could be {label}.", is_open=True
-            )
-        if rivals:
-            reason = "its heading is the closer" if best.strength > rivals[0].strength else "it comes first"
-            if best.strength <= rivals[0].strength and best.score > rivals[0].score:
-                reason = "its values suit it better"
-            own, passed_over = self._named(columns[:1]), self._named(columns[1:], "or")
-            return Ambiguity(
-                meaning, columns, f"{own} was taken for {label} rather than {passed_over}, since {reason}."
-            )
-        if self.headers[best.column] and (not best.is_whole or (is_unsure and kind == "count")):
-            by_heading = "by a vague heading" if best.is_whole else "by part of its heading"
-            reason = by_heading if best.strength else "by its values"
-            return Ambiguity(meaning, columns, f"{self._named(columns)} was taken for {label}, {reason}.")
-        return None
+        matters = holds(self.table, meaning) in ("count", "permit_types", "lots", "buildings", "id")
+        if matters and _is_unsure(best) and rival.score >= TIED * best.score:
+            why = f"either {self._named(columns, 'or')} could be {label}."
+            return Ambiguity(meaning, columns, why, is_open=True)
+        if best.strength > rival.strength:
+            reason = "its heading is the closer"
+        else:
+            reason = "its values suit it better" if best.score > rival.score else "it comes first"
+        own, passed_over = self._named(columns[:1]), self._named(columns[1:], "or")
+        why = f"{own} was taken for {label} rather than {passed_over}, since {reason}."
+        return Ambiguity(meaning, columns, why)
+
+    def _weakly_headed(self, best: Candidate) -> Ambiguity | None:
+        """The column has no rival, but its heading does not plainly give the meaning."""
+        is_vague = _is_unsure(best) and holds(self.table, best.meaning) == "count"
+        if not self.headers[best.column] or (best.is_whole and not is_vague):
+            return None
+        by_heading = "by a vague heading" if best.is_whole else "by part of its heading"
+        reason = by_heading if best.strength else "by its values"
+        why = f"{self._named([best.column])} was taken for {self._label(best.meaning)}, {reason}."
+        return Ambiguity(best.meaning, [best.column], why)
+
+    def _label(self, meaning: str) -> str:
+        return quoted(dict(MEANINGS[self.table])[meaning])
 
     def _is_rival(self, other: Candidate, best: Candidate) -> bool:
-        """The contract's own name is doubted only for another sure spelling, or for itself with a qualifier."""
+        """A column with the documented heading is rivalled only by another sure spelling, or by a qualified one."""
         values = self.values(other.column)
         is_close = other.score >= FAIR * best.score
         is_fair = is_close and (best.strength < OWN_NAME or other.strength > GROUPS[1])
@@ -252,3 +262,7 @@ class Scorer:
 
 def _best_first(candidate: Candidate) -> tuple[float, int]:
     return -candidate.score, candidate.column
+
+
+def _is_unsure(candidate: Candidate) -> bool:
+    return candidate.strength < SURE and candidate.score < SURE

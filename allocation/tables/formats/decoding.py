@@ -70,9 +70,12 @@ def decode(content: bytes, keep_damage: bool = False, encoding: str = "") -> tup
     line = text.count("\n", 0, text.find("\ufffd")) + 1
     if encoding and not declared:
         raise FileRefusedError(
-            f'line {line} is not in the encoding {encoding}. Choose another, or save it as "CSV UTF-8".'
+            f'line {line} is not in the encoding {encoding}. Choose another, or save it as "CSV UTF-8".',
+            code="wrong_encoding",
         )
-    raise FileRefusedError(f'line {line} has a damaged character. Retype it and save as "CSV UTF-8".')
+    raise FileRefusedError(
+        f'line {line} has a damaged character. Retype it and save as "CSV UTF-8".', code="bad_character"
+    )
 
 
 def possible_readings(contents: Sequence[bytes], names: Iterable[str] = ()) -> list[list[Reading]]:
@@ -145,10 +148,12 @@ def _checked(text: str, keep_damage: bool) -> str:
     if keep_damage:
         text = text.replace("\x00", "\ufffd")
     if len(_CONTROL.findall(text, 0, 4096)) > 4:
-        raise FileRefusedError(NOT_A_TABLE)
+        raise FileRefusedError(NOT_A_TABLE, code="not_a_table")
     if "\x00" in text:
         line = text.count("\n", 0, text.find("\x00")) + 1
-        raise FileRefusedError(f"line {line} has a null character. Retype that line and save again.")
+        raise FileRefusedError(
+            f"line {line} has a null character. Retype that line and save again.", code="bad_character"
+        )
     return text
 
 

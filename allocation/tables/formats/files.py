@@ -32,9 +32,9 @@ def read_sheets(
     try:
         sheets = _read(path, content, skip, encoding)
         if not any(next(sheet.filled_rows(), None) for sheet in sheets):
-            raise FileRefusedError("it is empty.")
+            raise FileRefusedError("it is empty.", code="empty_file")
     except FileRefusedError as refusal:
-        raise _refused(path.name, str(refusal)) from refusal
+        raise _refused(path.name, refusal) from refusal
     return sheets
 
 
@@ -49,13 +49,13 @@ def held_whole(sheet: Sheet) -> Sheet:
     if not sheet.stream:
         return sheet
     if exceeds_limits(sheet.height, sheet.width):
-        raise _refused(sheet.source, TOO_MANY_CELLS)
+        raise _refused(sheet.source, FileRefusedError(TOO_MANY_CELLS, code="too_many_cells"))
     return replace(sheet, rows=list(sheet.all_rows()), stream=None, lines=0)
 
 
-def _refused(source: str, reason: str) -> TableError:
+def _refused(source: str, refusal: FileRefusedError) -> TableError:
     return TableError(
-        [Problem("", None, "", "", f"the file cannot be read, because {reason}", source=source)]
+        [Problem.general(refusal.code, f"the file cannot be read, because {refusal}", source=source)]
     )
 
 
@@ -83,11 +83,15 @@ def _read(
         if len(content) > MAX_COUNTS_BYTES:
             most = f"{MAX_COUNTS_BYTES // 2**20} MB"
             raise FileRefusedError(
-                f"it is larger than {most}. Split it by dates, and bring the parts in turn."
+                f"it is larger than {most}. Split it by dates, and bring the parts in turn.",
+                code="file_too_large",
             )
         return [read_log(path.stem, path.name, content, encoding)]
     if len(content) > MAX_FILE_BYTES:
-        raise FileRefusedError(f"it is larger than {MAX_FILE_BYTES // 2**20} MB. Remove what is not needed.")
+        raise FileRefusedError(
+            f"it is larger than {MAX_FILE_BYTES // 2**20} MB. Remove what is not needed.",
+            code="file_too_large",
+        )
     if content.startswith(BINARY):
         try:
             if content.startswith(ZIP):
@@ -97,7 +101,7 @@ def _read(
             raise
         # The parsers fail in many ways on damaged input, and a Rust panic is not an Exception.
         except BaseException as error:
-            raise FileRefusedError(_DAMAGED) from error
+            raise FileRefusedError(_DAMAGED, code="damaged_file") from error
     if is_markup(content):
         return read_markup(path.name, content, encoding)
     try:
@@ -107,5 +111,5 @@ def _read(
             raise
         sheet = read_log(path.stem, path.name, content, encoding)  # one garbled line must not block the rest
     if content and path.suffix.lower() not in EXTENSIONS[:3] and sheet.width < 2:
-        raise FileRefusedError(NOT_A_TABLE)
+        raise FileRefusedError(NOT_A_TABLE, code="not_a_table")
     return [sheet]

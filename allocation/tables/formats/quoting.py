@@ -28,7 +28,8 @@ def parse_warily(text: str, delimiter: str) -> tuple[list[list[str]], list[int]]
         except csv.Error as error:
             raise FileRefusedError(
                 f'row {len(rows) + 1} has a quotation mark (") that is never closed, or an enormous cell. '
-                "Remove the mark or add its partner."
+                "Remove the mark or add its partner.",
+                code="unclosed_quote",
             ) from error
         rows.append(row)
         strays += [len(rows)] * is_stray

@@ -36,13 +36,13 @@ _TEXT_FORMULA = re.compile(r'="([^"]*)"')
 def read_text_file(name: str, source: str, content: bytes, encoding: str = "") -> Sheet:
     text, delimiter, warnings = _opened(content, encoding)
     if text.count(delimiter) > MAX_CELLS or max(text.count("\n"), text.count("\r")) > MAX_ROWS:
-        raise FileRefusedError(TOO_MANY_CELLS)
+        raise FileRefusedError(TOO_MANY_CELLS, code="too_many_cells")
     rows, strays = _parse(text, delimiter)
     if strays:
         where = ", ".join(map(str, strays[:8])) + "…" * (len(strays) > 8)
         warnings += (f'a quotation mark (") with no partner was ignored, in row {where}.',)
     if exceeds_limits(len(rows), max(map(len, rows), default=0)):
-        raise FileRefusedError(TOO_MANY_CELLS)
+        raise FileRefusedError(TOO_MANY_CELLS, code="too_many_cells")
     if '="' in text:
         rows = [[_without_text_formula(cell) for cell in row] for row in rows]
     return Sheet(name, source, cast(list[list[Cell]], rows), delimiter, warnings=warnings)
@@ -81,7 +81,7 @@ def _opened(content: bytes, encoding: str, keep_damage: bool = False) -> tuple[s
     """The text, its delimiter and any warnings."""
     text, warnings = decode(content, keep_damage, encoding)
     if _MARKUP.match(text[:200]):
-        raise FileRefusedError(NOT_A_TABLE)
+        raise FileRefusedError(NOT_A_TABLE, code="not_a_table")
     if declared := _SEPARATOR_LINE.match(text):
         # Excel hides this line, so it takes no row number.
         return text[declared.end() :], declared[1], warnings

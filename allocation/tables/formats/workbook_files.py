@@ -30,7 +30,7 @@ def read_zipped_workbook(
     with ZipFile(io.BytesIO(content)) as archive:
         found = _scan(archive, skip)
     if len(found) > MAX_SHEETS:
-        raise FileRefusedError(_TOO_MANY_SHEETS)
+        raise FileRefusedError(_TOO_MANY_SHEETS, code="too_many_sheets")
     sheets = []
     with CalamineWorkbook.from_filelike(io.BytesIO(content)) as workbook:
         for about in workbook.sheets_metadata:
@@ -49,7 +49,7 @@ def read_zipped_workbook(
 def read_old_workbook(source: str, content: bytes) -> list[Sheet]:
     """Read by xlrd, since calamine cannot tell an .xls file's error cells from empty ones."""
     if "EncryptedPackage".encode("utf-16-le") in content:
-        raise FileRefusedError(PROTECTED)
+        raise FileRefusedError(PROTECTED, code="protected_file")
 
     import xlrd  # type: ignore[import-untyped]
 
@@ -62,7 +62,9 @@ def read_old_workbook(source: str, content: bytes) -> list[Sheet]:
             on_demand=True,
         )
     except xlrd.XLRDError as error:
-        raise FileRefusedError(PROTECTED if "encrypted" in str(error) else NOT_A_TABLE) from error
+        if "encrypted" in str(error):
+            raise FileRefusedError(PROTECTED, code="protected_file") from error
+        raise FileRefusedError(NOT_A_TABLE, code="not_a_table") from error
 
     def convert(cell: Any) -> Cell:
         if cell.ctype == xlrd.XL_CELL_ERROR:
@@ -76,11 +78,11 @@ def read_old_workbook(source: str, content: bytes) -> list[Sheet]:
         return _cell(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value)
 
     if workbook.nsheets > MAX_SHEETS:
-        raise FileRefusedError(_TOO_MANY_SHEETS)
+        raise FileRefusedError(_TOO_MANY_SHEETS, code="too_many_sheets")
     sheets, cells = [], 0
     for sheet in map(workbook.sheet_by_index, range(workbook.nsheets)):
         if exceeds_limits(sheet.nrows, sheet.ncols, cells):
-            raise FileRefusedError(TOO_MANY_CELLS)
+            raise FileRefusedError(TOO_MANY_CELLS, code="too_many_cells")
         cells += sheet.nrows * sheet.ncols
         rows = [[convert(cell) for cell in row] for row in sheet.get_rows()]
         findings = Findings(
@@ -95,17 +97,17 @@ def read_old_workbook(source: str, content: bytes) -> list[Sheet]:
 
 def _scan(archive: ZipFile, skip: Callable[[list[str]], set[str]] | None) -> dict[str, Findings]:
     if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
-        raise FileRefusedError(UNPACKS_TOO_LARGE)
+        raise FileRefusedError(UNPACKS_TOO_LARGE, code="file_too_large")
     names = {name.lower().replace("\\", "/") for name in archive.namelist()}
     if any(part.flag_bits & 1 for part in archive.infolist()) or "encrypted-package" in names:
-        raise FileRefusedError(PROTECTED)
+        raise FileRefusedError(PROTECTED, code="protected_file")
     if "xl/workbook.xml" in names:
         return scan_xlsx(archive, skip)
     if {"content.xml", "mimetype"} <= names and b"spreadsheet" in archive.read("mimetype"):
         if b"encryption-data" in archive.read("META-INF/manifest.xml"):
-            raise FileRefusedError(PROTECTED)
+            raise FileRefusedError(PROTECTED, code="protected_file")
         return scan_ods(archive)
-    raise FileRefusedError(NOT_A_TABLE)
+    raise FileRefusedError(NOT_A_TABLE, code="not_a_table")
 
 
 def _cell(value: object) -> Cell:

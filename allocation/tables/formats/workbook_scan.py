@@ -49,12 +49,12 @@ class _Size:
     def reach(self, height: int, width: int) -> None:
         self.height, self.width = max(self.height, height), max(self.width, width)
         if exceeds_limits(self.height, self.width, self.cells):
-            raise FileRefusedError(TOO_MANY_CELLS)
+            raise FileRefusedError(TOO_MANY_CELLS, code="too_many_cells")
 
     def add_text(self, length: int) -> None:
         self.text += length
         if self.text > MAX_UNPACKED_BYTES:
-            raise FileRefusedError(UNPACKS_TOO_LARGE)
+            raise FileRefusedError(UNPACKS_TOO_LARGE, code="file_too_large")
 
 
 def scan_xlsx(archive: ZipFile, skip: Callable[[list[str]], set[str]] | None = None) -> dict[str, Findings]:
@@ -225,7 +225,7 @@ def _parse(
 def _elements(archive: ZipFile, part: str) -> list[tuple[str, Attributes]]:
     """Every tag of one of the small parts."""
     if archive.getinfo(part).file_size > MAX_UNPACKED_BYTES // 20:
-        raise FileRefusedError(UNPACKS_TOO_LARGE)
+        raise FileRefusedError(UNPACKS_TOO_LARGE, code="file_too_large")
     elements: list[tuple[str, Attributes]] = []
     _parse(archive, part, lambda tag, attributes: elements.append((_local(tag), attributes)))
     return elements
@@ -239,7 +239,7 @@ def _string_lengths(archive: ZipFile, part: str | None) -> list[int]:
         if _local(tag) == "si":
             lengths.append(0)
         if exceeds_limits(0, 0, max(len(lengths), int(attributes.get("uniqueCount", 0)))):
-            raise FileRefusedError(TOO_MANY_CELLS)
+            raise FileRefusedError(TOO_MANY_CELLS, code="too_many_cells")
 
     def text(text: str) -> None:
         if lengths:

@@ -1,6 +1,5 @@
-"""What the rows of a report are asked: their name, their counts and their labels."""
+"""Helpers that read a report's row: its name, its counts and its labels."""
 
-import re
 from collections.abc import Iterable, Mapping
 
 from allocation.planning.names import name_key
@@ -11,12 +10,6 @@ from allocation.tables.readers.table import Row, Table
 
 PLACE_TABLES = ("lots", "buildings")
 TYPE_CELLS = ("permit_types", "permit_type")
-_SUM = "totals?|sum|summe|gesamt|totaal|totale|totaux|合计|合計|итого"
-TOTAL = re.compile(
-    rf"((grand|sub|campus|overall)[ -]?)?({_SUM})"
-    r"( (spaces|stalls|capacity|people|headcount|général|general|\(?all\b.*))? ?:?"
-)
-PERHAPS_TOTAL = re.compile(rf".*\b(sub|zwischen|gesamt)?({_SUM})\b.*|all (lots|buildings)|average|mean")
 
 
 def key(row: Row, column: int) -> str:
@@ -29,7 +22,7 @@ def name_column(table: Table) -> int | None:
 
 
 def is_plain(table: Table) -> bool:
-    """Whether it is headed as an export is. Its layout alone is then no reason to doubt a row."""
+    """Whether it has the header of our own export. No row of such a table is skipped for its layout alone."""
     named = [pair for pair in zip(table.headers, table.meanings, strict=True) if pair[1]]
     return table.layout.header_row == 1 and named[:1] == [(NAME_MEANINGS.get(table.name),) * 2]
 

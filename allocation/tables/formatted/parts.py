@@ -40,23 +40,34 @@ def join_places(table: Table, locations: Locations | None) -> None:
     likely, possible = list[list[Row]](), list[list[Row]]()
     for rows in _repeated(table.rows, lambda row: key(row, name)):
         points = [point for row in rows if (point := located.get(row.number))]
-        sections = _repeated(rows, lambda row: (_types(table, row),))
-        is_spread = any(are_apart(points[0], point) for point in points)
-        if not (sections or is_spread) or any(row.number in table.faulty_rows for row in rows):
-            continue
-        if not all(_agree(table, each) and _differ(each, _not_of_the_row(table)) for each in sections):
-            continue
-        is_near = not points or great_circle(np.array(points[0]), np.array(points)).max() <= WIDEST_PLACE
-        is_told = all(_are_told_apart(table, each) for each in sections)
-        (likely if is_near and is_told else possible).append(rows)
+        if _could_be_parts(table, rows, points):
+            (likely if _are_likely_parts(table, rows, points) else possible).append(rows)
     joined: dict[int, Row | None] = {}
     for rows in _accepted(table, name, likely, possible):
         weights = {row.number: sum(count(table, row.cells[column]) for column in counted) for row in rows}
         if placed := [(point, weights[row.number]) for row in rows if (point := located.get(row.number))]:
             located.update(dict.fromkeys(weights, _middle(placed)))
-        for section in _repeated(rows, lambda row: (_types(table, row),)):
+        for section in _repeated_sections(table, rows):
             joined |= _joined(table, section, counted)
     _replace(table, joined)
+
+
+def _could_be_parts(table: Table, rows: list[Row], points: list[Point]) -> bool:
+    """The rows repeat a section or differ in position, and none contradicts or merely copies another."""
+    sections = _repeated_sections(table, rows)
+    is_spread = any(are_apart(points[0], point) for point in points)
+    if not (sections or is_spread) or any(row.number in table.faulty_rows for row in rows):
+        return False
+    return all(_agree(table, each) and _differ(each, _not_of_the_row(table)) for each in sections)
+
+
+def _are_likely_parts(table: Table, rows: list[Row], points: list[Point]) -> bool:
+    is_near = not points or great_circle(np.array(points[0]), np.array(points)).max() <= WIDEST_PLACE
+    return is_near and all(_are_told_apart(table, each) for each in _repeated_sections(table, rows))
+
+
+def _repeated_sections(table: Table, rows: list[Row]) -> list[list[Row]]:
+    return _repeated(rows, lambda row: (_types(table, row),))
 
 
 def join_people(table: Table) -> None:
@@ -120,7 +131,7 @@ def _telling(table: Table) -> list[int]:
 
 
 def _are_told_apart(table: Table, rows: Sequence[Row]) -> bool:
-    """Figures that differ, such as percentages, tell no parts apart where the rows are of different years."""
+    """Rows of different years are parts only if a column such as Level differs. A percentage never tells."""
     telling = _telling(table)
     if any(len({key(row, c) for row in rows}) > 1 for c in _headed(table, _OF_A_VERSION)):
         telling = [c for c in telling if re.search("level|floor|deck|dep|part", table.headers[c].lower())]

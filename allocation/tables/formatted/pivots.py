@@ -2,9 +2,10 @@
 
 import re
 
+from allocation.tables.cells.total_words import TOTAL
 from allocation.tables.detect.meanings import type_in_heading
 from allocation.tables.formats.sheet import Cell, cell_text
-from allocation.tables.formatted.cells import TOTAL, TYPE_CELLS, changed, count, key, rows_named
+from allocation.tables.formatted.cells import TYPE_CELLS, changed, count, key, rows_named
 from allocation.tables.questions import Question
 from allocation.tables.readers.table import COUNT_MEANINGS, Row, Table
 
@@ -28,29 +29,34 @@ def unfold(table: Table, name: int) -> dict[int, str]:
     if table.headers[name].casefold() not in _ROW_LABELS or table.columns(*TYPE_CELLS):
         return {}
     rows = [row for row in table.rows if not TOTAL.fullmatch(key(row, name))]
+    if not (paths := _outline(table, name, rows)):
+        return {}
+    levels = [[cell_text(row.cells[name]) for row in level] for level in zip(*paths, strict=True)]
+    typed = _level_of_types(table, levels)
+    place = _level_of_places(table, {level: levels[level] for level in range(len(levels)) if level != typed})
+    part = table.add_column(table.headers[name], "")
+    labels = {name: levels[place], part: list(map(" / ".join, zip(*levels, strict=True)))}  # by column
+    if typed is not None:
+        labels[_add_types(table)] = levels[typed]
+    cells: dict[int, dict[int, Cell]] = {
+        path[-1].number: {column: texts[index] for column, texts in labels.items()}
+        for index, path in enumerate(paths)
+    }
+    table.rows = [changed(row, cells.get(row.number, {})) for row in table.rows]
+    return {row.number: "total" for row in rows if row.number not in cells}
+
+
+def _outline(table: Table, name: int, rows: list[Row]) -> list[list[Row]] | None:
+    """The `_paths`, if the rows are an outline. Each level adds up to the grand total, which so gives the depth."""
     grand = [row for row in table.rows[-1:] if TOTAL.fullmatch(key(row, name))]
     counted = table.columns(*COUNT_MEANINGS)
     numbers = {row.number: [count(table, row.cells[column]) for column in counted] for row in table.rows}
     whole = sum(sum(numbers[row.number]) for row in rows)
     depths = [round(whole / size)] if grand and (size := sum(numbers[grand[0].number])) else [3, 2]
     paths = next(filter(None, (_paths(rows, numbers, depth) for depth in depths if 1 < depth < 5)), None)
-    if not paths or (not grand and len(paths) == len({path[0].number for path in paths})):
-        return {}
-    levels = [[cell_text(row.cells[name]) for row in level] for level in zip(*paths, strict=True)]
-    typed = _level_of_types(table, levels)
-    place = _level_of_places(table, {level: levels[level] for level in range(len(levels)) if level != typed})
-    part = table.add_column(table.headers[name], "")
-    kind = None if typed is None else _add_types(table)
-    cells: dict[int, dict[int, Cell]] = {}
-    for index, path in enumerate(paths):
-        cells[path[-1].number] = {
-            name: levels[place][index],
-            part: " / ".join(each[index] for each in levels),
-        }
-        if kind is not None and typed is not None:
-            cells[path[-1].number][kind] = levels[typed][index]
-    table.rows = [changed(row, cells.get(row.number, {})) for row in table.rows]
-    return {row.number: "total" for row in rows if row.number not in cells}
+    if paths and not grand and len(paths) == len({path[0].number for path in paths}):
+        return None  # no row has two under it, so neighbours may be equal by chance
+    return paths
 
 
 def types_from_headings(table: Table, name: int, skipped: dict[int, str]) -> None:

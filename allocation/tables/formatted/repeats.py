@@ -2,10 +2,10 @@
 
 import re
 
+from allocation.tables.cells.total_words import PERHAPS_TOTAL
 from allocation.tables.detect.meanings import LOCATING
 from allocation.tables.formats.sheet import Cell
 from allocation.tables.formatted.cells import (
-    PERHAPS_TOTAL,
     PLACE_TABLES,
     TYPE_CELLS,
     changed,
@@ -35,7 +35,12 @@ def fill_dittos(table: Table) -> None:
         above = {column: rows[index - 1].cells[column] if index else "" for column in marks}
         for column in (column for column in marks if table.meanings[column]):
             if above[column] == "":
-                table.report(row, column, "this ditto mark has nothing above it; enter the value.")
+                table.report(
+                    row,
+                    column,
+                    "this ditto mark has nothing above it; enter the value.",
+                    code="ditto_without_value",
+                )
             filled.append(row.number)
         rows[index] = changed(row, {column: cell for column, cell in above.items() if cell != ""})
     if filled:

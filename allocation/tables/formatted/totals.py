@@ -7,11 +7,10 @@ from dataclasses import dataclass
 
 from allocation.planning.names import name_key
 from allocation.tables.cells.numbers import is_none
+from allocation.tables.cells.total_words import AVERAGES, PERHAPS_TOTAL, TOTAL, TOTAL_IN_NAME
 from allocation.tables.detect.meanings import LOCATING
 from allocation.tables.formats.sheet import cell_text
 from allocation.tables.formatted.cells import (
-    PERHAPS_TOTAL,
-    TOTAL,
     TYPE_CELLS,
     count,
     is_plain,
@@ -78,62 +77,70 @@ class _Finder:
         return _Line(row, index, name, label, counts, types, is_located, is_place and bool(name), is_bare)
 
     def find_headings(self) -> None:
-        """A name alone in its row may as well be a place whose numbers are still to come."""
-        lines, is_plain_table = self.lines, is_plain(self.table)
-        bare = [line for line in lines[:-1] if line.is_bare and not TOTAL.fullmatch(line.label)]
-        full = [line for line in lines if line.counts]
-        if not bare or not full:
+        """A name alone in its row may head a group, or be a place whose numbers are still to come."""
+        bare = [line for line in self.lines[:-1] if line.is_bare and not TOTAL.fullmatch(line.label)]
+        if not bare or not any(line.counts for line in self.lines):
             return
-        totalled = {_without_total(line.label) for line in lines if line.is_worded}
+        is_plain_table = is_plain(self.table)
+        totalled = {_without_total(line.label) for line in self.lines if line.is_worded}
         spanning = {area.top + 1 for area in self.table.sheet.merged if area.right > area.left}
-        has_lower_case = any(not self._written(line).isupper() for line in full if not line.is_worded)
-        heads_groups = len(bare) > 1 and lines[0].is_bare and all(lines[e.index + 1].counts for e in bare[1:])
-        doubtful = []
         for line in bare:
-            text = self._written(line)
             if not line.name:
-                line.reason = "heading" if any(line.row.cells[: self.name]) else ""
-            elif line.name == lines[line.index + 1].name and not is_plain_table:
-                line.reason = "heading"
-            elif line.is_place:
-                continue
-            elif _without_total(line.name) in totalled or line.row.number in spanning:
-                line.reason = "heading"
-            elif not is_plain_table and (
-                heads_groups
-                or (text.isupper() and len(text) > 4 and has_lower_case)
-                or text.endswith(":")
-                or line.name in self.table.draft.types
-                or _GROUP_WORDS.search(line.name)
-            ):
-                doubtful.append(line)
-        self._ask(doubtful, "heading", "a name and nothing else", is_assumed=True)
+                is_heading = any(line.row.cells[: self.name])
+            elif line.name == self.lines[line.index + 1].name and not is_plain_table:
+                is_heading = True
+            else:
+                is_marked = _without_total(line.name) in totalled or line.row.number in spanning
+                is_heading = is_marked and not line.is_place
+            line.reason = "heading" * is_heading
+        if not is_plain_table:
+            self._ask(self._styled_as_headings(bare), "heading", "a name and nothing else", is_assumed=True)
+
+    def _styled_as_headings(self, bare: list[_Line]) -> list[_Line]:
+        """Those that each begin a run of rows, are in capitals, end in a colon, or name a type or a group."""
+        lines = self.lines
+        has_lower_case = any(not self._written(e).isupper() for e in lines if e.counts and not e.is_worded)
+        heads_groups = len(bare) > 1 and lines[0].is_bare and all(lines[e.index + 1].counts for e in bare[1:])
+        unsettled = {e: self._written(e) for e in bare if e.name and not e.reason and not e.is_place}
+        return [
+            line
+            for line, text in unsettled.items()
+            if heads_groups
+            or (text.isupper() and len(text) > 4 and has_lower_case)
+            or text.endswith(":")
+            or line.name in self.table.draft.types
+            or _GROUP_WORDS.search(line.name)
+        ]
 
     def find_own_totals(self) -> None:
-        """A place's own total has its name, and lacks the permit type or the level that its other rows have."""
+        """A place's own total has the place's name, and is the first or the last of its rows."""
         by_name = defaultdict[str, list[_Line]](list)
         for line in self.lines:
             if line.name and line.counts:
                 by_name[line.name].append(line)
         for group in (group for group in by_name.values() if len(group) > 1):
             for line in (group[0], group[-1]):
-                rest = [other for other in group if other is not line and not other.reason]
-                texts = {column: key(line.row, column) for column in self.others}
-                is_called = any(TOTAL.fullmatch(text) or re.match(r"all\b", text) for text in texts.values())
-                lacks = any(
-                    not text and all(key(other.row, column) for other in rest)
-                    for column, text in texts.items()
-                    if column in self.typed or (len(rest) > 1 and column not in self.located)
-                )
-                is_apart = line.types and any(other.types != line.types for other in rest)
-                is_listed = is_plain(self.table) and not any(map(TOTAL.fullmatch, texts.values()))
-                if (is_called or lacks) and not is_apart and not is_listed and _is_sum(line, rest):
-                    line.reason = "total"
-                elif not is_apart and len(rest) > 1 and any(map(_names_the_whole, texts.values())):
-                    line.reason = "total"
-                    self.table.warn(
-                        "this row was skipped as a total, but it is not the sum of its parts.", line.row
-                    )
+                self._judge_own_total(line, [each for each in group if each is not line and not each.reason])
+
+    def _judge_own_total(self, line: _Line, rest: list[_Line]) -> None:
+        if line.types and any(other.types != line.types for other in rest):
+            return
+        texts = [key(line.row, column) for column in self.others]
+        says_total = any(map(TOTAL.fullmatch, texts))
+        is_hinted = any(re.match(r"all\b", text) for text in texts) or self._lacks_a_label(line, rest)
+        if (says_total or (is_hinted and not is_plain(self.table))) and _is_sum(line, rest):
+            line.reason = "total"
+        elif len(rest) > 1 and any(map(_names_the_whole, texts)):
+            line.reason = "total"
+            self.table.warn("this row was skipped as a total, but it is not the sum of its parts.", line.row)
+
+    def _lacks_a_label(self, line: _Line, rest: list[_Line]) -> bool:
+        """Whether it lacks a permit type or a level that the place's other rows all have."""
+        return any(
+            not key(line.row, column) and all(key(other.row, column) for other in rest)
+            for column in self.others
+            if column in self.typed or (len(rest) > 1 and column not in self.located)
+        )
 
     def find_unworded(self) -> None:
         """Rows that add up the group above them, or the group below."""
@@ -179,7 +186,7 @@ class _Finder:
         return all(other.types for other in run) or all(other.is_located for other in run)
 
     def _stands_out(self, line: _Line, run: Sequence[_Line]) -> bool:
-        """Whether more than one sum, which may be chance, says that it is no place."""
+        """One sum may be chance. This is whether anything else says that the row is no place."""
         above = self.lines[min(line.index, *(other.index for other in run)) - 1]
         groups = {key(run[0].row, column) for column in self.others} | {above.name * bool(above.reason)}
         in_distances = self.table.draft.names_in_distances
@@ -193,27 +200,33 @@ class _Finder:
         )
 
     def find_worded(self) -> None:
+        """Rows that are named like a total, or have no name."""
         worded = [line for line in self.lines if not line.reason and (line.is_worded or not line.name)]
         apart = set(worded)
         rows = [line for line in self.lines if not line.reason and (line not in apart or not line.label)]
         groups = {line.name for line in self.lines if line not in apart} | {
             key(line.row, column) for line in rows[:_MOST_WORDED] for column in self.others[:20]
         }
+        self._find_averages()
+        self._judge_worded(worded[:_MOST_WORDED], rows, groups - {""})
+        self._find_totals_among_places(rows)
+
+    def _find_averages(self) -> None:
+        """They are found by name alone, since an average has coordinates too."""
+        draft = self.table.draft
+        for line in self.lines:
+            if line.name in AVERAGES and line.name not in draft.names_in_distances:
+                line.reason = "" if line.types or draft.records(self.table.name).get(line.name) else "total"
+
+    def _judge_worded(self, worded: list[_Line], rows: list[_Line], groups: set[str]) -> None:
+        """A total adds up the rows beside it, or is plainly called one, as "Total" and "North campus total" are."""
         doubtful = []
-        for line in self.lines:  # an average has coordinates too
-            if line.name in ("average", "mean") and line.name not in self.table.draft.names_in_distances:
-                line.reason = (
-                    "" if line.types or self.table.draft.records(self.table.name).get(line.name) else "total"
-                )
-        for line in (line for line in worded[:_MOST_WORDED] if not line.reason):
-            if line.is_located or (line.types and not line.label):
-                continue
-            is_called = bool(TOTAL.fullmatch(line.label))
-            names_group = _without_total(line.label) in groups - {""}
-            shortest = 1 if is_called or names_group or (line.label and not line.types) else 2
+        for line in filter(_could_be_total, worded):
+            is_called = bool(TOTAL.fullmatch(line.label)) or _without_total(line.label) in groups
+            shortest = 1 if is_called or (line.label and not line.types) else 2
             if line.counts and self._adds_up(line, rows, shortest):
                 line.reason = "total"
-            elif (is_called or names_group) and not line.types:
+            elif is_called and not line.types:
                 line.reason = "total"
                 if line.counts:
                     message = "this row was skipped as a total, but it is not the sum of the rows above."
@@ -222,10 +235,9 @@ class _Finder:
                 doubtful.append(line)
         if not is_plain(self.table):
             self._ask(doubtful, "total", "the name of a total, but another sum", is_assumed=False)
-        self._find_totals_among_places(rows)
 
     def _find_totals_among_places(self, rows: list[_Line]) -> None:
-        """A table of distances may have a Total of its own."""
+        """A "Total" passes for a place if the distances have one too. It is still skipped if it is the sum."""
         for line in self.lines:
             if line.is_place and not line.types and line.counts and TOTAL.fullmatch(line.name):
                 is_new = line.name not in self.table.draft.records(self.table.name)
@@ -283,6 +295,10 @@ class _Run:
         return all(self.sums[column] == number for column, number in line.counts.items())
 
 
+def _could_be_total(line: _Line) -> bool:
+    return not (line.reason or line.is_located or (line.types and not line.label))
+
+
 def _is_sum(line: _Line, lines: Iterable[_Line]) -> bool:
     run = _Run()
     for other in lines:
@@ -297,4 +313,4 @@ def _names_the_whole(text: str) -> bool:
 
 
 def _without_total(label: str) -> str:
-    return name_key(re.sub(r"\b(sub-? ?)?totals?\b( for| of)?|[-–:()]", " ", label))
+    return name_key(re.sub(f"{TOTAL_IN_NAME}|[-–:()]", " ", label))

@@ -16,46 +16,61 @@ Counts = dict[str, int | None]  # None for an empty cell
 
 
 def read_buildings(draft: Draft, tables: list[Table], needs_headcounts: bool) -> None:
-    names = PlaceNames(draft, "buildings", tables)
-    counted: dict[str, set[str]] = {}
-    located: dict[str, Point] = {}
+    reader = _BuildingsReader(draft, tables)
     for table in tables:
         headcounts = _Headcounts(table, needs_headcounts)
         locations = read_locations(table)
         join_places(table, locations)
         for row in table.rows:
-            counts = headcounts.read(row)
-            location = locations[row.number] if locations else None
-            name = names.read(table, row)
-            if name and names.is_repeat(name, table, row):
-                if not headcounts.is_row_per_type or counts.keys() & counted.get(name, set()):
-                    name = names.duplicate(name, table, row)
-                elif location and are_apart(located.get(name), location):
-                    name = names.duplicate(name, table, row, " with other coordinates")
-            if not name:
-                continue
-            building = draft.buildings.get(name_key(name), Building(name))
-            starts_afresh = (
-                headcounts.is_row_per_type and draft.options.remove_missing and name not in counted
-            )
-            merged = {**({} if starts_afresh else building.headcounts), **counts}
-            building = replace(building, headcounts={key: n for key, n in merged.items() if n is not None})
-            counted.setdefault(name, set()).update(counts)
-            if location:
-                located.setdefault(name, location)
-            if locations:
-                building = replace(building, location=located.get(name))
-            draft.buildings[name_key(name)] = building
-        if headcounts.rows_with_gaps:
-            count, first = len(headcounts.rows_with_gaps), headcounts.rows_with_gaps[0]
-            table.warn(f"an empty headcount was read as 0 (rows with one: {count:,}).", first)
-    names.warn_of_numbering()
+            reader.read(headcounts, row, locations)
+        if gaps := headcounts.rows_with_gaps:
+            table.warn(f"an empty headcount was read as 0 (rows with one: {len(gaps):,}).", gaps[0])
+    reader.names.warn_of_numbering()
     if draft.options.remove_missing:
-        draft.buildings = {key: draft.buildings[key] for key in names.first if key in draft.buildings}
-    mentioned = {name for types in counted.values() for name in types}
+        draft.buildings = {key: draft.buildings[key] for key in reader.names.first if key in draft.buildings}
+    mentioned = set[str]().union(*reader.counted.values())
     absent = [each.name for each in draft.types.values() if each.name not in mentioned and not each.set_aside]
     if needs_headcounts and absent:
         draft.warnings.append(f"buildings: there is no headcount for {listed(absent)}, so nobody gets one.")
+
+
+class _BuildingsReader:
+    def __init__(self, draft: Draft, tables: list[Table]) -> None:
+        self.draft, self.names = draft, PlaceNames(draft, "buildings", tables)
+        self.counted: dict[str, set[str]] = {}  # the permit types of each building's rows so far
+        self.located: dict[str, Point] = {}
+
+    def read(self, headcounts: "_Headcounts", row: Row, locations: dict[int, Point | None] | None) -> None:
+        draft, counts = self.draft, headcounts.read(row)
+        location = locations[row.number] if locations else None
+        if not (name := self._name(headcounts, row, counts, location)):
+            return
+        building = draft.buildings.get(name_key(name), Building(name))
+        starts_afresh = (
+            headcounts.is_row_per_type and draft.options.remove_missing and name not in self.counted
+        )
+        merged = {**({} if starts_afresh else building.headcounts), **counts}
+        building = replace(building, headcounts={key: n for key, n in merged.items() if n is not None})
+        self.counted.setdefault(name, set()).update(counts)
+        if location:
+            self.located.setdefault(name, location)
+        if locations:
+            building = replace(building, location=self.located.get(name))
+        draft.buildings[name_key(name)] = building
+
+    def _name(
+        self, headcounts: "_Headcounts", row: Row, counts: Counts, location: Point | None
+    ) -> str | None:
+        """A name may come again only for another permit type, at the same place."""
+        names, table = self.names, headcounts.table
+        name = names.read(table, row)
+        if not name or not names.is_repeat(name, table, row):
+            return name
+        if not headcounts.is_row_per_type or counts.keys() & self.counted.get(name, set()):
+            return names.duplicate(name, table, row)
+        if location and are_apart(self.located.get(name), location):
+            return names.duplicate(name, table, row, " with other coordinates")
+        return name
 
 
 class _Headcounts:
@@ -78,7 +93,7 @@ class _Headcounts:
                 message = (
                     "these people have no permit type; head the column with one, or add a permit_type column."
                 )
-                table.report(table.header, self.count_column, message)
+                table.report(table.header, self.count_column, message, code="missing_column")
         elif self.type_column is not None and self.count_column is None:
             table.require("headcount")
         elif not self.columns and not self.is_row_per_type:
@@ -86,7 +101,7 @@ class _Headcounts:
                 message = (
                     f"there are no headcounts; add a column for each permit type ({listed(type_names)})."
                 )
-                table.report(table.header, None, message)
+                table.report(table.header, None, message, code="missing_column")
             elif self.total_column is not None:
                 table.warn("the total was not used, because headcounts are needed per permit type.")
         self.header_is_sound = table.layout.header_row not in table.faulty_rows
@@ -108,9 +123,14 @@ class _Headcounts:
         if self.header_is_sound and row.number not in table.faulty_rows:
             if total is not None and total != parts:
                 message = f"the permit types' headcounts add up to {parts:,}; correct them or this total."
-                table.report(row, self.total_column, message)
+                table.report(row, self.total_column, message, code="wrong_total")
             elif self.are_needed and all(number is None for number in numbers.values()):
-                table.report(row, next(iter(columns)), "the building has no headcount; enter one, or 0.")
+                table.report(
+                    row,
+                    next(iter(columns)),
+                    "the building has no headcount; enter one, or 0.",
+                    code="missing_headcount",
+                )
             elif self.are_needed and any(
                 numbers[column] is None and name not in self.set_aside for column, name in columns.items()
             ):

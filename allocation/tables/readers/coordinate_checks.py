@@ -1,11 +1,11 @@
-"""A table whose places lie far from the campus's others, but beside them once it is turned round."""
+"""Finds swapped coordinates and lost signs: places that lie far from the campus, but on it once corrected."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from allocation.planning.inputs.campus import Point, great_circle
+from allocation.planning.inputs.campus import Building, Lot, Point, great_circle
 from allocation.planning.names import name_key
 from allocation.tables.questions import Question
 from allocation.tables.readers.draft import Draft
@@ -22,42 +22,50 @@ _SWAP = next(iter(_TURNS))
 
 
 def reconcile_locations(draft: Draft, tables: Sequence[Table]) -> None:
-    """After lots and buildings have been read."""
+    """Call it once the lots and buildings are read."""
     if draft.options.swap_coordinates:
         return
-    base = draft.base
-    before = {
-        "lots": {name_key(each.name): each.location for each in base.lots},
-        "buildings": {name_key(each.name): each.location for each in base.buildings},
-    }
-    located = {t.name: t for t in tables if t.name in before and t.coordinate_order}
-    new: dict[str, dict[str, Point]] = {}
-    for name, places in ("lots", draft.lots), ("buildings", draft.buildings):
-        points = {
-            key: p.location for key, p in places.items() if p.location and p.location != before[name].get(key)
-        }
-        # A latitude beyond 90 has been reported already.
-        points = {
-            key: point for key, point in points.items() if point != (0, 0) and abs(point.latitude) <= 90
-        }
-        if name in located and points:
-            new[name] = points
-    campus = [
-        point
-        for name, points in before.items()
-        for key, point in points.items()
-        if point and point != (0, 0) and key not in new.get(name, ()) and key in draft.records(name)
-    ]
+    located = {t.name: t for t in tables if t.name in ("lots", "buildings") and t.coordinate_order}
+    new, campus = _new_and_old_points(draft, located)
     middles = {name: _middle([*points.values()]) for name, points in new.items()}
-    are_in_antarctica = False
-    for name, middle in middles.items():
-        if campus and (turn := _turn(middle, _middle(campus))):
-            _ask(located, new, "lie far from the rest of the campus", {name: turn})
-        elif not campus and middle.latitude < ANTARCTIC and abs(middle.longitude) <= 90:
-            are_in_antarctica = True
+    if campus:
+        for name, middle in middles.items():
+            if turn := _turn(middle, _middle(campus)):
+                _ask(located, new, "lie far from the rest of the campus", {name: turn})
+    elif southern := [name for name, middle in middles.items() if _is_in_antarctica(middle)]:
+        for name in southern:
             _ask(located, new, "lie in Antarctica", {name: _SWAP})
-    if not campus and not are_in_antarctica and len(middles) == 2 and (turn := _turn(*middles.values())):
+    elif len(middles) == 2 and (turn := _turn(*middles.values())):
         _ask(located, new, "lie far apart", dict.fromkeys(new, turn))
+
+
+def _new_and_old_points(
+    draft: Draft, located: Collection[str]
+) -> tuple[dict[str, dict[str, Point]], list[Point]]:
+    """The points that the files add or move, by table and name; and where the campus's other places were."""
+    new: dict[str, dict[str, Point]] = {}
+    old: list[Point] = []
+    for name, stored, now in (
+        ("lots", draft.base.lots, draft.lots),
+        ("buildings", draft.base.buildings, draft.buildings),
+    ):
+        before, after = _points(stored), _points(now.values()) if name in located else {}
+        # A latitude beyond 90 has been reported already.
+        moved = {key: p for key, p in after.items() if p != before.get(key) and abs(p.latitude) <= 90}
+        if moved:
+            new[name] = moved
+        old += (point for key, point in before.items() if key in now and key not in moved)
+    return new, old
+
+
+def _points(places: Iterable[Lot | Building]) -> dict[str, Point]:
+    return {
+        name_key(each.name): each.location for each in places if each.location and each.location != (0, 0)
+    }
+
+
+def _is_in_antarctica(point: Point) -> bool:
+    return point.latitude < ANTARCTIC and abs(point.longitude) <= 90
 
 
 def _middle(points: list[Point]) -> Point:
@@ -79,7 +87,7 @@ def _turn(point: Point, reference: Point) -> str:
 def _ask(
     located: dict[str, Table], new: dict[str, dict[str, Point]], fault: str, turns: dict[str, str]
 ) -> None:
-    """Only a pair in one cell, with nothing to say its order, is turned unless the user says so."""
+    """A swap is assumed only for pairs written in one cell, in no stated order. Otherwise the user must choose it."""
     unsure = [
         name for name, turn in turns.items() if turn == _SWAP and located[name].coordinate_order == "assumed"
     ]

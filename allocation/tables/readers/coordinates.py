@@ -59,30 +59,35 @@ def read_locations(table: Table) -> dict[int, Point | None] | None:
         stated = _stated(table, columns)
         locations = {row.number: _read_point(table, row, columns, stated) for row in table.rows}
     points = {number: point for number, point in locations.items() if point and point is not _FAULTY}
-    look_swapped = bool(points) and all(
-        90 < abs(north) <= 180 and abs(east) <= 90 for north, east in points.values()
-    )
-    could_be_swapped = all(abs(point.longitude) <= 90 for point in points.values())
     # The option covers a whole import, in which another table may be the right way round.
-    if table.draft.options.swap_coordinates and could_be_swapped:
+    if table.draft.options.swap_coordinates and all(abs(point.longitude) <= 90 for point in points.values()):
         points = {number: Point(east, north) for number, (north, east) in points.items()}
-        locations.update(points)
         columns.reverse()
-    elif look_swapped:
+    _check_ranges(table, points, columns)
+    return locations | points
+
+
+def _check_ranges(table: Table, points: dict[int, Point], columns: list[int]) -> None:
+    """Swapped columns are one problem, and not one for each row."""
+    rows = [row for row in table.rows if row.number in points]
+    if rows and all(90 < abs(north) <= 180 and abs(east) <= 90 for north, east in points.values()):
         message = (
             "latitude and longitude seem to be swapped in every row, as a latitude lies between -90 and 90; "
             "exchange the two headings."
         )
-        first = next(row for row in table.rows if row.number in points)
-        table.report(first, columns[0], message, fix="swap_coordinates")
-        return locations
-    for row in table.rows:
+        table.report(rows[0], columns[0], message, fix="swap_coordinates", code="swapped_coordinates")
+        return
+    for row in rows:
         for value, column, limit, name in zip(
-            points.get(row.number, ()), columns, (90, 180), Point._fields, strict=False
+            points[row.number], columns, (90, 180), Point._fields, strict=False
         ):
             if abs(value) > limit:
-                table.report(row, column, f"a {name} lies between -{limit} and {limit}; enter it in degrees.")
-    return locations
+                table.report(
+                    row,
+                    column,
+                    f"a {name} lies between -{limit} and {limit}; enter it in degrees.",
+                    code="out_of_range",
+                )
 
 
 def are_apart(first: Point | None, second: Point) -> bool:
@@ -113,7 +118,7 @@ def _stated(table: Table, columns: list[int]) -> _Stated:
 
 
 def _first_axis(text: str) -> str:
-    """Where the text names both."""
+    """The axis that the text puts first, as in "Lat, Lon" or "longitude first"; else empty."""
     axes = ["latitude" if word in _NORTHWARD else "longitude" for word in words(text) if word in _AXES]
     axes = axes or _JOINED_AXES.get("".join(words(text)[-1:]), [])
     if len(set(axes)) == 1 and re.search(r"(?i)\b(lat(itude)?|lng|lon(gitude)?) first", text):
@@ -140,7 +145,12 @@ def _read_point(table: Table, row: Row, columns: list[int], stated: _Stated) -> 
     if columns[0] == columns[1]:
         cells = [*split_pair(cell_text(cells[0]))]
         if not cells:
-            table.report(row, columns[0], "this is not a pair of coordinates; write it like 49.26, -123.25.")
+            table.report(
+                row,
+                columns[0],
+                "this is not a pair of coordinates; write it like 49.26, -123.25.",
+                code="bad_coordinates",
+            )
             return _FAULTY
         if stated.longitude_first and not any(_side_and_rest(cell)[0] for cell in cells):
             cells.reverse()
@@ -152,7 +162,7 @@ def _read_point(table: Table, row: Row, columns: list[int], stated: _Stated) -> 
             value = read_degrees(table.numbers, cell)
             degrees.append(-abs(value) if is_negative and not _side_and_rest(cell)[0] else value)
         except CellError as error:
-            table.report(row, column, str(error))
+            table.report(row, column, str(error), code=error.code)
     return Point(*degrees) if len(degrees) == 2 else _FAULTY
 
 
@@ -179,15 +189,18 @@ def _side_and_rest(cell: Cell) -> tuple[str, str]:
 
 def read_degrees(numbers: NumberReader, cell: Cell) -> float:
     if is_none(cell):
-        raise CellError("only one coordinate is given; enter both, or neither.")
+        raise CellError("only one coordinate is given; enter both, or neither.", code="one_coordinate")
     side, text = _side_and_rest(cell)
     # With neither a letter nor a degree sign, 49 15 may be two numbers.
     if (side or "°" in text) and (match := _SEXAGESIMAL.fullmatch(text)):
         degrees, minutes, seconds = (float(part.replace(",", ".")) for part in match.groups("0")[1:])
         if max(minutes, seconds) > 60:
-            raise CellError("minutes and seconds go up to 60; correct this, or enter degrees, like 49.26.")
+            raise CellError(
+                "minutes and seconds go up to 60; correct this, or enter degrees, like 49.26.",
+                code="bad_coordinates",
+            )
         return (-1 if match[1] else _SIGNS[side]) * (degrees + minutes / 60 + seconds / 3600)
     number, suffix = numbers.read(text if isinstance(cell, str) else cell, small=True)
     if suffix.strip("° "):
-        raise CellError("this is not a coordinate; enter degrees, like 49.26.")
+        raise CellError("this is not a coordinate; enter degrees, like 49.26.", code="bad_coordinates")
     return -abs(number) if _SIGNS[side] < 0 else number

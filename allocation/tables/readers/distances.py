@@ -114,7 +114,7 @@ class _DistancesReader:
                 text = split_unit(text)[0]
             if (name := names.find(text, table.header, column)) in first:
                 message = f"column {column_letter(first[name])} is for the same place; remove one of them."
-                table.report(table.header, column, message)
+                table.report(table.header, column, message, code="repeated_column")
             elif name:
                 first[name] = column
         return {column: name for name, column in first.items()}
@@ -130,7 +130,7 @@ class _DistancesReader:
                 try:
                     unit = unit_in_cell(table, row, unit_column, text)
                 except CellError as error:
-                    table.report(row, unit_column, str(error))
+                    table.report(row, unit_column, str(error), code=error.code)
             value = self._read_cell(table, row, column, unit)
             building, lot = buildings.in_cell(row, building_column), lots.in_cell(row, lot_column)
             if building is None or lot is None:
@@ -160,7 +160,10 @@ class _DistancesReader:
         first = self.tables[sheet]
         place = first.place(first.rows[position], table)
         table.report(
-            row, column, f"the same places already have a distance in {place}; delete one of the rows."
+            row,
+            column,
+            f"the same places already have a distance in {place}; delete one of the rows.",
+            code="repeated_row",
         )
 
     def warn_of_dashes(self) -> None:
@@ -188,11 +191,16 @@ class _DistancesReader:
                 f"the distance from {quoted(buildings[building])} to {quoted(lots[lot])} is missing; "
                 "enter it, or x to forbid the pair, or give both places coordinates."
             )
-            table.report(table.rows[self.row_of[building, lot]], int(self.column_of[building, lot]), message)
+            table.report(
+                table.rows[self.row_of[building, lot]],
+                int(self.column_of[building, lot]),
+                message,
+                code="missing_distance",
+            )
 
     def _report_unlisted(self, unlisted: Flags, buildings: list[str], lots: list[str]) -> None:
         def report(message: str) -> None:
-            self.draft.problems.add(Problem("distances", None, "", "", message))
+            self.draft.problems.add(Problem.general("missing_distance", message, "distances"))
 
         if not unlisted.size:
             return

@@ -1,7 +1,8 @@
 """The campus while files are being merged into it, and what has gone wrong so far."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from operator import attrgetter
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from allocation.planning.inputs.campus import (
 from allocation.planning.inputs.fields import Values
 from allocation.planning.names import name_key
 from allocation.tables.cleaning.state import Cleaning
-from allocation.tables.problems import ProblemList
+from allocation.tables.problems import Problem, ProblemList
 from allocation.tables.questions import Asking
 
 SectionKey = tuple[str, frozenset[str]]
@@ -27,11 +28,16 @@ SectionKey = tuple[str, frozenset[str]]
 
 @dataclass(frozen=True)
 class Options:
-    remove_missing: bool
-    allow_incomplete: bool
-    number_duplicates: bool
-    swap_coordinates: bool
-    keep_unit: bool
+    """How `merge` is to read the files."""
+
+    remove_missing: bool = False  # what a supplied table does not list is removed
+    allow_incomplete: bool = True  # the campus need not be ready to plan
+    number_duplicates: bool = False  # a repeated name is another place: "North (2)"
+    swap_coordinates: bool = False
+    keep_unit: bool = False  # otherwise a campus with no distances yet takes the file's unit
+    wording: Callable[[Problem], str] = attrgetter(
+        "message"
+    )  # a message with the caller's remedy, such as a flag
 
 
 @dataclass

@@ -54,9 +54,9 @@ def read_cell(table: Table, row: Row, column: int, field: Field) -> Any:
         if field.kind == "share":
             return _share(table, column, field, number, suffix)
         if suffix or not field.least <= number <= field.most:
-            raise CellError(f"{_bounds(field)}; {field.example:g} is usual.")
+            raise CellError(f"{_bounds(field)}; {field.example:g} is usual.", code="out_of_range")
     except CellError as error:
-        table.report(row, column, str(error))
+        table.report(row, column, str(error), code=error.code)
         return None
     return number
 
@@ -70,7 +70,9 @@ def _money(table: Table, row: Row, column: int, field: Field) -> float | None:
         table.warn(f"the {field.label.lower()} {text} was left out, because {error}", row)
         return None
     if not field.least <= amount <= field.most:
-        raise CellError(f"a {field.label.lower()} lies between {field.least:g} and {field.most:,}.")
+        raise CellError(
+            f"a {field.label.lower()} lies between {field.least:g} and {field.most:,}.", code="out_of_range"
+        )
     table.price_terms |= {term} - {""}
     return amount
 
@@ -83,7 +85,8 @@ def _minutes(table: Table, row: Row, column: int, field: Field) -> float | None:
     if minutes and not field.least <= minutes <= field.most:
         raise CellError(
             f"this reads as {minutes:g} minutes; enter from {field.least:g} to {field.most:g}, "
-            f"like {field.example:g} or {field.example:g} min."
+            f"like {field.example:g} or {field.example:g} min.",
+            code="out_of_range",
         )
     return minutes or None
 
@@ -105,10 +108,13 @@ def _share(table: Table, column: int, field: Field, number: float, suffix: str) 
     share = round(number / 100, 12) if is_percent else number
     if not suffix and not is_percent and max(field.most, 1) < number <= field.most * 100:
         raise CellError(
-            f"a {field.label.lower()} is at most {field.most:g}; for a percentage, write {number:g}%."
+            f"a {field.label.lower()} is at most {field.most:g}; for a percentage, write {number:g}%.",
+            code="percent_without_sign",
         )
     if suffix not in ("", "%") or not field.least <= share <= field.most:
-        raise CellError(f"{_bounds(field)}; write it like {field.example:g} or {field.example:.0%}.")
+        raise CellError(
+            f"{_bounds(field)}; write it like {field.example:g} or {field.example:.0%}.", code="out_of_range"
+        )
     return share
 
 
@@ -134,5 +140,5 @@ def _choice(table: Table, row: Row, column: int, field: Field) -> str | None:
     advice = f'did you mean "{close}"?' if close else "enter one of them."
     either = " or ".join(sorted(quoted(choice.word) for choice in plain))
     either += "".join(f" (or {quoted(choice.word)})" for choice in field.choices if choice.flag)
-    table.report(row, column, f"the {field.label.lower()} must be {either}; {advice}")
+    table.report(row, column, f"the {field.label.lower()} must be {either}; {advice}", code="not_a_choice")
     return None

@@ -5,16 +5,17 @@ import re
 import numpy as np
 
 from allocation.geo.errors import UnstatedSystemError
-from allocation.geo.systems import as_they_are, given_system, look_like_degrees, stated_system
-from allocation.planning.inputs.campus import Point
+from allocation.geo.systems import ToDegrees, as_they_are, given_system, look_like_degrees, stated_system
+from allocation.planning.inputs.campus import Floats, Point
 from allocation.tables.cells.numbers import CellError, is_none
 from allocation.tables.detect.column_values import WKT
 from allocation.tables.formats.sheet import cell_text
 from allocation.tables.questions import Asking, Question
 from allocation.tables.readers.table import Row, Table
 
-Fault = tuple[Row, int, str]  # with its column and message
+Fault = tuple[Row, int, CellError]  # with its column
 
+_GIVE_CODE = "give the EPSG code of their coordinate system."
 _CODE = re.compile(r"(?:EPSG|SRID)[ :=_]*(\d{4,6})", re.IGNORECASE)
 
 
@@ -36,57 +37,73 @@ def ask_for_system(asking: Asking, source: str, fault: str = "", is_needed: bool
         help=f"{fault[:1].upper()}{fault[1:]} {advice}".strip(),
         answer="" if fault else asking.answers[key],
         refusal=fault * is_needed,
+        code="no_coordinate_system",
     )
 
 
 def read_positions(table: Table, columns: list[int], faulty: Point) -> dict[int, Point | None] | None:
-    """From the columns of Y and X, or one of shapes twice. None if the table can do without them."""
-    draft, source, faults = table.draft, table.sheet.label, list[Fault]()
-    code = draft.asking.answers.get(system_key(source), "") or table.layout.crs
+    """`columns` are Y and X, or the column of shapes twice. None if they are unusable and also not needed."""
+    draft = table.draft
+    code = draft.asking.answers.get(system_key(table.sheet.label), "") or table.layout.crs
     # Where the walks are typed, coordinates that nobody has asked for must not hold up the import.
     are_spare = not code and ("distances" in draft.supplied or np.isfinite(draft.base.distances).any())
-    read = {row.number: _position(table, row, columns, faults, in_degrees=True) for row in table.rows}
-    if columns[0] != columns[1] and any(abs(axis) > 360 for each in read.values() for axis in each or ()):
-        faults.clear()  # they are not degrees, so 482,105 may be in the thousands
-        read = {row.number: _position(table, row, columns, faults, in_degrees=False) for row in table.rows}
+    read, faults = _positions(table, columns)
     if faults and are_spare:
         table.warn(f"the coordinates were not used, because {faults[0][2]}", faults[0][0])
         return None
-    for each in faults:
-        table.report(*each)
+    for row, column, error in faults:
+        table.report(row, column, str(error), code=error.code)
     found = {number: position for number, position in read.items() if position}
     locations = {number: None if position is None else faulty for number, position in read.items()}
     if not found:
         return locations
     points = np.array(list(found.values()))
     first = next(row for row in table.rows if row.number in found)
-    said = _CODE.search(" ".join([*map(table.heading, columns), cell_text(first.cells[columns[0]])[:20]]))
-    to_degrees = as_they_are if look_like_degrees(points) else stated_system(said[1]) if said else None
+    to_degrees = _own_system(table, first, columns, points)
     if not to_degrees:
-        fault = "coordinates such as {:.10g}, {:.10g} are not degrees.".format(*points[0])
-        try:
-            to_degrees, fault = (given_system(code, points), "") if code else (None, fault)
-        except UnstatedSystemError as error:
-            fault = str(error)
-        if are_spare:
-            table.warn(f"{fault} They were not used; {_remedy(table)}")
-            if draft.can_ask:
-                ask_for_system(draft.asking, source, fault, is_needed=False)
-            return None
-        if draft.can_ask:
-            ask_for_system(draft.asking, source, fault)
-        elif fault:
-            table.report(first, columns[1], f"{fault} To use them, {_remedy(table)}")
-        if not to_degrees:
-            return locations
+        to_degrees, fault = _system_by_code(code, points)
+        _note_system(table, first, columns[1], fault, is_needed=not are_spare)
+    if not to_degrees:
+        return None if are_spare else locations
     for number, (longitude, latitude) in zip(found, to_degrees(points).tolist(), strict=True):
         locations[number] = Point(round(latitude, 7), round(longitude, 7))
     return locations
 
 
-def _remedy(table: Table) -> str:
-    how = "in the question about it" if table.draft.can_ask else "with --crs, as in --crs 2248"
-    return f"give the EPSG code of their coordinate system {how}."
+def _positions(table: Table, columns: list[int]) -> tuple[dict[int, tuple[float, ...] | None], list[Fault]]:
+    faults: list[Fault] = []
+    read = {row.number: _position(table, row, columns, faults, in_degrees=True) for row in table.rows}
+    if columns[0] != columns[1] and any(abs(axis) > 360 for each in read.values() for axis in each or ()):
+        faults.clear()  # they are not degrees, so 482,105 may be in the thousands
+        read = {row.number: _position(table, row, columns, faults, in_degrees=False) for row in table.rows}
+    return read, faults
+
+
+def _own_system(table: Table, first: Row, columns: list[int], points: Floats) -> ToDegrees | None:
+    """Degrees, or the system whose code is in a heading or in the first shape."""
+    if look_like_degrees(points):
+        return as_they_are
+    said = _CODE.search(" ".join([*map(table.heading, columns), cell_text(first.cells[columns[0]])[:20]]))
+    return stated_system(said[1]) if said else None
+
+
+def _system_by_code(code: str, points: Floats) -> tuple[ToDegrees | None, str]:
+    """The system that the user gave, or why there is none."""
+    if not code:
+        return None, "coordinates such as {:.10g}, {:.10g} are not degrees.".format(*points[0])
+    try:
+        return given_system(code, points), ""
+    except UnstatedSystemError as error:
+        return None, str(error)
+
+
+def _note_system(table: Table, first: Row, column: int, fault: str, is_needed: bool) -> None:
+    if not is_needed:
+        table.warn(f"{fault} They were not used; {_GIVE_CODE}", code="no_coordinate_system")
+    if table.draft.can_ask:
+        ask_for_system(table.draft.asking, table.sheet.label, fault, is_needed)
+    elif fault and is_needed:
+        table.report(first, column, f"{fault} To use them, {_GIVE_CODE}", code="no_coordinate_system")
 
 
 def _position(
@@ -101,13 +118,15 @@ def _position(
             if columns[0] == columns[1]:
                 return _middle(cell_text(row.cells[column]))
             if is_none(row.cells[column]):
-                raise CellError("only one coordinate is given; enter both, or neither.")
+                raise CellError(
+                    "only one coordinate is given; enter both, or neither.", code="one_coordinate"
+                )
             number, suffix = table.numbers.read(row.cells[column], whole=True, small=in_degrees)
             if suffix not in ("", "°", "m", "ft"):
-                raise CellError("this is not a coordinate; enter a number alone.")
+                raise CellError("this is not a coordinate; enter a number alone.", code="bad_coordinates")
             position.append(number)
         except CellError as error:
-            faults.append((row, column, str(error)))
+            faults.append((row, column, error))
             return ()
     return tuple(position) if any(position) else None  # GIS programs write 0, 0 for no position
 
@@ -129,6 +148,7 @@ def _middle(text: str) -> tuple[float, float] | None:
     except (ValueError, NotImplementedError, shapely.errors.ShapelyError) as error:
         raise CellError(
             "this is not a whole point or polygon, like POINT (-123.25 49.26). If Excel has cut it short, "
-            "upload the GIS file instead."
+            "upload the GIS file instead.",
+            code="bad_coordinates",
         ) from error
     return middle.x, middle.y

@@ -1,12 +1,14 @@
 """The lots table, in each of its layouts."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 from allocation.planning.inputs.campus import MAX_PERMIT_LIMIT as MAX_PERMIT_LIMIT
 from allocation.planning.inputs.campus import MAX_SPACES, Lot, Point, Section
 from allocation.planning.inputs.fields import LOT_FIELDS, SECTION_FIELDS, Values
 from allocation.planning.inputs.kinds import mixed_kinds
 from allocation.planning.names import name_key
+from allocation.tables.codes import Code
 from allocation.tables.formats.sheet import is_empty
 from allocation.tables.formatted.parts import join_places
 from allocation.tables.problems import Problem, listed, quoted
@@ -28,11 +30,16 @@ def check_unlisted_sections(draft: Draft) -> None:
     """A type whose kind changes can spoil a section that the files do not mention."""
     for section in draft.base.sections:
         if draft.sections.get(section.key) == section and (fault := _fault(draft, section)):
-            draft.problems.add(Problem("lots", None, "", section.label, fault[1]))
+            draft.problems.add(Problem("lots", None, "", section.label, fault.message, code=fault.code))
 
 
-def _fault(draft: Draft, section: Section) -> tuple[str, str] | None:
-    """The meaning of the column at fault, and the message."""
+class _Fault(NamedTuple):
+    code: Code
+    meaning: str  # of the column at fault
+    message: str
+
+
+def _fault(draft: Draft, section: Section) -> _Fault | None:
     if "kinds" in draft.unreliable:
         return None
     types = [draft.types[name_key(name)] for name in section.permit_types]
@@ -43,10 +50,10 @@ def _fault(draft: Draft, section: Section) -> tuple[str, str] | None:
         if set_aside:
             both = f"be set aside ({listed(set_aside)}) and serve permits"
         advice = "give each kind its own row and number of spaces."
-        return "permit_types", f"the same spaces cannot {both}; {advice}"
+        return _Fault("mixed_kinds", "permit_types", f"the same spaces cannot {both}; {advice}")
     if reserved and section.spaces is not None and (section.permit_limit or 0) > section.spaces:
         advice = f"enter a limit of at most {section.spaces}."
-        return "permit_limit", f"reserved spaces cannot be oversold; {advice}"
+        return _Fault("reserved_oversold", "permit_limit", f"reserved spaces cannot be oversold; {advice}")
     return None
 
 
@@ -71,7 +78,9 @@ class _LotsReader:
         self.has_types = bool(table.columns("permit_types", "accepts", "spaces_for"))
         if self.count_columns and table.columns("permit_types", "accepts"):
             message = "spaces are given per permit type, so no other column can say which types are accepted."
-            table.report(table.header, table.columns("permit_types", "accepts")[0], message)
+            table.report(
+                table.header, table.columns("permit_types", "accepts")[0], message, code="conflicting_columns"
+            )
         if not self.draft.options.allow_incomplete and not self.count_columns:
             table.require(*(["spaces"] if self.has_types else ["permit_types", "spaces"]))
         # Beside a column for each type, the spaces are a total.
@@ -143,7 +152,7 @@ class _LotsReader:
                 known[name] = value
             elif value not in (known[name], field.default):
                 message = f"another row gives this lot {field.text(known[name])}; a lot has one value."
-                self.table.report(row, self.table.column(field.column), message)
+                self.table.report(row, self.table.column(field.column), message, code="conflicting_values")
         return known
 
     def _accepted_types(self, row: Row) -> tuple[str, ...]:
@@ -173,7 +182,10 @@ class _LotsReader:
         is_blank = is_empty([row.cells[column] for column in counts])
         if is_blank and not self.draft.options.allow_incomplete and total != 0:
             table.report(
-                row, next(iter(counts)), "the lot has no spaces for any permit type; enter them, or 0."
+                row,
+                next(iter(counts)),
+                "the lot has no spaces for any permit type; enter them, or 0.",
+                code="missing_spaces",
             )
         elif is_blank and total:
             self._put_whole_lot(row, whole)
@@ -181,10 +193,10 @@ class _LotsReader:
             message = (
                 f"the permit types' spaces add up to {sum(parts.values()):,}; correct them or this total."
             )
-            table.report(row, table.column("spaces"), message)
+            table.report(row, table.column("spaces"), message, code="wrong_total")
         elif whole.permit_limit is not None and len(parts) > 1:
             message = "one limit cannot cover several sections; give each section its own row."
-            table.report(row, table.column("permit_limit"), message)
+            table.report(row, table.column("permit_limit"), message, code="ambiguous_section")
         else:
             for section in self.before.get(lot, []):
                 if section not in others and section.key[1] not in map(frozenset, parts):
@@ -201,9 +213,19 @@ class _LotsReader:
         if not self.draft.options.allow_incomplete:
             if not section.permit_types:
                 column = table.columns("permit_types", "accepts")[0]
-                table.report(row, column, "the lot accepts no permit type; enter one, or delete the row.")
+                table.report(
+                    row,
+                    column,
+                    "the lot accepts no permit type; enter one, or delete the row.",
+                    code="missing_permit_type",
+                )
             if section.spaces is None:
-                table.report(row, table.column("spaces"), "the number of spaces is missing; enter it.")
+                table.report(
+                    row,
+                    table.column("spaces"),
+                    "the number of spaces is missing; enter it.",
+                    code="missing_spaces",
+                )
         before = self.before.get(section.lot, [])
         if section == Section(section.lot, (), None):
             self.listed.update(dict.fromkeys(old.key for old in before))
@@ -230,7 +252,9 @@ class _LotsReader:
             message = (
                 f"{quoted(section.lot)} has {len(before)} sections; add a permit_types column to say which."
             )
-            self.table.report(row, self.table.columns("spaces", "permit_limit")[0], message)
+            self.table.report(
+                row, self.table.columns("spaces", "permit_limit")[0], message, code="ambiguous_section"
+            )
         else:
             parts = [
                 replace(
@@ -261,6 +285,6 @@ class _LotsReader:
             kept = {f.name: getattr(old, f.name) for f in SECTION_FIELDS if f.column not in given}
             section = replace(section, **kept)
         if section != old and (fault := _fault(self.draft, section)):
-            table.report(row, table.column(fault[0]), fault[1])
+            table.report(row, table.column(fault.meaning), fault.message, code=fault.code)
         self.draft.sections[section.key] = section
         self.listed[section.key] = None

@@ -34,12 +34,22 @@ def read_people(draft: Draft, tables: list[Table]) -> None:
         for row, person in zip(table.rows, map(Person, *fields), strict=True):
             if not person.id:
                 if person.id is not None:
-                    table.report(row, id_column, "the person has no ID; enter one, or delete the row.")
+                    table.report(
+                        row,
+                        id_column,
+                        "the person has no ID; enter one, or delete the row.",
+                        code="missing_name",
+                    )
                 continue
             key = person.id.casefold()
             if key in listed:
                 place = listed[key][0].place(listed[key][1], table)
-                table.report(row, id_column, f"this ID is already in {place}; list each person once.")
+                table.report(
+                    row,
+                    id_column,
+                    f"this ID is already in {place}; list each person once.",
+                    code="repeated_row",
+                )
                 continue
             listed[key] = table, row
             if old := people.get(key):
@@ -51,7 +61,7 @@ def read_people(draft: Draft, tables: list[Table]) -> None:
                 people[key] = person
             else:
                 message = "nobody has this ID; a new person needs the building and permit_type columns."
-                table.report(row, id_column, message)
+                table.report(row, id_column, message, code="incomplete_person")
     keys = listed if draft.options.remove_missing else people
     draft.people = tuple(people[key] for key in keys if key in people)
 

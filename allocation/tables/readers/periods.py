@@ -26,10 +26,17 @@ def read_periods(draft: Draft, tables: list[Table]) -> None:
         table, column = reader.table, reader.table.column("period")
         for row in table.rows:
             if (name := table.text(row, column)) == "":
-                table.report(row, column, "the period has no name; enter one, or delete the row.")
+                table.report(
+                    row, column, "the period has no name; enter one, or delete the row.", code="missing_name"
+                )
             elif name and (key := name_key(name)) in seen:
                 place = seen[key][0].place(seen[key][1], table)
-                table.report(row, column, f"this period is already in {place}; rename or delete one of them.")
+                table.report(
+                    row,
+                    column,
+                    f"this period is already in {place}; rename or delete one of them.",
+                    code="repeated_row",
+                )
             elif name:
                 seen[key] = table, row
                 draft.periods[key] = reader.read(row, draft.periods.get(key, Period(name)))
@@ -116,7 +123,7 @@ class _PeriodsReader:
             text = cell_text(cell) if is_time else self.table.text(row, column)
             return text and read(text)
         except CellError as error:
-            self.table.report(row, column, str(error))
+            self.table.report(row, column, str(error), code=error.code)
             return None
 
     def _check_times(self, row: Row, start: int | None, end: int | None) -> None:
@@ -124,7 +131,9 @@ class _PeriodsReader:
         if (start is None) != (end is None) and row.number not in table.faulty_rows:
             empty = "from" if start is None else "to"
             absent = f'there is no "{empty}" column; add it, so that the period has a start and an end.'
-            table.report(row, table.column(empty), BOTH_TIMES if table.columns(empty) else absent)
+            table.report(
+                row, table.column(empty), BOTH_TIMES if table.columns(empty) else absent, code="missing_time"
+            )
         elif start and end and end < start < 13 * 60 and table.columns("to"):
             table.warn(
                 f"the period was read as running from {time_text(start)} past midnight to {time_text(end)}. "
@@ -139,14 +148,20 @@ class _PeriodsReader:
             number, suffix = self.table.numbers.read(row.cells[column], small=True)
             rate = round(number / 100, 12) if suffix == "%" or self.table.is_in_percent(column) else number
             if self.table.draft.types[name_key(name)].reserved and rate != 1:
-                raise CellError(f"{quoted(name)} is reserved, so it has no rate; empty this cell.")
+                raise CellError(
+                    f"{quoted(name)} is reserved, so it has no rate; empty this cell.", code="needless_rate"
+                )
             if not suffix and 1 < rate == number <= 100:
-                raise CellError(f"a rate is at most 1; for a percentage, write {number:g}%.")
+                raise CellError(
+                    f"a rate is at most 1; for a percentage, write {number:g}%.", code="percent_without_sign"
+                )
             if suffix not in ("", "%") or not 0 <= rate <= 1:
-                raise CellError("a rate lies between 0 and 1; write it like 0.7 or 70%.")
+                raise CellError("a rate lies between 0 and 1; write it like 0.7 or 70%.", code="out_of_range")
             if 0 < rate < MIN_SHOW_UP:
-                raise CellError(f"this is too small; enter 0, or at least {rate_text(MIN_SHOW_UP)}.")
+                raise CellError(
+                    f"this is too small; enter 0, or at least {rate_text(MIN_SHOW_UP)}.", code="out_of_range"
+                )
         except CellError as error:
-            self.table.report(row, column, str(error))
+            self.table.report(row, column, str(error), code=error.code)
             return None
         return rate

@@ -28,15 +28,25 @@ def read_types(draft: Draft, tables: list[Table]) -> Places:
         for row in table.rows:
             name = table.text(row, column)
             if name == "":
-                table.report(row, column, "the permit type has no name; enter one, or delete the row.")
+                table.report(
+                    row,
+                    column,
+                    "the permit type has no name; enter one, or delete the row.",
+                    code="missing_name",
+                )
             elif name and ";" in name:
-                table.report(row, column, SEMICOLON_IN_TYPE)
+                table.report(row, column, SEMICOLON_IN_TYPE, code="semicolon_in_type")
             if not name or ";" in name:
                 draft.unreliable.add("permit_types")
             elif (key := name_key(name)) in listed:
                 first_table, first_row = listed[key]
                 place = first_table.place(first_row, table)
-                table.report(row, column, f"this permit type is already in {place}; delete one of the rows.")
+                table.report(
+                    row,
+                    column,
+                    f"this permit type is already in {place}; delete one of the rows.",
+                    code="repeated_row",
+                )
             else:
                 listed[key] = table, row
                 old = draft.types.get(key, PermitType(name))
@@ -65,7 +75,10 @@ def require_show_ups(draft: Draft, blank: Places) -> None:
         if not rates or None in rates:
             advice = "enter one, like 0.7 or 70%" + ", or give it a rate in every period" * bool(rates)
             table.report(
-                row, table.column("show_up"), f"a shared permit type needs a show_up rate; {advice}."
+                row,
+                table.column("show_up"),
+                f"a shared permit type needs a show_up rate; {advice}.",
+                code="missing_show_up",
             )
 
 
@@ -81,7 +94,7 @@ def _read_type(table: Table, row: Row, permit_type: PermitType, has_columns: boo
                 if permit_type.set_aside
                 else "a reserved permit has its own space"
             )
-            table.report(row, column, f"{reason}; empty this cell, or make it shared.")
+            table.report(row, column, f"{reason}; empty this cell, or make it shared.", code="needless_rate")
         return replace(permit_type, show_up=None), False
     is_blank = permit_type.show_up is None and (column is None or is_none(row.cells[column]))
     return permit_type, is_blank and kind_is_known
@@ -99,9 +112,11 @@ def _read_links(draft: Draft, listed: Places) -> None:
             if obstacle := link_obstacle(user, draft.types[name_key(name)]):
                 message = f"{obstacle}; take it out of also_uses, or change a kind."
                 if table and row:
-                    table.report(row, column, message)
+                    table.report(row, column, message, code="bad_also_uses")
                 else:
-                    draft.problems.add(Problem("permit_types", None, "", user.name, message))
+                    draft.problems.add(
+                        Problem("permit_types", None, "", user.name, message, code="bad_also_uses")
+                    )
 
 
 def _drop_types(draft: Draft, gone: set[str]) -> None:

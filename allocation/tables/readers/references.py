@@ -42,7 +42,9 @@ class Lookup:
         if text is None or (optional and is_none(cell) and name_key(text) not in self.records):
             return None
         if not text:
-            self.table.report(row, column, f"the cell is empty; enter the {NOUNS[self.target]}.")
+            self.table.report(
+                row, column, f"the cell is empty; enter the {NOUNS[self.target]}.", code="missing_name"
+            )
             return None
         if (name := self.find(text, row, column)) and name_key(text) not in self.unknown:
             self._found[cell] = name
@@ -58,7 +60,7 @@ class Lookup:
             return self.as_answered(text, row)
         is_news = key not in self.unknown or self.table.name in ("lots", "buildings")
         if is_news and self.target not in self.draft.unreliable:
-            self.table.report(row, column, self._unknown_message(text))
+            self.table.report(row, column, self._unknown_message(text), code="unknown_name")
         self.unknown.add(key)
         self.table.faulty_rows.add(row.number)
         return None
@@ -99,8 +101,8 @@ class Lookup:
             ways = [(LEAVE, "Leave out wherever it is")]
         if len(text) <= MAX_NAME_LENGTH and not (self.target == "permit_types" and ";" in text):
             ways.insert(0, (ADD, f"Add as a new {NOUNS[self.target]}"))
-        refusal = Problem(
-            self.table.name, None, "", "", f"there is no {NOUNS[self.target]} called {quoted(text)}."
+        refusal = Problem.general(
+            "unknown_name", f"there is no {NOUNS[self.target]} called {quoted(text)}.", self.table.name
         )
         assumed = earlier.answer if earlier and assumed else assumed
         where = "A column's heading" * is_heading
@@ -115,7 +117,7 @@ class Lookup:
     def _add_type(self, text: str, row: Row) -> str | None:
         if len(self.draft.types) >= MAX_PERMIT_TYPES:
             message = f"a campus can have {MAX_PERMIT_TYPES} permit types, so {quoted(text)} cannot be added."
-            self.table.report(row, None, message)
+            self.table.report(row, None, message, code="too_many_records")
             return None
         stored = {name_key(each.name): replace(each, also_uses=()) for each in self.draft.base.permit_types}
         key = name_key(text)
@@ -166,14 +168,17 @@ class TypeLookup(Lookup):
         if not is_new or was_matched or suggestion(text, self.draft.base.type_by_name):
             return super().find(text, row, column)
         if ";" in text:
-            self.table.report(row, column, SEMICOLON_IN_TYPE)
+            self.table.report(row, column, SEMICOLON_IN_TYPE, code="semicolon_in_type")
         elif len(text) > MAX_NAME_LENGTH:
             self.table.report(
-                row, column, f"the name is longer than {MAX_NAME_LENGTH} characters; shorten it."
+                row,
+                column,
+                f"the name is longer than {MAX_NAME_LENGTH} characters; shorten it.",
+                code="too_long",
             )
         elif len(types) >= MAX_PERMIT_TYPES:
             message = f"a campus can have {MAX_PERMIT_TYPES} permit types; check that this column names them."
-            self.table.report(row, column, message)
+            self.table.report(row, column, message, code="too_many_records")
             self.draft.unreliable.add("permit_types")
             self.may_create = False
         else:
@@ -215,7 +220,12 @@ class TypeLookup(Lookup):
             heading = without_scale(table.headers[column])
             text = chosen or named(table.headers[column], existing) or named(heading, existing) or heading
             if not text:
-                table.report(table.header, column, "the column has no heading; name its permit type.")
+                table.report(
+                    table.header,
+                    column,
+                    "the column has no heading; name its permit type.",
+                    code="missing_heading",
+                )
             name = self.find(text, table.header, column) if text else None
             if not name and self.is_left_out(text):
                 continue
@@ -223,7 +233,7 @@ class TypeLookup(Lookup):
             if name and name in found.values() and meaning != "accepts":
                 first = column_letter(next(other for other in found if found[other] == name))
                 message = f"column {first} is also for {quoted(name)}; remove or ignore one of them."
-                table.report(table.header, column, message)
+                table.report(table.header, column, message, code="repeated_column")
                 name = None
             found[column] = name
         return found
@@ -251,7 +261,7 @@ class PlaceNames:
             return self._numbered(table, row, f"Unnamed {self.noun}", start=1)
         if name == "":
             message = f"the {self.noun} has no name; enter one, or delete the row."
-            table.report(row, column, message, fix="number_duplicates")
+            table.report(row, column, message, fix="number_duplicates", code="missing_name")
         if not name:
             self.draft.unreliable.add(self.target)
             return None
@@ -270,7 +280,7 @@ class PlaceNames:
             f"this {self.noun} is already in {first_table.place(first_row, table)}{detail}; "
             "combine the rows, or give them different names."
         )
-        table.report(row, table.column(self.noun), message, fix="number_duplicates")
+        table.report(row, table.column(self.noun), message, fix="number_duplicates", code="repeated_row")
         return None
 
     def warn_of_numbering(self) -> None:

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 from allocation.planning.names import name_key
 from allocation.tables.cells.numbers import is_none, looks_numeric
+from allocation.tables.cells.total_words import PERHAPS_TOTAL, TOTAL
 from allocation.tables.formats.sheet import cell_text, is_empty
 from allocation.tables.formatted import merged, pivots, repeats
-from allocation.tables.formatted.cells import PERHAPS_TOTAL, PLACE_TABLES, TOTAL, key, name_column, rows_named
+from allocation.tables.formatted.cells import PLACE_TABLES, key, name_column, rows_named
 from allocation.tables.formatted.set_aside import offer_set_aside
 from allocation.tables.formatted.totals import find_totals
 from allocation.tables.problems import quoted
@@ -114,7 +115,7 @@ def _check_overflow(table: Table) -> None:
     )
     for row in table.rows if beyond else ():
         if (column := next((c for c in beyond if cell_text(row.cells[c])), None)) is not None:
-            table.report(row, column, message)
+            table.report(row, column, message, code="too_many_cells_in_row")
 
 
 def _hidden(table: Table) -> dict[int, str]:
@@ -186,31 +187,42 @@ def _reason_to_skip(table: Table, row: Row, name: int, details: list[int]) -> st
 
 
 def _among_people(table: Table, row: Row, name: int, text: str, details: list[int]) -> str:
-    """The row lacks an ID, a building or a permit type."""
-    labels = [label for label in (text, *(key(row, column) for column in details)) if label]
+    """Why to skip a row that lacks an ID, a building or a permit type, if it is no person."""
+    labels = list(filter(None, (text, *(key(row, column) for column in details))))
     known = [label for label in labels if label in table.draft.types or label in table.draft.buildings]
-    others = [label for label in labels if label not in known]
-    worded = [
-        label for label in others if PERHAPS_TOTAL.fullmatch(label) or _COUNT_OF_PEOPLE.fullmatch(label)
-    ]
-    if worded:
-        # Sum is a surname too.
-        filled = [key(row, column) for column in details if not is_none(row.cells[column])]
-        described = [each for each in filled if each in known or not (each in worded or looks_numeric(each))]
-        if len(described) > 1 or any("@" in key(row, column) for column in table.columns("email")):
-            return ""
-        if worded == [text] and not any(looks_numeric(cell_text(cell)) for cell in row.cells):
-            table.warn(
-                f"{quoted(next(filter(None, map(cell_text, row.cells))))} was skipped as a total.", row
-            )
+    worded = [label for label in labels if label not in known and _calls_a_total(label)]
+    if worded and not _describes_a_person(table, row, details, worded):
+        texts = list(filter(None, map(cell_text, row.cells)))
+        if worded == [text] and not any(map(looks_numeric, texts)):
+            table.warn(f"{quoted(texts[0])} was skipped as a total.", row)
         return "total"
-    is_alone = sum(not is_none(cell) for cell in row.cells) == 1
-    if is_alone and key(row, name):
-        has_numbered_ids = re.search(r"\d", key(table.rows[-1], name))
-        if known or (has_numbered_ids and not re.search(r"\d", text)):
-            table.warn(f"{quoted(cell_text(row.cells[name]))} was skipped as a heading.", row)
-            return "heading"
+    if not worded and _heads_people(table, row, name, text, bool(known)):
+        table.warn(f"{quoted(cell_text(row.cells[name]))} was skipped as a heading.", row)
+        return "heading"
     return ""
+
+
+def _calls_a_total(label: str) -> bool:
+    return bool(PERHAPS_TOTAL.fullmatch(label) or _COUNT_OF_PEOPLE.fullmatch(label))
+
+
+def _describes_a_person(table: Table, row: Row, details: list[int], worded: list[str]) -> bool:
+    """Sum is a surname too, so a row with an email address, or with both a building and a type, is a person."""
+    filled = [key(row, column) for column in details if not is_none(row.cells[column])]
+    known = table.draft.types, table.draft.buildings
+    described = [
+        each
+        for each in filled
+        if any(each in names for names in known) or not (each in worded or looks_numeric(each))
+    ]
+    return len(described) > 1 or any("@" in key(row, column) for column in table.columns("email"))
+
+
+def _heads_people(table: Table, row: Row, name: int, text: str, is_known: bool) -> bool:
+    """A lone cell in the ID column that names a building or a type, or that has no digit where IDs have some."""
+    if sum(not is_none(cell) for cell in row.cells) != 1 or not key(row, name):
+        return False
+    return is_known or bool(re.search(r"\d", key(table.rows[-1], name)) and not re.search(r"\d", text))
 
 
 def _is_known(table: Table, text: str) -> bool:

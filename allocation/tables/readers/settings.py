@@ -18,7 +18,7 @@ def read_settings(draft: Draft, tables: list[Table]) -> None:
     rows = [(table, row) for table in tables for row in table.rows]
     for index, (table, row) in enumerate(rows):
         if index:
-            table.report(row, None, "the settings take one row; delete the others.")
+            table.report(row, None, "the settings take one row; delete the others.", code="repeated_row")
             return
         draft.name = table.text(row, table.column("name")) or draft.name
         _read_unit(draft, table, row)
@@ -40,7 +40,9 @@ def _read_unit(draft: Draft, table: Table, row: Row) -> None:
         return
     unit = next((unit for unit in _UNITS if METRES_PER_UNIT[unit] == METRES_IN.get(text.lower())), None)
     if unit is None:
-        table.report(row, table.column("unit"), "this is not a campus's unit; enter m or ft.")
+        table.report(
+            row, table.column("unit"), "this is not a campus's unit; enter m or ft.", code="unknown_unit"
+        )
         return
     draft.file_unit = unit
     # Distances already stored must keep their meaning; the file's are then converted.

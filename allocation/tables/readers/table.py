@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 from allocation.planning.inputs.fields import SECTION_FIELDS
 from allocation.planning.names import MAX_NAME_LENGTH, suggestion
 from allocation.tables.cells.numbers import (
+    BAD_CELL_CODES,
     BAD_CELL_MESSAGES,
     ERROR_TEXT,
     CellError,
@@ -15,6 +16,7 @@ from allocation.tables.cells.numbers import (
     NumberReader,
     is_none,
 )
+from allocation.tables.codes import Code
 from allocation.tables.detect.layout import Layout
 from allocation.tables.detect.meanings import DECLARED, MEANINGS, NO_WORDS, REPEATABLE_MEANINGS, YES_WORDS
 from allocation.tables.formats.sheet import BadCell, Cell, Sheet, cell_text, column_letter
@@ -98,7 +100,7 @@ class Table:
         return any(word in self.headers[column].lower() for word in ("%", "percent"))
 
     def is_in_percent(self, column: int) -> bool:
-        """The heading does not settle it, since a workbook holds 70% as 0.7. A bare number above 1 does."""
+        """A "%" in the heading is not enough, since a workbook holds 70% as 0.7: some bare number must exceed 1."""
 
         def is_above_one(row: Row) -> bool:
             try:
@@ -115,7 +117,16 @@ class Table:
     def header(self) -> Row:
         return Row(self.layout.header_row, list(self.headers))
 
-    def report(self, row: Row | None, column: int | None, message: str, fix: str = "") -> None:
+    def report(
+        self,
+        row: Row | None,
+        column: int | None,
+        message: str,
+        fix: str = "",
+        *,
+        code: Code = "",
+        **data: str,
+    ) -> None:
         heading = "" if column is None else self.heading(column)
         is_cell = row is not None and row.number != self.layout.header_row
         value = cell_text(row.cells[column]) if row and column is not None and is_cell else ""
@@ -123,11 +134,21 @@ class Table:
         self.faulty_rows.add(number)
         if fix != "swap_coordinates":  # that is every row's fault, and leaving one out mends nothing
             self.faults.setdefault(number, f"{heading}: {message}" if heading else message)
-        self.draft.problems.add(Problem(self.name, number, heading, value, message, fix, self._source))
+        self.draft.problems.add(
+            self._worded(
+                Problem(self.name, number, heading, value, message, fix, self._source, code=code, data=data)
+            )
+        )
 
-    def warn(self, message: str, row: Row | None = None) -> None:
-        place = Problem(self.name, row.number if row else None, "", "", message, source=self._source)
-        self.draft.warnings.append(str(place))
+    def warn(self, message: str, row: Row | None = None, *, code: Code = "", **data: str) -> None:
+        """A warning needs a `code` only if the command or the preview has a remedy to add."""
+        number = row.number if row else None
+        warning = Problem(self.name, number, "", "", message, source=self._source, code=code, data=data)
+        self.draft.warnings.append(str(self._worded(warning)))
+
+    def _worded(self, problem: Problem) -> Problem:
+        message = self.draft.options.wording(problem)
+        return problem if message == problem.message else replace(problem, message=message)
 
     def ask(self, question: Question, says: str, row: Row | None = None, column: int | None = None) -> str:
         """The answer; else what the question assumes; else "", and then nothing is imported.
@@ -136,11 +157,11 @@ class Table:
         """
         if self.draft.can_ask:
             keyed = replace(question, key=f"{self.sheet.label}: {question.key}")
-            return self.draft.asking.ask(keyed, Problem(self.name, None, "", "", says, source=self._source))
+            return self.draft.asking.ask(keyed, Problem.general(question.code, says, self.name, self._source))
         if question.answer:
             self.warn(says, row)
         else:
-            self.report(row, column, says)
+            self.report(row, column, says, code=question.code)
         return question.answer
 
     def place(self, row: Row, seen_from: "Table") -> str:
@@ -159,18 +180,25 @@ class Table:
                 f"is {quoted(close)} meant?" if close else "add it, or give that heading to the right column."
             )
             found = f"among {listed(headings)}" if headings else "in the header"
-            self.report(self.header, None, f'there is no "{meaning}" column {found}; {advice}')
+            self.report(
+                self.header, None, f'there is no "{meaning}" column {found}; {advice}', code="missing_column"
+            )
         return not missing
 
     def has_sound_meanings(self) -> bool:
         labels = dict(MEANINGS[self.name])
         for meaning, columns in self._columns.items():
             if meaning not in labels:
-                self.report(self.header, columns[0], "this table has no such column; choose another meaning.")
+                self.report(
+                    self.header,
+                    columns[0],
+                    "this table has no such column; choose another meaning.",
+                    code="unknown_meaning",
+                )
             elif meaning and meaning not in REPEATABLE_MEANINGS and len(columns) > 1:
                 letters = " and ".join(map(column_letter, columns))
                 message = f'columns {letters} both mean "{labels[meaning]}"; remove or ignore one.'
-                self.report(self.header, columns[1], message)
+                self.report(self.header, columns[1], message, code="repeated_column")
         return not self.faulty_rows
 
     def text(self, row: Row, column: int | None, longest: int = MAX_NAME_LENGTH) -> str | None:
@@ -180,13 +208,20 @@ class Table:
         cell = row.cells[column]
         text = cell_text(cell)
         if isinstance(cell, BadCell):
-            self.report(row, column, BAD_CELL_MESSAGES[cell.kind])
+            self.report(row, column, BAD_CELL_MESSAGES[cell.kind], code=BAD_CELL_CODES[cell.kind])
         elif text.startswith("#") and ERROR_TEXT.fullmatch(text):
-            self.report(row, column, BAD_CELL_MESSAGES["error"])
+            self.report(row, column, BAD_CELL_MESSAGES["error"], code="cell_error")
         elif len(text) > longest:
-            self.report(row, column, f"this is longer than {longest} characters; shorten it.")
+            self.report(
+                row, column, f"this is longer than {longest} characters; shorten it.", code="too_long"
+            )
         elif isinstance(cell, float) and abs(cell) >= 1e15:
-            self.report(row, column, "Excel keeps only 15 digits; format the column as Text and retype it.")
+            self.report(
+                row,
+                column,
+                "Excel keeps only 15 digits; format the column as Text and retype it.",
+                code="lost_digits",
+            )
         else:
             return text
         return None
@@ -206,24 +241,27 @@ class Table:
             if self.scales and not isinstance(cell, InThousands):
                 number *= self.scales.get(column, 1)
             if suffix not in _COUNTED_THINGS:
-                raise CellError("this is not a number; enter one in digits alone.")
+                raise CellError("this is not a number; enter one in digits alone.", code="not_a_number")
             if number < least:
                 raise CellError(
-                    f"this is {'negative' if number < 0 else 'too small'}; enter {least} or more."
+                    f"this is {'negative' if number < 0 else 'too small'}; enter {least} or more.",
+                    code="out_of_range",
                 )
             if number > most:
-                raise CellError(f"this is too large; enter at most {most:,}.")
-            if abs(number - round(number)) > 1e-9:  # formulas leave such crumbs
-                raise CellError("this is a fraction; enter a whole number.")
+                raise CellError(f"this is too large; enter at most {most:,}.", code="out_of_range")
+            if abs(number - round(number)) > 1e-9:  # a formula's result may be off by a rounding error
+                raise CellError("this is a fraction; enter a whole number.", code="not_whole")
         except CellError as error:
-            self.report(row, column, str(error))
+            self.report(row, column, str(error), code=error.code)
             return None
         return round(number)
 
     def flag(self, row: Row, column: int) -> bool:
         text = cell_text(row.cells[column]).lower()
         if text not in YES_WORDS and text not in NO_WORDS and not is_none(row.cells[column]):
-            self.report(row, column, "this is neither yes nor no; enter Y or N, or 1 or 0.")
+            self.report(
+                row, column, "this is neither yes nor no; enter Y or N, or 1 or 0.", code="not_a_choice"
+            )
         return text in YES_WORDS
 
     def _texts(self, column: int) -> Iterator[str]:

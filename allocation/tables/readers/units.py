@@ -123,11 +123,13 @@ def read_distance(table: Table, row: Row, column: int, metres_in_unit: float) ->
             metres_in_unit = unit_in_cell(table, row, column, suffix) if suffix else metres_in_unit
         distance = number * (metres_in_unit / METRES_PER_UNIT[draft.unit])
         if distance < 0:
-            raise CellError("this is negative; enter 0 or more.")
+            raise CellError("this is negative; enter 0 or more.", code="out_of_range")
         if distance > MAX_DISTANCE:
-            raise CellError(f"this is too far; enter at most {MAX_DISTANCE:,} {draft.unit}.")
+            raise CellError(
+                f"this is too far; enter at most {MAX_DISTANCE:,} {draft.unit}.", code="out_of_range"
+            )
     except CellError as error:
-        table.report(row, column, str(error))
+        table.report(row, column, str(error), code=error.code)
         return None
     return distance
 
@@ -135,7 +137,9 @@ def read_distance(table: Table, row: Row, column: int, metres_in_unit: float) ->
 def unit_in_cell(table: Table, row: Row, column: int, word: str) -> float:
     """The metres in it. Raises CellError."""
     if not (measure := MEASURES.get(word.lower().rstrip("."))):
-        raise CellError(f"{quoted(word)} is not a unit of distance; use m, km, ft, yd or mi.")
+        raise CellError(
+            f"{quoted(word)} is not a unit of distance; use m, km, ft, yd or mi.", code="unknown_unit"
+        )
     if measure.is_time:
         _ask_about_times(table, "times in cells", word, [("walk", "Turn them into distances")], row, column)
     return measure.metres
@@ -158,6 +162,7 @@ def note_scales(table: Table) -> None:
                     ("1", "No: take them as they are"),
                 ],
                 help=f"The sheet says {quoted(texts[0])}.",
+                code="scaled_numbers",
             )
             says = f"{quoted(texts[0])} says that these are {word}; write the numbers in full, and take that out."
             table.scales[column] = int(_ask_once(table, question, says, table.header, column) or scale)
@@ -177,6 +182,7 @@ def _settled(table: Table, column: int, stated: dict[str, list[Measure]]) -> flo
             choices=[(each.name, each.name.capitalize()) for each in measures],
             help=f"{conflict}.",
             answer="" if is_tied else measure.name,
+            code="ambiguous_unit",
         )
         outcome = "state one unit" if is_tied else f"the nearer, {measure.name}, was taken"
         answer = _ask_once(table, question, f"{conflict}; {outcome}.", table.header, column)
@@ -219,6 +225,7 @@ def _ask_about_times(
         f"{table.sheet.label}: the walks are given as times. How should they be read?",
         choices=choices,
         help=f"The sheet says {quoted(text)}. Plans need distances; a minute's walk is taken to be {speed} {unit}.",
+        code="walks_as_times",
     )
     says = (
         f"{quoted(text)} says that these are times, and distances are needed; "

@@ -49,6 +49,6 @@ def _read(sheet: Sheet) -> Routes:
             raise ValueError
     except (ValueError, TypeError, IndexError) as error:
         message = "the sheet has been edited; delete it, or export the campus again."
-        raise TableError([Problem("", None, "", "", message, source=sheet.label)]) from error
+        raise TableError([Problem.general("edited_routes", message, source=sheet.label)]) from error
     starts = numbers[:, :2].tolist()
     return Routes(tuple(map(Point._make, starts)), tuple(map(Point._make, ends.tolist())), metres)

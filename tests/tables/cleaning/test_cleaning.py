@@ -14,7 +14,7 @@ from allocation.tables.cleaning.state import Cleaning
 from allocation.tables.cleaning.unknown import FOR_THE_REST
 from allocation.tables.detect.layout import Layout, guess_layouts
 from allocation.tables.formats.files import read_sheets
-from allocation.tables.merge import merge
+from allocation.tables.merge import Options, merge
 from allocation.tables.problems import TableError
 from allocation.tables.questions import Asking
 from tests.campuses import campus_of
@@ -67,7 +67,11 @@ def merged(dates, base=BASE, asking=None, first=0):
     rows = (f'{number},Arts,Staff,"{text}"' for number, text in enumerate(dates, first))
     sheets = read_sheets("people.csv", "\n".join(["id,building,permit_type,Hired", *rows]).encode())
     return merge(
-        base, sheets, [Layout("people", 1, ("id", "building", "permit_type", "rank"))], asking=asking
+        base,
+        sheets,
+        [Layout("people", 1, ("id", "building", "permit_type", "rank"))],
+        Options(),
+        asking=asking,
     )
 
 
@@ -140,13 +144,15 @@ def test_spoiling_cells_and_leaving_their_rows_out_never_changes_the_campus(seed
     draw = random.Random(seed)
     sheets = [read_sheets(f"{name}.csv", text.replace("|", "\n").encode())[0] for name, text in CLEAN.items()]
     layouts = guess_layouts(sheets, Campus())
-    base = merge(Campus(), sheets, layouts).campus
+    base = merge(Campus(), sheets, layouts, Options()).campus
     for sheet in draw.sample(sheets, 3):
         row = draw.choice(sheet.rows[1:])
         at = draw.randrange(len(row))
         row[at] = draw.choice(["#REF!", "Qqq"]) if at or sheet.name == "distances" else "#REF!"
     asking = Asking(dict.fromkeys([*FOR_THE_REST, "faulty-rows"], "leave"))
-    imported = merge_cleaned(base, sheets, layouts, asking, cleaning := Cleaning(), remove_missing=True)
+    imported = merge_cleaned(
+        base, sheets, layouts, asking, cleaning := Cleaning(), Options(remove_missing=True)
+    )
     assert differences(base, imported.campus, 10).listed == []
     assert len(cleaning.left_out) == 3
     for sheet, account in zip(sheets, imported.accounts, strict=True):

@@ -10,7 +10,7 @@ import pytest
 from allocation.planning.inputs.campus import Campus
 from allocation.tables.detect.layout import guess_layouts
 from allocation.tables.formats.files import read_sheets
-from allocation.tables.merge import merge
+from allocation.tables.merge import Options, merge
 from allocation.tables.questions import Asking
 from tests.tables.helpers import sheets_of, xlsx
 
@@ -86,7 +86,7 @@ def test_a_dressed_table_reads_as_the_clean_one(table, seed):
     if open_doubts := [ambiguity for ambiguity in layouts[1].ambiguities if ambiguity.is_open]:
         assert all('"' in ambiguity.why for ambiguity in open_doubts)
         return
-    campus = merge(Campus(), sheets, layouts, asking=Asking()).campus
+    campus = merge(Campus(), sheets, layouts, Options(), asking=Asking()).campus
     found = {lot.name: [s.spaces for s in campus.sections if s.lot == lot.name] for lot in campus.lots}
     found |= {building.name: list(building.headcounts.values()) for building in campus.buildings}
     assert found == clean, rows

@@ -3,7 +3,7 @@ import pytest
 from allocation.planning.inputs.campus import FORBIDDEN, Campus, PermitType, Person, Point, Section
 from allocation.tables.detect.layout import Layout, column_previews, guess_layout, guess_layouts
 from allocation.tables.formats.files import read_sheets
-from allocation.tables.merge import merge
+from allocation.tables.merge import Options, merge
 from tests.tables.helpers import SMALL, contents, merged, problems_of, sheets_of, small, xlsx
 
 
@@ -152,7 +152,7 @@ def test_a_corrected_table_or_header_row_is_guessed_again():
 
 def test_a_sheet_without_a_header_can_be_marked_by_hand():
     layout = Layout("lots", 0, ("lot", "spaces_for"), ("", "Staff"))
-    campus = merge(Campus(), sheets_of(list="North,40"), [layout]).campus
+    campus = merge(Campus(), sheets_of(list="North,40"), [layout], Options()).campus
     assert (campus.permit_types, campus.sections) == (
         (PermitType("Staff"),),
         (Section("North", ("Staff",), 40),),

@@ -9,7 +9,7 @@ from allocation.tables.detect.ambiguities import Chosen
 from allocation.tables.detect.layout import guess_layouts
 from allocation.tables.formats.cell_formats import from_display
 from allocation.tables.formats.files import read_sheets
-from allocation.tables.merge import merge
+from allocation.tables.merge import Options, merge
 from allocation.tables.problems import TableError
 from allocation.tables.questions import Asking
 from tests.tables.helpers import SMALL, merged, problems_of, sheets_of, small, xlsx
@@ -277,7 +277,7 @@ def test_parts_in_hundreds_are_multiplied_once():
 )
 def test_eastings_may_have_thousands_separators_and_degrees_three_decimals(row, code, point):
     sheets = sheets_of(lots=row[1].join(["lot", "X", "Y"]) + f"\n{row}")
-    [lot] = merge(Campus(), sheets, guess_layouts(sheets, Campus(), Chosen(crs=code))).campus.lots
+    [lot] = merge(Campus(), sheets, guess_layouts(sheets, Campus(), Chosen(crs=code)), Options()).campus.lots
     assert lot.location == pytest.approx(point, abs=0.002)
 
 

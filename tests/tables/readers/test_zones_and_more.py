@@ -11,7 +11,7 @@ from allocation.planning.inputs.differences import cleared
 from allocation.planning.inputs.readiness import gaps
 from allocation.tables.detect.layout import guess_layouts
 from allocation.tables.formats.files import read_sheets
-from allocation.tables.merge import merge
+from allocation.tables.merge import Options, merge
 from allocation.tables.writing.export import campus_tables, campus_workbook
 from tests.tables.helpers import SMALL, contents, merged, places, problems_of, sheets_of, small, xlsx
 
@@ -157,7 +157,10 @@ def test_a_column_called_zone_is_offered():
     assert '--column lots.permit_zone="Zone"' in merged(sheets, base).warnings[0]
     [guess] = guess_layouts(sheets, base)
     chosen = merge(
-        base, sheets, [replace(guess, meanings=(*guess.meanings[:-1], "permit_zone"), ambiguities=())]
+        base,
+        sheets,
+        [replace(guess, meanings=(*guess.meanings[:-1], "permit_zone"), ambiguities=())],
+        Options(),
     )
     assert ([s.permit_zone for s in chosen.campus.sections], chosen.warnings) == (["", "green", "green"], [])
 

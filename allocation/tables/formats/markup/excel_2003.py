@@ -23,7 +23,9 @@ class Xml2003Reader:
 
     def read(self, text: str) -> None:
         def refuse_doctype(*_: object) -> None:
-            raise FileRefusedError(f"it declares entities, as no spreadsheet program does. {SAVE_AGAIN}")
+            raise FileRefusedError(
+                f"it declares entities, as no spreadsheet program does. {SAVE_AGAIN}", code="damaged_file"
+            )
 
         parser = expat.ParserCreate("utf-8")
         parser.buffer_text = True
@@ -33,7 +35,9 @@ class Xml2003Reader:
         try:
             parser.Parse(text.lstrip().encode(), True)
         except expat.ExpatError as error:
-            raise FileRefusedError(f"its XML is damaged at line {error.lineno}. {SAVE_AGAIN}") from error
+            raise FileRefusedError(
+                f"its XML is damaged at line {error.lineno}. {SAVE_AGAIN}", code="damaged_file"
+            ) from error
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         given = {key.rpartition(":")[2]: value for key, value in attributes.items()}

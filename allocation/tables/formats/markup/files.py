@@ -42,13 +42,16 @@ def read_markup(source: str, content: bytes, encoding: str = "") -> list[Sheet]:
     grids = [grid for grid in book.grids if any(cell != "" for row in grid.rows for cell in row)]
     if not grids:
         if any(b"<frameset" in page.lower() or b"worksheetsource" in page.lower() for page, _ in pages):
-            raise FileRefusedError(_ONLY_LINKS)
+            raise FileRefusedError(_ONLY_LINKS, code="not_a_table")
         if re.search(r"<html|<!doctype html|MIME-Version", _start(content), re.I):
-            raise FileRefusedError(f"it is a web page with no table that can be read. {SAVE_AGAIN}")
-        raise FileRefusedError(NOT_A_TABLE)
+            raise FileRefusedError(
+                f"it is a web page with no table that can be read. {SAVE_AGAIN}", code="not_a_table"
+            )
+        raise FileRefusedError(NOT_A_TABLE, code="not_a_table")
     if len(grids) > MAX_SHEETS:
         raise FileRefusedError(
-            f"it has more than {MAX_SHEETS} tables. Copy those needed into a new workbook."
+            f"it has more than {MAX_SHEETS} tables. Copy those needed into a new workbook.",
+            code="too_many_sheets",
         )
     stem = PureWindowsPath(source).stem
     names = book.names if len(book.names) == len(grids) else [""] * len(grids)
@@ -76,7 +79,7 @@ def _archived_pages(content: bytes) -> Iterator[tuple[bytes, str]]:
     try:
         parts = list(email.message_from_bytes(content.removeprefix(codecs.BOM_UTF8)).walk())
     except RecursionError as error:
-        raise FileRefusedError(f"it is a damaged web archive. {SAVE_AGAIN}") from error
+        raise FileRefusedError(f"it is a damaged web archive. {SAVE_AGAIN}", code="damaged_file") from error
     for part in parts:
         page = part.get_payload(decode=True) if part.get_content_type() == "text/html" else None
         if isinstance(page, bytes) and "tabstrip" not in str(part.get("Content-Location", "")):

@@ -40,7 +40,7 @@ class Book:
 
     def add_grid(self, name: str = "") -> Grid:
         if len(self.grids) > 100 * MAX_SHEETS:
-            raise FileRefusedError(TOO_MANY_CELLS)
+            raise FileRefusedError(TOO_MANY_CELLS, code="too_many_cells")
         self.grids.append(Grid(name))
         return self.grids[-1]
 
@@ -75,7 +75,7 @@ class Book:
         self.cells += height * max(width, 1) - len(grid.rows) * max(grid.width, 1)
         grid.width = width
         if exceeds_limits(height, width) or self.cells > MAX_CELLS:
-            raise FileRefusedError(TOO_MANY_CELLS)
+            raise FileRefusedError(TOO_MANY_CELLS, code="too_many_cells")
 
 
 def formatted(number: float, cell_format: CellFormat | None) -> Cell:

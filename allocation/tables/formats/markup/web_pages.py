@@ -32,10 +32,11 @@ class HtmlReader(HTMLParser):
             self.feed(text)
             self.close()
         except AssertionError as error:  # how the parser reports a broken declaration
-            raise FileRefusedError(f"it is a damaged web page. {SAVE_AGAIN}") from error
+            raise FileRefusedError(f"it is a damaged web page. {SAVE_AGAIN}", code="damaged_file") from error
         if self.open and "</html" not in text[-2000:].lower():
             raise FileRefusedError(
-                "it ends in the middle of a table, and may have been cut short. Download it again."
+                "it ends in the middle of a table, and may have been cut short. Download it again.",
+                code="damaged_file",
             )
         self._end_text()
         for line in self.lines if self.book.grids else ():
