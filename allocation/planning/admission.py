@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 
 import numpy as np
@@ -91,7 +91,10 @@ def _admit(
         _kept_lots(campus, zones)[people] if named and options.keep_current else np.full(len(queue), -1)
     )
 
-    parts = () if published else mixed_parts(campus, options, network, queue, kept_lots)
+    own_lots = _own_lots(campus, zones)[people] if zones and (kept_lots >= 0).any() else None
+    # Who gets the nearer lots must not change who fits under a ceiling. Under equal risk it cannot.
+    unranked = replace(options, by_priority=False) if options.method == "ceiling" else options
+    parts = () if published else mixed_parts(campus, unranked, network, queue, kept_lots, own_lots)
     mixed = [plan_part(part, roughly=roughly) for part in parts]
     supply = supply_of(campus, [pool.section for pool in network.pools], zones)
     supply.oversellable[joined([outcome.part.columns for outcome in mixed])] = False
@@ -141,6 +144,10 @@ def _kept_lots(campus: Campus, zones: Zones) -> Ints:
     return int_array(
         kept(person.permit_type, person.current_lot, person.current_zone) for person in campus.people
     )
+
+
+def _own_lots(campus: Campus, zones: Zones) -> Ints:
+    return int_array(zones.holdings.get((p.current_lot or "", p.current_zone), -1) for p in campus.people)
 
 
 def _limits(campus: Campus, options: Options, network: Network, supply: Supply) -> Ints:

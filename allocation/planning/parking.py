@@ -21,7 +21,7 @@ from allocation.planning.solver.network import int_array, joined, tally
 
 def park(campus: Campus, options: Options, admission: Admission) -> Parked:
     """Its limits are those of every pool, in order."""
-    each = [_with_one_rate(campus, options, admission), *map(place_part, admission.mixed)]
+    each = [_with_one_rate(campus, options, admission), *(place_part(o, options) for o in admission.mixed)]
     limits = np.zeros_like(admission.capacity)
     for parked in each:
         limits[parked.pools] = parked.limits

@@ -118,6 +118,8 @@ def _needless_waiting(zones: Zones, plan: Plan) -> Iterator[str]:
 def _has_room(zones: Zones, plan: Plan, issued: Sequence[Mapping[str, int]], index: int, name: str) -> bool:
     campus, options, joint = zones.campus, plan.options, zones.joint_of[index]
     section, result = joint.section, plan.sections[index]
+    if options.by_priority and options.method == "ceiling" and plan.walk_gap is not None:
+        return False  # who is admitted was settled first, and nearer lots may then leave a little room
     if result.permits < result.limit:
         return True
     if options.method == "published" or section.permit_limit is not None or not section.spaces:

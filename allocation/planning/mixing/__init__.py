@@ -16,6 +16,7 @@ In the order in which data flows:
     rounding            its permits as whole numbers
     assignment          people in those permits, and then in whatever still fits
     giving_way          permits of later people, handed to those who wait ahead of them
+    standing            the holders left as they are, where a new plan differs only by rounding
     milp                the best whole-number plan, for a small campus
 
 `search` is the bisection that several of them use.

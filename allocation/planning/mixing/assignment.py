@@ -41,6 +41,13 @@ def assigned(part: MixedPart, quotas: Quotas) -> Assigned:
             return assignment.result()
 
 
+def filled_up(part: MixedPart, quotas: Quotas) -> tuple[Assigned, Quotas | None]:
+    """These people in just these permits, with whoever else fits. And the quotas if later people gave way."""
+    assignment = _Assignment(part, quotas)
+    assignment.admit_more()
+    return assignment.result(), assignment.fairer_quotas()
+
+
 def _with_spare_room(part: MixedPart, quotas: Quotas) -> Ints:
     """Room that nobody is waiting for is shared among the classes, so that the solver has a choice."""
     reach, permits = part.network.reach, quotas.permits.copy()

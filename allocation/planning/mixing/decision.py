@@ -82,6 +82,11 @@ def fullest_decision(part: MixedPart) -> Decision:
     return _at_equal_risk(part, people, held, part.constraints.risk(part.sections, part.mixes(held)), None)
 
 
+def settled_decision(part: MixedPart, people: Flags, permits: Ints, levels: Floats) -> Decision:
+    capacity = holding(linear_capacity(part, levels), permits)
+    return Decision(people, levels, capacity, permits.astype(float), held_within(part, levels), people)
+
+
 def reshaped(part: MixedPart, first: Decision, shape: Floats) -> Decision:
     """Within limits that are true for permits in about this shape.
 

@@ -46,6 +46,12 @@ def held_against(part: MixedPart, levels: Floats) -> Ints:
     return _among_lots(part, by_lot, held)
 
 
+def uncertain_sections(part: MixedPart) -> Ints:
+    """Those whose holders cannot be known, since some might as well be in another section of their lot or zone."""
+    several = [slots for slots in _by_leaders(part, _holders(part, part.can_park)) if len(slots) > 1]
+    return part.slot_section[joined(list(map(int_array, several)))]
+
+
 def is_narrow_miss(part: MixedPart, held: Ints, levels: Floats) -> Flags:
     risk = part.constraints.risk(part.sections, part.mixes(held), roughly=True)
     return ~part.constraints.fits(part.sections, part.mixes(held), levels) & (risk < 2 * levels)

@@ -15,7 +15,7 @@ from allocation.planning.mixing.capacity import ListedMixes, count_mixes, limits
 from allocation.planning.mixing.decision import Decision
 from allocation.planning.mixing.levels import even_levels
 from allocation.planning.mixing.part import MixedPart
-from allocation.planning.mixing.program import Wanted, optimise
+from allocation.planning.mixing.program import Wanted, optimise, serve_all
 from allocation.planning.mixing.queue import admit_exactly
 from allocation.planning.mixing.rounding import Quotas
 from allocation.planning.solver.lexicographic import Objective, objectives_of, with_objective
@@ -25,6 +25,7 @@ ALL = MAX_PEOPLE  # as a radius
 MOST_MIXES = 600
 # To list every mix. Equal risk lists them at many levels.
 MOST_IN_ALL = {"ceiling": 3_000, "equal-risk": 1_000}
+MOST_TO_REPACK = 3_000
 MOST_ARCS = 3_000
 MOST_KINDS = 40
 
@@ -62,6 +63,17 @@ def solve_milp(part: MixedPart, decision: Decision, near: Quotas, radius: int) -
     if permits is None:
         return None, False
     return Quotas(people, permits, levels), radius == ALL and not listing.given_up
+
+
+def repacked(part: MixedPart, near: Quotas, known: Quotas) -> Quotas:
+    """Where rounding has left a few out: mixes that place everybody, near these or halfway to those `known` to."""
+    most, halfway = limits_alone(part, known.levels), (near.permits + known.permits) // 2
+    for permits, radii in (near.permits, [1]), (near.permits, [8, 4, 2]), (halfway, [8, 4, 2, 1]):
+        if radius := next((r for r in radii if count_mixes(part, most, permits, r) <= MOST_TO_REPACK), 0):
+            listing = listed_mixes(part, known.levels, permits, radius)
+            if found := serve_all(part, listing, known.people):
+                return known._replace(permits=found.permits.round().astype(np.int64))
+    return known
 
 
 def _least_walk(part: MixedPart, listing: ListedMixes, problem: Transport, gap: float) -> Ints | None:

@@ -1,7 +1,7 @@
 """The parts of a campus in which rates mix: types that share spaces, and every section open to any of them."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -42,6 +42,7 @@ class MixedPart:
     rows: Ints
     columns: Ints
     places: Ints
+    own_lots: Ints | None = None  # as `kept_lots`, where one lot does not stand for all those of its zone
 
     @property
     def sections(self) -> Ints:
@@ -122,6 +123,15 @@ class MixedPart:
     def count(self, people: Flags) -> Ints:
         return tally(self.kinds[people], self.network.reach.kinds)
 
+    def only(self, people: Flags) -> "MixedPart":
+        """As if nobody else had applied."""
+        network = replace(self.network, demand=tally(self.queue[people], len(self.rows)))
+        queue, kept_lots, places = self.queue[people], self.kept_lots[people], self.places[people]
+        own_lots = None if self.own_lots is None else self.own_lots[people]
+        return replace(
+            self, network=network, queue=queue, kept_lots=kept_lots, places=places, own_lots=own_lots
+        )
+
     def first(self, counts: Ints) -> Flags:
         """So many people of each kind, from the front of the queue."""
         return self._places_in_kind < counts[self.kinds]
@@ -177,7 +187,12 @@ def rates_mix(campus: Campus) -> bool:
 
 
 def mixed_parts(
-    campus: Campus, options: Options, network: Network, queue: Ints, kept_lots: Ints
+    campus: Campus,
+    options: Options,
+    network: Network,
+    queue: Ints,
+    kept_lots: Ints,
+    own_lots: Ints | None = None,
 ) -> Iterator[MixedPart]:
     """The network's pools must be sections."""
     zones = Zones(campus) if network.zones is None else network.zones
@@ -221,6 +236,7 @@ def mixed_parts(
             rows=rows,
             columns=columns,
             places=places,
+            own_lots=None if own_lots is None else own_lots[places],
         )
 
 

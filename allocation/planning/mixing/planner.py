@@ -11,13 +11,15 @@ from allocation.planning.mixing.assignment import Assigned, assigned
 from allocation.planning.mixing.capacity import linear_capacity, listed_mixes
 from allocation.planning.mixing.decision import ceiling_levels, fullest_decision
 from allocation.planning.mixing.holders import held_against, is_narrow_miss
-from allocation.planning.mixing.milp import ALL, search_radius, solve_milp
+from allocation.planning.mixing.milp import ALL, repacked, search_radius, solve_milp
 from allocation.planning.mixing.part import MixedPart
 from allocation.planning.mixing.queue import admit_exactly, admit_within
 from allocation.planning.mixing.relaxation import Draft, drafts, ideal_for, looser_drafts
 from allocation.planning.mixing.rounding import Quotas, rounded
 from allocation.planning.mixing.shares import share_rows
+from allocation.planning.mixing.standing import standing_plan
 from allocation.planning.placing.placement import Flows, Parked
+from allocation.planning.plan import Options
 from allocation.planning.rounding import in_proportion
 from allocation.planning.solver.network import int_array, tally
 
@@ -34,6 +36,7 @@ class Outcome(NamedTuple):
     flows: Flows
     extra_walk: float  # at most, over the best plan's
     lost_people: int  # who wait, and whom the best plan may place
+    quotas: Quotas | None = None  # numbered as in the part; None for an estimate
 
 
 def plan_part(part: MixedPart, *, roughly: bool = False) -> Outcome:
@@ -56,32 +59,58 @@ def plan_part(part: MixedPart, *, roughly: bool = False) -> Outcome:
     return plan(replace(part, network=network, floors=floors))
 
 
-def place_part(outcome: Outcome) -> Parked:
-    return Parked(outcome.flows, outcome.part.columns, outcome.limits, outcome.extra_walk)
+def place_part(outcome: Outcome, options: Options | None = None) -> Parked:
+    """The admitted stay as they were placed, unless these options ask for other walks than those did."""
+    part = outcome.part
+    if options and options.by_priority != part.options.by_priority and outcome.quotas:
+        people, permits, levels = outcome.quotas
+        part = replace(part.only(people), options=options)
+        outcome = _plan(part, known=Quotas(people[people], permits, levels))
+    return Parked(outcome.flows, part.columns, outcome.limits, outcome.extra_walk)
 
 
-def _plan(part: MixedPart) -> Outcome:
-    ideal, draft = drafts(part)
+def _plan(part: MixedPart, known: Quotas | None = None) -> Outcome:
+    """`known` are quotas that are known to place everybody."""
+    ideal, draft = drafts(part, known)
     best = assigned(part, rounded(part, draft))
-    if _passes_over(part, best, ideal):
+    is_cramped = bool(known) and not best.quotas.people.all()
+    if known:
+        best = _better(part, best, repacked(part, best.quotas, known) if is_cramped else known)
+    elif _passes_over(part, best, ideal):
         # The draft's safe limits can cost a small lot its last permit. Rounding works with the true ones.
         everyone = draft.decision._replace(people=ideal.decision.ideal_people)
         best = _better(part, best, rounded(part, draft._replace(decision=everyone)))
     best, is_proven = _searched(part, best, ideal, draft)
-    others, first = looser_drafts(part, ideal, draft), best
-    while not is_proven and best.quotas.people.sum() < ideal.decision.most_people == part.can_park.sum():
-        if not (other := next(others, None)):
-            break
-        best = _better(part, best, rounded(part, other))
+    first = best
+    if not is_proven and ideal.decision.most_people == part.can_park.sum():
+        best = _loosened(part, best, ideal, draft, is_cramped=is_cramped)
     if best is not first:
         best, is_proven = _searched(part, best, ideal, draft)
-    row, slot, users = best.flows
+    if not is_proven and not known:
+        best = standing_plan(part, best) or best
+    return _outcome(part, best, None if is_proven else (ideal, draft))
+
+
+def _loosened(part: MixedPart, best: Assigned, ideal: Draft, draft: Draft, *, is_cramped: bool) -> Assigned:
+    """Gives up more and more of the walk, until rounding places everybody. `is_cramped` if `best` is a makeshift."""
+    if is_cramped or best.quotas.people.sum() < ideal.decision.most_people:
+        for looser in looser_drafts(part, ideal, draft):
+            other = assigned(part, rounded(part, looser))
+            best = max(best, other, key=lambda each: each.worth(part))
+            if other.quotas.people.sum() >= ideal.decision.most_people:
+                break
+    return best
+
+
+def _outcome(part: MixedPart, plan: Assigned, bounds: tuple[Draft, Draft] | None) -> Outcome:
+    """`bounds` are the ideal and the draft, for a plan that is not proven the best."""
+    row, slot, users = plan.flows
     flows = Flows(part.rows[row], part.columns[part.slot_column[slot]], users)
-    extra = 0.0 if is_proven else _extra_walk(part, best, ideal, draft)
-    lost = 0 if is_proven else int(_missed(best, ideal).sum())
-    if not is_proven and (part.walk_ranks is not None or part.options.method == "equal-risk"):
+    extra = _extra_walk(part, plan, *bounds) if bounds else 0.0
+    lost = int(_missed(plan, bounds[0]).sum()) if bounds else 0
+    if bounds and (part.walk_ranks is not None or part.options.method == "equal-risk"):
         extra = max(extra, 0.001)  # meeting the ideal walk does not prove the other objectives
-    return Outcome(part, best.quotas.people, _limits(part, best), flows, extra, lost)
+    return Outcome(part, plan.quotas.people, _limits(part, plan), flows, extra, lost, plan.quotas)
 
 
 def _estimate(part: MixedPart) -> Outcome:

@@ -8,7 +8,7 @@ import numpy as np
 
 from allocation.planning.inputs.campus import Flags, Floats, Ints
 from allocation.planning.mixing.capacity import holding, linear_capacity
-from allocation.planning.mixing.decision import Decision, first_decision, reshaped
+from allocation.planning.mixing.decision import Decision, first_decision, reshaped, settled_decision
 from allocation.planning.mixing.part import MixedPart
 from allocation.planning.mixing.program import serve_all
 from allocation.planning.solver.lexicographic import solve_lexicographic
@@ -31,9 +31,12 @@ def ideal_draft(part: MixedPart) -> Draft:
     return _least_walk(part, first_decision(part))
 
 
-def drafts(part: MixedPart) -> tuple[Draft, Draft]:
-    """An ideal that no plan beats, and a draft that keeps to the true levels."""
-    ideal = draft = ideal_draft(part)
+def drafts(part: MixedPart, known: tuple[Flags, Ints, Floats] | None = None) -> tuple[Draft, Draft]:
+    """An ideal that no plan beats, and a draft that keeps to the true levels.
+
+    With people, permits and levels that are `known` to fit, who is admitted is not decided again.
+    """
+    ideal = draft = _least_walk(part, settled_decision(part, *known) if known else first_decision(part))
     rounds = 1 if part.is_large or part.walk_ranks is not None else 2
     for _ in range(rounds if part.is_mixed.any() else 0):
         decision = reshaped(part, ideal.decision, draft.permits)
