@@ -75,7 +75,8 @@ def _plan(part: MixedPart, known: Quotas | None = None) -> Outcome:
     best = assigned(part, rounded(part, draft))
     is_cramped = bool(known) and not best.quotas.people.all()
     if known:
-        best = _better(part, best, repacked(part, best.quotas, known) if is_cramped else known)
+        best = _better(part, best, repacked(part, best.quotas, known)) if is_cramped else best
+        best = _better(part, best, known)
     elif _passes_over(part, best, ideal):
         # The draft's safe limits can cost a small lot its last permit. Rounding works with the true ones.
         everyone = draft.decision._replace(people=ideal.decision.ideal_people)
