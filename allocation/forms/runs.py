@@ -62,6 +62,7 @@ class RunForm(CrispyForm):
             "people": self.has_people,
             "holders": campus.people.exclude(current_lot=None).exists(),
             "competing priorities": self._priorities_compete(scenario),
+            "a rush": campus.rush > 0,
         }
         self.offered = {option.name for option in RUN_OPTIONS if has[option.needs]}
         self.fields.update({switch.name: form_field(switch) for switch in SWITCHES})

@@ -19,6 +19,7 @@ class Campus(models.Model):
     unit = models.CharField(max_length=2, choices=[("m", "Metres"), ("ft", "Feet")], default="m")
     detour_factor = models.FloatField(default=DEFAULT_DETOUR_FACTOR)
     swing = models.FloatField(default=0.0)
+    rush = models.FloatField(default=0.0)
     time_zone = models.CharField(max_length=64, blank=True, default="")
     ada_check = models.BooleanField(default=False)
     # What the run form starts with: the choices of the latest run.

@@ -30,6 +30,7 @@ class Run(models.Model):
     seed = models.PositiveIntegerField()
     by_priority = models.BooleanField(default=False)
     protect_holders = models.BooleanField(default=False)
+    opening_weeks = models.BooleanField(default=False)
     # When it was made, as lot, type and permits. Empty if they were not known.
     permits_out = models.JSONField(default=list)
     scenario = models.ForeignKey(Scenario, models.SET_NULL, null=True, related_name="runs")

@@ -31,6 +31,7 @@ class Options:
     seed: int = 0
     by_priority: bool = False  # nearer lots go to priority 1 first
     protect_holders: bool = False  # a holder whose lot or zone is open and allowed keeps that permit
+    opening_weeks: bool = False  # the ceiling holds in the campus's opening rush
 
     def __post_init__(self) -> None:
         if self.protect_holders:

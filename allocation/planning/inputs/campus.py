@@ -184,6 +184,7 @@ class Campus:
     periods: tuple[Period, ...] = ()
     time_zone: str = ""  # of its clocks, such as America/Chicago; empty for the installation's
     ada_check: bool = False  # whether a run checks each lot's accessible spaces by the American table
+    rush: float = 0.0  # how much busier the first four weeks of term are than the rates say
 
     @cached_property
     def type_by_name(self) -> dict[str, PermitType]:

@@ -181,6 +181,18 @@ CAMPUS_FIELDS = FieldSet(
         default=False,
         rare=True,
     ),
+    Field(
+        "rush",
+        "Opening rush",
+        "share",
+        help="How much busier the first four weeks of term are than the show-up rates say. Learning from counts "
+        "proposes it.",
+        most=1,
+        default=0.0,
+        example=0.1,
+        spellings="opening rush",
+        rare=True,
+    ),
 )
 
 TYPE_FIELDS = FieldSet(

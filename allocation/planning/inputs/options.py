@@ -11,7 +11,7 @@ from allocation.planning.inputs.fields import Choice, Field, FieldSet
 from allocation.planning.plan import DEFAULT_MAX_RISK, MAX_SEED, METHODS, Options
 
 # What a campus must have for the run form to offer an option.
-Need = Literal["nothing", "people", "holders", "competing priorities"]
+Need = Literal["nothing", "people", "holders", "competing priorities", "a rush"]
 
 
 @dataclass(frozen=True)
@@ -86,6 +86,16 @@ RUN_OPTIONS = FieldSet(
         usage="take no permit from a holder whose lot or zone is open; includes --keep-current",
         needs="holders",
         phrase="holders protected",
+    ),
+    Option(
+        "opening_weeks",
+        "Hold the ceiling in the opening weeks",
+        "flag",
+        help="Issues fewer permits at first. The run says how many more you can release after week 4.",
+        default=False,
+        usage="keep the ceiling in the first four weeks of term, which are busier by the campus's rush",
+        needs="a rush",
+        phrase="ceiling held in the opening weeks",
     ),
 )
 SWITCHES = [option for option in RUN_OPTIONS if option.kind == "flag"]  # the yes/no options

@@ -35,7 +35,9 @@ def with_every_need():
     types = [PermitType("Staff", show_up=0.7), PermitType("Student", show_up=0.7, priority=2)]
     campus = campus_of(types, [("North", "Staff;Student", 50)], {"Arts": {"Staff": 1, "Student": 1}}, [20])
     return replace(
-        campus, people=(Person("1", "Arts", "Staff", current_lot="North"), Person("2", "Arts", "Student"))
+        campus,
+        rush=0.1,
+        people=(Person("1", "Arts", "Staff", current_lot="North"), Person("2", "Arts", "Student")),
     )
 
 
