@@ -18,6 +18,7 @@ from allocation.planning.admitting.protection import (
 from allocation.planning.admitting.published import PublishedLimits, published_limits
 from allocation.planning.admitting.queue import admit, headcount_queue, people_queue
 from allocation.planning.inputs.campus import Campus, Flags, Ints
+from allocation.planning.inputs.opening import at_its_busiest
 from allocation.planning.inputs.zones import Zones
 from allocation.planning.mixing.part import mixed_parts
 from allocation.planning.mixing.planner import Outcome, plan_part
@@ -54,7 +55,7 @@ class Admission:
 
 def decide_admission(campus: Campus, options: Options, *, roughly: bool = False) -> Admission:
     """Where rates mix, `roughly` gives a quick estimate of who is admitted, and no limits."""
-    zones = Zones(campus)
+    zones = Zones(campus := at_its_busiest(campus, options))
     if not campus.people:
         demand = {Group(*pair): count for pair, count in campus.demand.items()}
         return _admit(campus, options, zones, demand, roughly=roughly)

@@ -79,6 +79,15 @@ class Waiting(NamedTuple):
     cause: WaitCause
 
 
+class FreeChoice(NamedTuple):
+    """How a type fares in its worst period, if each driver takes the nearest space that is open to their type."""
+
+    permit_type: str
+    risk: float  # the share of days on which any are turned away
+    turned_away: float  # cars on an average day
+    risk_as_planned: float  # that share, with everybody parked where their permit says
+
+
 @dataclass(frozen=True)
 class Placements:
     """What each named person got, in the order of the campus's people."""
@@ -105,6 +114,11 @@ class Plan:
     placed_gap: int = 0
     risk_with_swing: float | None = None  # the worst risk at the usual swing, if the campus has none
     trade_off: tuple[tuple[float, int, int], ...] = ()  # kept where it is too slow to work out for a page
+    opening_risk: float | None = None  # the worst in the opening weeks, if the campus has a rush
+    later_permits: int = 0  # about how many more fit after those weeks, if the ceiling was held in them
+    campus_risk: float | None = None  # the share of days on which any section overflows
+    bad_day: int = 0  # the cars turned away from the whole campus on one day in a hundred
+    free_choice: tuple[FreeChoice, ...] = ()  # where it was simulated
 
     @cached_property
     def total_walk(self) -> float:

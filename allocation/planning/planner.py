@@ -10,9 +10,11 @@ import numpy as np
 from allocation.planning.admission import Admission, decide_admission
 from allocation.planning.admitting.published import USE_EQUAL_RISK
 from allocation.planning.admitting.risk import week_loads, worst_risks
+from allocation.planning.checks.simulation import with_simulated_days
 from allocation.planning.checks.verify import violations
 from allocation.planning.checks.warnings import cost_of_protection, needless_walks, plan_warnings
 from allocation.planning.inputs.campus import USUAL_SWING, Campus
+from allocation.planning.inputs.opening import holds_in_opening_weeks, in_opening_weeks
 from allocation.planning.inputs.readiness import gaps
 from allocation.planning.inputs.zones import Zones
 from allocation.planning.parking import park, placements_of, sections_of
@@ -80,6 +82,7 @@ def make_plan(
         progress("Comparing with a plan without the reserved rule", 0.7)
         plan = replace(plan, without_reserved=_in_order(without_reserved(campus, assignments)))
         plan = replace(plan, risk_with_swing=_risk_with_swing(zones, plan))
+        plan = with_simulated_days(zones, _with_opening_weeks(zones, plan))
 
     progress("Checking the plan", 0.9)
     if faults := violations(campus, plan):
@@ -186,3 +189,15 @@ def _risk_with_swing(zones: Zones, plan: Plan) -> float | None:
     if not held or any(campus.swing_in(section) for section, _ in held):
         return None
     return float(worst_risks(campus, [(replace(s, swing=USUAL_SWING), holders) for s, holders in held]).max())
+
+
+def _with_opening_weeks(zones: Zones, plan: Plan) -> Plan:
+    campus, issued = zones.campus, [result.holders for result in plan.sections]
+    if not campus.rush:
+        return plan
+    held = [(joint.section, joint.holders(issued)) for joint in zones.joint_sections]
+    plan = replace(plan, opening_risk=float(worst_risks(in_opening_weeks(campus), held).max(initial=0)))
+    if not (plan.waiting and holds_in_opening_weeks(campus, plan.options)):
+        return plan
+    later = decide_admission(campus, replace(plan.options, opening_weeks=False), roughly=True)
+    return replace(plan, later_permits=max(int(later.admitted.sum()) - plan.placed, 0))

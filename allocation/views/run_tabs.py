@@ -22,6 +22,7 @@ from allocation.reports.sections import (
     estimates,
     explanations,
     figures,
+    forecasts,
     periods,
     shuttles,
     words,
@@ -154,6 +155,7 @@ def risk(request: HttpRequest, run: models.Run, report: Report) -> Context:
         "heat": periods.heat_map(report),
         "how_to_read": periods.HOW_TO_READ,
         "shades": periods.SHADE_NAMES,
+        "free_choice": forecasts.free_choice(report),
         "assumptions": risk_assumptions(report.campus),
         "rates": periods.rate_table(report),
     }

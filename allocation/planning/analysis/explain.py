@@ -11,6 +11,7 @@ from allocation.planning.admitting.limits import ceiling_limits, supply_of
 from allocation.planning.admitting.queue import headcount_queue
 from allocation.planning.admitting.risk import worst_risks
 from allocation.planning.inputs.campus import Campus, Floats, Period
+from allocation.planning.inputs.opening import at_its_busiest
 from allocation.planning.inputs.zones import Zones
 from allocation.planning.mixing.part import mixed_parts
 from allocation.planning.mixing.planner import count_placed
@@ -88,7 +89,7 @@ def _with_protection(campus: Campus, plan: Plan) -> Callable[[float], int]:
 
 
 def _by_headcounts(campus: Campus, plan: Plan) -> Callable[[float], int]:
-    order = section_order(campus)
+    order = section_order(campus := at_its_busiest(campus, replace(plan.options, method="ceiling")))
     demand = {Group(*pair): count for pair, count in campus.demand.items()}
     network = build_network(campus, demand, [section_pool(campus, index) for index in order])
     supply, reach = supply_of(campus, order), network.reach

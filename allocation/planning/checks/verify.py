@@ -7,19 +7,21 @@ from dataclasses import replace
 
 from allocation.planning.checks.verify_risk import GRIDS, leeway, true_risks
 from allocation.planning.inputs.campus import Campus, Section
+from allocation.planning.inputs.opening import at_its_busiest
 from allocation.planning.inputs.zones import Zones
 from allocation.planning.plan import Assignment, Plan, SectionResult
 
 
 def violations(campus: Campus, plan: Plan) -> list[str]:
     """Every rule that the plan breaks; empty for a sound plan."""
-    zones = Zones(campus)
+    zones, busiest = Zones(campus), Zones(at_its_busiest(campus, plan.options))
     return [
         *_walks(campus, [*plan.assignments, *plan.without_reserved]),
         *_sections(campus, plan),
         *_risks(zones, plan),
         *_headcounts(campus, plan),
-        *_needless_waiting(zones, plan),
+        *(() if busiest.campus is campus else _opening_ceiling(busiest, plan)),
+        *_needless_waiting(busiest, plan),
         *_comparison(plan),
         *_people(campus, plan),
         *_protection(zones, plan),
@@ -92,6 +94,16 @@ def _states_true_risks(campus: Campus, section: Section, result: SectionResult, 
         if period.name == result.period
     ]
     return all(abs(said - true) <= leeway(campus, section, true) for said, true in stated)
+
+
+def _opening_ceiling(zones: Zones, plan: Plan) -> Iterator[str]:
+    campus, issued = zones.campus, [result.holders for result in plan.sections]
+    for joint in zones.joint_sections:
+        section = joint.section
+        if section.permit_limit is None and not any(plan.sections[i].is_overheld for i in joint.members):
+            risks = (max(true_risks(campus, section, joint.holders(issued), steps)) for steps in GRIDS)
+            if all(risk > plan.options.max_risk + leeway(campus, section, risk) for risk in risks):
+                yield f"{section.label} is over the risk ceiling in the opening weeks."
 
 
 def _headcounts(campus: Campus, plan: Plan) -> Iterator[str]:

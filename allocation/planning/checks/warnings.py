@@ -7,8 +7,10 @@ import numpy as np
 
 from allocation.planning.admission import Admission, decide_admission
 from allocation.planning.checks.excess import excess
+from allocation.planning.checks.simulation import free_choice_warnings
 from allocation.planning.inputs.campus import Campus
 from allocation.planning.inputs.locations import suspects
+from allocation.planning.inputs.opening import holds_in_opening_weeks
 from allocation.planning.inputs.zones import Zones
 from allocation.planning.mixing.relaxation import ideal_draft
 from allocation.planning.phrases import counted, listed
@@ -24,6 +26,7 @@ def plan_warnings(campus: Campus, plan: Plan) -> Iterator[str]:
     zones = Zones(campus)
     yield from _overheld(zones, plan)
     yield from _overflowing(zones, plan)
+    yield from free_choice_warnings(campus, plan)
     yield from _inputs_not_followed(zones, plan)
     yield from _doubtful_distances(campus)
     yield from _holders_not_kept(campus, plan)
@@ -48,6 +51,9 @@ def _inputs_not_followed(zones: Zones, plan: Plan) -> Iterator[str]:
         for person, section in zip(campus.people, plan.placements.section, strict=True)
     ):
         yield f"{counted(unkept, 'pin')} could not be kept; those people still go first in the queue."
+    if plan.options.opening_weeks and not holds_in_opening_weeks(campus, plan.options):
+        lacking = "the ceiling method" if campus.rush else "an opening rush in the campus's settings"
+        yield f"The ceiling was not held in the opening weeks, since that needs {lacking}."
     counted_for = {
         name for building in campus.buildings for name, count in building.headcounts.items() if count
     }
@@ -134,7 +140,7 @@ def needless_walks(
     risks = [result.risk for section, result in pairs if not campus.has_fixed_limit(section)]
     if plan.options.method != "equal-risk" or not risks or max(risks) > LOW_CEILING:
         return
-    options = replace(plan.options, method="ceiling", max_risk=LOW_CEILING)
+    options = replace(plan.options, method="ceiling", max_risk=LOW_CEILING, opening_weeks=False)
     # Large parts where rates mix are not planned again: their ideal is near enough, and several times quicker.
     large = [replace(outcome.part, options=options) for outcome in admission.mixed if outcome.part.is_large]
     ideals = list(map(ideal_draft, large))

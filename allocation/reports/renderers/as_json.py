@@ -79,6 +79,7 @@ def plan_json(report: Report) -> dict[str, Any]:
     }
     if report.today:
         data["today"] = _today(report, report.today)
+    data |= _forecasts(report)
     if report.zones:
         data["zones"] = _zones(report)
     if shuttles.has_shuttles(campus):
@@ -96,6 +97,27 @@ def plan_json(report: Report) -> dict[str, Any]:
     if campus.people:
         data["people"] = _people(report)
         data |= {"moved": plan.moved, "lost": plan.lost, "seed": plan.options.seed}
+    return data
+
+
+def _forecasts(report: Report) -> dict[str, Any]:
+    plan, data = report.plan, dict[str, Any]()
+    if plan.opening_risk is not None:
+        data["opening"] = {
+            "rush": report.campus.rush,
+            "worst_risk": round(plan.opening_risk, 6),
+            "release_afterwards": plan.later_permits,
+        }
+    if plan.campus_risk is not None:
+        data["whole_campus"] = {"risk": round(plan.campus_risk, 6), "turned_away_on_a_bad_day": plan.bad_day}
+    if plan.free_choice:
+        data["free_choice"] = [
+            {
+                name: value if name == "permit_type" else round(value, 6)
+                for name, value in each._asdict().items()
+            }
+            for each in plan.free_choice
+        ]
     return data
 
 

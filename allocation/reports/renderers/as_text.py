@@ -7,7 +7,7 @@ from allocation.reports import outline
 from allocation.reports.renderers.text_layout import drawn, fitted, with_notes, wrapped
 from allocation.reports.report import Report
 from allocation.reports.sections import periods, words
-from allocation.reports.sections.assumed import INDEPENDENCE, guesses, risk_assumptions
+from allocation.reports.sections.assumed import INDEPENDENCE, USED_WHERE_ISSUED, guesses, risk_assumptions
 from allocation.reports.sections.buildings import waiting_table, waiting_totals
 from allocation.reports.sections.extras import riders_and_accessible
 from allocation.reports.sections.lots import IN_WORDS
@@ -29,7 +29,7 @@ def plan_text(report: Report) -> str:
         parts += [*fitted(heat.table()), wrapped([heat.sentence(), periods.HOW_TO_READ])]
         parts += [drawn(periods.worst_periods(report)), *fitted(periods.rate_table(report))]
     assumed = [text for text in risk_assumptions(report.campus) if text not in guesses(report.campus)]
-    if assumed != [INDEPENDENCE]:
+    if assumed != [INDEPENDENCE, USED_WHERE_ISSUED]:
         parts.append(wrapped(["Assumptions", *assumed]))
     return "\n\n".join(filter(None, parts))
 

@@ -8,11 +8,12 @@ INDEPENDENCE = (
     "Risks assume that people decide independently whether to come. On days when many come together (the "
     "start of term, exams, rain) lots overflow more often than shown."
 )
+USED_WHERE_ISSUED = "Risks assume that a permit is used only in the lot or zone that it was issued for."
 SECTIONS_NAMED = 6
 
 
 def risk_assumptions(campus: Campus) -> list[str]:
-    return [*_periods(campus), *guesses(campus), *_turnouts(campus), _swing(campus)]
+    return [*_periods(campus), *guesses(campus), *_turnouts(campus), _swing(campus), USED_WHERE_ISSUED]
 
 
 def guesses(campus: Campus) -> list[str]:

@@ -10,7 +10,15 @@ from allocation.planning.phrases import counted, listed, people
 from allocation.planning.plan import Method, Options, Plan
 from allocation.reports import formats, overflow
 from allocation.reports.report import Report
-from allocation.reports.sections import accessible, assumed, estimates, permit_types, shuttles, watch
+from allocation.reports.sections import (
+    accessible,
+    assumed,
+    estimates,
+    forecasts,
+    permit_types,
+    shuttles,
+    watch,
+)
 from allocation.reports.sections.lots import outside_zones
 
 METHOD_NAMES: dict[Method, str] = {
@@ -145,6 +153,8 @@ def to_watch(report: Report) -> list[str]:
     return [
         *watch.reach_sentences(report),
         _overflow(report),
+        *forecasts.opening_weeks(report),
+        *forecasts.whole_campus(report),
         *watch.if_more_come(report),
         *_with_swing(plan),
         *assumed.guesses(report.campus),

@@ -29,7 +29,7 @@ from allocation.planning.inputs.campus import (
     Routes,
     Section,
 )
-from allocation.planning.plan import Assignment, Options, Placements, Plan, SectionResult, Waiting
+from allocation.planning.plan import Assignment, FreeChoice, Options, Placements, Plan, SectionResult, Waiting
 from allocation.services.storage import old_formats
 
 FORMAT_VERSION = 2
@@ -50,6 +50,7 @@ _PLAN_TABLES = {
     "assignments": Assignment,
     "waitlist": Waiting,
     "without_reserved": Assignment,
+    "free_choice": FreeChoice,
 }
 _TODAY_TABLES: dict[str, type] = {"sections": SectionToday, "strays": Stray}
 
