@@ -12,7 +12,8 @@ DEFAULT_MAX_RISK = 0.05
 OVERFLOWS_MOST_DAYS = 0.5
 MAX_SEED = 999_999_999
 
-WaitCause = Literal["no-section", "forbidden", "too-far", "full"]
+WaitCause = Literal["no-section", "forbidden", "too-far", "full", "choices", "rehousing"]
+OUT_OF_REACH = ("no-section", "forbidden", "too-far")  # no ceiling and no place in the queue would help
 
 
 class PlanningError(Exception):
@@ -32,9 +33,16 @@ class Options:
     by_priority: bool = False  # nearer lots go to priority 1 first
     protect_holders: bool = False  # a holder whose lot or zone is open and allowed keeps that permit
     opening_weeks: bool = False  # the ceiling holds in the campus's opening rush
+    by_choice: bool = (
+        False  # under a ceiling, each person down the queue gets their best choice that has room
+    )
+    rehouse: bool = False  # every holder keeps a permit, nobody new gets one, and the fewest move
 
     def __post_init__(self) -> None:
-        if self.protect_holders:
+        if self.rehouse:  # it has its own rules, which these would contradict
+            for name, value in ("method", "ceiling"), ("protect_holders", False), ("by_choice", False):
+                object.__setattr__(self, name, value)
+        if self.protect_holders or self.rehouse:
             object.__setattr__(self, "keep_current", True)
 
 
@@ -79,6 +87,15 @@ class Waiting(NamedTuple):
     cause: WaitCause
 
 
+class FellBack(NamedTuple):
+    """People with a permit of another type than they asked for. `Assignment`s have the type given."""
+
+    building: str
+    asked: str
+    given: str
+    users: int
+
+
 class FreeChoice(NamedTuple):
     """How a type fares in its worst period, if each driver takes the nearest space that is open to their type."""
 
@@ -94,6 +111,12 @@ class Placements:
 
     section: tuple[int, ...] = ()  # -1 while waiting
     queue_place: tuple[int, ...] = ()  # 1 is first
+    permit_type: tuple[
+        str | None, ...
+    ] = ()  # the type given; empty if everybody placed has the one asked for
+    choice: tuple[
+        int | None, ...
+    ] = ()  # which of their choices it is, from 1; empty unless planned by choice
 
 
 @dataclass(frozen=True)
@@ -119,6 +142,10 @@ class Plan:
     campus_risk: float | None = None  # the share of days on which any section overflows
     bad_day: int = 0  # the cars turned away from the whole campus on one day in a hundred
     free_choice: tuple[FreeChoice, ...] = ()  # where it was simulated
+    fell_back: tuple[FellBack, ...] = ()
+    # By choice: how many got each choice, the first first, and the least total walk with the same permits in each lot.
+    choices_met: tuple[int, ...] = ()
+    walk_without_choices: float | None = None
 
     @cached_property
     def total_walk(self) -> float:

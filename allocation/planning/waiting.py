@@ -36,13 +36,17 @@ def wait_reason(campus: Campus, group: Waiting) -> str:
     if group.cause == "too-far":
         longest = f"{campus.type_by_name[name].max_walk:,.10g} {campus.unit}"
         return f"No lot that they may use is within the longest walk for {name} permits ({longest})."
+    if group.cause == "choices":
+        return "The lots that they listed are full, or not open to them."
+    if group.cause == "rehousing":
+        return "Rehousing issues no new permits."
     return "The sections that they may use are at their limits."
 
 
 def _cause(campus: Campus, building: str, permit_type: str, lots: list[int]) -> WaitCause:
     if not lots:
         return "no-section"
-    nearest = campus.walks[campus.building_index[building], lots].min()
+    nearest = campus.origin_walks[campus.origin_index[building], lots].min()
     if np.isinf(nearest):
         return "forbidden"
     max_walk = campus.type_by_name[permit_type].max_walk

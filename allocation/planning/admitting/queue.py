@@ -25,7 +25,7 @@ def headcount_queue(campus: Campus, network: Network) -> Ints:
 def people_queue(campus: Campus, options: Options, pinned: Flags, held: Flags | None = None) -> Ints:
     """Indexes of the campus's people: protected holders, pins, priority, holders if kept, rank and the lottery."""
     people = campus.people
-    priority = int_array(campus.type_by_name[person.permit_type].priority for person in people)
+    priority = int_array(map(campus.priority_of, people))
     newcomer = int_array(options.keep_current and person.current_lot is None for person in people)
     rank = int_array(MAX_RANK + 1 if person.rank is None else person.rank for person in people)
     # Somebody whose pin cannot be kept still has the need that it was made for.

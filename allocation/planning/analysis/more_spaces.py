@@ -60,7 +60,7 @@ def _shortlist(campus: Campus, plan: Plan, candidates: list[int]) -> list[int]:
         [np.finfo(float).max if t.max_walk is None else t.max_walk for t in campus.permit_types]
     )
     groups: list[Assignment | Waiting] = [*plan.assignments, *plan.waitlist]
-    building = int_array(campus.building_index[group.building] for group in groups)
+    building = int_array(campus.origin_index[group.building] for group in groups)
     kind, users = (
         int_array(types[group.permit_type] for group in groups),
         int_array(group.users for group in groups),
@@ -69,7 +69,7 @@ def _shortlist(campus: Campus, plan: Plan, candidates: list[int]) -> list[int]:
 
     def guesses(index: int) -> tuple[float, float, float]:
         section = campus.sections[index]
-        there = campus.walks[building, campus.lot_index[section.lot]]
+        there = campus.origin_walks[building, campus.lot_index[section.lot]]
         may = np.isin(kind, [types[name] for name in campus.users_of(section)]) & (there <= longest[kind])
         room = EXTRA_SPACES / max(campus.type_by_name[name].show_up or 1 for name in section.permit_types)
         nearer = may & (walk > there)

@@ -191,15 +191,21 @@ def _kinds(zones: Zones, indexes: list[int], pins: Pins, by_walks: bool) -> Coun
     for (building, name, lot), count in pins.items():
         groups[name].subtract({(building, ""): count, (building, lot): -count})
     kinds: Counter[tuple[str, int, bytes]] = Counter()
-    longest = np.fmax.reduce(campus.walks, axis=1, initial=0) if by_walks else np.zeros(len(campus.buildings))
+    longest = (
+        np.fmax.reduce(campus.origin_walks, axis=1, initial=0)
+        if by_walks
+        else np.zeros(len(campus.buildings))
+    )
     edges = 0
     for name, of_type in groups.items():
         permit_type = campus.type_by_name[name]
         accepts = np.array([name in campus.users_of(section) for section in sections], dtype=bool)
         farthest = np.finfo(float).max if permit_type.max_walk is None else permit_type.max_walk
         for (building, lot), count in (+of_type).items():
-            row = campus.building_index[building]
-            flags = accepts & ~(campus.walks[row, lots] > farthest) if longest[row] > farthest else accepts
+            row = campus.origin_index[building]
+            flags = (
+                accepts & ~(campus.origin_walks[row, lots] > farthest) if longest[row] > farthest else accepts
+            )
             # Somebody whose pin cannot be kept still goes first, for any lot.
             if lot and (there := flags & np.isin(indexes, list(zones.home(name, lot)))).any():
                 flags = there

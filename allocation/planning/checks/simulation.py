@@ -111,10 +111,10 @@ def _by_free_choice(campus: Campus, plan: Plan, as_planned: dict[str, float]) ->
     count = int(np.clip(STEPS // steps, *DAYS_OF_CHOICE))
     names = list(rights)
     types = int_array(names.index(name) for _, name in groups)
-    buildings = int_array(campus.building_index[building] for building, _ in groups)
+    buildings = int_array(campus.origin_index[building] for building, _ in groups)
     lots = int_array(campus.lot_index[campus.sections[index].lot] for index in sections)
     is_open = np.array([[index in rights[name] for index in sections] for name in names])[types]
-    walks = np.where(is_open, campus.walks[np.ix_(buildings, lots)], np.inf)
+    walks = np.where(is_open, campus.origin_walks[np.ix_(buildings, lots)], np.inf)
     spaces = int_array(campus.sections[index].spaces or 0 for index in sections)
     priorities = int_array(campus.type_by_name[name].priority for _, name in groups)
 

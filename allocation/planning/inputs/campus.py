@@ -24,6 +24,8 @@ MINUTES_A_DAY = 24 * 60
 METRES_PER_MINUTE = 80  # of walking: 4.8 km/h
 SOURCES = ("typed", "routed", "estimated", "missing", "shuttle")
 NO_ZONE = "(no zone)"
+NO_BUILDING = "No fixed building"  # stands for the building of those who have none. It has no record
+ANY_LOT = "any"  # as a last choice
 ERASED_PREFIX = "erased-"  # begins the id of the stand-in for an erased person
 
 # The largest values that forms and files may bring.
@@ -36,6 +38,7 @@ MAX_SPACES = 100_000  # in one section
 MAX_PERMIT_LIMIT = 10 * MAX_SPACES
 MAX_DISTANCE = 1_000_000
 MAX_PRIORITY = 1_000
+MAX_CHOICES = 10
 MAX_RANK = 1_000_000_000
 MAX_NOTES_LENGTH = 2_000
 MAX_DETOUR_FACTOR = 5
@@ -67,6 +70,8 @@ class PermitType:
     also_uses: tuple[str, ...] = ()  # the types whose sections it may use too, sorted
     price: float | None = None
     accessible: bool = False
+    fallback: str | None = None  # the type that is offered to those who miss this one
+    wanted: int | None = None  # a headcount with no building
 
 
 @dataclass(frozen=True)
@@ -142,6 +147,13 @@ class Person(NamedTuple):
     pin_reason: str = ""
     # Which they hold, where their lot has spaces for them in several zones, or in one and in NO_ZONE.
     current_zone: str = ""
+    choices: tuple[str, ...] = ()  # names of lots or zones, the best first, and perhaps ANY_LOT last
+    priority: int | None = None  # in place of their type's, in the queue
+    current_type: str | None = None  # that they hold in their current lot; None is the type that they ask for
+
+    @property
+    def held_type(self) -> str:
+        return self.current_type or self.permit_type
 
 
 @dataclass(frozen=True, eq=False)
@@ -208,12 +220,14 @@ class Campus:
         """People wanting a permit, by building and type. A list of people replaces the headcounts."""
         if self.people:
             return dict(Counter((person.building, person.permit_type) for person in self.people))
-        return {
-            (building.name, permit_type): count
-            for building in self.buildings
-            for permit_type, count in building.headcounts.items()
-            if count and permit_type not in self.set_aside_types
-        }
+        headcounts = [(building.name, building.headcounts) for building in self.buildings]
+        headcounts.append((NO_BUILDING, {each.name: each.wanted or 0 for each in self.permit_types}))
+        demand = Counter[tuple[str, str]]()
+        for building, counts in headcounts:
+            demand.update(
+                {(building, t): n for t, n in counts.items() if n and t not in self.set_aside_types}
+            )
+        return dict(demand)
 
     @cached_property
     def set_aside_types(self) -> frozenset[str]:
@@ -227,11 +241,26 @@ class Campus:
             reached |= {name: found | reached[step] for name, found in reached.items() if step in found}
         return reached
 
+    @cached_property
+    def fallbacks(self) -> dict[str, tuple[str, ...]]:
+        """For each type, its fallback, then that one's, and so on. A loop is followed once; `readiness` refuses it."""
+        chains = {}
+        for each in self.permit_types:
+            chain = [each.name]
+            while (following := self.type_by_name[chain[-1]].fallback) and following not in chain:
+                chain.append(following)
+            chains[each.name] = tuple(chain[1:])
+        return chains
+
     def users_of(self, section: Section) -> tuple[str, ...]:
-        """The types that a plan may put there: those that it names, then those that may also use them."""
+        """The types that a plan may put there: those that it names, then those that may also use them.
+
+        A type is not put in its fallbacks' spaces: there it gets the cheaper permit.
+        """
         named = section.permit_types
         if named not in self._users:
             others = sorted(n for n, used in self.may_use.items() if n not in named and used & set(named))
+            others = [name for name in others if set(named).isdisjoint(self.fallbacks[name])]
             self._users[named] = () if self.is_set_aside(section) else (*named, *others)
         return self._users[named]
 
@@ -291,11 +320,42 @@ class Campus:
         counts = np.bincount(self.sources.ravel(), minlength=len(SOURCES) - 1).tolist()
         return dict(zip(SOURCES, counts, strict=False))
 
+    @cached_property
+    def has_walks(self) -> bool:
+        """A campus with no buildings, or with no distances and nobody in its buildings, is planned without walks."""
+        is_occupied = any(building != NO_BUILDING for building, _ in self.demand)
+        return is_occupied or not np.isnan(self.walks).all()
+
+    @cached_property
+    def origin_index(self) -> dict[str, int]:
+        """The rows of `origin_walks`: the buildings, then NO_BUILDING."""
+        return self.building_index | {NO_BUILDING: self.building_index.get(NO_BUILDING, len(self.buildings))}
+
+    @cached_property
+    def origin_walks(self) -> Floats:
+        """`walks`, and a last row for people with no building: the average of those walks that are allowed.
+
+        Buildings count by their people, or evenly if none has any.
+        """
+        people = np.zeros(len(self.buildings) + 1)
+        for (building, _), count in self.demand.items():
+            people[self.origin_index[building]] += count
+        walks, weights = self.walks.reshape(len(self.buildings), len(self.lots)), people[:-1]
+        weights = weights if weights.any() else weights + 1
+        counted = weights @ (is_allowed := np.isfinite(walks))
+        average = weights @ np.where(is_allowed, walks, 0) / np.maximum(counted, 1)
+        lacking = np.where(weights @ np.isinf(walks), FORBIDDEN, np.nan if self.has_walks else 0)
+        return np.vstack([walks, np.where(counted > 0, average, lacking)])
+
     def walk(self, building: str, lot: str) -> float:
-        return float(self.walks[self.building_index[building], self.lot_index[lot]])
+        return float(self.origin_walks[self.origin_index[building], self.lot_index[lot]])
 
     def is_ride(self, building: str, lot: str) -> bool:
-        return bool(self.rides[self.building_index[building], self.lot_index[lot]])
+        row = self.building_index.get(building)
+        return row is not None and bool(self.rides[row, self.lot_index[lot]])
+
+    def priority_of(self, person: Person) -> int:
+        return person.priority or self.type_by_name[person.permit_type].priority
 
     def within_walk(self, building: str, permit_type: str, lot: str) -> bool:
         """Whether the pair is allowed, and no farther than this type's longest walk."""

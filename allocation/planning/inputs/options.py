@@ -11,7 +11,7 @@ from allocation.planning.inputs.fields import Choice, Field, FieldSet
 from allocation.planning.plan import DEFAULT_MAX_RISK, MAX_SEED, METHODS, Options
 
 # What a campus must have for the run form to offer an option.
-Need = Literal["nothing", "people", "holders", "competing priorities", "a rush"]
+Need = Literal["nothing", "people", "holders", "competing priorities", "a rush", "choices"]
 
 
 @dataclass(frozen=True)
@@ -96,6 +96,26 @@ RUN_OPTIONS = FieldSet(
         usage="keep the ceiling in the first four weeks of term, which are busier by the campus's rush",
         needs="a rush",
         phrase="ceiling held in the opening weeks",
+    ),
+    Option(
+        "by_choice",
+        "Follow people's choices",
+        "flag",
+        help="Under a risk ceiling, each person in the queue gets their best choice that still has room.",
+        default=False,
+        usage="under a ceiling, give each person down the queue their best choice that has room",
+        needs="choices",
+        phrase="by choice",
+    ),
+    Option(
+        "rehouse",
+        "Rehouse after a closure",
+        "flag",
+        help="Every holder keeps a permit, nobody new gets one, and as few as possible move.",
+        default=False,
+        usage="keep every permit, sell none, and move the fewest holders; the ceiling is --max-risk",
+        needs="holders",
+        phrase="rehousing",
     ),
 )
 SWITCHES = [option for option in RUN_OPTIONS if option.kind == "flag"]  # the yes/no options

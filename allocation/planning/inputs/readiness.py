@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from allocation.planning.inputs.campus import MAX_PEOPLE, Campus, Flags
+from allocation.planning.inputs.campus import MAX_PEOPLE, NO_BUILDING, Campus, Flags
 from allocation.planning.inputs.kinds import kind_of, link_obstacle, mixed_kinds
 from allocation.planning.inputs.zones import Zones
 from allocation.planning.phrases import counted, listed
@@ -45,6 +45,8 @@ def missing_distances(campus: Campus) -> Flags:
         np.array([building.name in occupied for building in campus.buildings], dtype=bool),
         np.array([lot.name in with_spaces for lot in campus.lots], dtype=bool),
     )
+    if NO_BUILDING in occupied:  # one distance to each lot is enough for an average
+        needed[:1] |= np.isnan(campus.origin_walks[-1]) & [lot.name in with_spaces for lot in campus.lots]
     return np.isnan(campus.walks) & needed
 
 
@@ -71,6 +73,19 @@ def _type_gaps(campus: Campus) -> Iterator[str]:
         for name in user.also_uses:
             if obstacle := link_obstacle(user, campus.type_by_name[name]):
                 yield f"{obstacle}. Take it out of what {user.name} also uses."
+    yield from fallback_gaps(campus)
+
+
+def fallback_gaps(campus: Campus) -> Iterator[str]:
+    """One message for each loop, and for each type that falls back to spaces that no plan fills."""
+    looped = set[str]()
+    for each in campus.permit_types:
+        chain = (each.name, *campus.fallbacks[each.name])
+        if campus.type_by_name[chain[-1]].fallback == each.name and each.name not in looped:
+            looped.update(chain)
+            yield f"The fallbacks go round in a loop: {' → '.join([*chain, each.name])}. Clear that of the cheapest type."
+        if each.fallback in campus.set_aside_types:
+            yield f"{each.name} falls back to {each.fallback}, whose spaces are set aside. Choose another fallback."
 
 
 def _other_kinds(names: list[str]) -> str:
@@ -111,9 +126,10 @@ def _lot_gaps(campus: Campus) -> Iterator[str]:
 
 
 def _building_gaps(campus: Campus) -> Iterator[str]:
-    if not campus.buildings:
-        yield "Add a building and the number of people in it who want a permit."
-    if not campus.people and (blank := [b.name for b in campus.buildings if not b.headcounts]):
+    is_wanted = any(each.wanted is not None for each in campus.permit_types)
+    if not (campus.buildings or campus.people or is_wanted):
+        yield "Add a building and the number of people in it who want a permit, or give each permit type that number."
+    if not (campus.people or is_wanted) and (blank := [b.name for b in campus.buildings if not b.headcounts]):
         yield f"Fill in the headcounts of {listed(blank)} (0 if nobody there drives)."
     if (total := sum(campus.demand.values())) > MAX_PEOPLE:
         yield f"The headcounts add up to {total:,}; a campus can hold {MAX_PEOPLE:,}. Look for a typo."

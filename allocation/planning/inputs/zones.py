@@ -97,7 +97,7 @@ class Zones:
         return self._homes[key]
 
     def home_of(self, person: Person) -> frozenset[int]:
-        return self.home(person.permit_type, person.current_lot or "", person.current_zone)
+        return self.home(person.held_type, person.current_lot or "", person.current_zone)
 
     def keeps_pin(self, person: Person, section: int) -> bool:
         return section in self.home(person.permit_type, person.pinned_lot or "")
@@ -107,13 +107,16 @@ class Zones:
         is_clear = len({self.of_section[index] for index in self._own(permit_type, lot)}) < 2
         return "" if is_clear else zone or NO_ZONE
 
-    def holding(self, person: Person, section: int) -> Person:
-        """With a permit for this section, or for none if it is -1."""
+    def holding(self, person: Person, section: int, permit_type: str | None = None) -> Person:
+        """With a permit for this section, or for none if it is -1. By default it is of the type that they ask for."""
         if section < 0:
-            return person._replace(current_lot=None, current_zone="")
-        lot = self.campus.sections[section].lot
-        zone = self.to_remember(person.permit_type, lot, self.of_section[section])
-        return person._replace(current_lot=lot, current_zone=zone)
+            return person._replace(current_lot=None, current_zone="", current_type=None)
+        lot, given = self.campus.sections[section].lot, permit_type or person.permit_type
+        zone = self.to_remember(given, lot, self.of_section[section])
+        is_worth_keeping = given != person.permit_type or any(self.campus.fallbacks.values())
+        return person._replace(
+            current_lot=lot, current_zone=zone, current_type=given if is_worth_keeping else None
+        )
 
     @cached_property
     def holdings(self) -> dict[Holding, int]:

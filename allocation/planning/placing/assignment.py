@@ -17,11 +17,11 @@ def assign_people(
     A person keeps `kept_lot` (-1 for none), or its zone, while their group has permits there. Within a zone they are
     sent to `own_lot` if their group is. For the rest, a better place in the queue gets a nearer lot.
     """
-    building = int_array(campus.building_index[group.building] for group in network.groups)
+    building = int_array(campus.origin_index[group.building] for group in network.groups)
     pool_lot = int_array(campus.lot_index[pool.lot] for pool in network.pools)
     permit_row, permit_pool = np.repeat(flows.row, flows.users), np.repeat(flows.pool, flows.users)
     permit_lot = pool_lot[permit_pool]
-    walk = campus.walks[building[permit_row], permit_lot]
+    walk = campus.origin_walks[building[permit_row], permit_lot]
 
     # People and permits fall into the same parties: a row's holders who stay in one home, or the rest of a row.
     width = len(network.zones.holdings if network.zones else campus.lots) + 1

@@ -30,8 +30,8 @@ def without_reserved(campus: Campus, assignments: Sequence[Assignment]) -> list[
     rows = sorted(parties, key=lambda party: (order[party[0]], party[1]))
     lots = sorted(permits, key=natural_key)
 
-    buildings = int_array(campus.building_index[name] for name, _ in rows)
-    cost = campus.walks[np.ix_(buildings, int_array(campus.lot_index[lot] for lot in lots))]
+    buildings = int_array(campus.origin_index[name] for name, _ in rows)
+    cost = campus.origin_walks[np.ix_(buildings, int_array(campus.lot_index[lot] for lot in lots))]
     cost[cost > np.array([max_walk for _, max_walk in rows]).reshape(-1, 1)] = np.inf
     arcs, amount, _ = solve(
         Transport(

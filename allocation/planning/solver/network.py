@@ -159,8 +159,8 @@ def _block(
 ) -> Block:
     lots = int_array(campus.lot_index[pools[column].lot] for column in columns)
     own = [groups[row] for row in rows]
-    buildings = int_array(campus.building_index[group.building] for group in own)
-    cost = campus.walks[np.ix_(buildings, lots)]
+    buildings = int_array(campus.origin_index[group.building] for group in own)
+    cost = campus.origin_walks[np.ix_(buildings, lots)]
     if (max_walk := campus.type_by_name[permit_type].max_walk) is not None:
         cost[cost > max_walk] = np.inf
     only = int_array(campus.lot_index.get(group.only_lot, -1) for group in own)

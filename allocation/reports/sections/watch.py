@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from allocation.planning.analysis import explain
 from allocation.planning.phrases import counted, listed, people
-from allocation.planning.plan import Waiting
+from allocation.planning.plan import OUT_OF_REACH, Waiting
 from allocation.reports import formats, overflow
 from allocation.reports.report import Report
 
@@ -13,7 +13,7 @@ TYPES_NAMED = 4
 
 def out_of_reach(report: Report) -> list[Waiting]:
     """Those whom no ceiling and no place in the queue would help."""
-    return [group for group in report.plan.waitlist if group.cause != "full"]
+    return [group for group in report.plan.waitlist if group.cause in OUT_OF_REACH]
 
 
 def reach_sentences(report: Report) -> list[str]:

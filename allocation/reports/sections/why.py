@@ -131,7 +131,10 @@ class Explainer:
 
     def _nearer_lots(self, building: str, permit_type: str, lot: str, zone: str) -> tuple[str, list[str]]:
         """The sentence, and the nearer lots that are full."""
-        walks, walk = self.campus.walks[self.campus.building_index[building]], self.campus.walk(building, lot)
+        walks, walk = (
+            self.campus.origin_walks[self.campus.origin_index[building]],
+            self.campus.walk(building, lot),
+        )
         nearer = np.flatnonzero(walks < walk)
         names = [self.campus.lots[index].name for index in nearer[np.argsort(walks[nearer], kind="stable")]]
         names = [name for name in names if name in self.campus.open_lots]

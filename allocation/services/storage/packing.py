@@ -29,7 +29,16 @@ from allocation.planning.inputs.campus import (
     Routes,
     Section,
 )
-from allocation.planning.plan import Assignment, FreeChoice, Options, Placements, Plan, SectionResult, Waiting
+from allocation.planning.plan import (
+    Assignment,
+    FellBack,
+    FreeChoice,
+    Options,
+    Placements,
+    Plan,
+    SectionResult,
+    Waiting,
+)
 from allocation.services.storage import old_formats
 
 FORMAT_VERSION = 2
@@ -51,6 +60,7 @@ _PLAN_TABLES = {
     "waitlist": Waiting,
     "without_reserved": Assignment,
     "free_choice": FreeChoice,
+    "fell_back": FellBack,
 }
 _TODAY_TABLES: dict[str, type] = {"sections": SectionToday, "strays": Stray}
 

@@ -1,0 +1,99 @@
+"""Each person's options, the best first: each choice in turn, with the type asked for and then with each fallback."""
+
+from collections.abc import Collection
+from functools import cache
+from typing import NamedTuple
+
+from allocation.planning.inputs.campus import ANY_LOT, FORBIDDEN, Person
+from allocation.planning.inputs.zones import Zones
+from allocation.planning.names import name_key
+from allocation.planning.solver.network import section_order
+
+
+class Wish(NamedTuple):
+    """One option: a permit of one type for a lot, for a zone, or for anywhere."""
+
+    permit_type: str
+    sections: tuple[int, ...]  # that would meet it and are within reach, those of `lot` first
+    lot: str = ""  # that was named. In a zone it is only the suggestion
+    choice: int | None = None  # its place among their choices, from 1
+
+
+class Wishes:
+    """Options that the rules forbid, or that have no spaces for the type, are left out."""
+
+    def __init__(self, zones: Zones) -> None:
+        self.zones, self.campus = zones, zones.campus
+        self.order = section_order(self.campus)
+        self.zone_by_key = {
+            name_key(spelling): zone for zone in zones.names for spelling in (zones.label(zone), zone)
+        }
+        # A long queue asks the same few things again and again.
+        self._sections, self._chain = cache(self._sections_of), cache(self._chain_of)
+        self._lots_out_of_reach, self._wish = cache(self._out_of_reach), cache(self._wish_of)
+
+    def of(self, person: Person, by_choice: bool = True) -> list[Wish]:
+        """A pin comes before every choice. Somebody with no choices takes any lot."""
+        choices = person.choices if by_choice else ()
+        wishes = list(
+            self._chain(person.building, person.permit_type, person.pinned_lot, None)
+            if person.pinned_lot
+            else ()
+        )
+        for number, place in enumerate(choices, 1):
+            wishes += self._chain(person.building, person.permit_type, place, number)
+        return wishes if choices else [*wishes, *self._chain(person.building, person.permit_type, None, None)]
+
+    def held(self, person: Person) -> Wish | None:
+        """Staying where they are. None if they hold nothing that is open and allowed."""
+        if not person.current_lot:
+            return None
+        name = person.held_type
+        return self._wish(
+            name,
+            person.current_lot,
+            None,
+            self._lots_out_of_reach(person.building, name),
+            person.current_zone,
+        )
+
+    def _chain_of(self, building: str, asked: str, place: str | None, number: int | None) -> tuple[Wish, ...]:
+        names = asked, *self.campus.fallbacks[asked]
+        wishes = (self._wish(name, place, number, self._lots_out_of_reach(building, name)) for name in names)
+        return tuple(filter(None, wishes))
+
+    def _wish_of(
+        self, name: str, place: str | None, number: int | None, too_far: frozenset[str], zone: str = ""
+    ) -> Wish | None:
+        lot = place if place and place in self.campus.lot_index else ""
+        sections = tuple(
+            i for i in self._sections(name, place, zone) if self.campus.sections[i].lot not in too_far
+        )
+        return Wish(name, sections, lot, number) if sections and not (number and lot in too_far) else None
+
+    def _sections_of(self, name: str, place: str | None, zone: str) -> list[int]:
+        """Within a lot, the spaces that fewest other types may use come first."""
+        campus = self.campus
+        among: Collection[int] = self.order
+        if place in campus.lot_index:
+            among = self.zones.home(name, place, zone)
+        elif place and name_key(place) in self.zone_by_key:
+            among = self.zones.sections[self.zone_by_key[name_key(place)]]
+        elif place and place != ANY_LOT:
+            return []
+        own = set(among)
+        found = [i for i in self.order if i in own and name in campus.users_of(campus.sections[i])]
+        return sorted(
+            found, key=lambda i: (campus.sections[i].lot != place, len(campus.users_of(campus.sections[i])))
+        )
+
+    def _out_of_reach(self, building: str, name: str) -> frozenset[str]:
+        campus, longest = self.campus, self.campus.type_by_name[name].max_walk
+        walks = campus.origin_walks[campus.origin_index[building]]
+        is_out = (walks == FORBIDDEN) | (walks > (FORBIDDEN if longest is None else longest))
+        return frozenset(campus.lots[index].name for index in is_out.nonzero()[0].tolist())
+
+
+def is_met(wish: Wish, permit_type: str | None, section: int) -> bool:
+    """By a permit of this type in this section."""
+    return wish.permit_type == permit_type and section in wish.sections
