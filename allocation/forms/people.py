@@ -18,7 +18,7 @@ from allocation.services.campus.zones import load_zones, zones_by_lot
 from allocation.services.storage.loading import by_name
 
 # A person's zone follows from their lot, so it is not typed.
-_TYPED = [field for field in AS_SHOWN if field.kind != "zone"]
+_TYPED = [field for field in AS_SHOWN if field.kind not in ("zone", "places")]
 _PIN = "pinned_lot_id", "pin_reason"
 
 

@@ -63,6 +63,7 @@ class RunForm(CrispyForm):
             "holders": campus.people.exclude(current_lot=None).exists(),
             "competing priorities": self._priorities_compete(scenario),
             "a rush": campus.rush > 0,
+            "choices": campus.people.exclude(choices="").exists(),
         }
         self.offered = {option.name for option in RUN_OPTIONS if has[option.needs]}
         self.fields.update({switch.name: form_field(switch) for switch in SWITCHES})
@@ -71,6 +72,7 @@ class RunForm(CrispyForm):
             by_priority=campus.by_priority,
             keep_current=has["holders"],
             protect_holders=bool(in_force),
+            by_choice=has["choices"],
         )
         switches = [switch.name for switch in SWITCHES if switch.name in self.offered]
         details = Div(

@@ -67,6 +67,8 @@ class PermitType(Named):
     also_uses = models.ManyToManyField("self", symmetrical=False, related_name="also_used_by")
     price = models.FloatField(null=True, blank=True)
     accessible = models.BooleanField(default=False)
+    fallback = models.ForeignKey("self", models.SET_NULL, null=True, blank=True, related_name="fallback_of")
+    wanted = models.PositiveIntegerField(null=True, blank=True)
 
     class Meta(Named.Meta):
         default_related_name = "permit_types"

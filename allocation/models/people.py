@@ -10,13 +10,18 @@ class Person(models.Model):
     code = models.CharField("ID", max_length=MAX_NAME_LENGTH)
     name = models.CharField(max_length=MAX_NAME_LENGTH, blank=True)
     email = models.CharField(max_length=MAX_EMAIL_LENGTH, blank=True)
-    building = models.ForeignKey(Building, models.CASCADE, related_name="people")
+    building = models.ForeignKey(Building, models.SET_NULL, null=True, blank=True, related_name="people")
     permit_type = models.ForeignKey(PermitType, models.CASCADE, related_name="people")
     rank = models.PositiveIntegerField(null=True, blank=True)
     current_lot = models.ForeignKey(Lot, models.SET_NULL, null=True, blank=True, related_name="holders")
     pinned_lot = models.ForeignKey(Lot, models.SET_NULL, null=True, blank=True, related_name="pins")
     pin_reason = models.CharField(max_length=MAX_REASON_LENGTH, blank=True)
     current_zone = models.CharField(max_length=MAX_NAME_LENGTH, blank=True, default="")
+    choices = models.TextField(blank=True, default="")  # see services.storage.choice_codes
+    priority = models.PositiveIntegerField(null=True, blank=True)
+    current_type = models.ForeignKey(
+        PermitType, models.SET_NULL, null=True, blank=True, related_name="holders"
+    )
     # Derived by services.person_rows, so that both databases match, sort and search alike.
     key = models.TextField(editable=False)
     order = models.BinaryField()

@@ -31,6 +31,8 @@ class Run(models.Model):
     by_priority = models.BooleanField(default=False)
     protect_holders = models.BooleanField(default=False)
     opening_weeks = models.BooleanField(default=False)
+    by_choice = models.BooleanField(default=False)
+    rehouse = models.BooleanField(default=False)
     # When it was made, as lot, type and permits. Empty if they were not known.
     permits_out = models.JSONField(default=list)
     scenario = models.ForeignKey(Scenario, models.SET_NULL, null=True, related_name="runs")

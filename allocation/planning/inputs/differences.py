@@ -131,6 +131,7 @@ def cleared(before: Campus, after: Campus) -> list[str]:
         "permit zone": _emptied(_in_both(before.sections, after.sections, "key"), "permit_zone"),
         "shuttle": _emptied(lots, "shuttle_minutes"),
         "price": _emptied(types, "price"),
+        "fallback": _emptied(types, "fallback"),
         "“also uses” link": sum(
             len(after.type_by_name.keys() & set(old.also_uses) - set(new.also_uses)) for old, new in types
         ),
@@ -154,7 +155,8 @@ def _emptied(pairs: Iterable[tuple[Any, Any]], name: str) -> int:
 
 
 def type_fields(permit_type: PermitType) -> Fields:
-    return TYPE_FIELDS.texts(permit_type) | {"also uses": ", ".join(permit_type.also_uses)}
+    links = {"also uses": ", ".join(permit_type.also_uses), "fallback": permit_type.fallback or ""}
+    return TYPE_FIELDS.texts(permit_type) | links
 
 
 def period_fields(period: Period) -> Fields:

@@ -12,6 +12,7 @@ from allocation.planning.inputs.campus import (
     DEFAULT_DETOUR_FACTOR,
     MAX_DETOUR_FACTOR,
     MAX_DISTANCE,
+    MAX_PEOPLE,
     MAX_PERMIT_LIMIT,
     MAX_PRICE,
     MAX_PRIORITY,
@@ -26,10 +27,10 @@ from allocation.planning.inputs.campus import (
 from allocation.planning.phrases import exact
 
 # A share is stored as 0.7 and shown as 70%. A distance is in the campus's unit.
-# Only a person has the last three: free text, the name of another record, and the name of a zone.
+# Only a person has the last four: free text, the name of another record, that of a zone, and names of lots or zones.
 Kind = Literal[
     "whole", "number", "share", "distance", "money", "minutes", "choice", "flag", "name", "time zone",
-    "text", "record", "zone",
+    "text", "record", "zone", "places",
 ]  # fmt: skip
 Values = dict[str, Any]  # by field name
 
@@ -84,10 +85,14 @@ class Field:
         """The value as a spreadsheet holds it."""
         if self.kind == "flag":
             return "yes" if value else None
+        if self.kind == "places":
+            return ";".join(value) or None
         return next((choice.word for choice in self.choices if choice.value == value), value)
 
     def text(self, value: Any) -> str:
         """The value as the history shows it."""
+        if self.kind == "places":
+            return "; ".join(value)
         if value is None or isinstance(value, str) or self.kind in ("choice", "flag"):
             return self.cell(value) or ""
         return f"{value * 100:.10g}%" if self.kind == "share" else exact(value)
@@ -276,6 +281,16 @@ TYPE_FIELDS = FieldSet(
         spellings="is accessible",
         rare=True,
         meaning="Accessible (yes or no)",
+    ),
+    Field(
+        "wanted",
+        "Number wanted",
+        "whole",
+        help="By people with no fixed building. It adds to the buildings' headcounts, and a list of people "
+        "replaces both.",
+        most=MAX_PEOPLE,
+        spellings="number wanted, permits wanted",
+        rare=True,
     ),
 )
 

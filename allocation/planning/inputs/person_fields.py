@@ -7,7 +7,15 @@ to add one.
 from dataclasses import dataclass
 from typing import Literal
 
-from allocation.planning.inputs.campus import MAX_EMAIL_LENGTH, MAX_RANK, MAX_REASON_LENGTH
+from allocation.planning.inputs.campus import (
+    ANY_LOT,
+    MAX_CHOICES,
+    MAX_EMAIL_LENGTH,
+    MAX_PRIORITY,
+    MAX_RANK,
+    MAX_REASON_LENGTH,
+    NO_BUILDING,
+)
 from allocation.planning.inputs.fields import Field, FieldSet, Values
 from allocation.planning.names import MAX_NAME_LENGTH
 
@@ -47,7 +55,9 @@ PERSON_COLUMNS = FieldSet(
         required=True,
     ),
     # The spellings of these two are in `tables.detect.spellings`, since other tables share them.
-    PersonField("building", "Building", "record", required=True, refers_to="buildings", unchosen="Choose…"),
+    PersonField(
+        "building", "Building", "record", default=NO_BUILDING, refers_to="buildings", unchosen=NO_BUILDING
+    ),
     PersonField(
         "permit_type", "Permit type", "record", required=True, refers_to="permit_types", unchosen="Choose…"
     ),
@@ -105,6 +115,37 @@ PERSON_COLUMNS = FieldSet(
         goes_with="pinned_lot",
     ),
     PersonField("current_zone", "Current zone", "zone", default="", rare=True, goes_with="current_lot"),
+    PersonField(
+        "choices",
+        "Choices",
+        "places",
+        help=f"Lots or zones, the best first, with semicolons between them. End with “{ANY_LOT}” if they would take "
+        "another lot sooner than wait. With no choices, they take any lot.",
+        most=MAX_CHOICES,
+        default=(),
+        rare=True,
+        loss="choice list",
+    ),
+    PersonField(
+        "priority",
+        "Own priority",
+        "whole",
+        help="It replaces their permit type's priority in the queue. 1 is served first.",
+        least=1,
+        most=MAX_PRIORITY,
+        rare=True,
+        loss="personal priority number",
+    ),
+    PersonField(
+        "current_type",
+        "Permit type held",
+        "record",
+        help="In their current lot. It differs from the type that they ask for if they got a fallback.",
+        rare=True,
+        refers_to="permit_types",
+        unchosen="The one asked for",
+        goes_with="current_lot",
+    ),
 )
 PERSON_FIELDS = FieldSet(*(field for field in PERSON_COLUMNS if field.is_kept))
 # The form and the history say first who somebody is.
@@ -112,5 +153,6 @@ AS_SHOWN = sorted(PERSON_FIELDS, key=lambda field: field.name not in ("id", "nam
 
 
 def emptied(field: PersonField) -> Values:
-    """The defaults of a field and of those that go with it."""
-    return {each.name: each.default for each in PERSON_FIELDS if field.name in (each.name, each.goes_with)}
+    """The defaults of a field and of those that go with it. A permit goes with its type, as it does with its lot."""
+    name = field.goes_with if field.refers_to and field.goes_with else field.name
+    return {each.name: each.default for each in PERSON_FIELDS if name in (each.name, each.goes_with)}

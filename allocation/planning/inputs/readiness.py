@@ -83,7 +83,8 @@ def fallback_gaps(campus: Campus) -> Iterator[str]:
         chain = (each.name, *campus.fallbacks[each.name])
         if campus.type_by_name[chain[-1]].fallback == each.name and each.name not in looped:
             looped.update(chain)
-            yield f"The fallbacks go round in a loop: {' → '.join([*chain, each.name])}. Clear that of the cheapest type."
+            loop = " → ".join([*chain, each.name])
+            yield f"The fallbacks go round in a loop: {loop}. Clear that of the cheapest type."
         if each.fallback in campus.set_aside_types:
             yield f"{each.name} falls back to {each.fallback}, whose spaces are set aside. Choose another fallback."
 

@@ -18,7 +18,7 @@ from allocation.planning.inputs.person_fields import PERSON_FIELDS, PersonField
 from allocation.planning.inputs.ranks import shown_ranks
 from allocation.services.storage import history
 from allocation.services.storage.database import editing
-from allocation.services.storage.loading import by_name, location_of
+from allocation.services.storage.loading import by_name, choice_codes, location_of
 
 TABLES: dict[type[Model], str] = {
     models.Campus: "Settings",
@@ -87,6 +87,7 @@ def _(each: models.PermitType) -> Fields:
         {"name": each.name, "unit": each.campus.unit}
         | TYPE_FIELDS.texts(each)
         | {"also uses": ", ".join(used.name for used in by_name(each.also_uses.all()))}
+        | {"fallback": each.fallback.name if each.fallback else ""}
         | {f"rate in {period}": rate_text(rate) for period, rate in rates}
     )
 
@@ -114,7 +115,9 @@ def _(building: models.Building) -> Fields:
 def _(person: models.Person) -> Fields:
     def value(field: PersonField) -> Any:
         if field.refers_to:
-            return (record := field.of(person)) and record.name
+            return record.name if (record := field.of(person)) else field.default
+        if field.kind == "places":
+            return choice_codes(person.campus).choices(person.choices) if person.choices else ()
         return getattr(person, field.attribute)
 
     return person_fields(planning.Person._make(map(value, PERSON_FIELDS)))

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from allocation import models
 from allocation.models.campus import Named, Place
 from allocation.planning.inputs.campus import (
     FORBIDDEN,
+    NO_BUILDING,
     Building,
     Campus,
     Floats,
@@ -22,8 +23,10 @@ from allocation.planning.inputs.campus import (
     Section,
 )
 from allocation.planning.inputs.fields import CAMPUS_FIELDS, LOT_FIELDS, SECTION_FIELDS, TYPE_FIELDS
+from allocation.planning.inputs.zones import Zones
 from allocation.planning.names import natural_key
 from allocation.services.storage import packing
+from allocation.services.storage.choice_codes import ChoiceCodes
 from allocation.services.storage.database import batches, plain_rows, reading
 from allocation.services.storage.person_rows import counted_people, load_people
 
@@ -56,6 +59,11 @@ def load_spaces(campus: models.Campus) -> Campus:
         return _spaces(campus, by_name(campus.permit_types.all()), by_name(campus.lots.all()))
 
 
+def choice_codes(campus: models.Campus) -> ChoiceCodes:
+    with reading():
+        return ChoiceCodes(campus.lots.all(), Zones(load_spaces(campus)))
+
+
 def _spaces(campus: models.Campus, types: Sequence[models.PermitType], lots: Sequence[models.Lot]) -> Campus:
     sections, type_names = sections_by_lot(campus), {record.pk: record.name for record in types}
     return Campus(
@@ -86,28 +94,37 @@ def load_periods(campus: models.Campus) -> dict[int, Period]:
     }
 
 
-def _permit_types(campus: models.Campus, records: Iterable[models.PermitType]) -> tuple[PermitType, ...]:
+def _permit_types(campus: models.Campus, records: Sequence[models.PermitType]) -> tuple[PermitType, ...]:
+    names: dict[int | None, str] = {each.pk: each.name for each in records}
     used: dict[int, list[str]] = defaultdict(list)
     links = models.PermitType.also_uses.through.objects.filter(from_permittype__campus=campus)
     for pk, name in sorted(links.values_list("from_permittype", "to_permittype__name")):
         used[pk].append(name)
     return tuple(
-        PermitType(each.name, also_uses=tuple(used[each.pk]), **TYPE_FIELDS.values(each)) for each in records
+        PermitType(
+            each.name,
+            also_uses=tuple(used[each.pk]),
+            fallback=names.get(each.fallback_id),
+            **TYPE_FIELDS.values(each),
+        )
+        for each in records
     )
 
 
 def load_pins(campus: models.Campus) -> Counter[tuple[str, str, str]]:
     """People by building, permit type and pinned lot."""
     pinned = campus.people.filter(pinned_lot__isnull=False)
-    return Counter(pinned.values_list("building__name", "permit_type__name", "pinned_lot__name"))
+    rows = pinned.values_list("building__name", "permit_type__name", "pinned_lot__name")
+    return Counter((building or NO_BUILDING, permit_type, lot) for building, permit_type, lot in rows)
 
 
-def headcounts_in_use(campus: models.Campus) -> dict[int, dict[int, int]]:
-    """Those of the list of people if there is one, else those typed."""
+def headcounts_in_use(campus: models.Campus) -> dict[Any, dict[int, int]]:
+    """Those of the list of people if there is one, else those typed. The list's have None for no building."""
     if not (counted := counted_people(campus)):
         return headcounts(campus)
     nobody = dict.fromkeys(campus.permit_types.values_list("pk", flat=True), 0)
-    return defaultdict(nobody.copy, {building: nobody | counts for building, counts in counted.items()})
+    filled = {building: nobody | counts for building, counts in counted.items()}
+    return defaultdict(nobody.copy, {None: nobody} | filled)
 
 
 def _load(campus: models.Campus, people: bool, buildings: Sequence[models.Building] | None = None) -> Campus:
@@ -117,9 +134,13 @@ def _load(campus: models.Campus, people: bool, buildings: Sequence[models.Buildi
         lots = by_name(campus.lots.all())
         buildings = by_name(campus.buildings.all()) if buildings is None else buildings
         type_names = {record.pk: record.name for record in types}
-        counts = headcounts(campus) if people else headcounts_in_use(campus)
+        counts: dict[Any, dict[int, int]] = headcounts(campus) if people else headcounts_in_use(campus)
+        if None in counts:
+            for each in types:
+                each.wanted = counts[None][each.pk] or None
+        spaces = _spaces(campus, types, lots)
         return replace(
-            _spaces(campus, types, lots),
+            spaces,
             name=settings.name,
             notes=settings.notes,
             **CAMPUS_FIELDS.values(settings),
@@ -138,7 +159,7 @@ def _load(campus: models.Campus, people: bool, buildings: Sequence[models.Buildi
             ),
             distances=typed_distances(campus, buildings, lots),
             routes=load_routes(campus),
-            people=load_people(campus, buildings, types, lots) if people else (),
+            people=load_people(campus, buildings, types, lots, Zones(spaces)) if people else (),
         )
 
 

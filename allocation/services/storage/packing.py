@@ -74,13 +74,15 @@ def pack_campus(campus: Campus) -> bytes:
 
 
 def unpack_campus(packed: Packed, people: Packed | None = None) -> Campus:
-    """Without `people`, their counts take the place of the headcounts."""
+    """Without `people`, their counts take the place of the headcounts, and of each type's `wanted`."""
     data = old_formats.current_campus(unpack(packed))
     buildings = data["buildings"]["name"]
     if (counted := data.pop("counted")) and not people:
         counts = {name: dict.fromkeys(data["permit_types"]["name"], 0) for name in buildings}
+        wanted = dict.fromkeys(data["permit_types"]["name"])
         for building, permit_type, count in counted:
-            counts[building][permit_type] = count
+            counts.get(building, wanted)[permit_type] = count
+        data["permit_types"]["wanted"] = list(wanted.values())
         data["buildings"]["headcounts"] = list(counts.values())
     data["distances"] = _unpack_matrix(data["distances"], (len(buildings), len(data["lots"]["name"])))
     data["routes"] = _routes_from(data["routes"])
@@ -92,7 +94,10 @@ def pack_people(people: Sequence[Person]) -> bytes | None:
 
 
 def unpack_people(packed: Packed) -> tuple[Person, ...]:
-    return _records(Person, unpack(packed))
+    columns = unpack(packed)
+    if "choices" in columns:
+        columns["choices"] = map(tuple, columns["choices"])
+    return _records(Person, columns)
 
 
 def pack_plan(plan: Plan, today: Today | None = None) -> bytes:

@@ -10,6 +10,7 @@ from allocation import models
 from allocation.models.campus import Named
 from allocation.planning.inputs.campus import Building, Campus, Floats, Lot, Point, Routes, Section
 from allocation.planning.inputs.fields import CAMPUS_FIELDS, LOT_FIELDS, SECTION_FIELDS, TYPE_FIELDS
+from allocation.planning.inputs.zones import Zones
 from allocation.planning.names import name_key
 from allocation.services.storage import packing
 from allocation.services.storage.database import batches, insert_rows
@@ -50,7 +51,7 @@ def store_campus(campus: models.Campus, wanted: Campus) -> None:
         },
     )
     store_distances(campus, list(buildings.values()), list(lots.values()), wanted.distances)
-    store_people(campus, wanted.people, buildings, types, lots)
+    store_people(campus, wanted.people, buildings, types, lots, Zones(wanted))
     store_routes(campus, wanted.routes)
 
 
@@ -60,6 +61,11 @@ def store_rates(campus: models.Campus, wanted: Campus) -> dict[str, models.Permi
         campus, models.PermitType, {t.name: TYPE_FIELDS.values(t) for t in wanted.permit_types}
     )
     _store_links(campus, {(types[t.name].pk, types[n].pk) for t in wanted.permit_types for n in t.also_uses})
+    for each in wanted.permit_types:
+        record, fallback = types[each.name], types.get(each.fallback or "")
+        if record.fallback_id != (fallback and fallback.pk):
+            record.fallback = fallback
+            record.save(update_fields=["fallback"])
     values = {
         period.name: {"position": place, "days": list(period.days), "start": period.start, "end": period.end}
         for place, period in enumerate(wanted.periods)

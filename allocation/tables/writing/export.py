@@ -4,10 +4,11 @@ import io
 from collections.abc import Iterable, Sequence
 from math import isnan
 from operator import attrgetter
+from typing import Any
 
 from allocation.counts.readings import Issued
 from allocation.planning.analysis.today import held_by_people
-from allocation.planning.inputs.campus import FORBIDDEN, Campus, Section
+from allocation.planning.inputs.campus import FORBIDDEN, NO_BUILDING, Campus, Section
 from allocation.planning.inputs.fields import CAMPUS_FIELDS, LOT_FIELDS, SECTION_FIELDS, TYPE_FIELDS, Field
 from allocation.planning.inputs.periods import shared_types, when_texts
 from allocation.planning.inputs.person_fields import PERSON_FIELDS
@@ -30,18 +31,16 @@ _TEXT_COLUMNS = {
 }
 _TEXT_HEADINGS = {
     ("permit_types", "also_uses"),
+    ("permit_types", "fallback"),
     ("lots", "permit_zone"),
-    *(("people", field.column) for field in PERSON_FIELDS if field.kind in ("record", "zone")),
+    *(("people", field.column) for field in PERSON_FIELDS if field.kind in ("record", "zone", "places")),
 }
 
 
 def campus_tables(campus: Campus, issued: Sequence[Issued] = ()) -> dict[str, Rows]:
-    tables = {
-        "permit_types": _permit_types(campus),
-        "lots": _lots(campus),
-        "buildings": _buildings(campus),
-        "distances": _distances(campus),
-    }
+    tables = {"permit_types": _permit_types(campus), "lots": _lots(campus)}
+    if campus.buildings or not campus.demand:  # a new campus's export is a template to fill in
+        tables |= {"buildings": _buildings(campus), "distances": _distances(campus)}
     if campus.people:
         tables["people"] = _people(campus)
     if campus.routes and campus.routes.metres.size:
@@ -77,12 +76,11 @@ def _cells(fields: Iterable[Field], record: object) -> dict[str, Value]:
 
 def _permit_types(campus: Campus) -> Rows:
     fields = TYPE_FIELDS.in_use(campus.permit_types)
-    has_links = any(each.also_uses for each in campus.permit_types)
-    rows: Rows = [["permit_type", *(field.column for field in fields), *["also_uses"] * has_links]]
+    links = [name for name in ("also_uses", "fallback") if any(map(attrgetter(name), campus.permit_types))]
+    rows: Rows = [["permit_type", *(field.column for field in fields), *links]]
     for each in campus.permit_types:
-        rows.append(
-            [each.name, *_cells(fields, each).values(), *[";".join(each.also_uses) or None] * has_links]
-        )
+        linked = {"also_uses": ";".join(each.also_uses) or None, "fallback": each.fallback}
+        rows.append([each.name, *_cells(fields, each).values(), *map(linked.get, links)])
     return rows
 
 
@@ -156,8 +154,14 @@ def _distance(value: float) -> Value:
 
 def _people(campus: Campus) -> Rows:
     fields = PERSON_FIELDS.in_use(campus.people)
-    cells = attrgetter(*(field.name for field in fields))
-    return [[field.column for field in fields], *map(list, map(cells, campus.people))]
+    columns: dict[str, Iterable[Any]] = {
+        field.name: map(attrgetter(field.name), campus.people) for field in fields
+    }
+    if NO_BUILDING not in campus.building_index:
+        columns["building"] = (None if name == NO_BUILDING else name for name in columns["building"])
+    if "choices" in columns:
+        columns["choices"] = map(PERSON_FIELDS["choices"].cell, columns["choices"])
+    return [[field.column for field in fields], *map(list, zip(*columns.values(), strict=True))]
 
 
 def _settings(campus: Campus) -> Rows:

@@ -54,7 +54,7 @@ HOLDERS = {
         },
     ),
     "type": Holder(
-        TYPE_FIELDS, planning.PermitType, models.PermitType, "permit_types", {"name", "also_uses"}
+        TYPE_FIELDS, planning.PermitType, models.PermitType, "permit_types", {"name", "also_uses", "fallback"}
     ),
     "lot": Holder(LOT_FIELDS, planning.Lot, models.Lot, "lots", {"name", "location"}),
     "section": Holder(SECTION_FIELDS, planning.Section, models.Section, "lots", {"lot", "permit_types"}),

@@ -37,7 +37,10 @@ def with_every_need():
     return replace(
         campus,
         rush=0.1,
-        people=(Person("1", "Arts", "Staff", current_lot="North"), Person("2", "Arts", "Student")),
+        people=(
+            Person("1", "Arts", "Staff", current_lot="North"),
+            Person("2", "Arts", "Student", choices=("North",)),
+        ),
     )
 
 
