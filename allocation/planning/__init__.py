@@ -11,8 +11,12 @@ Each imports only from those above it.
     admission   who gets a permit
     waiting     why the others wait
     parking     where the admitted park, by `placing/` and `mixing/` together
+    results     from who is in which section to a plan with its risks
+    least_walk  those steps together, for people who take any lot
+    offers/     instead, one person at a time: choices and fallbacks
+    rehousing   or the holders alone, after a closure
     checks/     the independent checker, and warnings
-    planner     all those steps in order; start here
+    planner     chooses among those three, and checks the plan; start here
     analysis/   what is worked out before or after a plan
 
 Small helpers: names (matching and order), phrases (English and numbers as text), progress, rounding.

@@ -22,7 +22,7 @@ from allocation.planning.inputs.opening import at_its_busiest
 from allocation.planning.inputs.zones import Zones
 from allocation.planning.mixing.part import mixed_parts
 from allocation.planning.mixing.planner import Outcome, plan_part
-from allocation.planning.plan import Options
+from allocation.planning.plan import EveryHolder, Options
 from allocation.planning.solver.network import (
     Group,
     Network,
@@ -123,12 +123,13 @@ def _network(
     """Typed limits that protected holders pass are raised in the campus, flagged, and closed to other people."""
     pools = [section_pool(campus, index) for index in section_order(campus)]
     raised: list[int] = []
-    if held := {group: count for group, count in demand.items() if group.is_held}:
+    is_rehousing = isinstance(options, EveryHolder)
+    if held := {group: count for group, count in demand.items() if group.is_held or is_rehousing}:
         campus, raised = with_typed_limits_raised(campus, build_network(campus, held, pools, zones))
         zones = Zones(campus) if raised else zones
     published = published_limits(campus) if options.method == "published" else None
     network = build_network(campus, demand, published.pools if published else pools, zones)
-    is_over = np.array([pool.section in raised for pool in network.pools], dtype=bool)
+    is_over = np.array([pool.section in raised and not is_rehousing for pool in network.pools], dtype=bool)
     return campus, closed_to_others(network, np.flatnonzero(is_over)), published, is_over
 
 
@@ -154,6 +155,8 @@ def _own_lots(campus: Campus, zones: Zones) -> Ints:
 def _limits(campus: Campus, options: Options, network: Network, supply: Supply) -> Ints:
     if options.method == "ceiling":
         return ceiling_limits(supply, options.max_risk)
+    if isinstance(options, EveryHolder):
+        return equal_risk_limits(supply, network, ceiling_limits(supply, options.max_risk))
     start = supply.start
     if options.keep_current and campus.people and supply.oversellable.any():
         # Holders are known by lot, not by section, so within a lot or zone they are spread at equal risk.

@@ -46,6 +46,10 @@ class Options:
             object.__setattr__(self, "keep_current", True)
 
 
+class EveryHolder(Options):
+    """Equal risk as rehousing uses it. Every section may go up to the ceiling, and holders move if it goes beyond."""
+
+
 @dataclass(frozen=True)
 class SectionResult:
     """The risk and the cars are those of its worst period.

@@ -15,14 +15,19 @@ def waitlist(campus: Campus, admission: Admission) -> list[Waiting]:
     counts: Counter[tuple[str, str]] = Counter()
     for row in np.flatnonzero(left_out).tolist():
         counts[network.groups[row][:2]] += int(left_out[row])
-    lots_of_type = {
-        name: [campus.lot_index[s.lot] for s in campus.sections if s.spaces and name in campus.users_of(s)]
-        for name in campus.type_by_name
-    }
+    lots_of_type = {name: _lots_for(campus, name) for name in campus.type_by_name}
     return [
         Waiting(building, name, users, _cause(campus, building, name, lots_of_type[name]))
         for (building, name), users in counts.items()
     ]
+
+
+def cause_of_waiting(campus: Campus, building: str, permit_type: str) -> WaitCause:
+    return _cause(campus, building, permit_type, _lots_for(campus, permit_type))
+
+
+def _lots_for(campus: Campus, name: str) -> list[int]:
+    return [campus.lot_index[s.lot] for s in campus.sections if s.spaces and name in campus.users_of(s)]
 
 
 def wait_reason(campus: Campus, group: Waiting) -> str:

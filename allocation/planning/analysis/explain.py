@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allocation.planning.admission import decide_admission
+from allocation.planning import planner
 from allocation.planning.admitting.limits import ceiling_limits, supply_of
 from allocation.planning.admitting.queue import headcount_queue
 from allocation.planning.admitting.risk import worst_risks
@@ -15,6 +15,7 @@ from allocation.planning.inputs.opening import at_its_busiest
 from allocation.planning.inputs.zones import Zones
 from allocation.planning.mixing.part import mixed_parts
 from allocation.planning.mixing.planner import count_placed
+from allocation.planning.offers.planner import goes_one_by_one
 from allocation.planning.plan import Options, Plan
 from allocation.planning.solver.flow import fitted
 from allocation.planning.solver.network import Group, build_network, section_order, section_pool
@@ -63,16 +64,15 @@ def trade_off(campus: Campus, plan: Plan) -> list[TradeOff]:
     """How many the ceiling method would place at each ceiling: a maximum flow, unless rates mix.
 
     A plan with no `walk_gap` has no mixed rates, or is from release 1.0, which limited a section by its highest.
-    Protection takes the list of people, which pages do not load, so a protected run keeps its figures.
     """
     if plan.trade_off:
         return list(map(TradeOff._make, plan.trade_off))
-    is_protected = plan.options.protect_holders and bool(campus.people)
-    placed_at = _with_protection(campus, plan) if is_protected else _by_headcounts(campus, plan)
+    is_named = (plan.options.protect_holders and bool(campus.people)) or _is_one_by_one(campus, plan)
+    placed_at = _by_people(campus, plan) if is_named else _by_headcounts(campus, plan)
     own = [plan.options.max_risk] if plan.options.method == "ceiling" else []
     points: list[TradeOff] = []
     for ceiling in sorted({*CEILINGS, *own}):
-        if ceiling in own and (plan.walk_gap is not None or plan.options.protect_holders):
+        if plan.options.rehouse or (ceiling in own and is_kept_with_the_run(campus, plan)):
             placed = plan.placed
         elif not points or points[-1].waiting:
             placed = placed_at(ceiling)
@@ -80,10 +80,19 @@ def trade_off(campus: Campus, plan: Plan) -> list[TradeOff]:
     return points
 
 
-def _with_protection(campus: Campus, plan: Plan) -> Callable[[float], int]:
+def is_kept_with_the_run(campus: Campus, plan: Plan) -> bool:
+    """Whether its trade-off needs the list of people, which pages do not load, or is too slow for a page."""
+    return plan.walk_gap is not None or plan.options.protect_holders or _is_one_by_one(campus, plan)
+
+
+def _is_one_by_one(campus: Campus, plan: Plan) -> bool:
+    return goes_one_by_one(campus, replace(plan.options, method="ceiling"))
+
+
+def _by_people(campus: Campus, plan: Plan) -> Callable[[float], int]:
     def placed_at(ceiling: float) -> int:
         options = replace(plan.options, method="ceiling", max_risk=ceiling)
-        return int(decide_admission(campus, options, roughly=True).admitted.sum())
+        return planner.count_placed(campus, options)
 
     return placed_at
 

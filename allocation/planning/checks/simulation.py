@@ -63,8 +63,10 @@ def _rivals(campus: Campus, plan: Plan, name: str) -> list[str]:
 def _rights(campus: Campus, plan: Plan) -> dict[str, frozenset[int]]:
     """The sections that are open to each type with permits."""
     names = sorted({row.permit_type for row in plan.assignments}, key=natural_key)
-    users = {index: campus.users_of(campus.sections[index]) for index in section_order(campus)}
-    return {name: frozenset(index for index in users if name in users[index]) for name in names}
+    named = {index: campus.sections[index].permit_types for index in section_order(campus)}
+    return {
+        name: frozenset(i for i in named if not campus.may_use[name].isdisjoint(named[i])) for name in names
+    }
 
 
 def _days(count: int) -> Floats:
@@ -100,7 +102,9 @@ def _as_planned(zones: Zones, plan: Plan) -> tuple[Ints, dict[str, float]]:
 def _by_free_choice(campus: Campus, plan: Plan, as_planned: dict[str, float]) -> Iterator[FreeChoice]:
     """Each type in its worst period. Nothing where all who share spaces have the same rights, or days are too slow."""
     rights = _rights(campus, plan)
-    if not any(first & second and first != second for first in rights.values() for second in rights.values()):
+    if not campus.has_walks or not any(
+        first & second and first != second for first in rights.values() for second in rights.values()
+    ):
         return
     groups, holders, rates, swings = _groups(campus, plan)
     # Within a lot, a driver takes the spaces that fewest others may use.

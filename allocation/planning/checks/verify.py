@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
+from allocation.planning.checks.verify_choices import passed_over, rehousing_faults
 from allocation.planning.checks.verify_risk import GRIDS, leeway, true_risks
 from allocation.planning.inputs.campus import Campus, Section
 from allocation.planning.inputs.opening import at_its_busiest
@@ -20,8 +21,8 @@ def violations(campus: Campus, plan: Plan) -> list[str]:
         *_sections(campus, plan),
         *_risks(zones, plan),
         *_headcounts(campus, plan),
-        *(() if busiest.campus is campus else _opening_ceiling(busiest, plan)),
-        *_needless_waiting(busiest, plan),
+        *(() if busiest.campus is campus or plan.options.rehouse else _opening_ceiling(busiest, plan)),
+        *_queue(busiest, plan),
         *_comparison(plan),
         *_people(campus, plan),
         *_protection(zones, plan),
@@ -58,7 +59,7 @@ def _sections(campus: Campus, plan: Plan) -> Iterator[str]:
             yield f"{section.label} is over its limit."
         if result.limit > spaces and not (shared and spaces):
             yield f"{section.label} may not be oversold."
-        if not (result.is_overheld or campus.is_set_aside(section)):
+        if not (result.is_overheld or campus.is_set_aside(section) or plan.options.rehouse):
             yield from _limit(plan, section, result, shared)
 
 
@@ -108,6 +109,9 @@ def _opening_ceiling(zones: Zones, plan: Plan) -> Iterator[str]:
 
 def _headcounts(campus: Campus, plan: Plan) -> Iterator[str]:
     counted = _users(plan.assignments)
+    for row in plan.fell_back:
+        counted[row.building, row.given] -= row.users
+        counted[row.building, row.asked] += row.users
     for group in plan.waitlist:
         counted[group.building, group.permit_type] += group.users
     for building, permit_type in {*counted, *campus.demand}:
@@ -115,11 +119,26 @@ def _headcounts(campus: Campus, plan: Plan) -> Iterator[str]:
             yield f"The {permit_type} people of {building} do not add up."
 
 
+def _queue(zones: Zones, plan: Plan) -> Iterator[str]:
+    campus, options = zones.campus, plan.options
+    if options.rehouse:
+        yield from rehousing_faults(zones, plan)
+        return
+    yield from _needless_waiting(zones, plan)
+    if (
+        options.method == "ceiling"
+        and campus.people
+        and (plan.placements.choice or any(campus.fallbacks.values()))
+    ):
+        yield from passed_over(zones, plan)
+
+
 def _needless_waiting(zones: Zones, plan: Plan) -> Iterator[str]:
     campus, buildings = zones.campus, defaultdict(list)
     issued = [result.holders for result in plan.sections]
     for group in plan.waitlist:
-        buildings[group.permit_type].append(group.building)
+        if group.cause != "choices":
+            buildings[group.permit_type].append(group.building)
     for index, section in enumerate(campus.sections):
         for name in () if plan.sections[index].is_overheld else campus.users_of(section):
             waiting = (each for each in buildings[name] if campus.within_walk(each, name, section.lot))
@@ -167,9 +186,10 @@ def _comparison(plan: Plan) -> Iterator[str]:
 def _people(campus: Campus, plan: Plan) -> Iterator[str]:
     if not campus.people:
         return
+    types = plan.placements.permit_type or [person.permit_type for person in campus.people]
     seated = Counter(
-        (person.building, person.permit_type, section)
-        for person, section in zip(campus.people, plan.placements.section, strict=True)
+        (person.building, name, section)
+        for person, name, section in zip(campus.people, types, plan.placements.section, strict=True)
         if section >= 0
     )
     if dict(seated) != {(row.building, row.permit_type, row.section): row.users for row in plan.assignments}:
@@ -187,8 +207,9 @@ def _protection(zones: Zones, plan: Plan) -> Iterator[str]:
         if section in zones.home_of(person):
             continue
         newcomers.add(section)
-        if person.current_lot and not zones.keeps_pin(person, section):
-            displaced.add((person.building, person.permit_type, zones.home_of(person)))
+        has_moved_up = section >= 0 and bool(plan.placements.choice or person.held_type != person.permit_type)
+        if person.current_lot and not (has_moved_up or zones.keeps_pin(person, section)):
+            displaced.add((person.building, person.held_type, zones.home_of(person)))
     for index in newcomers - {-1}:
         if is_overheld[index]:
             yield f"{campus.sections[index].label} takes more people although its holders overfill it."

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import zip_longest
 
 import numpy as np
 
@@ -39,7 +40,9 @@ def _overflowing(zones: Zones, plan: Plan) -> Iterator[str]:
         if (result := plan.sections[joint.members[0]]).risk > OVERFLOWS_MOST_DAYS and not result.is_overheld
     ]:
         advice = "The ceiling method keeps overflow rare and puts the rest on a waiting list."
-        if plan.options.method == "ceiling":
+        if plan.options.rehouse:
+            advice = "There are too few spaces for the permits that are out."
+        elif plan.options.method == "ceiling":
             advice = "Lower the ceiling, or the limits that were typed in."
         yield f"{listed(overflowing)} would overflow on most days. {advice}"
 
@@ -47,13 +50,23 @@ def _overflowing(zones: Zones, plan: Plan) -> Iterator[str]:
 def _inputs_not_followed(zones: Zones, plan: Plan) -> Iterator[str]:
     campus = zones.campus
     if unkept := sum(
-        person.pinned_lot is not None and not zones.keeps_pin(person, section)
-        for person, section in zip(campus.people, plan.placements.section, strict=True)
+        person.pinned_lot is not None
+        and not zones.keeps_pin(person._replace(permit_type=name or person.permit_type), section)
+        for person, section, name in zip_longest(
+            campus.people, plan.placements.section, plan.placements.permit_type
+        )
     ):
         yield f"{counted(unkept, 'pin')} could not be kept; those people still go first in the queue."
     if plan.options.opening_weeks and not holds_in_opening_weeks(campus, plan.options):
         lacking = "the ceiling method" if campus.rush else "an opening rush in the campus's settings"
         yield f"The ceiling was not held in the opening weeks, since that needs {lacking}."
+    if plan.options.method != "ceiling":
+        ignored = {
+            "fallback permits": any(campus.fallbacks.values()),
+            "people's choices": plan.options.by_choice,
+        }
+        if names := [name for name, is_there in ignored.items() if is_there]:
+            yield f"This run did not use {listed(names)}, since that needs the ceiling method."
     counted_for = {
         name for building in campus.buildings for name, count in building.headcounts.items() if count
     }
@@ -138,7 +151,7 @@ def needless_walks(
     """Equal risk oversells only when it must, so with room to spare it walks people far for nothing."""
     pairs = zip(campus.sections, plan.sections, strict=True)
     risks = [result.risk for section, result in pairs if not campus.has_fixed_limit(section)]
-    if plan.options.method != "equal-risk" or not risks or max(risks) > LOW_CEILING:
+    if plan.options.method != "equal-risk" or not campus.has_walks or not risks or max(risks) > LOW_CEILING:
         return
     options = replace(plan.options, method="ceiling", max_risk=LOW_CEILING, opening_weeks=False)
     # Large parts where rates mix are not planned again: their ideal is near enough, and several times quicker.

@@ -32,7 +32,7 @@ from allocation.planning.mixing.program import (
 )
 from allocation.planning.mixing.queue import admit_within
 from allocation.planning.mixing.shares import share_rows
-from allocation.planning.plan import PlanningError
+from allocation.planning.plan import EveryHolder, PlanningError
 from allocation.planning.solver.solve import SOLVER_FAILED
 
 SMALLEST_CEILING = 1e-7  # risks under it cannot be told from 0, so nothing is oversold
@@ -78,6 +78,9 @@ def fullest_decision(part: MixedPart) -> Decision:
         return Decision(people, levels, capacity, permits, held, people)
     typed = part.constraints.typed[part.slot_section]
     people = admit(part.network, np.where(typed < 0, part.wanted, typed), part.queue)
+    if isinstance(part.options, EveryHolder):
+        levels = ceiling_levels(part)
+        return _at_equal_risk(part, people, held_within(part, levels), levels, None)
     held = held_permits(part, people)
     return _at_equal_risk(part, people, held, part.constraints.risk(part.sections, part.mixes(held)), None)
 

@@ -12,12 +12,13 @@ from scipy.sparse import coo_array, csr_array
 
 from allocation.planning.inputs.campus import MAX_PEOPLE, Flags, Ints
 from allocation.planning.mixing.capacity import ListedMixes, count_mixes, limits_alone, listed_mixes
-from allocation.planning.mixing.decision import Decision
+from allocation.planning.mixing.decision import Decision, ceiling_levels
 from allocation.planning.mixing.levels import even_levels
 from allocation.planning.mixing.part import MixedPart
 from allocation.planning.mixing.program import Wanted, optimise, serve_all
 from allocation.planning.mixing.queue import admit_exactly
 from allocation.planning.mixing.rounding import Quotas
+from allocation.planning.plan import EveryHolder
 from allocation.planning.solver.lexicographic import Objective, objectives_of, with_objective
 from allocation.planning.solver.matrix import Arcs, Transport, block_arcs, join_arcs
 
@@ -51,6 +52,7 @@ def solve_milp(part: MixedPart, decision: Decision, near: Quotas, radius: int) -
     if part.options.method == "equal-risk" and radius == ALL:
         worst = levels[part.constraints.typed < 0].max()
         floors = part.constraints.risk(part.sections, part.mixes(decision.held))
+        floors = ceiling_levels(part) if isinstance(part.options, EveryHolder) else floors
         least = even_levels(
             part, people, decision.held, floors, lambda at: listed(at.clip(max=worst)), levels
         )

@@ -15,6 +15,7 @@ from allocation.planning.mixing.assignment import Assigned, filled_up
 from allocation.planning.mixing.holders import held_against, uncertain_sections
 from allocation.planning.mixing.part import MixedPart
 from allocation.planning.mixing.rounding import Quotas
+from allocation.planning.plan import EveryHolder
 
 ROUNDING = 0.01  # of all the cars, besides one in each section
 NEAR_ENOUGH = 0.03  # of the walk, for holders to keep their suggested lots within a zone
@@ -34,6 +35,10 @@ def standing_plan(part: MixedPart, fresh: Assigned) -> Assigned | None:
     holders, levels = part.can_park & (part.kept_lots >= 0), fresh.quotas.levels
     if not holders.any() or not _is_rounding(part, fresh.quotas.people & ~holders, holders):
         return None
+    if (
+        part.first(part.count(holders)) != holders
+    ).any():  # by their own priority, a newcomer is ahead of a holder
+        return None
     disturbs = fresh.stays < holders.sum()
     if part.own_lots is not None:
         network = replace(part.network, zones=_OwnLots(part.campus))
@@ -45,7 +50,8 @@ def standing_plan(part: MixedPart, fresh: Assigned) -> Assigned | None:
 
 def _left_alone(part: MixedPart, holders: Flags, levels: Floats) -> Assigned | None:
     held = held_against(part, levels)
-    if part.options.method == "equal-risk":  # it has no ceiling, so the holders' own risks stand
+    # Equal risk has no ceiling, so the holders' own risks stand.
+    if part.options.method == "equal-risk" and not isinstance(part.options, EveryHolder):
         levels = np.maximum(levels, part.constraints.risk(part.sections, part.mixes(held)) * (1 + 1e-9))
     if held.sum() < holders.sum() or not part.constraints.fits(part.sections, part.mixes(held), levels).all():
         return None

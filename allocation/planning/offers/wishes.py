@@ -7,7 +7,12 @@ from typing import NamedTuple
 from allocation.planning.inputs.campus import ANY_LOT, FORBIDDEN, Person
 from allocation.planning.inputs.zones import Zones
 from allocation.planning.names import name_key
+from allocation.planning.plan import Options
 from allocation.planning.solver.network import section_order
+
+Reach = tuple[
+    tuple[str, frozenset[str]], ...
+]  # a type and its fallbacks, each with the lots that are out of reach
 
 
 class Wish(NamedTuple):
@@ -29,38 +34,45 @@ class Wishes:
             name_key(spelling): zone for zone in zones.names for spelling in (zones.label(zone), zone)
         }
         # A long queue asks the same few things again and again.
-        self._sections, self._chain = cache(self._sections_of), cache(self._chain_of)
-        self._lots_out_of_reach, self._wish = cache(self._out_of_reach), cache(self._wish_of)
+        self._sections, self._wish, self._chain = (
+            cache(self._sections_of),
+            cache(self._wish_of),
+            cache(self._chain_of),
+        )
+        self._reach = cache(self._reach_of)
 
     def of(self, person: Person, by_choice: bool = True) -> list[Wish]:
         """A pin comes before every choice. Somebody with no choices takes any lot."""
-        choices = person.choices if by_choice else ()
-        wishes = list(
-            self._chain(person.building, person.permit_type, person.pinned_lot, None)
-            if person.pinned_lot
-            else ()
-        )
+        reach, choices = self._reach(person.building, person.permit_type), person.choices if by_choice else ()
+        wishes = list(self._chain(reach, person.pinned_lot, None)) if person.pinned_lot else []
         for number, place in enumerate(choices, 1):
-            wishes += self._chain(person.building, person.permit_type, place, number)
-        return wishes if choices else [*wishes, *self._chain(person.building, person.permit_type, None, None)]
+            wishes += self._chain(reach, place, number)
+        return wishes if choices else [*wishes, *self._chain(reach, None, None)]
+
+    def refused(self, person: Person, given: str | None, section: int, options: Options) -> list[Wish]:
+        """The options that they would rather have than what a plan gives them. They are on these waiting lists."""
+        wishes, held = self.of(person, options.by_choice), self.held(person) if options.keep_current else None
+        has = (
+            held
+            if held and held.permit_type == given and section in held.sections
+            else Wish(given or "", (section,))
+        )
+        return better_than(wishes, has)[0]
 
     def held(self, person: Person) -> Wish | None:
         """Staying where they are. None if they hold nothing that is open and allowed."""
         if not person.current_lot:
             return None
-        name = person.held_type
-        return self._wish(
-            name,
-            person.current_lot,
-            None,
-            self._lots_out_of_reach(person.building, name),
-            person.current_zone,
+        name, too_far = self._reach(person.building, person.held_type)[0]
+        return self._wish(name, person.current_lot, None, too_far, person.current_zone)
+
+    def _reach_of(self, building: str, asked: str) -> Reach:
+        return tuple(
+            (name, self._out_of_reach(building, name)) for name in (asked, *self.campus.fallbacks[asked])
         )
 
-    def _chain_of(self, building: str, asked: str, place: str | None, number: int | None) -> tuple[Wish, ...]:
-        names = asked, *self.campus.fallbacks[asked]
-        wishes = (self._wish(name, place, number, self._lots_out_of_reach(building, name)) for name in names)
-        return tuple(filter(None, wishes))
+    def _chain_of(self, reach: Reach, place: str | None, number: int | None) -> tuple[Wish, ...]:
+        return tuple(filter(None, (self._wish(name, place, number, too_far) for name, too_far in reach)))
 
     def _wish_of(
         self, name: str, place: str | None, number: int | None, too_far: frozenset[str], zone: str = ""
@@ -94,6 +106,9 @@ class Wishes:
         return frozenset(campus.lots[index].name for index in is_out.nonzero()[0].tolist())
 
 
-def is_met(wish: Wish, permit_type: str | None, section: int) -> bool:
-    """By a permit of this type in this section."""
-    return wish.permit_type == permit_type and section in wish.sections
+def better_than(wishes: list[Wish], has: Wish) -> tuple[list[Wish], Wish | None]:
+    """Those before the first that this permit meets, and that one. A place that is not listed counts as the worst."""
+    for number, wish in enumerate(wishes):
+        if wish.permit_type == has.permit_type and not set(has.sections).isdisjoint(wish.sections):
+            return wishes[:number], wish
+    return wishes, None

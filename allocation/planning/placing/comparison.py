@@ -1,5 +1,6 @@
 """The paper's comparison: the same people and permits per lot, with any type allowed in any space."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
@@ -9,7 +10,7 @@ from allocation.planning.inputs.campus import Campus
 from allocation.planning.names import natural_key
 from allocation.planning.plan import Assignment
 from allocation.planning.solver.matrix import Transport, at_most
-from allocation.planning.solver.network import Block, int_array, name_order
+from allocation.planning.solver.network import Block, Group, Pool, build_network, int_array, name_order
 from allocation.planning.solver.solve import solve
 
 
@@ -55,3 +56,16 @@ def without_reserved(campus: Campus, assignments: Sequence[Assignment]) -> list[
                 parties[party][name] -= users
                 room -= users
     return result
+
+
+def least_total_walk(campus: Campus, assignments: Sequence[Assignment]) -> float:
+    """Of the same people, with the same permits of each type in each lot, if nobody had a say in their lot."""
+    people, permits = Counter[tuple[str, str]](), Counter[tuple[str, int]]()
+    for row in assignments:
+        assert row.section is not None
+        people[row.building, row.permit_type] += row.users
+        permits[row.permit_type, row.section] += row.users
+    pools = [Pool(campus.sections[index].lot, {name: index}) for name, index in permits]
+    network = build_network(campus, {Group(*key): users for key, users in people.items()}, pools)
+    arcs, users, _ = solve(Transport(network.demand, at_most(int_array(permits.values())), network.blocks))
+    return math.fsum(arcs.cost * users)

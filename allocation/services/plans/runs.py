@@ -13,7 +13,7 @@ from django.utils import timezone
 from allocation import models
 from allocation.geo.routing import with_routes
 from allocation.planning.analysis import more_spaces
-from allocation.planning.analysis.explain import trade_off
+from allocation.planning.analysis.explain import is_kept_with_the_run, trade_off
 from allocation.planning.analysis.today import today_of
 from allocation.planning.inputs.campus import Campus
 from allocation.planning.inputs.options import RUN_OPTIONS
@@ -117,7 +117,7 @@ def solved(run: models.Run, progress: Progress) -> dict[str, Any]:
     """The values of the columns that hold a run's result."""
     inputs = packing.unpack_campus(run.inputs, run.people)
     plan = make_plan(inputs, options_of(run), progress)
-    if plan.walk_gap is not None or plan.options.protect_holders:
+    if is_kept_with_the_run(inputs, plan):
         progress("Trying other ceilings", 0.95)
         plan = replace(plan, trade_off=tuple(trade_off(inputs, plan)))
     gains = more_spaces.gains(inputs, plan) if more_spaces.is_quick(inputs) else None

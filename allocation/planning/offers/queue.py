@@ -1,0 +1,85 @@
+"""Who gets which option: again and again, the first person in the queue with a better option that has room takes it.
+
+With no holders that is serial dictatorship, so nobody gains by misstating their choices.
+"""
+
+import heapq
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterable, Sequence
+
+from allocation.planning.inputs.campus import Person
+from allocation.planning.offers.seats import Seats, Slot
+from allocation.planning.offers.wishes import Wish, better_than
+
+FirstTry = Callable[
+    [Person, Wish, int], Slot | None
+]  # where somebody who may use many sections is put for now
+
+
+class Queue:
+    """People are known by their places in the queue."""
+
+    def __init__(
+        self, people: Sequence[Person], wishes: Iterable[list[Wish]], seats: Seats, first_try: FirstTry
+    ) -> None:
+        self.people, self.seats, self.first_try = people, seats, first_try
+        self.better = list(wishes)  # than what each has
+        self.given: list[Wish | None] = [None] * len(people)
+        self.stays = [False] * len(people)
+        self._waiting: dict[int, deque[int]] = defaultdict(deque)  # by kind, in order
+
+    def hold(self, place: int, held: Wish, *, is_protected: bool) -> None:
+        """They start in the place that they hold. Only a reserved section's spaces stop a protected holder."""
+        seats, kind = self.seats, self.seats.kind(held)
+        if seats.is_refused(kind) or not seats.enter(kind):
+            slots = [slot for slot in seats.slots[kind] if self._may_be_overfilled(slot)] * is_protected
+            if not slots:
+                return
+            seats.put(min(slots, key=lambda slot: seats.ledgers[slot[0]].load(slot[1])), kind, 1)
+        better, met = better_than(self.better[place], held)
+        self.better[place], self.stays[place] = better, True
+        self.given[place] = held._replace(choice=met.choice if met else None)
+
+    def serve(self, place: int) -> None:
+        """Their turn. A place that they free is passed down the waiting lists before the next person's."""
+        self._pass_down()
+        self._move_up(place)
+        for wish in self.better[place]:
+            self._waiting[self.seats.kind(wish)].append(place)
+        self._pass_down()
+
+    def _move_up(self, place: int) -> None:
+        seats = self.seats
+        for number, wish in enumerate(self.better[place]):
+            if seats.is_refused(kind := seats.kind(wish)):
+                continue
+            if seats.enter(kind, None if wish.lot else self.first_try(self.people[place], wish, kind)):
+                if old := self.given[place]:
+                    seats.leave(seats.kind(old))
+                self.given[place], self.stays[place] = wish, False
+                del self.better[place][number:]
+                return
+
+    def _pass_down(self) -> None:
+        seats, heap = self.seats, list[tuple[int, int]]()
+        while seats.reopened or heap:
+            while seats.reopened:
+                if (first := self._first_waiting(kind := seats.reopened.pop())) is not None:
+                    heapq.heappush(heap, (first, kind))
+            if heap:
+                place, kind = heapq.heappop(heap)
+                self._move_up(place)
+                if not seats.is_refused(kind):
+                    seats.reopened.append(kind)
+
+    def _first_waiting(self, kind: int) -> int | None:
+        waiting = self._waiting[kind]
+        while waiting and kind not in map(self.seats.kind, self.better[waiting[0]]):
+            waiting.popleft()
+        return waiting[0] if waiting else None
+
+    def _may_be_overfilled(self, slot: Slot) -> bool:
+        ledger = self.seats.ledgers[slot[0]]
+        return not ledger.campus.is_reserved(ledger.section) or ledger.counts[0] < (
+            ledger.section.spaces or 0
+        )
