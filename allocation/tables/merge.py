@@ -1,7 +1,7 @@
 """Sheets and their layouts, merged into a campus: all of them, or every problem."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from allocation.counts.readings import Issued
 from allocation.planning.inputs.campus import (
@@ -10,9 +10,12 @@ from allocation.planning.inputs.campus import (
     MAX_PEOPLE,
     MAX_PERIODS,
     MAX_PERMIT_TYPES,
+    NO_BUILDING,
     Campus,
 )
 from allocation.planning.names import name_key, suggestion
+from allocation.tables.cells.numbers import is_none
+from allocation.tables.cleaning.in_force import settle_with_the_plan
 from allocation.tables.cleaning.rows import Leaving
 from allocation.tables.cleaning.state import Cleaning
 from allocation.tables.codes import Code
@@ -43,10 +46,12 @@ from allocation.tables.readers.permit_types import read_types, require_show_ups
 from allocation.tables.readers.rows import Account, sort_rows
 from allocation.tables.readers.settings import read_settings
 from allocation.tables.readers.table import Table
+from allocation.tables.readers.timetable import read_timetable
 from allocation.tables.readers.units import note_scales
 
 __all__ = ["Account", "Imported", "Options", "merge"]
 
+BY_STATUS = "by their status"  # a reason in an `Account`
 _MOST = {
     "permit_types": MAX_PERMIT_TYPES,
     "periods": MAX_PERIODS,
@@ -62,6 +67,7 @@ class Imported:
     warnings: list[str]
     accounts: list[Account]  # one per sheet, in their order
     issued: list[Issued] = field(default_factory=list)  # as `read_issued` gives them
+    notices: list[str] = field(default_factory=list)  # as in `Draft`
 
 
 def merge(
@@ -85,7 +91,8 @@ def merge(
     accounts = {table: Account(table.sheet.name, table.sheet.source, None, 0, {}) for table in tables}
     draft.cleaning = cleaning or Cleaning()
     leaving = Leaving(draft, tables)
-    _note_sheets(draft, tables)
+    needed = () if options.allow_incomplete else _needed_tables(tables)
+    _note_sheets(draft, tables, needed)
 
     def prepared(name: str) -> list[Table]:
         """Rows are sorted only now, as telling a total from a name needs the tables read before."""
@@ -98,7 +105,7 @@ def merge(
                 ready.append(table)
         leaving.limit_removal(name)
         _warn_if_empty(draft, name, ready)
-        return ready if _has_sensible_size(draft, name, ready) else []
+        return ready if _has_sensible_size(draft, name, ready, name in needed) else []
 
     read_settings(draft, prepared("campus"))
     blank = read_types(draft, ready) if (ready := prepared("permit_types")) else {}
@@ -115,13 +122,16 @@ def merge(
     _check_totals(draft, "permit_types", "periods", "lots", "buildings")
     if len(draft.lots) > MAX_LOTS or len(draft.buildings) > MAX_BUILDINGS:
         draft.problems.raise_if_any()
-    read_distances(draft, prepared("distances"))
+    require_distances = read_distances(draft, prepared("distances"))
     if people:
         leaving.limit_removal("people")
         read_people(draft, people)
         leaving.spare_people()
+        accounts |= {table: _without_ended(accounts[table], table.ended) for table in people if table.ended}
     if options.remove_missing:
         drop_lost_references(draft)
+    read_timetable(draft, prepared("timetable"))
+    require_distances()
     _check_totals(draft, "people")
     issued = read_issued(prepared("issued"))
     leaving.note_faults()
@@ -129,8 +139,14 @@ def merge(
     if draft.asking.unanswered:
         raise TableError([])
     settle_zones(draft)
+    settle_with_the_plan(draft, people)
     _warn_of_created_types(draft)
-    return Imported(draft.campus(), draft.warnings, list(accounts.values()), issued)
+    return Imported(draft.campus(), draft.warnings, list(accounts.values()), issued, draft.notices)
+
+
+def _without_ended(account: Account, rows: list[int]) -> Account:
+    skipped = account.skipped | {BY_STATUS: tuple(rows)}
+    return replace(account, rows_read=account.rows_read - len(rows), skipped=skipped)
 
 
 def _read_buildings(draft: Draft, tables: list[Table], people: list[Table]) -> None:
@@ -141,7 +157,22 @@ def _read_buildings(draft: Draft, tables: list[Table], people: list[Table]) -> N
         draft.warnings.append(
             "This campus has a list of people, so plans count those and not these headcounts."
         )
-    read_buildings(draft, tables, needs_headcounts=not draft.options.allow_incomplete and not has_people)
+    has_demand = has_people or any(each.wanted is not None for each in draft.types.values())
+    read_buildings(draft, tables, needs_headcounts=not draft.options.allow_incomplete and not has_demand)
+
+
+def _needed_tables(tables: list[Table]) -> Sequence[str]:
+    """No buildings are needed where the demand is in none: `wanted`, or people who name no building."""
+    people = [table for table in tables if table.name == "people"]
+    names_some = any(
+        not is_none(row[column]) and name_key(cell_text(row[column])) != name_key(NO_BUILDING)
+        for table in people
+        for column in table.columns("building")
+        for row in table.sheet.rows[table.sheet.last_heading_row(table.layout.header_row) :]
+        if column < len(row)
+    )
+    has_demand = people or any(table.name == "permit_types" and table.columns("wanted") for table in tables)
+    return [name for name in NEEDED_TABLES if name != "buildings" or names_some or not has_demand]
 
 
 def _report(draft: Draft, table: str, message: str, *, code: Code) -> None:
@@ -149,7 +180,7 @@ def _report(draft: Draft, table: str, message: str, *, code: Code) -> None:
     draft.unreliable.add(table)
 
 
-def _note_sheets(draft: Draft, tables: list[Table]) -> None:
+def _note_sheets(draft: Draft, tables: list[Table], needed: Sequence[str]) -> None:
     skipped = []
     for table in tables:
         sheet = table.sheet
@@ -179,8 +210,8 @@ def _note_sheets(draft: Draft, tables: list[Table]) -> None:
         advice = f"name each file or sheet one of {listed(list(TABLE_LABELS))}."
         _report(draft, "", f"No table was found{aside}; {advice}", code="no_table")
         draft.problems.raise_if_any()
-    for name in NEEDED_TABLES:
-        if not draft.options.allow_incomplete and name not in draft.supplied and not draft.records(name):
+    for name in needed:
+        if name not in draft.supplied and not draft.records(name):
             _report(
                 draft,
                 name,
@@ -225,7 +256,7 @@ def _has_usable_header(table: Table) -> bool:
     return False
 
 
-def _has_sensible_size(draft: Draft, name: str, tables: list[Table]) -> bool:
+def _has_sensible_size(draft: Draft, name: str, tables: list[Table], is_needed: bool) -> bool:
     if name not in _MOST or not tables:
         return True
     columns = [(table, table.columns(NAME_MEANINGS[name])[0]) for table in tables]
@@ -243,7 +274,7 @@ def _has_sensible_size(draft: Draft, name: str, tables: list[Table]) -> bool:
             code="too_many_records",
         )
         return False
-    if not count and name in NEEDED_TABLES and not draft.options.allow_incomplete and not draft.records(name):
+    if not count and is_needed and not draft.records(name):
         _report(draft, name, "the table has no rows below its header; add them.", code="empty_table")
         return False
     return True
@@ -281,6 +312,7 @@ def _warn_of_unread_parts(table: Table) -> None:
         column
         for column in table.columns("")
         if column < width
+        and table.name != "timetable"  # of which only two columns matter
         and (table.headers[column] or any(cell_text(row.cells[column]) for row in table.rows))
     ]
     if ignored:

@@ -15,7 +15,8 @@ _ORDER = {
     "buildings": 4,
     "distances": 5,
     "people": 6,
-    "issued": 7,
+    "timetable": 7,
+    "issued": 8,
 }
 MAX_PROBLEMS = 100  # shown for one table
 MAX_SHOWN_LENGTH = 60

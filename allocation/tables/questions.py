@@ -17,13 +17,14 @@ class Question:
     kind: Literal["choice", "whole", "date", "zone", "text"] = "choice"
     choices: Sequence[tuple[str, str]] = ()
     help: str = ""
-    group: Literal["sheet", "names", "spaces", "rest", "rows"] = "sheet"
+    group: Literal["sheet", "names", "spaces", "rest", "rows", "priorities"] = "sheet"
     answer: str = ""  # the user's, or else what was assumed
     refusal: str = ""  # set while nothing can be imported without an answer
     among: str = ""  # the table in `Asking.names`, any of whose names is an answer too
     suggested: str = ""  # offered, and never assumed
     is_remembered: bool = False  # the answer is that of an earlier import
     code: Code = ""  # of the problem that it is while it has no answer
+    column: str = ""  # the heading of the column whose value it is about
 
 
 @dataclass

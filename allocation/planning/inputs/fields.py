@@ -269,7 +269,7 @@ TYPE_FIELDS = FieldSet(
         help="Of one permit. It gives a run's revenue, and does not steer the plan.",
         most=MAX_PRICE,
         example=300,
-        spellings="permit price, annual price, price per permit, price per year",
+        spellings="permit price, annual price, price per permit, price per year | | | annual fee, permit fee",
         rare=True,
     ),
     Field(

@@ -51,7 +51,8 @@ PERSON_COLUMNS = FieldSet(
         most=MAX_NAME_LENGTH,
         spellings="person id, employee id, staff id, student id, user id, id number, employee number, staff number, "
         "student number, empl id, emp id, emp number, personnel number, worker id, banner id, university id, "
-        "campus id, payroll number | net id, username, uid, login, customer id, customer number",
+        "campus id, payroll number | net id, username, uid, login, customer id, customer number, "
+        "external data reference",
         required=True,
     ),
     # The spellings of these two are in `tables.detect.spellings`, since other tables share them.
@@ -69,10 +70,23 @@ PERSON_COLUMNS = FieldSet(
         default="",
         spellings="full name | person, employee name, student name, display name, employee, holder",
     ),
-    PersonField("first_name", "First name", "name", spellings="given name, forename", is_kept=False),
-    PersonField("last_name", "Last name", "name", spellings="surname, family name", is_kept=False),
     PersonField(
-        "email", "Email", "text", most=MAX_EMAIL_LENGTH, default="", spellings="email address, e mail, mail"
+        "first_name",
+        "First name",
+        "name",
+        spellings="given name, forename, recipient first name",
+        is_kept=False,
+    ),
+    PersonField(
+        "last_name", "Last name", "name", spellings="surname, family name, recipient last name", is_kept=False
+    ),
+    PersonField(
+        "email",
+        "Email",
+        "text",
+        most=MAX_EMAIL_LENGTH,
+        default="",
+        spellings="email address, e mail, mail | recipient email",
     ),
     PersonField(
         "rank",
@@ -89,7 +103,7 @@ PERSON_COLUMNS = FieldSet(
         "current_lot",
         "Current lot",
         "record",
-        spellings="existing lot, assigned lot | | lot",
+        spellings="existing lot, assigned lot | | lot, facility",
         refers_to="lots",
         loss="current lot",
     ),
@@ -124,6 +138,8 @@ PERSON_COLUMNS = FieldSet(
         most=MAX_CHOICES,
         default=(),
         rare=True,
+        spellings="lot choices, ranked choices, ranked lots, lot preferences, preferred lots",
+        meaning="Choices of lot: a list, or the 1st, 2nd…",
         loss="choice list",
     ),
     PersonField(
@@ -134,6 +150,8 @@ PERSON_COLUMNS = FieldSet(
         least=1,
         most=MAX_PRIORITY,
         rare=True,
+        spellings="own priority, priority group, priority level",
+        meaning="Own priority: a number, or groups to put in order",
         loss="personal priority number",
     ),
     PersonField(
@@ -143,8 +161,17 @@ PERSON_COLUMNS = FieldSet(
         help="In their current lot. It differs from the type that they ask for if they got a fallback.",
         rare=True,
         refers_to="permit_types",
+        spellings="current permit type, current permit, permit type held, permit held",
         unchosen="The one asked for",
         goes_with="current_lot",
+    ),
+    PersonField(
+        "status",
+        "Status",
+        "name",
+        spellings="permit status, application status, request status",
+        meaning="Status (active, waitlisted, cancelled…)",
+        is_kept=False,
     ),
 )
 PERSON_FIELDS = FieldSet(*(field for field in PERSON_COLUMNS if field.is_kept))

@@ -7,4 +7,7 @@ rows       leaving rows out, and sparing what they may list
 state      what one pass hands to the next
 ids        IDs that lost their zeros
 ranks      a date as the rank
+priorities groups of people, put in order
+statuses   cancelled and waitlisted rows
+in_force   a file that disagrees with the plan in force
 """

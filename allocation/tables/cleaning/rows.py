@@ -55,7 +55,9 @@ class Leaving:
 
     def limit_removal(self, name: str) -> None:
         """Call it before a table is read. Only people have IDs by which to spare them one by one."""
-        is_spared = self.removes and name not in ("people", "issued") and name in self.cleaning.partial
+        is_spared = (
+            self.removes and name not in ("people", "issued", "timetable") and name in self.cleaning.partial
+        )
         self.draft.options = replace(self.draft.options, remove_missing=self.removes and not is_spared)
         if is_spared:
             self.cleaning.warnings.append(
@@ -92,17 +94,12 @@ class Leaving:
             self.cleaning.warnings.append(
                 f"Nobody is removed as not listed, since {nameless[0]} has no usable ID and could be anybody."
             )
-        read = {person.id for person in draft.people}
+        read = {person.id for person in draft.people} | draft.ended
         kept = {person.id: person for person in spared if person.id not in read}
         draft.people = (*draft.people, *kept.values())
-        homeless = [
-            p.id
-            for p in kept.values()
-            if name_key(p.building) not in draft.buildings or name_key(p.permit_type) not in draft.types
-        ]
-        if homeless:
+        if typeless := [p.id for p in kept.values() if name_key(p.permit_type) not in draft.types]:
             self.cleaning.warnings.append(
-                f"These are removed all the same, with their building or permit type: {listed(homeless)}."
+                f"These are removed all the same, with their permit type: {listed(typeless)}."
             )
 
     def note_faults(self) -> None:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from allocation.planning.inputs.fields import TYPE_FIELDS
 from allocation.planning.names import name_key
 from allocation.tables.cells.numbers import NONE_WORDS, CellError, looks_numeric, split_unit
+from allocation.tables.cells.status_words import status_in
 from allocation.tables.cells.week import read_days
 from allocation.tables.detect.meanings import NO_WORDS, YES_WORDS, type_in_heading
 from allocation.tables.detect.spellings import Holds
@@ -44,6 +45,7 @@ class KnownNames:
     has_periods: bool = False
     mentioned: set[str] = field(default_factory=set)  # places that the campus or the distances name
     mentioned_types: set[str] = field(default_factory=set)  # as the buildings or the people write them
+    zones: set[str] = field(default_factory=set)
 
     def is_place(self, text: str) -> bool:
         return any(is_among(text, places) for places in (self.lots, self.buildings))
@@ -54,7 +56,8 @@ def is_among(text: str, keys: set[str]) -> bool:
 
 
 def samples(sheet: Sheet, header_row: int, column: int, most: int = ROWS_SAMPLED) -> list[str]:
-    rows = sheet.rows[header_row : header_row + ROWS_SAMPLED]
+    start = sheet.last_heading_row(header_row)
+    rows = sheet.rows[start : start + ROWS_SAMPLED]
     return list(islice(filter(None, (cell_text(row[column]) for row in rows if column < len(row))), most))
 
 
@@ -83,6 +86,10 @@ def suitability(kind: Holds, values: list[str], known: KnownNames, rows: int) ->
         return _as_names(texts, known, rows)
     if kind == "permit_types":
         return _as_permit_types(texts, known)
+    if kind == "status":  # which may also say Faculty or Staff
+        return NEVER if are_types(texts, known) and not any(map(status_in, texts)) else SUITS
+    if kind == "choices":  # `guess_choices` knows them by their lots, so this is for a column of mistakes
+        return UNSUITED
     if kind in ("lots", "buildings"):
         names = known.lots if kind == "lots" else known.buildings
         return SUITS if mostly(lambda text: name_key(text) in names, texts) else ODD

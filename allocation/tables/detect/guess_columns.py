@@ -42,6 +42,8 @@ class Guess(NamedTuple):
 
 def guess_header_row(sheet: Sheet, table: str, known: KnownNames) -> int:
     """The first row with the most headings that belong in this table."""
+    if ("ResponseId" in sheet.texts(1) and "Response ID" in sheet.texts(2)) or sheet.last_heading_row(2) == 3:
+        return 2  # Qualtrics has its questions under a row of their codes
     best, best_score = 1, (-1, False)
     for number, _ in islice(sheet.filled_rows(), ROWS_SEARCHED_FOR_HEADER):
         cells = sheet.texts(number)

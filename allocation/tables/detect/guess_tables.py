@@ -1,7 +1,7 @@
 """Which table each sheet holds: the one whose columns and name explain it best."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from copy import deepcopy
 from pathlib import PurePath
 from typing import NamedTuple
@@ -56,6 +56,7 @@ _NOT_CURRENT = re.compile(
     r"inactive|test|examples?|samples?|template|scenario|v\d+|cancell?ed|terminated|withdrawn|denied|rejected|"
     r"expired|retired|excluded|ineligible|demolished|not|(19|20)\d\d)\b"
 )
+_NAMES_A_TIMETABLE = re.compile(r"\b(time ?tables?|schedules?|class(es)?|courses?|enroll?ments?)\b")
 _GOES_ON = re.compile(r"\b(more|continued|cont|part|students?|staff|faculty|\d\d?)\b")
 _SETTINGS = {field.column for field in DECLARED["campus"]}
 _RATE = re.compile(r"0?[.,]\d+|0|1([.,]0+)?|[\d.,]+ ?%")
@@ -103,6 +104,7 @@ class _Surveyor:
         self.known = KnownNames(
             list(base.type_by_name), lots, buildings, False, bool(base.periods), lots | buildings
         )
+        self.known.zones = _zone_keys(section.permit_zone for section in base.sections)
         self.named = {sheet: self._named(sheet) for sheet in sheets}
         self.tables: dict[Sheet, str] = {}
         self.ambiguities: dict[Sheet, Ambiguity] = {}
@@ -125,7 +127,8 @@ class _Surveyor:
             for sheet in self.sheets
             if is_called(sheet, name)
         }
-        self.tables = {sheet: table for sheet in self.sheets if (table := self._exact_table(sheet))} | said
+        self.tables = {sheet: table for sheet in self.sheets if (table := self._exact_table(sheet))}
+        self.tables |= {sheet: "timetable" for sheet in self.sheets if self._holds_a_timetable(sheet)} | said
         # Before the others, since counts also name lots and may give their spaces.
         if self.free:
             so_far = deepcopy(self.known)
@@ -233,7 +236,7 @@ class _Surveyor:
         """The scores of the columns that the table explains, less those of other tables' keys, plus its name."""
         guess, named = self._guess(sheet, table), self.named[sheet].get(table, 0.0)
         found, headers = set(guess.meanings), sheet.headers(guess.header_row)
-        if not _has_enough(table, guess, self.known, headers, is_named=named > HINTED):
+        if not _has_enough(table, guess, self.known, headers, named > HINTED, len(self.sheets) == 1):
             return 0.0
         is_bare = table in ("lots", "buildings") and not found & {"spaces", "headcount", *TYPE_MEANINGS}
         if is_bare and named <= HINTED and people_listed(sheet, self.known) is Listing.SURE:
@@ -241,7 +244,7 @@ class _Surveyor:
         scores = [
             min(each.score, 1)
             for each in guess.taken.values()
-            if each.meaning not in (*LOCATING, *TYPE_MEANINGS)
+            if each.meaning not in (*LOCATING, *TYPE_MEANINGS, "status")
         ]
         fit = sum(scores) + bool(found & TYPE_MEANINGS) + 3 * ("distance_to" in found) + named
         unexplained = [
@@ -253,6 +256,22 @@ class _Surveyor:
                 fit -= cost * max((each.strength for each in said if each and each.is_whole), default=0)
         fit -= 3 * (table != "distances" and any(map(self.known.is_place, unexplained[:60])))
         return max(fit, 0.1 * (named >= NAMED))
+
+    def _holds_a_timetable(self, sheet: Sheet) -> bool:
+        """IDs and buildings with no permit type: by its name, or by people who are each in several buildings."""
+        if as_table_name(sheet.name) in SCORED or (sheet.hidden and as_table_name(sheet.name) != "timetable"):
+            return False
+        guess = self._guess(sheet, "timetable")
+        if not {"id", "building"} <= set(guess.meanings):
+            return False
+        if not {"permit_type", "choices", "rank_of"}.isdisjoint(self._guess(sheet, "people").meanings):
+            return False
+        if _NAMES_A_TIMETABLE.search(" ".join(words(f"{sheet.name} {PurePath(sheet.source).stem}"))):
+            return not _says(sheet.headers(guess.header_row), "distances", "distance")
+        code, building = guess.meanings.index("id"), guess.meanings.index("building")
+        rows = (row for row in sheet.rows[guess.header_row :] if len(row) > max(code, building))
+        pairs = {(row[code], row[building]) for row in rows if row[code] != ""}
+        return len(pairs) > 1.25 * len(dict(pairs))
 
     def _find_periods(self) -> None:
         named = [sheet for sheet in self.free if words(sheet.name) == ["periods"]]
@@ -325,13 +344,20 @@ class _Surveyor:
             known.buildings.update(map(name_key, column("building")))
         elif table == "lots":
             known.lots.update(map(name_key, column("lot")))
+            known.zones.update(_zone_keys(column("permit_zone")))
             if not known.types_are_listed:
                 types = [part.strip() for text in column("permit_types") for part in re.split("[;,]", text)]
         by_key = {name_key(name): name for name in [*types[: MAX_PERMIT_TYPES * 4], *known.types] if name}
         known.types = list(by_key.values())
 
 
-def _has_enough(table: str, guess: Guess, known: KnownNames, headers: Sequence[str], is_named: bool) -> bool:
+def _zone_keys(zones: Iterable[str]) -> set[str]:
+    return {name_key(spelling) for zone in set(zones) - {""} for spelling in (zone, f"{zone} zone")}
+
+
+def _has_enough(
+    table: str, guess: Guess, known: KnownNames, headers: Sequence[str], is_named: bool, is_alone: bool
+) -> bool:
     """Whether the columns could be the table's: loosely if the sheet's name says so, else beyond doubt."""
     found = set(guess.meanings) - {""}
     if table == "distances":
@@ -341,8 +367,13 @@ def _has_enough(table: str, guess: Guess, known: KnownNames, headers: Sequence[s
         return is_table and (is_named or not is_plan)
     if NAME_MEANINGS[table] not in found or is_named:
         return NAME_MEANINGS[table] in found
-    if table in ("people", "permit_types"):
-        return ({"building", "permit_type"} if table == "people" else {"show_up"}) <= found
+    if table == "permit_types":
+        return "show_up" in found
+    if table == "people":  # beside a campus's tables, IDs with permit types alone may be those of citations
+        has_choices = bool(found & {"choices", "rank_of"})
+        if "permit_type" in found:
+            return "building" in found or has_choices or is_alone or not known.buildings
+        return is_alone and (has_choices or "status" in found)
     is_listing = _says(headers, "distances", NAME_MEANINGS[table]) and (len(found) > 1 or len(headers) == 1)
     return (
         is_listing or bool(found & {"spaces", "accepts"}) or ("headcount_for" in found and bool(known.types))

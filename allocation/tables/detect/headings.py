@@ -35,6 +35,10 @@ def _set(text: str) -> frozenset[str]:
 _NUMBERS_ONE = re.compile(r"(space|stall|bay|spot|permit)[ _]?(#|no\.?|num(ber)?)$", re.IGNORECASE)
 _OF_A_PIVOT_TABLE = re.compile(r"^sum of |^grand (?=total)|(?<=^count) of .*", re.IGNORECASE)
 _FILLERS = _set("of the in optional required parking")
+_OF_A_QUESTION = _set(
+    "what which where is are do does would you your a an to for like want wish applying apply requesting please "
+    "enter select choose type work"
+)
 _CODES = _set("id code number name")
 _UNITS = _set(" ".join(METRES_IN))
 _PARTS_OF_A_LOT = _set(
@@ -149,6 +153,8 @@ def meanings_said(table: str, heading: str) -> dict[str, Said]:
 
 def _left_by(rest: set[str], kind: Holds, are_in_brackets: bool) -> float:
     harmless, opposed = _QUALIFIERS.get(kind, (frozenset(), frozenset()))
+    if rest & {"you", "your"}:  # as a form asks: "What is your student ID?"
+        rest = rest - _OF_A_QUESTION
     if not (rest := rest - harmless - _FILLERS):
         return HARMLESS
     if rest & opposed and not rest & _TURNS_IT_ROUND:

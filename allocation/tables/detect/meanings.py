@@ -24,8 +24,9 @@ TABLE_LABELS = {
     "campus": "Campus settings",
     "issued": "Permits out",
     "counts": "Lot counts",
+    "timetable": "Class timetable",
 }
-NEEDED_TABLES = ("permit_types", "lots", "buildings")  # for a plan
+NEEDED_TABLES = ("permit_types", "lots", "buildings")  # for a plan, unless nobody has a building
 
 
 def _declared_meanings(table: str) -> list[tuple[str, str]]:
@@ -54,6 +55,7 @@ MEANINGS: dict[str, list[tuple[str, str]]] = {
         ("permit_type", "Name of the permit type"),
         *_declared_meanings("permit_types"),
         ("also_uses", "Permit types whose spaces it may also use"),
+        ("fallback", "Permit type offered to those who miss it"),
     ],
     "periods": [
         _IGNORED,
@@ -90,7 +92,12 @@ MEANINGS: dict[str, list[tuple[str, str]]] = {
         ("distance", "Distance between this row's building and lot"),
         ("unit", "Unit of the distance"),
     ],
-    "people": [_IGNORED, *_declared_meanings("people")],
+    "people": [
+        _IGNORED,
+        *_declared_meanings("people"),
+        ("rank_of", "Rank given to the lot named in the header"),
+    ],
+    "timetable": [_IGNORED, ("id", "ID of the student"), ("building", "Building of the class")],
     "campus": [
         _IGNORED,
         ("name", "Name of the campus"),
@@ -128,7 +135,14 @@ MEANINGS: dict[str, list[tuple[str, str]]] = {
 
 # The meanings whose column stands for a permit type: `Layout.type_names` applies to them.
 TYPE_MEANINGS = frozenset({"spaces_for", "accepts", "headcount_for", "rate_for", "issued_for"})
-REPEATABLE_MEANINGS = TYPE_MEANINGS | {"distance_to", "count_of", "count_at", "count_for"}
+REPEATABLE_MEANINGS = TYPE_MEANINGS | {
+    "distance_to",
+    "count_of",
+    "count_at",
+    "count_for",
+    "choices",
+    "rank_of",
+}
 TYPE_COLUMNS = {
     "lots": "spaces_for",
     "buildings": "headcount_for",
@@ -143,6 +157,7 @@ KEY_MEANINGS = {
     "buildings": ("building", "headcount"),
     "distances": ("distance",),
     "people": ("id", "building", "permit_type"),
+    "timetable": ("id", "building"),
     "issued": ("lot", "permit_type", "permits"),
 }
 

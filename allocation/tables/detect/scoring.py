@@ -16,6 +16,7 @@ from allocation.tables.detect.column_values import (
     samples,
     suitability,
 )
+from allocation.tables.detect.guess_choices import choice_columns, numbers_responses
 from allocation.tables.detect.headings import GROUPS, OWN_NAME, meanings_said
 from allocation.tables.detect.meanings import (
     KEY_MEANINGS,
@@ -40,7 +41,8 @@ TIED = 0.85
 # Scores for a column whose heading says nothing: as the name, as the name if it is the first, and as a count.
 ANY_NAME, FIRST_NAME, ANY_COUNT = 0.3, 0.4, 0.45
 WIDE, ROWS_SAMPLED_IF_WIDE = 100, 50  # in a matrix of distances, every column may be headed like a name
-ANY_TYPES = 0.21  # as the permit types: offered, and never assumed
+ANY_TYPES = 0.21  # as the permit types or the choices: offered, and never assumed
+RESPONSE_NUMBER = 0.3  # as the ID: taken only for want of another
 NO_COUNT_OF_ANYTHING = re.compile(
     r"\b(id|uid|fid|objectid|no|number|code|year|built|floors?|levels?|area|sq|sqft|zip|postal|postcode|phone|"
     r"rate|price|fee|cost|height|x|y|lit|lighting|covered|paved|gated|elevator|active|open|total|unnamed)\b"
@@ -68,7 +70,7 @@ class Scorer:
         """What each column is taken for, by its number, and the ambiguities."""
         chosen = [choice for choice in chosen if choice.table == self.table]
         refused = {choice.meaning for choice in chosen if not choice.heading}
-        spelled = [each for each in self._spelled() if each.meaning not in refused]
+        spelled = [each for each in (*self._spelled(), *self._choices()) if each.meaning not in refused]
         candidates = sorted([*self._chosen(chosen), *spelled, *self._types(spelled)], key=_best_first)
         taken: dict[int, Candidate] = {}
         for each in candidates:
@@ -103,7 +105,16 @@ class Scorer:
                 is_first_name = not column and holds(self.table, meaning) == "name"
                 if is_first_name and said.strength == OWN_NAME and score > OFFERED[True]:
                     score = max(score, AS_IN_THE_CONTRACT)
+                if meaning == "id" and not column and numbers_responses(self.headers):
+                    score = RESPONSE_NUMBER
+                if meaning == "choices" and heading != meaning:
+                    score *= said.is_whole and said.strength < OWN_NAME  # a bare "Choice" may be of anything
                 yield Candidate(score, column, meaning, said.strength, said.is_whole)
+
+    def _choices(self) -> Iterator[Candidate]:
+        found = choice_columns(self.headers, self.values, self.known) if self.table == "people" else ()
+        for column, meaning, is_sure in found:
+            yield Candidate(TYPE_NAMED if is_sure else ANY_TYPES, column, meaning, OWN_NAME * is_sure)
 
     def _types(self, spelled: Sequence[Candidate]) -> Iterator[Candidate]:
         """Columns that stand for a permit type. One may be called "Total" or "latitude", and then comes first."""
@@ -191,7 +202,9 @@ class Scorer:
         self, meaning: str, taken: dict[int, Candidate], left: Sequence[Candidate]
     ) -> Ambiguity | None:
         best = next((each for each in taken.values() if each.meaning == meaning), None)
-        if not meaning or meaning in REPEATABLE_MEANINGS or (best and best.score == CHOSEN):
+        if not meaning or (best and (meaning in REPEATABLE_MEANINGS or best.score == CHOSEN)):
+            return None
+        if meaning in REPEATABLE_MEANINGS - {"choices"}:
             return None
         others = sorted((e for e in left if e.meaning == meaning and e.column not in taken), key=_best_first)
         if best is None:
@@ -255,6 +268,10 @@ class Scorer:
 
     def _suits(self, meaning: str, column: int) -> float:
         kind = holds(self.table, meaning)
+        if meaning == "current_type" and self.headers[column] != meaning:
+            return (
+                SUITS if are_types(self.values(column), self.known) else NEVER
+            )  # it may be a permit's number
         if kind == "permit_types" and not self.known.types and self.table == "buildings":
             return SUITS  # whether it is a type shows by a headcount beside it
         return suitability(kind, self.values(column), self.known, self.rows)

@@ -10,7 +10,7 @@ from allocation.planning.inputs.person_fields import PERSON_COLUMNS
 # A name is that of the table's own records; lots, buildings and permit_types are names of other tables' records.
 Holds = Literal[
     "name", "lots", "buildings", "permit_types", "count", "whole", "rank", "share", "distance", "money", "degrees",
-    "point", "axis", "shape", "flag", "kind", "id", "email", "days", "text", "other",
+    "point", "axis", "shape", "flag", "kind", "id", "email", "days", "status", "choices", "text", "other",
 ]  # fmt: skip
 
 DECLARED: dict[str, list[Field]] = {
@@ -67,7 +67,8 @@ SPELLINGS = {
     "permit_types": {
         "permit_type": f"{_TYPE} | name, type name | type, category",
         **_declared_spellings("permit_types"),
-        "also_uses": "also uses, may also use, can also use",
+        "also_uses": "also uses, may also use, can also use | | | valid in",
+        "fallback": "fallback, falls back to, fallback permit, fallback permit type",
     },
     "periods": {
         "period": "period, period name, time period | name, time of day, time slot, part of the week",
@@ -103,6 +104,10 @@ SPELLINGS = {
         "building": f"{_BUILDING} | {_BUILDING_CODE}, work location, office location, work site | "
         "location, office, department, dept",
         "permit_type": f"{_TYPE}, permit requested, requested permit | | type, category",
+    },
+    "timetable": {
+        "id": f"id, {PERSON_COLUMNS['id'].spellings}",
+        "building": f"{_BUILDING} | {_BUILDING_CODE} | location",
     },
     "campus": {
         "name": "name, campus, campus name",
@@ -154,6 +159,8 @@ _HOLDS: dict[str, Holds] = {
     "email": "email",
     "id": "id",
     "kind": "kind",
+    "choices": "choices",
+    "status": "status",
     "rank": "rank",
 }
 

@@ -9,6 +9,7 @@ import numpy as np
 from allocation.planning.inputs.campus import MAX_PEOPLE, Point, great_circle
 from allocation.planning.names import name_key
 from allocation.tables.cells.numbers import is_none
+from allocation.tables.detect.guess_choices import is_form
 from allocation.tables.detect.meanings import LOCATING, YES_WORDS, words
 from allocation.tables.formats.sheet import Cell, cell_text
 from allocation.tables.formatted.cells import TYPE_CELLS, changed, count, key, name_column
@@ -20,6 +21,7 @@ from allocation.tables.readers.table import COUNT_MEANINGS, Row, Table
 Locations = dict[int, Point | None]
 
 WIDEST_PLACE = 500  # metres; parts further apart may be two places of one name
+_OF_A_PART = ("", "code", "status")  # the meanings in which the rows of one place or person may differ
 # Columns that differ between copies of one row, and those that differ between its versions.
 _OF_THE_ROW = re.compile(
     r"|id|no|row|line|index|[of]id|object ?id( \d)?|global ?id|(\w+ )?[gu]?uid|(row|record|line) (id|no|number)|"
@@ -74,8 +76,10 @@ def join_people(table: Table) -> None:
     name = table.columns("id")[0]
     if len({row.cells[name] for row in table.rows}) == len(table.rows):
         return
+    if table.columns("choices", "rank_of") and is_form(table.headers):
+        _keep_last_responses(table, name)
     groups = [rows for rows in _repeated(table.rows, lambda row: key(row, name)) if _agree(table, rows)]
-    columns = [column for column in _not_of_the_row(table) if not table.meanings[column]]
+    columns = [column for column in _not_of_the_row(table) if table.meanings[column] in _OF_A_PART]
     likely, possible = list[list[Row]](), list[list[Row]]()
     for rows in groups:
         (likely if _differ(rows, columns) else possible).append(rows)
@@ -83,6 +87,21 @@ def join_people(table: Table) -> None:
     for rows in _accepted(table, name, likely, possible):
         joined |= _joined(table, rows, [])
     _replace(table, joined)
+
+
+def _keep_last_responses(table: Table, name: int) -> None:
+    if not (groups := _repeated(table.rows, lambda row: key(row, name))):
+        return
+    names = listed([cell_text(rows[0].cells[name]) for rows in groups], 3)
+    question = Question(
+        "responses",
+        f"{table.sheet.label}: which response counts where somebody sent several?",
+        choices=[("last", "The last in the file"), ("first", "The first in the file")],
+        help=f"These did: {names}.",
+        answer="last",
+    )
+    is_last = table.ask(question, f"{names} responded more than once; the last row of each counts.") == "last"
+    _replace(table, {row.number: None for rows in groups for row in (rows[:-1] if is_last else rows[1:])})
 
 
 def _repeated(rows: Iterable[Row], by: Callable[[Row], Hashable]) -> list[list[Row]]:
@@ -100,7 +119,13 @@ def _types(table: Table, row: Row) -> frozenset[str | int]:
 
 def _agree(table: Table, rows: Sequence[Row]) -> bool:
     """A value may stand in any one part. A limit on some parts only is no limit on the whole."""
-    free = ("", "accepts", *COUNT_MEANINGS, *LOCATING, *(TYPE_CELLS if table.name != "people" else ()))
+    free = (
+        *_OF_A_PART,
+        "accepts",
+        *COUNT_MEANINGS,
+        *LOCATING,
+        *(TYPE_CELLS if table.name != "people" else ()),
+    )
     return all(
         len({key(row, column) for row in rows} - {""}) < 2
         for column, meaning in enumerate(table.meanings)
@@ -127,7 +152,7 @@ def _not_of_the_row(table: Table) -> list[int]:
 
 def _telling(table: Table) -> list[int]:
     left_out = {*_headed(table, _OF_THE_ROW), *_headed(table, _OF_A_VERSION) * (table.name != "people")}
-    return [column for column in table.columns("", *LOCATING) if column not in left_out]
+    return [column for column in table.columns(*_OF_A_PART, *LOCATING) if column not in left_out]
 
 
 def _are_told_apart(table: Table, rows: Sequence[Row]) -> bool:

@@ -1,14 +1,21 @@
 """The distances table: a matrix either way round, or a row per pair."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import compress
 from math import nan
 from typing import Any
 
 import numpy as np
 
-from allocation.planning.inputs.campus import FORBIDDEN, MAX_DISTANCE, METRES_PER_UNIT, Flags, Floats
+from allocation.planning.inputs.campus import (
+    FORBIDDEN,
+    MAX_DISTANCE,
+    METRES_PER_UNIT,
+    NO_BUILDING,
+    Flags,
+    Floats,
+)
 from allocation.planning.names import name_key
 from allocation.tables.cells.numbers import CellError, InThousands, is_none, split_unit
 from allocation.tables.formats.sheet import Cell, cell_text, column_letter
@@ -26,7 +33,8 @@ _THREE_DECIMALS = re.compile(r"\.\d{3}(?!\d)")
 _FAULTY = 0.0
 
 
-def read_distances(draft: Draft, tables: list[Table]) -> None:
+def read_distances(draft: Draft, tables: list[Table]) -> Callable[[], None]:
+    """Returns the check for missing ones, since only the people show whether the campus needs any."""
     draft.distances = _carried_over(draft)
     reader = _DistancesReader(draft)
     for table in tables:
@@ -39,8 +47,7 @@ def read_distances(draft: Draft, tables: list[Table]) -> None:
     reader.warn_of_dashes()
     if tables and draft.options.remove_missing:
         draft.distances[reader.sheet_of < 0] = nan
-    if not draft.options.allow_incomplete and not draft.unreliable & {"distances", "lots", "buildings"}:
-        reader.report_missing()
+    return reader.report_missing
 
 
 def _carried_over(draft: Draft) -> Floats:
@@ -172,9 +179,12 @@ class _DistancesReader:
             table.warn('a dash or "n/a" was read as no distance given; write x to forbid a pair.', row)
 
     def report_missing(self) -> None:
-        if not np.isnan(self.draft.distances).any():
+        if self.draft.options.allow_incomplete or self.draft.unreliable & {"distances", "lots", "buildings"}:
             return
         campus = self.draft.campus()
+        is_wanted = any(building == NO_BUILDING for building, _ in campus.demand)
+        if not np.isnan(campus.distances).any() or (is_wanted and not campus.has_walks):
+            return
         no_need = {s.lot for s in campus.sections if campus.is_set_aside(s)} - campus.open_lots
         needs = np.array(
             [lot.name not in no_need and not lot.shuttle_minutes for lot in campus.lots], dtype=bool

@@ -38,6 +38,7 @@ class Options:
     wording: Callable[[Problem], str] = attrgetter(
         "message"
     )  # a message with the caller's remedy, such as a flag
+    plan_in_force: str = ""  # its name, if the people's lots come from a published plan
 
 
 @dataclass
@@ -67,6 +68,10 @@ class Draft:
     asking: Asking = field(default_factory=Asking)
     can_ask: bool = False  # somebody is there to answer
     cleaning: Cleaning = field(default_factory=Cleaning)
+    ended: set[str] = field(default_factory=set)  # the IDs of stored people whom a status removes
+    notices: list[str] = field(
+        default_factory=list
+    )  # what becomes of stored people, which must not be missed
 
     @classmethod
     def of(cls, base: Campus, options: Options, supplied: set[str], asking: Asking | None = None) -> "Draft":

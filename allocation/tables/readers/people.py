@@ -3,13 +3,21 @@
 from collections.abc import Sequence
 from typing import Any
 
-from allocation.planning.inputs.campus import Person
+from allocation.planning import phrases
+from allocation.planning.inputs.campus import ANY_LOT, NO_BUILDING, Person
+from allocation.planning.inputs.fields import Values
 from allocation.planning.inputs.person_fields import PERSON_FIELDS, PersonField, emptied
 from allocation.planning.names import name_key
 from allocation.tables.cleaning.ids import with_known_zeros
+from allocation.tables.cleaning.priorities import read_priorities
 from allocation.tables.cleaning.ranks import read_ranks
+from allocation.tables.cleaning.statuses import take_out_ended
+from allocation.tables.detect.guess_choices import numbers_responses
+from allocation.tables.formats.sheet import cell_text
+from allocation.tables.formatted.cells import is_plain
 from allocation.tables.formatted.parts import join_people
 from allocation.tables.problems import quoted
+from allocation.tables.readers.choices import place_names, read_choices
 from allocation.tables.readers.draft import Draft
 from allocation.tables.readers.fields import read_cell
 from allocation.tables.readers.people_in_zones import LotOrZoneLookup, ZoneName
@@ -17,57 +25,114 @@ from allocation.tables.readers.references import Lookup
 from allocation.tables.readers.table import Row, Table
 
 Columns = dict[str, Sequence[Any]]  # by field name
+Places = dict[str, tuple[Table, Row]]  # by the key of an ID
+_NO_PERMIT = emptied(PERSON_FIELDS["current_lot"])
 
 
 def read_people(draft: Draft, tables: list[Table]) -> None:
     people = {name_key(person.id): person for person in draft.people}
-    listed: dict[str, tuple[Table, Row]] = {}
+    listed: Places = {}
+    ended: set[str] = set()
     for table in tables:
-        id_column = table.columns("id")[0]
+        statuses = take_out_ended(table)
         join_people(table)
-        columns = _read_columns(table)
-        columns["id"] = with_known_zeros(table, columns["id"], people)
-        is_complete = "building" in columns and "permit_type" in columns
-        if not people and not table.require("building", "permit_type"):
-            continue
-        fields = [columns.get(field.name) or [field.default] * len(table.rows) for field in PERSON_FIELDS]
-        for row, person in zip(table.rows, map(Person, *fields), strict=True):
-            if not person.id:
-                if person.id is not None:
-                    table.report(
-                        row,
-                        id_column,
-                        "the person has no ID; enter one, or delete the row.",
-                        code="missing_name",
-                    )
-                continue
-            key = person.id.casefold()
-            if key in listed:
-                place = listed[key][0].place(listed[key][1], table)
-                table.report(
-                    row,
-                    id_column,
-                    f"this ID is already in {place}; list each person once.",
-                    code="repeated_row",
-                )
-                continue
-            listed[key] = table, row
-            if old := people.get(key):
-                changes = {field: getattr(person, field) for field in columns if field != "id"}
-                if changes.get("current_lot", old.current_lot) != old.current_lot:
-                    changes.setdefault("current_zone", "")
-                people[key] = old._replace(**changes)
-            elif is_complete:
-                people[key] = person
-            else:
-                message = "nobody has this ID; a new person needs the building and permit_type columns."
-                table.report(row, id_column, message, code="incomplete_person")
+        columns, column = _read_columns(table), table.columns("id")[0]
+        gone = [cell_text(row.cells[column]) for row in statuses.ended]
+        codes = with_known_zeros(table, [*columns["id"], *gone], people)
+        columns["id"] = codes[: len(table.rows)]
+        ended.update(code.casefold() for code in codes[len(table.rows) :] if code)
+        if people or not table.rows or table.require("permit_type"):
+            _read_rows(table, columns, statuses.waiting, people, listed)
+            _warn_of_columns(table)
+    ended -= listed.keys()  # a cancelled permit may have been replaced
+    _note_ended(draft, [people.pop(key) for key in sorted(ended) if key in people])
     keys = listed if draft.options.remove_missing else people
     draft.people = tuple(people[key] for key in keys if key in people)
 
 
+def _read_rows(
+    table: Table, columns: Columns, waiting: set[str], people: dict[str, Person], listed: Places
+) -> None:
+    id_column, given = table.columns("id")[0], [name for name in columns if name != "id"]
+    fields = [columns.get(field.name) or [field.default] * len(table.rows) for field in PERSON_FIELDS]
+    # An office's export has no building for a student, who may have got one from a timetable since.
+    keeps_buildings, kept = not is_plain(table), 0
+    for row, person in zip(table.rows, map(Person, *fields), strict=True):
+        if not person.id:
+            if person.id is not None:
+                message = "the person has no ID; enter one, or delete the row."
+                table.report(row, id_column, message, code="missing_name")
+            continue
+        key = person.id.casefold()
+        if key in listed:
+            message = (
+                f"this ID is already in {listed[key][0].place(listed[key][1], table)}; list each person once."
+            )
+            table.report(row, id_column, message, code="repeated_row")
+            continue
+        listed[key] = table, row
+        if old := people.get(key):
+            changes = {name: getattr(person, name) for name in given}
+            if keeps_buildings and changes.get("building") == NO_BUILDING != old.building:
+                changes["building"], kept = old.building, kept + 1
+            person = _updated(old, changes)
+        elif "permit_type" not in columns:
+            message = "nobody has this ID; a new person needs the permit_type column."
+            table.report(row, id_column, message, code="incomplete_person")
+            continue
+        is_waiting = waiting and name_key(cell_text(row.cells[id_column])) in waiting
+        if is_waiting or (person.current_type and not person.current_lot):
+            person = person._replace(**_NO_PERMIT)
+        people[key] = person
+    if kept:
+        table.warn(f"the building is empty for {phrases.people(kept)} who have one here. They keep it.")
+
+
+def _updated(old: Person, changes: Values) -> Person:
+    has_moved = changes.get("current_lot", old.current_lot) != old.current_lot
+    if has_moved:
+        changes.setdefault("current_zone", "")
+    if old.current_type and "current_type" not in changes and (named := changes.get("permit_type")):
+        if (
+            named == old.current_type
+        ):  # a permit system lists the fallback that it sold. They still want better
+            del changes["permit_type"]
+        elif named != old.permit_type or (has_moved and not isinstance(changes["current_lot"], ZoneName)):
+            changes["current_type"] = None
+    return old._replace(**changes)
+
+
+def _note_ended(draft: Draft, gone: list[Person]) -> None:
+    if not gone:
+        return
+    draft.ended = {person.id for person in gone}
+    holders = sum(bool(person.current_lot) for person in gone)
+    losses = {
+        f"{phrases.counted(holders, 'permit')} given up": holders,
+        f"{phrases.counted(len(gone) - holders, 'place')} in the queue given up": len(gone) - holders,
+    }
+    draft.notices.append(
+        f"Their status removes {phrases.people(len(gone))} from the campus: "
+        f"{phrases.listed([text for text, count in losses.items() if count])}."
+        + " The next run can give those permits to others."
+        * bool(holders)
+    )
+
+
+def _warn_of_columns(table: Table) -> None:
+    draft = table.draft
+    if table.column("id") == 0 and numbers_responses(table.headers):
+        table.warn(
+            f"{quoted(table.heading(0))} only numbers the form's responses. To match people with those in other "
+            "files, take their IDs from another column, such as their email address."
+        )
+    is_new = table.rows and not draft.base.people and "timetable" not in draft.supplied
+    if is_new and draft.buildings and not table.columns("building"):
+        table.warn("there is no building column, so each walk is the average of the campus's buildings.")
+
+
 def drop_lost_references(draft: Draft) -> None:
-    """People are removed with their building or permit type. A removed lot only empties the fields that name it."""
+    """People are removed with their permit type. Any other removed record only empties the fields that name it."""
     people = list(draft.people)
     for index, field in enumerate(PERSON_FIELDS):
         if not field.refers_to:
@@ -77,9 +142,14 @@ def drop_lost_references(draft: Draft) -> None:
             people = [person for person in people if person[index] in names]
             continue
         for place, person in enumerate(people):
-            if (name := person[index]) and name not in names and not isinstance(name, ZoneName):
+            name = person[index]
+            if name and name not in names and name != field.default and not isinstance(name, ZoneName):
                 people[place] = person._replace(**emptied(field))
-    draft.people = tuple(people)
+    places = {*place_names(draft).values(), ANY_LOT} if any(person.choices for person in people) else set()
+    draft.people = tuple(
+        p if places.issuperset(p.choices) else p._replace(choices=tuple(c for c in p.choices if c in places))
+        for p in people
+    )
 
 
 def _read_columns(table: Table) -> Columns:
@@ -92,8 +162,12 @@ def _read_columns(table: Table) -> Columns:
         ]
     values |= {field.name: _records(table, column, field) for field, column in supplied if field.refers_to}
     values |= _current_zones(table, values.get("current_lot"))
+    if table.columns("choices", "rank_of"):
+        values["choices"] = read_choices(table)
+    if (priorities := read_priorities(table)) is not None:
+        values["priority"] = priorities
     for field, column in supplied:
-        if field.name not in values and field.kind != "zone":
+        if field.name not in (*values, "priority") and field.kind != "zone":
             values[field.name] = _others(table, column, field)
     return values
 
@@ -111,10 +185,15 @@ def _parts_of_a_name(table: Table) -> list[int]:
 
 
 def _records(table: Table, column: int, field: PersonField) -> list[str | None]:
-    find = (LotOrZoneLookup(table) if field.refers_to == "lots" else Lookup(table, field.refers_to)).in_cell
+    lookup = LotOrZoneLookup(table) if field.refers_to == "lots" else Lookup(table, field.refers_to)
     optional = not field.required
+    nothing = {"", field.default} if optional else set()
+    lookup.is_optional |= field.name == "current_type"
     return [
-        None if optional and row.cells[column] == "" else find(row, column, optional) for row in table.rows
+        field.default
+        if row.cells[column] in nothing
+        else lookup.in_cell(row, column, optional) or field.default
+        for row in table.rows
     ]
 
 

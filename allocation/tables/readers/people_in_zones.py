@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from allocation.planning.inputs.campus import NO_ZONE, Person
+from allocation.planning.inputs.person_fields import PERSON_FIELDS, emptied
 from allocation.planning.inputs.zone_lots import nearest, spaces_in, spread
 from allocation.planning.inputs.zone_names import zones_by_key
 from allocation.planning.inputs.zones import Zones
@@ -83,19 +84,21 @@ def settle_zones(draft: Draft) -> None:
     for person in draft.people if any(section.permit_zone for section in draft.sections.values()) else ():
         for field, place in ("current_lot", person.current_lot), ("pinned_lot", person.pinned_lot):
             if isinstance(place, ZoneName):
-                groups[field, str(place), person.permit_type].append(person)
+                groups[
+                    field, str(place), person.held_type if field == "current_lot" else person.permit_type
+                ].append(person)
     if not groups:
         return
     zones, before = Zones(draft.campus()), {person.id: person for person in draft.base.people}
-    held = Counter((p.permit_type, p.current_lot) for p in draft.people if type(p.current_lot) is str)
+    held = Counter((p.held_type, p.current_lot) for p in draft.people if type(p.current_lot) is str)
     changes: dict[str, dict[str, Any]] = defaultdict(dict)
     for group in sorted(groups):
         for code, lot in _lots_of(zones, group, groups[group], before, held).items():
             changes[code][group[0]] = lot
             if group[0] == "current_lot":
                 changes[code]["current_zone"] = zones.to_remember(group[2], lot or "", group[1])
-            if lot is None and group[0] == "pinned_lot":
-                changes[code]["pin_reason"] = ""
+            if lot is None:
+                changes[code] |= emptied(PERSON_FIELDS[group[0]])
     draft.people = tuple(p._replace(**changes[p.id]) if p.id in changes else p for p in draft.people)
     _warn(draft, zones, groups)
 

@@ -2,17 +2,20 @@
 
 from dataclasses import replace
 
-from allocation.planning.inputs.campus import PermitType
+from allocation.planning.inputs.campus import Campus, PermitType
 from allocation.planning.inputs.fields import TYPE_FIELDS
 from allocation.planning.inputs.kinds import link_obstacle
+from allocation.planning.inputs.readiness import fallback_gaps
 from allocation.planning.inputs.removing import without_types
 from allocation.planning.names import name_key
 from allocation.planning.phrases import listed as in_words
 from allocation.tables.cells.numbers import is_none
+from allocation.tables.detect.meanings import NO_WORDS
+from allocation.tables.formats.sheet import cell_text
 from allocation.tables.problems import Problem
 from allocation.tables.readers.draft import Draft
 from allocation.tables.readers.fields import read_fields
-from allocation.tables.readers.references import SEMICOLON_IN_TYPE, TypeLookup
+from allocation.tables.readers.references import SEMICOLON_IN_TYPE, Lookup, TypeLookup
 from allocation.tables.readers.table import Row, Table
 
 Places = dict[str, tuple[Table, Row]]  # by `name_key`
@@ -63,6 +66,7 @@ def read_types(draft: Draft, tables: list[Table]) -> Places:
         draft.types = {key: draft.types[key] for key in listed}
         _drop_types(draft, gone)
     _read_links(draft, listed)
+    _read_fallbacks(draft, listed)
     return blank
 
 
@@ -119,9 +123,21 @@ def _read_links(draft: Draft, listed: Places) -> None:
                     )
 
 
+def _read_fallbacks(draft: Draft, listed: Places) -> None:
+    for key, (table, row) in listed.items():
+        if (column := table.column("fallback")) is not None:
+            is_no = cell_text(row.cells[column]).lower() in NO_WORDS - draft.types.keys()
+            name = None if is_no else Lookup(table, "permit_types").in_cell(row, column, optional=True)
+            draft.types[key] = replace(draft.types[key], fallback=name)
+    for message in fallback_gaps(Campus(permit_types=tuple(draft.types.values()))):
+        draft.problems.add(Problem.general("bad_fallback", message, "permit_types"))
+
+
 def _drop_types(draft: Draft, gone: set[str]) -> None:
     for key, each in draft.types.items():
-        draft.types[key] = replace(each, also_uses=tuple(name for name in each.also_uses if name not in gone))
+        also_uses = tuple(name for name in each.also_uses if name not in gone)
+        fallback = None if each.fallback in gone else each.fallback
+        draft.types[key] = replace(each, also_uses=also_uses, fallback=fallback)
     draft.sections = {section.key: section for section in without_types(draft.sections.values(), gone)}
     for key, building in draft.buildings.items():
         headcounts = {name: count for name, count in building.headcounts.items() if name not in gone}

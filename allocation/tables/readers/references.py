@@ -50,12 +50,18 @@ class Lookup:
             self._found[cell] = name
         return name
 
-    def find(self, text: str, row: Row, column: int) -> str | None:
+    def known(self, text: str) -> str | None:
+        """The record's own spelling. An unknown name is neither asked about nor reported."""
         key = name_key(text)
         if key in self.records:
             return self.records[key].name
-        if len(alike := self._by_plain_punctuation.get(key.translate(_PLAIN_PUNCTUATION), [])) == 1:
-            return alike[0]
+        alike = self._by_plain_punctuation.get(key.translate(_PLAIN_PUNCTUATION), [])
+        return alike[0] if len(alike) == 1 else None
+
+    def find(self, text: str, row: Row, column: int) -> str | None:
+        if name := self.known(text):
+            return name
+        key = name_key(text)
         if self.draft.can_ask and self.target not in self.draft.unreliable:
             return self.as_answered(text, row)
         is_news = key not in self.unknown or self.table.name in ("lots", "buildings")
@@ -119,7 +125,10 @@ class Lookup:
             message = f"a campus can have {MAX_PERMIT_TYPES} permit types, so {quoted(text)} cannot be added."
             self.table.report(row, None, message, code="too_many_records")
             return None
-        stored = {name_key(each.name): replace(each, also_uses=()) for each in self.draft.base.permit_types}
+        stored = {
+            name_key(each.name): replace(each, also_uses=(), fallback=None)
+            for each in self.draft.base.permit_types
+        }
         key = name_key(text)
         self.draft.types[key] = stored.get(key, PermitType(text))
         self.unknown.discard(key)

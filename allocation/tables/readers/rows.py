@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from allocation.planning.names import name_key
 from allocation.tables.cells.numbers import is_none, looks_numeric
 from allocation.tables.cells.total_words import PERHAPS_TOTAL, TOTAL
-from allocation.tables.formats.sheet import cell_text, is_empty
+from allocation.tables.formats.sheet import Cell, cell_text, is_empty
 from allocation.tables.formatted import merged, pivots, repeats
 from allocation.tables.formatted.cells import PLACE_TABLES, key, name_column, rows_named
 from allocation.tables.formatted.set_aside import offer_set_aside
@@ -92,11 +92,12 @@ def sort_rows(table: Table) -> Account:
 def _take_rows(table: Table) -> dict[int, str]:
     """Takes the filled rows below the header. Returns the others, each with its reason."""
     header_row, width, skipped = table.layout.header_row, len(table.headers), {}
+    last_heading = table.sheet.last_heading_row(header_row)
     for number, cells in enumerate(table.sheet.rows, 1):
         if (not cells or not cell_text(cells[0])) and is_empty(cells):
             skipped[number] = "empty"
-        elif number <= header_row:
-            skipped[number] = "header" if number == header_row else "title"
+        elif number <= last_heading:
+            skipped[number] = "header" if number >= header_row else "title"
         else:
             table.rows.append(
                 Row(number, cells if len(cells) == width else cells + [""] * (width - len(cells)))
@@ -148,6 +149,8 @@ def _asides(table: Table, name: int) -> dict[int, str]:
     first, last = (details[0], details[-1]) if details else (name, name)
     spellings = {table.headers[name], heading, heading.upper(), heading.title()}
     found = {}
+    is_of_people = table.name in ("people", "timetable")
+    person = table.columns("id")[0] if is_of_people and table.columns("id") else None
     for row in table.rows:
         cells = row.cells
         is_like_header = cells[name] in spellings and sum(map(bool, header)) > 1
@@ -156,6 +159,8 @@ def _asides(table: Table, name: int) -> dict[int, str]:
             continue
         if details and cells[first] != "" and cells[last] != "" and cells[name] != "":
             continue
+        if person is not None and _is_an_id(cells[person]) and cells.count("") < len(cells) - 1:
+            continue  # many have no building, and the tests below are slow
         if (
             titles
             and tuple(filter(None, map(cell_text, cells))) in titles
@@ -166,6 +171,11 @@ def _asides(table: Table, name: int) -> dict[int, str]:
         if reason := _reason_to_skip(table, row, name, details):
             found[row.number] = reason
     return found
+
+
+def _is_an_id(cell: Cell) -> bool:
+    """One word with letters and digits. A bare number may be a total."""
+    return isinstance(cell, str) and cell.isalnum() and not cell.isalpha() and not cell.isdecimal()
 
 
 def _reason_to_skip(table: Table, row: Row, name: int, details: list[int]) -> str:

@@ -59,6 +59,7 @@ class Table:
         self.faulty_rows: set[int | None] = set()
         self.faults: dict[int | None, str] = {}  # the first of each row
         self.unwanted: dict[int, str] = {}  # rows that the user has chosen to leave out, and why
+        self.ended: list[int] = []  # rows that their status leaves out
         self.numbers = NumberReader(sheet.delimiter, self._all_numbers)
         self._source = "" if sheet.name == self.name else sheet.label
         # What `units` and `coordinates` have settled: by column, by a question's key, and for the table.
@@ -95,6 +96,9 @@ class Table:
 
     def heading(self, column: int) -> str:
         return self.headers[column] or column_letter(column)
+
+    def has_own_heading(self, column: int) -> bool:
+        return self.headers[column] == self.meanings[column]
 
     def says_percent(self, column: int) -> bool:
         return any(word in self.headers[column].lower() for word in ("%", "percent"))

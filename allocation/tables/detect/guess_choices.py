@@ -1,0 +1,86 @@
+"""The columns that hold people's ranked choices. Forms head them with whole questions, so the values must tell."""
+
+import re
+from collections.abc import Callable, Container, Iterator, Sequence
+from typing import NamedTuple
+
+from allocation.planning.inputs.campus import ANY_LOT, MAX_CHOICES
+from allocation.planning.names import name_key
+from allocation.tables.cells.numbers import NONE_WORDS
+from allocation.tables.cells.ordinals import place_in_cell, place_in_heading
+from allocation.tables.detect.column_values import KnownNames, mostly
+from allocation.tables.detect.spellings import words
+
+_WISH = re.compile(r"\b(choices?|prefer\w*|prefs?|rank\w*|order|requested|wanted|desired)\b")
+_LOT = re.compile(r"\b(lots?|garages?|car ?parks?)\b")
+_BEFORE_A_ROW = re.compile(r" - |\[")  # of a grid, as Qualtrics and Google Forms join it to the question
+
+
+class Found(NamedTuple):
+    column: int
+    meaning: str
+    is_sure: bool  # or else only to be offered
+
+
+def choice_columns(
+    headers: Sequence[str], values: Callable[[int], list[str]], known: KnownNames
+) -> Iterator[Found]:
+    places, ranked = known.lots | known.zones, dict[str, list[int]]()
+    for column, heading in enumerate(headers):
+        texts = [text for text in values(column) if text.lower() not in NONE_WORDS]
+        said, named = " ".join(words(heading)), [_places_in(text, places) for text in texts[:50]]
+        are_places = 2 * sum(map(bool, named)) > len(named)
+        if place_in_heading(heading) and name_key(lot_in_heading(heading, places)) not in places:
+            if any(named) or _LOT.search(said) or (not texts and _WISH.search(said)):
+                yield Found(column, "choices", bool(any(named) or _LOT.search(said)))
+        elif are_places and (_WISH.search(said) or any(text.endswith(";") for text in texts)):
+            yield Found(column, "choices", bool(_WISH.search(said)) and max(named) > 1)
+        elif not texts or mostly(lambda text: place_in_cell(text) is not None, texts):
+            ranked.setdefault(_BEFORE_A_ROW.split(heading)[0] * _is_in_a_grid(heading, places), []).append(
+                column
+            )
+    for question, columns in ranked.items():
+        lots = [c for c in columns if name_key(lot_in_heading(headers[c], places)) in places]
+        columns = columns if question else lots
+        if len(columns) > 1 and 2 * len(lots) >= len(columns) and _are_ranks(question, columns, values):
+            yield from (Found(column, "rank_of", True) for column in columns)
+
+
+def lot_in_heading(heading: str, places: Container[str]) -> str:
+    """Lot A in "Rank the lots [Lot A]" or "Rank the lots - Lot A". A lot's name may have a dash of its own."""
+    starts = [0, *(found.end() for found in _BEFORE_A_ROW.finditer(heading))]
+    tails = [heading[at:].removesuffix("]" * (at > 0 and heading[at - 1] == "[")) for at in starts]
+    return next((tail for tail in tails if name_key(tail) in places), tails[min(1, len(tails) - 1)]).strip()
+
+
+def is_form(headers: Sequence[str]) -> bool:
+    """Whether the sheet is a form's responses, which come in the order in which they were sent."""
+    return not {"timestamp", "completion time", "recorded date"}.isdisjoint(map(name_key, headers))
+
+
+def numbers_responses(headers: Sequence[str]) -> bool:
+    """Whether the first column is Microsoft Forms' own ID, which counts responses and is nobody's."""
+    return list(map(name_key, headers[:3])) == ["id", "start time", "completion time"]
+
+
+def _is_in_a_grid(heading: str, places: Container[str]) -> bool:
+    return name_key(heading) not in places and bool(_BEFORE_A_ROW.search(heading))
+
+
+def _places_in(text: str, places: Container[str]) -> int:
+    parts = {name_key(part) for part in (text, *text.split(";"), *re.split("[;,]", text))}
+    return sum(part in places or part == ANY_LOT for part in parts)
+
+
+def _are_ranks(question: str, columns: Sequence[int], values: Callable[[int], list[str]]) -> bool:
+    """Ratings, ticks and minutes of walking are small numbers under lots too."""
+    texts = [text for column in columns for text in values(column)]
+    ranks = [rank for text in texts if (rank := place_in_cell(text))]
+    if not ranks or max(ranks) > max(len(columns), MAX_CHOICES):
+        return False
+    if any(_WISH.search(text.lower()) for text in (question, *texts[:20])):
+        return True
+    # With no word to say so: every rank is used, and a later one never more often than an earlier.
+    counts = [ranks.count(rank) for rank in range(1, max(ranks) + 1)]
+    is_falling = counts == sorted(counts, reverse=True)
+    return not question and 1 < len(counts) <= len(columns) and is_falling
