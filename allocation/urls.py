@@ -72,6 +72,7 @@ campus_pages: list[URLPattern | URLResolver] = [
     path("history/", history.index, name="history"),
     path("history/<int:pk>/", history.detail, name="history_detail"),
     path("permit-types/", records.permit_types, name="permit_types"),
+    path("permit-types/tiers/", records.make_tiers_fallbacks, name="permit_types_tiers"),
     *record_pages("permit-types", models.PermitType, records.permit_type),
     path("periods/", grids.grid, {"name": "periods"}, name="periods"),
     path("periods/presets/<slug:name>/", periods.preset, name="periods_preset"),

@@ -11,7 +11,7 @@ from django import forms
 
 from allocation import models
 from allocation.forms.declared import DeclaredForm, initial_values
-from allocation.forms.fields import CoordinatesField, CrispyForm, NameField, TypedField
+from allocation.forms.fields import CoordinatesField, CrispyForm, NameField, RecordField, TypedField
 from allocation.planning.inputs.campus import MAX_NOTES_LENGTH, MAX_PEOPLE
 from allocation.planning.inputs.differences import distance_text, point_text
 from allocation.planning.inputs.fields import CAMPUS_FIELDS, LOT_FIELDS, SECTION_FIELDS, TYPE_FIELDS, FieldSet
@@ -59,6 +59,14 @@ class PermitTypeForm(DeclaredForm):
         required=False,
         widget=forms.CheckboxSelectMultiple,
     )
+    fallback_id = RecordField(
+        label="Fallback",
+        help_text="Under a risk ceiling, those who miss this permit are offered that one, at its price.",
+        required=False,
+        error_messages={
+            "invalid_choice": "That type is set aside, or has been deleted. Choose another fallback."
+        },
+    )
 
     def __init__(self, data: Any, permit_type: models.PermitType) -> None:
         initial = {"name": permit_type.name} | initial_values(TYPE_FIELDS, permit_type)
@@ -70,9 +78,22 @@ class PermitTypeForm(DeclaredForm):
                 "proportion; to change just one, go to Periods."
             )
             self.fields["reserved"].help_text = "Making it reserved deletes its rates in the periods."
-        for name in "priority", "max_walk":
+        for name in "priority", "max_walk", "fallback_id", "wanted":
             self.fields[name].widget.attrs["data-only-for"] = "reserved=shared,reserved"
-        self.helper.layout = Layout("name", *self.usual(), *self._links(permit_type), *self.folded())
+        campus = permit_type.campus
+        cheaper = by_name(campus.permit_types.filter(set_aside=False).exclude(pk=permit_type.pk))
+        self.offer("fallback_id", cheaper, "None: they wait")
+        self.initial["fallback_id"] = permit_type.fallback_id
+        # Once there are lots, and nothing else says who wants a permit.
+        wanted = ["wanted"] * (
+            campus.lots.exists() and not (campus.buildings.exists() or campus.people.exists())
+        )
+        if wanted:
+            self.fields[
+                "wanted"
+            ].help_text = "How many people want this permit. With it, a plan needs no buildings."
+        folded = self.folded(but=wanted, also=["fallback_id"] * bool(cheaper))
+        self.helper.layout = Layout("name", *self.usual(), *wanted, *self._links(permit_type), *folded)
 
     def _links(self, permit_type: models.PermitType) -> list[Any]:
         """The page shows only the types of the kind that is chosen, and saving refuses the others."""
@@ -93,6 +114,11 @@ class PermitTypeForm(DeclaredForm):
 
     def clean_also_uses(self) -> list[int] | None:
         return self.cleaned_data["also_uses"] if self.mentions("also_uses") else None
+
+    def clean(self) -> dict[str, Any]:
+        if not self.mentions("fallback_id"):
+            self.cleaned_data.pop("fallback_id", None)
+        return super().clean()
 
     def clean_show_up(self) -> float | None:
         show_up = self.cleaned_data["show_up"]

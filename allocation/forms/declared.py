@@ -3,7 +3,6 @@
 from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
-from crispy_forms.layout import HTML, Div
 from django import forms
 from django.conf import settings
 
@@ -89,12 +88,12 @@ class DeclaredForm(CrispyForm):
     def usual(self) -> list[str]:
         return [field.name for field in self.declared if not field.rare]
 
-    def folded(self, summary: str = "More settings", but: Collection[str] = ()) -> list[Any]:
-        """The layout of the rare fields, which open by themselves once one has a value."""
+    def folded(
+        self, summary: str = "More settings", but: Collection[str] = (), also: Sequence[str] = ()
+    ) -> list[Any]:
+        """The layout of the rare fields."""
         rare = [field.name for field in self.declared if field.rare and field.name not in but]
-        opened = " open" if any(self[name].value() not in (None, "", False) for name in rare) else ""
-        start = HTML(f'<details class="more"{opened}><summary>{summary}</summary>')
-        return [start, Div(*rare, css_class="field-columns wide"), HTML("</details>")] if rare else []
+        return self.fold(summary, [*also, *rare])
 
     def clean(self) -> dict[str, Any]:
         """An emptied field takes its default. One that the request does not mention is left out."""

@@ -1,9 +1,10 @@
 """Fields and a base that the forms share."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 from crispy_forms.helper import FormHelper
+from crispy_forms.layout import HTML, Div
 from django import forms
 
 from allocation.models.campus import Named
@@ -29,6 +30,12 @@ class CrispyForm(forms.Form):
         field: Any = self.fields[name]
         named = [(r.pk, f"{r.name} ({notes[r.pk]})" if notes.get(r.pk) else r.name) for r in records]
         field.choices = [*([("", empty)] if empty else []), *named]
+
+    def fold(self, summary: str, names: Sequence[str], css_class: str = "field-columns wide") -> list[Any]:
+        """The layout of fields that are out of sight until one has a value."""
+        opened = " open" if any(self[name].value() not in (None, "", False) for name in names) else ""
+        start = HTML(f'<details class="more"{opened}><summary>{summary}</summary>')
+        return [start, Div(*names, css_class=css_class), HTML("</details>")] if names else []
 
 
 class RecordField(forms.TypedChoiceField):

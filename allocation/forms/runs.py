@@ -12,6 +12,8 @@ from allocation.planning.inputs.options import RUN_OPTIONS, SWITCHES, Need
 from allocation.planning.plan import METHODS, Options
 from allocation.reports.formats import as_percentage
 from allocation.reports.sections.words import METHOD_NAMES, METHOD_SENTENCES, options_label
+from allocation.services.campus.choices import has_choices
+from allocation.services.campus.scenarios import taking_spaces_away
 from allocation.services.plans.publishing import plan_in_force, standing_what_if
 from allocation.services.plans.runs import finished_runs, options_of
 from allocation.services.storage.loading import by_name, sections_by_lot
@@ -61,9 +63,9 @@ class RunForm(CrispyForm):
             "nothing": True,
             "people": self.has_people,
             "holders": campus.people.exclude(current_lot=None).exists(),
-            "competing priorities": self._priorities_compete(scenario),
+            "competing priorities": campus.buildings.exists() and self._priorities_compete(scenario),
             "a rush": campus.rush > 0,
-            "choices": campus.people.exclude(choices="").exists(),
+            "choices": has_choices(campus),
         }
         self.offered = {option.name for option in RUN_OPTIONS if has[option.needs]}
         self.fields.update({switch.name: form_field(switch) for switch in SWITCHES})
@@ -74,11 +76,28 @@ class RunForm(CrispyForm):
             protect_holders=bool(in_force),
             by_choice=has["choices"],
         )
-        switches = [switch.name for switch in SWITCHES if switch.name in self.offered]
+        if not campus.last_run_number and (
+            has["choices"] or campus.permit_types.exclude(fallback=None).exists()
+        ):
+            self.initial["method"] = "ceiling"  # the only one that uses them
+        switches = [switch.name for switch in SWITCHES if switch.name in self.offered - {"rehouse"}]
         details = Div(
             "scenario", "name", *["seed"] * ("seed" in self.offered), css_class="field-columns wide"
         )
-        self.helper.layout = Layout("method", "max_risk", *switches, details)
+        first, last = self._rehousing(scenario, bool(in_force)) if has["holders"] else ([], [])
+        self.helper.layout = Layout(*first, "method", "max_risk", *switches, *last, details)
+
+    def _rehousing(self, chosen: models.Scenario | None, is_in_force: bool) -> tuple[list[Any], list[Any]]:
+        """Its layout, before and after the other options: it leads where it is proposed, and is otherwise folded."""
+        closures = taking_spaces_away(self.campus, self.scenarios.values()) if is_in_force else []
+        field = self.fields["rehouse"]
+        if chosen and chosen.pk in closures:
+            self.initial["rehouse"] = True
+            why = "This what-if takes spaces from the plan in force."
+            field.help_text = f"{why} {field.help_text} Untick it to plan afresh."
+            return ["rehouse"], []
+        field.widget.attrs["data-proposed-for"] = ",".join(map(str, closures))
+        return [], self.fold("Closing a lot in mid-year?", ["rehouse"], "")
 
     def _priorities_compete(self, chosen: models.Scenario | None) -> bool:
         """Whether types of different priorities share spaces, today or in a what-if that the form offers."""
@@ -92,7 +111,12 @@ class RunForm(CrispyForm):
         names = {each.pk: each.name for each in types}
         return Campus(
             permit_types=tuple(
-                PermitType(t.name, priority=t.priority, also_uses=tuple(u.name for u in t.also_uses.all()))
+                PermitType(
+                    t.name,
+                    priority=t.priority,
+                    also_uses=tuple(u.name for u in t.also_uses.all()),
+                    fallback=names.get(t.fallback_id or 0),
+                )
                 for t in types
             ),
             sections=tuple(Section("", tuple(names[pk] for pk in ids if pk in names), 0) for ids in sections),

@@ -136,6 +136,9 @@ class AddLotForm(ChangeForm):
         if ShuttleForm.is_offered(self.campus):
             self.fields["shuttle_minutes"] = form_field(LOT_FIELDS["shuttle_minutes"])
             self.fields["beside"].help_text = "It takes that lot's walks, and its shuttle."
+        if not self.buildings:  # so there are no walks
+            for name in "beside", "farther", "location", "distances":
+                del self.fields[name]
 
     def clean_permit_types(self) -> list[int]:
         chosen = self.cleaned_data["permit_types"]
@@ -176,7 +179,7 @@ class AddLotForm(ChangeForm):
 
     def clean(self) -> None:
         ways = "beside", "location", "distances", "shuttle_minutes"
-        if not self.errors and not any(map(self.cleaned_data.get, ways)):
+        if self.buildings and not self.errors and not any(map(self.cleaned_data.get, ways)):
             self.add_error("beside", "Say where it is: beside a lot, by coordinates, or by its walks.")
 
 
@@ -194,6 +197,8 @@ class DemandForm(ChangeForm):
     def prepare(self) -> None:
         self.offer("permit_type", [each for each in self.types if not each.set_aside], "Every permit type")
         self.offer("building", self.buildings, "Every building")
+        if not self.buildings:
+            del self.fields["building"]
 
 
 class ShowUpForm(ChangeForm):

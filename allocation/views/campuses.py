@@ -98,6 +98,8 @@ def overview(request: HttpRequest, campus: models.Campus) -> HttpResponse:
         "suspects": suspects(inputs),
         "in_force": plan_in_force(campus),
         "has_people": form.has_people,
+        "has_choices": "by_choice" in form.offered,
+        "has_own_priorities": campus.people.exclude(priority=None).exists(),
         "runs": listed_runs(campus)[:3],
     }
     return render(request, "campus/overview.html", context)

@@ -6,11 +6,13 @@ from django.urls import reverse
 
 from allocation import models
 from allocation.forms.people import EraseForm, PeopleFilterForm, PersonForm
-from allocation.planning.inputs.campus import NO_ZONE
+from allocation.planning.inputs.campus import NO_BUILDING, NO_ZONE
 from allocation.planning.phrases import people as count_of_people
 from allocation.services.campus import people
+from allocation.services.campus.choices import has_choices
 from allocation.services.campus.erasing import erase_person
 from allocation.services.campus.zones import zones_by_lot
+from allocation.services.storage.choice_codes import ChoiceCodes
 from allocation.views.common import posted, user_of
 from allocation.views.roles import for_editors, for_owners
 from allocation.views.saving import Editing, confirm_deletion
@@ -28,9 +30,10 @@ def index(request: HttpRequest, campus: models.Campus) -> HttpResponse:
     page = Paginator(found.values_list("pk", flat=True), 50).get_page(request.GET.get("page"))
     rows = campus.people.filter(pk__in=list(page)).order_by("order")
     zones = zones_by_lot(form.zones)
+    codes = ChoiceCodes(campus.lots.all(), form.zones) if has_choices(campus) else None
 
-    def zone_of(person: models.Person, lot: models.Lot | None, held: str = "") -> str:
-        names = zones.get((lot.name, person.permit_type.name), []) if lot else []
+    def zone_of(permit_type: models.PermitType, lot: models.Lot | None, held: str = "") -> str:
+        names = zones.get((lot.name, permit_type.name), []) if lot else []
         return "" if held == NO_ZONE else held if held in names else ", ".join(names)
 
     context = {
@@ -41,11 +44,16 @@ def index(request: HttpRequest, campus: models.Campus) -> HttpResponse:
         "people": [
             (
                 person,
-                zone_of(person, person.current_lot, person.current_zone),
-                zone_of(person, person.pinned_lot),
+                zone_of(person.current_type or person.permit_type, person.current_lot, person.current_zone),
+                zone_of(person.permit_type, person.pinned_lot),
+                codes.choices(person.choices) if codes else (),
             )
-            for person in rows.select_related("building", "permit_type", "current_lot", "pinned_lot")
+            for person in rows.select_related(
+                "building", "permit_type", "current_lot", "current_type", "pinned_lot"
+            )
         ],
+        "has_choices": bool(codes),
+        "no_building": NO_BUILDING,
         "total": campus.people.count(),
     }
     return render(request, "people/index.html", context)
@@ -62,11 +70,7 @@ def edit(request: HttpRequest, campus: models.Campus, pk: int | None = None) -> 
         context |= {"title": str(person), "delete": remove, "delete_label": "Remove from the list"}
         context["as_new"] = reverse("people_new", args=[campus.pk]), "person"
     else:
-        lead = (
-            ""
-            if campus.people.exists()
-            else "Once there is a list of people, it replaces the buildings' headcounts."
-        )
+        lead = "" if campus.people.exists() else "Once there is a list of people, it replaces the headcounts."
         context |= {"title": "Add a person", "another": True, "lead": lead}
     if editing.saved(
         form, lambda author: people.save_person(person=person, author=author, **form.cleaned_data)
@@ -97,11 +101,13 @@ def remove_everyone(request: HttpRequest, campus: models.Campus) -> HttpResponse
         request,
         campus,
         name="the list of people",
-        losses=[f"{count_of_people(campus.people.count())}, with their ranks, current lots and pins"],
+        losses=[
+            f"{count_of_people(campus.people.count())}, with their ranks, choices, current lots and pins"
+        ],
         delete=lambda: people.remove_everyone(campus=campus, actor=user_of(request)),
         back=reverse("people", args=[campus.pk]),
         section="people",
-        note=f"Plans will use the buildings' headcounts again. {STILL_IN_RUNS}",
+        note=f"Plans will use the headcounts again. {STILL_IN_RUNS}",
     )
 
 
@@ -119,7 +125,8 @@ def erase(request: HttpRequest, campus: models.Campus) -> HttpResponse:
         "form": form,
         "title": "Erase a person",
         "lead": "This removes their name, email and ID from the list, from every run and from the history, for good. "
-        "Totals stay right. Everyone’s unfinished imports and waiting downloads are discarded, even if the ID is "
+        "In runs, a nameless stand-in keeps their place and choices, so that totals stay right. "
+        "Everyone’s unfinished imports and waiting downloads are discarded, even if the ID is "
         "not found. Backups and files already downloaded are not changed.",
         "action": "Erase for good",
         "danger": True,

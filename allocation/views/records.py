@@ -7,12 +7,15 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.views.decorators.http import require_POST
 
 from allocation import models
 from allocation.forms.campus import BuildingDistancesForm, BuildingForm, LotForm, PermitTypeForm
 from allocation.models.campus import Named
 from allocation.planning.inputs.campus import Campus
+from allocation.planning.inputs.tiers import tier_fallbacks
 from allocation.planning.names import natural_key
+from allocation.planning.phrases import listed
 from allocation.services.campus import records
 from allocation.services.campus.changing import Author, distance_fields
 from allocation.services.campus.deleting import delete_record, what_goes_with
@@ -35,17 +38,31 @@ PAGES: dict[type[Named], str] = {
 @for_editors
 def permit_types(request: HttpRequest, campus: models.Campus) -> HttpResponse:
     with reading():
-        types = sorted(by_name(campus.permit_types.all()), key=lambda each: (each.set_aside, each.priority))
+        types = sorted(
+            by_name(campus.permit_types.select_related("fallback")),
+            key=lambda each: (each.set_aside, each.priority),
+        )
         inputs = load_rates(campus)
     context = {
         "types": [(each, *_used_by(inputs, each.name)) for each in types],
         "has_shared": any(not each.reserved for each in types),
         "has_links": any(each.also_uses for each in inputs.permit_types),
+        "has_fallbacks": any(each.fallback for each in types),
+        "has_wanted": any(each.wanted is not None for each in types) and not campus.people.exists(),
+        "tiers": _falls(tier_fallbacks(inputs)),
         "has_prices": any(each.price is not None for each in types),
     }
     return render(
         request, "campus/permit_types.html", {"campus": campus, "section": "permit_types", **context}
     )
+
+
+@require_POST
+@for_editors
+def make_tiers_fallbacks(request: HttpRequest, campus: models.Campus) -> HttpResponse:
+    if made := records.make_tiers_fallbacks(campus=campus, actor=user_of(request)):
+        messages.success(request, f"Saved the fallbacks: {_falls(made)}.")
+    return redirect("permit_types", campus.pk)
 
 
 @for_editors
@@ -125,6 +142,10 @@ def delete(request: HttpRequest, campus: models.Campus, model: type[Named], pk: 
         section=PAGES[model],
         note="Earlier runs keep their own copy and do not change.",
     )
+
+
+def _falls(fallbacks: dict[str, str]) -> str:
+    return listed([f"{name} to {fallback}" for name, fallback in fallbacks.items()], len(fallbacks))
 
 
 def _used_by(inputs: Campus, name: str) -> tuple[list[str], list[str]]:

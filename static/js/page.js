@@ -14,6 +14,14 @@ for (const input of document.querySelectorAll("[data-only-for]")) {
   update();
 }
 
+// Choosing a what-if that takes spaces from the plan in force proposes rehousing.
+for (const box of document.querySelectorAll("[data-proposed-for]")) {
+  box.form.elements.scenario.addEventListener("change", ({ target }) => {
+    box.checked = target.value !== "" && box.dataset.proposedFor.split(",").includes(target.value);
+    box.closest("details").open = box.checked;
+  });
+}
+
 // A permit type may also use only types of its own kind. One that is ticked stays in sight, to be unticked.
 for (const group of document.querySelectorAll("#div_id_also_uses")) {
   const boxes = [...group.querySelectorAll("input")];

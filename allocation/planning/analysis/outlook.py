@@ -87,6 +87,15 @@ class Outlook:
         served = self._flow(own | ahead, room).served - self._flow(ahead, room).served
         return int(self.people[own].sum()) - served
 
+    def falling_back(self, name: str) -> list[str]:
+        """The types that fall back to it, and may run short."""
+        dearer = [other for other, chain in self.campus.fallbacks.items() if name in chain]
+        return [
+            other
+            for other in dearer
+            if not self.has_permits(other) and (self.campus.type_by_name[other].reserved or self.crowd(other))
+        ]
+
     def rivals(self, name: str) -> list[str]:
         """The other types whose people may use spaces that its people may."""
         kinds = self._kinds_in(self._sections_of(self._of(name)))
@@ -194,7 +203,7 @@ def _kinds(zones: Zones, indexes: list[int], pins: Pins, by_walks: bool) -> Coun
     longest = (
         np.fmax.reduce(campus.origin_walks, axis=1, initial=0)
         if by_walks
-        else np.zeros(len(campus.buildings))
+        else np.zeros(len(campus.origin_walks))
     )
     edges = 0
     for name, of_type in groups.items():

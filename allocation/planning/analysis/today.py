@@ -41,7 +41,7 @@ class Stray(NamedTuple):
 class Today:
     sections: tuple[SectionToday, ...]
     strays: tuple[Stray, ...]
-    wanted: Mapping[str, int]  # by permit type
+    wanted: Mapping[str, int]  # by permit type; somebody who holds a fallback counts for that
     prices: Mapping[str, float]  # of the types that have one; a what-if may change them
     turned_away: float
     total_walk: float | None  # None unless people's current lots are known
@@ -76,7 +76,7 @@ class Today:
 
 
 def held_by_people(campus: Campus) -> Permits:
-    return Counter((person.current_lot, person.permit_type) for person in campus.people if person.current_lot)
+    return Counter((person.current_lot, person.held_type) for person in campus.people if person.current_lot)
 
 
 def today_of(campus: Campus, permits: Permits, planned: Campus, plan: Plan) -> Today | None:
@@ -107,9 +107,6 @@ def today_of(campus: Campus, permits: Permits, planned: Campus, plan: Plan) -> T
     loads = {
         i: week.load for joint, week in zip(zones.joint_sections, weeks, strict=True) for i in joint.members
     }
-    wanted: Counter[str] = Counter()
-    for (_, name), count in campus.demand.items():
-        wanted[name] += count
     return Today(
         tuple(
             SectionToday(
@@ -124,7 +121,7 @@ def today_of(campus: Campus, permits: Permits, planned: Campus, plan: Plan) -> T
             for i, section in enumerate(campus.sections)
         ),
         tuple(strays),
-        dict(wanted),
+        _wanted(campus, permits),
         prices_of(campus),
         math.fsum(week.load.turned_away for week in weeks),
         *_walks(campus),
@@ -132,11 +129,25 @@ def today_of(campus: Campus, permits: Permits, planned: Campus, plan: Plan) -> T
     )
 
 
+def _wanted(campus: Campus, permits: Permits) -> dict[str, int]:
+    """Permits out beyond a type's own applicants are taken to be held by those who missed a dearer type."""
+    wanted, out = Counter[str](), Counter[str]()
+    for (_, name), count in campus.demand.items():
+        wanted[name] += count
+    for (_, name), count in permits.items():
+        out[name] += count
+    for name, chain in sorted(campus.fallbacks.items(), key=lambda pair: (len(pair[1]), pair[0])):
+        for fallback in chain:
+            if (fell_back := min(wanted[name] - out[name], out[fallback] - wanted[fallback])) > 0:
+                wanted.update({name: -fell_back, fallback: fell_back})
+    return dict(wanted)
+
+
 def _by_zone(campus: Campus, permits: Permits) -> dict[tuple[str, str, str], int]:
     """By lot, type and `current_zone`, which is known where the permits out are just those that people hold."""
     if held_by_people(campus) != Counter(permits):
         return {(*key, ""): count for key, count in permits.items()}
-    held = Counter((p.current_lot, p.permit_type, p.current_zone) for p in campus.people if p.current_lot)
+    held = Counter((p.current_lot, p.held_type, p.current_zone) for p in campus.people if p.current_lot)
     return dict(sorted(held.items()))
 
 
@@ -166,4 +177,4 @@ def _walks(campus: Campus) -> tuple[float | None, int]:
     pairs = Counter((person.building, person.current_lot) for person in campus.people if person.current_lot)
     known = [(walk, count) for pair, count in pairs.items() if math.isfinite(walk := campus.walk(*pair))]
     walkers = sum(count for _, count in known)
-    return math.fsum(walk * count for walk, count in known) if walkers else None, walkers
+    return math.fsum(walk * count for walk, count in known) if walkers and campus.has_walks else None, walkers

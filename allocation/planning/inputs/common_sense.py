@@ -40,7 +40,8 @@ def totals_sentence(campus: Campus) -> str:
     read = totals(campus)
     walk = "" if read.walk is None else f"; typically {length(read.walk, campus.unit)} to the nearest lot"
     spaces = f"{counted(read.spaces, 'space')} in {counted(read.lots, 'lot')}"
-    return f"{spaces}, {people(read.people)} in {counted(read.buildings, 'building')}{walk}."
+    where = f" in {counted(read.buildings, 'building')}" if read.buildings else ""
+    return f"{spaces}, {people(read.people)}{where}{walk}."
 
 
 def length(metres: float, unit: str) -> str:

@@ -10,6 +10,7 @@ import numpy as np
 from allocation.planning.inputs.campus import (
     FORBIDDEN,
     METRES_PER_UNIT,
+    NO_BUILDING,
     Building,
     Campus,
     Lot,
@@ -131,6 +132,7 @@ def cleared(before: Campus, after: Campus) -> list[str]:
         "permit zone": _emptied(_in_both(before.sections, after.sections, "key"), "permit_zone"),
         "shuttle": _emptied(lots, "shuttle_minutes"),
         "price": _emptied(types, "price"),
+        "wanted headcount": _emptied(types, "wanted"),
         "fallback": _emptied(types, "fallback"),
         "“also uses” link": sum(
             len(after.type_by_name.keys() & set(old.also_uses) - set(new.also_uses)) for old, new in types
@@ -150,7 +152,7 @@ def _in_both(before: Iterable[Item], after: Iterable[Item], key: str = "name") -
 
 
 def _emptied(pairs: Iterable[tuple[Any, Any]], name: str) -> int:
-    empty = None, "", ()  # but not 0, which is a rank or a price
+    empty = None, "", (), NO_BUILDING  # but not 0, which is a rank or a price
     return sum(getattr(new, name) in empty and getattr(old, name) not in empty for old, new in pairs)
 
 

@@ -57,7 +57,13 @@ PERSON_COLUMNS = FieldSet(
     ),
     # The spellings of these two are in `tables.detect.spellings`, since other tables share them.
     PersonField(
-        "building", "Building", "record", default=NO_BUILDING, refers_to="buildings", unchosen=NO_BUILDING
+        "building",
+        "Building",
+        "record",
+        default=NO_BUILDING,
+        refers_to="buildings",
+        unchosen=NO_BUILDING,
+        loss="fixed building",
     ),
     PersonField(
         "permit_type", "Permit type", "record", required=True, refers_to="permit_types", unchosen="Choose…"
@@ -152,7 +158,7 @@ PERSON_COLUMNS = FieldSet(
         rare=True,
         spellings="own priority, priority group, priority level",
         meaning="Own priority: a number, or groups to put in order",
-        loss="personal priority number",
+        loss="priority number",
     ),
     PersonField(
         "current_type",

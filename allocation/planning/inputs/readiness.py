@@ -45,7 +45,7 @@ def missing_distances(campus: Campus) -> Flags:
         np.array([building.name in occupied for building in campus.buildings], dtype=bool),
         np.array([lot.name in with_spaces for lot in campus.lots], dtype=bool),
     )
-    if NO_BUILDING in occupied:  # one distance to each lot is enough for an average
+    if occupied == {NO_BUILDING}:  # one distance to each lot is enough for an average
         needed[:1] |= np.isnan(campus.origin_walks[-1]) & [lot.name in with_spaces for lot in campus.lots]
     return np.isnan(campus.walks) & needed
 
@@ -129,7 +129,7 @@ def _lot_gaps(campus: Campus) -> Iterator[str]:
 def _building_gaps(campus: Campus) -> Iterator[str]:
     is_wanted = any(each.wanted is not None for each in campus.permit_types)
     if not (campus.buildings or campus.people or is_wanted):
-        yield "Add a building and the number of people in it who want a permit, or give each permit type that number."
+        yield "Say how many people want a permit: in each building, for each permit type, or as a list of people."
     if not (campus.people or is_wanted) and (blank := [b.name for b in campus.buildings if not b.headcounts]):
         yield f"Fill in the headcounts of {listed(blank)} (0 if nobody there drives)."
     if (total := sum(campus.demand.values())) > MAX_PEOPLE:

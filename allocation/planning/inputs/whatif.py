@@ -4,14 +4,23 @@ Sections are only changed in place or added at the end, since reports line them 
 """
 
 import itertools
-from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 import numpy as np
 
-from allocation.planning.inputs.campus import MAX_PEOPLE, MAX_RANK, Campus, Lot, Person, Point, Section
+from allocation.planning.inputs.campus import (
+    MAX_PEOPLE,
+    MAX_RANK,
+    NO_BUILDING,
+    Campus,
+    Lot,
+    Person,
+    Point,
+    Section,
+)
 from allocation.planning.inputs.kinds import kind_of
 from allocation.planning.inputs.periods import in_step
 from allocation.planning.inputs.readiness import missing_distances
@@ -134,6 +143,10 @@ class AddLot:
             lots=(*campus.lots, Lot(self.name, self.location, shuttle)),
             distances=np.column_stack([campus.distances, walks]),
         )
+        if self.name in (zones := Zones(campus)).sections:  # a choice of that name would now mean the lot
+            label = {self.name: zones.label(self.name)}
+            people = (p._replace(choices=tuple(label.get(c, c) for c in p.choices)) for p in campus.people)
+            campus = replace(campus, people=tuple(people))
         return _with_spaces(campus, Section(self.name, self.permit_types, 0, permit_zone=zone), self.spaces)
 
 
@@ -165,8 +178,12 @@ class ScaleDemand:
             else b
             for b in campus.buildings
         )
-        people = _resized(campus.people, demand) if campus.people else ()
-        return replace(campus, buildings=tuple(counted_anew), people=people)
+        wanted = (
+            replace(t, wanted=demand.get((NO_BUILDING, t.name), t.wanted)) if t.wanted else t
+            for t in campus.permit_types
+        )
+        people = _resized(campus, demand) if campus.people else ()
+        return replace(campus, permit_types=tuple(wanted), buildings=tuple(counted_anew), people=people)
 
 
 @dataclass(frozen=True)
@@ -307,13 +324,15 @@ def _with_spaces(campus: Campus, section: Section, spaces: int) -> Campus:
     return replace(campus, sections=tuple(sections.values()))
 
 
-def _resized(people: tuple[Person, ...], demand: Mapping[tuple[str, str], int]) -> tuple[Person, ...]:
-    """Drop the worst-ranked people who hold no permit first, or add unranked stand-ins."""
+def _resized(campus: Campus, demand: Mapping[tuple[str, str], int]) -> tuple[Person, ...]:
+    """Drop the last in the queue who hold no permit first, or add unranked stand-ins."""
+    people = campus.people
 
-    def claim(person: Person) -> tuple[bool, bool, int, str]:
+    def claim(person: Person) -> tuple[bool, bool, int, int, str]:
         return (
             not person.pinned_lot,
             not person.current_lot,
+            campus.priority_of(person),
             MAX_RANK + 1 if person.rank is None else person.rank,
             person.id,
         )
@@ -324,5 +343,18 @@ def _resized(people: tuple[Person, ...], demand: Mapping[tuple[str, str], int]) 
             room[person.building, person.permit_type] -= 1
             kept.add(person.id)
     ids = (f"extra-{number}" for number in itertools.count(1) if f"extra-{number}" not in kept)
-    extras = (Person(next(ids), *group, name="Extra demand") for group in sorted(room.elements()))
+    extras = (
+        Person(next(ids), p.building, p.permit_type, "Extra demand", choices=p.choices, priority=p.priority)
+        for p in _samples(people, +room)
+    )
     return (*(person for person in people if person.id in kept), *extras)
+
+
+def _samples(people: Iterable[Person], counts: Mapping[tuple[str, str], int]) -> Iterator[Person]:
+    """So many of each building and type, at even steps through their priorities and choices, to keep the mix."""
+    groups: dict[tuple[str, str], list[Person]] = defaultdict(list)
+    for person in people:
+        groups[person.building, person.permit_type].append(person)
+    for key, count in sorted(counts.items()):
+        group = sorted(groups[key], key=lambda person: (person.priority or 0, person.choices))
+        yield from (group[(2 * step + 1) * len(group) // (2 * count)] for step in range(count))

@@ -27,13 +27,13 @@ def nearest(campus: Campus, person: Person, spaces: Mapping[str, int]) -> str:
 def spread(
     campus: Campus, people: Iterable[Person], spaces: Mapping[str, int], held: Mapping[str, int]
 ) -> dict[str, str]:
-    """By id, for people of one type: lots filled in proportion to their spaces, counting those `held` already.
+    """By id, for holders of one type: lots filled in proportion to their spaces, counting those `held` already.
 
     The shortest walks are given out first. Nobody is put out of reach to keep the proportions.
     """
     groups: dict[str, list[Person]] = defaultdict(list)
     for person in sorted(people, key=lambda person: person.id, reverse=True):
-        groups[person.building].append(person)
+        groups[person.building].append(person._replace(permit_type=person.held_type))
     count = sum(map(len, groups.values()))
     each_space = (count + sum(held.get(lot, 0) for lot in spaces)) / sum(spaces.values())
     short = {lot: max(each_space * spaces[lot] - held.get(lot, 0), 0) for lot in spaces}

@@ -45,8 +45,21 @@ def supply_and_demand(campus: Campus, max_risk: float = DEFAULT_MAX_RISK, pins: 
 
 
 def _outlook(outlook: Outlook, name: str, wanted: int, sections: list[Section], max_risk: float) -> str:
+    """Its own applicants are counted alone, so what fallbacks add to that is only named."""
+    fallback, dearer = outlook.campus.type_by_name[name].fallback, listed(outlook.falling_back(name))
     if not wanted:
-        return "Nobody wants one yet."
+        return f"Only for those who miss {dearer}." if dearer else "Nobody wants one yet."
+    said = _for_applicants(outlook, name, wanted, sections, max_risk)
+    if fallback and said.startswith("▲"):
+        said += f" Its fallback is {fallback}."
+    if dearer and sections:
+        said += f" Those who miss {dearer} compete for it too."
+    return said
+
+
+def _for_applicants(
+    outlook: Outlook, name: str, wanted: int, sections: list[Section], max_risk: float
+) -> str:
     if not sections:
         return "▲ No spaces accept this type."
     if good := _all_get_permits(outlook, name):
@@ -59,16 +72,17 @@ def _outlook(outlook: Outlook, name: str, wanted: int, sections: list[Section], 
 def _all_get_permits(outlook: Outlook, name: str) -> str:
     if outlook.ignores_walks and outlook.has_permits(name):
         return "Enough spaces, if they are within reach: only a run can tell on a campus this large."
+    who = "its own applicants" if outlook.falling_back(name) else "everyone"
     if outlook.has_spaces(name):
-        return "A space for everyone."
-    return "A permit for everyone, thanks to its priority." if outlook.has_permits(name) else ""
+        return f"A space for {who}."
+    return f"A permit for {who}, thanks to its priority." if outlook.has_permits(name) else ""
 
 
 def _too_few_spaces(outlook: Outlook, name: str) -> str:
     if waiting := outlook.sure_to_wait(name):
-        return f"▲ At least {people(waiting)} will wait."
+        return f"▲ At least {people(waiting)} will {_wait(outlook, name)}."
     if outlook.campus.type_by_name[name].reserved:
-        return "▲ Some may wait: there are too few spaces for everyone who may use them."
+        return f"▲ Some may {_wait(outlook, name)}: there are too few spaces for everyone who may use them."
     return ""
 
 
@@ -94,7 +108,13 @@ def _if_oversold(outlook: Outlook, name: str, wanted: int, sections: list[Sectio
     load, first = _load(campus, name, crowd, sections), _served_first(outlook, name)
     if crowd.cars > crowd.spaces:
         return f"▲ {load}: more than the spaces.{first}"
-    return f"▲ {load}: some may wait under a ceiling of {as_percentage(max_risk):g}%.{first}"
+    return (
+        f"▲ {load}: some may {_wait(outlook, name)} under a ceiling of {as_percentage(max_risk):g}%.{first}"
+    )
+
+
+def _wait(outlook: Outlook, name: str) -> str:
+    return "miss it" if outlook.campus.type_by_name[name].fallback else "wait"
 
 
 def _own_crowd(campus: Campus, name: str, wanted: int, sections: list[Section]) -> Crowd:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import repeat
 
 from allocation.planning.inputs.campus import METRES_PER_UNIT, Campus, Person
 from allocation.planning.inputs.differences import Differences, differences
@@ -75,7 +76,8 @@ class Versus:
         report, held, (earlier, later) = self.first, new, self.names
         if report.created_at and self.second.created_at and self.second.created_at < report.created_at:
             report, held, earlier, later = self.second, old, later, earlier
-        given = _held(map(report.zones.holding, report.campus.people, report.plan.placements.section))
+        sections, types = report.plan.placements.section, report.plan.placements.permit_type
+        given = _held(map(report.zones.holding, report.campus.people, sections, types or repeat(None)))
         if all(given[key] == held[key] for key in both):
             return f"{later} starts from the plan of {earlier.lower()}"
         return f"differ for {people(count)}, through edits or a publication"
@@ -232,12 +234,15 @@ class Versus:
         return [Column(f"{name}: {label.lower()}", kind) for name in self.names]
 
 
-def _held(persons: Iterable[Person]) -> dict[str, tuple[str | None, str]]:
-    return {person.id.casefold(): (person.current_lot, person.current_zone) for person in persons}
+def _held(persons: Iterable[Person]) -> dict[str, tuple[str | None, str, str | None]]:
+    return {p.id.casefold(): (p.current_lot, p.current_zone, p.current_lot and p.held_type) for p in persons}
 
 
 def _without_holdings(campus: Campus) -> Campus:
-    return replace(campus, people=tuple(p._replace(current_lot=None, current_zone="") for p in campus.people))
+    return replace(
+        campus,
+        people=tuple(p._replace(current_lot=None, current_zone="", current_type=None) for p in campus.people),
+    )
 
 
 def _rounded(number: float | None, digits: int | None = None) -> float | None:

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from django.contrib.auth.models import User
-from django.db.models import Sum
+from django.db.models import F, QuerySet, Sum
 
 from allocation import models
 from allocation.models.campus import Named
@@ -14,6 +14,7 @@ from allocation.planning.inputs.periods import in_step, show_up_changes
 from allocation.planning.inputs.person_fields import PERSON_FIELDS, emptied
 from allocation.planning.inputs.removing import without_types
 from allocation.planning.phrases import counted, listed, people
+from allocation.services.campus.choices import choosers_of_lot, keeping_choices
 from allocation.services.counts.losses import counts_with, lost_with
 from allocation.services.storage import history
 from allocation.services.storage.loading import by_name, load_rates, sections_by_lot
@@ -34,10 +35,14 @@ def what_goes_with(record: Named | models.Campus) -> list[str]:
         }
         published = record.runs.filter(published_at__isnull=False).count()
         losses = [(count, counted(count, noun)) for noun, count in parts.items()]
-        losses += [_named(record), (published, f"among the runs, {counted(published, 'published plan')}")]
+        losses += [
+            _named(record.people.count()),
+            (published, f"among the runs, {counted(published, 'published plan')}"),
+        ]
     elif isinstance(record, models.Lot):
         sections, holders, pins = record.sections.count(), record.holders.count(), record.pins.count()
         spaces = record.sections.aggregate(total=Sum("spaces", default=0))["total"]
+        choosers, left_with_none = choosers_of_lot(record)
         losses = [
             (sections, f"{counted(sections, 'section')} with {counted(spaces, 'space')}"),
             _distances(record),
@@ -46,9 +51,17 @@ def what_goes_with(record: Named | models.Campus) -> list[str]:
                 f"the permits of {counted(holders, 'holder')}. To move them instead, close the lot in a what-if",
             ),
             (pins, counted(pins, "pin")),
+            (choosers, f"its place among the choices of {people(choosers)}"),
+            (
+                left_with_none,
+                f"the only choice of {people(left_with_none)}, who will then take any lot. To keep them waiting "
+                "instead, set its spaces to 0",
+            ),
         ]
     elif isinstance(record, models.Building):
-        losses = [_headcounts(record), _named(record), _distances(record)]
+        count = record.people.count()
+        staying = f"the building of {people(count)}, who will stay on the list with no fixed building"
+        losses = [_headcounts(record), (count, staying), _distances(record)]
     elif isinstance(record, models.Period):
         rates, before = record.rates.count(), load_rates(record.campus)
         others = tuple(period for period in before.periods if period.name != record.name)
@@ -87,7 +100,7 @@ def what_goes_with(record: Named | models.Campus) -> list[str]:
             ),
             (rates, f"its rate in {counted(rates, 'period')}"),
             _headcounts(record),
-            _named(record),
+            *_people_and_fallbacks(record),
         ]
     if isinstance(record, models.Campus | models.Lot | models.PermitType):
         losses += counts_with(record)
@@ -95,13 +108,19 @@ def what_goes_with(record: Named | models.Campus) -> list[str]:
 
 
 def delete_record(*, record: Named, actor: User) -> None:
-    with history.recording(record.campus, actor, f"Deleted {record.name}"):
+    with (
+        history.recording(record.campus, actor, f"Deleted {record.name}"),
+        keeping_choices(record.campus, actor),
+    ):
         if lost := lost_with([record]):
             history.record(record.campus, actor, f"Deleted {lost}")
         if isinstance(record, models.Scenario):  # no input of the campus, so comparing it would find nothing
             history.record(record.campus, actor, f"Deleted the what-if {record.name}")
         elif isinstance(record, models.PermitType):
             _take_out_of_sections(record)
+            _with_another_permit(record).update(permit_type=F("current_type"))
+            record.holders.update(**emptied(PERSON_FIELDS["current_type"]))
+            record.fallback_of.exclude(pk=record.fallback_id or 0).update(fallback=record.fallback)
         elif isinstance(record, models.Lot):
             for field in (field for field in PERSON_FIELDS if field.refers_to == "lots"):
                 record.campus.people.filter(**{field.name: record}).update(**emptied(field))
@@ -110,8 +129,28 @@ def delete_record(*, record: Named, actor: User) -> None:
             store_rates(record.campus, in_step(load_rates(record.campus)))
 
 
-def _named(record: models.Campus | models.Building | models.PermitType) -> tuple[int, str]:
-    count = record.people.count()
+def _with_another_permit(asked: models.PermitType) -> QuerySet[models.Person]:
+    return asked.people.exclude(current_lot=None).exclude(current_type=None).exclude(current_type=asked)
+
+
+def _people_and_fallbacks(record: models.PermitType) -> list[tuple[int, str]]:
+    staying = _with_another_permit(record).count()
+    holders = record.holders.exclude(permit_type=record).exclude(current_lot=None).count()
+    dearer = [each.name for each in by_name(record.fallback_of.all())]
+    instead = f". {record.fallback} takes that place" if record.fallback else ""
+    return [
+        (record.wanted or 0, f"its number wanted, {record.wanted or 0:,}"),
+        _named(record.people.count() - staying),
+        (staying, f"the request for it of {people(staying)}, who will keep the other permit that they hold"),
+        (
+            holders,
+            f"the permits of {counted(holders, 'holder')} who asked for another type, and will wait for that",
+        ),
+        (len(dearer), f"its place as the fallback of {listed(dearer)}{instead}"),
+    ]
+
+
+def _named(count: int) -> tuple[int, str]:
     return count, f"{people(count)} on the list of people"
 
 

@@ -16,7 +16,10 @@ from allocation.services.storage.database import editing, empty_sqlite_log
 
 
 def erase_person(*, campus: models.Campus, code: str, actor: User) -> bool:
-    """Whether the ID was found anywhere. In runs, a nameless stand-in keeps the person's place."""
+    """Whether the ID was found anywhere. In runs, a nameless stand-in keeps the person's place.
+
+    It keeps their rank, priority and choices, from which a run's queue, waiting lists and demand are counted.
+    """
     key, stand_in = name_key(code), ERASED_PREFIX + uuid.uuid4().hex[:12]
     blank = {field.name: field.default for field in PERSON_FIELDS if field.is_text}
     with editing(campus):

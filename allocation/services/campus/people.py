@@ -5,32 +5,40 @@ from typing import Any
 
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
-from django.db.models import Q, QuerySet
+from django.db.models import F, Q, QuerySet
+from django.db.models.functions import Coalesce
 
 from allocation import models
-from allocation.planning.inputs.campus import MAX_PEOPLE
+from allocation.planning.inputs.campus import MAX_PEOPLE, NO_BUILDING
 from allocation.planning.inputs.pins import pin_obstacle
 from allocation.planning.inputs.zones import Zones
 from allocation.planning.names import name_key
 from allocation.services.campus.changing import Author, changing, fields_of
+from allocation.services.campus.choices import typed_choices
 from allocation.services.campus.zones import load_zones, zones_by_lot
 from allocation.services.counts.issued import keeping_the_past
 from allocation.services.storage import history
 from allocation.services.storage.database import editing
-from allocation.services.storage.loading import load_counts
+from allocation.services.storage.loading import choice_codes, load_counts
 from allocation.services.storage.person_rows import derived
 
 STATUSES = {
     "holds": ("Holds a permit", Q(current_lot__isnull=False)),
     "none": ("Holds no permit", Q(current_lot=None)),
     "pinned": ("Pinned", Q(pinned_lot__isnull=False)),
+    "fallback": ("Holds a fallback", Q(current_lot__isnull=False) & ~Q(held_type=F("permit_type"))),
 }
+NOWHERE = -1  # in place of a building's id, finds those who have none
 
 
 def find_people(
     campus: models.Campus, *, text: str = "", status: str = "", zone: str = "", **ids: int | None
 ) -> QuerySet[models.Person]:
-    people = campus.people.filter(**{field: pk for field, pk in ids.items() if pk})
+    """A search among holders goes by the type held, and any other by the type asked for."""
+    if status == "holds" or zone or ids.get("current_lot"):
+        ids["held_type"] = ids.pop("permit_type", None)
+    people = campus.people.alias(held_type=Coalesce("current_type", "permit_type"))
+    people = people.filter(**{field: None if pk == NOWHERE else pk for field, pk in ids.items() if pk})
     if zone:
         people = people.filter(_holds_a_permit_for(campus, zone))
     for word in name_key(text).split():
@@ -43,18 +51,28 @@ def _holds_a_permit_for(campus: models.Campus, zone: str) -> Q:
     for (lot, permit_type), names in zones_by_lot(load_zones(campus)).items():
         if permit_type and zone in names:
             lots[permit_type].append(lot)
-    holders = (Q(permit_type__name=name, current_lot__name__in=lots[name]) for name in lots)
+    ids = dict(campus.permit_types.values_list("name", "pk"))
+    holders = (Q(held_type=ids.get(name, 0), current_lot__name__in=lots[name]) for name in lots)
     return Q(Q(pk=None), *holders, _connector=Q.OR) & Q(current_zone__in=["", zone])
 
 
 def save_person(*, person: models.Person, author: Author, **values: Any) -> None:
-    """`values` are the model's fields, with ids for its relations."""
+    """`values` are the model's fields, with ids for its relations, and `choices` as they were typed."""
     campus = person.campus
     with changing(campus, person, author):
         if values.get("current_lot_id", person.current_lot_id) != person.current_lot_id:
             person.current_zone = ""
+        if values.get("choices"):
+            try:
+                values["choices"] = choice_codes(campus).text(
+                    typed_choices(values["choices"], load_zones(campus))
+                )
+            except ValueError as error:
+                raise ValidationError({"choices": str(error)}) from error
         for field, value in values.items():
             setattr(person, field, value)
+        if person.current_lot_id is None:
+            person.current_type = None
         person.key, person.order, person.search = derived(person.code, person.name, person.email)
         others = campus.people.exclude(pk=person.pk)
         if others.filter(key=person.key).exists():
@@ -69,7 +87,8 @@ def save_person(*, person: models.Person, author: Author, **values: Any) -> None
             home = Zones(inputs).home(person.permit_type.name, person.pinned_lot.name)
             lots = {inputs.sections[index].lot for index in home}
             pins = others.filter(pinned_lot__name__in=lots, permit_type=person.permit_type).count()
-            names = person.building.name, person.permit_type.name, person.pinned_lot.name
+            building = person.building.name if person.building else NO_BUILDING
+            names = building, person.permit_type.name, person.pinned_lot.name
             if obstacle := pin_obstacle(inputs, *names, other_pins=pins):
                 raise ValidationError({"pinned_lot_id": f"This pin cannot be kept: {obstacle}."})
         person.save()

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 
 from allocation import models
@@ -11,10 +12,15 @@ from allocation.planning.inputs.campus import MAX_BUILDINGS, MAX_LOTS, MAX_PERMI
 from allocation.planning.inputs.fields import TYPE_FIELDS
 from allocation.planning.inputs.kinds import kind_of, link_obstacle, mixed_kinds
 from allocation.planning.inputs.periods import in_step
+from allocation.planning.inputs.readiness import fallback_gaps
+from allocation.planning.inputs.tiers import tier_fallbacks, with_fallbacks
 from allocation.planning.names import name_key
 from allocation.planning.phrases import counted, listed
 from allocation.services.campus.changing import Author, changing, distance_fields
+from allocation.services.campus.choices import keeping_choices
 from allocation.services.campus.maps import refresh_routes
+from allocation.services.storage import history
+from allocation.services.storage.database import editing
 from allocation.services.storage.loading import by_name, load_rates, sections_by_lot, typed_distances
 from allocation.services.storage.storing import (
     section_values,
@@ -53,26 +59,43 @@ def save_permit_type(
     also_uses: Collection[int] | None = None,
     **values: Any,
 ) -> None:
-    """`values` are those of TYPE_FIELDS that are to change. A new show-up rate scales its periods' rates.
+    """`values` are those of TYPE_FIELDS that are to change, and perhaps `fallback_id`.
 
-    `also_uses` holds ids; None leaves them as they are.
+    A new show-up rate scales its periods' rates. `also_uses` holds ids; None leaves them as they are.
     """
     campus = permit_type.campus
-    with changing(campus, permit_type, author):
+    with changing(campus, permit_type, author), keeping_choices(campus, author.user):
         values = TYPE_FIELDS.values(permit_type) | values
         values["set_aside"] &= values["reserved"]
         after = models.PermitType(name=name, reserved=values["reserved"], set_aside=values["set_aside"])
         if permit_type.pk:
             _check_change_of_kind(permit_type, after)
         used = _checked_links(permit_type, after, also_uses)
+        if values["set_aside"]:
+            values["fallback_id"] = None
+        if (fallback := values.get("fallback_id")) and not campus.permit_types.filter(pk=fallback).exists():
+            raise ValidationError(TYPE_GONE)
         wanted = values.pop("show_up")
         # The old rate stays for now, since it is what an empty cell of a period has meant.
         keeps_old = not values["reserved"] and campus.periods.exists()
         show_up = permit_type.show_up if keeps_old else None if values["reserved"] else wanted
         save_named(permit_type, name, **values, show_up=show_up)
         permit_type.also_uses.set(used)
-        store_rates(campus, in_step(load_rates(campus), {name: wanted}))
+        inputs = load_rates(campus)
+        if fallback and (gap := next(fallback_gaps(inputs), "")):
+            raise ValidationError({"fallback_id": gap})
+        store_rates(campus, in_step(inputs, {name: wanted}))
         permit_type.refresh_from_db(fields=["show_up"])
+
+
+def make_tiers_fallbacks(*, campus: models.Campus, actor: User) -> dict[str, str]:
+    """Returns the new fallbacks, by permit type."""
+    with editing(campus):
+        before = load_rates(campus)
+        after = with_fallbacks(before, fallbacks := tier_fallbacks(before))
+        store_rates(campus, after)
+        history.record(campus, actor, "Made the cheaper permits fallbacks", history.between(before, after))
+    return fallbacks
 
 
 def save_lot(
@@ -85,7 +108,7 @@ def save_lot(
     **values: Any,
 ) -> None:
     """`values` are those of LOT_FIELDS that are to change."""
-    with changing(lot.campus, lot, author):
+    with changing(lot.campus, lot, author), keeping_choices(lot.campus, author.user):
         types = {permit_type.pk: permit_type for permit_type in lot.campus.permit_types.all()}
         if problems := section_problems(sections, types):
             raise ValidationError(problems)
@@ -170,6 +193,13 @@ def _check_change_of_kind(permit_type: models.PermitType, after: models.PermitTy
             {
                 "reserved": f"The typed limit in {listed([lot.name for lot in by_name(oversold)])} is above "
                 "the spaces. Reserved spaces are never oversold, so lower or clear that limit first."
+            }
+        )
+    if after.set_aside and (users := [each.name for each in by_name(permit_type.fallback_of.all())]):
+        raise ValidationError(
+            {
+                "reserved": f"{permit_type.name} is the fallback of {listed(users)}, and no plan fills set-aside "
+                "spaces. Choose another fallback there first."
             }
         )
     for user in by_name(permit_type.also_used_by.all()):

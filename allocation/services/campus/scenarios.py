@@ -1,7 +1,7 @@
 """Saved what-ifs, and turning their stored changes into the planner's."""
 
 import uuid
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -15,7 +15,7 @@ from allocation.planning.plan import PlanningError
 from allocation.services.campus.changing import Author, changing
 from allocation.services.campus.records import save_named
 from allocation.services.storage.database import reading
-from allocation.services.storage.loading import load_counts
+from allocation.services.storage.loading import load_counts, sections_by_lot
 
 Stored = dict[str, Any]  # "kind", "id", and the arguments of the change with ids for names
 
@@ -65,6 +65,19 @@ def rescale_scenarios(campus: models.Campus, factor: float) -> None:
                 [pk, length and length * factor] for pk, length in change.get("distances", [])
             ]
         scenario.save()
+
+
+def taking_spaces_away(campus: models.Campus, scenarios: Iterable[models.Scenario]) -> list[int]:
+    """The ids of the what-ifs that close a lot, or leave some section with fewer spaces."""
+    sections = sections_by_lot(campus)
+
+    def takes(change: Stored) -> bool:
+        if change["kind"] != "spaces":
+            return change["kind"] in ("close", "convert")
+        section = sections[change["lot"]].get(frozenset(change["permit_types"]))
+        return section is not None and change["spaces"] < (section.spaces or 0)
+
+    return [each.pk for each in scenarios if any(map(takes, each.changes))]
 
 
 def naming_zone(campus: models.Campus, zone: str, kind: str = "") -> list[models.Scenario]:

@@ -13,8 +13,8 @@ from allocation.planning.inputs.campus import NO_ZONE
 from allocation.planning.inputs.differences import Fields
 from allocation.planning.inputs.zones import Zones
 from allocation.planning.names import name_key, natural_key
-from allocation.planning.phrases import counted, listed
-from allocation.services.campus import scenarios
+from allocation.planning.phrases import counted, listed, people
+from allocation.services.campus import choices, scenarios
 from allocation.services.campus.changing import Author, ConflictError
 from allocation.services.imports.cleaning import memory
 from allocation.services.storage import history
@@ -104,8 +104,10 @@ def save_zone(
             )
         if old:
             _rename(campus, old, name)
-        _set_zone((each.pk for each in offered if old and zone_id(each.zone) == zone), "")
-        _set_zone((each.pk for each in ticked), name)
+            choices.rename_zone(campus, old, name)
+        with choices.keeping_choices(campus, author.user):
+            _set_zone((each.pk for each in offered if old and zone_id(each.zone) == zone), "")
+            _set_zone((each.pk for each in ticked), name)
         action = f"{'Edited' if old else 'Added'} the zone {name}"
         history.record(campus, author.user, action, history.between(before, load_spaces(campus)))
 
@@ -116,13 +118,16 @@ def what_goes_with(campus: models.Campus, zone: str) -> list[str]:
     for kind, loss in ("add", "the zone of the new lot"), ("close", "the closing of the zone"):
         if what_ifs := [each.name for each in by_name(scenarios.naming_zone(campus, zone, kind))]:
             losses.append(f"{loss} in {listed(what_ifs)}")
+    if choosers := choices.choosers_of_zone(campus, zone):
+        losses.append(f"its place among the choices of {people(choosers)}. Its lots are listed there instead")
     return losses
 
 
 def remove_zone(*, campus: models.Campus, name: str, actor: User) -> None:
     with editing(campus):
         before = load_spaces(campus)
-        _rename(campus, name, "")
+        with choices.keeping_choices(campus, actor):
+            _rename(campus, name, "")
         history.record(
             campus, actor, f"Deleted the zone {name}", history.between(before, load_spaces(campus))
         )

@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 from django.conf import settings
 from django.contrib.auth.models import User
 from django.db.models import Count
+from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from allocation import models
@@ -62,7 +63,8 @@ def recorded(campus: models.Campus) -> list[Issued]:
 
 def held_by_people(campus: models.Campus) -> Permits:
     holders = campus.people.filter(current_lot__isnull=False)
-    groups = holders.values_list("current_lot__name", "permit_type__name").annotate(count=Count("pk"))
+    held_type = Coalesce("current_type__name", "permit_type__name")
+    groups = holders.values_list("current_lot__name", held_type).annotate(count=Count("pk"))
     return {(lot, name): count for lot, name, count in groups}
 
 
@@ -132,5 +134,7 @@ def _by_subject(records: list[Issued]) -> dict[str, dict[str, str]]:
 
 def _held_by_id(campus: models.Campus) -> dict[tuple[int, int], int]:
     holders = campus.people.filter(current_lot__isnull=False)
-    groups = holders.values_list("current_lot", "permit_type").annotate(count=Count("pk"))
+    groups = holders.values_list("current_lot", Coalesce("current_type", "permit_type")).annotate(
+        count=Count("pk")
+    )
     return {(lot, kind): count for lot, kind, count in groups}

@@ -17,6 +17,7 @@ def load(campus: models.Campus) -> Grid:
     with reading():
         types, buildings = by_name(campus.permit_types.all()), by_name(campus.buildings.all())
         counts, has_people = headcounts_in_use(campus), campus.people.exists()
+    is_optional = any(each.wanted is not None for each in types)
     # A set-aside type has a column only while there is a headcount to clear.
     types = [t for t in types if not t.set_aside or any(each.get(t.pk) for each in counts.values())]
     return Grid(
@@ -26,7 +27,9 @@ def load(campus: models.Campus) -> Grid:
         headings(buildings),
         headings(types),
         cells=[[str(counts[building.pk].get(t.pk, "")) for t in types] for building in buildings],
-        needed=[[] if counts[building.pk] else list(range(len(types))) for building in buildings],
+        needed=[
+            [] if counts[building.pk] or is_optional else list(range(len(types))) for building in buildings
+        ],
         most_rows=MAX_BUILDINGS,
         locked=has_people,
     )

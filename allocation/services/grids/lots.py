@@ -6,6 +6,7 @@ from django.contrib.auth.models import User
 
 from allocation import models
 from allocation.planning.inputs.campus import MAX_LOTS, MAX_SPACES
+from allocation.services.campus.choices import keeping_choices
 from allocation.services.grids.grid import (
     NAME,
     CellProblem,
@@ -68,4 +69,5 @@ def save(*, campus: models.Campus, edits: Sequence[Edit], actor: User) -> None:
                 problems.append(CellProblem(row, column, message))
         if problems:
             raise GridError(problems)
-        store_sections(campus, wanted)
+        with keeping_choices(campus, actor):
+            store_sections(campus, wanted)

@@ -13,6 +13,7 @@ from allocation.planning.inputs.campus import MAX_LOTS, MAX_SPACES, Campus, Sect
 from allocation.planning.inputs.differences import Differences, Fields
 from allocation.planning.names import name_key, natural_key, tidy
 from allocation.planning.phrases import listed
+from allocation.services.campus.choices import keeping_choices
 from allocation.services.campus.records import SectionInput, section_problems
 from allocation.services.grids import lots
 from allocation.services.grids.grid import (
@@ -90,7 +91,8 @@ def save(*, campus: models.Campus, edits: Sequence[Edit], actor: User) -> None:
             raise GridError(problems)
         ids = save_names(campus, models.Lot, names)
         lot_ids = {row: ids.get(lot) or int(lot) for row, lot in lot_of.items()}
-        store_sections(campus, _wanted(campus, lot_ids, values, types))
+        with keeping_choices(campus, actor):
+            store_sections(campus, _wanted(campus, lot_ids, values, types))
         found, after = Differences(history.MOST_DETAILS), _fields_by_lot(campus)
         for pk in sorted(set(lot_ids.values()), key=lambda pk: natural_key(after[pk]["name"])):
             found.note("Lots", after[pk]["name"], before.get(pk), after[pk])

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, replace
+from itertools import repeat
 
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
@@ -68,7 +69,7 @@ def consider_publishing(run: models.Run, now: Campus | None = None) -> Publicati
 
 
 def publish(*, run: models.Run, name: str, actor: User) -> None:
-    """Names the run and sets everyone's current lot, in one transaction."""
+    """Names the run and sets everyone's current lot and type, in one transaction."""
     campus = run.campus
     with editing(campus):
         run.refresh_from_db(fields=["published_at"])
@@ -77,10 +78,11 @@ def publish(*, run: models.Run, name: str, actor: User) -> None:
         if publication.refusal:
             raise ValidationError(publication.refusal)
         report = publication.report
-        pairs = zip(report.campus.people, report.plan.placements.section, strict=True)
-        sections = {person.id.casefold(): section for person, section in pairs}
+        placements = report.plan.placements
+        permits = zip(placements.section, placements.permit_type or repeat(None), strict=False)
+        given = dict(zip((person.id.casefold() for person in report.campus.people), permits, strict=True))
         wanted = replace(
-            now, people=tuple(report.zones.holding(p, sections[p.id.casefold()]) for p in now.people)
+            now, people=tuple(report.zones.holding(p, *given[p.id.casefold()]) for p in now.people)
         )
         changes, earlier = history.between(now, wanted), plan_in_force(campus)
         before = held_by_people(campus) or (_permits_of(earlier) if earlier else {})

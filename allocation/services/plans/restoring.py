@@ -30,13 +30,16 @@ def inputs_to_restore(run: models.Run) -> Campus:
 
 
 def with_current_lots(then: Campus, now: Campus) -> Campus:
-    """Everyone who is on both lists keeps today's lot, if it existed then."""
+    """Everyone who is on both lists keeps today's permit, if its lot and type existed then."""
     today = {person.id.casefold(): person for person in now.people}
     holders = (today.get(person.id.casefold(), person) for person in then.people)
     people = (
-        p._replace(current_lot=holder.current_lot, current_zone=holder.current_zone)
+        p._replace(
+            current_lot=holder.current_lot, current_zone=holder.current_zone, current_type=holder.current_type
+        )
         if holder.current_lot in then.lot_index
-        else p._replace(current_lot=None, current_zone="")
+        and (holder.current_type or p.permit_type) in then.type_by_name
+        else p._replace(current_lot=None, current_zone="", current_type=None)
         for p, holder in zip(then.people, holders, strict=True)
     )
     return replace(then, people=tuple(people))

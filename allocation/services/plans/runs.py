@@ -211,8 +211,10 @@ def _request(run: models.Run, options: Options, inputs: Campus, read_after: int)
         if twin := twins.filter(arguments__digest=digest).first():
             return twin
         run.number = campus.last_run_number = campus.last_run_number + 1
-        campus.method, campus.max_risk, campus.seed = options.method, options.max_risk, options.seed
-        if inputs.priorities_compete:  # otherwise the choice was not offered
+        campus.max_risk, campus.seed = options.max_risk, options.seed
+        if not options.rehouse:  # which has a method of its own
+            campus.method = options.method
+        if inputs.priorities_compete and inputs.buildings:  # otherwise the choice was not offered
             campus.by_priority = options.by_priority
         campus.save()
         # The what-if may just have been deleted.
@@ -241,7 +243,7 @@ def _headline(campus: Campus, plan: Plan) -> dict[str, Any]:
     return {
         "placed": plan.placed,
         "waiting": plan.waiting,
-        "average_walk": plan.average_walk,
+        "average_walk": plan.average_walk if campus.has_walks else None,
         "worst_risk": plan.worst_risk,
         "unit": campus.unit,
         "named": bool(campus.people),

@@ -8,7 +8,7 @@ import pytest
 from django.core.management import call_command
 
 from allocation import models
-from allocation.planning.inputs.campus import PermitType, Person
+from allocation.planning.inputs.campus import NO_BUILDING, PermitType, Person
 from allocation.planning.inputs.differences import cleared, differences
 from allocation.planning.inputs.person_fields import PERSON_FIELDS
 from allocation.services.campus.deleting import delete_record
@@ -26,6 +26,8 @@ PLAIN = Person("007", "Arts", "Staff")
 
 def sample(field):
     """Unlike the value of PLAIN."""
+    if field.kind == "places":
+        return "North", "Red", "any"
     if field.refers_to:
         return RECORDS[field.refers_to]
     return {"name": "Ada L", "text": f"a {field.name}", "zone": "Green", "whole": 3, "flag": True}[field.kind]
@@ -56,7 +58,8 @@ def only_person(campus):
 
 def test_the_declarations_tuple_and_model_agree():
     assert PERSON_FIELDS.names == list(Person._fields)
-    assert {f.name: f.default for f in PERSON_FIELDS if not f.required} == Person._field_defaults
+    defaults = {"building": NO_BUILDING} | Person._field_defaults
+    assert {f.name: f.default for f in PERSON_FIELDS if not f.required} == defaults
     columns = {field.attname for field in models.Person._meta.fields}
     assert columns - {"id", "campus_id", "key", "order", "search"} == {f.attribute for f in PERSON_FIELDS}
 
@@ -72,7 +75,8 @@ def test_a_change_is_a_difference_and_a_loss_is_warned_of(field):
     before, after = campus_with(PLAIN._replace(**{field.name: sample(field)})), campus_with(PLAIN)
     [found] = differences(before, after).listed
     assert (found.subject, found.field) == ("007", field.name.replace("_", " "))
-    assert found.before == ("yes" if field.kind == "flag" else str(sample(field)))
+    assert found.before == {"flag": "yes", "places": "North; Red; any"}.get(field.kind, str(sample(field)))
+    after = after if field.required else campus_with(PLAIN._replace(**{field.name: field.default}))
     assert cleared(before, after) == [f"1 {field.loss}"] * bool(field.loss)
     assert cleared(after, before) == []
 
@@ -91,7 +95,7 @@ def test_the_form_saves_them_shows_them_again_and_records_them(admin_client):
     sent = {
         f.attribute: getattr(campus, f.refers_to).get(name=sample(f)).pk if f.refers_to else sample(f)
         for f in typed
-    }
+    } | {"choices": "north;RED zone; Any"}
     assert admin_client.post(address, stale | sent).status_code == 302
     labels = {field.name.replace("_", " ") for field in typed}
     assert set(campus.changes.first().details.values_list("field", flat=True)) == labels
@@ -104,7 +108,8 @@ def test_the_form_saves_them_shows_them_again_and_records_them(admin_client):
 def test_an_export_brings_them_to_another_campus(admin_client):
     campus, other = stored(campus_with(FULL)), models.Campus.objects.create(name="Other")
     exported = admin_client.get(url("export", campus)).content
-    assert list(openpyxl.load_workbook(io.BytesIO(exported))["people"].values) == [Person._fields, FULL]
+    row = FULL._replace(choices="North;Red;any")
+    assert list(openpyxl.load_workbook(io.BytesIO(exported))["people"].values) == [Person._fields, row]
     Import(admin_client, other, ("export.xlsx", exported)).apply()
     assert only_person(other) == FULL
 
@@ -154,4 +159,5 @@ def test_a_removed_lot_empties_those_that_name_it_or_go_with_them(admin_client, 
     Import(admin_client, imported, lots).send(remove_missing="on").apply()
     naming = {field.name for field in FIELDS if field.refers_to == "lots"}
     expected = FULL._replace(**{f.name: f.default for f in FIELDS if {f.name, f.goes_with} & naming})
+    expected = expected._replace(choices=("North", "any"))  # Red had no other lot
     assert only_person(deleted) == only_person(imported) == expected
