@@ -14,7 +14,14 @@ from allocation.forms.declared import DeclaredForm, initial_values
 from allocation.forms.fields import CoordinatesField, CrispyForm, NameField, RecordField, TypedField
 from allocation.planning.inputs.campus import MAX_NOTES_LENGTH, MAX_PEOPLE
 from allocation.planning.inputs.differences import distance_text, point_text
-from allocation.planning.inputs.fields import CAMPUS_FIELDS, LOT_FIELDS, SECTION_FIELDS, TYPE_FIELDS, FieldSet
+from allocation.planning.inputs.fields import (
+    BUILDING_FIELDS,
+    CAMPUS_FIELDS,
+    LOT_FIELDS,
+    SECTION_FIELDS,
+    TYPE_FIELDS,
+    FieldSet,
+)
 from allocation.planning.inputs.kinds import kind_of
 from allocation.services.campus.records import SectionInput
 from allocation.services.campus.zones import has_zones
@@ -212,12 +219,14 @@ class LotForm(DeclaredForm):
         ]
 
 
-class BuildingForm(CrispyForm):
+class BuildingForm(DeclaredForm):
+    declared = BUILDING_FIELDS
     name = NameField()
     location = CoordinatesField(label="Coordinates (optional)")
 
     def __init__(self, data: Any, building: models.Building) -> None:
-        super().__init__(data, initial={"name": building.name, "location": point_text(location_of(building))})
+        own = {"name": building.name, "location": point_text(location_of(building))}
+        super().__init__(data, initial=own | initial_values(BUILDING_FIELDS, building))
         counts = dict(building.headcounts.values_list("permit_type", "count")) if building.pk else {}
         self.counted = building.campus.people.exists()
         types = [] if self.counted else by_name(building.campus.permit_types.all())
@@ -234,6 +243,7 @@ class BuildingForm(CrispyForm):
             self.helper.layout.append(Fieldset("People who want a permit", fields))
         if self.counted:
             self.helper.layout.append(HTML("<p>Its headcounts come from the list of people.</p>"))
+        self.helper.layout.extend(self.folded())
 
     def cleaned_headcounts(self) -> dict[int, int] | None:
         if self.counted:

@@ -11,6 +11,7 @@ from allocation.forms.counts import DayField
 from allocation.forms.declared import zone_choices
 from allocation.planning.inputs.campus import MAX_SPACES
 from allocation.planning.names import natural_key
+from allocation.tables.cleaning.priorities import AS_THEIR_TYPE
 from allocation.tables.cleaning.rows import FAULTY_ROWS
 from allocation.tables.cleaning.unknown import ADD, FOR_THE_REST, KINDS, LEAVE
 from allocation.tables.counts.matching import OTHER_SPACES
@@ -38,6 +39,9 @@ def question_field(question: Asked) -> forms.Field:
         return forms.ChoiceField(
             choices=question["choices"], initial=answer, widget=forms.HiddenInput, **options
         )
+    if question["group"] == "priorities":
+        widget = forms.Select({"class": "form-select form-select-sm"})
+        return forms.ChoiceField(choices=question["choices"], initial=answer, widget=widget, **options)
     choices = zone_choices()[1:] if question["kind"] == "zone" else question["choices"]
     return forms.ChoiceField(choices=[*[("", "Choose…")] * (not answer), *choices], initial=answer, **options)
 
@@ -109,6 +113,12 @@ class Questions:
 
     def spaces(self) -> list[Asked]:
         return sorted(self._fields("spaces"), key=lambda each: each["key"] != OTHER_SPACES)
+
+    def priorities(self) -> list[Asked]:
+        return self._fields("priorities")
+
+    def has_priorities(self) -> bool:
+        return any(each["answer"] != AS_THEIR_TYPE for each in self.priorities())
 
     def spaces_are_open(self) -> bool:
         return any(each["refusal"] for each in self._fields("spaces"))

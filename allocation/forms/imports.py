@@ -149,7 +149,7 @@ class PreviewForm(forms.Form):
             self.suggested
         )
         tables = {choice["table"] for _, choice in self.shown} - {None}
-        if tables and tables <= {"counts", "issued"}:  # these only ever add
+        if tables and tables <= {"counts", "issued", "timetable"}:  # these only ever add
             offered.discard("remove_missing")
         return [self[name] for name in OPTIONS if name in offered]
 

@@ -148,6 +148,8 @@ class Lot(Place):
 
 
 class Building(Place):
+    code = models.CharField(max_length=MAX_NAME_LENGTH, blank=True, default="")
+
     class Meta(Place.Meta):
         default_related_name = "buildings"
 

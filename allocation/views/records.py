@@ -99,7 +99,12 @@ def building(request: HttpRequest, campus: models.Campus, pk: int | None = None)
             form.cleaned_headcounts(),
         )
         records.save_building(
-            building=record, name=name, location=location, headcounts=headcounts, author=author
+            building=record,
+            name=name,
+            location=location,
+            headcounts=headcounts,
+            author=author,
+            code=form.cleaned_data.get("code"),
         )
 
     return _edit(request, record, editing, form, save)

@@ -117,6 +117,7 @@ class Building:
     # By permit type. An absent type counts as 0; no entry at all means "not filled in yet".
     headcounts: Mapping[str, int] = field(default_factory=dict)
     location: Point | None = None
+    code: str = ""  # another name for it, in any imported table
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,13 @@ from allocation.planning.inputs.campus import (
     Section,
     cells_at,
 )
-from allocation.planning.inputs.fields import CAMPUS_FIELDS, LOT_FIELDS, SECTION_FIELDS, TYPE_FIELDS
+from allocation.planning.inputs.fields import (
+    BUILDING_FIELDS,
+    CAMPUS_FIELDS,
+    LOT_FIELDS,
+    SECTION_FIELDS,
+    TYPE_FIELDS,
+)
 from allocation.planning.inputs.periods import rate_texts, when_texts
 from allocation.planning.inputs.person_fields import AS_SHOWN, PERSON_FIELDS
 from allocation.planning.names import name_key
@@ -130,6 +136,7 @@ def cleared(before: Campus, after: Campus) -> list[str]:
         **dict(sorted((each.loss, _emptied(people, each.name)) for each in PERSON_FIELDS if each.loss)),
         "map position": _emptied(places, "location"),
         "permit zone": _emptied(_in_both(before.sections, after.sections, "key"), "permit_zone"),
+        "building code": _emptied(_in_both(before.buildings, after.buildings), "code"),
         "shuttle": _emptied(lots, "shuttle_minutes"),
         "price": _emptied(types, "price"),
         "wanted headcount": _emptied(types, "wanted"),
@@ -189,7 +196,7 @@ def _lot_fields(lot: Lot) -> Fields:
 
 def _building_fields(building: Building) -> Fields:
     headcounts = {f"{name} headcount": str(count) for name, count in building.headcounts.items()}
-    return headcounts | _place_fields(building)
+    return headcounts | _place_fields(building) | BUILDING_FIELDS.texts(building)
 
 
 def section_name(section: Section) -> str:

@@ -309,6 +309,19 @@ LOT_FIELDS = FieldSet(
     ),
 )
 
+BUILDING_FIELDS = FieldSet(
+    Field(
+        "code",
+        "Code",
+        "name",
+        help="Such as LIB. Imported files may give it in place of the name.",
+        default="",
+        spellings="building code, abbreviation, building abbreviation, abbr, short name | building id, building number",
+        rare=True,
+        meaning="Code (another name for the building)",
+    ),
+)
+
 SECTION_FIELDS = FieldSet(
     Field(
         "spaces",

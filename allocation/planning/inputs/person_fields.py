@@ -52,7 +52,7 @@ PERSON_COLUMNS = FieldSet(
         spellings="person id, employee id, staff id, student id, user id, id number, employee number, staff number, "
         "student number, empl id, emp id, emp number, personnel number, worker id, banner id, university id, "
         "campus id, payroll number | net id, username, uid, login, customer id, customer number, "
-        "external data reference",
+        "customer uid, external data reference",
         required=True,
     ),
     # The spellings of these two are in `tables.detect.spellings`, since other tables share them.

@@ -12,7 +12,13 @@ from allocation import models
 from allocation.models.campus import Place
 from allocation.planning.inputs import campus as planning
 from allocation.planning.inputs.differences import Fields, distance_text, person_fields, point_text
-from allocation.planning.inputs.fields import CAMPUS_FIELDS, LOT_FIELDS, SECTION_FIELDS, TYPE_FIELDS
+from allocation.planning.inputs.fields import (
+    BUILDING_FIELDS,
+    CAMPUS_FIELDS,
+    LOT_FIELDS,
+    SECTION_FIELDS,
+    TYPE_FIELDS,
+)
 from allocation.planning.inputs.periods import rate_text
 from allocation.planning.inputs.person_fields import PERSON_FIELDS, PersonField
 from allocation.planning.inputs.ranks import shown_ranks
@@ -107,6 +113,7 @@ def _(building: models.Building) -> Fields:
     return (
         {"name": building.name}
         | location_fields(building)
+        | BUILDING_FIELDS.texts(building)
         | {f"{name} headcount": str(n) for name, n in counts}
     )
 

@@ -132,12 +132,16 @@ def save_building(
     location: Point | None,
     headcounts: Mapping[int, int] | None,
     author: Author,
+    code: str | None = None,
 ) -> None:
-    """None leaves the headcounts as they are."""
+    """None leaves the headcounts, or the code, as they are."""
     with changing(building.campus, building, author):
         if not set(headcounts or ()) <= set(building.campus.permit_types.values_list("pk", flat=True)):
             raise ValidationError(TYPE_GONE)
-        _save_place(building, name, location)
+        others = building.campus.buildings.exclude(pk=building.pk).values_list("name", "code") if code else ()
+        if taken := [names[0] for names in others if name_key(code or "") in map(name_key, names)]:
+            raise ValidationError(f"{code} already stands for {taken[0]}. Choose another code.")
+        _save_place(building, name, location, **({} if code is None else {"code": code}))
         if headcounts is not None:
             store_headcounts(building.campus, {building.pk: headcounts})
 

@@ -27,10 +27,11 @@ from allocation.services.imports.sheet_choices import SheetChoice
 from allocation.services.imports.upload_checks import ask_encodings, shown_totals
 from allocation.services.imports.upload_sheets import read_file, settle_choices
 from allocation.services.imports.upload_state import OPTIONS, File, Preview, Reading, UploadChoices
+from allocation.services.plans.publishing import plan_in_force
 from allocation.tables.cleaning.passes import merge_cleaned
 from allocation.tables.counts.read import read_counts
 from allocation.tables.detect.layout import Layout
-from allocation.tables.merge import Imported, Options
+from allocation.tables.merge import BY_STATUS, Imported, Options
 from allocation.tables.problems import Problem, TableError
 from allocation.tables.questions import Asking
 
@@ -73,7 +74,7 @@ def _read(
     if preview.problems or not reading.is_whole:
         return
     layouts = settle_choices(reading, base)
-    if reading.asking.unanswered or not (imported := _merge(reading, base, layouts)):
+    if reading.asking.unanswered or not (imported := _merge(reading, base, layouts, stored)):
         return
     imported, set_aside = _read_counts(reading, imported, layouts, stored, progress)
     if preview.problems or reading.asking.unanswered:
@@ -90,6 +91,9 @@ def _read(
     campus = with_estimates(reading, base, campus, layers)
     reading.campus, reading.drawing = campus, outlines(campus, layers) if layers else {}
     _describe_changes(reading, base, campus, stored, set_aside)
+    if ended := sum(len(account.skipped.get(BY_STATUS, ())) for account in imported.accounts):
+        preview.summary.append(f"{counted(ended, 'row')} left out by status")
+    preview.notices = imported.notices
     odd = [f"{suspect.message} The Map page will offer a fix." for suspect in suspects(campus)]
     preview.warnings = [*odd[:20], *preview.warnings, *imported.warnings][:100]
 
@@ -157,7 +161,9 @@ def _read_counts(
     return replace(imported, campus=found.campus, warnings=imported.warnings + asking.warnings), set_aside
 
 
-def _merge(reading: Reading, base: Campus, layouts: list[Layout]) -> Imported | None:
+def _merge(
+    reading: Reading, base: Campus, layouts: list[Layout], stored: models.Campus | None
+) -> Imported | None:
     preview, choices = reading.preview, reading.choices
     if not any(layout.table for layout in layouts):
         if reading.paths or reading.routes:
@@ -170,6 +176,8 @@ def _merge(reading: Reading, base: Campus, layouts: list[Layout]) -> Imported | 
         for sheet, layout, choice in zip(reading.sheets, layouts, choices["sheets"], strict=True)
     ]
     options = Options(**dict.fromkeys(choices["options"], True), wording=with_controls)
+    if stored and base.people and (plan := plan_in_force(stored)):
+        options = replace(options, plan_in_force=plan.name or f"Run {plan.number}")
     try:
         imported = merge_cleaned(base, sheets, layouts, reading.asking, reading.cleaning, options)
     except TableError as error:

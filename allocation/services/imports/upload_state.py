@@ -52,6 +52,7 @@ class Preview:
     names: dict[str, list[str]] = field(default_factory=dict)  # by table, those that questions offer
     left_out: dict[str, Any] = field(default_factory=dict)
     learnt: dict[str, Answer | None] = field(default_factory=dict)  # to remember once it is applied
+    notices: list[str] = field(default_factory=list)  # what becomes of stored people
     estimated: list[str] = field(default_factory=list)  # sections whose spaces come from their outlines
 
     def refuse(self, problems: Sequence[Problem]) -> None:

@@ -22,7 +22,13 @@ from allocation.planning.inputs.campus import (
     Routes,
     Section,
 )
-from allocation.planning.inputs.fields import CAMPUS_FIELDS, LOT_FIELDS, SECTION_FIELDS, TYPE_FIELDS
+from allocation.planning.inputs.fields import (
+    BUILDING_FIELDS,
+    CAMPUS_FIELDS,
+    LOT_FIELDS,
+    SECTION_FIELDS,
+    TYPE_FIELDS,
+)
 from allocation.planning.inputs.zones import Zones
 from allocation.planning.names import natural_key
 from allocation.services.storage import packing
@@ -154,6 +160,7 @@ def _load(campus: models.Campus, people: bool, buildings: Sequence[models.Buildi
                         if pk in counts[building.pk]
                     },
                     location_of(building),
+                    **BUILDING_FIELDS.values(building),
                 )
                 for building in buildings
             ),

@@ -9,7 +9,13 @@ import numpy as np
 from allocation import models
 from allocation.models.campus import Named
 from allocation.planning.inputs.campus import Building, Campus, Floats, Lot, Point, Routes, Section
-from allocation.planning.inputs.fields import CAMPUS_FIELDS, LOT_FIELDS, SECTION_FIELDS, TYPE_FIELDS
+from allocation.planning.inputs.fields import (
+    BUILDING_FIELDS,
+    CAMPUS_FIELDS,
+    LOT_FIELDS,
+    SECTION_FIELDS,
+    TYPE_FIELDS,
+)
 from allocation.planning.inputs.zones import Zones
 from allocation.planning.names import name_key
 from allocation.services.storage import packing
@@ -34,7 +40,11 @@ def store_campus(campus: models.Campus, wanted: Campus) -> None:
     lots = _store_named(
         campus, models.Lot, {lot.name: _coordinates(lot) | LOT_FIELDS.values(lot) for lot in wanted.lots}
     )
-    buildings = _store_named(campus, models.Building, {b.name: _coordinates(b) for b in wanted.buildings})
+    buildings = _store_named(
+        campus,
+        models.Building,
+        {b.name: _coordinates(b) | BUILDING_FIELDS.values(b) for b in wanted.buildings},
+    )
 
     sections: dict[int, dict[frozenset[int], tuple[Any, ...]]] = {lot.pk: {} for lot in lots.values()}
     for section in wanted.sections:

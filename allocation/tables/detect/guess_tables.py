@@ -36,7 +36,7 @@ _NAMES = {
     "people": r"people|persons?|applicants?|holders?|employees?|roster",
     "lots": r"lots?|car ?parks?|garages?|parking facilities",
     "buildings": r"buildings?|bldgs?|headcounts?|demand",
-    "permit_types": r"permit ?types?|^permits$|^types$",
+    "permit_types": r"permit ?types?|permit (rates|prices|fees)|^permits$|^types$",
 }
 _HINTS = {"lots": r"park(ing|ade|platz|haus)\w*|inventory", "buildings": r"footprints?"}
 # What it costs a table to leave unexplained a column that is the key of another.
@@ -104,6 +104,7 @@ class _Surveyor:
         self.known = KnownNames(
             list(base.type_by_name), lots, buildings, False, bool(base.periods), lots | buildings
         )
+        buildings.update(name_key(each.code) for each in base.buildings if each.code)
         self.known.zones = _zone_keys(section.permit_zone for section in base.sections)
         self.named = {sheet: self._named(sheet) for sheet in sheets}
         self.tables: dict[Sheet, str] = {}
@@ -244,7 +245,7 @@ class _Surveyor:
         scores = [
             min(each.score, 1)
             for each in guess.taken.values()
-            if each.meaning not in (*LOCATING, *TYPE_MEANINGS, "status")
+            if each.meaning not in (*LOCATING, *TYPE_MEANINGS, "status", "code")
         ]
         fit = sum(scores) + bool(found & TYPE_MEANINGS) + 3 * ("distance_to" in found) + named
         unexplained = [
@@ -341,7 +342,7 @@ class _Surveyor:
         if table == "permit_types":
             types, known.types_are_listed = column("permit_type"), True
         elif table == "buildings":
-            known.buildings.update(map(name_key, column("building")))
+            known.buildings.update(map(name_key, column("building") + column("code")))
         elif table == "lots":
             known.lots.update(map(name_key, column("lot")))
             known.zones.update(_zone_keys(column("permit_zone")))
@@ -359,7 +360,7 @@ def _has_enough(
     table: str, guess: Guess, known: KnownNames, headers: Sequence[str], is_named: bool, is_alone: bool
 ) -> bool:
     """Whether the columns could be the table's: loosely if the sheet's name says so, else beyond doubt."""
-    found = set(guess.meanings) - {""}
+    found = set(guess.meanings) - {"", "code"}
     if table == "distances":
         is_matrix = any(is_named or known.is_place(heading) for heading in _places_across(headers, guess))
         is_table = is_matrix or {"building", "lot", "distance"} <= found

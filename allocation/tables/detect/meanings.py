@@ -82,6 +82,7 @@ MEANINGS: dict[str, list[tuple[str, str]]] = {
         ("permit_type", "Permit type of this row"),
         ("headcount", "Headcount of this row"),
         ("total", "Total of the headcounts (only checked)"),
+        *_declared_meanings("buildings"),
         *_COORDINATES,
     ],
     "distances": [

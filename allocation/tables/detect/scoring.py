@@ -45,7 +45,7 @@ ANY_TYPES = 0.21  # as the permit types or the choices: offered, and never assum
 RESPONSE_NUMBER = 0.3  # as the ID: taken only for want of another
 NO_COUNT_OF_ANYTHING = re.compile(
     r"\b(id|uid|fid|objectid|no|number|code|year|built|floors?|levels?|area|sq|sqft|zip|postal|postcode|phone|"
-    r"rate|price|fee|cost|height|x|y|lit|lighting|covered|paved|gated|elevator|active|open|total|unnamed)\b"
+    r"[agn]sf|rate|price|fee|cost|height|x|y|lit|lighting|covered|paved|gated|elevator|active|open|total|unnamed)\b"
 )
 
 
@@ -71,6 +71,11 @@ class Scorer:
         chosen = [choice for choice in chosen if choice.table == self.table]
         refused = {choice.meaning for choice in chosen if not choice.heading}
         spelled = [each for each in (*self._spelled(), *self._choices()) if each.meaning not in refused]
+        # A code is the name itself unless another column has that, so it is settled last.
+        codes = sorted(
+            (each for each in spelled if each.meaning == "code" and each.is_whole), key=_best_first
+        )
+        spelled = [each for each in spelled if each.meaning != "code"]
         candidates = sorted([*self._chosen(chosen), *spelled, *self._types(spelled)], key=_best_first)
         taken: dict[int, Candidate] = {}
         for each in candidates:
@@ -83,6 +88,9 @@ class Scorer:
                 best := self._best_name(name, left)
             ):
                 taken[best.column] = best
+        for each in codes:
+            if self._is_free(each, taken):
+                taken[each.column] = each
         left += self._unsaid_types(taken, refused)
         ambiguities = [
             ambiguity

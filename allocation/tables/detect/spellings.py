@@ -4,7 +4,14 @@ import re
 import unicodedata
 from typing import Literal
 
-from allocation.planning.inputs.fields import CAMPUS_FIELDS, LOT_FIELDS, SECTION_FIELDS, TYPE_FIELDS, Field
+from allocation.planning.inputs.fields import (
+    BUILDING_FIELDS,
+    CAMPUS_FIELDS,
+    LOT_FIELDS,
+    SECTION_FIELDS,
+    TYPE_FIELDS,
+    Field,
+)
 from allocation.planning.inputs.person_fields import PERSON_COLUMNS
 
 # A name is that of the table's own records; lots, buildings and permit_types are names of other tables' records.
@@ -16,6 +23,7 @@ Holds = Literal[
 DECLARED: dict[str, list[Field]] = {
     "permit_types": [*TYPE_FIELDS],
     "lots": [*SECTION_FIELDS, *LOT_FIELDS],
+    "buildings": [*BUILDING_FIELDS],
     "campus": [*CAMPUS_FIELDS],
     "people": [*PERSON_COLUMNS],
 }
@@ -90,6 +98,7 @@ SPELLINGS = {
         "headcount": "headcount, people, number of people | users, count, demand, employees, drivers | number | "
         "fte, population, occupants",
         "total": "total, total headcount, total people, total users, sum",
+        **_declared_spellings("buildings"),
         **_PLACE,
     },
     "distances": {

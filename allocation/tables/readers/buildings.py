@@ -1,14 +1,17 @@
 """The buildings table: a column per permit type, or a row per building and type."""
 
+from collections import Counter
 from dataclasses import replace
 
 from allocation.planning.inputs.campus import MAX_PEOPLE, Building, Point
+from allocation.planning.inputs.fields import BUILDING_FIELDS
 from allocation.planning.names import name_key
 from allocation.tables.formats.sheet import cell_text
 from allocation.tables.formatted.parts import join_places
 from allocation.tables.problems import listed
 from allocation.tables.readers.coordinates import are_apart, read_locations
 from allocation.tables.readers.draft import Draft
+from allocation.tables.readers.fields import read_fields
 from allocation.tables.readers.references import PlaceNames, TypeLookup
 from allocation.tables.readers.table import Row, Table
 
@@ -28,10 +31,22 @@ def read_buildings(draft: Draft, tables: list[Table], needs_headcounts: bool) ->
     reader.names.warn_of_numbering()
     if draft.options.remove_missing:
         draft.buildings = {key: draft.buildings[key] for key in reader.names.first if key in draft.buildings}
+    _drop_unclear_codes(draft)
     mentioned = set[str]().union(*reader.counted.values())
     absent = [each.name for each in draft.types.values() if each.name not in mentioned and not each.set_aside]
     if needs_headcounts and absent:
         draft.warnings.append(f"buildings: there is no headcount for {listed(absent)}, so nobody gets one.")
+
+
+def _drop_unclear_codes(draft: Draft) -> None:
+    """Earlier releases ignored this column, so a fault in it refuses no file."""
+    uses = Counter(k for key, each in draft.buildings.items() for k in {key, name_key(each.code)} if k)
+    if unclear := {key: each for key, each in draft.buildings.items() if uses[name_key(each.code)] > 1}:
+        codes = listed(list(dict.fromkeys(each.code for each in unclear.values())), 3)
+        draft.warnings.append(
+            f"buildings: codes that could mean several buildings were left out: {codes}. Give each its own."
+        )
+        draft.buildings |= {key: replace(each, code="") for key, each in unclear.items()}
 
 
 class _BuildingsReader:
@@ -51,6 +66,9 @@ class _BuildingsReader:
         )
         merged = {**({} if starts_afresh else building.headcounts), **counts}
         building = replace(building, headcounts={key: n for key, n in merged.items() if n is not None})
+        values = read_fields(headcounts.table, row, BUILDING_FIELDS)
+        if name not in self.counted or any(values.values()):  # it may stand in any one of a building's rows
+            building = replace(building, **values)
         self.counted.setdefault(name, set()).update(counts)
         if location:
             self.located.setdefault(name, location)

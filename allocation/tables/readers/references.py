@@ -1,7 +1,7 @@
 """Names in cells: of new records, which must be distinct, and of records in other tables."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cached_property
 
@@ -20,6 +20,11 @@ from allocation.tables.readers.table import Row, Table
 NOUNS = {"permit_types": "permit type", "lots": "lot", "buildings": "building", "people": "person"}
 _PLAIN_PUNCTUATION = str.maketrans("‘’“”–—", "''\"\"--")
 SEMICOLON_IN_TYPE = 'a permit type\'s name cannot contain ";", which separates types in a list; rename it.'
+
+
+def by_code(buildings: Iterable[Building]) -> dict[str, str]:
+    """Their names, by the keys of their codes."""
+    return {name_key(each.code): each.name for each in buildings if each.code}
 
 
 class Lookup:
@@ -55,6 +60,8 @@ class Lookup:
         key = name_key(text)
         if key in self.records:
             return self.records[key].name
+        if self.target == "buildings" and key in self._by_code:
+            return self._by_code[key]
         alike = self._by_plain_punctuation.get(key.translate(_PLAIN_PUNCTUATION), [])
         return alike[0] if len(alike) == 1 else None
 
@@ -142,6 +149,10 @@ class Lookup:
         elif self.target == "buildings" and key not in cleaning.buildings:
             stored = next((each for each in base.buildings if name_key(each.name) == key), Building(text))
             cleaning.buildings[key] = replace(stored, headcounts={})
+
+    @cached_property
+    def _by_code(self) -> dict[str, str]:
+        return by_code(self.draft.buildings.values())
 
     @cached_property
     def _by_plain_punctuation(self) -> dict[str, list[str]]:
@@ -256,6 +267,7 @@ class PlaceNames:
         self.first: dict[str, tuple[Table, Row]] = {}
         self.numbered: list[str] = []
         self._next_number: dict[str, int] = {}
+        self._by_code = by_code(draft.buildings.values()) if target == "buildings" else {}
         self._in_files = {
             name_key(cell_text(row.cells[column]))
             for table in tables
@@ -274,6 +286,8 @@ class PlaceNames:
         if not name:
             self.draft.unreliable.add(self.target)
             return None
+        if name_key(name) not in self.draft.records(self.target) and not table.columns("code"):
+            name = self._by_code.get(name_key(name), name)
         return self._claim(table, row, name)
 
     def is_repeat(self, name: str, table: Table, row: Row) -> bool:

@@ -9,7 +9,14 @@ from typing import Any
 from allocation.counts.readings import Issued
 from allocation.planning.analysis.today import held_by_people
 from allocation.planning.inputs.campus import FORBIDDEN, NO_BUILDING, Campus, Section
-from allocation.planning.inputs.fields import CAMPUS_FIELDS, LOT_FIELDS, SECTION_FIELDS, TYPE_FIELDS, Field
+from allocation.planning.inputs.fields import (
+    BUILDING_FIELDS,
+    CAMPUS_FIELDS,
+    LOT_FIELDS,
+    SECTION_FIELDS,
+    TYPE_FIELDS,
+    Field,
+)
 from allocation.planning.inputs.periods import shared_types, when_texts
 from allocation.planning.inputs.person_fields import PERSON_FIELDS
 from allocation.planning.progress import Progress, no_progress
@@ -33,6 +40,7 @@ _TEXT_HEADINGS = {
     ("permit_types", "also_uses"),
     ("permit_types", "fallback"),
     ("lots", "permit_zone"),
+    ("buildings", "code"),
     *(("people", field.column) for field in PERSON_FIELDS if field.kind in ("record", "zone", "places")),
 }
 
@@ -128,11 +136,11 @@ def _buildings(campus: Campus) -> Rows:
         for each in campus.permit_types
         if not each.set_aside or any(each.name in building.headcounts for building in campus.buildings)
     ]
-    rows: Rows = [["building", *types, "latitude", "longitude"]]
+    fields = BUILDING_FIELDS.in_use(campus.buildings)
+    rows: Rows = [["building", *types, "latitude", "longitude", *(field.column for field in fields)]]
     for building in campus.buildings:
-        rows.append(
-            [building.name, *map(building.headcounts.get, types), *(building.location or (None, None))]
-        )
+        counts, location = map(building.headcounts.get, types), building.location or (None, None)
+        rows.append([building.name, *counts, *location, *_cells(fields, building).values()])
     return rows
 
 

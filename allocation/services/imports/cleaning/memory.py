@@ -8,6 +8,8 @@ from typing import NamedTuple
 from allocation import models
 from allocation.planning.names import name_key
 from allocation.services.storage.database import batches
+from allocation.tables.cleaning.priorities import AS_THEIR_TYPE, PRIORITY
+from allocation.tables.cleaning.statuses import STATUS
 from allocation.tables.cleaning.unknown import ADD, KINDS, key_of
 from allocation.tables.questions import NAMED, Asking
 
@@ -50,9 +52,11 @@ class Memory:
                 continue
             if question.among and question.answer.startswith(NAMED):
                 self.learn(key, Answer(NAMED, question.among, question.answer.removeprefix(NAMED)))
-            elif question.among and question.answer == ADD:
+            elif (question.among and question.answer == ADD) or (
+                key.startswith(PRIORITY) and question.answer == AS_THEIR_TYPE
+            ):
                 self.forget([key])
-            elif question.among or key.startswith(ENCODING):
+            elif question.among or key.startswith((ENCODING, STATUS, PRIORITY)):
                 for each in _keys(key):
                     self.learn(each, Answer(question.answer))
 
