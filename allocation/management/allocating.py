@@ -110,6 +110,7 @@ def _plan(given: dict[str, Any], progress: Progress) -> Report:
     options = Options(**{name: given[name] for name in RUN_OPTIONS.names if given.get(name) is not None})
     if given["max_risk"] is not None and options.method != "ceiling":
         warnings.append("--max-risk has no effect without --method ceiling.")
+    warnings += _choices_unused(imported.campus, options)
     changes = [CloseLot(lot) for lot in given["close"]]
     campus = apply_changes(imported.campus, changes)
     if given["osm"]:
@@ -133,6 +134,15 @@ def _plan(given: dict[str, Any], progress: Progress) -> Report:
         gains=more_spaces.gains(campus, plan, progress) if wants_gains else None,
         today=today_of(before, permits_out, campus, plan),
     )
+
+
+def _choices_unused(campus: Campus, options: Options) -> list[str]:
+    if not any(person.choices for person in campus.people):
+        return ["--by-choice has no effect, since nobody has listed choices."] * options.by_choice
+    if options.rehouse:
+        return ["People's choices were not used: rehousing moves as few holders as it can."]
+    flags = "--method ceiling " * (options.method != "ceiling") + "--by-choice"
+    return [f"People's choices were not used. To follow them, add {flags}."] * (not options.by_choice)
 
 
 def _routed(campus: Campus, extract: Path, warnings: list[str]) -> Campus:

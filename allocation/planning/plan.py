@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import repeat
 from typing import Literal, NamedTuple
 
 Method = Literal["equal-risk", "ceiling", "published"]
@@ -121,6 +122,11 @@ class Placements:
     choice: tuple[
         int | None, ...
     ] = ()  # which of their choices it is, from 1; empty unless planned by choice
+
+    def types_given(self, asked: Iterable[str]) -> list[str | None]:
+        """From the types that they asked for. None while they wait."""
+        rows = zip(asked, self.permit_type or repeat(None), self.section, strict=False)
+        return [(given or name) if section >= 0 else None for name, given, section in rows]
 
 
 @dataclass(frozen=True)

@@ -35,6 +35,15 @@ class Report:
         return zip(self.campus.people, map(lots.__getitem__, self.plan.placements.section), strict=False)
 
     @cached_property
+    def types_given(self) -> list[str | None]:
+        """To each named person; None while they wait."""
+        return self.plan.placements.types_given(person.permit_type for person in self.campus.people)
+
+    @property
+    def is_by_choice(self) -> bool:
+        return bool(self.plan.placements.choice)
+
+    @cached_property
     def zones(self) -> Zones:
         return Zones(self.campus)
 

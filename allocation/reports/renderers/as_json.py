@@ -1,6 +1,7 @@
 """The plan in the JSON that scripts rely on. Add keys freely; rename and remove none."""
 
 from collections.abc import Iterable
+from itertools import repeat
 from typing import Any
 
 from allocation.planning.analysis import accessibility
@@ -71,6 +72,7 @@ def plan_json(report: Report) -> dict[str, Any]:
                 "permit_type": total.permit_type,
                 "placed": total.placed,
                 "waiting": total.waiting,
+                "fell_back": total.fell_back,
                 "revenue": _optional(total.revenue),
             }
             for total in permit_types.type_totals(report)
@@ -123,7 +125,16 @@ def _forecasts(report: Report) -> dict[str, Any]:
 
 def _people(report: Report) -> list[dict[str, Any]]:
     campus = report.campus
-    people: list[dict[str, Any]] = [{"id": person.id, "lot": lot} for person, lot in report.lots_of_people()]
+    rows = zip(
+        report.lots_of_people(),
+        report.types_given,
+        report.plan.placements.choice or repeat(None),
+        strict=False,
+    )
+    people: list[dict[str, Any]] = [
+        {"id": person.id, "lot": lot, "permit_type": name, "choice": choice}
+        for (person, lot), name, choice in rows
+    ]
     if report.zones:
         for entry, section in zip(people, report.plan.placements.section, strict=True):
             entry["permit_zone"] = (section >= 0 and report.zones.of_section[section]) or None

@@ -14,6 +14,12 @@ class TypeTotal(NamedTuple):
     placed: int
     waiting: int
     revenue: float | None
+    fell_back: int = 0  # its applicants who get another type
+    taken_in: int = 0  # its permits that go to applicants for another
+
+    @property
+    def wanted(self) -> int:
+        return self.placed - self.taken_in + self.fell_back + self.waiting
 
 
 def type_totals(report: Report) -> list[TypeTotal]:
@@ -24,9 +30,16 @@ def type_totals(report: Report) -> list[TypeTotal]:
         placed.update(result.holders)
     for group in report.plan.waitlist:
         waiting[group.permit_type] += group.users
-    prices = prices_of(report.campus)
+    prices, fell_back = prices_of(report.campus), report.plan.fell_back
     return [
-        TypeTotal(name, placed[name], waiting[name], revenue_of(prices, {name: placed[name]}))
+        TypeTotal(
+            name,
+            placed[name],
+            waiting[name],
+            revenue_of(prices, {name: placed[name]}),
+            sum(row.users for row in fell_back if row.asked == name),
+            sum(row.users for row in fell_back if row.given == name),
+        )
         for name in report.campus.type_by_name
         if name not in report.campus.set_aside_types or waiting[name]
     ]
@@ -59,12 +72,14 @@ def by_type(report: Report) -> Table:
     columns: dict[Column, list[Cell]] = {  # each ends with its total
         Column("Permit type"): [*names, "Total"],
         Column("Wanted", WHOLE): [
-            *(each.placed + each.waiting for each in totals),
+            *(each.wanted for each in totals),
             plan.placed + plan.waiting,
         ],
         Column("To issue", WHOLE): [*(each.placed for each in totals), plan.placed],
         Column("Waiting", WHOLE): [*(each.waiting for each in totals), plan.waiting],
     }
+    if fell_back := sum(each.fell_back for each in totals):
+        columns[Column("Given a fallback", WHOLE)] = [*(each.fell_back for each in totals), fell_back]
     if prices:
         columns[Column("Price", money(report))] = [*map(prices.get, names), ""]
         columns[Column("Revenue", money(report))] = [*(each.revenue for each in totals), revenue(report)]

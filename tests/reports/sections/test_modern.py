@@ -164,8 +164,8 @@ def test_a_protected_holder_keeps_the_zone_when_their_lot_closes():
 def test_json(report):
     data = plan_json(report)
     assert data["permit_types"] == [
-        {"permit_type": "Staff", "placed": 6, "waiting": 1, "revenue": 600},
-        {"permit_type": "ADA", "placed": 1, "waiting": 1, "revenue": None},
+        {"permit_type": "Staff", "placed": 6, "waiting": 1, "fell_back": 0, "revenue": 600},
+        {"permit_type": "ADA", "placed": 1, "waiting": 1, "fell_back": 0, "revenue": None},
     ]
     assert [section["permit_zone"] for section in data["sections"]] == ["North", "North", *[None] * 4]
     assert [section["permits"] for section in data["today"]["sections"]] == [3, 0, 1, 0, 0, 0]
@@ -176,7 +176,14 @@ def test_json(report):
     ]
     rides = [{"lot": "Far", "building": "Hall", "users": 2}]
     assert data["shuttle"] == {"riders": 2, "average_walk_without_riders": 170, "rides": rides}
-    assert data["people"][3] == {"id": "s4", "lot": "Far", "permit_zone": None, "shuttle": True}
+    assert data["people"][3] == {
+        "id": "s4",
+        "lot": "Far",
+        "permit_type": "Staff",
+        "choice": None,
+        "permit_zone": None,
+        "shuttle": True,
+    }
     assert (data["accessible"]["people"], data["accessible"]["long_walks"][0]["walk"]) == (["a1", "a2"], 250)
     assert {"lot": "Gate", "spaces": 86, "accessible": 1, "required": 4, "short": 3} in data["ada_check"][
         "lots"

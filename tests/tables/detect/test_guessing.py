@@ -26,11 +26,12 @@ def rows_of(text):
         ("percent-as-spaces", {"placed": 60, "waiting": 20}),
         ("hash-beats-name", {"total_walk": 11_000}),
         ("second-people-sheet", {"placed": 3}),
-        ("requested-lot-as-held", {"people": [{"id": "E1", "lot": "Alder"}, {"id": "E2", "lot": None}]}),
+        ("requested-lot-as-held", {"people": [("E1", "Alder"), ("E2", None)]}),
     ],
 )
 def test_files_that_were_misread(folder, expected):
     plan = allocate(folder, "--keep-current")
+    plan["people"] = [(person["id"], person["lot"]) for person in plan.get("people", ())]
     assert {key: plan[key] for key in expected} == expected
 
 
@@ -46,7 +47,7 @@ def test_flags_overrule_sure_guesses():
     assert allocate("bracket-beats-total", "--column", "lots.spaces=Spaces (ADA)")["placed"] == 5
     assert allocate("second-people-sheet", "--sheet", "Students=")["placed"] == 1
     flags = "--keep-current", "--column", "people.current_lot=Lot (requested)"
-    assert allocate("requested-lot-as-held", *flags)["people"][1] == {"id": "E2", "lot": "Alder"}
+    assert allocate("requested-lot-as-held", *flags)["people"][1]["lot"] == "Alder"
     for flag in "people.current_lot=", "people.ignore=Current lot":
         assert allocate("renewal-leading-zeros", "--column", flag)["moved"] == 0
     assert allocate("renewal-leading-zeros")["moved"] == 2
