@@ -8,7 +8,7 @@ In the order in which data flows. `load` does it all for the command, and `servi
     formatted/  sheets laid out for people to read, made into plain rows
     readers/    one reader for each table
     cells/      numbers, dates and units in one cell
-    cleaning/   unknown names, rows left out, lost zeros and dates as ranks
+    cleaning/   unknown names, rows left out, lost zeros, dates as ranks, statuses and priorities
     questions   what a file leaves open
     problems    what is wrong, and where
     codes       a stable name for the cause of each problem

@@ -16,6 +16,7 @@ from allocation.planning.inputs.campus import (
 from allocation.planning.names import name_key, suggestion
 from allocation.tables.cells.numbers import is_none
 from allocation.tables.cleaning.in_force import settle_with_the_plan
+from allocation.tables.cleaning.priorities import column_of_groups
 from allocation.tables.cleaning.rows import Leaving
 from allocation.tables.cleaning.state import Cleaning
 from allocation.tables.codes import Code
@@ -307,12 +308,15 @@ def _check_totals(draft: Draft, *names: str) -> None:
 
 
 def _warn_of_unread_parts(table: Table) -> None:
+    if table.name == "timetable":  # of which only two columns matter
+        return
+    offered = column_of_groups(table)
     width = table.sheet.width  # without the columns that `formatted` added
     ignored = [
         column
         for column in table.columns("")
         if column < width
-        and table.name != "timetable"  # of which only two columns matter
+        and column != offered
         and (table.headers[column] or any(cell_text(row.cells[column]) for row in table.rows))
     ]
     if ignored:

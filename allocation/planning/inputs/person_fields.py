@@ -144,8 +144,8 @@ PERSON_COLUMNS = FieldSet(
         most=MAX_CHOICES,
         default=(),
         rare=True,
-        spellings="lot choices, ranked choices, ranked lots, lot preferences, preferred lots",
-        meaning="Choices of lot: a list, or the 1st, 2nd…",
+        spellings="lot choices, ranked choices, ranked lots, lot preferences",
+        meaning="Choice of lot (one, or a list)",
         loss="choice list",
     ),
     PersonField(
@@ -157,7 +157,7 @@ PERSON_COLUMNS = FieldSet(
         most=MAX_PRIORITY,
         rare=True,
         spellings="own priority, priority group, priority level",
-        meaning="Own priority: a number, or groups to put in order",
+        meaning="Own priority (a number or a group)",
         loss="priority number",
     ),
     PersonField(

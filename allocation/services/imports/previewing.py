@@ -24,7 +24,7 @@ from allocation.services.imports.map_estimates import marked, with_estimates
 from allocation.services.imports.map_sheets import KeptLayer, outlines
 from allocation.services.imports.remedies import with_controls
 from allocation.services.imports.sheet_choices import SheetChoice
-from allocation.services.imports.upload_checks import ask_encodings, shown_totals
+from allocation.services.imports.upload_checks import about_people, ask_encodings, shown_totals
 from allocation.services.imports.upload_sheets import read_file, settle_choices
 from allocation.services.imports.upload_state import OPTIONS, File, Preview, Reading, UploadChoices
 from allocation.services.plans.publishing import plan_in_force
@@ -118,6 +118,7 @@ def _describe_changes(
         preview.changes = [*marked(found.listed, preview.estimated)]
         preview.summary.append(f"spaces of {counted(len(preview.estimated), 'lot')} estimated from outlines")
     preview.totals, preview.surprises = shown_totals(base, campus), surprises(campus, base)
+    preview.people = about_people(campus) if campus.people != base.people else ""
     preview.cleared = listed(cleared(base, campus))
     if stored:
         preview.summary += uploads.summary(stored, reading.counts)

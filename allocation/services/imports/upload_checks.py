@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from itertools import chain
 
 from allocation.geo.files import is_map_file
-from allocation.planning.inputs.campus import Campus
+from allocation.planning.inputs.campus import NO_BUILDING, Campus
 from allocation.planning.inputs.common_sense import Totals, length, totals
+from allocation.planning.phrases import listed
 from allocation.services.imports.upload_state import File
 from allocation.tables.formats.decoding import possible_readings
 from allocation.tables.questions import Asking, Question
@@ -28,6 +29,23 @@ def ask_encodings(files: Sequence[File], base: Campus, asking: Asking) -> list[s
         )
         encodings.append(asking.ask(question) if readings else "")
     return encodings
+
+
+def about_people(campus: Campus) -> str:
+    """So that a column that was not read is missed."""
+    holders = sum(bool(each.current_lot) for each in campus.people)
+    counts = {
+        "holding a lot": holders,
+        "waiting": (len(campus.people) - holders) * bool(holders),
+        "with choices": sum(bool(each.choices) for each in campus.people),
+        "with a priority of their own": sum(bool(each.priority) for each in campus.people),
+        "with no fixed building": sum(each.building == NO_BUILDING for each in campus.people),
+    }
+    each = [f"{count:,} {label}" for label, count in counts.items() if count]
+    advice = " A class timetable can give students a building." * bool(
+        campus.buildings and counts["with no fixed building"]
+    )
+    return f"People after this import: {listed(each, 5)}.{advice}" if each else ""
 
 
 def shown_totals(before: Campus, after: Campus) -> list[dict[str, str]]:

@@ -22,8 +22,9 @@ def settle_with_the_plan(draft: Draft, tables: list[Table]) -> None:
         return
     question = Question(
         "plan in force",
-        f"The file and the plan in force disagree about the permits of {people(len(pairs))}. Which is right?",
-        choices=[(KEEP, f"The plan ({plan}): keep its lots and permit types"), (TAKE, "The file")],
+        "Who holds which permit: is the plan in force right, or the file?",
+        choices=[(KEEP, "The plan in force"), (TAKE, "The file")],
+        help=f"They disagree about {people(len(pairs))}.",
         answer=TAKE if all(map(_speaks_for_the_campus, tables)) else KEEP,
     )
     if draft.asking.ask(question) == TAKE:
@@ -32,7 +33,8 @@ def settle_with_the_plan(draft: Draft, tables: list[Table]) -> None:
     kept = {old.id: _as_planned(old, new) for old, new in pairs}
     draft.people = tuple(kept.get(person.id, person) for person in draft.people)
     draft.notices.append(
-        f"Those who stay keep what the plan in force gave them, although the file {_changes(pairs)}."
+        f"The lots and permit types of the plan in force, {plan}, are kept. The file {_changes(pairs)}; "
+        "that is not imported."
     )
 
 

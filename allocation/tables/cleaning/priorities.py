@@ -25,8 +25,7 @@ _OF_GROUPS = re.compile(
 def read_priorities(table: Table) -> list[int | None] | None:
     """None where the table gives none, so that those stored stay."""
     if (column := table.column("priority")) is None:
-        offered = (c for c in table.columns("") if _OF_GROUPS.fullmatch(" ".join(words(table.headers[c]))))
-        column = next(offered, None) if table.draft.can_ask else None
+        column = column_of_groups(table)
         return None if column is None else _by_group(table, column, _groups(table, column))
     groups, heading = _groups(table, column), quoted(table.heading(column))
     if 2 * sum(count for text, count in groups.items() if looks_numeric(text)) < groups.total():
@@ -41,6 +40,14 @@ def read_priorities(table: Table) -> list[int | None] | None:
         f'to {MAX_PRIORITY:,}. Head the column "rank" if it is a place in the queue.'
     )
     return None
+
+
+def column_of_groups(table: Table) -> int | None:
+    """One that is not read otherwise, and whose groups the preview offers to put in order."""
+    if table.name != "people" or not table.draft.can_ask or table.columns("priority"):
+        return None
+    headed = (c for c in table.columns("") if _OF_GROUPS.fullmatch(" ".join(words(table.headers[c]))))
+    return next((column for column in headed if 0 < len(_groups(table, column)) <= MOST_GROUPS), None)
 
 
 def _is_priority(text: str) -> bool:
@@ -59,8 +66,6 @@ def _groups(table: Table, column: int) -> Counter[str]:
 
 
 def _by_group(table: Table, column: int, groups: Counter[str]) -> list[int | None] | None:
-    if len(groups) > MOST_GROUPS:
-        return None
     asking, numbers = table.draft.asking, dict[str, int]()
     ways = [(AS_THEIR_TYPE, "That of their permit type"), ("1", "1 (served first)")]
     ways += [(str(number), str(number)) for number in range(2, MOST_GROUPS + 1)]

@@ -1,6 +1,7 @@
 """The columns that hold people's ranked choices. Forms head them with whole questions, so the values must tell."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Container, Iterator, Sequence
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ from allocation.planning.inputs.campus import ANY_LOT, MAX_CHOICES
 from allocation.planning.names import name_key
 from allocation.tables.cells.numbers import NONE_WORDS
 from allocation.tables.cells.ordinals import place_in_cell, place_in_heading
-from allocation.tables.detect.column_values import KnownNames, mostly
+from allocation.tables.detect.column_values import KnownNames
 from allocation.tables.detect.spellings import words
 
 _WISH = re.compile(r"\b(choices?|prefer\w*|prefs?|rank\w*|order|requested|wanted|desired)\b")
@@ -25,7 +26,7 @@ class Found(NamedTuple):
 def choice_columns(
     headers: Sequence[str], values: Callable[[int], list[str]], known: KnownNames
 ) -> Iterator[Found]:
-    places, ranked = known.lots | known.zones, dict[str, list[int]]()
+    places, ranked = known.lots | known.zones, list[int]()
     for column, heading in enumerate(headers):
         texts = [text for text in values(column) if text.lower() not in NONE_WORDS]
         said, named = " ".join(words(heading)), [_places_in(text, places) for text in texts[:50]]
@@ -35,15 +36,25 @@ def choice_columns(
                 yield Found(column, "choices", bool(any(named) or _LOT.search(said)))
         elif are_places and (_WISH.search(said) or any(text.endswith(";") for text in texts)):
             yield Found(column, "choices", bool(_WISH.search(said)) and max(named) > 1)
-        elif not texts or mostly(lambda text: place_in_cell(text) is not None, texts):
-            ranked.setdefault(_BEFORE_A_ROW.split(heading)[0] * _is_in_a_grid(heading, places), []).append(
-                column
-            )
-    for question, columns in ranked.items():
-        lots = [c for c in columns if name_key(lot_in_heading(headers[c], places)) in places]
-        columns = columns if question else lots
-        if len(columns) > 1 and 2 * len(lots) >= len(columns) and _are_ranks(question, columns, values):
-            yield from (Found(column, "rank_of", True) for column in columns)
+        elif not texts or any(map(place_in_cell, texts)):
+            ranked.append(column)
+    yield from (
+        Found(column, "rank_of", True) for column in _ranks_under_lots(headers, ranked, values, places)
+    )
+
+
+def _ranks_under_lots(
+    headers: Sequence[str], columns: list[int], values: Callable[[int], list[str]], places: Container[str]
+) -> Iterator[int]:
+    """One question's columns go together, so that a lot which the campus lacks is asked about."""
+    by_question = defaultdict[str, list[int]](list)
+    for column in columns:
+        if name_key(lot := lot_in_heading(headers[column], places)) in places:
+            by_question[headers[column].rpartition(lot)[0]].append(column)
+    for question, lots in by_question.items():
+        grid = [column for column in columns if headers[column].startswith(question)] if question else lots
+        if 1 < len(grid) <= 2 * len(lots) and _are_ranks(question, grid, values):
+            yield from grid
 
 
 def lot_in_heading(heading: str, places: Container[str]) -> str:
@@ -63,10 +74,6 @@ def numbers_responses(headers: Sequence[str]) -> bool:
     return list(map(name_key, headers[:3])) == ["id", "start time", "completion time"]
 
 
-def _is_in_a_grid(heading: str, places: Container[str]) -> bool:
-    return name_key(heading) not in places and bool(_BEFORE_A_ROW.search(heading))
-
-
 def _places_in(text: str, places: Container[str]) -> int:
     parts = {name_key(part) for part in (text, *text.split(";"), *re.split("[;,]", text))}
     return sum(part in places or part == ANY_LOT for part in parts)
@@ -80,7 +87,8 @@ def _are_ranks(question: str, columns: Sequence[int], values: Callable[[int], li
         return False
     if any(_WISH.search(text.lower()) for text in (question, *texts[:20])):
         return True
-    # With no word to say so: every rank is used, and a later one never more often than an earlier.
+    # With no word to say so: everybody has a first, and no later rank is used more often than an earlier.
     counts = [ranks.count(rank) for rank in range(1, max(ranks) + 1)]
     is_falling = counts == sorted(counts, reverse=True)
-    return not question and 1 < len(counts) <= len(columns) and is_falling
+    answered = max(2, *(len(values(column)) for column in columns))
+    return is_falling and 1 < len(counts) <= len(columns) and counts[0] >= answered

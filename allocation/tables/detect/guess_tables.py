@@ -56,7 +56,7 @@ _NOT_CURRENT = re.compile(
     r"inactive|test|examples?|samples?|template|scenario|v\d+|cancell?ed|terminated|withdrawn|denied|rejected|"
     r"expired|retired|excluded|ineligible|demolished|not|(19|20)\d\d)\b"
 )
-_NAMES_A_TIMETABLE = re.compile(r"\b(time ?tables?|schedules?|class(es)?|courses?|enroll?ments?)\b")
+_NAMES_A_TIMETABLE = re.compile(r"\b(time ?tables?|schedules?|classes|courses?|enroll?ments?)\b")
 _GOES_ON = re.compile(r"\b(more|continued|cont|part|students?|staff|faculty|\d\d?)\b")
 _SETTINGS = {field.column for field in DECLARED["campus"]}
 _RATE = re.compile(r"0?[.,]\d+|0|1([.,]0+)?|[\d.,]+ ?%")

@@ -23,6 +23,7 @@ from allocation.tables.detect.meanings import (
     MEANINGS,
     NAME_MEANINGS,
     REPEATABLE_MEANINGS,
+    SPELLS,
     TYPE_COLUMNS,
     TYPE_MEANINGS,
     type_in_column,
@@ -117,7 +118,13 @@ class Scorer:
                     score = RESPONSE_NUMBER
                 if meaning == "choices" and heading != meaning:
                     score *= said.is_whole and said.strength < OWN_NAME  # a bare "Choice" may be of anything
+                if meaning == "current_type" and heading != meaning and not self._has_types_beside(column):
+                    continue  # then "Permit type (current)" is the permit type
                 yield Candidate(score, column, meaning, said.strength, said.is_whole)
+
+    def _has_types_beside(self, column: int) -> bool:
+        others = (meanings_said(self.table, h) for c, h in enumerate(self.headers) if c != column)
+        return any("permit_type" in said and said["permit_type"].strength > SPELLS for said in others)
 
     def _choices(self) -> Iterator[Candidate]:
         found = choice_columns(self.headers, self.values, self.known) if self.table == "people" else ()

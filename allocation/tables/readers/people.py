@@ -56,7 +56,7 @@ def _read_rows(
     id_column, given = table.columns("id")[0], [name for name in columns if name != "id"]
     fields = [columns.get(field.name) or [field.default] * len(table.rows) for field in PERSON_FIELDS]
     # An office's export has no building for a student, who may have got one from a timetable since.
-    keeps_buildings, kept = not is_plain(table), 0
+    keeps_buildings, kept, fell_back = not is_plain(table), 0, 0
     for row, person in zip(table.rows, map(Person, *fields), strict=True):
         if not person.id:
             if person.id is not None:
@@ -75,7 +75,8 @@ def _read_rows(
             changes = {name: getattr(person, name) for name in given}
             if keeps_buildings and changes.get("building") == NO_BUILDING != old.building:
                 changes["building"], kept = old.building, kept + 1
-            person = _updated(old, changes)
+            named, person = person.permit_type, _updated(old, changes)
+            fell_back += "permit_type" in columns and named != person.permit_type
         elif "permit_type" not in columns:
             message = "nobody has this ID; a new person needs the permit_type column."
             table.report(row, id_column, message, code="incomplete_person")
@@ -86,6 +87,11 @@ def _read_rows(
         people[key] = person
     if kept:
         table.warn(f"the building is empty for {phrases.people(kept)} who have one here. They keep it.")
+    if fell_back:
+        table.warn(
+            f"the permit type of {phrases.people(fell_back)} is the fallback that they hold. They keep it, and "
+            "still wait for the type that they asked for."
+        )
 
 
 def _updated(old: Person, changes: Values) -> Person:
@@ -96,7 +102,7 @@ def _updated(old: Person, changes: Values) -> Person:
         if (
             named == old.current_type
         ):  # a permit system lists the fallback that it sold. They still want better
-            del changes["permit_type"]
+            changes["permit_type"] = old.permit_type
         elif named != old.permit_type or (has_moved and not isinstance(changes["current_lot"], ZoneName)):
             changes["current_type"] = None
     return old._replace(**changes)
@@ -107,15 +113,11 @@ def _note_ended(draft: Draft, gone: list[Person]) -> None:
         return
     draft.ended = {person.id for person in gone}
     holders = sum(bool(person.current_lot) for person in gone)
-    losses = {
-        f"{phrases.counted(holders, 'permit')} given up": holders,
-        f"{phrases.counted(len(gone) - holders, 'place')} in the queue given up": len(gone) - holders,
-    }
+    losses = {"a permit": holders, "a place in the queue": len(gone) - holders}
+    each = [f"{n:,} give{'s' * (n == 1)} up {what}" for what, n in losses.items() if n]
     draft.notices.append(
-        f"Their status removes {phrases.people(len(gone))} from the campus: "
-        f"{phrases.listed([text for text, count in losses.items() if count])}."
-        + " The next run can give those permits to others."
-        * bool(holders)
+        f"A status such as Cancelled takes {phrases.people(len(gone))} off the list: {phrases.listed(each)}."
+        + " The next run can give those permits to others." * bool(holders)
     )
 
 
