@@ -80,8 +80,7 @@ RUN_OPTIONS = FieldSet(
         "Protect holders",
         "flag",
         help="Nobody whose lot or zone stays open loses a permit, whatever the priorities or the ceiling. Use it "
-        "to close a lot in mid-year, or, after learning from counts, to release extra permits to the waiting list in "
-        "order. It includes Keep current lots.",
+        "to release freed or extra permits to the waiting list in order. It includes Keep current lots.",
         default=False,
         usage="take no permit from a holder whose lot or zone is open; includes --keep-current",
         needs="holders",
