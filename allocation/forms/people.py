@@ -62,6 +62,7 @@ class PersonForm(CrispyForm):
             self.fields["building_id"].widget = forms.HiddenInput()
         if zones:
             self.fields["pinned_lot_id"].help_text += " In a zone, they may get another of its lots."
+            self.fields["choices"].help_text += " A choice may also be a zone."
         if day := rank_day(person.rank or 0):
             self.fields["rank"].help_text = f"This number stands for {day}. The lowest is served first."
         self.fields["code"].disabled = bool(person.pk)

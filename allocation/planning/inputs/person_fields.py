@@ -139,7 +139,7 @@ PERSON_COLUMNS = FieldSet(
         "choices",
         "Choices",
         "places",
-        help=f"Lots or zones, the best first, with semicolons between them. End with “{ANY_LOT}” if they would take "
+        help=f"Lots, the best first, with semicolons between them. End with “{ANY_LOT}” if they would take "
         "another lot sooner than wait. With no choices, they take any lot.",
         most=MAX_CHOICES,
         default=(),

@@ -129,7 +129,7 @@ def _lot_gaps(campus: Campus) -> Iterator[str]:
 def _building_gaps(campus: Campus) -> Iterator[str]:
     is_wanted = any(each.wanted is not None for each in campus.permit_types)
     if not (campus.buildings or campus.people or is_wanted):
-        yield "Say how many people want a permit: in each building, for each permit type, or as a list of people."
+        yield "Add a building and its headcounts, or give each permit type its number wanted, or import people."
     if not (campus.people or is_wanted) and (blank := [b.name for b in campus.buildings if not b.headcounts]):
         yield f"Fill in the headcounts of {listed(blank)} (0 if nobody there drives)."
     if (total := sum(campus.demand.values())) > MAX_PEOPLE:

@@ -8,6 +8,7 @@ from django.core.management import call_command
 from allocation import models
 from allocation.planning.inputs.campus import NO_BUILDING, PermitType, Person
 from allocation.planning.inputs.readiness import gaps
+from allocation.services.campus.erasing import erase_person
 from allocation.services.campus.scenarios import add_change
 from allocation.services.campus.zones import candidates, zone_id
 from allocation.services.counts.issued import held_by_people
@@ -356,3 +357,13 @@ def test_the_outlook_names_fallbacks(admin_client):
     said = words_of(admin_client.get(url("campus", stored(tiered()))))
     assert "At least 5 people will miss it. Its fallback is Blue." in said
     assert "A space for its own applicants. Those who miss Gold compete for it too." in said
+
+
+def test_an_erased_persons_choices_stay_only_with_a_nameless_stand_in(admin_client, admin_user):
+    campus = stored(tiered(ADA._replace(name="Ada", priority=2)))
+    send(admin_client, page_of(campus, "people", "1"), choices="West; any")
+    run(admin_client, campus, "ceiling", max_risk=5, by_choice="on")
+    erase_person(campus=campus, code="1", actor=admin_user)
+    [stand_in] = load_report(campus.runs.get(), people=True).campus.people
+    assert (stand_in.name, stand_in.choices, stand_in.priority) == ("Erased", ("West", "any"), 2)
+    assert set(models.ChangeDetail.objects.values_list("before", "after")) == {("", "")}

@@ -176,7 +176,7 @@ def test_people_are_shown_and_found_by_zone(admin_client):
     people = tuple(Person(code, "Arts", name, current_lot=lot) for code, name, lot in holders)
     campus = stored(replace(modern(), people=people))
     everyone = admin_client.get(url("people", campus)).context["people"]
-    assert [zone for _, zone, _ in everyone] == ["Green", "Green", "", ""]
+    assert [zone for _, zone, *_ in everyone] == ["Green", "Green", "", ""]
     found = admin_client.get(url("people", campus), {"zone": "Green"}).context["people"]
     assert [person.code for person, *_ in found] == ["1", "2"]
     assert "A (Green) B (Green) Gate" in words_of(admin_client.get(url("people_new", campus)))

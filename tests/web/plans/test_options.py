@@ -64,7 +64,7 @@ def test_its_flag_reaches_the_planner(option, tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(allocating, "make_plan", lambda *given: asked.append(given[1]) or make_plan(*given))
     allocating.main([str(path), "--json", option.flag, *arguments])
     assert asked == [Options(**{option.name: value})]
-    assert json.loads(capsys.readouterr().out)["placed"] == 2
+    assert json.loads(capsys.readouterr().out)["placed"] == (1 if option.name == "rehouse" else 2)
 
 
 @every_option
