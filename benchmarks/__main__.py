@@ -5,7 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from benchmarks import counts_import, measuring, memory, sharing, solving, web
+from benchmarks import choices, counts_import, measuring, memory, sharing, solving, web
 
 
 def on_postgresql() -> None:
@@ -19,6 +19,7 @@ PARTS = {
     "hard": solving.hard_paths,
     "shared": sharing.shared_spaces,
     "zones": sharing.zones_and_holders,
+    "choices": choices.ranked_choices,
     "stalls": sharing.former_stalls,
     "routing": solving.routing,
     "browser": web.in_the_browser,

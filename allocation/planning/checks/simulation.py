@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from allocation.planning.checks.arrivals import turned_away
-from allocation.planning.inputs.campus import Campus, Floats, Ints
+from allocation.planning.inputs.campus import Campus, Flags, Floats, Ints
 from allocation.planning.inputs.zones import Zones
 from allocation.planning.names import natural_key
 from allocation.planning.phrases import listed
@@ -82,7 +82,8 @@ def _as_planned(zones: Zones, plan: Plan) -> tuple[Ints, dict[str, float]]:
         int(np.clip(DRAWS // (1 + sum(len(each.holders(issued)) for each in at_risk)), *DAYS_AS_PLANNED))
     )
     periods = {period.name: number for number, period in enumerate(campus.periods)}
-    away, bad_days = np.zeros(len(days), dtype=np.int64), defaultdict(lambda: np.zeros(len(days), dtype=bool))
+    away = np.zeros(len(days), dtype=np.int64)
+    bad_days: dict[str, Flags] = defaultdict(lambda: np.zeros(len(days), dtype=bool))
     for joint in at_risk:
         section, holders = joint.section, sorted(joint.holders(issued).items())
         period, busy = (

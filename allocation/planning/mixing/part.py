@@ -223,7 +223,7 @@ def mixed_parts(
             campus,
             options,
             split,
-            _chance_constraints(campus, constrained, class_of),
+            constraints_of(campus, constrained, class_of),
             slot_column,
             slot_class,
             column_section,
@@ -278,7 +278,7 @@ def _split(
     return Network(groups, network.demand[rows], slots, blocks, network.zones), slot_column, slot_class
 
 
-def _chance_constraints(
+def constraints_of(
     campus: Campus, sections: Sequence[Section], class_of: dict[str, int]
 ) -> ChanceConstraints:
     line_section, line_rates = [], []

@@ -2,12 +2,17 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
+from operator import mul
+
+import numpy as np
+from scipy.special import ndtri
 
 from allocation.planning.admitting.limits import ceiling_limits, supply_of
-from allocation.planning.admitting.risk import worst_risks
 from allocation.planning.inputs.campus import MAX_PEOPLE, Campus, Section
 from allocation.planning.inputs.zones import Zones
-from allocation.planning.mixing.part import has_mixed_rates
+from allocation.planning.mixing.chance_constraints import ChanceConstraints
+from allocation.planning.mixing.part import constraints_of, has_mixed_rates
 from allocation.planning.mixing.search import largest
 from allocation.planning.solver.network import section_order
 
@@ -29,10 +34,14 @@ class Ledger:
             {number: name for name, number in self.class_of.items()}.values()
         )  # one of each class
         self.counts = [0] * len(self.names)
-        # A true risk is slow, so room is claimed in strides: `safe` is a mix that is known to fit, and holds `counts`.
+        self.rates = list(
+            dict.fromkeys(zip(*(campus.rates_in(section, name) for name in self.names), strict=True))
+        )
+        self.swing, self.score = campus.swing_in(section), max(float(-ndtri(max_risk)), 0)
+        # Room is claimed in strides: `safe` is a mix that is known to fit, and that holds `counts`.
         self.safe: list[int] | None = None
-        self.strides = [max((section.spaces or 0) // len(self.names), 1)] * len(self.names)
         self.full: set[int] = set()
+        self._strides: dict[int, int] = {}
         self._fits: dict[tuple[int, ...], bool] = {}
         self._loads: dict[int, float] = {}
 
@@ -42,16 +51,22 @@ class Ledger:
             return self.counts[0] < self.limit
         if self.safe and self.counts[number] < self.safe[number]:
             return True
-        while number not in self.full:
-            trial = list(self.safe or self.counts)
-            trial[number] = self.counts[number] + self.strides[number]
-            if self.fits(trial):
+        if number in self.full:
+            return False
+        for stride in 16, 1:
+            if self._plainly_fits(trial := [count + stride for count in self.counts]):
                 self.safe = trial
                 return True
-            if self.safe is None and self.strides[number] == 1:
+        while True:
+            trial, stride = list(self.safe or self.counts), self._strides.get(number, 2)
+            trial[number] = self.counts[number] + stride
+            if self.fits(trial):
+                self.safe, self._strides[number] = trial, 2 * stride
+                return True
+            if self.safe is None and stride == 1:
                 self.full.add(number)
-            self.safe, self.strides = None, [max(stride // 3, 1) for stride in self.strides]
-        return False
+                return False
+            self.safe, self._strides[number] = None, max(stride // 4, 1)
 
     def add(self, number: int, count: int) -> None:
         self.counts[number] += count
@@ -65,33 +80,54 @@ class Ledger:
         if self.limit is not None:
             return counts[0] <= self.limit
         if (key := tuple(counts)) not in self._fits:
-            holders = {name: count for name, count in zip(self.names, counts, strict=True) if count}
-            # The margin keeps a risk that equals the ceiling on the safe side of rounding.
-            self._fits[key] = sum(counts) <= (self.section.spaces or 0) or bool(
-                worst_risks(self.campus, [(self.section, holders)])[0] <= self.max_risk * (1 + 1e-12)
+            self._fits[key] = self._plainly_fits(counts) or bool(
+                self._constraints.fits(
+                    np.zeros(1, dtype=np.int64), np.array([counts]), np.array([self.max_risk])
+                )[0]
             )
         return self._fits[key]
 
-    def spare(self, classes: Sequence[int]) -> int:
-        """How many more of each of these classes would fit together."""
+    @cached_property
+    def _constraints(self) -> ChanceConstraints:
+        return constraints_of(self.campus, [self.section], self.class_of)
+
+    def _plainly_fits(self, counts: Sequence[int]) -> bool:
+        """By the normal curve, with a margin of a few cars for its skew. It spares working out the true risk."""
+        spaces, score = self.section.spaces or 0, self.score
+        if sum(counts) <= spaces:
+            return True
+        for rates in self.rates:
+            cars = sum(map(mul, counts, rates))
+            variance = (cars - sum(map(mul, counts, map(mul, rates, rates)))) * (1 + self.swing * score)
+            if (
+                not cars + score * math.sqrt(variance + (self.swing * cars) ** 2) + score**2 / 3 + 0.5
+                <= spaces
+            ):
+                return False
+        return True
+
+    def spare(self, *, together: bool) -> int:
+        """How many more would fit whichever class they were or, `together`, of every class at once."""
         if self.limit is not None:
             return max(self.limit - self.counts[0], 0)
 
         def fit(more: int) -> bool:
-            return self.fits([count + more * (number in classes) for number, count in enumerate(self.counts)])
+            classes = range(len(self.counts))
+            grown = [classes] if together else [[each] for each in classes]
+            return all(self.fits([n + more * (c in own) for c, n in enumerate(self.counts)]) for own in grown)
 
-        return max(largest(fit, 1, MAX_PEOPLE), 0)
+        return 0 if self.full else max(largest(fit, 1, MAX_PEOPLE), 0)
 
     def load(self, number: int) -> float:
         """With one more of this class, on a scale that rises with the risk: by the normal curve, once oversold."""
         if number not in self._loads:
-            campus, spaces = self.campus, self.section.spaces or 0
+            spaces = self.section.spaces or 0
             counts = [count + (each == number) for each, count in enumerate(self.counts)]
-            scores, rates = [], [campus.rates_in(self.section, name) for name in self.names]
-            for period in zip(*rates, strict=True):
+            scores = []
+            for period in self.rates:
                 cars = sum(count * rate for count, rate in zip(counts, period, strict=True))
                 variance = sum(count * rate * (1 - rate) for count, rate in zip(counts, period, strict=True))
-                spread = math.sqrt(variance + (campus.swing_in(self.section) * cars) ** 2 + 1e-9)
+                spread = math.sqrt(variance + (self.swing * cars) ** 2 + 1e-9)
                 scores.append((cars - spaces - 0.5) / spread)
             self._loads[number] = (
                 sum(counts) / spaces if sum(counts) <= spaces else 3 + math.atan(max(scores))

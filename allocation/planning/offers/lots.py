@@ -53,9 +53,10 @@ class _Lots:
         self.seats, self.left = seats, {slot: kinds.copy() for slot, kinds in seats.seated.items()}
         self.shares: Counter[Column] = Counter()
         self.spare: Counter[tuple[int, int]] = Counter()  # by slot
+        is_open = any(len(slots) > 1 for slots in seats.slots)  # or nobody can take up spare room
         for number, ledger in enumerate(seats.ledgers):
             spaces = int_array(campus.sections[index].spaces or 0 for index in ledger.members)
-            spare = ledger.spare(range(len(ledger.counts))) if campus.has_walks else 0
+            spare = ledger.spare(together=True) if campus.has_walks and (is_open or len(spaces) > 1) else 0
             for each, count in enumerate(ledger.counts):
                 shares = in_proportion(spaces, count + spare).tolist()
                 self.shares.update(

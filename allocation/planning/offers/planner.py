@@ -73,38 +73,35 @@ def _served(campus: Campus, options: Options, *, is_guided: bool = True) -> tupl
     """And the index of each of its people among the campus's."""
     zones = Zones(campus)
     wishes, seats = Wishes(zones), Seats(ledgers_of(zones, options.max_risk))
-    if campus.people:
-        own = [wishes.of(person, options.by_choice) for person in campus.people]
-        held = [wishes.held(person) if options.keep_current else None for person in campus.people]
-        pinned = np.array([bool(each and each[0].lot and not each[0].choice) for each in own])
-        protected = np.array(list(map(bool, held))) & options.protect_holders
-        order = people_queue(campus, options, pinned, protected).tolist()
-        people, own, held = (
-            [campus.people[i] for i in order],
-            [own[i] for i in order],
-            [held[i] for i in order],
-        )
-    else:
-        people, order = list(_heads(campus)), []
-        own, held = [wishes.of(person) for person in people], [None] * len(people)
     first_tries = _FirstTries(campus, seats)
     if is_guided and campus.has_walks and rates_mix(campus):
         first_tries.follow_plan_for_all(options)
-    queue = Queue(people, own, seats, first_tries)
+    queue, people = Queue(seats, first_tries), campus.people
+    if not people:
+        for person in _heads(campus):
+            queue.serve(person, wishes.of(person))
+        return queue, []
 
-    def turn(place: int) -> object:
-        """Kept lots are held against a person's own priority and later ones; protected ones, against everybody."""
-        return options.protect_holders or (
-            people[place].pinned_lot is None,
-            campus.priority_of(people[place]),
-        )
+    own = [wishes.of(person, options.by_choice) for person in people]
+    pinned = [bool(each and each[0].lot and not each[0].choice) for each in own]
+    line = people_queue(
+        campus, replace(options, keep_current=False, protect_holders=False), np.array(pinned)
+    ).tolist()
 
-    for places in (list(each) for _, each in groupby(range(len(people)), turn)):
-        for place in places:
-            if wish := held[place]:
-                queue.hold(place, wish, is_protected=options.protect_holders)
-        for place in places:
-            queue.serve(place)
+    def standing(index: int) -> tuple[bool, bool, int]:
+        return not pinned[index], people[index].pinned_lot is None, campus.priority_of(people[index])
+
+    # Protected holders take their places before anybody is served; other holders, one priority at a time.
+    is_at_once, order = options.protect_holders or not options.keep_current, list[int]()
+    for group in [line] if is_at_once else [list(each) for _, each in groupby(line, standing)]:
+        held = {i: wishes.held(people[i]) for i in group if options.keep_current and people[i].current_lot}
+        stays = {i: wish for i, wish in held.items() if wish and queue.hold(wish, options.protect_holders)}
+        # A holder who has lost their place is ahead of newcomers. One who only wants a better place is not.
+        if len(stays) < len(held):
+            group.sort(key=lambda index: (standing(index), index in stays or index not in held))
+        for index in group:
+            queue.serve(people[index], own[index], stays.get(index))
+        order += group
     return queue, order
 
 
@@ -163,14 +160,14 @@ def _limits(
 ) -> tuple[list[int], set[int]]:
     """Each section's permits and as many more as would fit of any type. And the sections that holders overfill."""
     limits, overheld = [0] * len(campus.sections), set[int]()
-    for ledger in seats.ledgers:
-        ledger.counts = [0] * len(ledger.counts)
+    counts = Counter[Slot]()
     for (_, _, name, index), users in placed.items():
-        number, each = seats.slot(name, index)
-        seats.ledgers[number].counts[each] += users
+        counts[seats.slot(name, index)] += users
         limits[index] += users
-    for ledger in seats.ledgers:
-        spare = min(ledger.spare([each]) for each in range(len(ledger.counts)))
+    for number, ledger in enumerate(seats.ledgers):
+        for each, count in enumerate(ledger.counts):
+            ledger.add(each, counts[number, each] - count)
+        spare = ledger.spare(together=False)
         permits = int_array(limits[index] for index in ledger.members)
         spaces = int_array(campus.sections[index].spaces or 0 for index in ledger.members)
         more = in_proportion((in_proportion(spaces, permits.sum() + spare) - permits).clip(0), spare)

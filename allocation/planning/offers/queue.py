@@ -5,7 +5,7 @@ With no holders that is serial dictatorship, so nobody gains by misstating their
 
 import heapq
 from collections import defaultdict, deque
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
 
 from allocation.planning.inputs.campus import Person
 from allocation.planning.offers.seats import Seats, Slot
@@ -19,29 +19,33 @@ FirstTry = Callable[
 class Queue:
     """People are known by their places in the queue."""
 
-    def __init__(
-        self, people: Sequence[Person], wishes: Iterable[list[Wish]], seats: Seats, first_try: FirstTry
-    ) -> None:
-        self.people, self.seats, self.first_try = people, seats, first_try
-        self.better = list(wishes)  # than what each has
-        self.given: list[Wish | None] = [None] * len(people)
-        self.stays = [False] * len(people)
+    def __init__(self, seats: Seats, first_try: FirstTry) -> None:
+        self.seats, self.first_try = seats, first_try
+        self.people: list[Person] = []
+        self.given: list[Wish | None] = []
+        self.better: list[list[Wish]] = []  # than what each has
+        self.stays: list[bool] = []
         self._waiting: dict[int, deque[int]] = defaultdict(deque)  # by kind, in order
 
-    def hold(self, place: int, held: Wish, *, is_protected: bool) -> None:
-        """They start in the place that they hold. Only a reserved section's spaces stop a protected holder."""
+    def hold(self, held: Wish, is_protected: bool) -> bool:
+        """Whether a holder can start in their place. Only a reserved section's spaces stop a protected one."""
         seats, kind = self.seats, self.seats.kind(held)
-        if seats.is_refused(kind) or not seats.enter(kind):
-            slots = [slot for slot in seats.slots[kind] if self._may_be_overfilled(slot)] * is_protected
-            if not slots:
-                return
+        if not seats.is_refused(kind) and seats.enter(kind):
+            return True
+        if slots := [slot for slot in seats.slots[kind] if is_protected and self._may_be_overfilled(slot)]:
             seats.put(min(slots, key=lambda slot: seats.ledgers[slot[0]].load(slot[1])), kind, 1)
-        better, met = better_than(self.better[place], held)
-        self.better[place], self.stays[place] = better, True
-        self.given[place] = held._replace(choice=met.choice if met else None)
+        return bool(slots)
 
-    def serve(self, place: int) -> None:
-        """Their turn. A place that they free is passed down the waiting lists before the next person's."""
+    def serve(self, person: Person, wishes: list[Wish], held: Wish | None = None) -> None:
+        """The next person's turn. A place that they free goes down the waiting lists before anybody else's."""
+        place = len(self.people)
+        if held:
+            wishes, met = better_than(wishes, held)
+            held = held._replace(choice=met.choice if met else None)
+        self.people.append(person)
+        self.given.append(held)
+        self.better.append(wishes)
+        self.stays.append(held is not None)
         self._pass_down()
         self._move_up(place)
         for wish in self.better[place]:
@@ -61,7 +65,8 @@ class Queue:
                 return
 
     def _pass_down(self) -> None:
-        seats, heap = self.seats, list[tuple[int, int]]()
+        seats = self.seats
+        heap: list[tuple[int, int]] = []
         while seats.reopened or heap:
             while seats.reopened:
                 if (first := self._first_waiting(kind := seats.reopened.pop())) is not None:

@@ -55,9 +55,9 @@ class Seats:
         return kind in self._refused
 
     def enter(self, kind: int, wished: Slot | None = None) -> bool:
-        """Whether there is room, or room can be made. A `wished` slot must be open."""
-        if wished or self.is_open(wished := self.slots[kind][0]):
-            self.put(wished, kind, 1)
+        """Whether there is room, or room can be made. A `wished` slot is tried first."""
+        if self.is_open(first := wished or self.slots[kind][0]):
+            self.put(first, kind, 1)
             return True
         end, route = self._route(self.slots[kind])
         if end:
