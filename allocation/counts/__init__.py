@@ -22,7 +22,8 @@ Learning
     weekdays     which weekdays share their rates
     swing        swings, shrunk and widened
     check        fitting on alternate weeks and testing on the rest
-    trend        turnout that rose or fell
+    seen         the counts' plain averages, which the fit must agree with
+    trend        turnout that rose or fell, and the opening rush
     advice       what to warn of; `asides` sums up the warnings that can wait
     learnt       the result, and how sure it is
     applying     the result as a campus's inputs

@@ -36,6 +36,9 @@ NO_MIDDAY = (
     "are too low and a plan made with them will overflow. Count at the busiest hour before you rely on them."
 )
 IN_ONE_ROUND = "A zone's day is used only if all its lots were counted within three hours of each other."
+COUNT_AGAIN = (
+    "Counts cannot foresee a change from one year to the next, so count again in the first week of term."
+)
 TOO_MANY_PERIODS = f"That would make over {MAX_PERIODS} periods. Give your own periods days and times."
 ADVICE = {
     Obstacle.NO_PERMITS: "No permits are recorded as issued for {}, so nothing was learnt there. Fill in the "
@@ -151,8 +154,8 @@ def trend_sentence(trend: Trend) -> str:
         )
     return (
         f"There is a falling trend: cars fell by about {-trend.change:.0%} from the first count to the last. These "
-        "values are an average, so the start of a term may be busier than they say. To plan for it, set the dates of "
-        "term to its first weeks."
+        "values are an average, so the start of a term may be busier than they say. The opening rush, which is learnt "
+        "from the first day of term, allows for that."
     )
 
 
@@ -191,22 +194,25 @@ def _level_sentence(level: Level) -> str:
 def _about_falls(campus: Campus, learnt: Learnt) -> Iterator[str | Aside]:
     """What lower rates, or a lower swing, do to the places that gave no estimate."""
     after, kept, beyond, following = with_learnt(campus, learnt), [], [], []
-    for each in (each for each in learnt.sections if each.section.spaces):
+    for each, new in zip(learnt.sections, after.sections, strict=True):
+        if not new.spaces or each.between:
+            continue
         fall = rate_fall(each.section, campus, after)
-        if each.why_not == Obstacle.NO_COUNTS and fall > 1:
-            following.append(each.place)
-        elif each.is_counted_in_vain and (each.section.turnout or 1) * fall > MAX_TURNOUT:
+        if each.is_counted_in_vain and (each.section.turnout or 1) * fall > MAX_TURNOUT:
             beyond.append(each.place)
+        elif (each.why_not == Obstacle.NO_COUNTS and fall > 1) or (
+            each.is_counted_in_vain and _still_falls(campus, each.section, after, new)
+        ):
+            following.append(each.place)
         elif each.is_counted_in_vain and (
             fall > 1 or after.swing_in(each.section) < campus.swing_in(each.section)
         ):
             kept.append(each.place)
-    if names := _unique(kept):
+    if names := _unique(place for place in kept if place not in following):
         yield Aside(
             f"The counts of {listed(names, 12)} gave no estimate, so what fell in other lots does not fall there. Its "
             "own turnout and swing keep each such place looking as busy as it does now.",
             About.NO_ESTIMATE,
-            names,
         )
     if names := _unique(beyond):
         yield (
@@ -218,6 +224,13 @@ def _about_falls(campus: Campus, learnt: Learnt) -> Iterator[str | Aside]:
             f"The rates fall in {listed(names, 12)} on other lots' counts alone, so a plan may sell more permits "
             "there than fit. Count there first, or raise the turnout there."
         )
+
+
+def _still_falls(before: Campus, old: Section, after: Campus, new: Section) -> bool:
+    """Whether a type's rate there falls by over a point, though its turnout offsets what it can."""
+    return any(
+        max(before.rates_in(old, n)) - max(after.rates_in(new, n)) > 0.01 for n in before.users_of(old)
+    )
 
 
 def _about_types(campus: Campus, learnt: Learnt) -> Iterator[str | Aside]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from allocation.planning.phrases import listed
 
-MOST_NAMED = 12
+MOST_NAMED = 4
 
 
 class About(Enum):

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 
@@ -11,13 +12,15 @@ from allocation.counts.check import Check, check
 from allocation.counts.days import Counted, DayChoices, screen
 from allocation.counts.evidence import Evidence, areas_of, gather
 from allocation.counts.fit import Fit, Setting
+from allocation.counts.hours import FULL
 from allocation.counts.learnt import Learnt, LearntPeriod, LearntSection, Rate, all_rough, sureness
 from allocation.counts.obstacles import Obstacle, floor, obstacles
 from allocation.counts.off_peak import missed_peaks, misses_midday
 from allocation.counts.peaks import PARTS, is_timed, periods_to_fit
 from allocation.counts.places import Places, spaces_of
-from allocation.counts.readings import Issued, Series
-from allocation.counts.trend import trends
+from allocation.counts.readings import FIRST_REAL_DATE, Issued, Series, date_of
+from allocation.counts.seen import Averages, counted_rates
+from allocation.counts.trend import Rush, opening_rush, trends
 from allocation.counts.weekdays import fit_alike_together, parts_of_the_day
 from allocation.planning.inputs.campus import (
     DAYS,
@@ -37,9 +40,16 @@ FEWEST_DAYS = 3
 
 
 def learn(
-    campus: Campus, series: Sequence[Series], issued: Sequence[Issued], choices: DayChoices | None = None
+    campus: Campus,
+    series: Sequence[Series],
+    issued: Sequence[Issued],
+    choices: DayChoices | None = None,
+    term_starts: date | None = None,
 ) -> Learnt:
-    """Raises PlanningError, saying what to do, where there is nothing to learn from."""
+    """Raises PlanningError, saying what to do, where there is nothing to learn from.
+
+    `term_starts` adds the opening rush, and changes no other value.
+    """
     counted = _screened(campus, series, issued, choices or DayChoices())
     periods = periods_to_fit(campus)
     setting = _setting(campus, counted, periods)
@@ -58,17 +68,20 @@ def learn(
     rates = [_rates(campus, fitted, setting, index) if fitted else {} for index in range(len(periods))]
     learnt_periods, not_counted = _periods(campus, periods, rates)
     estimated = _estimated_areas(campus, setting, blocked)
+    with_room = _with_room(counted.places, everything, setting, off_peak)
     learnt = Learnt(
         swing=_typical(fitted.swing[estimated]) if fitted else None,
         measured_swing=_typical(fitted.measured_swing[estimated]) if fitted else None,
         days=days,
         periods=learnt_periods,
         not_counted=not_counted,
-        sections=_sections(counted.places, evidence, fitted, setting, blocked),
+        sections=_sections(counted.places, evidence, fitted, setting, blocked, with_room),
         left_out=counted.left_out,
         check=check(fitted.evidence, setting) if fitted else Check(0),
         trends=trends(fitted, places) if fitted else [],
         alike=_alike(periods, fitted) if fitted else (),
+        rush=(opening_rush(fitted, term_starts) if fitted else Rush(term_starts)) if term_starts else None,
+        last_day=last if (last := date_of(evidence.day.max())) >= FIRST_REAL_DATE else None,
     )
     learnt = _with_advice(campus, counted, learnt)
     if fitted and misses_midday(counted.telling_hours, len(places)):
@@ -99,6 +112,20 @@ def _estimated_areas(campus: Campus, setting: Setting, blocked: Sequence[Obstacl
         area
         for area, sections in enumerate(setting.areas.sections)
         if not blocked[area] and not all(map(campus.is_reserved, sections))
+    ]
+
+
+def _with_room(places: Places, evidence: Evidence, setting: Setting, off_peak: Flags) -> list[bool]:
+    """By area, whether its shared spaces had room at every peak, even if all the cars counted were in them."""
+    is_reserved = places.layout.campus.is_reserved
+    shared = np.array([spaces_of(s for s in each.sections if not is_reserved(s)) for each in places.all])
+    may_be_full = (
+        evidence.full | off_peak[evidence.series] | (evidence.cars >= FULL * shared[evidence.series])
+    )
+    area = setting.areas.of_series[evidence.series]
+    return [
+        _days(evidence.only(area == index)) >= FEWEST_DAYS and not may_be_full[area == index].any()
+        for index in range(len(setting.areas))
     ]
 
 
@@ -151,6 +178,7 @@ def _rates(campus: Campus, fitted: Fit, setting: Setting, period: int) -> dict[s
     evidence, rates = fitted.evidence.only(fitted.evidence.period == fitted.merged[period]), {}
     has_holders = (setting.permits.holders > 0)[evidence.record, evidence.series]
     is_alone, groups = has_holders.sum(axis=1) == 1, fitted.groups[period]
+    gaps = abs(fitted.rates[period] - counted_rates(fitted, setting, period))
     for column, each in enumerate(campus.permit_types):
         if each.reserved or groups[column] < 0:
             continue
@@ -164,7 +192,7 @@ def _rates(campus: Campus, fitted: Fit, setting: Setting, period: int) -> dict[s
                 MIN_SHOW_UP * bool(setting.typed[period, column]),
             ),
             days,
-            sureness(days, full_days, is_indirect=not is_alone[rows].any()),
+            sureness(days, full_days, is_indirect=not is_alone[rows].any(), gap=gaps[column]),
             tuple(other.name for other, is_tied in tied if is_tied and other is not each),
         )
     return rates
@@ -198,23 +226,35 @@ def _sections(
     fitted: Fit | None,
     setting: Setting,
     blocked: Sequence[Obstacle | None],
+    with_room: Sequence[bool],
 ) -> tuple[LearntSection, ...]:
     campus, layout, areas = places.layout.campus, places.layout, setting.areas
     rates = np.where(np.isnan(fitted.rates), setting.typed, fitted.rates) if fitted else setting.typed
     main, found = evidence.only(evidence.is_main), {}
+    merged = replace(evidence, period=fitted.merged[evidence.period]) if fitted else evidence
     for area, sections in enumerate(areas.sections):
         own, obstacle = main.only(areas.of_series[main.series] == area), blocked[area]
         days, full_days = _days(own), _days(own.only(own.full))
+        averages = Averages(merged.only(areas.of_series[merged.series] == area), setting, rates)
+        seen, has_room = averages.busiest(area, list(campus.type_by_name)), with_room[area]
+        set_aside = spaces_of(filter(campus.is_set_aside, sections))
         for section in sections:
-            learnt = LearntSection(section, days, full_days, why_not=obstacle or "")
+            learnt = LearntSection(
+                section, days, full_days, why_not=obstacle or "", seen=seen, has_room=has_room
+            )
             if obstacle in (Obstacle.ALWAYS_FULL, Obstacle.MORE_CARS, Obstacle.OFF_PEAK):
                 learnt = replace(learnt, floor=floor(own, setting.permits, rates))
+            elif obstacle == Obstacle.VISITORS and has_room:
+                learnt = replace(learnt, between=averages.turnouts_allowed(set_aside))
             elif fitted and not obstacle:
+                turnout = float(fitted.turnout[area])
+                turnout = averages.held_to_the_counts(turnout) if has_room else turnout
+                is_indirect = layout.count_joint_sections(sections) > 1
                 learnt = replace(
                     learnt,
-                    turnout=round(float(fitted.turnout[area]), 3),
+                    turnout=round(turnout, 3),
                     swing=round(float(fitted.swing[area]), 3),
-                    sureness=sureness(days, full_days, is_indirect=layout.count_joint_sections(sections) > 1),
+                    sureness=sureness(days, full_days, is_indirect, averages.gap(turnout)),
                 )
             found[section] = learnt
 

@@ -2,18 +2,22 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from datetime import date
 from typing import NamedTuple
 
 from allocation.counts.asides import Aside
 from allocation.counts.check import Check
 from allocation.counts.days import LeftOut
 from allocation.counts.obstacles import Obstacle
-from allocation.counts.trend import Trend
+from allocation.counts.seen import Seen
+from allocation.counts.trend import Rush, Trend
 from allocation.planning.inputs.campus import Period, Section
 
 SURE, FAIRLY_SURE, ROUGH = "Sure", "Fairly sure", "Rough"
 # At the usual swing, an average of so many days is within 5% and 8% of the truth, 19 times in 20.
 SURE_DAYS, FAIRLY_SURE_DAYS = 15, 6
+# How far a rate may be from the counts' own average, and still be called sure or fairly sure.
+SURE_GAP, FAIRLY_SURE_GAP = 0.01, 0.05
 
 
 class Rate(NamedTuple):
@@ -40,6 +44,10 @@ class LearntSection:
     floor: float | None = None  # the least that its turnout can be, where there is no estimate
     why_not: str = ""  # in a few words, where there is no estimate
     zone: str = ""
+    seen: Seen | None = None
+    has_room: bool = False  # its peaks were counted, and the cars never filled its shared spaces
+    # With room, but no estimate for the cars in set-aside spaces: the least and the most that its turnout can be.
+    between: tuple[float, float] | None = None
 
     @property
     def place(self) -> str:
@@ -65,18 +73,23 @@ class Learnt:
     warnings: tuple[str, ...] = ()
     asides: tuple[Aside, ...] = ()  # some of those warnings; none where nothing was learnt
     alike: tuple[tuple[Period, ...], ...] = ()  # weekdays that share their rates
+    rush: Rush | None = None  # only given the first day of term
+    last_day: date | None = None  # that was used; None for a survey without dates
 
     @property
     def pressing_warnings(self) -> list[str]:
         return [text for text in self.warnings if all(text != aside.text for aside in self.asides)]
 
 
-def sureness(days: int, full_days: int = 0, is_indirect: bool = False) -> str:
-    """A full day says about half as much. A value that rests on an assumption is never sure."""
+def sureness(days: int, full_days: int = 0, is_indirect: bool = False, gap: float = 0) -> str:
+    """A full day says about half as much. A value that rests on an assumption is never sure.
+
+    `gap` is how far a rate is from the average that was counted.
+    """
     worth = days - full_days / 2
-    if worth < FAIRLY_SURE_DAYS or full_days == days:
+    if worth < FAIRLY_SURE_DAYS or full_days == days or gap > FAIRLY_SURE_GAP:
         return ROUGH
-    return SURE if worth >= SURE_DAYS and not is_indirect else FAIRLY_SURE
+    return SURE if worth >= SURE_DAYS and not is_indirect and gap <= SURE_GAP else FAIRLY_SURE
 
 
 def all_rough(learnt: Learnt) -> Learnt:

@@ -1,9 +1,11 @@
 """The dates of term, and a day to leave out or put back."""
 
+from datetime import date
 from typing import Any
 
 from django import forms
 
+from allocation.counts.days import day_text
 from allocation.forms.counts import DayField
 from allocation.forms.fields import CrispyForm
 
@@ -17,6 +19,22 @@ class TermForm(CrispyForm):
         if first and last and first > last:
             self.add_error("last", "The last day is before the first.")
         return self.cleaned_data
+
+
+class FirstDayForm(CrispyForm):
+    """Asked on the Learn page where the dates of term have no first day, which the opening rush needs."""
+
+    first = DayField(label="First day of the term that was counted")
+
+    def __init__(self, *args: Any, last_counted: date, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.last_counted = last_counted
+
+    def clean_first(self) -> date:
+        first: date = self.cleaned_data["first"]
+        if first > self.last_counted:
+            raise forms.ValidationError(f"That is after the last count, on {day_text(self.last_counted)}.")
+        return first
 
 
 class DayForm(CrispyForm):

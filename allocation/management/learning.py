@@ -37,8 +37,16 @@ def add_arguments(parser: ArgumentParser) -> None:
         type=Path,
         help="a workbook or a folder of CSV files, with permit_types, lots, counts and issued",
     )
-    parser.add_argument("--from", type=_date, metavar="DATE", help="the first day of term, as 2025-09-01")
-    parser.add_argument("--to", type=_date, metavar="DATE", help="the last day of term")
+    parser.add_argument(
+        "--from", type=_date, metavar="DATE", help="the first day of counts to use, as 2025-09-01"
+    )
+    parser.add_argument("--to", type=_date, metavar="DATE", help="the last day of counts to use")
+    parser.add_argument(
+        "--term-starts",
+        type=_date,
+        metavar="DATE",
+        help="the first day of term, to learn the opening rush as well",
+    )
     parser.add_argument("--json", action="store_true", help="print JSON instead of a summary")
     parser.add_argument(
         "--output",
@@ -59,11 +67,15 @@ def learn_from_files(given: dict[str, Any]) -> str:
         protect_input(output, path, holds_a_table=True)
     try:
         read = read_counted_campus(path, chosen=choosing.chosen_in(given))
-        learnt = learn(read.campus, read.series, read.issued, DayChoices(first, last))
+        learnt = learn(
+            read.campus, read.series, read.issued, DayChoices(first, last), given.get("term_starts")
+        )
     except TableError as error:
         refuse(map(str, error.problems))
     except PlanningError as error:
         refuse(error.causes)
+    if learnt.rush and learnt.rush.why_not:
+        refuse([f"--term-starts: {learnt.rush.why_not}"])
     after, warnings = with_learnt(read.campus, learnt), [*read.warnings, *learnt.warnings]
     if output:
         write_output(output, campus_workbook(after, beyond_people(after, read.issued)))

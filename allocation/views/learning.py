@@ -6,14 +6,16 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from allocation import models
-from allocation.counts.advice import check_sentences, is_too_hopeful
+from allocation.counts.advice import COUNT_AGAIN, check_sentences, is_too_hopeful
 from allocation.counts.asides import in_brief
 from allocation.counts.days import screen
+from allocation.forms.counted_days import FirstDayForm
 from allocation.planning.plan import PlanningError
-from allocation.services.counts import learning
+from allocation.services.counts import days, learning
 from allocation.views.common import user_of
 from allocation.views.counts import address_of_missing_permits
 from allocation.views.roles import for_editors
+from allocation.views.saving import saved
 
 
 @for_editors
@@ -26,7 +28,17 @@ def learn(request: HttpRequest, campus: models.Campus) -> HttpResponse:
         if material.series:
             context["permits_address"] = address_of_missing_permits(campus, material, screen(*material))
         return render(request, "counts/learn_nothing.html", context | {"causes": error.causes})
-    if request.method == "POST":
+    learnt, first_day = proposal.learnt, None
+    if learnt.last_day and (not learnt.rush or learnt.rush.why_not):
+        first_day = FirstDayForm(
+            request.POST if "first" in request.POST else None, last_counted=learnt.last_day
+        )
+        last, actor = days.load_choices(campus).last, user_of(request)
+        if saved(
+            first_day, lambda: days.set_term(campus=campus, last=last, actor=actor, **first_day.cleaned_data)
+        ):
+            return redirect("counts_learn", campus.pk)
+    if request.method == "POST" and "first" not in request.POST:
         try:
             shown = request.POST.get("shown", "")
             learning.accept(campus=campus, proposal=proposal, shown=shown, actor=user_of(request))
@@ -41,11 +53,13 @@ def learn(request: HttpRequest, campus: models.Campus) -> HttpResponse:
         return redirect("campus", campus.pk)
     context |= {
         "proposal": proposal,
-        "learnt": proposal.learnt,
+        "learnt": learnt,
+        "first_day": first_day,
+        "count_again": COUNT_AGAIN,
         "is_new": learning.changes_anything(proposal),
         "shown": learning.fingerprint(proposal.before, proposal.after),
-        "in_brief": in_brief(proposal.learnt.asides),
-        "check": check_sentences(proposal.learnt.check),
-        "is_too_hopeful": is_too_hopeful(proposal.learnt.check),
+        "in_brief": in_brief(learnt.asides),
+        "check": check_sentences(learnt.check),
+        "is_too_hopeful": is_too_hopeful(learnt.check),
     }
     return render(request, "counts/learn.html", context)

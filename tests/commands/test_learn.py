@@ -66,6 +66,20 @@ def test_the_summary_needs_no_buildings_and_says_what_was_left_out(folder, capsy
         assert words in text
 
 
+def test_the_rush_is_learnt_only_from_the_first_day_of_term_and_is_written(folder, tmp_path, capsys):
+    def printed(*arguments):
+        call_command("learn", str(folder), *arguments)
+        return capsys.readouterr().out
+
+    plain, output = json.loads(printed("--json")), tmp_path / "learnt.xlsx"
+    learnt = json.loads(printed("--json", "--term-starts", "2025-08-04", "--output", str(output)))
+    assert 0 < learnt["rush"] == read_campus(output).campus.rush
+    assert learnt == plain | {"rush": learnt["rush"]} != plain
+    text = " ".join(printed("--term-starts", "2025-08-04").split())
+    assert f"Opening rush: {learnt['rush']:.1%}, against 0.0% now. Extrapolated" in text
+    assert text.count("count again in the first week") == 1
+
+
 def test_bad_input_exits_with_2_and_says_what_to_do(folder, capsys):
     def refusal(*arguments):
         with pytest.raises(SystemExit, match="2"):
@@ -77,6 +91,10 @@ def test_bad_input_exits_with_2_and_says_what_to_do(folder, capsys):
     assert "would overwrite" in refusal("--output", folder / "campus.xlsx")
     with pytest.raises(CommandError, match="as 2025-09-01"):
         call_command("learn", str(folder), "--from", "1/9/2025")
+    with pytest.raises(CommandError, match="2025-02-30 is not a date"):
+        call_command("learn", str(folder), "--term-starts", "2025-02-30")
+    for wrong_year in "2024-08-25", "2026-08-24", "0001-01-01":
+        assert "the term that was counted" in " ".join(refusal("--term-starts", wrong_year).split())
     (folder / "issued.csv").write_text("lot,Staff,from\nNorth,0,\nNorth,400,2026-01-12")
     cause = " ".join(refusal().split())
     assert "not known for 38 counted days, from Mon 1 Sep 2025 to Fri 24 Oct 2025" in cause

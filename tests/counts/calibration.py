@@ -1,14 +1,21 @@
 """`python -m tests.counts.calibration` prints the figures in docs/counts.md."""
 
 import time
+from dataclasses import replace
+from datetime import timedelta
 
 import numpy as np
 from scipy.stats import norm
 
-from allocation.counts.check import RISKS
+from allocation.counts.applying import with_learnt
+from allocation.counts.check import RISKS, levels
+from allocation.counts.days import DayChoices, screen
+from allocation.counts.evidence import gather
+from allocation.counts.hours import FULL
 from allocation.counts.learn import learn
+from allocation.counts.readings import day_number
 from tests.counts import public
-from tests.counts.simulator import awkward_world, with_odd_day, world
+from tests.counts.simulator import MONDAY, WEEKDAY, awkward_world, with_odd_day, world
 
 SEEDS = 100
 
@@ -42,6 +49,45 @@ def true_risk(simulated, weeks, seeds):
     return norm.sf(levels, *cars(kind.show_up, simulated.truth.swing)).mean()
 
 
+def opening_weeks(campus, series, issued, term):
+    """Learns from weeks 5 to 13. Gives the rush, and the peaks of weeks 1 to 4 judged and above the 5% level.
+
+    Those are a pair without the rush and a pair with it. As in the check, a level beyond a full lot is not judged.
+    """
+    later = DayChoices(term.first + timedelta(weeks=4), term.first + timedelta(weeks=13, days=-1))
+    after = with_learnt(campus, learn(campus, series, issued, later, term.first))
+    counted = screen(after, series, issued, term)
+    peaks = gather(counted, after.periods)
+    peaks = peaks.only(peaks.is_main & (peaks.day < day_number(later.first)))
+    sections = [counted.series[each].sections[0] for each in peaks.series]
+    rates = [
+        [after.rates_in(s, name)[p] for name in after.type_by_name]
+        for s, p in zip(sections, peaks.period, strict=True)
+    ]
+    holders, swings = counted.permits.holders[0, peaks.series], np.array(list(map(after.swing_in, sections)))
+    found = []
+    for rush in 0, after.rush:
+        level = levels(holders, (np.array(rates) * (1 + rush)).clip(max=1), swings, 0.05) + 0.5
+        judged = level < FULL * peaks.spaces
+        found.append((int(judged.sum()), int((judged & (peaks.cars > level)).sum())))
+    return after.rush, *found
+
+
+def falling_term(fall, seed, swing=0.1):
+    """The arguments of `opening_weeks`, for 13 weeks that lose this share of their mean each week."""
+    lots = {"North": (400, {"Staff": 400}), "South": (600, {"Student": 600})}
+    simulated = replace(world(lots, periods=[WEEKDAY], swing=swing), growth=-fall * 90 / 7)
+    return simulated.as_typed(), simulated.counts(13, seed), simulated.issued, DayChoices(MONDAY)
+
+
+def _show_opening(name, results):
+    rushes, *pairs = zip(*results, strict=True)
+    shares = (f"{passed / days:.1%} of {days:,}" for days, passed in np.sum(pairs, axis=1))
+    print(
+        f"Opening weeks, {name}: rush {np.mean(rushes):.1%}; above the 5% level", " without it, ".join(shares)
+    )
+
+
 def _show(name, checks):
     figures = zip(RISKS, *pooled(checks), strict=True)
     print(name, *(f"{risk:.0%} level: {share:.1%} of {days:,}" for risk, days, share in figures), sep="; ")
@@ -64,6 +110,10 @@ def main():
     for day, factor in ("Tue", 1), ("Fri", 0.8), ("Tue", 1.1), ("Tue", 1.2):
         risks = (f"{n} weeks: {true_risk(with_odd_day(day, factor), n, SEEDS):.1%}" for n in (3, 4, 8))
         print(f"True risk at a stated 5%, with {day} at {factor:.0%} of other days", *risks, sep="; ")
+    for fall in 0, 0.0125, 0.025:
+        _show_opening(
+            f"falling {fall:.2%} a week", [opening_weeks(*falling_term(fall, s)) for s in range(SEEDS)]
+        )
     large = world({f"Lot {n}": (300, {"Staff": 100 + n, "Student": 350 - n}) for n in range(150)})
     counts = large.counts(16, 0, every=5)
     started = time.process_time()
@@ -73,6 +123,7 @@ def main():
     for name, check in checks.items():
         _show(name.title(), [check])
     _show("Together", checks.values())
+    _show_opening("Cleveland", [opening_weeks(*public.cleveland())])
 
 
 if __name__ == "__main__":

@@ -29,6 +29,7 @@ class World:
     reserved_rate: float = 0.65
     growth: float = 0.0  # from the first day to the last
     shared_luck: float = 1.0  # the share of a day's variance that all lots have in common
+    rush: float = 0.0  # in the first four weeks
 
     def as_typed(self, show_up=0.6, keep_periods=True):
         """What an office that has not counted yet would have."""
@@ -49,6 +50,7 @@ class World:
             luck, own = random.normal(), random.normal(size=len(self.truth.lots))
             lucks = luck * self.shared_luck**0.5 + own * (1 - self.shared_luck) ** 0.5
             level = 0.2 if number in self.holidays else 1 + self.growth * (number / (weeks * 7 - 1) - 0.5)
+            level *= 1 + self.rush * (number < 28)
             for period in (p for p in self.truth.periods if DAYS[day.weekday()] in p.days):
                 offsets = np.arange(0, (period.end - period.start) % 1440, every)
                 minutes = (day - date(1970, 1, 1)).days * 1440 + period.start + offsets

@@ -241,6 +241,7 @@ def test_a_place_counted_in_vain_looks_no_safer_for_other_lots_counts(why):
     campus = replace(campus_of(*BLUE, *red, bays, Section("Unseen", ("Staff",), 50), types=types), swing=0.2)
     issued = [Issued(None, {**OUT[0].permits, ("East", "Staff"): 110 * (why != "No permits out")})]
     cars = parked(campus_of(*BLUE)) | dict.fromkeys(red, np.arange(40) % 9 + 30)
+    cars[bays] = 45 * ("aside" in why)  # so that the counts do not show room for the holders
     learnt = learn(campus, counts(cars, skip=["West"] * ("all its" in why)), issued)
     after = with_learnt(campus, learnt)
     assert (learnt.sections[3].why_not, after.swing < 0.1) == (why, True)

@@ -28,7 +28,7 @@ def learnt_json(after: Campus, learnt: Learnt) -> dict[str, Any]:
         },
         "trends": [{"lot": trend.lot or None, "change": round(trend.change, 3)} for trend in learnt.trends],
         "warnings": list(learnt.warnings),
-    }
+    } | ({"rush": learnt.rush.value} if learnt.rush else {})
 
 
 def _period(campus: Campus, period: Period) -> dict[str, Any]:

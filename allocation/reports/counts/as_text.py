@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from allocation.counts.advice import check_sentences
+from allocation.counts.advice import COUNT_AGAIN, check_sentences
 from allocation.counts.days import REASONS, Reason, day_text
 from allocation.counts.learnt import Learnt
 from allocation.planning.inputs.campus import Campus
@@ -18,11 +18,16 @@ def learnt_text(campus: Campus, learnt: Learnt) -> str:
         sentences.append(
             f"Daily swing: {learnt.swing:.1%}, against {campus.swing:.1%} now. {proposal.swing_sureness()}."
         )
+        if learnt.rush and learnt.rush.value is not None:
+            sentences.append(
+                f"Opening rush: {learnt.rush.value:.1%}, against {campus.rush:.1%} now. {proposal.rush_basis()}."
+            )
+        sentences.append(COUNT_AGAIN)
     if learnt.alike:
         sentences.append(proposal.alike_sentence())
     parts = [
         wrapped([*sentences, *(f"Warning: {warning}" for warning in learnt.warnings)]),
-        *(drawn(table) for table in (proposal.rate_table(), proposal.section_table()) if table.rows),
+        *(drawn(table) for table in (proposal.section_table(), proposal.rate_table()) if table.rows),
         wrapped(["The check", *check_sentences(learnt.check)]),
     ]
     days: dict[Reason, list[str]] = defaultdict(list)

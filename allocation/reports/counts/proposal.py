@@ -1,19 +1,19 @@
 """The learnt values beside those in force."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 from allocation.counts.applying import with_learnt
-from allocation.counts.learnt import Learnt, LearntSection, Rate, sureness
-from allocation.planning.inputs.campus import Campus, Period, Section
+from allocation.counts.days import day_text
+from allocation.counts.learnt import Learnt, Rate, sureness
+from allocation.planning.inputs.campus import Campus, Period
 from allocation.planning.inputs.periods import days_text, shared_types, when
-from allocation.planning.inputs.zones import Zones
-from allocation.planning.names import natural_key
 from allocation.planning.phrases import counted
-from allocation.reports.table import WHOLE, Cell, Column, Kind, Table
+from allocation.reports.counts import show_ups
+from allocation.reports.table import WHOLE, Column, Table
 
-SHARE = Kind("{:.1%}".format, "0.0%")
+SHARE = show_ups.SHARE
 
 
 class RateChange(NamedTuple):
@@ -60,6 +60,12 @@ class Proposal:
     def swing_sureness(self) -> str:
         return sureness(self.learnt.days // 2)  # a scatter takes more days to know than an average
 
+    def rush_basis(self) -> str:
+        if not (rush := self.learnt.rush):
+            return ""
+        how = "Measured" if rush.measured_on else "Extrapolated"
+        return f"{how}, for a term from {day_text(rush.term_starts)}"
+
     def periods(self) -> list[PeriodChange]:
         own = {period.name: period for period in self.before.periods}
         found = {each.period.name: each.rates for each in self.learnt.periods}
@@ -79,12 +85,15 @@ class Proposal:
         ]
 
     def busiest(self) -> list[tuple[str, RateChange]]:
-        """For each type, the period of its highest rate, and that rate beside its show-up rate."""
+        """For each type, the period of its highest rate, and what a plan uses for it then, averaged over its lots."""
         found, periods = [], self.periods()
         for column, each in enumerate(shared_types(self.before) if periods else ()):
             highest = [period.rates[column].proposed or 0 for period in periods]
             period = periods[highest.index(max(highest))]
-            found.append((self._with_alike(period.name), period.rates[column]._replace(now=each.show_up)))
+            rate = period.rates[column]._replace(now=each.show_up)
+            if averages := show_ups.of_type(self._places, each.name):
+                rate = rate._replace(now=averages[0], proposed=averages[1])
+            found.append((self._with_alike(period.name), rate))
         return found
 
     def alike_sentence(self) -> str:
@@ -101,28 +110,14 @@ class Proposal:
         columns = [Column("Period"), Column("When"), Column("Permit type"), Column("Now", SHARE)]
         columns += [Column("Proposed", SHARE), Column("Days", WHOLE), Column("How sure")]
         rows = [[period.name, period.when, *rate] for period in self.periods() for rate in period.rates]
-        return Table("Show-up rates", columns, rows)
+        return Table("Rates in each period, before a lot's turnout", columns, rows)
 
     def section_table(self) -> Table:
-        columns = [
-            Column("Zone or lot" if self.has_zones else "Lot"),
-            Column("Turnout now", SHARE),
-            Column("Proposed turnout", SHARE),
-        ]
-        columns += [Column("Swing now", SHARE), Column("Proposed swing", SHARE)]
-        columns += [Column("Days", WHOLE), Column("Days full", WHOLE), Column("How sure")]
-        pairs = zip(Zones(self.before).joint_sections, Zones(self.after).joint_sections, strict=True)
-        shared = [
-            (replace(self.learnt.sections[old.members[0]], section=old.section), new.section)
-            for old, new in pairs
-            if new.section.spaces and not self.before.is_reserved(new.section)
-        ]
-        lots = [section.lot for _, section in shared]
-        rows = [
-            [new.label if lots.count(new.lot) > 1 else new.lot, *self._section(learnt, new)]
-            for learnt, new in sorted(shared, key=lambda pair: natural_key(pair[1].label))
-        ]
-        return Table("Turnout and swing", columns, rows)
+        return show_ups.table(self._places, "Zone or lot" if self.has_zones else "Lot")
+
+    @cached_property
+    def _places(self) -> list[show_ups.CountedPlace]:
+        return show_ups.places(self.before, self.after, self.learnt)
 
     def _with_alike(self, name: str) -> str:
         """ "Mon-Thu day" for "Tuesday day", if those four share their rates."""
@@ -137,12 +132,3 @@ class Proposal:
             return RateChange(name, now, proposed, 0, "Not counted, so kept")
         is_tied = any(other in self.types for other in learnt.tied_to)
         return RateChange(name, now, proposed, learnt.days, learnt.sureness + ", in your ratio" * is_tied)
-
-    def _section(self, learnt: LearntSection, new: Section) -> list[Cell]:
-        old = learnt.section
-        turnouts: list[Cell] = [old.turnout or 1.0, new.turnout or 1.0]
-        if learnt.floor is not None and learnt.floor == new.turnout:
-            turnouts[1] = f"at least {learnt.floor:.0%}"
-        swings = self.before.swing_in(old), self.after.swing_in(new)
-        how_sure = learnt.sureness or "▲ " * (learnt.floor is not None) + learnt.why_not
-        return [*turnouts, *swings, learnt.days, learnt.full_days, how_sure]

@@ -49,7 +49,7 @@ def load_material(campus: models.Campus) -> Material:
 def propose(campus: models.Campus) -> Proposal:
     """Raises PlanningError where there is nothing to learn from."""
     material = load_material(campus)
-    return Proposal(material.campus, learn(*material))
+    return Proposal(material.campus, learn(*material, term_starts=material.choices.first))
 
 
 def fingerprint(before: Campus, after: Campus) -> str:
@@ -91,6 +91,7 @@ def drift_from(run: models.Run, material: Material, counted: Counted) -> list[Dr
 def _values(campus: Campus) -> list[object]:
     return [
         campus.swing,
+        campus.rush,
         [(each.name, each.show_up) for each in campus.permit_types],
         [(period.name, period_fields(period)) for period in campus.periods],
         [(section.label, section.turnout, section.swing) for section in campus.sections],

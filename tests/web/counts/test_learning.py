@@ -58,6 +58,29 @@ def test_accepting_writes_what_was_shown_in_one_step(admin_client, campus):
     assert "already your inputs" in words_of(admin_client.get(url("counts_learn", campus)))
 
 
+def test_the_first_day_of_term_is_asked_for_once_and_the_rush_is_accepted(admin_client):
+    campus = with_counts(replace(WORLD, rush=0.2))
+    address = url("counts_learn", campus)
+    models.Term.objects.create(campus=campus, last="2025-12-05")
+    assert "Learn the opening rush" in words_of(admin_client.get(address))
+    for typed, advice in (
+        ("", "required"),
+        ("soon", "Give a date like"),
+        ("2026-08-24", "after the last count, on Fri 24 Oct 2025"),
+        ("2024-09-02", "give the first day of the term that was counted"),
+    ):
+        page = words_of(admin_client.post(address, {"first": typed}, follow=True))
+        assert (advice in page, "Learn the opening rush" in page) == (True, True)
+    page = admin_client.post(address, {"first": "2025-09-01"}, follow=True)
+    assert "Learn the opening rush" not in words_of(page)
+    assert (str(models.Term.objects.get().last), load_campus(campus).rush) == ("2025-12-05", 0)
+    admin_client.post(address, {"shown": page.context["shown"]})
+    rush = load_campus(campus).rush
+    assert rush == pytest.approx(1.2 / 1.1 - 1, abs=0.03)
+    assert f"Opening rush {rush:.1%} Now 0.0%" in words_of(page)
+    assert campus.changes.first().summary.startswith("2 settings changed")  # the swing and the rush
+
+
 @pytest.mark.parametrize(
     ("typed", "advice"), [("0027-06-01", "from 1980 to 2099"), ("3/4/2027", "like 2027-03-01")]
 )

@@ -1,5 +1,7 @@
 """Zones on the pages of counts and of permits out."""
 
+import re
+
 from allocation.counts.readings import Issued
 from allocation.planning.inputs.campus import Section
 from allocation.services.counts.issued import load_issued, store_issued
@@ -61,5 +63,5 @@ def test_the_pages_show_a_zone_as_one(admin_client):
     assert "Learnt from 40 days of counts in 1 zone" in words_of(learn)
     admin_client.post(url("counts_learn", campus), {"shown": learn.context["shown"]})
     ((turnout, swing),) = {(s.turnout, s.swing) for s in load_campus(campus).sections}
-    assert f"Blue 100.0% {turnout:.1%}" in words_of(learn)
+    assert re.search(rf"Blue (\S+% ){{3}}{turnout:.1%}", words_of(learn))
     assert 0.03 < swing < 0.09
