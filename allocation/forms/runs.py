@@ -13,7 +13,7 @@ from allocation.planning.plan import METHODS, Options
 from allocation.reports.formats import as_percentage
 from allocation.reports.sections.words import METHOD_NAMES, METHOD_SENTENCES, options_label
 from allocation.services.plans.publishing import plan_in_force, standing_what_if
-from allocation.services.plans.runs import finished_runs, options_of
+from allocation.services.plans.runs import finished_runs, in_force_for, options_of
 from allocation.services.storage.loading import by_name, sections_by_lot
 
 _MAX_RISK = RUN_OPTIONS["max_risk"]
@@ -118,7 +118,7 @@ class PublishForm(CrispyForm):
 
 
 class CompareForm(CrispyForm):
-    """By default the second run is the latest, and the first is its fairest baseline."""
+    """By default the second run is the latest, and the first is the plan in force, or else its fairest baseline."""
 
     first = forms.TypedChoiceField(label="Compare", coerce=int)
     second = forms.TypedChoiceField(label="With", coerce=int)
@@ -126,17 +126,23 @@ class CompareForm(CrispyForm):
     def __init__(self, data: Any, campus: models.Campus) -> None:
         self.runs = {run.number: run for run in finished_runs(campus)}
         second = data.get("second") or str(max(self.runs, default=""))
-        first = data.get("first") or self._baseline(second)
+        first = data.get("first") or self._baseline(second, campus)
         super().__init__({"first": first, "second": second})
         self.has_two_runs = len(self.runs) > 1
         choices = [(number, f"{run} ({options_label(options_of(run))})") for number, run in self.runs.items()]
         for field in self.fields.values():
             field.choices = choices  # type: ignore[attr-defined]
 
-    def _baseline(self, second: str) -> int | str:
-        """The latest other run that is not a what-if. A what-if prefers one with the same options as its own."""
+    def _baseline(self, second: str, campus: models.Campus) -> int | str:
+        """The plan that its Summary names, the plan in force, or the latest other run that is not a what-if.
+
+        Among those last, a what-if prefers one with the same options as its own.
+        """
         others = {str(number): run for number, run in self.runs.items()}
         chosen = others.pop(second, None)
+        in_force = (chosen and in_force_for(chosen)) or plan_in_force(campus)
+        if in_force and in_force != chosen:
+            return in_force.number
         method = options_label(options_of(chosen)) if chosen and chosen.what_if else None
 
         def unfairness(run: models.Run) -> tuple[bool, bool]:

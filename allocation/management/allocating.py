@@ -18,6 +18,7 @@ from allocation.management.progress import terminal_progress
 from allocation.management.terminal import BAD_INPUT as BAD_INPUT
 from allocation.management.terminal import allow_any_name, refuse, solver_silenced
 from allocation.planning.analysis import more_spaces
+from allocation.planning.analysis.in_force import renewal_of
 from allocation.planning.analysis.today import held_by_people, today_of
 from allocation.planning.inputs.campus import Campus
 from allocation.planning.inputs.common_sense import surprises
@@ -131,7 +132,8 @@ def _plan(given: dict[str, Any], progress: Progress) -> Report:
         created_at=datetime.now(),
         what_if=list(map(str, changes)),
         gains=more_spaces.gains(campus, plan, progress) if wants_gains else None,
-        today=today_of(before, permits_out, campus, plan),
+        today=today_of(before, permits_out),
+        renewal=renewal_of(campus, plan),
     )
 
 

@@ -156,3 +156,8 @@ class Plan:
 def total_walk(assignments: Iterable[Assignment]) -> float:
     """Eq. 2. An exact sum, so that the order of the rows cannot change the last digit."""
     return math.fsum(assignment.users * assignment.walk for assignment in assignments)
+
+
+def about_the_same(first: float, second: float, *gaps: float | None) -> bool:
+    """Whether two walks differ by no more than either plan's `walk_gap`, so that rounding could explain it."""
+    return abs(first - second) <= min(first, second) * max((gap or 0 for gap in gaps), default=0)

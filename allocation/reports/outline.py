@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from allocation.reports.report import Report
 from allocation.reports.sections import lots, permit_types, words
 from allocation.reports.sections.buildings import waiting_totals
-from allocation.reports.sections.today import TITLE, AgainstToday, against_today
+from allocation.reports.sections.today import AgainstToday, against_today
 
 
 class Output(Flag):
@@ -47,7 +47,7 @@ class Item(NamedTuple):
 class Topic(NamedTuple):
     """A panel of the page, a heading of the PDF, or a group of lines in the terminal and the workbook."""
 
-    title: str  # on the page and in the PDF; {place} is "lot" or "zone or lot"
+    title: str  # on the page and in the PDF; {place} is "lot" or "zone or lot"; {baseline} names that
     items: Sequence[Item]
     only: Output = EVERYWHERE
     when: Callable[[Report], object] = lambda report: True
@@ -68,11 +68,11 @@ class Passage(NamedTuple):
 
 
 def summary_of(report: Report, output: Output) -> list[Passage]:
-    passages = []
+    passages, against = [], against_today(report)
     for topic in OUTLINE:
         if output in topic.only and topic.when(report):
             blocks = [Block(item.look, item.content(report)) for item in topic.items if output in item.only]
-            title = topic.title.format(place=report.place_heading.lower())
+            title = topic.title.format(place=report.place_heading.lower(), baseline=against and against.title)
             passages.append(Passage(title, topic.style, [block for block in blocks if block.content]))
     return [passage for passage in passages if passage.blocks]
 
@@ -100,7 +100,7 @@ OUTLINE = [
         [
             Item(HEADLINE, lambda report: [words.headline(report)]),
             Item(STRONG, words.stakes),
-            Item("figures", lambda report: not report.today, PAGE | PDF),
+            Item("figures", lambda report: not report.baseline, PAGE | PDF),
             Item(PARAGRAPH, words.what_if, TEXT | WORKBOOK),
             Item(PARAGRAPH, words.walks, ~WORKBOOK),
             Item(WARNINGS, words.what_if, PDF),
@@ -109,9 +109,10 @@ OUTLINE = [
         style="answer",
     ),
     Topic(
-        TITLE,
+        "{baseline}",
         [
             Item("today_figures", against_today, PAGE | PDF),
+            Item(PARAGRAPH, _of_today(AgainstToday.renewal)),
             Item(PARAGRAPH, _of_today(lambda today: [today.sentence(), *today.remarks()])),
             Item(TABLE, _of_today(AgainstToday.table), TEXT | WORKBOOK),
             Item(TABLE, _of_today(AgainstToday.places), TEXT | WORKBOOK),

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
 
+from allocation.planning.analysis.in_force import InForce, Renewal
 from allocation.planning.analysis.more_spaces import Gain
 from allocation.planning.analysis.today import Today
 from allocation.planning.inputs.campus import Campus, Person, Section
@@ -26,6 +27,14 @@ class Report:
     gains: Sequence[Gain] | None = None
     is_from_first_release: bool = False  # such a run says what it said then
     today: Today | None = None  # None where the permits out were not known
+    in_force: InForce | None = None  # when the run was asked for
+    renewal: Renewal | None = None
+    names_baseline: bool = True  # false for a run stored by 1.1, which goes on saying "today"
+
+    @property
+    def baseline(self) -> Today | None:
+        """What the summary compares the plan with."""
+        return self.in_force or self.today
 
     def sections(self) -> Iterator[tuple[Section, SectionResult]]:
         return zip(self.campus.sections, self.plan.sections, strict=True)

@@ -7,7 +7,7 @@ import numpy as np
 from allocation.planning.inputs.campus import Campus
 from allocation.planning.inputs.whatif import SetSpaces
 from allocation.planning.mixing.part import rates_mix
-from allocation.planning.plan import Assignment, Plan, PlanningError, Waiting
+from allocation.planning.plan import Assignment, Plan, PlanningError, Waiting, about_the_same
 from allocation.planning.planner import Progress, make_plan, no_progress
 from allocation.planning.solver.network import int_array, section_order
 
@@ -24,6 +24,14 @@ class Gain(NamedTuple):
     worst_risk: float
     turned_away: float
     total_walk: float
+    walk_gap: float | None = None  # as a plan's; None if it is exact, or was stored before this was kept
+
+    def walk_saved(self, plan: Plan) -> float:
+        """Nothing, where the two plans' bounds could explain the difference."""
+        is_noise = self.walk_gap is not None and about_the_same(
+            plan.total_walk, self.total_walk, plan.walk_gap, self.walk_gap
+        )
+        return 0.0 if is_noise else plan.total_walk - self.total_walk
 
 
 def is_quick(campus: Campus) -> bool:
@@ -49,7 +57,9 @@ def gains(campus: Campus, plan: Plan, progress: Progress = no_progress) -> list[
             after = make_plan(change.apply(campus), plan.options, compare=False)
         except PlanningError:
             continue  # the published formula may have no answer for the larger lot
-        found.append(Gain(index, after.waiting, after.worst_risk, after.turned_away, after.total_walk))
+        found.append(
+            Gain(index, after.waiting, after.worst_risk, after.turned_away, after.total_walk, after.walk_gap)
+        )
     return found
 
 

@@ -2,11 +2,12 @@
 
 Reserved sections and those with a typed limit fill to their limits first. From a split by spaces, permits move
 from a worse joint section to a better one, in ever smaller steps, until no single permit's move would help.
+Then two types make room for each other, where neither could move alone.
 """
 
-from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
-from itertools import permutations
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import permutations, product
 from typing import NamedTuple
 
 from allocation.planning.admitting.risk import Held, rough_worst_risks, worst_risks
@@ -15,6 +16,8 @@ from allocation.planning.inputs.zones import Zones
 from allocation.planning.rounding import shared_out
 
 NEGLIGIBLE = 1e-5  # a risk that is not worth lowering
+WORTH_EXCHANGING = 0.001  # a lower risk is shown as next to none
+MOST_EXCHANGED = 3  # permits of one type
 State = tuple[int, frozenset[tuple[str, int]]]  # a joint section's first section, and its holders by type
 
 
@@ -22,6 +25,16 @@ class Batch(NamedTuple):
     permit_type: str
     permits: int
     sections: Sequence[int]  # the open ones in which they may be
+
+
+class _Step(NamedTuple):
+    """Some permits of a batch go from one section to another."""
+
+    permit_type: str
+    split: dict[int, int]
+    source: int
+    target: int
+    permits: int
 
 
 def spread(zones: Zones, settled: Sequence[Counter[str]], batches: Sequence[Batch]) -> list[Counter[str]]:
@@ -37,7 +50,8 @@ def spread(zones: Zones, settled: Sequence[Counter[str]], batches: Sequence[Batc
         rough = _Mover(zones, holders, splits, rough_worst_risks)
         for power in reversed(range(max(sum(split.values()) for _, split in splits).bit_length())):
             rough.settle(2**power)
-        _Mover(zones, holders, splits, worst_risks).settle(1)
+        rough.settle(1, exchanging=True)
+        _Mover(zones, holders, splits, worst_risks).settle(1, exchanging=True)
     return [+each for each in holders]
 
 
@@ -55,40 +69,75 @@ class _Mover:
         self.joint = {index: joint.members[0] for index, joint in zones.joint_of.items()}
         self.badness: dict[State, float] = {}
 
-    def settle(self, step: int) -> None:
+    def settle(self, step: int, *, exchanging: bool = False) -> None:
         changed = {self.joint[index] for _, split in self.splits for index in split}
         while changed:
-            changed = self._move(step, changed)
+            changed = self._move(step, changed, exchanging)
 
-    def _move(self, step: int, changed: set[int]) -> set[int]:
+    def _move(self, step: int, changed: set[int], exchanging: bool) -> set[int]:
         """Makes the best moves that share no joint section, and returns the joint sections that they changed."""
-        splits = [
-            (name, split) for name, split in self.splits if any(self.joint[i] in changed for i in split)
-        ]
-        joint_sections = {self.joint[index] for _, split in splits for index in split}
-        held = {joint: self.zones.joint_of[joint].holders(self.holders) for joint in joint_sections}
-        now = {joint: _state(joint, held[joint]) for joint in joint_sections}
+        for _ in range(1 + exchanging):  # an exchange reaches one batch farther
+            near = [
+                (name, split) for name, split in self.splits if any(self.joint[i] in changed for i in split)
+            ]
+            changed = {self.joint[index] for _, split in near for index in split}
+        held = {joint: self.zones.joint_of[joint].holders(self.holders) for joint in changed}
+        now = {joint: _state(joint, held[joint]) for joint in changed}
         self._measure(now.values())
-        moves = []
-        for name, split in splits:
-            for source, target in permutations(split, 2):
-                giver, taker, count = self.joint[source], self.joint[target], min(step, split[source])
-                high, low = self.badness[now[giver]], self.badness[now[taker]]
-                if count and high > low and (high > NEGLIGIBLE or low < 0):
-                    after = _state(giver, held[giver], name, -count), _state(taker, held[taker], name, count)
-                    moves.append((high, after, name, split, source, target, count))
-        self._measure(state for move in moves for state in move[1])
-        gains = [high - max(self.badness[state] for state in after) for high, after, *_ in moves]
+        badness = {index: self.badness[now[self.joint[index]]] for _, split in near for index in split}
+        steps = [
+            _Step(name, split, source, target, min(step, split[source]))
+            for name, split in near
+            for source, target in permutations(split, 2)
+            if split[source]
+        ]
+        moves: list[tuple[_Step, ...]] = [
+            (each,)
+            for each in steps
+            if (high := badness[each.source]) > (low := badness[each.target])
+            and (high > NEGLIGIBLE or low < 0)
+        ]
+        if exchanging:
+            moves += self._exchanges(steps, badness)
+        afters = [self._after(move, held) for move in moves]
+        self._measure(state for after in afters for state in after)
+        gains = [
+            badness[move[0].source] - max(self.badness[state] for state in after)
+            for move, after in zip(moves, afters, strict=True)
+        ]
         moved: set[int] = set()
-        for gain, (_, _, name, split, source, target, count) in sorted(
-            zip(gains, moves, strict=True), key=lambda pair: -pair[0]
-        ):
-            if gain > 1e-12 and moved.isdisjoint(pair := (self.joint[source], self.joint[target])):
-                moved.update(pair)
-                for index, change in (source, -count), (target, count):
-                    split[index] += change
-                    self.holders[index][name] += change
+        for gain, move, after in sorted(zip(gains, moves, afters, strict=True), key=lambda each: -each[0]):
+            if gain > 1e-12 and moved.isdisjoint(joints := [joint for joint, _ in after]):
+                moved.update(joints)
+                for name, split, source, target, count in move:
+                    for index, change in (source, -count), (target, count):
+                        split[index] += change
+                        self.holders[index][name] += change
         return moved
+
+    def _exchanges(self, steps: list[_Step], badness: dict[int, float]) -> Iterator[tuple[_Step, _Step]]:
+        """One type goes to a better section, which another leaves: for the first's old section, or a third."""
+        leaving = defaultdict(list)
+        for each in steps:
+            leaving[self.joint[each.source]].append(each)
+        for first in steps:
+            if badness[first.source] <= max(badness[first.target], WORTH_EXCHANGING):
+                continue
+            for second in leaving[self.joint[first.target]]:
+                if (
+                    second.permit_type != first.permit_type
+                    and badness[second.target] <= badness[first.source]
+                ):
+                    counts = (range(1, min(MOST_EXCHANGED, s.split[s.source]) + 1) for s in (first, second))
+                    for given, taken in product(*counts):
+                        yield first._replace(permits=given), second._replace(permits=taken)
+
+    def _after(self, move: Iterable[_Step], held: dict[int, Counter[str]]) -> list[State]:
+        after: dict[int, Counter[str]] = {}
+        for name, _, source, target, count in move:
+            for joint, change in (self.joint[source], -count), (self.joint[target], count):
+                after.setdefault(joint, held[joint].copy())[name] += change
+        return [_state(joint, holders) for joint, holders in after.items()]
 
     def _measure(self, states: Iterable[State]) -> None:
         """Under 0 within a fixed limit, over 2 beyond one, and otherwise the risk, with ties going by fullness."""
@@ -106,5 +155,5 @@ class _Mover:
             self.badness[state] = risk + NEGLIGIBLE / 2 * cars / (cars + (section.spaces or 0))
 
 
-def _state(joint: int, holders: Counter[str], name: str = "", change: int = 0) -> State:
-    return joint, frozenset((holders + Counter({name: change})).items())
+def _state(joint: int, holders: Counter[str]) -> State:
+    return joint, frozenset((+holders).items())

@@ -79,11 +79,18 @@ def held_by_people(campus: Campus) -> Permits:
     return Counter((person.current_lot, person.permit_type) for person in campus.people if person.current_lot)
 
 
-def today_of(campus: Campus, permits: Permits, planned: Campus, plan: Plan) -> Today | None:
-    """`campus` is as it was before any what-if, and `planned` as the plan had it. None with no permits out."""
+def today_of(
+    campus: Campus, permits: Permits, planned: Campus | None = None, plan: Plan | None = None
+) -> Today | None:
+    """`campus` is as it was before any what-if. None with no permits out.
+
+    `plan` is the one that issued the permits, for the campus `planned`. It must not be the plan that today is set
+    against, or today would change with that plan's options.
+    """
     if not (permits := {key: count for key, count in sorted(permits.items()) if count}):
         return None
-    zones, as_planned = Zones(campus), _as_planned(campus, permits, planned, plan)
+    zones = Zones(campus)
+    as_planned = _as_planned(campus, permits, planned, plan) if planned and plan else {}
     holders = [Counter(as_planned.get(section, {})) for section in campus.sections]
     settled = {(section.lot, name) for section in as_planned for name in campus.users_of(section)}
     batches, strays = [], []
@@ -143,21 +150,26 @@ def _by_zone(campus: Campus, permits: Permits) -> dict[tuple[str, str, str], int
 def _as_planned(
     campus: Campus, permits: Permits, planned: Campus, plan: Plan
 ) -> dict[Section, Mapping[str, int]]:
-    """The plan's own split of a lot's shared, or reserved, permits where it changes none: a rerun shows no change."""
-    sections: dict[tuple[str, bool], set[Section]] = defaultdict(set)
+    """The plan's own split of a lot's shared, or reserved, permits, while those and their spaces are unchanged."""
+
+    def layout(of: Campus, section: Section) -> tuple[object, ...]:
+        return section.key, section.spaces, frozenset(of.users_of(section))
+
+    sections: dict[tuple[str, bool], dict[object, Section]] = defaultdict(dict)
     for section in campus.sections:
-        sections[section.lot, campus.is_reserved(section)].add(section)
+        sections[section.lot, campus.is_reserved(section)][layout(campus, section)] = section
     out: dict[tuple[str, bool], Counter[str]] = defaultdict(Counter)
     for (lot, name), count in permits.items():
         out[lot, name not in campus.type_by_name or campus.type_by_name[name].reserved][name] = count
-    splits: dict[tuple[str, bool], dict[Section, Mapping[str, int]]] = defaultdict(dict)
+    splits: dict[tuple[str, bool], dict[object, Mapping[str, int]]] = defaultdict(dict)
     for section, result in zip(planned.sections, plan.sections, strict=True):
-        splits[section.lot, planned.is_reserved(section)][section] = result.holders
+        splits[section.lot, planned.is_reserved(section)][layout(planned, section)] = result.holders
     return {
-        section: holders
+        sections[key][each]: holders
         for key, split in splits.items()
-        if set(split) == sections[key] and sum(map(Counter, split.values()), Counter[str]()) == out[key]
-        for section, holders in split.items()
+        if split.keys() == sections[key].keys()
+        and sum(map(Counter, split.values()), Counter[str]()) == out[key]
+        for each, holders in split.items()
     }
 
 

@@ -219,6 +219,9 @@ class SetShuttle:
         return campus
 
 
+SETS_A_PRICE = "Set the price of"  # a stored run has its changes only as words
+
+
 @dataclass(frozen=True)
 class SetPrice:
     """Demand stays as it is."""
@@ -227,7 +230,7 @@ class SetPrice:
     price: float
 
     def __str__(self) -> str:
-        return f"Set the price of {self.permit_type} to {self.price:,.2f}".removesuffix(".00")
+        return f"{SETS_A_PRICE} {self.permit_type} to {self.price:,.2f}".removesuffix(".00")
 
     def apply(self, campus: Campus) -> Campus:
         types = (

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from allocation.planning.analysis import accessibility
+from allocation.planning.analysis.in_force import InForce
+from allocation.planning.analysis.revenue import revenue_in_doubt
 from allocation.planning.analysis.today import Today
 from allocation.planning.inputs.campus import Campus
 from allocation.planning.inputs.options import reported_switches
@@ -79,6 +81,12 @@ def plan_json(report: Report) -> dict[str, Any]:
     }
     if report.today:
         data["today"] = _today(report, report.today)
+    if report.in_force:
+        data["in_force"] = _in_force(report.in_force)
+    if report.renewal:
+        data["renewal"] = report.renewal._asdict()
+    if doubt := revenue_in_doubt(campus, plan):
+        data["revenue_in_doubt"] = {"holders": doubt.holders, "revenue": _number(doubt.revenue)}
     data |= _forecasts(report)
     if report.zones:
         data["zones"] = _zones(report)
@@ -169,6 +177,19 @@ def _today(report: Report, today: Today) -> dict[str, Any]:
             for place, change in AgainstToday(report, today).changes().items()
         ],
         "without_spaces": [stray._asdict() for stray in today.strays],
+    }
+
+
+def _in_force(in_force: InForce) -> dict[str, Any]:
+    return {
+        "name": in_force.name,
+        "number": in_force.number,
+        "permits": in_force.out.total(),
+        "waiting": in_force.waiting,
+        "average_walk": _optional(in_force.average_walk),
+        "worst_risk": round(in_force.worst_risk, 6),
+        "turned_away": round(in_force.turned_away, 6),
+        "revenue": _optional(in_force.revenue),
     }
 
 

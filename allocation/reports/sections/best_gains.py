@@ -43,7 +43,9 @@ def best_gains(report: Report, gains: Sequence[Gain]) -> list[str]:
     overflow = Objective(
         lambda gain: gain.worst_risk, plan.worst_risk, SAME_RISK, "less overflow", "more overflow"
     )
-    walking = Objective(average_walk, plan.average_walk, 0, "shorter walks", "longer walks")
+    gaps = [max(gain.walk_gap, plan.walk_gap or 0) for gain in gains if gain.walk_gap is not None]
+    noise = plan.average_walk * max(gaps, default=0)
+    walking = Objective(average_walk, plan.average_walk, noise, "shorter walks", "longer walks")
 
     def advice(topic: str, helpful: list[Gain], aims: list[Objective], effect: Callable[[Gain], str]) -> str:
         if not helpful:
@@ -83,10 +85,10 @@ def best_gains(report: Report, gains: Sequence[Gain]) -> list[str]:
         ),
         advice(
             "walking",
-            [g for g in gains if g.waiting == plan.waiting and g.total_walk < plan.total_walk - 0.5],
+            [g for g in gains if g.waiting == plan.waiting and g.walk_saved(plan) > 0.5],
             [walking, overflow],
             lambda gain: (
-                f"the total would fall by {formats.length(plan.total_walk - gain.total_walk, report.campus.unit)}"
+                f"the total would fall by {formats.length(gain.walk_saved(plan), report.campus.unit)}"
             ),
         ),
     ]

@@ -101,7 +101,7 @@ def gains_table(report: Report, gains: Sequence[Gain]) -> Table:
             admitted,
             gain.worst_risk,
             plan.turned_away - gain.turned_away,
-            None if admitted else plan.total_walk - gain.total_walk,
+            None if admitted else gain.walk_saved(plan),
             ratio(gain.total_walk, plan.placed + admitted),
         ]
 
@@ -132,6 +132,10 @@ def gains_method(report: Report, gains: Sequence[Gain]) -> str:
     return (
         f"{tried}Each row is a whole new plan, made by the same method. Walking saved is left out where more "
         "people are placed, since their walks add to the total."
+        + " It is 0 where the walks are about the same: within the plans' bounds, which rounding could explain."
+        * any(
+            gain.total_walk != report.plan.total_walk and not gain.walk_saved(report.plan) for gain in gains
+        )
     )
 
 

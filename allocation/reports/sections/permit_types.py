@@ -3,10 +3,15 @@
 from collections import Counter
 from typing import NamedTuple
 
-from allocation.planning.analysis.revenue import prices_of, revenue_of
-from allocation.planning.phrases import listed
+from allocation.planning.analysis.in_force import InForce
+from allocation.planning.analysis.revenue import prices_of, revenue_in_doubt, revenue_of
+from allocation.planning.inputs.whatif import SETS_A_PRICE
+from allocation.planning.phrases import counted, listed
 from allocation.reports.report import Report
 from allocation.reports.table import HUNDREDTHS, SIGNED, WHOLE, Cell, Column, Kind, Table
+
+LONGEST_IN_A_HEADING = 16  # letters of a plan's name
+SIGNED_HUNDREDTHS = Kind(lambda change: f"{change:+,.2f}" if change else "0.00", "+#,##0.00;-#,##0.00;0.00")
 
 
 class TypeTotal(NamedTuple):
@@ -41,7 +46,7 @@ def revenue(report: Report) -> float | None:
 def money(*reports: Report) -> Kind:
     """With decimals only where a price has them."""
     lists = [prices_of(each.campus) for each in reports] + [
-        dict(each.today.prices) for each in reports if each.today
+        dict(each.baseline.prices) for each in reports if each.baseline
     ]
     return HUNDREDTHS if any(price % 1 for prices in lists for price in prices.values()) else WHOLE
 
@@ -53,8 +58,28 @@ def unpriced(report: Report) -> list[str]:
     return [f"Revenue leaves out {listed(names, 8)}, which {'has' if len(names) == 1 else 'have'} no price."]
 
 
+def same_demand(report: Report) -> list[str]:
+    is_repriced = any(change.startswith(SETS_A_PRICE) for change in report.what_if)
+    return ["Demand is taken as unchanged by the new prices."] * is_repriced
+
+
+def in_doubt(report: Report) -> list[str]:
+    if not (doubt := revenue_in_doubt(report.campus, report.plan)):
+        return []
+    who, amount = counted(doubt.holders, "holder is", "holders are"), money(report).display(doubt.revenue)
+    return [f"Revenue of {amount} is in doubt: {who} placed in a cheaper type's spaces."]
+
+
+def short_name(in_force: InForce) -> str:
+    """For a column's heading."""
+    return in_force.name if 0 < len(in_force.name) <= LONGEST_IN_A_HEADING else f"run {in_force.number}"
+
+
 def by_type(report: Report) -> Table:
     plan, totals, prices = report.plan, type_totals(report), prices_of(report.campus)
+    if report.in_force:  # a type that has gone since is part of the change
+        gone = report.in_force.wanted.keys() - {each.permit_type for each in totals}
+        totals += [TypeTotal(name, 0, 0, None) for name in sorted(gone)]
     names = [each.permit_type for each in totals]
     columns: dict[Column, list[Cell]] = {  # each ends with its total
         Column("Permit type"): [*names, "Total"],
@@ -68,7 +93,11 @@ def by_type(report: Report) -> Table:
     if prices:
         columns[Column("Price", money(report))] = [*map(prices.get, names), ""]
         columns[Column("Revenue", money(report))] = [*(each.revenue for each in totals), revenue(report)]
-    if today := report.today:
+    if in_force := report.in_force:
+        if report.today and (out := report.today.out) != in_force.out:
+            columns[Column("Out today", WHOLE)] = [*(out[name] for name in names), out.total()]
+        columns |= _changes_from(in_force, totals, money(report))
+    elif today := report.today:
         out = today.out
         columns[Column("Out today", WHOLE)] = [*(out[name] for name in names), out.total()]
         changes = (each.placed - out[each.permit_type] for each in totals)
@@ -78,3 +107,21 @@ def by_type(report: Report) -> Table:
             columns[Column("Revenue today", money(report))] = [*takings, today.revenue]
     *rows, last = zip(*columns.values(), strict=True)
     return Table("By permit type", list(columns), rows, last)
+
+
+def _changes_from(in_force: InForce, totals: list[TypeTotal], money: Kind) -> dict[Column, list[Cell]]:
+    out, against = in_force.out, f"against {short_name(in_force)}"
+    waiting = Counter(in_force.wanted) - out
+    changes: dict[Column, list[float]] = {
+        Column(f"Permits {against}", SIGNED): [each.placed - out[each.permit_type] for each in totals],
+        Column(f"Waiting {against}", SIGNED): [each.waiting - waiting[each.permit_type] for each in totals],
+    }
+    if in_force.revenue is not None and any(each.revenue is not None for each in totals):
+        kind, digits = (SIGNED, None) if money is WHOLE else (SIGNED_HUNDREDTHS, 2)
+        changes[Column(f"Revenue {against}", kind)] = [
+            round(
+                (each.revenue or 0) - in_force.prices.get(each.permit_type, 0) * out[each.permit_type], digits
+            )
+            for each in totals
+        ]
+    return {column: [*cells, round(sum(cells), 2)] for column, cells in changes.items()}

@@ -1,16 +1,21 @@
-"""Today against the plan: the figures, and how many more or fewer permits each lot or zone should have."""
+"""The plan against its baseline: the figures, and how many more or fewer permits each lot or zone should have.
+
+The baseline is the plan in force, or else the permits out. What to sell or withdraw starts from the permits out.
+"""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection
-from dataclasses import dataclass, field, replace
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
+from allocation.planning.analysis.in_force import InForce
 from allocation.planning.analysis.today import SectionToday, Today
 from allocation.planning.checks.excess import excess
 from allocation.planning.inputs.campus import Section
 from allocation.planning.names import natural_key
 from allocation.planning.phrases import counted, listed
+from allocation.planning.plan import about_the_same
 from allocation.reports import formats
 from allocation.reports.overflow import SMALL, SectionRisk, small_apart
 from allocation.reports.report import Report
@@ -18,10 +23,11 @@ from allocation.reports.sections import permit_types, words
 from allocation.reports.sections.lots import row_names
 from allocation.reports.table import RISK, TENTHS, WHOLE, Cell, Column, Table, Under
 
-TITLE = "Today against the plan"
+TITLE, TITLE_IN_FORCE = "Today against the plan", "Against the plan in force"
 WHAT_TO_DO, WORST_RISK = "What to do", "Worst risk"
 MOST_SHOWN = 6
 LEAST_NAMED = 0.001  # a lower risk is not worth a place's name
+SPLIT_NOISE = 0.01  # of risk, between two fair splits of the same permits over a lot's sections
 
 
 class Figure(NamedTuple):
@@ -34,17 +40,22 @@ class Figure(NamedTuple):
 
 @dataclass
 class PlaceChange:
-    """Permits by type, and the sections."""
+    """Permits by type, and the sections. `today` has the permits out, and `parts_today` the baseline's risks."""
 
     today: Counter[str] = field(default_factory=Counter)
     planned: Counter[str] = field(default_factory=Counter)
     parts_today: set[SectionRisk] = field(default_factory=set)
     parts_planned: set[SectionRisk] = field(default_factory=set)
     excess: int = 0  # protected holders beyond the ceiling or a typed limit
+    in_force: Counter[str] = field(default_factory=Counter)
 
     @property
     def size(self) -> int:
-        return (self.today - self.planned).total() + (self.planned - self.today).total() + self.excess
+        befores = self.today, self.in_force or self.today
+        return (
+            max((each - self.planned).total() + (self.planned - each).total() for each in befores)
+            + self.excess
+        )
 
     def advice(self, holders_move: bool) -> str:
         """Where holders move, part of a change is no sale or withdrawal, so it is not called one."""
@@ -77,7 +88,20 @@ def _most_first(permits: Counter[str]) -> list[tuple[str, int]]:
 @dataclass(frozen=True)
 class AgainstToday:
     report: Report
-    today: Today
+    today: Today  # the baseline
+
+    @property
+    def in_force(self) -> InForce | None:
+        return self.today if isinstance(self.today, InForce) else None
+
+    @property
+    def out(self) -> Today:
+        """Where the permits out are not known, they are taken to be those of the plan in force."""
+        return (self.in_force and self.report.today) or self.today
+
+    @property
+    def title(self) -> str:
+        return f"Against {words.plan_name(self.in_force)}" if self.in_force else TITLE
 
     def sentence(self) -> str:
         today, plan, unit = self.today, self.report.plan, self.report.campus.unit
@@ -88,10 +112,51 @@ class AgainstToday:
             ]
         pairs["the worst overflow risk"] = [formats.percent(each.worst_risk) for each in (today, plan)]
         pairs["the number waiting"] = [f"{each.waiting:,}" for each in (today, plan)]
-        changed = [f"{name} from {old} to {new}" for name, (old, new) in pairs.items() if old != new]
-        same = [f"{name} at {old}" for name, (old, new) in pairs.items() if old == new]
-        parts = [f"{verb} {listed(facts)}" for verb, facts in (("takes", changed), ("leaves", same)) if facts]
-        return f"Against today, this plan {', and '.join(parts)}."
+        changed = {name: f"from {old} to {new}" for name, (old, new) in pairs.items() if old != new}
+        same = {name: f"at {old}" for name, (old, new) in pairs.items() if old == new}
+        for name in self._within_noise():
+            if changed.pop(name, ""):
+                same[name] = "about the same"
+        parts = [
+            f"{verb} {listed([f'{name} {facts[name]}' for name in pairs if name in facts])}"
+            for verb, facts in (("takes", changed), ("leaves", same))
+            if facts
+        ]
+        if self.in_force:  # the headline and the title have just named it
+            return f"This plan {', and '.join(parts)}."
+        baseline = "the permits out today" if self.report.names_baseline else "today"
+        return f"Against {baseline}, this plan {', and '.join(parts)}."
+
+    def _within_noise(self) -> list[str]:
+        """The figures whose change could come from how they are worked out."""
+        plan, walk, names = self.report.plan, self.today.average_walk, []
+        earlier_gap = self.in_force.walk_gap if self.in_force else None
+        if walk and about_the_same(walk, plan.average_walk, plan.walk_gap, earlier_gap):
+            names.append("the average walk")
+        if self._only_the_split_differs():
+            names.append("the worst overflow risk")
+        return names if self.report.names_baseline else []
+
+    def _only_the_split_differs(self) -> bool:
+        """Whether the plan issues just the permits that are out, whose sections had to be assumed."""
+        is_same = all(each.today == each.planned for each in self.changes().values())
+        is_close = abs(self.today.worst_risk - self.report.plan.worst_risk) <= SPLIT_NOISE
+        return self.today.is_split_assumed and is_same and is_close and not self.report.what_if
+
+    def renewal(self) -> list[str]:
+        renewal = self.report.renewal
+        if not renewal or not any(renewal[1:]):
+            return []
+        renew, leave, lose, new = renewal
+        fates = [
+            counted(renew, "renews", "renew"),
+            *[counted(leave or 0, "leaves", "leave")] * (leave is not None),
+            *[counted(lose, "must wait", "must wait")] * bool(lose),
+        ]
+        source = words.plan_name(self.in_force) + " had" if self.in_force else "The list has"
+        holders = counted(renew + (leave or 0) + lose, "holder")
+        added = [f"The plan adds {counted(new, 'new holder')}."] * bool(new)
+        return [f"{source} {holders}: {listed(fates)}.", *added]
 
     def table(self) -> Table:
         report, today, plan = self.report, self.today, self.report.plan
@@ -105,7 +170,8 @@ class AgainstToday:
             (Column("Revenue", permit_types.money(report)), today.revenue, permit_types.revenue(report)),
         ]
         columns, before, after = zip(*(each for each in figures if each[1] is not None), strict=True)
-        return Table(TITLE, [Column("When"), *columns], [["Today", *before], ["The plan", *after]])
+        title, name = (TITLE_IN_FORCE, words.plan_name(self.in_force)) if self.in_force else (TITLE, "Today")
+        return Table(title, [Column("When"), *columns], [[name, *before], ["The plan", *after]])
 
     def figures(self) -> list[Figure]:
         table = self.table()
@@ -115,14 +181,17 @@ class AgainstToday:
         return list(figures)[1:]
 
     def changes(self) -> dict[str, PlaceChange]:
-        """By zone or lot, where there are permits today or under the plan."""
+        """By zone or lot, where there are permits today or under either plan."""
         changes: dict[str, PlaceChange] = defaultdict(PlaceChange)
+        for now in self.out.sections:
+            changes[self._place(now.zone, now.lot)].today.update(now.holders)
         for now in self.today.sections:
             change = changes[self._place(now.zone, now.lot)]
-            change.today.update(now.holders)
+            if self.in_force:
+                change.in_force.update(now.holders)
             if now.holders:  # a zone's joint section comes once for each of its lots
                 change.parts_today.add(SectionRisk(" + ".join(now.permit_types), now.spaces, 0, now.risk))
-        for stray in self.today.strays:
+        for stray in self.out.strays:
             changes[stray.lot].today[stray.permit_type] += stray.permits
         for section, result in self.report.joint_sections:
             change = changes[section.lot]
@@ -135,7 +204,7 @@ class AgainstToday:
         for joint in zones.joint_sections:
             changes[zones.as_sold(joint).lot].excess += excess(zones, self.report.plan, joint)
         places = self.report.in_order(changes)
-        return {place: changes[place] for place in places if changes[place].today or changes[place].planned}
+        return {p: each for p in places if (each := changes[p]).today or each.planned or each.in_force}
 
     def places(self) -> Table:
         changes = self.changes()
@@ -143,11 +212,13 @@ class AgainstToday:
         after = sum(change.planned.total() for change in changes.values())
         net = "No change"
         if before != after:
-            net = f"{abs(after - before):,} {'more' if after > before else 'fewer'}"
+            net = f"{abs(after - before):,} {'more' if after > before else 'fewer'}" + " than are out" * bool(
+                self.in_force
+            )
         elif any(each.today != each.planned for each in changes.values()):
             net = "Same total"
-        table = self._some("Changes from today", changes)
-        return replace(table, totals=["Total", net, before, after, "", ""])
+        title = f"Changes by {self.report.place_heading.lower()}" if self.in_force else "Changes from today"
+        return self._some(title, changes, ["Total", net, self.today.out.total(), before, after, "", ""])
 
     def largest(self, most: int = MOST_SHOWN) -> Table:
         """The places that change most or run the worst risks. Without totals, unless that is all of them."""
@@ -158,7 +229,7 @@ class AgainstToday:
     def others(self, most: int = MOST_SHOWN) -> Table:
         """Whatever `largest` leaves out."""
         rest = set() if self.largest(most).totals else self.changes().keys() - self._leading(most)
-        return self._some("Today against the plan, elsewhere", rest)
+        return self._some(f"{self.title}, elsewhere", rest)
 
     def _leading(self, most: int) -> set[str]:
         changes = self.changes()
@@ -171,29 +242,33 @@ class AgainstToday:
             leading.add(self.report.worst_joint_section[0].lot)
         return leading & changes.keys()
 
-    def _some(self, title: str, places: Collection[str]) -> Table:
-        names = row_names(self.report)
-        return Table(
-            title,
-            [
-                Column(self.report.place_heading),
-                Column(WHAT_TO_DO),
-                Column("Permits today", WHOLE),
-                Column("Permits planned", WHOLE),
-                Column("Risk today", RISK),
-                Column("Risk planned", RISK),
-            ],
-            [
-                row
-                for place, change in self.changes().items()
-                if place in places
-                for row in change.rows(names.get(place, place), bool(self.report.plan.moved))
-            ],
-        )
+    def _some(self, title: str, places: Collection[str], totals: Sequence[Cell] = ()) -> Table:
+        """Beside a plan in force, the permits out have a column only if they differ from that plan's."""
+        names, changes = row_names(self.report), self.changes()
+        when = f"in {permit_types.short_name(self.in_force)}" if self.in_force else "today"
+        columns = [
+            Column(self.report.place_heading),
+            Column(WHAT_TO_DO),
+            Column(f"Permits {when}", WHOLE),
+            Column("Out today", WHOLE),
+            Column("Permits planned", WHOLE),
+            Column(f"Risk {when}", RISK),
+            Column("Risk planned", RISK),
+        ]
+        rows: list[list[Cell]] = []
+        for place, change in changes.items():
+            if place in places:
+                own, *small = change.rows(names.get(place, place), bool(self.report.plan.moved))
+                own.insert(2, change.in_force.total() if self.in_force else change.today.total())
+                rows += [own, *([row[0], "", *row[1:]] for row in small)]
+        table = Table(title, columns, rows, totals)
+        if self.in_force and any(each.today != each.in_force for each in changes.values()):
+            return table
+        return table.only(*(column.label for column in columns if column.label != "Out today"))
 
     def remarks(self) -> list[str]:
         """What a reader must know before quoting the figures."""
-        today, plan, remarks = self.today, self.report.plan, []
+        today, plan, remarks = self.out, self.report.plan, []
         moved = [counted(plan.moved, "holder moves", "holders move")] if plan.moved else []
         if changes := [*moved, *words.losses(plan)]:
             remarks.append(f"To get there, {listed(changes)}.")
@@ -201,10 +276,14 @@ class AgainstToday:
             remarks.append(
                 "What is added to a place includes those who move there, so not all of it is for sale."
             )
-        if self.report.what_if:
+        if self.report.what_if and not self.in_force:
             remarks.append("Today is the campus as it is, without the what-if.")
-        if today.worst_risk >= LEAST_NAMED:
+        if not self.in_force and today.worst_risk >= LEAST_NAMED:
             remarks.append(self._worst())
+        elif round(today.worst_risk, 3) > round(self.today.worst_risk, 3):  # as after learning higher rates
+            risk = formats.percent(today.worst_risk)
+            remarks += [f"The permits out today run a higher risk than that plan gave: {risk}."]
+            remarks += [AgainstToday(self.report, today)._worst()]
         if today.strays:
             where = listed([f"{each.permits:,} {each.permit_type} in {each.lot}" for each in today.strays])
             count = counted(sum(each.permits for each in today.strays), "permit is", "permits are")
@@ -223,6 +302,11 @@ class AgainstToday:
         return remarks + permit_types.unpriced(self.report) * bool(today.prices)
 
     def basis(self) -> str:
+        if self.in_force:
+            return (
+                f"{words.plan_name(self.in_force)} was the plan in force when this run was made, and its figures are "
+                "those that it was published with. What to do starts from the permits out today."
+            )
         today = self.today
         walk = "Today's walk is known only from people's current lots."
         if today.walkers:
@@ -256,7 +340,8 @@ class AgainstToday:
         notes = []
         if self.today.worst_risk >= LEAST_NAMED:
             worst = self._worst_today[0]
-            notes.append(f"Today: {self._label(worst)}, {counted(worst.spaces, 'space')}.")
+            when = permit_types.short_name(self.in_force) if self.in_force else "Today"
+            notes.append(f"{when}: {self._label(worst)}, {counted(worst.spaces, 'space')}.")
         if self.report.plan.worst_risk >= LEAST_NAMED:
             section = self.report.worst_joint_section[0]
             notes.append(f"Plan: {section.label}, {counted(section.spaces or 0, 'space')}.")
@@ -285,4 +370,4 @@ class AgainstToday:
 
 
 def against_today(report: Report) -> AgainstToday | None:
-    return AgainstToday(report, report.today) if report.today else None
+    return AgainstToday(report, report.baseline) if report.baseline else None

@@ -4,11 +4,13 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from allocation.planning.analysis.revenue import InDoubt, revenue_in_doubt
 from allocation.planning.inputs.campus import METRES_PER_UNIT, Campus, Person
 from allocation.planning.inputs.differences import Differences, differences
 from allocation.planning.inputs.options import SWITCHES
 from allocation.planning.names import natural_key
 from allocation.planning.phrases import counted, listed, people
+from allocation.planning.plan import about_the_same
 from allocation.reports import formats
 from allocation.reports.renderers.as_workbook import tables_workbook
 from allocation.reports.report import Report
@@ -45,11 +47,11 @@ class Versus:
             abs(placed), *(f"{'more' if placed > 0 else 'fewer'} {n}" for n in ("person", "people"))
         )
         risks = formats.percent(old.worst_risk), formats.percent(new.worst_risk)
-        walks = (
-            f"makes the average walk {abs(walk):,.1f} {self.unit} {'longer' if walk > 0 else 'shorter'}"
-            if abs(walk) >= 0.05
-            else "leaves the average walk as it was"
-        )
+        walks = f"makes the average walk {abs(walk):,.1f} {self.unit} {'longer' if walk > 0 else 'shorter'}"
+        if abs(walk) < 0.05:
+            walks = "leaves the average walk as it was"
+        elif about_the_same(old.average_walk * self.factor, new.average_walk, old.walk_gap, new.walk_gap):
+            walks = "leaves the average walk about the same"
         parts = [
             f"places {count}" if placed else "places as many people",
             *[walks] * bool(old.placed and new.placed),
@@ -57,7 +59,9 @@ class Versus:
             if risks[0] == risks[1]
             else "takes the worst risk from {} to {}".format(*risks),
         ]
-        return f"Against {self.names[0].lower()}, {self.names[1].lower()} {listed(parts)}."
+        sentence = f"Against {self.names[0].lower()}, {self.names[1].lower()} {listed(parts)}."
+        caveats = permit_types.same_demand(self.first) or permit_types.same_demand(self.second)
+        return " ".join([sentence, *caveats])
 
     @cached_property
     def input_differences(self) -> Differences:
@@ -126,14 +130,23 @@ class Versus:
             rows.append([label, before, after, _rounded(_change(before, after), digits)])
             if for_reading and label == WORST_RISK:
                 rows[-1][1:3] = (formats.percent(plan.worst_risk).removesuffix("%") for plan in (old, new))
-        earned, earns = permit_types.revenue(self.first), permit_types.revenue(self.second)
-        if earned is not None or earns is not None:
-            digits = None if permit_types.money(self.first, self.second) is WHOLE else 2
-            change = _change(earned, earns)
-            rows.append(["Revenue", *(_rounded(n, digits) for n in (earned, earns, change))])
+        both = self.first, self.second
+        digits = None if permit_types.money(*both) is WHOLE else 2
+
+        def add_money(label: str, before: float | None, after: float | None) -> None:
+            amounts = [_rounded(n, digits) for n in (before, after, _change(before, after))]
+            rows.append([label, *amounts])
             if for_reading and digits:
-                signs = zip(rows[-1][1:], ("", "", "+" if change else ""), strict=True)
+                signs = zip(amounts, ("", "", "+" if amounts[2] else ""), strict=True)
                 rows[-1][1:] = (None if n is None else f"{n:{sign},.2f}" for n, sign in signs)
+
+        if (revenues := [permit_types.revenue(report) for report in both]) != [None, None]:
+            add_money("Revenue", *revenues)
+        was, now = (revenue_in_doubt(report.campus, report.plan) or InDoubt(0, 0) for report in both)
+        if was.holders or now.holders:
+            add_money("Revenue in doubt", was.revenue, now.revenue)
+            label = "Holders in a cheaper type's spaces"
+            rows.append([label, was.holders, now.holders, now.holders - was.holders])
         columns = [Column("Figure"), *(Column(name, plain) for name in self.names), Column("Change", SIGNED)]
         return Table("Headline figures", columns, rows)
 

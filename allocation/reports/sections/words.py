@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 
+from allocation.planning.analysis.in_force import InForce
 from allocation.planning.inputs.campus import USUAL_SWING, Campus, Section
 from allocation.planning.inputs.options import reported_switches
 from allocation.planning.inputs.periods import with_its_equals
@@ -64,28 +65,50 @@ def stakes(report: Report) -> list[str]:
     """What goes right under the headline: the permits to take back, the revenue, and those with no lot in reach."""
     stranded = sum(group.users for group in watch.out_of_reach(report))
     reach = f"Of those waiting, {counted(stranded, 'has', 'have')} no lot within reach."
-    return [*_against_permits_out(report), *[reach] * bool(stranded)]
+    caveats = [*permit_types.same_demand(report), *permit_types.in_doubt(report)]
+    return [*_against_baseline(report), *caveats, *[reach] * bool(stranded)]
 
 
-def _against_permits_out(report: Report) -> list[str]:
-    if not (today := report.today):
+def _against_baseline(report: Report) -> list[str]:
+    """Only the permits out can be withdrawn, whichever the baseline is."""
+    if not (baseline := report.baseline):
         return []
+    plan, out = report.plan, (report.today or baseline).out
     planned = Counter({each.permit_type: each.placed for each in permit_types.type_totals(report)})
-    fewer, more = (today.out - planned).total(), (planned - today.out).total()
-    sentences = []
-    if fewer or more:
-        way = "more" if more > fewer else "fewer"
-        net = counted(abs(more - fewer), f"{way} permit") + " than" if more != fewer else "as many permits as"
-        if fewer and more:
-            action = f": withdraw {fewer:,} of some types, and sell {more:,} more of others"
-        else:
-            action = ", so some must be withdrawn" * bool(fewer)
-        sentences.append(f"The plan has {net} today{action}.")
-    revenue = permit_types.revenue(report)
-    if revenue is not None and today.revenue is not None and (gain := round(revenue - today.revenue, 2)):
+    fewer, more = (out - planned).total(), (planned - out).total()
+    revenue, earned = [], permit_types.revenue(report)
+    if earned is not None and baseline.revenue is not None and (gain := round(earned - baseline.revenue, 2)):
         amount = permit_types.money(report).display(abs(gain))
-        sentences.append(f"Revenue {'rises' if gain > 0 else 'falls'} by {amount}.")
-    return sentences
+        revenue = [f"Revenue {'rises' if gain > 0 else 'falls'} by {amount}."]
+    permits = _more_or_fewer(plan.placed - baseline.out.total(), "permit", "permits")
+    if report.in_force:
+        waiting = _more_or_fewer(plan.waiting - baseline.waiting, "person waiting", "people waiting")
+        changes = listed([permits or "as many permits", *filter(None, [waiting])])
+        withdraw = [f"Of the {counted(out.total(), 'permit')} out today, {fewer:,} must be withdrawn."]
+        return [
+            f"Against {plan_name(report.in_force)}, this plan has {changes}.",
+            *revenue,
+            *withdraw * bool(fewer),
+        ]
+    if not (fewer or more or revenue):
+        return []
+    if fewer and more:
+        action = f": withdraw {fewer:,} of some types, and sell {more:,} more of others"
+    else:
+        action = ", so some must be withdrawn" * bool(fewer)
+    net = f"{permits} than" if permits else "as many permits as"
+    today = f"the {out.total():,} out today" if report.names_baseline else "today"
+    return [f"The plan has {net} {today}{action}.", *revenue]
+
+
+def _more_or_fewer(change: int, one: str, many: str) -> str:
+    way = "more" if change > 0 else "fewer"
+    return counted(abs(change), f"{way} {one}", f"{way} {many}") if change else ""
+
+
+def plan_name(in_force: InForce) -> str:
+    """With its run, since two plans may have been published under one name."""
+    return f"{in_force.name} (run {in_force.number})"
 
 
 def losses(plan: Plan) -> list[str]:

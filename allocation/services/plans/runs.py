@@ -14,6 +14,7 @@ from allocation import models
 from allocation.geo.routing import with_routes
 from allocation.planning.analysis import more_spaces
 from allocation.planning.analysis.explain import trade_off
+from allocation.planning.analysis.in_force import in_force_of, renewal_of
 from allocation.planning.analysis.today import today_of
 from allocation.planning.inputs.campus import Campus
 from allocation.planning.inputs.options import RUN_OPTIONS
@@ -110,10 +111,18 @@ def size_of(inputs: Campus) -> int:
 
 def solve_run(job: models.Job, progress: Progress) -> Store:
     run = models.Run.objects.get(jobs=job)
-    return _storing(run, **solved(run, progress))
+    return _storing(run, **solved(run, progress, in_force_for(run)))
 
 
-def solved(run: models.Run, progress: Progress) -> dict[str, Any]:
+def in_force_for(run: models.Run) -> models.Run | None:
+    """The plan that was in force when the run's inputs were read. Every publication is a change in the history."""
+    published = run.campus.runs.filter(published_at__isnull=False, number__lt=run.number)
+    if next_change := run.campus.changes.filter(pk__gt=run.last_change).last():
+        published = published.filter(published_at__lt=next_change.at)
+    return published.order_by("-published_at").first()
+
+
+def solved(run: models.Run, progress: Progress, in_force: models.Run | None = None) -> dict[str, Any]:
     """The values of the columns that hold a run's result."""
     inputs = packing.unpack_campus(run.inputs, run.people)
     plan = make_plan(inputs, options_of(run), progress)
@@ -121,11 +130,10 @@ def solved(run: models.Run, progress: Progress) -> dict[str, Any]:
         progress("Trying other ceilings", 0.95)
         plan = replace(plan, trade_off=tuple(trade_off(inputs, plan)))
     gains = more_spaces.gains(inputs, plan) if more_spaces.is_quick(inputs) else None
-    today = None
-    if run.permits_out:
-        permits = {(lot, name): count for lot, name, count in run.permits_out}
-        today = today_of(campus_before_what_if(run) if run.what_if else inputs, permits, inputs, plan)
-    result = {"result": packing.pack_plan(plan, today), "format_version": packing.FORMAT_VERSION}
+    result = {
+        "result": _packed_with_baselines(run, inputs, plan, in_force),
+        "format_version": packing.FORMAT_VERSION,
+    }
     return result | {"headline": _headline(inputs, plan), "gains": gains}
 
 
@@ -160,17 +168,15 @@ def load_report(run: models.Run, *, people: bool = False) -> Report:
     _require_known_format(run)
     columns = ["result", "inputs", *(["people"] if people else [])]
     result, *inputs = models.Run.objects.values_list(*columns).get(pk=run.pk)
-    plan, today = packing.unpack_result(result, options_of(run))
     return Report(
         campus=packing.unpack_campus(*inputs),
-        plan=plan,
         title=str(run),
         author=run.author.get_username(),
         created_at=timezone.localtime(run.created_at),
         what_if=run.what_if,
         gains=None if run.gains is None else [more_spaces.Gain(*gain) for gain in run.gains],
         is_from_first_release=run.format_version == 1,
-        today=today,
+        **packing.unpack_for_report(result, options_of(run)),
     )
 
 
@@ -198,7 +204,8 @@ def delete_run(*, run: models.Run, actor: User) -> None:
 
 def _request(run: models.Run, options: Options, inputs: Campus, read_after: int) -> models.Job:
     """A double click gets the first click's job, if that is under way or has just ended."""
-    campus, asked = run.campus, repr((options, run.name, run.what_if, run.permits_out)).encode()
+    campus = run.campus
+    asked = repr((options, run.name, run.what_if, run.permits_out, run.last_change)).encode()
     digest = hashlib.sha256(b"".join([asked, run.inputs, run.people or b""])).hexdigest()
     for name, value in RUN_OPTIONS.values(options).items():
         setattr(run, name, value)
@@ -221,6 +228,19 @@ def _request(run: models.Run, options: Options, inputs: Campus, read_after: int)
         return run.jobs.create(
             campus=campus, author=run.author, kind=Kind.RUN, arguments={"digest": digest, "size": size}
         )
+
+
+def _packed_with_baselines(run: models.Run, inputs: Campus, plan: Plan, in_force: models.Run | None) -> bytes:
+    """What the plan is compared with is stored beside it, so that no later publication changes its page."""
+    old_inputs = old_plan = published = today = None
+    if in_force and in_force.format_version <= packing.FORMAT_VERSION:
+        report = load_report(in_force, people=True)
+        old_inputs, old_plan = report.campus, report.plan
+        published = in_force_of(old_inputs, old_plan, in_force.name, in_force.number, inputs.unit)
+    if run.permits_out:
+        permits = {(lot, name): count for lot, name, count in run.permits_out}
+        today = today_of(campus_before_what_if(run) if run.what_if else inputs, permits, old_inputs, old_plan)
+    return packing.pack_plan(plan, today, published, renewal_of(inputs, plan, old_inputs, old_plan))
 
 
 def _require_known_format(run: models.Run) -> None:

@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 
 from allocation.geo.paths import Paths
+from allocation.planning.analysis.in_force import InForce, Renewal
 from allocation.planning.analysis.today import SectionToday, Stray, Today
 from allocation.planning.inputs.campus import (
     Building,
@@ -85,12 +86,16 @@ def unpack_people(packed: Packed) -> tuple[Person, ...]:
     return _records(Person, unpack(packed))
 
 
-def pack_plan(plan: Plan, today: Today | None = None) -> bytes:
+def pack_plan(
+    plan: Plan, today: Today | None = None, in_force: InForce | None = None, renewal: Renewal | None = None
+) -> bytes:
     """Without its options, which are columns of the run."""
     data = _by_name(plan, _PLAN_TABLES)
     del data["options"]
     if today:
         data["today"] = _by_name(today, _TODAY_TABLES)
+    data["in_force"] = in_force and _by_name(in_force, _TODAY_TABLES)
+    data["renewal"] = renewal and renewal._asdict()
     return pack(data | {"placements": vars(plan.placements)})
 
 
@@ -99,10 +104,23 @@ def unpack_plan(packed: Packed, options: Options) -> Plan:
 
 
 def unpack_result(packed: Packed, options: Options) -> tuple[Plan, Today | None]:
+    fields = unpack_for_report(packed, options)
+    return fields["plan"], fields["today"]
+
+
+def unpack_for_report(packed: Packed, options: Options) -> dict[str, Any]:
+    """The plan and what it is compared with, by their names in a `Report`."""
     data = old_formats.current_plan(unpack(packed))
-    today = Today(**_from_names(data.pop("today"), _TODAY_TABLES)) if "today" in data else None
+    names_baseline = "in_force" in data
+    today, in_force, renewal = (data.pop(name, None) for name in ("today", "in_force", "renewal"))
     data["placements"] = Placements(**{name: tuple(each) for name, each in data["placements"].items()})
-    return Plan(options=options, **_from_names(data, _PLAN_TABLES)), today
+    return {
+        "plan": Plan(options=options, **_from_names(data, _PLAN_TABLES)),
+        "today": today and Today(**_from_names(today, _TODAY_TABLES)),
+        "in_force": in_force and InForce(**_from_names(in_force, _TODAY_TABLES)),
+        "renewal": renewal and Renewal(**renewal),
+        "names_baseline": names_baseline,
+    }
 
 
 def _by_name(whole: Campus | Plan | Today, tables: dict[str, type]) -> dict[str, Any]:

@@ -16,7 +16,7 @@ LOT = "The multi-storey garage behind the old chemistry building"
 
 def text_of(campus, permits):
     plan = make_plan(campus, Options("ceiling"))
-    return plan_text(Report(campus, plan, today=today_of(campus, permits, campus, plan)))
+    return plan_text(Report(campus, plan, today=today_of(campus, permits)))
 
 
 def long_names(price=None):

@@ -28,7 +28,7 @@ OUT = {("Main", "Staff"): 125, ("Main", "EV"): 10, ("Ward", "Nurse"): 15}
 
 def reported(campus, permits=None, method="ceiling"):
     plan = make_plan(campus, Options(method))
-    return Report(campus, plan, today=today_of(campus, permits or {}, campus, plan))
+    return Report(campus, plan, today=today_of(campus, permits or {}))
 
 
 def hospital(more_lots=0):
@@ -89,7 +89,7 @@ def test_every_want_of_a_lot_is_named_even_if_nobody_is_placed(spaces, walk, why
 def test_every_report_opens_with_the_permits_to_withdraw_and_the_revenue(report):
     staff = 125 - STAFF_LIMIT
     opening = (
-        f"wait. The plan has {staff + 4 + 15} fewer permits than today, so some must be withdrawn. "
+        f"wait. The plan has {staff + 4 + 15} fewer permits than the 150 out today, so some must be withdrawn. "
         f"Revenue falls by {staff * 100 + 4 * 200 + 15 * 50:,}. Of those waiting, 25 have no lot within reach."
     )
     sheet = openpyxl.load_workbook(io.BytesIO(report_workbook(report)))["Summary"]
@@ -102,7 +102,7 @@ def test_every_report_opens_with_the_permits_to_withdraw_and_the_revenue(report)
 
 def test_a_net_rise_does_not_hide_the_permits_to_withdraw():
     assert words.stakes(reported(hospital(), {("Main", "EV"): 10}))[0] == (
-        f"The plan has {STAFF_LIMIT - 4} more permits than today: withdraw 4 of some types, and sell "
+        f"The plan has {STAFF_LIMIT - 4} more permits than the 10 out today: withdraw 4 of some types, and sell "
         f"{STAFF_LIMIT} more of others."
     )
 

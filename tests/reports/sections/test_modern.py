@@ -37,7 +37,7 @@ KEEPING = Options("ceiling", keep_current=True)
 
 def report_of(campus, options=KEEPING, before=None, permits=None):
     plan, before = make_plan(campus, options), before or campus
-    return Report(campus, plan, today=today_of(before, permits or held_by_people(before), campus, plan))
+    return Report(campus, plan, today=today_of(before, permits or held_by_people(before)))
 
 
 def shown(table):
@@ -57,8 +57,8 @@ def test_today_against_the_plan(report):
     against = against_today(report)
     # Today (3 × 100 + 800) / 4; planned (2 × 100 + 2 × 200 + 2 × 800 + 250) / 7.
     assert against.sentence() == (
-        "Against today, this plan takes the average walk from 275 m to 350 m and the number waiting from 5 to 2, "
-        "and leaves the worst overflow risk at 0%."
+        "Against the permits out today, this plan takes the average walk from 275 m to 350 m and the number "
+        "waiting from 5 to 2, and leaves the worst overflow risk at 0%."
     )
     assert against.figures()[-1] == ("Revenue", "400", "600", "", "")
     assert [row[:4] for row in shown(against.places())] == [
@@ -191,7 +191,9 @@ def test_the_terminal_the_pdf_and_the_workbook_open_with_today(report, tmp_path)
     texts = [plan_text(report), " ".join(page.extract_text() for page in pages), summary]
     for text in (" ".join(each.split()) for each in texts):
         assert (
-            text.index("7 of 9 people get a permit") < text.index("Against today") < text.index("1 holder of")
+            text.index("7 of 9 people get a permit")
+            < text.index("Against the permits out")
+            < text.index("1 holder of")
         )
         for sentence in (
             "2 people ride a shuttle from Far",

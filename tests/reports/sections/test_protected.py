@@ -17,7 +17,7 @@ from tests.tables.misread import allocate
 def protected(campus, lot):
     campus = replace(campus, people=tuple(p._replace(current_lot=lot) for p in with_people(campus).people))
     plan = make_plan(campus, Options("ceiling", protect_holders=True))
-    return against_today(Report(campus, plan, today=today_of(campus, held_by_people(campus), campus, plan)))
+    return against_today(Report(campus, plan, today=today_of(campus, held_by_people(campus))))
 
 
 def test_overfilled_spaces_say_how_far_over_they_are():

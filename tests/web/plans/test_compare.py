@@ -108,7 +108,7 @@ def test_a_publication_changes_no_people(admin_client):
     campus.people.filter(code="0001").update(current_lot=None)
     campus.people.filter(code="0002").update(rank=5000)
     run(admin_client, campus, keep_current="on")
-    text = words_of(admin_client.get(url("compare", campus)))
+    text = words_of(admin_client.get(url("compare", campus), {"first": 2}))
     assert ("Current lots differ for 1 person" in text, "1 person changed" in text) == (True, True)
 
 
