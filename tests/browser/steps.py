@@ -58,8 +58,14 @@ def clipped(page):
     settle(page)
     cells = ":is(.data, .heat) > :is(tbody, tfoot) > tr > *"
     parts = f"html, .sidebar ul, .table-frame:has(> .data, > .heat), {cells}, .entry li, .figures > div"
-    wide = "all => all.filter(e => e.scrollWidth > e.clientWidth + 1).map(e => e.outerHTML.slice(0, 120))"
-    return [(page.url, "clipped", each) for each in page.locator(parts).evaluate_all(wide)]
+    wide = matching(page, parts, "e => e.scrollWidth > e.clientWidth + 1")
+    return [(page.url, "clipped", each) for each in wide]
+
+
+def matching(page, selector, condition="e => true"):
+    """How those elements begin. A locator would first load Playwright's large script into each page."""
+    found = f"[...document.querySelectorAll(selector)].filter({condition})"
+    return page.evaluate(f"selector => {found}.map(e => e.outerHTML.slice(0, 120))", selector)
 
 
 def upload(page, *files):

@@ -5,7 +5,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from allocation import models
-from tests.browser.steps import cell, click, clipped, settle, upload
+from tests.browser.steps import cell, click, clipped, matching, settle, upload
 from tests.geo.riverside import extract
 from tests.web.everything import fill
 
@@ -15,7 +15,7 @@ RULES = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"], "resultTypes":
 def violations(page):
     settle(page)
     for drawn in ".chart .main-svg", ".map .leaflet-marker-icon":
-        if page.locator(drawn.split()[0]).count():
+        if matching(page, drawn.split()[0]):
             expect(page.locator(drawn).first).to_be_visible()
     # Axe().run would also carry every passed check out of the browser, which is slow.
     page.evaluate(f"{Axe().axe_script};0")
