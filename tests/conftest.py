@@ -9,7 +9,7 @@ from allocation.services.campus.campuses import create_example
 from tests.campuses import ROOT
 from tests.processes import POSTGRES, Installation
 
-pytest_plugins = ["tests.seeds"]
+pytest_plugins = ["tests.seeds", "tests.solved_once"]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

@@ -50,7 +50,7 @@ class User(Visitor):
 
 
 def test_twenty_users_editing_and_running_lose_nothing(installation):
-    server = installation.serve()
+    server = installation.serve(DJANGO_SETTINGS_MODULE="tests.quick_passwords")
     admin = User(server.url)
     admin.set_up(server)
     admin.post("/campuses/example/")
