@@ -12,8 +12,7 @@ from allocation.planning.inputs.periods import in_step
 from allocation.planning.plan import Options
 from allocation.planning.planner import make_plan
 from allocation.reports.sections.supply import supply_and_demand
-from allocation.tables.load import read_campus
-from tests.campuses import ROOT, X, campus_of, westville, with_people, with_section
+from tests.campuses import X, campus_of, shared_campus, westville, with_people, with_section
 
 
 def outlooks(campus):
@@ -132,17 +131,22 @@ def random_campus(seed):
     return campus
 
 
-@pytest.mark.parametrize(
-    "which", [*range(60), "commuter", "evening", "hierarchy", "prairie", "priority", "unequal"]
-)
+@pytest.mark.seeds(60)
 @pytest.mark.slow
-def test_runs_bear_it_out(which):
-    is_real = isinstance(which, str)
-    campus = (
-        read_campus(ROOT / "tests" / "data" / "campuses" / which).campus if is_real else random_campus(which)
-    )
+def test_runs_bear_it_out(seed):
+    assert_borne_out(random_campus(seed))
+
+
+@pytest.mark.parametrize("name", ["commuter", "evening", "hierarchy", "prairie", "priority", "unequal"])
+@pytest.mark.slow
+def test_runs_bear_it_out_where_everybody_fits(name):
+    campus = shared_campus(name)
+    assert "▲" not in "".join(outlooks(campus).values())
+    assert_borne_out(campus)
+
+
+def assert_borne_out(campus):
     said = outlooks(campus)
-    assert not (is_real and "▲" in "".join(said.values()))  # everybody fits on these
     for method in "ceiling", "equal-risk":
         waiting = Counter()
         for group in make_plan(campus, Options(method), compare=False).waitlist:
