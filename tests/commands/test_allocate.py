@@ -29,6 +29,7 @@ def in_a_process(*arguments, **variables):
     )
 
 
+@pytest.mark.slow
 def test_json_follows_the_contract_and_needs_no_database(tmp_path):
     result = in_a_process(
         WESTVILLE,
@@ -74,6 +75,7 @@ def test_a_report_workbook_can_be_planned_again(allocate, tmp_path):
     assert second | {"warnings": []} == first | {"warnings": []}
 
 
+@pytest.mark.slow
 def test_the_csv_accounts_for_everybody(allocate, tmp_path):
     allocate(MIXED, "--output", tmp_path / "report.CSV")
     with (tmp_path / "report.CSV").open(encoding="utf-8-sig") as file:
@@ -90,6 +92,7 @@ def test_the_csv_accounts_for_everybody(allocate, tmp_path):
         ([MIXED, "--output", MIXED / "lots.csv"], "would overwrite the input"),
     ],
 )
+@pytest.mark.slow
 def test_bad_input_exits_2_without_a_traceback(arguments, message):
     result = in_a_process(*arguments)
     assert (result.returncode, result.stdout) == (2, "")
@@ -140,6 +143,7 @@ def test_files_as_people_save_them_give_the_same_plan(allocate, folder):
     ("folder", "parts"),
     [("bad-several", ['"-99"', '"nineteen"', "distances, row 8"]), ("bad-name", ['"Unreserved"'])],
 )
+@pytest.mark.slow
 def test_broken_files_exit_2_with_every_problem(folder, parts):
     result = in_a_process(MIXED.parent / "messy" / folder)
     assert result.returncode == 2
@@ -147,6 +151,7 @@ def test_broken_files_exit_2_with_every_problem(folder, parts):
         assert part in line
 
 
+@pytest.mark.slow
 def test_lots_are_closed_by_name(allocate):
     plan = allocate(WESTVILLE, "--method", "ceiling", "--close", "lot 3", "--close", "Lot 5", "--json")
     assert plan["waiting"] == 16 + 27 + 130 + 68
@@ -168,6 +173,7 @@ def test_people_their_moves_and_the_pdf(allocate, tmp_path):
     )  # 413 becomes 419
 
 
+@pytest.mark.slow
 def test_progress_shows_on_a_terminal_and_stays_out_of_the_json():
     terminal, its_other_end = pty.openpty()
     command = [*COMMAND, "allocate", WESTVILLE, "--json"]

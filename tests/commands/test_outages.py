@@ -99,6 +99,7 @@ def test_postgresql_full_or_out_of_reach_is_named_until_it_is_back(installation)
     assert "229,160" in admin.run_example().text
 
 
+@pytest.mark.sqlite_only("it is about the temporary folder")
 def test_an_upload_with_no_room_is_named_and_a_cleaned_folder_is_made_again(installation, tmp_path):
     def upload(size):
         token = next(cookie.value for cookie in admin.cookies if cookie.name == "csrftoken")

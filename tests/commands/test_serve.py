@@ -73,6 +73,7 @@ def test_a_wrong_setting_is_named(installation, name, value):
     assert (result.returncode, result.stderr.split()[0]) == (2, name)
 
 
+@pytest.mark.sqlite_only("it is about processes")
 def test_serve_keeps_a_worker_running_and_takes_it_along_when_killed(installation):
     def workers():
         children = Path(f"/proc/{server.popen.pid}/task").glob("*/children")

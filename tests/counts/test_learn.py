@@ -66,6 +66,7 @@ def test_one_week_gives_wide_answers_that_hold_on_later_days():
     assert np.mean(risks) < 0.05
 
 
+@pytest.mark.slow
 def test_the_public_series_pass_their_levels_as_often_as_stated():
     checks = [learn(*source()).check for source in (public.cleveland, public.birmingham, public.barcelona)]
     days, (high, low) = pooled(checks)

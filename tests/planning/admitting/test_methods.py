@@ -32,6 +32,7 @@ def test_westville_under_a_ceiling():
 
 
 @pytest.mark.parametrize(("method", "placed"), [("equal-risk", [3, 184, 528]), ("ceiling", [3, 184, 423])])
+@pytest.mark.slow
 def test_the_mixed_campus(method, placed):
     """test_mixing holds the 423 against a MILP. The limits are those of the sections with one rate."""
     campus = mixed()
@@ -70,6 +71,7 @@ def test_limits_queue_and_walk_match_brute_force(seed, method):
     assert plan.total_walk == min(walks)
 
 
+@pytest.mark.slow
 def test_a_simulation_agrees_with_the_reported_load():
     campus, days, rng = (
         with_section(mixed(), 4, spaces=90, permit_limit=170),

@@ -110,6 +110,7 @@ def test_a_small_campus_is_within_one_percent_of_a_milp_and_its_stated_bound(see
     assert_true_risks(campus, plan)
 
 
+@pytest.mark.slow
 def test_the_mixed_campus_places_as_many_as_a_milp():
     queue = [group for group in brute_force.headcount_queue(mixed()) if brute_force.choices(mixed(), *group)]
     program, plan = by_the_book.WholeProgram(mixed(), 0.05), make_plan(mixed(), Options("ceiling"))

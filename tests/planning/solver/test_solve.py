@@ -115,6 +115,7 @@ def test_banded_distances_reach_the_optimum(step, holders):
     assert (plan.moved, plan.total_walk) == plain_optimum(campus, plan)
 
 
+@pytest.mark.slow
 def test_by_priority_on_priced_columns_matches_a_weighted_program():
     campus = with_people(with_type(middling_campus("mixed", 6), "B", priority=2))
     campus = replace(campus, distances=np.array([1.0, 4, 9])[np.digitize(campus.distances, [100, 250])])

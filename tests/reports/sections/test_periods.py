@@ -75,6 +75,7 @@ def test_without_periods_nothing_is_added_to_the_tables():
     assert not [text for text in texts(report) if "period" in text.lower()]
 
 
+@pytest.mark.slow
 def test_the_workbook_can_be_planned_again(evening, tmp_path):
     (tmp_path / "report.xlsx").write_bytes(report_workbook(reported(evening)))
     assert read_campus(tmp_path / "report.xlsx").campus.periods == evening.periods
@@ -95,6 +96,7 @@ def test_a_lot_adds_up_its_shared_sections_and_the_riskiest_comes_first():
     assert "Big is fuller in the period Day, at 80%" in heat.sentence()
 
 
+@pytest.mark.slow
 def test_names_of_periods_stay_text(evening):
     names = ['#panic("x") *b*', "<r>=1+1</r>"]
     periods = tuple(replace(period, name=name) for period, name in zip(evening.periods, names, strict=True))
@@ -110,6 +112,7 @@ def test_21_periods_fit_a_terminal(evening):
     assert sum(line.split().count("90%") for line in text.splitlines() if line.startswith("Main")) == 21
 
 
+@pytest.mark.slow
 def test_swing_and_turnouts_are_among_the_assumptions(evening):
     assert "more often than shown" in " ".join(explanations.assumptions(reported(evening)))
     report = reported(with_section(replace(evening, swing=0.1), 0, turnout=0.9, swing=0.05))
@@ -121,6 +124,7 @@ def test_swing_and_turnouts_are_among_the_assumptions(evening):
     assert (data["swing"], data["sections"][0]["swing"], data["sections"][0]["turnout"]) == (0.1, 0.05, 0.9)
 
 
+@pytest.mark.slow
 def test_every_report_gives_the_risk_with_swing_and_the_bounds(evening):
     report = reported(evening, risk_with_swing=0.234, walk_gap=0.00301, placed_gap=2)
     for text in texts(report):

@@ -3,6 +3,7 @@ import io
 
 import numpy as np
 import openpyxl
+import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
@@ -114,6 +115,7 @@ def as_csv(rows):
     derandomize=True, database=None, max_examples=60, deadline=None, suppress_health_check=list(HealthCheck)
 )
 @given(campuses())
+@pytest.mark.slow
 def test_export_then_import_loses_nothing(campus):
     workbook = read_sheets("export.xlsx", campus_workbook(campus))
     files = sheets_of(**{name: as_csv(rows) for name, rows in campus_tables(campus).items()})

@@ -212,6 +212,7 @@ def test_a_stored_share_under_one_percent_does_not_block_its_form(admin_client, 
     assert case.of(load_campus(campus)) == 0.004
 
 
+@pytest.mark.slow
 def test_a_backup_keeps_them_all(admin_client, transactional_db, tmp_path):
     campuses = {case: stored(smallest()) for case in CASES}
     for case, campus in campuses.items():

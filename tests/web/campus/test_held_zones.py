@@ -30,6 +30,7 @@ def campus(admin_client):
     return campus
 
 
+@pytest.mark.slow
 def test_publishing_remembers_it_and_an_export_carries_it(admin_client, campus):
     assert zones_held(campus) == BOTH
     assert find_people(campus, zone="Gold").count() == 1

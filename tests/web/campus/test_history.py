@@ -73,6 +73,7 @@ def test_a_garbled_form_is_a_400(admin_client, example, seen):
     assert admin_client.post(url("campus_settings", example), form).status_code == 400
 
 
+@pytest.mark.slow
 def test_a_rank_that_came_from_a_date_is_shown_as_that_date(admin_client, example):
     def bring(applied):
         rows = f"id,building,permit_type,rank\nA1,Building 1,Reserved,{applied}"
@@ -123,6 +124,7 @@ def test_a_refused_save_leaves_no_history(admin_client, example):
     assert [change.action for change in example.changes.all()] == ["Created the campus"]
 
 
+@pytest.mark.slow
 def test_a_campus_is_put_back_to_a_runs_inputs_but_the_erased_stay_erased(admin_client):
     campus = stored(with_people(westville()))
     scenario = campus.scenarios.create(

@@ -94,6 +94,7 @@ def test_a_lot_added_in_a_what_if_is_routed_too(admin_client, campus):
     assert load_report(campus.runs.get()).plan.average_walk == pytest.approx(220, abs=0.1)
 
 
+@pytest.mark.slow
 def test_an_export_keeps_its_routed_walks(admin_client, campus):
     other = stored(Campus())
     Import(admin_client, other, ("export.xlsx", admin_client.get(url("export", campus)).content)).apply()

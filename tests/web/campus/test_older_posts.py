@@ -75,6 +75,7 @@ def test_a_lot(admin_client, campus):
     assert inputs.lots[0].shuttle_minutes == 12
 
 
+@pytest.mark.slow
 def test_a_run_has_only_the_options_that_it_asks_for(admin_client, campus):
     campus.by_priority = True  # as on a new campus
     campus.save()

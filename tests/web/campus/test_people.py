@@ -52,6 +52,7 @@ def everything_stored():
     return " ".join(text(value) for row in rows for value in row).casefold()
 
 
+@pytest.mark.slow
 def test_imported_people_replace_the_headcounts_and_the_pages_say_so(admin_client, example):
     people = [Person(code, "Building 2", "Reserved") for code in ("10", "007", "9")]
     assert (
@@ -80,6 +81,7 @@ def test_people_are_added_searched_and_filtered(admin_client, campus):
     assert found(building=campus.buildings.get(name="Building 9").pk) == 42
 
 
+@pytest.mark.slow
 def test_a_pin_needs_a_reason_and_must_be_possible(admin_client, campus):
     def pin(lot, **changes):
         form = person_form(campus, pinned_lot_id=campus.lots.get(name=lot).pk, pin_reason="Medical") | changes
@@ -97,6 +99,7 @@ def test_a_pin_needs_a_reason_and_must_be_possible(admin_client, campus):
     )
 
 
+@pytest.mark.slow
 def test_publishing_sets_current_lots_and_the_run_stays(admin_client, campus):
     run(admin_client, campus, "ceiling", max_risk=5)
     assert "New permit 1,274" in words_of(admin_client.get(url("run_publish", campus, 1)))
@@ -125,6 +128,7 @@ def test_a_run_whose_campus_has_changed_is_refused_with_what_changed(admin_clien
 @pytest.mark.parametrize(
     ("kind", "message"), [("close", "now the plan in force"), ("demand", "changes demand")]
 )
+@pytest.mark.slow
 def test_a_what_if_is_published_only_for_real_people(admin_client, campus, kind, message):
     change = {"close": {"lot": campus.lots.first().pk}, "demand": {"percent": 5}}[kind]
     scenario = campus.scenarios.create(name="S", key="s", changes=[{"kind": kind, "id": "1", **change}])
@@ -133,6 +137,7 @@ def test_a_what_if_is_published_only_for_real_people(admin_client, campus, kind,
 
 
 @pytest.mark.sqlite_only("it is about how a packed run is shown")
+@pytest.mark.slow
 def test_people_are_handed_out_in_every_form(admin_client, campus):
     run(admin_client, campus, "ceiling", max_risk=5)
 
@@ -186,6 +191,7 @@ def test_erasing_a_person_leaves_no_trace_and_the_totals_right(admin_client, exa
 
 
 @pytest.mark.sqlite_only("it is about how a packed run is shown")
+@pytest.mark.slow
 def test_holders_who_lose_their_permit_are_counted_in_the_answer(admin_client, campus):
     run(admin_client, campus)
     publish(admin_client, campus, 1)
@@ -193,6 +199,7 @@ def test_holders_who_lose_their_permit_are_counted_in_the_answer(admin_client, c
     assert "68 holders lose their permit" in words_of(run(admin_client, campus, keep_current="on"))
 
 
+@pytest.mark.slow
 def test_a_comparison_notices_changed_people_without_naming_them(admin_client, campus):
     run(admin_client, campus)
     campus.people.filter(code="0001").update(rank=5000)
@@ -208,6 +215,7 @@ def test_headcounts_imported_over_a_list_of_people_get_a_warning(admin_client, c
     )
 
 
+@pytest.mark.slow
 def test_a_what_if_that_swaps_a_person_for_a_stand_in_is_not_published(admin_client, campus):
     building = campus.buildings.get(name="Building 1").pk
     changes = [
@@ -218,6 +226,7 @@ def test_a_what_if_that_swaps_a_person_for_a_stand_in_is_not_published(admin_cli
     assert "changes demand" in words_of(publish(admin_client, campus, 1))
 
 
+@pytest.mark.slow
 def test_an_import_that_would_clear_current_lots_says_so(admin_client, campus):
     run(admin_client, campus)
     publish(admin_client, campus, 1)
@@ -226,6 +235,7 @@ def test_an_import_that_would_clear_current_lots_says_so(admin_client, campus):
     assert "Nothing: the campus already has" in importing.send(**{"meaning-0-6": ""}).words
 
 
+@pytest.mark.slow
 def test_putting_inputs_back_can_leave_the_published_lots(admin_client, campus):
     run(admin_client, campus)
     publish(admin_client, campus, 1)
@@ -235,6 +245,7 @@ def test_putting_inputs_back_can_leave_the_published_lots(admin_client, campus):
     assert (campus.people.get(code="0001").rank, campus.people.filter(current_lot=None).count()) == (1, 0)
 
 
+@pytest.mark.slow
 def test_a_published_closure_carries_into_the_next_run(admin_client, campus):
     change = {"kind": "close", "id": "1", "lot": campus.lots.get(name="Lot 3").pk}
     scenario = campus.scenarios.create(name="S", key="s", changes=[change])
@@ -268,6 +279,7 @@ def test_erasing_reaches_the_answers_given_in_a_preview(admin_client, example):
     assert "secret" not in everything_stored()
 
 
+@pytest.mark.slow
 def test_the_seed_of_the_plan_in_force_is_offered_again(admin_client, campus):
     run(admin_client, campus, seed=5)
     publish(admin_client, campus, 1)
@@ -276,6 +288,7 @@ def test_the_seed_of_the_plan_in_force_is_offered_again(admin_client, campus):
 
 
 @pytest.mark.parametrize("way", ["grid", "import"])
+@pytest.mark.slow
 def test_a_published_closure_is_chosen_until_the_lot_itself_is_changed(admin_client, example, way):
     lot, reserved = example.lots.get(name="Lot 5"), example.permit_types.get(name="Reserved")
     scenario = example.scenarios.create(

@@ -181,6 +181,7 @@ def test_a_run_puts_its_periods_back(admin_client, campus, change):
     assert (load_campus(campus).periods, show_ups(campus)) == (PERIODS, {"Day": 0.7, "Night": 0.6})
 
 
+@pytest.mark.slow
 def test_an_export_brings_them_to_another_campus_through_the_preview(admin_client, campus):
     other = models.Campus.objects.create(name="Other")
     upload = Import(admin_client, other, ("export.xlsx", admin_client.get(url("export", campus)).content))
@@ -193,6 +194,7 @@ def test_an_export_brings_them_to_another_campus_through_the_preview(admin_clien
     )
 
 
+@pytest.mark.slow
 def test_a_backup_keeps_them(transactional_db, tmp_path):
     campus = stored(inputs())
     write_backup(tmp_path / "all.zip")
@@ -236,6 +238,7 @@ def test_a_new_campus_starts_safe_and_the_example_as_in_the_paper(admin_client, 
     }
 
 
+@pytest.mark.slow
 def test_nearer_lots_by_priority_is_offered_where_it_matters_and_remembered(admin_client):
     apart = with_type(inputs(()), "Night", priority=2)
     campus = stored(apart)

@@ -21,6 +21,7 @@ def add(admin_client, example, scenario):
     return lambda kind, **fields: admin_client.post(url("scenario_add", example, scenario.pk, kind), fields)
 
 
+@pytest.mark.slow
 def test_every_kind_of_change_reaches_the_run_and_not_the_campus(admin_client, example, scenario, add):
     lots = dict(example.lots.values_list("name", "pk"))
     reserved, shared = example.permit_types.order_by("name").values_list("pk", flat=True)
@@ -90,6 +91,7 @@ def test_overflow_on_most_days_is_said_first_with_the_way_out(admin_client):
     assert "423 of 547" in words_of(admin_client.post(url("run_with_ceiling", campus, 1), follow=True))
 
 
+@pytest.mark.slow
 def test_more_spaces_are_worked_out_on_request(admin_client, example):
     run(admin_client, example, "ceiling", max_risk=5)
     models.Run.objects.update(gains=None)
@@ -98,6 +100,7 @@ def test_more_spaces_are_worked_out_on_request(admin_client, example):
     assert "Lot 4 (Unreserved): 13 people would come off it" in text
 
 
+@pytest.mark.slow
 def test_two_runs_compare_across_a_change_of_unit(admin_client, example):
     run(admin_client, example, "published")
     admin_client.post(

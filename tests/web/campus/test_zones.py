@@ -241,6 +241,7 @@ def test_a_what_if_closes_a_zone_and_follows_its_renaming_and_deletion(admin_cli
 
 
 @pytest.mark.parametrize("by_import", [False, True])
+@pytest.mark.slow
 def test_a_permit_that_went_with_its_lot_does_not_come_back_with_an_export(admin_client, by_import):
     holder = Person("1", "Arts", "Student", current_lot="A", current_zone="Green")
     campus = stored(replace(modern(), people=(holder,)))

@@ -54,6 +54,7 @@ def people(*lots):
     return "people.csv", "\n".join(["id,building,permit_type,current_lot", *rows]).encode()
 
 
+@pytest.mark.slow
 def test_uploading_again_adds_what_is_new_and_doubles_nothing(admin_client, counted, monkeypatch):
     monkeypatch.setattr(importing, "COMPRESSED_FROM", 0)
     more = b"South,2026-04-01 08:00,9\nSouth,2026-04-02 08:00,5\nSouth,2026-04-02 08:00,5\n"
@@ -77,6 +78,7 @@ def test_uploading_again_adds_what_is_new_and_doubles_nothing(admin_client, coun
     assert counted.changes.first().action.startswith("Imported counts: 1 reading added")
 
 
+@pytest.mark.slow
 def test_the_preview_asks_and_imports_nothing_until_it_is_answered(admin_client, campus):
     text = b"Time,N. Deck,<b>East</b>,Depot\n03/04/2026 14:00Z,10,20,30\n"
     upload = Import(admin_client, campus, ("export.csv", text))
@@ -133,6 +135,7 @@ def test_a_count_is_typed(admin_client, campus):
     assert held(campus) == [("North", "", "2026-04-01 10:15", "full"), ("South", "", "2026-04-01 10:15", 88)]
 
 
+@pytest.mark.slow
 def test_an_export_imports_back_after_a_rename(admin_client, counted):
     survey = b"lot,time,permit_type,percent_full\nSouth,Tue 8am,Staff,33.3\nSouth,Week 2 Tue 8am,,10"
     Import(admin_client, counted, ("counts.csv", survey)).apply()
@@ -157,6 +160,7 @@ def test_counts_are_deleted_by_date_and_lot(admin_client, counted):
     assert counted.changes.first().action == "Deleted 1 reading of North from 1 April 2026"
 
 
+@pytest.mark.slow
 def test_nothing_takes_counts_away_without_saying_so(admin_client, campus):
     run(admin_client, campus)
     Import(admin_client, campus, ("lots.csv", b"lot,permit_types,spaces\nWest,Staff,9")).apply()
@@ -192,6 +196,7 @@ def test_a_plan_from_headcounts_is_not_taken_for_the_days_before_it(admin_client
     assert "is not known" in words_of(admin_client.get(url("counts_issued", campus) + "?since=start"))
 
 
+@pytest.mark.slow
 def test_permits_out_are_typed_dated_exported_and_deleted(admin_client, campus):
     north, staff = str(campus.lots.get(name="North").pk), str(campus.permit_types.get().pk)
     Import(admin_client, campus, ("issued.csv", b"lot,Staff\nNorth,60\nSouth,120")).apply()
@@ -211,6 +216,7 @@ def test_permits_out_are_typed_dated_exported_and_deleted(admin_client, campus):
     assert load_issued(campus) == records[:1]
 
 
+@pytest.mark.slow
 def test_a_backup_keeps_counts_and_permits_out(admin_client, transactional_db, counted, tmp_path):
     Import(admin_client, counted, ("issued.csv", b"lot,Staff,from\nNorth,60,2026-01-12")).apply()
     write_backup(tmp_path / "all.zip")

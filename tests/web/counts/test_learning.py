@@ -43,6 +43,7 @@ def test_counts_out_of_unknown_spaces_show_no_number_of_them(admin_client, examp
     assert "of nan" not in page.lower()
 
 
+@pytest.mark.slow
 def test_accepting_writes_what_was_shown_in_one_step(admin_client, campus):
     page = admin_client.get(url("counts_learn", campus))
     for _ in range(2):  # a double click
@@ -74,6 +75,7 @@ def test_values_that_changed_since_they_were_shown_are_not_accepted(admin_client
     assert load_campus(campus).rates["Staff"] == (0.6, 0.6)
 
 
+@pytest.mark.slow
 def test_the_user_picks_the_term_and_leaves_out_or_puts_back_days(admin_client, campus):
     def post(name, **fields):
         return words_of(admin_client.post(url(name, campus), fields, follow=True))
@@ -120,6 +122,7 @@ def test_a_lot_that_drifted_from_the_plan_in_force_is_flagged_under_its_new_name
 
 
 @pytest.mark.parametrize("together", [False, True])
+@pytest.mark.slow
 def test_counts_from_before_the_first_plan_ask_for_their_permits_and_an_import_gives_them(
     admin_client, together
 ):

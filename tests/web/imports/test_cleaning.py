@@ -116,6 +116,7 @@ def test_a_column_for_an_unknown_type_can_be_left_out(upload, campus):
     ]
 
 
+@pytest.mark.slow
 def test_people_left_out_are_never_removed_as_not_listed(upload, campus):
     upload(HEADER, *(f"{code},Arts,Staff" for code in ("1", "2", "003", "4"))).apply()
     started = upload(f"{HEADER},rank", "1,Main Library,Staff,1", "2,Remote,Staff,2", "3,Arts,Staff,soon")
@@ -143,6 +144,7 @@ def test_a_lot_left_out_stays_as_it_is(upload, campus):
     assert [(s.lot, s.spaces) for s in load_campus(campus).sections] == [("North", 50), ("South", 90)]
 
 
+@pytest.mark.slow
 def test_a_match_is_remembered_follows_a_renaming_and_yields_to_a_real_name(upload, campus):
     upload(HEADER, "1,Comp Sci,Staff").send(settle="suggestions").apply()
     with editing(campus):
@@ -157,6 +159,7 @@ def test_a_match_is_remembered_follows_a_renaming_and_yields_to_a_real_name(uplo
     assert not campus.remembered_answers.exists()
 
 
+@pytest.mark.slow
 def test_a_match_can_be_changed_or_forgotten_but_only_by_applying(upload, campus):
     upload(HEADER, "1,Comp Sci,Staff").send(settle="suggestions").send(discard="")
     assert not campus.remembered_answers.exists()
@@ -175,6 +178,7 @@ def test_counts_share_the_matches_of_other_tables(upload):
     assert asked(counts)["lot:gym"]["answer"] == "=South"
 
 
+@pytest.mark.slow
 def test_a_match_to_a_zone_follows_the_zone(upload, campus):
     lots = (
         "lot,permit_types,spaces,permit_zone",
@@ -191,6 +195,7 @@ def test_a_match_to_a_zone_follows_the_zone(upload, campus):
     assert campus.people.get(code="2").current_lot
 
 
+@pytest.mark.slow
 def test_columns_are_remembered_but_leave_our_own_format_alone(upload, campus):
     header = "Badge,Sits in,Permit type,Rank"
     first = upload(header, "1,Arts,Staff,3")

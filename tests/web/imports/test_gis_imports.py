@@ -106,6 +106,7 @@ def test_a_lot_that_was_named_by_its_number_still_matches(admin_client):
     assert load_campus(campus).lots == (Lot("Car park 1466123122", (45.001, 7)),)
 
 
+@pytest.mark.slow
 def test_spaces_are_estimated_on_request_for_surface_lots_that_have_none(admin_client):
     campus = stored(Campus())
     Import(admin_client, campus, ("lots.csv", b"lot,spaces\nTyped,7\nOpen,")).apply()

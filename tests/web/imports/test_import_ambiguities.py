@@ -36,6 +36,7 @@ def test_files_that_were_misread(admin_client, campus, folder, lots, buildings):
     assert ([(s.lot, s.spaces) for s in inputs.sections], len(inputs.buildings)) == (lots, buildings)
 
 
+@pytest.mark.slow
 def test_an_open_question_holds_up_the_import_until_it_is_answered(admin_client, campus):
     upload = Import(admin_client, campus, *files_in("building-number-as-headcount"))
     field = asked(upload)["buildings.csv: which column is “Headcount of this row”?"]

@@ -132,6 +132,7 @@ def test_a_wrong_file_gets_a_clear_message(admin_client, empty, file, message):
     assert not models.Upload.objects.exists()
 
 
+@pytest.mark.slow
 def test_an_export_and_the_template_import_whole(admin_client, empty):
     source = stored(mixed())
     source.notes, source.unit = "Two\nlines", "ft"

@@ -203,6 +203,7 @@ def test_a_lost_password_is_reset_by_a_link_that_works_once(admin_client, by):
     assert "no longer works" in Client().get(link).text
 
 
+@pytest.mark.slow
 def test_guessing_locks_one_account_and_not_everyone_at_that_address(db):
     cache.clear()
     for name in "target", "bystander":

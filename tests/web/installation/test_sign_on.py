@@ -264,6 +264,7 @@ def test_the_same_subject_at_another_issuer_is_a_stranger(use, admin_client, cap
     assert signed_on() == "admin"
 
 
+@pytest.mark.slow
 def test_an_administrator_follows_a_provider_to_its_new_address(use, invited, admin_client):
     old = use(Google)
     sign_on(admin_client, process="connect")

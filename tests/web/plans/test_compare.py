@@ -2,6 +2,7 @@ import io
 from dataclasses import replace
 
 import openpyxl
+import pytest
 
 from allocation.planning.inputs.campus import PermitType
 from allocation.planning.inputs.whatif import CloseLot
@@ -87,6 +88,7 @@ def test_editors_get_a_link_to_who_moves_and_viewers_do_not(admin_client):
     assert viewer.get(url("compare_moves", campus)).status_code == 403
 
 
+@pytest.mark.slow
 def test_runs_from_headcounts_have_no_list_of_who_moves(admin_client, example):
     run(admin_client, example, "published")
     run(admin_client, example)
@@ -94,6 +96,7 @@ def test_runs_from_headcounts_have_no_list_of_who_moves(admin_client, example):
     assert admin_client.get(url("compare_moves", example)).url == url("compare", example) + "?"
 
 
+@pytest.mark.slow
 def test_a_publication_changes_no_people(admin_client):
     campus = stored(with_people(westville()))
     run(admin_client, campus)
@@ -112,6 +115,7 @@ def test_a_publication_changes_no_people(admin_client):
     assert ("Current lots differ for 1 person" in text, "1 person changed" in text) == (True, True)
 
 
+@pytest.mark.slow
 def test_a_what_if_is_measured_against_a_run_by_its_own_method(admin_client, example):
     run(admin_client, example, "ceiling", max_risk=5)
     run(admin_client, example, "equal-risk")

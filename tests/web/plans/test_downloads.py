@@ -108,6 +108,7 @@ def test_every_download_is_a_job_for_a_browser_and_the_same_file_at_once_for_a_p
         ({"Sec-Fetch-Dest": "empty", "Upgrade-Insecure-Requests": "1"}, 500, False),  # "Save link as"
     ],
 )
+@pytest.mark.slow
 def test_only_a_large_file_that_a_page_leads_to_is_a_job(
     admin_client, campus, settings, headers, most, is_job
 ):
@@ -119,6 +120,7 @@ def test_only_a_large_file_that_a_page_leads_to_is_a_job(
     )
 
 
+@pytest.mark.slow
 def test_a_viewer_follows_and_cancels_their_own_download_which_names_nobody(campus):
     viewer, address = logged_in("viewer", campus), url("run_xlsx", campus, 1)
     job = ask(viewer, address)
@@ -131,6 +133,7 @@ def test_a_viewer_follows_and_cancels_their_own_download_which_names_nobody(camp
     assert PRIVATE not in text
 
 
+@pytest.mark.slow
 def test_a_file_is_only_for_its_author_while_they_keep_their_role(admin_client, campus):
     editor, address = logged_in("editor", campus), url("run_xlsx", campus, 1)
     job = finished(editor, address)
@@ -144,6 +147,7 @@ def test_a_file_is_only_for_its_author_while_they_keep_their_role(admin_client, 
     assert PRIVATE in everything_in(fetch(editor, job))
 
 
+@pytest.mark.slow
 def test_asking_again_finds_the_same_job_until_it_is_fetched_or_the_campus_changes(admin_client, campus):
     address = url("export", campus)
     job = ask(admin_client, address)
@@ -159,6 +163,7 @@ def test_asking_again_finds_the_same_job_until_it_is_fetched_or_the_campus_chang
     assert set(models.DownloadPart.objects.values_list("job", flat=True)) == {third.pk}
 
 
+@pytest.mark.slow
 def test_an_erasure_deletes_finished_files_and_stops_those_being_made(admin_client, admin_user, campus):
     done = finished(admin_client, url("run_people_csv", campus, 1) + "?text=Ada")
     code = campus.people.get(name=PRIVATE).code
@@ -188,6 +193,7 @@ def test_a_file_stays_out_of_backups_and_goes_after_a_day(admin_client, campus, 
     assert fetch(admin_client, job).status_code == 404
 
 
+@pytest.mark.slow
 def test_a_download_gives_way_to_a_waiting_run_but_not_for_ever(admin_client, campus):
     download = ask(admin_client, url("export", campus))
     run(admin_client, campus, "published")

@@ -148,6 +148,7 @@ def test_overflow_lists_no_section_without_spaces(admin_client):
     assert [row[0] for row in admin_client.get(url("run_risk", campus, 1)).context["table"].rows] == ["Open"]
 
 
+@pytest.mark.slow
 def test_with_ten_types_figures_1_and_2_add_them_up_until_one_is_chosen(admin_client):
     names = list("ABCDEFGHIJ")
     sections = [(lot, name, 1) for lot in ("North", "South") for name in names]

@@ -25,6 +25,7 @@ def test_the_run_page_opens_with_the_answer(admin_client, example):
         assert words in text
 
 
+@pytest.mark.slow
 def test_a_run_keeps_its_inputs_author_and_number(admin_client, example):
     run(admin_client, example, "published", name="Autumn")
     example.lots.filter(name="Lot 6").delete()
