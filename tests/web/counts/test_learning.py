@@ -43,6 +43,7 @@ def test_counts_out_of_unknown_spaces_show_no_number_of_them(admin_client, examp
     assert "of nan" not in page.lower()
 
 
+@pytest.mark.slow
 def test_accepting_writes_what_was_shown_in_one_step(admin_client, campus):
     page = admin_client.get(url("counts_learn", campus))
     for _ in range(2):  # a double click
@@ -56,6 +57,29 @@ def test_accepting_writes_what_was_shown_in_one_step(admin_client, campus):
     for value in inputs.swing, inputs.type_by_name["Student"].show_up, *(s.turnout for s in inputs.sections):
         assert f"{value:.1%}" in words_of(page)
     assert "already your inputs" in words_of(admin_client.get(url("counts_learn", campus)))
+
+
+def test_the_first_day_of_term_is_asked_for_once_and_the_rush_is_accepted(admin_client):
+    campus = with_counts(replace(WORLD, rush=0.2))
+    address = url("counts_learn", campus)
+    models.Term.objects.create(campus=campus, last="2025-12-05")
+    assert "Learn the opening rush" in words_of(admin_client.get(address))
+    for typed, advice in (
+        ("", "required"),
+        ("soon", "Give a date like"),
+        ("2026-08-24", "after the last count, on Fri 24 Oct 2025"),
+        ("2024-09-02", "give the first day of the term that was counted"),
+    ):
+        page = words_of(admin_client.post(address, {"first": typed}, follow=True))
+        assert (advice in page, "Learn the opening rush" in page) == (True, True)
+    page = admin_client.post(address, {"first": "2025-09-01"}, follow=True)
+    assert "Learn the opening rush" not in words_of(page)
+    assert (str(models.Term.objects.get().last), load_campus(campus).rush) == ("2025-12-05", 0)
+    admin_client.post(address, {"shown": page.context["shown"]})
+    rush = load_campus(campus).rush
+    assert rush == pytest.approx(1.2 / 1.1 - 1, abs=0.03)
+    assert f"Opening rush {rush:.1%} Now 0.0%" in words_of(page)
+    assert campus.changes.first().summary.startswith("2 settings changed")  # the swing and the rush
 
 
 @pytest.mark.parametrize(
@@ -74,6 +98,7 @@ def test_values_that_changed_since_they_were_shown_are_not_accepted(admin_client
     assert load_campus(campus).rates["Staff"] == (0.6, 0.6)
 
 
+@pytest.mark.slow
 def test_the_user_picks_the_term_and_leaves_out_or_puts_back_days(admin_client, campus):
     def post(name, **fields):
         return words_of(admin_client.post(url(name, campus), fields, follow=True))
@@ -120,6 +145,7 @@ def test_a_lot_that_drifted_from_the_plan_in_force_is_flagged_under_its_new_name
 
 
 @pytest.mark.parametrize("together", [False, True])
+@pytest.mark.slow
 def test_counts_from_before_the_first_plan_ask_for_their_permits_and_an_import_gives_them(
     admin_client, together
 ):
