@@ -28,17 +28,24 @@ def read_priorities(table: Table) -> list[int | None] | None:
         column = column_of_groups(table)
         return None if column is None else _by_group(table, column, _groups(table, column))
     groups, heading = _groups(table, column), quoted(table.heading(column))
-    if 2 * sum(count for text, count in groups.items() if looks_numeric(text)) < groups.total():
-        if table.draft.can_ask and len(groups) <= MOST_GROUPS:
-            return _by_group(table, column, groups)
-    elif table.has_own_heading(column) or all(map(_is_priority, groups)):
+    odd = [text for text in groups if not _is_priority(text)]
+    are_numbers = 2 * sum(count for text, count in groups.items() if looks_numeric(text)) >= groups.total()
+    if not are_numbers and table.draft.can_ask and len(groups) <= MOST_GROUPS:
+        return _by_group(table, column, groups)
+    if are_numbers and (not odd or table.has_own_heading(column)):
         return [table.whole(row, column, MAX_PRIORITY, 1) for row in table.rows]
     # Earlier releases ignored this column, so what it holds refuses no file.
-    odd = listed([quoted(text) for text in groups if not _is_priority(text)], 3)
-    table.warn(
-        f"{heading} was ignored, since it holds {odd}. A priority is a number from 1, which is served first, "
-        f'to {MAX_PRIORITY:,}. Head the column "rank" if it is a place in the queue.'
-    )
+    said = f"{heading} holds {listed(list(map(quoted, odd)), 3)}"
+    rule = f"A priority is a number from 1, which is served first, to {MAX_PRIORITY:,}."
+    if are_numbers and not any(map(looks_numeric, odd)):
+        table.warn(
+            f"{said} for {people(sum(groups[text] for text in odd))}, who have no priority of their own. {rule}"
+        )
+        return [
+            table.whole(r, column, MAX_PRIORITY, 1) if _is_priority(cell_text(r.cells[column])) else None
+            for r in table.rows
+        ]
+    table.warn(f'{said}, and was ignored. {rule} Head the column "rank" if it is a place in the queue.')
     return None
 
 

@@ -14,7 +14,7 @@ from allocation.tables.detect.spellings import words
 
 _WISH = re.compile(r"\b(choices?|prefer\w*|prefs?|rank\w*|order|requested|wanted|desired)\b")
 _LOT = re.compile(r"\b(lots?|garages?|car ?parks?)\b")
-_BEFORE_A_ROW = re.compile(r" - |\[")  # of a grid, as Qualtrics and Google Forms join it to the question
+_BEFORE_A_ROW = re.compile(r" [-–—] |\[")  # of a grid, as Qualtrics and Google Forms join it to the question
 
 
 class Found(NamedTuple):
@@ -30,7 +30,7 @@ def choice_columns(
     for column, heading in enumerate(headers):
         texts = [text for text in values(column) if text.lower() not in NONE_WORDS]
         said, named = " ".join(words(heading)), [_places_in(text, places) for text in texts[:50]]
-        are_places = 2 * sum(map(bool, named)) > len(named)
+        are_places = 2 * sum(map(bool, named)) >= len(named) > 0
         if place_in_heading(heading) and name_key(lot_in_heading(heading, places)) not in places:
             if any(named) or _LOT.search(said) or (not texts and _WISH.search(said)):
                 yield Found(column, "choices", bool(any(named) or _LOT.search(said)))
@@ -69,9 +69,11 @@ def is_form(headers: Sequence[str]) -> bool:
     return not {"timestamp", "completion time", "recorded date"}.isdisjoint(map(name_key, headers))
 
 
-def numbers_responses(headers: Sequence[str]) -> bool:
-    """Whether the first column is Microsoft Forms' own ID, which counts responses and is nobody's."""
-    return list(map(name_key, headers[:3])) == ["id", "start time", "completion time"]
+def numbers_responses(headers: Sequence[str], column: int) -> bool:
+    """Whether the column is Microsoft Forms' own ID, which counts responses and is nobody's."""
+    return name_key(headers[column]) == "id" and {"start time", "completion time"} <= set(
+        map(name_key, headers)
+    )
 
 
 def _places_in(text: str, places: Container[str]) -> int:

@@ -42,8 +42,10 @@ class Guess(NamedTuple):
 
 def guess_header_row(sheet: Sheet, table: str, known: KnownNames) -> int:
     """The first row with the most headings that belong in this table."""
-    if ("ResponseId" in sheet.texts(1) and "Response ID" in sheet.texts(2)) or sheet.last_heading_row(2) == 3:
-        return 2  # Qualtrics has its questions under a row of their codes
+    for number, cells in islice(sheet.filled_rows(1), 4):  # Qualtrics has its questions under their codes
+        is_under_codes = "Response ID" in cells and "ResponseId" in sheet.texts(number - 1)
+        if is_under_codes or sheet.last_heading_row(number) > number:
+            return number
     best, best_score = 1, (-1, False)
     for number, _ in islice(sheet.filled_rows(), ROWS_SEARCHED_FOR_HEADER):
         cells = sheet.texts(number)

@@ -114,7 +114,7 @@ class Scorer:
                 is_first_name = not column and holds(self.table, meaning) == "name"
                 if is_first_name and said.strength == OWN_NAME and score > OFFERED[True]:
                     score = max(score, AS_IN_THE_CONTRACT)
-                if meaning == "id" and not column and numbers_responses(self.headers):
+                if meaning == "id" and numbers_responses(self.headers, column):
                     score = RESPONSE_NUMBER
                 if meaning == "choices" and heading != meaning:
                     score *= said.is_whole and said.strength < OWN_NAME  # a bare "Choice" may be of anything

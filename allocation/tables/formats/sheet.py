@@ -72,8 +72,8 @@ class Sheet:
 
     def last_heading_row(self, header_row: int) -> int:
         """Qualtrics puts a row of its own codes under the questions."""
-        below = self.rows[header_row][:1] if header_row < len(self.rows) else []
-        return header_row + any(str(cell).startswith('{"ImportId"') for cell in below)
+        number, below = next(self.filled_rows(header_row), (header_row, []))
+        return number if any(str(cell).startswith('{"ImportId"') for cell in below[:3]) else header_row
 
     def texts(self, row: int) -> list[str]:
         return [cell_text(cell) for cell in self.rows[row - 1]] if 0 < row <= len(self.rows) else []

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from allocation.planning.inputs.campus import ANY_LOT, MAX_CHOICES
 from allocation.planning.inputs.zone_names import zones_beside_lots
@@ -54,6 +54,9 @@ def read_choices(table: Table) -> list[Choices]:
     found = []
     for row in table.rows:
         cells = tuple(map(row.cells.__getitem__, reader.columns))
+        if plain := reader.plain(cells):
+            found.append(plain)
+            continue
         if (read := known.get(cells)) is None:
             read = reader.read(row, cells)
             if not reader.has_asked:  # a question counts its rows
@@ -85,6 +88,14 @@ class _ChoicesReader:
         self.has_asked = False
         self._name = cache(self._name_of)
         self._has_semicolons = any(";" in key for key in self.places)
+
+    def plain(self, cells: tuple[Any, ...]) -> tuple[Any, ...]:
+        """Nearly every row is a few different, known lots, and is read at once. Empty for any other."""
+        if self.ranked or self._has_semicolons or set(map(type, cells)) != {str}:
+            return ()
+        names = tuple(map(self._name, ";".join(cells).strip(";").split(";")))
+        is_plain = all(names) and len(set(names)) == len(names) <= MAX_CHOICES and ANY_LOT not in names[:-1]
+        return names if is_plain else ()
 
     def read(self, row: Row, cells: tuple[Cell, ...]) -> _Read:
         faults: list[tuple[str, str]] = []

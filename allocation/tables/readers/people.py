@@ -123,9 +123,9 @@ def _note_ended(draft: Draft, gone: list[Person]) -> None:
 
 def _warn_of_columns(table: Table) -> None:
     draft = table.draft
-    if table.column("id") == 0 and numbers_responses(table.headers):
+    if numbers_responses(table.headers, column := table.columns("id")[0]):
         table.warn(
-            f"{quoted(table.heading(0))} only numbers the form's responses. To match people with those in other "
+            f"{quoted(table.heading(column))} only numbers the form's responses. To match people with those in other "
             "files, take their IDs from another column, such as their email address."
         )
     is_new = table.rows and not draft.base.people and "timetable" not in draft.supplied

@@ -83,6 +83,12 @@ def test_choices_are_read_as_each_tool_exports_them_under_any_name(name):
     assert choices(merged(sheets_of(Responses=FORMATS[name]), base)) == RANKED
 
 
+def test_a_forms_own_columns_and_rows_are_known_wherever_they_stand():
+    assert choices(read(FORMATS["Qualtrics"].replace("\n", "\n\n"))) == RANKED
+    form = "Start time,ID,Completion time,Staff ID,Permit\n6/1/26,1,6/1/26,007,Staff"
+    assert choices(read(form)) == {"007": ()}
+
+
 def test_a_qualtrics_workbook_has_two_heading_rows():
     base = read("id,permit_type\n007,Student").campus
     assert choices(merged(read_sheets("Survey.xlsx", xlsx(Sheet0=QUALTRICS)), base)) == RANKED
@@ -193,6 +199,7 @@ def test_statuses_leave_rows_out_or_take_their_lots():
     ("heading", "cells", "priorities"),
     [
         ("priority", "2,", [2, None]),
+        ("Priority", "TBD,1,2", [None, 1, 2]),
         ("Priority", "High,Low", [None, None]),
         ("Priority", "1,4000", [None, None]),
     ],
