@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 from django.conf import settings
 
@@ -176,7 +177,8 @@ def _merge(
         reading.layers[sheet].kept_sheet(layout, choice["keep"]) if sheet in reading.layers else sheet
         for sheet, layout, choice in zip(reading.sheets, layouts, choices["sheets"], strict=True)
     ]
-    options = Options(**dict.fromkeys(choices["options"], True), wording=with_controls)
+    ticked: dict[str, Any] = dict.fromkeys(choices["options"], True)
+    options = Options(**ticked, wording=with_controls)
     if stored and base.people and (plan := plan_in_force(stored)):
         options = replace(options, plan_in_force=plan.name or f"Run {plan.number}")
     try:

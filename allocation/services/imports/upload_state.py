@@ -52,9 +52,9 @@ class Preview:
     names: dict[str, list[str]] = field(default_factory=dict)  # by table, those that questions offer
     left_out: dict[str, Any] = field(default_factory=dict)
     learnt: dict[str, Answer | None] = field(default_factory=dict)  # to remember once it is applied
+    estimated: list[str] = field(default_factory=list)  # sections whose spaces come from their outlines
     notices: list[str] = field(default_factory=list)  # what becomes of stored people
     people: str = ""  # how many will hold a lot, have choices and so on
-    estimated: list[str] = field(default_factory=list)  # sections whose spaces come from their outlines
 
     def refuse(self, problems: Sequence[Problem]) -> None:
         self.problems += map(str, problems)

@@ -31,7 +31,7 @@ def choice_columns(
         texts = [text for text in values(column) if text.lower() not in NONE_WORDS]
         said, named = " ".join(words(heading)), [_places_in(text, places) for text in texts[:50]]
         are_places = 2 * sum(map(bool, named)) >= len(named) > 0
-        if place_in_heading(heading) and name_key(lot_in_heading(heading, places)) not in places:
+        if place_in_heading(heading) and not _is_place(lot_in_heading(heading, places), places):
             if any(named) or _LOT.search(said) or (not texts and _WISH.search(said)):
                 yield Found(column, "choices", bool(any(named) or _LOT.search(said)))
         elif are_places and (_WISH.search(said) or any(text.endswith(";") for text in texts)):
@@ -49,7 +49,7 @@ def _ranks_under_lots(
     """One question's columns go together, so that a lot which the campus lacks is asked about."""
     by_question = defaultdict[str, list[int]](list)
     for column in columns:
-        if name_key(lot := lot_in_heading(headers[column], places)) in places:
+        if _is_place(lot := lot_in_heading(headers[column], places), places):
             by_question[headers[column].rpartition(lot)[0]].append(column)
     for question, lots in by_question.items():
         grid = [column for column in columns if headers[column].startswith(question)] if question else lots
@@ -61,7 +61,7 @@ def lot_in_heading(heading: str, places: Container[str]) -> str:
     """Lot A in "Rank the lots [Lot A]" or "Rank the lots - Lot A". A lot's name may have a dash of its own."""
     starts = [0, *(found.end() for found in _BEFORE_A_ROW.finditer(heading))]
     tails = [heading[at:].removesuffix("]" * (at > 0 and heading[at - 1] == "[")) for at in starts]
-    return next((tail for tail in tails if name_key(tail) in places), tails[min(1, len(tails) - 1)]).strip()
+    return next((tail for tail in tails if _is_place(tail, places)), tails[min(1, len(tails) - 1)]).strip()
 
 
 def is_form(headers: Sequence[str]) -> bool:
@@ -74,6 +74,11 @@ def numbers_responses(headers: Sequence[str], column: int) -> bool:
     return name_key(headers[column]) == "id" and {"start time", "completion time"} <= set(
         map(name_key, headers)
     )
+
+
+def _is_place(text: str, places: Container[str]) -> bool:
+    """Word processors lengthen hyphens."""
+    return name_key(text) in places or name_key(re.sub("[–—]", "-", text)) in places
 
 
 def _places_in(text: str, places: Container[str]) -> int:

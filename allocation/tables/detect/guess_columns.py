@@ -42,8 +42,8 @@ class Guess(NamedTuple):
 
 def guess_header_row(sheet: Sheet, table: str, known: KnownNames) -> int:
     """The first row with the most headings that belong in this table."""
-    for number, cells in islice(sheet.filled_rows(1), 4):  # Qualtrics has its questions under their codes
-        is_under_codes = "Response ID" in cells and "ResponseId" in sheet.texts(number - 1)
+    for number, row in islice(sheet.filled_rows(1), 4):  # Qualtrics has its questions under their codes
+        is_under_codes = "Response ID" in row and "ResponseId" in sheet.texts(number - 1)
         if is_under_codes or sheet.last_heading_row(number) > number:
             return number
     best, best_score = 1, (-1, False)
