@@ -1,13 +1,17 @@
-"""Whether a sheet's rows are people, going by the scores of its columns as a table of people."""
+"""Whether a sheet's rows are people or their classes, going by the scores of its columns as a table of people."""
 
+import re
+from collections.abc import Callable
 from enum import Enum, auto
+from pathlib import PurePath
 
 from allocation.tables.detect.column_values import ROWS_SAMPLED, KnownNames
-from allocation.tables.detect.guess_columns import guess_columns, guess_header_row
+from allocation.tables.detect.guess_columns import Guess, guess_columns, guess_header_row
 from allocation.tables.detect.meanings import words
 from allocation.tables.formats.sheet import Sheet
 
 _PERSONAL = ("id", "name", "first_name", "last_name", "email")
+_NAMES_A_TIMETABLE = re.compile(r"\b(time ?tables?|schedules?|classes|courses?|enroll?ments?)\b")
 ROWS_A_PERSON = 3  # one for each job or vehicle; whoever counts cars comes again far more often
 FEW = 5  # so many may have counted a lot each
 
@@ -37,3 +41,18 @@ def people_listed(sheet: Sheet, known: KnownNames) -> Listing:
         return Listing.SURE
     is_complete = {"id", "building", "permit_type"} <= set(meanings)
     return Listing.LIKELY if are_different or is_complete else Listing.UNLIKELY
+
+
+def is_timetable(sheet: Sheet, guess_as: Callable[[str], Guess]) -> bool:
+    """IDs and buildings with no permit type: by its name, or by people who are each in several buildings."""
+    guess = guess_as("timetable")
+    if not {"id", "building"} <= set(guess.meanings):
+        return False
+    if not {"permit_type", "choices", "rank_of"}.isdisjoint(guess_as("people").meanings):
+        return False
+    if _NAMES_A_TIMETABLE.search(" ".join(words(f"{sheet.name} {PurePath(sheet.source).stem}"))):
+        return "distance" not in guess_as("distances").meanings
+    code, building = guess.meanings.index("id"), guess.meanings.index("building")
+    rows = (row for row in sheet.rows[guess.header_row :] if len(row) > max(code, building))
+    pairs = {(row[code], row[building]) for row in rows if row[code] != ""}
+    return len(pairs) > 1.25 * len(dict(pairs))

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from copy import deepcopy
+from functools import partial
 from pathlib import PurePath
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from allocation.tables.counts import recognise
 from allocation.tables.detect.ambiguities import Ambiguity, Chosen
 from allocation.tables.detect.column_values import KnownNames, samples
 from allocation.tables.detect.guess_columns import Guess, guess_columns, guess_header_row
-from allocation.tables.detect.guess_people import Listing, people_listed
+from allocation.tables.detect.guess_people import Listing, is_timetable, people_listed
 from allocation.tables.detect.headings import meanings_said
 from allocation.tables.detect.meanings import (
     DECLARED,
@@ -56,7 +57,6 @@ _NOT_CURRENT = re.compile(
     r"inactive|test|examples?|samples?|template|scenario|v\d+|cancell?ed|terminated|withdrawn|denied|rejected|"
     r"expired|retired|excluded|ineligible|demolished|not|(19|20)\d\d)\b"
 )
-_NAMES_A_TIMETABLE = re.compile(r"\b(time ?tables?|schedules?|classes|courses?|enroll?ments?)\b")
 _GOES_ON = re.compile(r"\b(more|continued|cont|part|students?|staff|faculty|\d\d?)\b")
 _SETTINGS = {field.column for field in DECLARED["campus"]}
 _RATE = re.compile(r"0?[.,]\d+|0|1([.,]0+)?|[\d.,]+ ?%")
@@ -259,20 +259,10 @@ class _Surveyor:
         return max(fit, 0.1 * (named >= NAMED))
 
     def _holds_a_timetable(self, sheet: Sheet) -> bool:
-        """IDs and buildings with no permit type: by its name, or by people who are each in several buildings."""
-        if as_table_name(sheet.name) in SCORED or (sheet.hidden and as_table_name(sheet.name) != "timetable"):
+        name = as_table_name(sheet.name)
+        if name in SCORED or (sheet.hidden and name != "timetable"):
             return False
-        guess = self._guess(sheet, "timetable")
-        if not {"id", "building"} <= set(guess.meanings):
-            return False
-        if not {"permit_type", "choices", "rank_of"}.isdisjoint(self._guess(sheet, "people").meanings):
-            return False
-        if _NAMES_A_TIMETABLE.search(" ".join(words(f"{sheet.name} {PurePath(sheet.source).stem}"))):
-            return not _says(sheet.headers(guess.header_row), "distances", "distance")
-        code, building = guess.meanings.index("id"), guess.meanings.index("building")
-        rows = (row for row in sheet.rows[guess.header_row :] if len(row) > max(code, building))
-        pairs = {(row[code], row[building]) for row in rows if row[code] != ""}
-        return len(pairs) > 1.25 * len(dict(pairs))
+        return is_timetable(sheet, partial(self._guess, sheet))
 
     def _find_periods(self) -> None:
         named = [sheet for sheet in self.free if words(sheet.name) == ["periods"]]
