@@ -1,5 +1,6 @@
 """The questions of an import's preview, sorted into the parts of its page."""
 
+import json
 from collections.abc import Iterator, Mapping
 from datetime import date
 from typing import Any
@@ -15,6 +16,7 @@ from allocation.tables.cleaning.priorities import AS_THEIR_TYPE
 from allocation.tables.cleaning.rows import FAULTY_ROWS
 from allocation.tables.cleaning.unknown import ADD, FOR_THE_REST, KINDS, LEAVE
 from allocation.tables.counts.matching import OTHER_SPACES
+from allocation.tables.only import EVERY_ROW
 from allocation.tables.questions import NAMED
 from allocation.tables.readers.references import NOUNS
 
@@ -33,6 +35,8 @@ def question_field(question: Asked) -> forms.Field:
         )
     if question["kind"] == "text":
         return forms.CharField(max_length=40, initial=answer, **options)
+    if question["kind"] == "several":
+        return _SeveralField(question, options)
     if question["kind"] == "date":
         return DayField(initial=date.fromisoformat(answer) if answer else None, **options)
     if question["group"] == "rest":
@@ -44,6 +48,24 @@ def question_field(question: Asked) -> forms.Field:
         return forms.ChoiceField(choices=question["choices"], initial=answer, widget=widget, **options)
     choices = zone_choices()[1:] if question["kind"] == "zone" else question["choices"]
     return forms.ChoiceField(choices=[*[("", "Choose…")] * (not answer), *choices], initial=answer, **options)
+
+
+class _SeveralField(forms.MultipleChoiceField):
+    """Tick boxes, posted as their numbers since a value may be empty. With none ticked, every row is kept."""
+
+    def __init__(self, question: Asked, options: dict[str, Any]) -> None:
+        self.values = [value for value, _ in question["choices"]]
+        kept = [] if question["answer"] in ("", EVERY_ROW) else json.loads(question["answer"])
+        super().__init__(
+            choices=[(str(at), label) for at, (_, label) in enumerate(question["choices"])],
+            initial=[str(at) for at, value in enumerate(self.values) if value in kept],
+            widget=forms.CheckboxSelectMultiple,
+            **options,
+        )
+
+    def clean(self, value: Any) -> str:
+        ticked = [self.values[int(at)] for at in super().clean(value)]
+        return json.dumps(ticked) if ticked else EVERY_ROW
 
 
 class _NameField(forms.ChoiceField):

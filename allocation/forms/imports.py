@@ -13,6 +13,7 @@ from allocation.planning.names import natural_key
 from allocation.services.imports.previewing import OPTIONS, File, SheetChoice, UploadChoices
 from allocation.tables.detect.layout import MEANINGS, TABLE_LABELS, TYPE_MEANINGS
 from allocation.tables.formats.files import EXTENSIONS, MAX_FILE_BYTES
+from allocation.tables.only import EVERY_ROW, only_key
 
 MAX_FILES = 20
 
@@ -74,8 +75,10 @@ class PreviewForm(forms.Form):
 
     @cached_property
     def changed_data(self) -> list[str]:
-        """A question that the request does not mention keeps its answer."""
-        return [name for name in super().changed_data if name not in self.asked or name in self.data]
+        """A question that the request does not mention keeps its answer. Unticked boxes are never mentioned."""
+        boxes = self.data.get("boxes_shown") and [n for n, e in self.asked.items() if e["kind"] == "several"]
+        mentioned = {*self.data, *(boxes or ())}
+        return [name for name in super().changed_data if name not in self.asked or name in mentioned]
 
     def _add_sheet(self, number: int, sheet: dict[str, Any], choice: SheetChoice) -> None:
         self.fields[f"table-{number}"] = forms.ChoiceField(
@@ -101,6 +104,10 @@ class PreviewForm(forms.Form):
             self.fields[f"keep-{number}"] = forms.TypedMultipleChoiceField(
                 choices=features, coerce=int, initial=choice["keep"] if features else [], required=False
             )
+        headings = [(each["heading"],) * 2 for each in sheet["columns"] if each.get("has_heading")]
+        self.fields[f"only-{number}"] = forms.ChoiceField(
+            label="Keep only some rows, by", choices=[("", "No column"), *headings], required=False
+        )
         for column in sheet["columns"]:
             index, heading = column["index"], column["heading"]
             self.fields[f"meaning-{number}-{index}"] = forms.ChoiceField(
@@ -129,7 +136,7 @@ class PreviewForm(forms.Form):
                 | {"is_remembered": str(column["index"]) in choice.get("remembered", {})}
                 for column in sheet["columns"]
             ]
-            fields = {kind: self[f"{kind}-{number}"] for kind in ("table", "header")}
+            fields = {kind: self[f"{kind}-{number}"] for kind in ("table", "header", "only")}
             is_unsure = any(ambiguity["is_open"] for ambiguity in choice.get("doubts", []))
             sheet = sheet | {"remembered": choice.get("remembered"), "is_unsure": is_unsure}
             if "features" in sheet:
@@ -160,7 +167,11 @@ class PreviewForm(forms.Form):
         sheets = [self._choice(number, *shown) for number, shown in enumerate(self.shown)]
         pressed = self.data.get("forget")
         forget = [each["key"] for each in self.asked.values() if each["key"] == pressed]
+        answers = self.questions.answers()
         for number, (_, choice) in enumerate(self.shown):
+            key = only_key(choice["table"] or "", heading := self.cleaned_data[f"only-{number}"])
+            if heading and all(each["key"] != key for each in self.asked.values()):
+                answers[key] = EVERY_ROW  # which brings up its values
             if pressed == f"table-{number}":
                 forget += choice.get("remembered", {}).values()
                 sheets[number] = {"table": choice["table"], "header_row": choice["header_row"]}
@@ -168,7 +179,7 @@ class PreviewForm(forms.Form):
             "sheets": sheets,
             "expected": self.expected,
             "options": [name for name in OPTIONS if self.cleaned_data[name]],
-            "answers": self.questions.answers(),
+            "answers": answers,
             "forget": [*self.forgotten, *forget],
         }
 

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, ArgumentTypeError
 from typing import Any
 
 from allocation.planning.names import suggestion
-from allocation.tables.detect.ambiguities import Chosen, ColumnChoice
+from allocation.tables.detect.ambiguities import Chosen, ColumnChoice, RowChoice
 from allocation.tables.detect.meanings import MEANINGS, TABLE_LABELS, TYPE_COLUMNS
 from allocation.tables.formats.code_pages import PAGES
 
@@ -30,6 +30,14 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="say which table a sheet or file holds. With no TABLE, it is skipped",
     )
     parser.add_argument(
+        "--only",
+        type=_only,
+        action="append",
+        default=[],
+        metavar="TABLE.HEADING=VALUE",
+        help="keep only the rows with that value, as in lots.Status=Open. Repeat it to keep several values",
+    )
+    parser.add_argument(
         "--encoding",
         type=_encoding,
         action="append",
@@ -50,6 +58,7 @@ def chosen_in(given: dict[str, Any]) -> Chosen:
         given.get("sheet") or (),
         encodings=given.get("encoding") or (),
         crs=given.get("crs") or "",
+        only=given.get("only") or (),
     )
 
 
@@ -64,6 +73,14 @@ def _column(text: str) -> ColumnChoice:
     if table in TYPE_COLUMNS and heading and not (meaning.islower() and suggestion(meaning, known)):
         return ColumnChoice(table, TYPE_COLUMNS[table], heading.strip(), meaning)
     raise ArgumentTypeError(f"{table} has no column called {meaning}. Use one of {', '.join(known)}.")
+
+
+def _only(text: str) -> RowChoice:
+    subject, equals, value = text.partition("=")
+    table, _, heading = (part.strip() for part in subject.partition("."))
+    if not (equals and heading):
+        raise ArgumentTypeError(f"write {text} as TABLE.HEADING=VALUE, such as lots.Status=Open.")
+    return RowChoice(_table(table), heading, value.strip())
 
 
 def _sheet(text: str) -> tuple[str, str]:

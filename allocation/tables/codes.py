@@ -13,6 +13,7 @@ Code = Literal[
     "too_many_sheets", "too_many_cells", "wrong_encoding", "bad_character", "unclosed_quote",
     # A choice that names nothing in the files
     "unknown_file", "unknown_sheet", "unknown_table", "unknown_heading", "unknown_meaning", "no_header_row",
+    "unknown_value",
     # A table
     "no_table", "missing_table", "empty_table", "ambiguous_table", "second_table", "too_many_records", "edited_routes",
     # A column

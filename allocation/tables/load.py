@@ -13,6 +13,7 @@ from allocation.tables.detect.meanings import NEEDED_TABLES, TABLE_LABELS, as_ta
 from allocation.tables.formats.decoding import Reading, possible_readings
 from allocation.tables.formats.files import EXTENSIONS, START_BYTES, Sheet, begins_as_counts, read_sheets
 from allocation.tables.merge import Imported, Options, merge
+from allocation.tables.only import unmatched, with_only
 from allocation.tables.problems import Problem, TableError, listed, quoted
 from allocation.tables.writing.routes import split_routes
 
@@ -50,22 +51,21 @@ def chosen_layouts(sheets: list[Sheet], base: Campus, chosen: Chosen) -> list[La
         names = listed([sheet.name for sheet in sheets], 20)
         message = f"--sheet: there is no sheet called {quoted(name)}; use one of {names}."
         problems.append(Problem.general("unknown_sheet", message))
-    for table, _, heading, _ in chosen.columns:
+    named = [("--column", each.table, each.heading) for each in chosen.columns]
+    for flag, table, heading in dict.fromkeys([*named, *(("--only", *each[:2]) for each in chosen.only)]):
         holding = (pair for pair in zip(sheets, layouts, strict=True) if pair[1].table == table)
         headings = [text for sheet, layout in holding for text in sheet.headers(layout.header_row) if text]
         if not headings:
             message = (
-                f"--column: no sheet was read as {table}; say which holds them, with --sheet NAME={table}."
+                f"{flag}: no sheet was read as {table}; say which holds them, with --sheet NAME={table}."
             )
             problems.append(Problem.general("missing_table", message))
         elif heading and name_key(heading) not in map(name_key, headings):
-            message = (
-                f"--column: {table} has no heading {quoted(heading)}; use one of {listed(headings, 20)}."
-            )
+            message = f"{flag}: {table} has no heading {quoted(heading)}; use one of {listed(headings, 20)}."
             problems.append(Problem.general("unknown_heading", message))
-    if problems:
+    if problems := problems + unmatched(sheets, layouts, chosen.only):
         raise TableError(problems)
-    return layouts
+    return with_only(sheets, layouts, chosen.only)
 
 
 def read_path(

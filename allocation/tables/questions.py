@@ -14,7 +14,7 @@ NAMED = "="  # begins an answer that is the name of one of the campus's records
 class Question:
     key: str
     label: str
-    kind: Literal["choice", "whole", "date", "zone", "text"] = "choice"
+    kind: Literal["choice", "whole", "date", "zone", "text", "several"] = "choice"
     choices: Sequence[tuple[str, str]] = ()
     help: str = ""
     group: Literal["sheet", "names", "spaces", "rest", "rows", "priorities"] = "sheet"
@@ -52,7 +52,8 @@ class Asking:
 
     def _if_offered(self, question: Question, answer: str) -> str:
         is_name = answer.startswith(NAMED) and answer[1:] in self.names.get(question.among, ())
-        return answer if is_name or not question.choices or answer in dict(question.choices) else ""
+        is_free = question.kind == "several" or not question.choices
+        return answer if is_name or is_free or answer in dict(question.choices) else ""
 
     @property
     def unanswered(self) -> list[Question]:

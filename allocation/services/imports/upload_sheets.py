@@ -13,6 +13,7 @@ from allocation.services.imports.upload_state import File, Reading
 from allocation.tables.detect.ambiguities import Chosen
 from allocation.tables.detect.layout import Layout, column_previews, guess_layout, guess_layouts
 from allocation.tables.formats.files import Sheet, read_sheets
+from allocation.tables.only import with_answers
 from allocation.tables.writing.routes import split_routes
 
 MATRIX_COLUMNS_SHOWN = 8
@@ -67,7 +68,7 @@ def settle_choices(reading: Reading, base: Campus) -> list[Layout]:
         reading.preview.sheets.append(_describe(sheet, layout))
         reading.asking.questions |= {each.key: each for each in questions(number, sheet, choice)}
     reading.choices |= {"sheets": settled, "options": reading.choices.get("options", []), "answers": answers}
-    layouts = list(map(as_layout, settled))
+    layouts = with_answers(reading.sheets, list(map(as_layout, settled)), reading.asking)
     offer_features(reading, base, layouts)
     return layouts
 
@@ -77,8 +78,10 @@ def _describe(sheet: Sheet, layout: Layout) -> dict[str, Any]:
         index for index, meaning in enumerate(layout.meanings) if meaning in ("distance_to", "count_at")
     ]
     alike = set(in_matrix[MATRIX_COLUMNS_SHOWN:])
+    headers = sheet.headers(layout.header_row)
     columns = [
         {"index": index, "heading": heading, "samples": [sample[:40] for sample in samples]}
+        | {"has_heading": bool(headers[index])}
         for index, (heading, samples) in enumerate(column_previews(sheet, layout) if layout.table else [])
         if index not in alike
     ]

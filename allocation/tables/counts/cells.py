@@ -29,6 +29,7 @@ from allocation.tables.counts.hours import Written, how_written
 from allocation.tables.counts.titles import day_in
 from allocation.tables.detect.layout import Layout
 from allocation.tables.formats.sheet import MAX_CELLS, Cell, Sheet, cell_text, column_letter
+from allocation.tables.only import left_out_by
 from allocation.tables.problems import Problem, TableError
 from allocation.tables.readers.rows import could_be_skipped, is_total
 
@@ -144,6 +145,7 @@ def _batches(source: Source, cells: Cells) -> Iterator[tuple[list[int], list[lis
     is_across = bool({"count_at", "count_of"} & set(source.meanings))
     corner = source.headers[0] if is_across and source.meanings[0] in ("lot", "time", "date") else None
     header = source.sheet.rows[header_row - 1] if header_row else None
+    not_chosen = left_out_by(source.sheet, source.layout)
     numbered = islice(enumerate(source.sheet.all_rows(), 1), header_row, None)
     while batch := list(islice(numbered, CELLS_IN_A_BATCH // max(len(source.headers), 4) + 1)):
         numbers, rows = [], []
@@ -166,6 +168,8 @@ def _batches(source: Source, cells: Cells) -> Iterator[tuple[list[int], list[lis
                 type(row[0]) is str and row[0].lower().startswith(TOTAL_STARTS) and _is_total_row(source, row)
             ):
                 skipped["totals"] += 1
+            elif source.layout.only and (why := not_chosen(row)):
+                skipped[why] += 1
             else:
                 numbers.append(number)
                 rows.append(row)

@@ -53,6 +53,7 @@ def read_counted_campus(
     held = Counter((person.current_lot, person.permit_type) for person in campus.people if person.current_lot)
     issued = laid_over([], imported.issued) or ([Issued(None, dict(held))] if held else [])
     warnings += imported.warnings + asking.warnings
+    warnings += (f"{sheets[at].label}: {each}" for at, each in counted.accounts.items() if layouts[at].only)
     return CountedCampus(counted.campus, counted.series, issued, warnings)
 
 

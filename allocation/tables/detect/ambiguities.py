@@ -24,6 +24,14 @@ class ColumnChoice(NamedTuple):
     type_name: str = ""  # for a meaning that stands for a permit type
 
 
+class RowChoice(NamedTuple):
+    """Keeps the rows of a table that have this value under this heading."""
+
+    table: str
+    heading: str
+    value: str
+
+
 class Chosen(NamedTuple):
     """What the user has said, and so need not be guessed."""
 
@@ -32,3 +40,4 @@ class Chosen(NamedTuple):
     expected: str = ""  # the table that the user set out to import
     encodings: Sequence[tuple[str, str]] = ()  # a file's name, or "" for any, and its encoding
     crs: str = ""  # the EPSG code of coordinates that are not degrees
+    only: Sequence[RowChoice] = ()

@@ -33,6 +33,7 @@ class Layout:
     type_names: tuple[str, ...] = ()  # per column, for TYPE_MEANINGS; "" takes the header
     ambiguities: tuple[Ambiguity, ...] = field(default=(), compare=False)
     crs: str = ""  # the EPSG code of its coordinates, if they are not degrees
+    only: tuple[tuple[int, tuple[str, ...]], ...] = ()  # columns, each with the values whose rows are kept
 
 
 def guess_layouts(sheets: Sequence[Sheet], base: Campus, chosen: Chosen = NOTHING_CHOSEN) -> list[Layout]:

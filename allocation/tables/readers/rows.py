@@ -1,9 +1,11 @@
 """Sorts a sheet's rows into data and the rest, so that every row is accounted for."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass
 
 from allocation.planning.names import name_key
+from allocation.planning.phrases import counted
 from allocation.tables.cells.numbers import is_none, looks_numeric
 from allocation.tables.cells.total_words import PERHAPS_TOTAL, TOTAL
 from allocation.tables.formats.sheet import Cell, cell_text, is_empty
@@ -11,6 +13,7 @@ from allocation.tables.formatted import merged, pivots, repeats
 from allocation.tables.formatted.cells import PLACE_TABLES, key, name_column, rows_named
 from allocation.tables.formatted.set_aside import offer_set_aside
 from allocation.tables.formatted.totals import find_totals
+from allocation.tables.only import left_out_by
 from allocation.tables.problems import quoted
 from allocation.tables.questions import Question
 from allocation.tables.readers.table import Row, Table
@@ -76,6 +79,7 @@ def sort_rows(table: Table) -> Account:
             pivots.types_from_headings(table, name, totals)
             skip(totals)
             skip(pivots.drop_blank_labels(table, name))
+    skip(_not_chosen(table))
     skip(_hidden(table))
     if sheet.delimiter and table.layout.header_row:
         _check_overflow(table)
@@ -117,6 +121,15 @@ def _check_overflow(table: Table) -> None:
     for row in table.rows if beyond else ():
         if (column := next((c for c in beyond if cell_text(row.cells[c])), None)) is not None:
             table.report(row, column, message, code="too_many_cells_in_row")
+
+
+def _not_chosen(table: Table) -> dict[int, str]:
+    reason = left_out_by(table.sheet, table.layout)
+    found = {row.number: why for row in table.rows if (why := reason(row.cells))} if table.layout.only else {}
+    if not table.draft.can_ask:  # the preview gives each sheet's account
+        for why, rows in Counter(found.values()).items():
+            table.warn(f"left out {counted(rows, 'row')} {why}.")
+    return found
 
 
 def _hidden(table: Table) -> dict[int, str]:

@@ -11,6 +11,7 @@ from allocation.services.storage.database import batches
 from allocation.tables.cleaning.priorities import AS_THEIR_TYPE, PRIORITY
 from allocation.tables.cleaning.statuses import STATUS
 from allocation.tables.cleaning.unknown import ADD, KINDS, key_of
+from allocation.tables.only import EVERY_ROW, ONLY
 from allocation.tables.questions import NAMED, Asking
 
 ENCODING = "encoding"
@@ -48,15 +49,18 @@ class Memory:
     def learn_answers(self, asking: Asking) -> None:
         """Those given one by one: "all the rest" speaks only of this file."""
         for key, question in asking.questions.items():
-            if not question.answer or asking.answers.get(key) != question.answer:
+            given = asking.answers.get(key)
+            if not question.answer or not (given == question.answer or (given and key.startswith(ONLY))):
                 continue
             if question.among and question.answer.startswith(NAMED):
                 self.learn(key, Answer(NAMED, question.among, question.answer.removeprefix(NAMED)))
-            elif (question.among and question.answer == ADD) or (
-                key.startswith(PRIORITY) and question.answer == AS_THEIR_TYPE
+            elif (
+                (question.among and question.answer == ADD)
+                or (key.startswith(PRIORITY) and question.answer == AS_THEIR_TYPE)
+                or (key.startswith(ONLY) and question.answer == EVERY_ROW)
             ):
                 self.forget([key])
-            elif question.among or key.startswith((ENCODING, STATUS, PRIORITY)):
+            elif question.among or key.startswith((ENCODING, STATUS, PRIORITY, ONLY)):
                 for each in _keys(key):
                     self.learn(each, Answer(question.answer))
 
