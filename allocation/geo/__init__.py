@@ -9,6 +9,7 @@ Bytes to layers
     geopackage    its tables of features, with `wkb` for their shapes
     kml           KML and KMZ, with `descriptions` for the tables in their balloons
     osm           OpenStreetMap's car parks and buildings, with `osm_objects` for its encodings
+    arcs          curved outlines as straight lines
     features      the result, and `errors` where there is none
 
 Working with them

@@ -8,6 +8,7 @@ from typing import Any
 import shapely
 from shapely.geometry import shape
 
+from allocation.geo.arcs import Position, arc_around, arc_through
 from allocation.geo.features import (
     Allowance,
     MapError,
@@ -67,17 +68,26 @@ def _flat(value: Any) -> Any:
 
 def _esri_shape(geometry: dict[str, Any]) -> shapely.Geometry:
     if rings := geometry.get("rings") or geometry.get("curveRings"):
-        return area_of_rings([[point[:2] for step in ring for point in _along(step)] for ring in rings])
+        return area_of_rings(list(map(_along, rings)))
     if geometry.get("x") not in (None, "NaN"):
         return shapely.Point(geometry["x"], geometry["y"])
     return shapely.MultiPoint([point[:2] for point in geometry.get("points", [])])
 
 
-def _along(step: Any) -> list[list[float]]:
-    """A curve is given by its end, then for an arc ("c") by a point on the way."""
-    if not isinstance(step, dict):
-        return [step]
-    return step["c"][::-1] if "c" in step else [next(iter(step.values()))[0]]
+def _along(ring: list[Any]) -> list[Position]:
+    """A curve gives its end, and then a point on the way ("c"), or its centre, its direction and any ellipse ("a")."""
+    points: list[Position] = []
+    for step in ring:
+        if not isinstance(step, dict):
+            points.append(step[:2])
+        elif points and "c" in step:
+            points += arc_through(points[-1], step["c"][1][:2], step["c"][0][:2])
+        elif points and len(step.get("a", ())) >= 4:
+            end, centre, _, is_clockwise, *ellipse = step["a"]
+            points += arc_around(points[-1], centre, end[:2], is_clockwise, *ellipse[:3:2])
+        else:
+            points.append(next(iter(step.values()))[0][:2])
+    return points
 
 
 def _member(value: Any, *keys: str) -> Any:

@@ -18,6 +18,11 @@ _DAMAGED = "it is damaged, or is a database but not a GeoPackage. Export it agai
 
 
 def read_geopackage(content: bytes, allowance: Allowance) -> MapFile:
+    if not hasattr(sqlite3.Connection, "deserialize"):
+        raise MapError(
+            "this server's Python was built with an SQLite that cannot open a GeoPackage in memory. "
+            "Export the layers as GeoJSON or as a zipped Shapefile."
+        )
     try:
         with closing(sqlite3.connect(":memory:")) as database:
             _load(database, content)

@@ -1,5 +1,6 @@
 """A Shapefile: shapes (.shp), their attributes (.dbf), coordinate system (.prj) and encoding (.cpg)."""
 
+import codecs
 import io
 import re
 import warnings
@@ -20,6 +21,16 @@ _CODE_PAGES = {
     **{0x01: 437, 0x02: 850, 0x13: 932, 0x26: 866, 0x4D: 936, 0x4E: 949, 0x4F: 950, 0x50: 874, 0x64: 852},
     **{0x65: 866, 0x78: 950, 0x79: 949, 0x7A: 936, 0x7B: 932, 0x7C: 874, 0x7D: 1255, 0x7E: 1256},
     **{0x03: 1252, 0xC8: 1250, 0xC9: 1251, 0xCA: 1254, 0xCB: 1253, 0xCC: 1257},
+}
+# Programs write these whatever the text is, and Western text does not pass for UTF-8 by luck.
+_DEFAULT_PAGES = (437, 850, 1252)
+# Windows gives the standards' names to its own code pages, which have more letters.
+_AS_ON_WINDOWS = {
+    "shift_jis": "cp932",
+    "gb2312": "gbk",
+    "euc_kr": "cp949",
+    "big5": "cp950",
+    "tis-620": "cp874",
 }
 
 
@@ -77,19 +88,29 @@ def _geometry(shape: Any) -> shapely.Geometry:
 
 def _encoding(page: bytes, table: bytes) -> tuple[str, list[str]]:
     """With a warning if it had to be guessed."""
-    said = page[:40].decode("ascii", "ignore").strip().lower()
-    said = re.sub(
-        r"^(?:iso)?[ _-]?8859[ _-]?", "iso8859-", re.sub(r"^(?:ansi|oem)? ?(?=\d{3,5}$)(?!8859)", "cp", said)
-    )
-    with suppress(LookupError, ValueError):
-        if b"Lot 1".decode(said) == "Lot 1":
-            return said, []
+    if said := _named_encoding(page[:40].decode("ascii", "ignore").strip().lower()):
+        return said, []
+    number = _CODE_PAGES.get(int.from_bytes(table[29:30]))
+    if number and number not in _DEFAULT_PAGES:
+        return f"cp{number}", []
     text = table[int.from_bytes(table[8:10], "little") :].decode(errors="replace")
     faults = text.count("\ufffd")  # a few are letters that the width of a column has cut in two
     if 4 * faults <= len(text) - len(text.encode("ascii", "ignore")):
         return "utf-8", []
-    if number := _CODE_PAGES.get(int.from_bytes(table[29:30])):
+    if number:
         return f"cp{number}", []
     return "cp1252", [
         "no .cpg file says how its letters are encoded, so Western European was assumed. Check the names."
     ]
+
+
+def _named_encoding(name: str) -> str:
+    """Python's name for what a .cpg file says, or "" if that is no encoding of text."""
+    if numbered := re.fullmatch(r"(?:ansi|oem|windows|win|cp|ms)?[ _-]?(?!8859)(\d{3,5})", name):
+        part = int(numbered[1]) - 28590  # Windows numbers the parts of ISO 8859 from 28591
+        name = f"8859-{part}" if 1 <= part <= 16 else f"cp{numbered[1]}"
+    name = re.sub(r"^(?:iso)?[ _-]?8859[ _-]?", "iso8859-", name)
+    with suppress(LookupError, ValueError):
+        if b"Lot 1".decode(name) == "Lot 1":
+            return _AS_ON_WINDOWS.get(codecs.lookup(name).name, name)
+    return ""

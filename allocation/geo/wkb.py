@@ -6,14 +6,16 @@ import struct
 import numpy as np
 import shapely
 
+from allocation.geo.arcs import arc_through
 from allocation.planning.inputs.campus import Floats
 
 POINT, LINE, POLYGON, ARCS, JOINED_CURVES, CURVED_POLYGON = 1, 2, 3, 8, 9, 10
 MAX_DEPTH = 6
+MOST_CURVED = 200  # points in a line of arcs; more give its shape well enough by themselves
 
 
 def from_wkb(content: bytes) -> shapely.Geometry:
-    """An arc becomes straight lines through its three points. Raises ValueError or struct.error."""
+    """An arc becomes short straight lines. Raises ValueError or struct.error."""
     return _read(io.BytesIO(content), 0)
 
 
@@ -34,8 +36,10 @@ def _read(stream: io.BytesIO, depth: int) -> shapely.Geometry:
         raise ValueError("nested too deeply")
     if kind == POINT:
         return shapely.Point(points(1)[0])
-    if kind in (LINE, ARCS):
+    if kind == LINE:
         return shapely.LineString(points(whole()))
+    if kind == ARCS:
+        return _along_arcs(points(whole()))
     if kind == POLYGON:
         rings = [points(whole()) for _ in range(whole())]
     else:
@@ -46,3 +50,12 @@ def _read(stream: io.BytesIO, depth: int) -> shapely.Geometry:
             return shapely.GeometryCollection(parts)
         rings = list(map(shapely.get_coordinates, parts))
     return shapely.Polygon(rings[0], rings[1:]) if rings else shapely.Polygon()
+
+
+def _along_arcs(points: Floats) -> shapely.LineString:
+    """Each arc has three points, and starts at the end of the one before."""
+    if len(points) > MOST_CURVED or len(points) % 2 == 0:
+        return shapely.LineString(points)
+    given = points.tolist()
+    arcs = map(arc_through, given[::2], given[1::2], given[2::2])
+    return shapely.LineString([given[0], *(point for arc in arcs for point in arc)])

@@ -1,5 +1,7 @@
 import json
+import math
 import random
+import sqlite3
 import struct
 import zipfile
 from contextlib import suppress
@@ -82,6 +84,69 @@ def test_a_curved_outline_is_read():
     arcs = struct.pack("<BII10d", 1, 8, 5, *(value for point in RINGS[0] for value in point))
     feature = only("a.gpkg", geopackage(struct.pack("<BII", 1, 10, 1) + arcs))
     assert feature.location == pytest.approx(CAISTER_DEGREES, abs=5e-5)
+
+
+X, Y = CAISTER
+EAST, NORTH, WEST = [X + 30, Y], [X, Y + 30], [X - 30, Y]
+
+
+@pytest.mark.parametrize(
+    ("points", "share"), [([EAST, WEST, EAST], 1), ([EAST, NORTH, WEST, [X, Y], EAST], 0.5)]
+)
+def test_a_round_lot_in_a_geopackage_has_its_area(points, share):
+    arcs = struct.pack(f"<BII{2 * len(points)}d", 1, 8, len(points), *(v for point in points for v in point))
+    feature = only("a.gpkg", geopackage(struct.pack("<BII", 1, 10, 1) + arcs))
+    assert feature.area == pytest.approx(share * math.pi * 30**2, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("steps", "share"),
+    [
+        ([{"a": [EAST, [X, Y], 0, 1]}], 1),
+        ([{"c": [EAST, WEST]}], 1),
+        ([{"a": [WEST, [X, Y], 0, 1]}, {"a": [EAST, [X, Y], 0, 1]}], 1),
+        ([{"a": [EAST, [X, Y], 0, 1, 0, 30, 0.5]}], 0.5),  # an ellipse
+        ([{"a": [NORTH, [X, Y], 0, 1]}, [X, Y], EAST], 0.75),
+        ([{"a": [NORTH, [X, Y], 1, 0]}, [X, Y], EAST], 0.25),
+        ([{"c": [NORTH, WEST]}, [X, Y], EAST], 0.75),
+    ],
+)
+def test_a_round_lot_in_esri_json_has_its_area(steps, share):
+    lot = {"attributes": {"name": "Oval"}, "geometry": {"curveRings": [[EAST, *steps]]}}
+    feature = only("a.json", json.dumps({"spatialReference": {"wkid": 27700}, "features": [lot]}).encode())
+    assert feature.area == pytest.approx(share * math.pi * 30**2, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("said", "encoding", "name"),
+    [
+        ("SJIS", "cp932", "髙島①駐車場"),
+        ("GB2312", "gbk", "镕園停车场"),
+        ("EUC-KR", "cp949", "똠 주차장"),
+        ("Windows-874", "cp874", "ลานจอดรถ"),
+        ("28592", "iso8859-2", "Śródmieście"),
+        ("88592", "iso8859-2", "Śródmieście"),
+        ("65001", "utf-8", "Śródmieście"),
+    ],
+)
+def test_a_cpg_file_names_an_encoding_as_windows_does(said, encoding, name):
+    files = shapefile_parts([(name, 60, CAISTER)], encoding=encoding) | {"lots.cpg": said}
+    assert only("a.zip", zip_of(files)).properties["NAME"] == name
+
+
+@pytest.mark.parametrize(("byte", "encoding", "name"), [(0x4D, "gbk", "学校"), (0x03, "utf-8", "Café")])
+def test_a_tables_own_code_page_beats_utf_8_unless_it_is_only_the_default(byte, encoding, name):
+    files = shapefile_parts([(name, 60, CAISTER)], encoding=encoding)
+    name.encode(encoding).decode("utf-8")  # which both happen to be
+    files["lots.dbf"] = files["lots.dbf"][:29] + bytes([byte]) + files["lots.dbf"][30:]
+    assert only("a.zip", zip_of(files)).properties["NAME"] == name
+
+
+def test_an_sqlite_that_cannot_open_bytes_gets_a_sentence(monkeypatch):
+    content = geopackage(shapely.Point(CAISTER).wkb)
+    monkeypatch.setattr(sqlite3, "Connection", type("Connection", (), {}))
+    with pytest.raises(MapError, match="cannot open a GeoPackage in memory"):
+        read_map_file("a.gpkg", content)
 
 
 def test_a_zip_may_hold_folders_layers_litter_and_deleted_records():
