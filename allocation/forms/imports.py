@@ -90,7 +90,7 @@ class PreviewForm(forms.Form):
         self.fields[f"header-{number}"] = forms.IntegerField(
             label="Headings are in row (0 for none)",
             min_value=0,
-            max_value=sheet["rows"],
+            max_value=max(sheet["rows"], choice["header_row"]),  # a blank sheet has no rows
             initial=choice["header_row"],
         )
         if "features" in sheet:

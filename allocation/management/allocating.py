@@ -34,7 +34,7 @@ from allocation.reports.sections.words import METHOD_SENTENCES
 from allocation.tables.counts.issued import laid_over
 from allocation.tables.detect.meanings import TABLE_LABELS
 from allocation.tables.load import read_campus
-from allocation.tables.problems import TableError
+from allocation.tables.problems import TableError, by_cause
 
 HELP = "Plan a campus from a workbook or a folder of CSV files. Exits 0 with a plan, 2 on bad input."
 
@@ -87,7 +87,7 @@ def allocate(given: dict[str, Any]) -> str:
         with solver_silenced(), terminal_progress() as progress:
             report = _plan(given, progress)
     except TableError as error:
-        refuse(map(str, error.problems))
+        refuse(by_cause(error.problems))
     except PlanningError as error:
         refuse(error.causes)
     if output := given["output"]:

@@ -38,6 +38,14 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="keep only the rows with that value, as in lots.Status=Open. Repeat it to keep several values",
     )
     parser.add_argument(
+        "--answer",
+        type=_answer,
+        action="append",
+        default=[],
+        metavar="QUESTION=ANSWER",
+        help="answer a question that the import's preview would ask. Warnings and refusals give the words",
+    )
+    parser.add_argument(
         "--encoding",
         type=_encoding,
         action="append",
@@ -59,6 +67,7 @@ def chosen_in(given: dict[str, Any]) -> Chosen:
         encodings=given.get("encoding") or (),
         crs=given.get("crs") or "",
         only=given.get("only") or (),
+        answers=given.get("answer") or (),
     )
 
 
@@ -81,6 +90,13 @@ def _only(text: str) -> RowChoice:
     if not (equals and heading):
         raise ArgumentTypeError(f"write {text} as TABLE.HEADING=VALUE, such as lots.Status=Open.")
     return RowChoice(_table(table), heading, value.strip())
+
+
+def _answer(text: str) -> tuple[str, str]:
+    key, _, answer = (part.strip() for part in text.rpartition("="))
+    if not (key and answer):
+        raise ArgumentTypeError(f"write {text} as QUESTION=ANSWER, such as faulty-rows=leave.")
+    return key, answer
 
 
 def _sheet(text: str) -> tuple[str, str]:

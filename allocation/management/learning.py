@@ -19,7 +19,7 @@ from allocation.planning.plan import PlanningError
 from allocation.reports.counts.as_json import learnt_json
 from allocation.reports.counts.as_text import learnt_text
 from allocation.tables.counts.load import read_counted_campus
-from allocation.tables.problems import TableError
+from allocation.tables.problems import TableError, by_cause
 from allocation.tables.writing.export import beyond_people, campus_workbook
 
 HELP = "Learn show-up rates, turnouts and the daily swing from counts of parked cars. Exits 2 on bad input."
@@ -71,7 +71,7 @@ def learn_from_files(given: dict[str, Any]) -> str:
             read.campus, read.series, read.issued, DayChoices(first, last), given.get("term_starts")
         )
     except TableError as error:
-        refuse(map(str, error.problems))
+        refuse(by_cause(error.problems))
     except PlanningError as error:
         refuse(error.causes)
     if learnt.rush and learnt.rush.why_not:

@@ -1,20 +1,34 @@
 """A whole campus from disk, ready to plan. This is the command's way in, so its messages name the flags."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from allocation.planning.inputs.campus import MAX_COUNTS_BYTES, Campus, Unit
 from allocation.planning.names import name_key
+from allocation.tables.cleaning.passes import merge_cleaned
+from allocation.tables.cleaning.state import Cleaning
 from allocation.tables.detect.ambiguities import Chosen
 from allocation.tables.detect.guess_tables import is_called
 from allocation.tables.detect.layout import NOTHING_CHOSEN, Layout, guess_layouts
 from allocation.tables.detect.meanings import NEEDED_TABLES, TABLE_LABELS, as_table_name
+from allocation.tables.flags import (
+    SWITCHES,
+    left_out_by_answers,
+    scripted,
+    unused_answers,
+    with_answers,
+    wrong_answers,
+)
+from allocation.tables.flags import with_flags as with_flags
 from allocation.tables.formats.decoding import Reading, possible_readings
 from allocation.tables.formats.files import EXTENSIONS, START_BYTES, Sheet, begins_as_counts, read_sheets
-from allocation.tables.merge import Imported, Options, merge
+from allocation.tables.merge import Imported, Options, why_skipped
 from allocation.tables.only import unmatched, with_only
 from allocation.tables.problems import Problem, TableError, listed, quoted
+from allocation.tables.questions import Asking
 from allocation.tables.writing.routes import split_routes
 
 
@@ -22,26 +36,52 @@ def read_campus(path: Path, unit: Unit | None = None, chosen: Chosen = NOTHING_C
     """Reads a folder of files or one workbook. Raises TableError with every problem."""
     base, sheets, warnings = read_path(path, unit, chosen=chosen)
     layouts = chosen_layouts(sheets, base, chosen)
-    options = Options(allow_incomplete=False, keep_unit=unit is not None, wording=with_flags)
-    imported = merge(base, sheets, layouts, options)
-    return replace(imported, warnings=warnings + imported.warnings)
+    asking = scripted(chosen.answers)
+    counts = (sheet for sheet, layout in zip(sheets, layouts, strict=True) if layout.table == "counts")
+    warnings += _counts_passed_over((sheet.name, sheet.label) for sheet in counts)
+    with told_to_a_script(asking, warnings + skipped_sheets(sheets, layouts)):
+        options = Options(allow_incomplete=False, keep_unit=unit is not None)
+        imported = merge_for_a_script(base, sheets, layouts, options, asking)
+    return replace(imported, warnings=warnings + imported.warnings + unused_answers(asking))
 
 
-def with_flags(problem: Problem) -> str:
-    """The message, with the flag that would settle the problem or change the guess."""
-    data = problem.data
-    match problem.code:
-        case "no_coordinate_system":
-            return f"{problem.message.removesuffix('.')} with --crs, as in --crs 2248."
-        case "ambiguous_table" | "guessed_table":
-            flag = f"--sheet {quoted(data['sheet'])}={data['other']}"
-        case "ambiguous_column" | "guessed_column":
-            flag = f"--column {problem.table}.{data['meaning']}={data['other'] and quoted(data['other'])}"
-        case _:
-            return problem.message
-    if problem.code in ("guessed_table", "guessed_column"):
-        return f"{problem.message} To change that, give {flag}"
-    return f"{problem.message} Say which, as in {flag}, or rename that column."
+def merge_for_a_script(
+    base: Campus, sheets: list[Sheet], layouts: list[Layout], options: Options, asking: Asking
+) -> Imported:
+    switches: dict[str, Any] = {name: asking.answers.get(name) == "yes" for name in SWITCHES}
+    options, cleaning = replace(options, **switches, wording=with_answers), Cleaning()
+    imported = merge_cleaned(base, sheets, layouts, asking, cleaning, options)
+    return replace(imported, warnings=imported.warnings + left_out_by_answers(cleaning))
+
+
+@contextmanager
+def told_to_a_script(asking: Asking, passed_over: list[str]) -> Iterator[None]:
+    """Raises TableError with whatever is left open, and the flags for it. `passed_over` may explain a missing table."""
+    problems = []
+    try:
+        yield
+    except TableError as error:
+        problems = error.problems
+    refusals = [replace(each, message=with_answers(each)) for each in asking.refusals()]
+    if problems := wrong_answers(asking) or refusals + problems:
+        missing = [at for at, each in enumerate(problems) if each.code in ("missing_table", "no_table")]
+        if missing and passed_over:
+            last = problems[missing[-1]]
+            problems[missing[-1]] = replace(last, message="\n  ".join([last.message, *passed_over]))
+        raise TableError(problems)
+
+
+def skipped_sheets(sheets: list[Sheet], layouts: list[Layout]) -> list[str]:
+    skipped = (s for s, each in zip(sheets, layouts, strict=True) if not each.table and any(s.filled_rows()))
+    return [
+        f"{why_skipped(each)} If it holds one, give --sheet {quoted(each.name)}=TABLE" for each in skipped
+    ]
+
+
+def _counts_passed_over(sheets: Iterable[tuple[str, str]]) -> list[str]:
+    """Each is a name and a label. That a sheet called counts is for `learn` goes without saying."""
+    others = (label for name, label in sheets if as_table_name(name) != "counts")
+    return [f"{label}: skipped; it holds lot counts, which only learn reads." for label in others]
 
 
 def chosen_layouts(sheets: list[Sheet], base: Campus, chosen: Chosen) -> list[Layout]:
@@ -107,6 +147,7 @@ def _read_files(path: Path, counts: bool, chosen: Chosen) -> tuple[list[Sheet], 
     if problems and (not has_tables or any(_is_meant_as_table(file, counts) for file in unreadable)):
         raise TableError(problems)
     warnings = [f"{problem} It was skipped." for problem in problems]
+    warnings += _counts_passed_over((f.stem, f.name) for f in files if f not in {*contents, *unreadable})
     if others:
         warnings.append(f"Files skipped because they are not spreadsheets: {listed(others)}.")
     return sheets, warnings

@@ -142,7 +142,7 @@ def merge(
     settle_zones(draft)
     settle_with_the_plan(draft, people)
     _warn_of_created_types(draft)
-    return Imported(draft.campus(), draft.warnings, list(accounts.values()), issued, draft.notices)
+    return Imported(draft.campus(), draft.all_warnings(), list(accounts.values()), issued, draft.notices)
 
 
 def _without_ended(account: Account, rows: list[int]) -> Account:
@@ -200,7 +200,7 @@ def _note_sheets(draft: Draft, tables: list[Table], needed: Sequence[str]) -> No
         elif next(sheet.filled_rows(), None):
             skipped.append(sheet.source if sheet.delimiter else sheet.name)
             if not table.layout.ambiguities:
-                draft.warnings.append(f"{sheet.label}: skipped; it was not read as any of the tables.")
+                draft.warnings.append(why_skipped(sheet))
         if table.name == "distances" and table.columns("distance_to"):
             names = [table.headers[column] for column in table.columns("distance_to")]
             for column in table.columns("building", "lot"):
@@ -219,6 +219,14 @@ def _note_sheets(draft: Draft, tables: list[Table], needed: Sequence[str]) -> No
                 f'the table is missing{aside}; add {name}.csv, or a sheet called "{name}".',
                 code="missing_table",
             )
+
+
+def why_skipped(sheet: Sheet) -> str:
+    headings = next((sheet.texts(at) for at, row in sheet.filled_rows() if len(row) - row.count("") > 1), [])
+    why = f" Its headings are {listed([*filter(None, headings)], 6)}." if headings else ""
+    if sheet.hidden:
+        why = " It is hidden."
+    return f"{sheet.label}: skipped; it was not read as any of the tables.{why}"
 
 
 def _note_ambiguities(table: Table) -> None:

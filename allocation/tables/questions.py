@@ -1,9 +1,14 @@
-"""What a file leaves open. The browser asks it; the command refuses, and says what to change in the file."""
+"""What a file leaves open. The browser asks it; the command says which flag answers it."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
 from typing import Literal
 
+from allocation.planning.inputs.campus import MAX_SPACES
+from allocation.planning.names import name_key
+from allocation.tables.cells.numbers import CellError
+from allocation.tables.cells.time_zones import read_zone
 from allocation.tables.codes import Code
 from allocation.tables.problems import Problem
 
@@ -37,11 +42,12 @@ class Asking:
     warnings: list[str] = field(default_factory=list)
     names: dict[str, dict[str, None]] = field(default_factory=dict)  # by table, in order
     recall: Callable[[str], str] = field(default=lambda key: "")  # an earlier import's answer
+    is_live: bool = True  # somebody is there to answer. A script has given its answers beforehand
 
     def ask(self, question: Question, refusal: Problem | None = None) -> str:
         """The answer, or "". With a `refusal`, one is needed."""
-        given = self._if_offered(question, self.answers.get(question.key, ""))
-        recalled = "" if given else self._if_offered(question, self.recall(question.key))
+        given = self.offered(question, self.answers.get(question.key, ""))
+        recalled = "" if given else self.offered(question, self.recall(question.key))
         answer = given or recalled or question.answer
         needed = str(refusal) if refusal and not answer else ""
         code = refusal.code if refusal else question.code
@@ -50,14 +56,33 @@ class Asking:
         )
         return answer
 
-    def _if_offered(self, question: Question, answer: str) -> str:
-        is_name = answer.startswith(NAMED) and answer[1:] in self.names.get(question.among, ())
-        is_free = question.kind == "several" or not question.choices
-        return answer if is_name or is_free or answer in dict(question.choices) else ""
+    def offered(self, question: Question, answer: str) -> str:
+        """The answer, if the question can have it."""
+        if question.kind == "several" or not question.choices:
+            return answer if self.is_live or _is_typed_rightly(question.kind, answer) else ""
+        names = self.names.get(question.among, {})
+        if answer in dict(question.choices) or (answer.startswith(NAMED) and answer[1:] in names):
+            return answer
+        if self.is_live or not answer:
+            return ""
+        return next((NAMED + name for name in names if name_key(name) == name_key(answer)), "")
 
     @property
     def unanswered(self) -> list[Question]:
         return [question for question in self.questions.values() if question.refusal]
 
     def refusals(self) -> list[Problem]:
-        return self.problems + [Problem.general(each.code, each.refusal) for each in self.unanswered]
+        unanswered = (replace(Problem.general(q.code, q.refusal), questions=[q]) for q in self.unanswered)
+        return [*self.problems, *unanswered]
+
+
+def _is_typed_rightly(kind: str, answer: str) -> bool:
+    """What a form's field would have checked."""
+    try:
+        if kind == "whole":
+            return 0 < int(answer) <= MAX_SPACES
+        if kind == "zone":
+            return read_zone(answer) == answer
+        return bool(date.fromisoformat(answer)) if kind == "date" else kind != "several"
+    except (ValueError, CellError):
+        return False

@@ -12,7 +12,7 @@ from allocation.services.imports.map_sheets import MapSheet
 from allocation.services.imports.sheet_choices import SheetChoice
 from allocation.tables.cleaning.state import Cleaning
 from allocation.tables.formats.files import Sheet
-from allocation.tables.problems import Problem
+from allocation.tables.problems import Problem, by_cause
 from allocation.tables.questions import Asking
 
 OPTIONS = ("remove_missing", "swap_coordinates", "number_duplicates")
@@ -57,7 +57,7 @@ class Preview:
     people: str = ""  # how many will hold a lot, have choices and so on
 
     def refuse(self, problems: Sequence[Problem]) -> None:
-        self.problems += map(str, problems)
+        self.problems += by_cause(problems)
         self.fixes = sorted({*self.fixes, *(problem.fix for problem in problems if problem.fix)})
 
 

@@ -30,7 +30,7 @@ def read_priorities(table: Table) -> list[int | None] | None:
     groups, heading = _groups(table, column), quoted(table.heading(column))
     odd = [text for text in groups if not _is_priority(text)]
     are_numbers = 2 * sum(count for text, count in groups.items() if looks_numeric(text)) >= groups.total()
-    if not are_numbers and table.draft.can_ask and len(groups) <= MOST_GROUPS:
+    if not are_numbers and table.draft.asks(PRIORITY) and len(groups) <= MOST_GROUPS:
         return _by_group(table, column, groups)
     if are_numbers and (not odd or table.has_own_heading(column)):
         return [table.whole(row, column, MAX_PRIORITY, 1) for row in table.rows]
@@ -51,7 +51,7 @@ def read_priorities(table: Table) -> list[int | None] | None:
 
 def column_of_groups(table: Table) -> int | None:
     """One that is not read otherwise, and whose groups the preview offers to put in order."""
-    if table.name != "people" or not table.draft.can_ask or table.columns("priority"):
+    if table.name != "people" or not table.draft.asks(PRIORITY) or table.columns("priority"):
         return None
     headed = (c for c in table.columns("") if _OF_GROUPS.fullmatch(" ".join(words(table.headers[c]))))
     return next((column for column in headed if 0 < len(_groups(table, column)) <= MOST_GROUPS), None)

@@ -106,7 +106,7 @@ class Leaving:
         """Call it once every table is read."""
         for at, table in enumerate(self.tables):
             self._give_up(at, table.unwanted)
-        if not self.draft.can_ask or self.cleaning.size > self.size_before:
+        if not self.draft.asks(FAULTY_ROWS) or self.cleaning.size > self.size_before:
             return  # some faults may go with what the next pass changes
         faults = [
             {row.number: table.faults[row.number] for row in table.rows if row.number in table.faults}

@@ -50,7 +50,7 @@ def _meanings(table: Table, column: int, counts: Counter[Cell]) -> dict[Cell, st
     for cell in (cell for cell in counts if not meant[cell]):
         unknown[spelt.setdefault(name_key(cell_text(cell)), cell_text(cell))] += counts[cell]
     answers = {}
-    if table.draft.can_ask and len(unknown) <= MOST_ASKED:
+    if table.draft.asks(STATUS) and len(unknown) <= MOST_ASKED:
         # With no status that is understood, the column may say Full-time or Part-time.
         assumed = "" if any(status_in(cell_text(cell)) for cell in counts) else ACTIVE
         answers = {name_key(text): _ask(table, text, rows, assumed) for text, rows in unknown.items()}
@@ -58,7 +58,10 @@ def _meanings(table: Table, column: int, counts: Counter[Cell]) -> dict[Cell, st
         each = [f"{quoted(text)} ({counted(rows, 'row')})" for text, rows in unknown.most_common()]
         table.warn(
             f"{quoted(table.heading(column))} says {listed(each, 3)}, which is not understood. Those rows were "
-            'kept; write "cancelled" to leave one out, or "waitlisted" if it holds no lot.'
+            'kept; write "cancelled" to leave one out, or "waitlisted" if it holds no lot.',
+            questions=[
+                Question(STATUS + name_key(unknown.most_common()[0][0]), "", choices=_WAYS, answer=ACTIVE)
+            ],
         )
     return {cell: meant[cell] or answers.get(name_key(cell_text(cell))) or ACTIVE for cell in counts}
 

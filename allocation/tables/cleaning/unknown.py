@@ -17,6 +17,10 @@ def key_of(target: str, written: str) -> str:
     return f"{KINDS[target]}:{name_key(written)}"
 
 
+def rest_key(target: str) -> str:
+    return f"other-{KINDS[target]}s"
+
+
 def ask_name(
     asking: Asking,
     target: str,
@@ -34,7 +38,7 @@ def ask_name(
     is_shown = is_shown or key in asking.answers or bool(asking.recall(key))
     if not assumed:
         either = [(ADD, "Add as new"), (LEAVE, "Leave out")]
-        rest = Question(f"other-{KINDS[target]}s", "All the rest", choices=either, group="rest")
+        rest = Question(rest_key(target), "All the rest", choices=either, group="rest")
         if rest.key not in asking.questions or not is_shown:
             asking.ask(rest, None if is_shown else refusal)
         for_the_rest = asking.questions[rest.key].answer

@@ -13,9 +13,16 @@ from allocation.tables.counts.issued import laid_over
 from allocation.tables.counts.read import read_counts
 from allocation.tables.detect.ambiguities import Chosen
 from allocation.tables.detect.layout import NOTHING_CHOSEN
-from allocation.tables.load import chosen_layouts, read_path, with_flags
-from allocation.tables.merge import Options, merge
-from allocation.tables.problems import Problem, TableError
+from allocation.tables.flags import scripted, unused_answers
+from allocation.tables.load import (
+    chosen_layouts,
+    merge_for_a_script,
+    read_path,
+    skipped_sheets,
+    told_to_a_script,
+)
+from allocation.tables.merge import Options
+from allocation.tables.problems import Problem
 from allocation.tables.questions import Asking
 
 
@@ -36,23 +43,19 @@ def read_counted_campus(
     """
     base, sheets, warnings = read_path(path, unit, counts=True, chosen=chosen)
     layouts = chosen_layouts(sheets, base, chosen)
-    supplied, asking = {layout.table for layout in layouts}, Asking()
+    supplied, asking = {layout.table for layout in layouts}, scripted(chosen.answers)
     for name in "permit_types", "lots", "counts":
         if name not in supplied:
             message = f'the table is missing; add {name}.csv, or a sheet called "{name}".'
             asking.problems.append(Problem.general("missing_table", message, name))
     zone = _zone(time_zone or os.environ.get("PARKING_TIME_ZONE", ""), asking)
-    try:
-        imported = merge(base, sheets, layouts, Options(keep_unit=unit is not None, wording=with_flags))
-    except TableError as error:
-        raise TableError([*asking.problems, *error.problems]) from error
-    campus = imported.campus
-    counted = read_counts(campus, sheets, layouts, asking, zone)
-    if problems := asking.refusals():
-        raise TableError(problems)
+    with told_to_a_script(asking, warnings + skipped_sheets(sheets, layouts)):
+        imported = merge_for_a_script(base, sheets, layouts, Options(keep_unit=unit is not None), asking)
+        campus = imported.campus
+        counted = read_counts(campus, sheets, layouts, asking, zone)
     held = Counter((person.current_lot, person.permit_type) for person in campus.people if person.current_lot)
     issued = laid_over([], imported.issued) or ([Issued(None, dict(held))] if held else [])
-    warnings += imported.warnings + asking.warnings
+    warnings += imported.warnings + asking.warnings + unused_answers(asking)
     warnings += (f"{sheets[at].label}: {each}" for at, each in counted.accounts.items() if layouts[at].only)
     return CountedCampus(counted.campus, counted.series, issued, warnings)
 

@@ -41,3 +41,4 @@ class Chosen(NamedTuple):
     encodings: Sequence[tuple[str, str]] = ()  # a file's name, or "" for any, and its encoding
     crs: str = ""  # the EPSG code of coordinates that are not degrees
     only: Sequence[RowChoice] = ()
+    answers: Sequence[tuple[str, str]] = ()  # the key of a question, and its answer

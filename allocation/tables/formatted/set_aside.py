@@ -2,6 +2,7 @@
 
 import operator
 import re
+from dataclasses import replace
 from itertools import combinations
 
 from allocation.planning.inputs.campus import MAX_PERMIT_TYPES, PermitType
@@ -57,7 +58,8 @@ def _offer_rest(table: Table, total: int, columns: list[int]) -> None:
         f"the spaces under {headings} are part of the total and of no permit type, so the plan is made without "
         "them. To keep them in the inventory, add a set-aside permit type for each."
     )
-    if table.ask(question, says) == "aside" and table.draft.can_ask and _create(table, columns):
+    question = question if table.draft.can_ask else replace(question, answer="out")
+    if table.ask(question, says) == "aside" and _create(table, columns):
         return
     for index, row in enumerate(table.rows):
         if rest := sum(count(table, row.cells[column]) for column in columns):

@@ -153,7 +153,7 @@ class _ChoicesReader:
     def _as_answered(self, text: str, row: Row, faults: list[tuple[str, str]]) -> str | None:
         if not self.table.draft.unreliable.isdisjoint(("lots", "zones")):
             return None
-        if not self.table.draft.can_ask:
+        if not self.lookup.asks_about(text):
             faults.append(("unknown", text))
             return None
         self.has_asked = True

@@ -20,7 +20,7 @@ from allocation.planning.inputs.campus import (
 from allocation.planning.inputs.fields import Values
 from allocation.planning.names import name_key
 from allocation.tables.cleaning.state import Cleaning
-from allocation.tables.problems import Problem, ProblemList
+from allocation.tables.problems import Problem, ProblemList, by_cause
 from allocation.tables.questions import Asking
 
 SectionKey = tuple[str, frozenset[str]]
@@ -72,6 +72,8 @@ class Draft:
     notices: list[str] = field(
         default_factory=list
     )  # what becomes of stored people, which must not be missed
+    # By cause, the place of the first in `warnings`, and them all.
+    row_warnings: dict[object, tuple[int, list[Problem]]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, base: Campus, options: Options, supplied: set[str], asking: Asking | None = None) -> "Draft":
@@ -91,8 +93,24 @@ class Draft:
             people=base.people,
             periods={name_key(period.name): period for period in base.periods},
             asking=asking or Asking(),
-            can_ask=asking is not None,
+            can_ask=asking is not None and asking.is_live,
         )
+
+    def asks(self, *beginnings: str) -> bool:
+        """Whether to ask the questions whose keys begin so: somebody is there, or a script has answered one."""
+        return self.can_ask or any(key.startswith(beginnings) for key in self.asking.answers)
+
+    def warn(self, warning: Problem) -> None:
+        """Those of several rows with one cause become one, in the place of the first."""
+        at = len(self.warnings)
+        alike = self.row_warnings.setdefault(warning.cause, (at, []))[1] if warning.row else []
+        if not alike:
+            self.warnings.append(str(warning))
+        alike.append(warning)
+
+    def all_warnings(self) -> list[str]:
+        told = {at: by_cause(alike)[0] for at, alike in self.row_warnings.values() if len(alike) > 1}
+        return [told.get(at, warning) for at, warning in enumerate(self.warnings)]
 
     def records(self, table: str) -> Mapping[str, PermitType | Period | Lot | Building]:
         if table == "periods":

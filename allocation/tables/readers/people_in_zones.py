@@ -59,7 +59,7 @@ class LotOrZoneLookup(Lookup):
         for row in self.table.rows:
             text = "" if is_none(row.cells[column]) else self.table.text(row, column) or ""
             found.append(text if text in ("", NO_ZONE) else self.zones.get(name_key(text), ""))
-            if text and not found[-1] and self.draft.can_ask and name_key(text) not in self.records:
+            if text and not found[-1] and self.asks_about(text) and name_key(text) not in self.records:
                 found[-1] = self.zones.get(name_key(self.as_answered(text, row, LEAVE) or ""), "")
             elif text and not found[-1] and name_key(text) not in self.unknown:
                 self.unknown.add(name_key(text))

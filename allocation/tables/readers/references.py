@@ -4,16 +4,17 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cached_property
+from itertools import islice
 
 from allocation.planning.inputs.campus import MAX_PERMIT_TYPES, Building, Lot, PermitType
 from allocation.planning.names import MAX_NAME_LENGTH, name_key, suggestion
 from allocation.tables.cells.numbers import is_none
 from allocation.tables.cells.unit_words import without_scale
-from allocation.tables.cleaning.unknown import ADD, LEAVE, ask_name, key_of
+from allocation.tables.cleaning.unknown import ADD, LEAVE, ask_name, key_of, rest_key
 from allocation.tables.detect.meanings import type_in_heading
 from allocation.tables.formats.sheet import cell_text, column_letter
 from allocation.tables.problems import Problem, listed, quoted
-from allocation.tables.questions import NAMED
+from allocation.tables.questions import NAMED, Question
 from allocation.tables.readers.draft import Draft
 from allocation.tables.readers.table import Row, Table
 
@@ -28,7 +29,7 @@ def by_code(buildings: Iterable[Building]) -> dict[str, str]:
 
 
 class Lookup:
-    """Finds records by name. An unknown one is asked about, or else reported: among people and distances, once."""
+    """Finds records by name. An unknown one is asked about, or else reported."""
 
     def __init__(self, table: Table, target: str) -> None:
         self.table, self.target, self.draft = table, target, table.draft
@@ -36,6 +37,7 @@ class Lookup:
         self.unknown: set[str] = set()
         self._found: dict[object, str] = {}
         self._answers: dict[str, str] = {}  # about unknown names, by the question's key
+        self._reports: dict[str, tuple[str, str, Question]] = {}  # likewise
         self.is_optional = table.name in ("permit_types", "periods")  # so that a row can do without the name
 
     def in_cell(self, row: Row, column: int, optional: bool = False) -> str | None:
@@ -69,14 +71,28 @@ class Lookup:
         if name := self.known(text):
             return name
         key = name_key(text)
-        if self.draft.can_ask and self.target not in self.draft.unreliable:
+        if self.target in self.draft.unreliable:
+            self.table.faulty_rows.add(row.number)
+        elif self.asks_about(text):
             return self.as_answered(text, row)
-        is_news = key not in self.unknown or self.table.name in ("lots", "buildings")
-        if is_news and self.target not in self.draft.unreliable:
-            self.table.report(row, column, self._unknown_message(text), code="unknown_name")
+        else:
+            self._report_unknown(text, row, column)
         self.unknown.add(key)
-        self.table.faulty_rows.add(row.number)
         return None
+
+    def asks_about(self, text: str) -> bool:
+        answers = self.draft.asking.answers
+        return self.draft.can_ask or key_of(self.target, text) in answers or rest_key(self.target) in answers
+
+    def _report_unknown(self, text: str, row: Row, column: int) -> None:
+        if (key := key_of(self.target, text)) not in self._reports:
+            meant = self._close_to(text)
+            ways = [(way, "") for way in (meant or "NAME", ADD, LEAVE)]
+            self._reports[key] = self._unknown_message(text), meant, Question(key, text, choices=ways)
+        message, meant, question = self._reports[key]
+        self.table.report(
+            row, column, message, code="unknown_name", questions=[question], name=key, meant=meant
+        )
 
     def known_names(self) -> list[str]:
         return [record.name for record in self.records.values()]
@@ -162,13 +178,17 @@ class Lookup:
             names.setdefault(key.translate(_PLAIN_PUNCTUATION), []).append(record.name)
         return names
 
-    def _unknown_message(self, text: str) -> str:
-        message = f"there is no {NOUNS[self.target]} called {quoted(text)}"
+    def _close_to(self, text: str) -> str:
         if self.draft.problems.is_full(self.table.name):
-            return message  # never shown, and suggestions are slow
+            return ""  # never shown, and suggestions are slow
         names = [record.name for record in self.records.values()]
         unpadded = (name for name in names if name.lstrip("0") == text.lstrip("0"))
-        if close := next(unpadded, None) or suggestion(text, names):
+        return next(unpadded, None) or suggestion(text, names) or ""
+
+    def _unknown_message(self, text: str) -> str:
+        message = f"there is no {NOUNS[self.target]} called {quoted(text)}"
+        names = [record.name for record in islice(self.records.values(), 9)]
+        if close := self._close_to(text):
             return f"{message}; did you mean {quoted(close)}? If not, add it to the {self.target} table."
         choices = f"use one of {listed(names)}, or " if 0 < len(names) <= 8 else ""
         return f"{message}; {choices}add it to the {self.target} table."

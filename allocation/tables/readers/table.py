@@ -1,12 +1,12 @@
 """One sheet seen through its layout: cells by meaning, read as values, with problems given their place."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from allocation.planning.inputs.fields import SECTION_FIELDS
-from allocation.planning.names import MAX_NAME_LENGTH, suggestion
+from allocation.planning.names import MAX_NAME_LENGTH, name_key, suggestion
 from allocation.tables.cells.numbers import (
     BAD_CELL_CODES,
     BAD_CELL_MESSAGES,
@@ -129,6 +129,7 @@ class Table:
         fix: str = "",
         *,
         code: Code = "",
+        questions: Sequence[Question] = (),
         **data: str,
     ) -> None:
         heading = "" if column is None else self.heading(column)
@@ -138,17 +139,35 @@ class Table:
         self.faulty_rows.add(number)
         if fix != "swap_coordinates":  # that is every row's fault, and leaving one out mends nothing
             self.faults.setdefault(number, f"{heading}: {message}" if heading else message)
-        self.draft.problems.add(
-            self._worded(
-                Problem(self.name, number, heading, value, message, fix, self._source, code=code, data=data)
-            )
+        problem = Problem(
+            self.name,
+            number,
+            heading,
+            value,
+            message,
+            fix,
+            self._source,
+            code=code,
+            data=data,
+            questions=questions,
         )
+        self.draft.problems.add(self._worded(problem))
 
-    def warn(self, message: str, row: Row | None = None, *, code: Code = "", **data: str) -> None:
+    def warn(
+        self,
+        message: str,
+        row: Row | None = None,
+        *,
+        code: Code = "",
+        questions: Sequence[Question] = (),
+        **data: str,
+    ) -> None:
         """A warning needs a `code` only if the command or the preview has a remedy to add."""
         number = row.number if row else None
-        warning = Problem(self.name, number, "", "", message, source=self._source, code=code, data=data)
-        self.draft.warnings.append(str(self._worded(warning)))
+        warning = Problem(
+            self.name, number, "", "", message, "", self._source, code=code, data=data, questions=questions
+        )
+        self.draft.warn(self._worded(warning))
 
     def _worded(self, problem: Problem) -> Problem:
         message = self.draft.options.wording(problem)
@@ -162,11 +181,19 @@ class Table:
         if self.draft.can_ask:
             keyed = replace(question, key=f"{self.sheet.label}: {question.key}")
             return self.draft.asking.ask(keyed, Problem.general(question.code, says, self.name, self._source))
-        if question.answer:
-            self.warn(says, row)
+        keyed = replace(question, key=self.flag_key(question.key))
+        answer = self.draft.asking.ask(keyed)
+        if keyed.key in self.draft.asking.answers:
+            return answer
+        if answer:
+            self.warn(says, row, questions=[keyed])
         else:
-            self.report(row, column, says, code=question.code)
-        return question.answer
+            self.report(row, column, says, code=question.code, questions=[keyed])
+        return answer
+
+    def flag_key(self, key: str) -> str:
+        """Under which a script answers this table's question."""
+        return name_key(f"{self.name}.{key}")
 
     def place(self, row: Row, seen_from: "Table") -> str:
         return f"row {row.number}" if seen_from is self else f"row {row.number} of {self.sheet.label}"

@@ -59,7 +59,7 @@ def _count_classes(table: Table, lacking: dict[str, str], classes: dict[str, Cou
             continue
         building = known(text := cell_text(row.cells[column]))
         if not (building or is_none(text) or _NOWHERE.fullmatch(name_key(text))):
-            if table.draft.can_ask and "buildings" not in table.draft.unreliable:
+            if lookup.asks_about(text) and "buildings" not in table.draft.unreliable:
                 building = lookup.as_answered(text, row)
             else:
                 unknown[text] += 1

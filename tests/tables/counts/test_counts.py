@@ -232,7 +232,8 @@ def test_a_workbook_with_a_sheet_for_each_day(tmp_path):
         ("2027-03-15 08:00", 5),
     ]
     assert "counts" not in [sheet.name for sheet in load.read_path(path, None)[1]]
-    assert read_campus(path).warnings == []
+    [warning] = read_campus(path).warnings
+    assert warning.endswith("skipped; it holds lot counts, which only learn reads.")
 
 
 def test_too_many_readings_are_refused_with_the_limit(folder, monkeypatch):

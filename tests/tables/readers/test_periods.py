@@ -228,7 +228,8 @@ def test_an_export_imports_back_whatever_a_type_is_called(name, days):
 def test_a_sheet_that_is_only_called_periods_is_skipped(text):
     imported = small(periods=text)
     assert contents(imported.campus) == contents(small().campus)
-    assert imported.warnings == ["periods.csv: skipped; it was not read as any of the tables."]
+    [warning] = imported.warnings
+    assert warning.startswith("periods.csv: skipped; it was not read as any of the tables. Its headings are")
 
 
 def test_another_name_needs_rates_and_the_word_period_or_to_come_alone():

@@ -1,0 +1,93 @@
+"""One message for each cause, and a flag for every question."""
+
+import pytest
+
+from allocation.management import allocating
+from allocation.tables.counts.load import read_counted_campus
+from allocation.tables.detect.ambiguities import Chosen
+from allocation.tables.load import read_campus
+from allocation.tables.problems import by_cause
+from tests.tables.helpers import SMALL, merged, problems_of, sheets_of, small
+
+
+@pytest.fixture
+def folder(tmp_path):
+    def written(**changes):
+        for name, text in (SMALL | changes).items():
+            if text:
+                (tmp_path / f"{name}.csv").write_text(text)
+        return tmp_path
+
+    return written
+
+
+def answers(*texts):
+    return Chosen(answers=[tuple(text.split("=")) for text in texts])
+
+
+def people(*buildings):
+    return "\n".join(["id,building,permit_type", *(f"p{n},{each},Staff" for n, each in enumerate(buildings))])
+
+
+def test_a_cause_is_told_once_with_all_its_rows_and_hides_no_other():
+    rows = [f"L{n},{('many', 'lots', 'some', 'few')[n % 4]}" for n in range(350)]
+    many, negative = by_cause(problems_of(merged, sheets_of(lots="\n".join(["lot,spaces", *rows, "Z,-1"]))))
+    assert many.startswith('lots, row 2, column "spaces", value "many": this is not a number')
+    assert many.endswith('350 rows, such as row 2 ("many"); row 3 ("lots"); row 4 ("some").')
+    assert negative.startswith("lots, row 352")
+
+
+def test_unknown_names_are_one_cause_and_every_row_counts(folder, capsys):
+    with pytest.raises(SystemExit):
+        allocating.main([str(folder(people=people(*["Art"] * 200, "Law", "Gym")))])
+    [line] = capsys.readouterr().err.splitlines()
+    assert '201 rows, such as row 2 ("Art", perhaps "Arts"); row 203 ("Gym").' in line
+    assert '--answer "building:art=Arts" (or add, leave)' in line
+
+
+def test_warnings_of_one_cause_are_one():
+    notes = "".join(f"\nNote: {word}" for word in ("one", "two", "three", "four"))
+    [warning] = small(lots=SMALL["lots"] + notes).warnings
+    assert '4 rows, such as row 5 ("Note: one"); row 6 ("Note: two"); row 7 ("Note: three").' in warning
+
+
+def test_names_statuses_and_faulty_rows_are_answered(folder):
+    rows = (
+        "id,building,permit_type,status\n1,Art,Staff,\n2,Gym,Staff,\n3,Law,Staff,Gone\n4,Law,,\n5,Law,Staff,"
+    )
+    given = answers("building:Art=arts", "other-buildings=leave", "status:gone=ended", "faulty-rows=leave")
+    read = read_campus(folder(people=rows), chosen=given)
+    assert [(each.id, each.building) for each in read.campus.people] == [("1", "Arts"), ("5", "Law")]
+    assert 'people, row 3: left out; there is no building called "Gym".' in read.warnings
+
+
+def test_a_refusal_gives_the_flag_that_settles_it(folder):
+    path = folder(distances="building,lot,Walk (min)\nArts,North,1\nArts,South,2\nLaw,North,3\nLaw,South,4")
+    [problem] = problems_of(read_campus, path)
+    assert '--answer "distances.times in minutes=minutes"' in problem.message
+    read = read_campus(path, chosen=answers("distances.times in minutes=minutes", "lots.parts=join"))
+    assert read.campus.distances.tolist() == [[80, 160], [240, 320]]
+    assert read.warnings[-1].startswith('--answer: no question "lots.parts" came up. These did: "distances.')
+    [problem] = problems_of(read_campus, path, chosen=answers("distances.times in minutes=hours"))
+    assert problem.code == "unknown_value"
+
+
+def test_the_questions_of_counts_are_answered_too(folder):
+    path = folder(counts="lot,time,cars\nSouth,1/2/2027 10:00,5")
+    [problem] = problems_of(read_counted_campus, path)
+    key = problem.message.partition('--answer "')[2].partition("=")[0]
+    day_first, month_first = (
+        read_counted_campus(path, chosen=answers(f"{key}={way}")).series[0].minutes[0]
+        for way in ("day", "month")
+    )
+    assert day_first - month_first == 30 * 24 * 60  # 1 February and 2 January
+
+
+def test_a_missing_table_comes_with_the_files_that_were_passed_over(folder):
+    path = folder(tally="wann,wieviele\nfrueh,viele")
+    (path / "scan.pdf").write_text("")
+    [problem] = problems_of(read_counted_campus, path)
+    assert (
+        'tally.csv: skipped; it was not read as any of the tables. Its headings are "wann"' in problem.message
+    )
+    assert '"scan.pdf"' in problem.message
