@@ -72,6 +72,8 @@ campus_pages: list[URLPattern | URLResolver] = [
     path("history/", history.index, name="history"),
     path("history/<int:pk>/", history.detail, name="history_detail"),
     path("permit-types/", records.permit_types, name="permit_types"),
+    path("permit-types/grid/", grids.grid, {"name": "permit_types"}, name="permit_types_grid"),
+    path("permit-types/typical/", records.use_typical_values, name="permit_types_typical"),
     path("permit-types/tiers/", records.make_tiers_fallbacks, name="permit_types_tiers"),
     *record_pages("permit-types", models.PermitType, records.permit_type),
     path("periods/", grids.grid, {"name": "periods"}, name="periods"),

@@ -27,7 +27,8 @@ def _period(campus: Campus, learnt: LearntPeriod) -> Period:
     # An empty cell means the show-up rate, and would follow it down to what was counted at other times.
     kept = {each.name: each.show_up for each in shared_types(campus) if each.show_up is not None}
     rates = kept | dict(learnt.period.rates) | {name: rate.value for name, rate in learnt.rates.items()}
-    guesses = tuple(name for name in learnt.period.guesses if name not in learnt.rates)
+    guessed = {each.name for each in campus.permit_types if each.is_guess} - learnt.period.rates.keys()
+    guesses = tuple(sorted({*learnt.period.guesses, *guessed} - learnt.rates.keys()))
     return replace(learnt.period, rates=rates, guesses=guesses)
 
 

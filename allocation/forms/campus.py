@@ -78,7 +78,8 @@ class PermitTypeForm(DeclaredForm):
     def __init__(self, data: Any, permit_type: models.PermitType) -> None:
         initial = {"name": permit_type.name} | initial_values(TYPE_FIELDS, permit_type)
         super().__init__(data, initial=initial, unit=permit_type.campus.unit)
-        self.fields["show_up"].widget.attrs["data-only-for"] = "reserved=shared"
+        for name in "show_up", "is_guess":
+            self.fields[name].widget.attrs["data-only-for"] = "reserved=shared"
         if permit_type.pk and permit_type.rates.exists():
             self.fields["show_up"].help_text = (
                 "This is its highest rate in any period. Changing it scales its rates in all the periods in "

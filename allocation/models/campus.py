@@ -69,6 +69,7 @@ class PermitType(Named):
     accessible = models.BooleanField(default=False)
     fallback = models.ForeignKey("self", models.SET_NULL, null=True, blank=True, related_name="fallback_of")
     wanted = models.PositiveIntegerField(null=True, blank=True)
+    is_guess = models.BooleanField(default=False)
 
     class Meta(Named.Meta):
         default_related_name = "permit_types"

@@ -13,6 +13,7 @@ from allocation.forms.runs import RunForm
 from allocation.planning.inputs.campus import USUAL_SWING
 from allocation.planning.inputs.locations import suspects
 from allocation.planning.inputs.readiness import gaps
+from allocation.planning.inputs.typical import typical_values
 from allocation.planning.names import natural_key
 from allocation.planning.plan import PlanningError
 from allocation.reports.sections.supply import supply_and_demand
@@ -91,6 +92,7 @@ def overview(request: HttpRequest, campus: models.Campus) -> HttpResponse:
         "section": "overview",
         "form": form,
         "gaps": missing,
+        "typical": typical_values(inputs) if missing else [],
         "refused": bool(causes),
         "causes": () if missing else causes,
         "inputs": inputs,

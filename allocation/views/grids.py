@@ -17,7 +17,7 @@ from allocation.planning.inputs.presets import PRESETS
 from allocation.planning.names import name_key
 from allocation.planning.phrases import counted
 from allocation.reports.formats import minutes
-from allocation.services.grids import distances, headcounts, lots, periods, sections
+from allocation.services.grids import distances, headcounts, lots, periods, permit_types, sections
 from allocation.services.grids.coordinates import Coordinates
 from allocation.services.grids.grid import Edit, Grid, GridError
 from allocation.services.storage.loading import by_name
@@ -44,6 +44,7 @@ class GridPage(NamedTuple):
 
 
 GRIDS = {
+    "permit_types": GridPage(permit_types, "campus/permit_types_grid.html", "permit_types", "permit_types"),
     "lots": GridPage(lots, "campus/lots.html", "lots", "lots"),
     "buildings": GridPage(headcounts, "campus/buildings.html", "buildings", "buildings"),
     "distances": GridPage(distances, "campus/distances.html", "distances", "distances"),

@@ -65,6 +65,14 @@ def make_tiers_fallbacks(request: HttpRequest, campus: models.Campus) -> HttpRes
     return redirect("permit_types", campus.pk)
 
 
+@require_POST
+@for_editors
+def use_typical_values(request: HttpRequest, campus: models.Campus) -> HttpResponse:
+    if filled := records.use_typical_values(campus=campus, actor=user_of(request)):
+        messages.success(request, f"Filled in {'; '.join(filled)}.")
+    return redirect("campus", campus.pk)
+
+
 @for_editors
 def permit_type(request: HttpRequest, campus: models.Campus, pk: int | None = None) -> HttpResponse:
     record = _find(models.PermitType, campus, pk)

@@ -72,6 +72,7 @@ class PermitType:
     accessible: bool = False
     fallback: str | None = None  # the type that is offered to those who miss this one
     wanted: int | None = None  # a headcount with no building
+    is_guess: bool = False  # its show-up rate is one
 
 
 @dataclass(frozen=True)

@@ -269,7 +269,7 @@ TYPE_FIELDS = FieldSet(
         help="Of one permit. It gives a run's revenue, and does not steer the plan.",
         most=MAX_PRICE,
         example=300,
-        spellings="permit price, annual price, price per permit, price per year | | | annual fee, permit fee",
+        spellings="permit price, annual price, price per permit, price per year",
         rare=True,
     ),
     Field(
@@ -291,6 +291,15 @@ TYPE_FIELDS = FieldSet(
         most=MAX_PEOPLE,
         spellings="number wanted, permits wanted",
         rare=True,
+    ),
+    Field(
+        "is_guess",
+        "Rate is a guess",
+        "flag",
+        help="Runs say so, until the show-up rate is changed or learnt from counts.",
+        default=False,
+        rare=True,
+        meaning="Show-up rate is a guess (yes or no)",
     ),
 )
 

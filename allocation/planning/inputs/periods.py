@@ -14,18 +14,25 @@ def in_step(campus: Campus, show_ups: Mapping[str, float | None] | None = None) 
 
     A type in `show_ups` gets that rate, and its periods' rates are scaled in proportion. Any other type's follows
     its periods. A rate that was left out stays out only while it would still mean the same.
+    A guessed show-up rate is one until it changes or no period rests on it, and a rate filled in from it is one too.
     """
     types, columns = [], {}
+    guessed = {each.name for each in campus.permit_types if each.is_guess}
     for each in campus.permit_types:
         if not each.reserved:
             rates = [period.rates.get(each.name) for period in campus.periods]
             show_up, columns[each.name] = _in_step(each.show_up, rates, (show_ups or {}).get(each.name))
-            each = replace(each, show_up=show_up)
-        types.append(each)
+            rests = [
+                rate is None or each.name in p.guesses for rate, p in zip(rates, campus.periods, strict=True)
+            ]
+            is_guess = each.is_guess and show_up == each.show_up and (any(rests) or not rests)
+            each = replace(each, show_up=show_up, is_guess=is_guess)
+        types.append(replace(each, is_guess=False) if each.is_guess and not each.show_up else each)
     periods = []
     for row, period in enumerate(campus.periods):
         given = {name: rate for name, column in columns.items() if (rate := column[row]) is not None}
-        periods.append(replace(period, rates=given, guesses=tuple(sorted(given.keys() & period.guesses))))
+        guesses = given.keys() & {*period.guesses, *(guessed - period.rates.keys())}
+        periods.append(replace(period, rates=given, guesses=tuple(sorted(guesses))))
     return replace(campus, permit_types=tuple(types), periods=tuple(periods))
 
 

@@ -52,7 +52,7 @@ PERSON_COLUMNS = FieldSet(
         spellings="person id, employee id, staff id, student id, user id, id number, employee number, staff number, "
         "student number, empl id, emp id, emp number, personnel number, worker id, banner id, university id, "
         "campus id, payroll number | net id, username, uid, login, customer id, customer number, "
-        "customer uid, external data reference",
+        "customer uid, external data reference | account number, account id, customer account",
         required=True,
     ),
     # The spellings of these two are in `tables.detect.spellings`, since other tables share them.
@@ -102,6 +102,7 @@ PERSON_COLUMNS = FieldSet(
         most=MAX_RANK,
         spellings="ranking, queue position, position in queue | | | hire date, date of hire, date hired, "
         "seniority date, service date, start date, application date, date applied, date requested, request date, "
+        "applied, requested on, date submitted, submission date, date received, order date, purchase date, "
         "waitlist date, submitted, timestamp, seniority",
         loss="rank",
     ),

@@ -8,14 +8,15 @@ from typing import Literal
 import numpy as np
 
 from allocation.planning.inputs.campus import MAX_PEOPLE, NO_BUILDING, Campus, Flags
-from allocation.planning.inputs.kinds import kind_of, link_obstacle, mixed_kinds
+from allocation.planning.inputs.kinds import link_obstacle, section_obstacle
+from allocation.planning.inputs.typical import RESERVED
 from allocation.planning.inputs.zones import Zones
-from allocation.planning.phrases import counted, listed
+from allocation.planning.phrases import listed
 
 Topic = Literal["permit_types", "periods", "lots", "buildings", "distances"]
 # Names that speak of a kind with no show-up rate. A file that only names a type creates it as shared.
 _KIND_IN_NAME = {
-    "Reserved": re.compile(r"(?<!\bnon[ -])(?<!\bnot )\breserved\b", re.IGNORECASE),
+    "Reserved": RESERVED,
     "Set aside": re.compile(r"\b(visitors?|meter(s|ed)?|loading|set[ -]aside)\b", re.IGNORECASE),
 }
 
@@ -114,16 +115,7 @@ def _lot_gaps(campus: Campus) -> Iterator[str]:
         yield f"Fill in the spaces of {listed(blank)}."
     if untyped := [s.lot for s in campus.sections if not s.permit_types and s.spaces]:
         yield f"Say which permit types may use {listed(untyped)}."
-    for section in campus.sections:
-        types = [campus.type_by_name[name] for name in section.permit_types]
-        kinds = set(map(kind_of, types))
-        if mixed := mixed_kinds(types):
-            yield f"{section.label} mixes {mixed} permit types. Give each kind its own spaces."
-        elif kinds == {"reserved"} and section.spaces and (section.permit_limit or 0) > section.spaces:
-            yield (
-                f"{section.label} is reserved, so its limit of {section.permit_limit:,} permits "
-                f"may not exceed its {counted(section.spaces, 'space')}."
-            )
+    yield from filter(None, (section_obstacle(campus, section) for section in campus.sections))
 
 
 def _building_gaps(campus: Campus) -> Iterator[str]:

@@ -17,13 +17,17 @@ def risk_assumptions(campus: Campus) -> list[str]:
 
 
 def guesses(campus: Campus) -> list[str]:
-    if not (count := sum(len(period.guesses) for period in campus.periods)):
-        return []
-    names = [t.name for t in campus.permit_types if any(t.name in p.guesses for p in campus.periods)]
-    return [
-        f"{counted(count, 'rate')} in the periods, for {listed(names, 8)}, "
-        f"{'is a guess' if count == 1 else 'are guesses'} from a preset. Count cars before you rely on the risks."
-    ]
+    said = []
+    if rates := [f"{t.name} ({rate_text(t.show_up)})" for t in campus.permit_types if t.is_guess]:
+        are = "rate of {} is a guess" if len(rates) == 1 else "rates of {} are guesses"
+        said.append(f"The show-up {are.format(listed(rates, 8))}.")
+    if count := sum(len(period.guesses) for period in campus.periods):
+        names = [t.name for t in campus.permit_types if any(t.name in p.guesses for p in campus.periods)]
+        said.append(
+            f"{counted(count, 'rate')} in the periods, for {listed(names, 8)}, "
+            f"{'is a guess' if count == 1 else 'are guesses'} from a preset."
+        )
+    return [" ".join([*said, "Count cars before you rely on the risks."])] if said else []
 
 
 def _periods(campus: Campus) -> list[str]:

@@ -14,6 +14,7 @@ from allocation.planning.inputs.kinds import kind_of, link_obstacle, mixed_kinds
 from allocation.planning.inputs.periods import in_step
 from allocation.planning.inputs.readiness import fallback_gaps
 from allocation.planning.inputs.tiers import tier_fallbacks, with_fallbacks
+from allocation.planning.inputs.typical import typical_values, with_typical
 from allocation.planning.names import name_key
 from allocation.planning.phrases import counted, listed
 from allocation.services.campus.changing import Author, changing, distance_fields
@@ -21,7 +22,13 @@ from allocation.services.campus.choices import keeping_choices
 from allocation.services.campus.maps import refresh_routes
 from allocation.services.storage import history
 from allocation.services.storage.database import editing
-from allocation.services.storage.loading import by_name, load_rates, sections_by_lot, typed_distances
+from allocation.services.storage.loading import (
+    by_name,
+    load_counts,
+    load_rates,
+    sections_by_lot,
+    typed_distances,
+)
 from allocation.services.storage.storing import (
     section_values,
     store_distances,
@@ -76,6 +83,8 @@ def save_permit_type(
         if (fallback := values.get("fallback_id")) and not campus.permit_types.filter(pk=fallback).exists():
             raise ValidationError(TYPE_GONE)
         wanted = values.pop("show_up")
+        if permit_type.is_guess and wanted != permit_type.show_up:
+            values["is_guess"] = False
         # The old rate stays for now, since it is what an empty cell of a period has meant.
         keeps_old = not values["reserved"] and campus.periods.exists()
         show_up = permit_type.show_up if keeps_old else None if values["reserved"] else wanted
@@ -96,6 +105,15 @@ def make_tiers_fallbacks(*, campus: models.Campus, actor: User) -> dict[str, str
         store_rates(campus, after)
         history.record(campus, actor, "Made the cheaper permits fallbacks", history.between(before, after))
     return fallbacks
+
+
+def use_typical_values(*, campus: models.Campus, actor: User) -> list[str]:
+    """Returns what was filled in, as `typical_values` says it."""
+    with editing(campus), keeping_choices(campus, actor):
+        before = load_counts(campus)
+        store_rates(campus, after := in_step(with_typical(before)))
+        history.record(campus, actor, "Filled in typical values", history.between(before, after))
+    return typical_values(before)
 
 
 def save_lot(

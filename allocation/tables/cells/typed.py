@@ -2,14 +2,16 @@
 
 import re
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from allocation.planning.inputs.campus import FORBIDDEN, MAX_DISTANCE, METRES_PER_UNIT, MIN_SHOW_UP, Point
+from allocation.planning.inputs.fields import Field
 from allocation.planning.inputs.periods import GUESS, rate_text
 from allocation.planning.names import tidy
 from allocation.tables.cells.numbers import METRES_IN, CellError, NumberReader, is_none
 from allocation.tables.cells.quantities import read_minutes, read_price
 from allocation.tables.cells.week import read_days, read_time
+from allocation.tables.detect.meanings import NO_WORDS, YES_WORDS
 from allocation.tables.readers.coordinates import read_degrees, split_pair
 
 Value = TypeVar("Value")
@@ -57,6 +59,33 @@ def typed_rate(text: str) -> float | None:
     if 0 < rate < MIN_SHOW_UP:
         raise ValueError(f"This is too small. Type 0, or at least {rate_text(MIN_SHOW_UP)}.")
     return rate
+
+
+def typed_show_up(text: str) -> tuple[float, bool] | None:
+    """The rate, and whether it is marked as a guess."""
+    if (rate := typed_rate(text)) == 0:
+        raise ValueError(f"A show-up rate is at least {rate_text(MIN_SHOW_UP)}.")
+    return None if rate is None else (rate, text.endswith(GUESS))
+
+
+def typed_field(text: str, field: Field, unit: str) -> Any:
+    """A choice's word, a flag, an amount, a distance or a whole number. None for an empty cell or a dash."""
+    if is_none(text):
+        return None
+    if field.kind == "choice":
+        if word := next((c.word for c in field.choices if text.lower() in (c.word, *c.spellings)), None):
+            return word
+        raise ValueError(f"Type one of these: {', '.join(choice.word for choice in field.choices)}.")
+    if field.kind == "flag":
+        if text.lower() in YES_WORDS | NO_WORDS:
+            return text.lower() in YES_WORDS
+        raise ValueError("Type yes or no.")
+    if field.kind == "money":
+        return typed_price(text, int(field.most))
+    number = typed_distance(text, unit) if field.kind == "distance" else typed_count(text, int(field.most))
+    if not field.least <= (number or 0) <= field.most:
+        raise ValueError(f"Type a number from {field.least:g} to {field.most:,}.")
+    return number
 
 
 def typed_price(text: str, most: int) -> float | None:

@@ -31,6 +31,8 @@ _GUID = re.compile(r"\{?[0-9a-f]{8}(-?[0-9a-f]{4}){3}-?[0-9a-f]{12}\}?", re.IGNO
 _WHOLE = re.compile(r"\d+([.,' \xa0\u202f]\d{3})*([.,]0+)?( ?[a-z]+)?", re.IGNORECASE)
 _DATE = re.compile(r"\d{1,4}[-/. ]\w{1,9}[-/., ]+\d{1,4}\b.*|[a-z]{3,9}\.? \d\d?,? \d{4}", re.IGNORECASE)
 _NUMBER_OR_DAY = re.compile(r"\d+(,\d{3})*|\d{1,4}([-/.])\d\d?\2\d{1,4}")
+_PRICE = re.compile(r"free|0|[^\d%]{0,4}[1-9][^%]*(?<!^1)", re.IGNORECASE)
+_JOINTS = ("[;,]", r"[;,/+&|]|\b(?:and|or)\b")
 _KINDS = {word for choice in TYPE_FIELDS["reserved"].choices for word in (choice.word, *choice.spellings)}
 
 
@@ -75,6 +77,22 @@ def are_types(texts: Collection[str], known: KnownNames) -> bool:
     different = [re.split("[;,]", text) for text in islice(dict.fromkeys(texts), 20) if not are_flags([text])]
     matches = sum(all(type_in_heading(part.strip(), names) for part in parts) for parts in different)
     return 2 * matches > len(different)
+
+
+def are_prices(texts: list[str]) -> bool:
+    """Not shares, such as 70% or 0.7."""
+    return mostly(_PRICE.fullmatch, texts)
+
+
+def share_naming(texts: Collection[str], names: Collection[str]) -> float:
+    """The share of the cells that list nothing but these names, as "Gold, Blue and Green" does."""
+    keys, cells = set(map(name_key, names)), [text for text in texts if text.lower() not in NONE_WORDS]
+    named = (
+        name_key(text) in keys
+        or any(keys.issuperset(map(name_key, re.split(joint, text))) for joint in _JOINTS)
+        for text in cells
+    )
+    return sum(named) / max(len(cells), 1)
 
 
 def suitability(kind: Holds, values: list[str], known: KnownNames, rows: int) -> float:

@@ -118,6 +118,8 @@ def guess_columns(
     ways.sort(key=lambda way: not any(each.meaning in way for each in said.values()))
     spare = set(LOCATING if ways else TOLD_BY_VALUES).difference(*ways[:1])
     meanings = ["" if meaning in spare else meaning for meaning in meanings]
+    if "spaces_for" in meanings:  # then a column called Type says Garage or Surface
+        spare |= {"permit_types"} - set(meanings)
     ambiguities = [ambiguity for ambiguity in ambiguities if ambiguity.meaning not in spare]
     for column, each in said.items():
         meanings[column] = meanings[column] if each.type_name else each.meaning

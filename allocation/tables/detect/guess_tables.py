@@ -15,6 +15,7 @@ from allocation.tables.detect.ambiguities import Ambiguity, Chosen
 from allocation.tables.detect.column_values import KnownNames, samples
 from allocation.tables.detect.guess_columns import Guess, guess_columns, guess_header_row
 from allocation.tables.detect.guess_people import Listing, is_timetable, people_listed
+from allocation.tables.detect.guess_rates import is_rate_sheet
 from allocation.tables.detect.headings import meanings_said
 from allocation.tables.detect.meanings import (
     DECLARED,
@@ -39,7 +40,11 @@ _NAMES = {
     "buildings": r"buildings?|bldgs?|headcounts?|demand",
     "permit_types": r"permit ?types?|permit (rates|prices|fees)|^permits$|^types$",
 }
-_HINTS = {"lots": r"park(ing|ade|platz|haus)\w*|inventory", "buildings": r"footprints?"}
+_HINTS = {
+    "lots": r"park(ing|ade|platz|haus)\w*|inventory",
+    "buildings": r"footprints?",
+    "permit_types": r"rates|fees|prices|tariffs|(rate|fee|price) (schedule|list|sheet)",
+}
 # What it costs a table to leave unexplained a column that is the key of another.
 _KEYS = {
     ("distances", "lot"): 1.5,
@@ -237,7 +242,8 @@ class _Surveyor:
         """The scores of the columns that the table explains, less those of other tables' keys, plus its name."""
         guess, named = self._guess(sheet, table), self.named[sheet].get(table, 0.0)
         found, headers = set(guess.meanings), sheet.headers(guess.header_row)
-        if not _has_enough(table, guess, self.known, headers, named > HINTED, len(self.sheets) == 1):
+        is_enough = _has_enough(table, guess, self.known, headers, named > HINTED, len(self.sheets) == 1)
+        if not is_enough and not (table == "permit_types" and is_rate_sheet(sheet, guess, bool(named))):
             return 0.0
         is_bare = table in ("lots", "buildings") and not found & {"spaces", "headcount", *TYPE_MEANINGS}
         if is_bare and named <= HINTED and people_listed(sheet, self.known) is Listing.SURE:

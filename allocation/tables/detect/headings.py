@@ -14,6 +14,7 @@ OWN_NAME, GROUPS = 1.0, (0.95, 0.75, 0.5, 0.25)
 HARMLESS, DATED, IN_BRACKETS, CUT_SHORT, BESIDE, OPPOSED = 0.97, 0.68, 0.6, 0.6, 0.2, 0.12
 
 _SYNONYMS = {"%": "percent", "pct": "percent", "percentage": "percent", "bldg": "building", "tot": "total"}
+_SYNONYMS |= dict.fromkeys(("decal", "decals", "hangtag", "hangtags", "sticker", "pass", "passes"), "permit")
 _SYNONYMS |= dict.fromkeys(("#", "no", "num", "nr", "nbr"), "number")
 
 
@@ -64,10 +65,10 @@ _QUALIFIERS: dict[Holds, tuple[frozenset[str], frozenset[str]]] = {
         _NOT_THE_WHOLE | _PARTS_OF_A_LOT,
     ),
     "whole": (_set("number"), _set("%")),
-    "rank": (_set("number"), _set("% academic job")),
+    "rank": (_set("number on at time"), _set("% academic job")),
     "share": (_set("% 0 1 100"), frozenset()),
     "distance": (_UNITS, _set("%")),
-    "money": (_set("usd eur gbp cad aud"), _NOT_NOW),
+    "money": (_set("usd eur gbp cad aud per permit amount"), _NOT_NOW),
     "degrees": (_set("deg degrees decimal dd wgs84 wgs 84 gps n e s w north east south west"), frozenset()),
     "point": (
         _set("lat lon lng long latitude longitude x y deg degrees decimal wgs84 location position n e s w"),
@@ -115,7 +116,7 @@ def _spellings(table: str) -> list[_Spelling]:
         ]
         for rank, (group, spelling) in enumerate(listed):
             if terms := _terms(spelling):
-                strength = OWN_NAME if not rank else group - rank / 1000
+                strength = OWN_NAME if not rank else group - min(rank, 30) / 1000
                 found.append(_Spelling(meaning, frozenset(terms), _squeezed(terms), strength, rank))
     return found
 
@@ -160,7 +161,7 @@ def _left_by(rest: set[str], kind: Holds, are_in_brackets: bool) -> float:
     if rest & opposed and not rest & _TURNS_IT_ROUND:
         return OPPOSED
     if all(re.fullmatch(r"(19|20)?\d\d|fy\d*|fall|autumn|spring", word) for word in rest):
-        return DATED
+        return HARMLESS if kind == "money" else DATED  # every price is some year's
     return IN_BRACKETS if are_in_brackets else BESIDE
 
 

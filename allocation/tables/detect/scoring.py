@@ -2,18 +2,22 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
 from allocation.planning.names import name_key
 from allocation.tables.detect.ambiguities import Ambiguity, ColumnChoice
 from allocation.tables.detect.column_values import (
+    BORNE_OUT,
     NEVER,
     ROWS_SAMPLED,
     SUITS,
+    UNSUITED,
     KnownNames,
+    are_prices,
     are_types,
     samples,
+    share_naming,
     suitability,
 )
 from allocation.tables.detect.guess_choices import choice_columns, numbers_responses
@@ -233,6 +237,8 @@ class Scorer:
         least = OFFERED[self._is_key(meaning)]
         offers = [each.column for each in others if each.score >= least and self.values(each.column)]
         why = f"{self._named(offers, 'or')} might be {self._label(meaning)}, and was not used."
+        if meaning == "rank" and offers:
+            why += " As the rank, it decides who is served first within a priority: the earliest, or the lowest number."
         return Ambiguity(meaning, list(dict.fromkeys(offers)), why) if offers else None
 
     def _contested(self, best: Candidate, rivals: Sequence[Candidate]) -> Ambiguity:
@@ -253,11 +259,13 @@ class Scorer:
 
     def _weakly_headed(self, best: Candidate) -> Ambiguity | None:
         """The column has no rival, but its heading does not plainly give the meaning."""
-        is_vague = _is_unsure(best) and holds(self.table, best.meaning) == "count"
+        is_vague = _is_unsure(best) and holds(self.table, best.meaning) in ("count", "own_names")
         if not self.headers[best.column] or (best.is_whole and not is_vague):
             return None
         by_heading = "by a vague heading" if best.is_whole else "by part of its heading"
         reason = by_heading if best.strength else "by its values"
+        if best.is_whole and best.meaning == "also_uses":
+            reason = "since it lists permit types"
         why = f"{self._named([best.column])} was taken for {self._label(best.meaning)}, {reason}."
         return Ambiguity(best.meaning, [best.column], why)
 
@@ -287,9 +295,32 @@ class Scorer:
             return (
                 SUITS if are_types(self.values(column), self.known) else NEVER
             )  # it may be a permit's number
+        if kind in ("money", "own_names") and self.table == "permit_types":
+            return self._suits_a_rate_sheet(meaning, column)
         if kind == "permit_types" and not self.known.types and self.table == "buildings":
             return SUITS  # whether it is a type shows by a headcount beside it
         return suitability(kind, self.values(column), self.known, self.rows)
+
+    def _suits_a_rate_sheet(self, meaning: str, column: int) -> float:
+        """On an office's list of what it sells, the values bear out a heading that would only be offered."""
+        values, said = self.values(column), meanings_said(self.table, self.headers[column])[meaning]
+        if said.strength > GROUPS[1] or not values:
+            return suitability("other", values, self.known, self.rows)
+        if meaning == "price":
+            return UNSUITED if not are_prices(values) else BORNE_OUT if self._is_rate_sheet else SUITS
+        names = (
+            self.values(c)
+            for c, h in enumerate(self.headers)
+            if "permit_type" in meanings_said(self.table, h)
+        )
+        share = share_naming(values, [*self.known.types, *(name for each in names for name in each)])
+        return NEVER if not share else BORNE_OUT if share == 1 and self._is_rate_sheet else SUITS
+
+    @cached_property
+    def _is_rate_sheet(self) -> bool:
+        """A sheet with kinds or show-up rates was made for planning, and its other columns may be mere notes."""
+        said = (meanings_said(self.table, heading) for heading in self.headers)
+        return not any(each[m].strength > SURE for each in said for m in ("kind", "show_up") if m in each)
 
 
 def _best_first(candidate: Candidate) -> tuple[float, int]:

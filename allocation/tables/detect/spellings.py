@@ -17,7 +17,7 @@ from allocation.planning.inputs.person_fields import PERSON_COLUMNS
 # A name is that of the table's own records; lots, buildings and permit_types are names of other tables' records.
 Holds = Literal[
     "name", "lots", "buildings", "permit_types", "count", "whole", "rank", "share", "distance", "money", "degrees",
-    "point", "axis", "shape", "flag", "kind", "id", "email", "days", "status", "choices", "text", "other",
+    "point", "axis", "shape", "flag", "kind", "id", "email", "days", "status", "choices", "own_names", "text", "other",
 ]  # fmt: skip
 
 DECLARED: dict[str, list[Field]] = {
@@ -61,6 +61,34 @@ HONOURED = (
     "authorised",
 )
 _TYPES_HONOURED = ", ".join(f"permits {word}, permit types {word}" for word in HONOURED)
+_TERMS = (
+    "annual",
+    "yearly",
+    "year",
+    "academic year",
+    "semester",
+    "term",
+    "quarter",
+    "monthly",
+    "month",
+    "permit",
+)
+
+
+def _by_term(*nouns: str) -> str:
+    return ", ".join(f"{term} {noun}" for term in _TERMS for noun in nouns)
+
+
+# A rate may be a show-up rate, and a bare fee that of a lost permit.
+_PRICE = (
+    f"{_declared_spellings('permit_types')['price']} | {_by_term('fee', 'cost', 'price')} | "
+    f"{_by_term('rate', 'charge', 'tariff')} | fee, cost, rate, charge, tariff, amount, annual, per year"
+)
+_VALID_IN = ", ".join(
+    f"{word}{where}"
+    for word in (*HONOURED, "good", "park", "may park", "can park")
+    for where in (" in", " at", " for")
+)
 _PLACE = {
     "latitude": "latitude, lat, gps lat, breitengrad, latitud",
     "longitude": "longitude, lng, lon, gps lon, langengrad, longitud | long",
@@ -73,9 +101,10 @@ _PLACE = {
 }
 SPELLINGS = {
     "permit_types": {
-        "permit_type": f"{_TYPE} | name, type name | type, category",
+        "permit_type": f"{_TYPE} | name, type name, permit tier, tier | type, category",
         **_declared_spellings("permit_types"),
-        "also_uses": "also uses, may also use, can also use | | | valid in",
+        "price": _PRICE,
+        "also_uses": f"also uses, may also use, can also use | | | {_VALID_IN}, valid lots, valid zones, access",
         "fallback": "fallback, falls back to, fallback permit, fallback permit type",
     },
     "periods": {
@@ -168,6 +197,7 @@ _HOLDS: dict[str, Holds] = {
     "email": "email",
     "id": "id",
     "kind": "kind",
+    "also_uses": "own_names",
     "choices": "choices",
     "status": "status",
     "rank": "rank",

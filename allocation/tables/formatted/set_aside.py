@@ -6,18 +6,17 @@ from dataclasses import replace
 from itertools import combinations
 
 from allocation.planning.inputs.campus import MAX_PERMIT_TYPES, PermitType
+from allocation.planning.inputs.typical import ACCESSIBLE, NOT_FOR_PERMITS
 from allocation.planning.names import MAX_NAME_LENGTH, name_key
 from allocation.tables.cells.numbers import is_none
 from allocation.tables.detect.meanings import type_in_heading, words
+from allocation.tables.detect.scoring import NO_COUNT_OF_ANYTHING
+from allocation.tables.formats.sheet import cell_text
 from allocation.tables.formatted.cells import changed, count
 from allocation.tables.problems import listed
 from allocation.tables.questions import Question
 from allocation.tables.readers.table import Table
 
-_ACCESSIBLE = re.compile(r"\b(ada|accessible|disabled|disability|handicap(ped)?|hc|blue badge|wheelchair)\b")
-_NOT_FOR_PERMITS = re.compile(
-    rf"{_ACCESSIBLE.pattern}|\b(motor ?(cycle|bike)s?|mc|visitors?|meter(s|ed)?|loading|service|ev|charging)\b"
-)
 _MOST_SEARCHED = 12  # columns, of which every combination is tried
 
 
@@ -26,6 +25,8 @@ def offer_set_aside(table: Table) -> None:
         _offer_rest(table, total, extra)
     elif table.draft.can_ask and not table.draft.supplied & {"permit_types", "buildings", "people"}:
         _offer_new_types(table)
+    elif table.draft.can_ask and total is None and table.columns("spaces_for"):
+        _offer_ignored(table)
 
 
 def _rest_of_total(table: Table, total: int) -> list[int]:
@@ -39,7 +40,7 @@ def _rest_of_total(table: Table, total: int) -> list[int]:
         column for column in table.columns("")[:60] if 0 < len(table.headers[column]) <= MAX_NAME_LENGTH
     ]
     values = {column: [count(table, row.cells[column]) for row in rows] for column in ignored}
-    said = [column for column in ignored if _says(_NOT_FOR_PERMITS, table.headers[column])]
+    said = [column for column in ignored if _says(NOT_FOR_PERMITS, table.headers[column])]
     fitting = [c for c in ignored if any(values[c]) and all(map(operator.le, values[c], gaps))]
     fitting = sorted(fitting, key=lambda column: column not in said)[:_MOST_SEARCHED]
     subsets = (each for size in range(len(fitting)) for each in combinations(fitting, size + 1))
@@ -73,7 +74,7 @@ def _offer_new_types(table: Table) -> None:
     columns = [
         column
         for column in every
-        if _says(_NOT_FOR_PERMITS, table.headers[column])
+        if _says(NOT_FOR_PERMITS, table.headers[column])
         and not type_in_heading(table.headers[column], known)
         and not any(table.layout.type_names[column : column + 1])
     ]
@@ -81,6 +82,22 @@ def _offer_new_types(table: Table) -> None:
         headings = listed([table.headers[column] for column in columns])
         if table.ask(_question(table, headings, ("permits", "Plan permits for them")), "") == "aside":
             _create(table, columns)
+
+
+def _offer_ignored(table: Table) -> None:
+    """With no total to check them against, these spaces may be counted in the types' too, so they are only offered."""
+    columns = [
+        column
+        for column in table.columns("")[:60]
+        if _says(NOT_FOR_PERMITS, table.headers[column])
+        and not NO_COUNT_OF_ANYTHING.search(" ".join(words(table.headers[column])))
+        and (texts := [cell_text(row.cells[column]) for row in table.rows if not is_none(row.cells[column])])
+        and all(map(str.isdecimal, texts))
+    ]
+    headings = listed([table.headers[column] for column in columns])
+    question = replace(_question(table, headings, ("out", "Leave them out")), answer="out")
+    if columns and table.ask(question, "") == "aside":
+        _create(table, columns)
 
 
 def _question(table: Table, headings: str, other: tuple[str, str]) -> Question:
@@ -100,7 +117,7 @@ def _create(table: Table, columns: list[int]) -> bool:
     for column in columns:
         name = table.headers[column]
         if ";" not in name and len(name) <= MAX_NAME_LENGTH:  # else reading the column reports it
-            new = PermitType(name, reserved=True, set_aside=True, accessible=_says(_ACCESSIBLE, name))
+            new = PermitType(name, reserved=True, set_aside=True, accessible=_says(ACCESSIBLE, name))
             types.setdefault(name_key(name), new)
         table.set_meaning(column, "spaces_for")
     return True

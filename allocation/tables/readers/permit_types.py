@@ -66,6 +66,7 @@ def read_types(draft: Draft, tables: list[Table]) -> Places:
         draft.types = {key: draft.types[key] for key in listed}
         _drop_types(draft, gone)
     _read_links(draft, listed)
+    _warn_of_chains(draft, listed)
     _read_fallbacks(draft, listed)
     return blank
 
@@ -88,9 +89,11 @@ def require_show_ups(draft: Draft, blank: Places) -> None:
 
 def _read_type(table: Table, row: Row, permit_type: PermitType, has_columns: bool) -> tuple[PermitType, bool]:
     kind, others = TYPE_FIELDS["reserved"], (field for field in TYPE_FIELDS if field.name != "reserved")
-    permit_type = replace(permit_type, **read_fields(table, row, [kind]))
+    old, permit_type = permit_type, replace(permit_type, **read_fields(table, row, [kind]))
     kind_is_known = has_columns and row.number not in table.faulty_rows
     permit_type, column = replace(permit_type, **read_fields(table, row, others)), table.column("show_up")
+    if permit_type.show_up != old.show_up and not table.columns("is_guess"):
+        permit_type = replace(permit_type, is_guess=False)
     if permit_type.reserved:
         if column is not None and permit_type.show_up not in (None, 1):
             reason = (
@@ -121,6 +124,20 @@ def _read_links(draft: Draft, listed: Places) -> None:
                     draft.problems.add(
                         Problem("permit_types", None, "", user.name, message, code="bad_also_uses")
                     )
+
+
+def _warn_of_chains(draft: Draft, listed: Places) -> None:
+    """An office's own column, such as Valid In, lists every place for a permit, and does not expect chains."""
+    for key, (table, row) in listed.items():
+        if (column := table.column("also_uses")) is None or table.has_own_heading(column):
+            continue
+        user = draft.types[key]
+        onward = {name for used in user.also_uses for name in draft.types[name_key(used)].also_uses}
+        if beyond := sorted(onward - {user.name, *user.also_uses}):
+            table.warn(
+                f"{user.name} may use the spaces of {in_words(beyond)} too, since a type in its list may.",
+                row,
+            )
 
 
 def _read_fallbacks(draft: Draft, listed: Places) -> None:

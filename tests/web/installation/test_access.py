@@ -26,7 +26,7 @@ LEAST = {
     "outsider": "home logout account import_template",
     "viewer": """campus runs compare compare_xlsx job job_status run run_allocation run_map run_risk run_waiting
         run_walks run_policy run_spaces run_xlsx run_pdf run_csv""",
-    "editor": """campus_settings permit_types permit_types_tiers
+    "editor": """campus_settings permit_types permit_types_tiers permit_types_grid permit_types_typical
         permit_types_new permit_types_edit permit_types_delete lots lots_new
         lots_edit lots_delete buildings buildings_new buildings_edit buildings_delete distances distances_edit map
         map_move map_fix lot_coordinates building_coordinates paths_delete people people_new people_edit people_delete
