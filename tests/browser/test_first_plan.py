@@ -45,5 +45,3 @@ def test_a_first_plan_takes_at_most_20_actions_and_6_questions(page, site):
     expect(cell(page, "Gold", "Show-up rate")).to_have_value("75%")
     expect(cell(page, "Resident", "Show-up rate")).to_have_value("90% (guess)")
     assert violations(page) + clipped(page) == []
-    print("COUNTED", actions, questions)
-    page.screenshot(path="/tmp/w/first_grid.png")

@@ -94,6 +94,8 @@ def plan_json(report: Report) -> dict[str, Any]:
         data["zones"] = _zones(report)
     if shuttles.has_shuttles(campus):
         data["shuttle"] = _shuttle(report)
+    if guessed := [each.name for each in campus.permit_types if each.is_guess]:
+        data["guesses"] = guessed
     if accessible.has_accessible_permits(campus):
         data["accessible"] = _accessible(report)
     if campus.ada_check:

@@ -4,7 +4,9 @@ from dataclasses import replace
 
 import pytest
 
-from allocation.planning.inputs.campus import Period, PermitType
+from allocation.counts.applying import with_learnt
+from allocation.counts.learnt import Learnt, LearntPeriod, Rate
+from allocation.planning.inputs.campus import Campus, Period, PermitType
 from allocation.services.storage.loading import load_rates
 from tests.campuses import campus_of
 from tests.web.helpers import Import, edit_grid, run, stored, url, words_of
@@ -151,3 +153,10 @@ def test_a_period_that_keeps_the_guessed_rate_keeps_the_mark(admin_client):
         (0.7, ("Staff",)),
     ]
     assert not types(campus)["Staff"].is_guess
+
+
+def test_learning_ends_the_guess_of_a_type_that_was_counted():
+    before = Campus(permit_types=(GUESSED, replace(STUDENT, is_guess=True)))
+    counted = LearntPeriod(Period("Day"), {"Staff": Rate(0.7, 20, "Sure")})
+    after = with_learnt(before, Learnt(None, None, 20, (counted,), None, (), [], check=None, trends=[]))
+    assert [each.is_guess for each in after.permit_types] == [False, True]
