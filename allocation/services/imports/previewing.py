@@ -30,6 +30,7 @@ from allocation.services.imports.upload_sheets import read_file, settle_choices
 from allocation.services.imports.upload_state import OPTIONS, File, Preview, Reading, UploadChoices
 from allocation.services.plans.publishing import plan_in_force
 from allocation.tables.cleaning.passes import merge_cleaned
+from allocation.tables.counts import usual_day
 from allocation.tables.counts.read import read_counts
 from allocation.tables.detect.layout import Layout
 from allocation.tables.merge import BY_STATUS, Imported, Options
@@ -156,6 +157,7 @@ def _read_counts(
     )
     issued = uploads.dated(imported.issued, stored, asking, found.series) if stored else imported.issued
     reading.counts = uploads.Staged(found.series, issued)
+    preview.counts = usual_day.shown(found.series)
     for number, account in found.accounts.items():
         preview.sheets[number]["account"] = str(account)
     preview.refuse(asking.problems)

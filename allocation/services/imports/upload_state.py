@@ -55,6 +55,7 @@ class Preview:
     estimated: list[str] = field(default_factory=list)  # sections whose spaces come from their outlines
     notices: list[str] = field(default_factory=list)  # what becomes of stored people
     people: str = ""  # how many will hold a lot, have choices and so on
+    counts: dict[str, Any] = field(default_factory=dict)  # the first readings and a usual day
 
     def refuse(self, problems: Sequence[Problem]) -> None:
         self.problems += by_cause(problems)

@@ -39,6 +39,9 @@ _TWELVE = r"(?:(?<![\d/.])(?<!\d-\d\d-)12(?:[:.]00)? ?|\b)"  # as in "12 noon", 
 _NOON, _MIDNIGHT = re.compile(rf"{_TWELVE}(?:noon|midday)\b"), re.compile(rf"{_TWELVE}midnight\b")
 _TO_TWELVE_AM = re.compile(r"(?<![\d:.])(?:[1-9]|0\d|1[01])(?:[:.]\d\d)?(?: ?[-–—] ?| to )12(?:[:.]\d\d)? ?a")
 _PART_OF_DAY = re.compile(r"(?<![a-z])(?:(a\.?m\.?|morning)|p\.?m\.?|afternoon)$")
+_REMARK = re.compile(r"(?<=\d) ?\([^\d()]{3,}\)$")  # as in JavaScript's "GMT-0600 (Central Standard Time)"
+_HOUR_AND_HALF = re.compile(r"(?<![\d:.])(\d\d?)(?:\.(\d\d))? ?([ap])\.?m\b\.?")
+_TIME_OF_DAY = re.compile(r"\b(?:morning|mid-?day|lunch(?:time)?|(afternoon|evening)|night)\b")
 MORNING, AFTERNOON = 10 * 60, 14 * 60
 LONGEST_RANGE = 120  # minutes
 _FILLER = {"t", "at", "of", "st", "nd", "rd"}
@@ -67,6 +70,25 @@ class Day(NamedTuple):
 def split_timestamp(text: str) -> Timestamp:
     """What is not a time is left in `day`, where it fails to be read as one."""
     written = " ".join(text.lower().lstrip("'").split())
+    timestamp = _split(written)
+    if written[:1].isdecimal() and len(timestamp.day) <= 10:  # as in most logs, which are long
+        return timestamp
+    if not timestamp.day or read_day(timestamp.day).is_sound:
+        return timestamp
+    return _among_words(written) or timestamp
+
+
+def _among_words(text: str) -> Timestamp | None:
+    """For "Mon Evening (5 PM) March 2 2026", where the hour is in the middle and a word repeats it."""
+    plain = _HOUR_AND_HALF.sub(lambda m: f"{m[1]}:{m[2] or '00'}{m[3]}m", _REMARK.sub("", text))
+    timestamp = _split(" ".join(re.sub(r"[()\[\]]", " ", _TIME_OF_DAY.sub("", plain)).split()))
+    if timestamp.clock == NONE or (timestamp.day and not read_day(timestamp.day).is_sound):
+        return None
+    is_late = any(_TIME_OF_DAY.findall(text)) and timestamp.clock < 12 * 60
+    return timestamp._replace(clock=timestamp.clock + 12 * 60 * is_late)
+
+
+def _split(written: str) -> Timestamp:
     text = _start_of_range(_NOON.sub("12pm", _MIDNIGHT.sub("12am", written)))
     if match := _WITH_COLON.search(text):
         timestamp = _with_colon(text, match)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 
 import numpy as np
@@ -12,9 +12,10 @@ from allocation.tables.cells.timestamps import day_text
 from allocation.tables.codes import Code
 from allocation.tables.counts.cells import Array, Source
 from allocation.tables.formats.sheet import cell_text
-from allocation.tables.problems import Problem
+from allocation.tables.problems import Problem, quoted
 
-MOST_PLACES = 50  # of unreadable cells, listed for one sheet
+MOST_PLACES = 50  # of unreadable cells with one cause, from which the examples are chosen
+EXAMPLES = 3
 
 
 class Fate(IntEnum):
@@ -27,6 +28,8 @@ class Fate(IntEnum):
     UNREADABLE = 4
     LEFT_OUT = 5
     EMPTY = 6
+    CLOSED = 7
+    TOTAL = 8
 
 
 _WORDS = (
@@ -37,6 +40,8 @@ _WORDS = (
     "unreadable",
     "left out",
     "empty",
+    "closed or out of order",
+    "totals",
 )
 
 
@@ -77,6 +82,38 @@ def with_values(
         )
         for row, column, message in places
     ]
+
+
+def by_cause(
+    source: Source, faults: Mapping[str, list[tuple[Array, int | None]]], codes: Mapping[str, Code]
+) -> list[Problem]:
+    """One for each message, with examples. `faults` has the numbers of the rows at fault, column by column."""
+    places = [
+        (row, column, message)
+        for message, found in faults.items()
+        for row, column in sorted(
+            {(row, column) for rows, column in found for row in rows[:MOST_PLACES].tolist()},
+            key=lambda place: (place[0], place[1] or 0),
+        )[:MOST_PLACES]
+    ]
+    read, problems = with_values(source, places, codes), []
+    for message, found in sorted(faults.items(), key=lambda each: min(rows[0] for rows, _ in each[1])):
+        own = [each for each in read if each.message == message]
+        first, *others = {each.value: next(e for e in own if e.value == each.value) for each in own}.values()
+        rows = rows_text(np.unique(np.concatenate([rows for rows, _ in found])))
+        text = f"{message} {counted(sum(len(rows) for rows, _ in found), 'reading')} set aside as unreadable: {rows}."
+        if also := [f"{quoted(each.value)} in row {each.row}" for each in others[: EXAMPLES - 1]]:
+            text += f" Among them: {' and '.join(also)}."
+        problems.append(replace(first, message=text))
+    return problems
+
+
+def rows_text(numbers: Array) -> str:
+    """ "rows 4, 9-12, 20 and 300 more"."""
+    runs = np.split(numbers, np.flatnonzero(np.diff(numbers) > 1)[:EXAMPLES] + 1)
+    shown = [str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs[:EXAMPLES]]
+    more = f" and {len(runs[EXAMPLES]):,} more" if len(runs) > EXAMPLES else ""
+    return f"row{'s' * (len(numbers) > 1)} {', '.join(shown)}{more}"
 
 
 def _listed(counts: Counter[str]) -> str:

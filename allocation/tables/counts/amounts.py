@@ -11,6 +11,7 @@ from allocation.tables.counts.headings import (
     says_flow,
     says_occupancy,
 )
+from allocation.tables.counts.row_kinds import measure_of_rows
 from allocation.tables.counts.titles import measure_in_title
 from allocation.tables.problems import quoted
 from allocation.tables.questions import Asking, Question
@@ -27,6 +28,10 @@ def measures(source: Source, cells: Cells, asking: Asking, names: set[str]) -> d
         # "Open Air" may be a lot's own name.
         is_name = name_key(heading) in names or meaning == "count"
         found[column] = meaning if meaning in MEASURES else "" if is_name else measure_in(heading) or ""
+    if len(found) == 1 and (of_rows := measure_of_rows(source, cells)) and of_rows not in found.values():
+        # If the heading says something else, neither is assumed.
+        assumed = "" if any(found.values()) else of_rows
+        return dict.fromkeys(found, _of_sheet(source, cells, asking, list(found), assumed))
     if not all(found.values()):
         # A word in just some headings may be part of a name too.
         sure = {column: said for column, said in found.items() if source.meanings[column] in MEASURES}
@@ -36,14 +41,14 @@ def measures(source: Source, cells: Cells, asking: Asking, names: set[str]) -> d
     return found
 
 
-def _of_sheet(source: Source, cells: Cells, asking: Asking, columns: list[int]) -> str:
+def _of_sheet(source: Source, cells: Cells, asking: Asking, columns: list[int], of_rows: str = "") -> str:
     labels = [
         source.headers[column] for column, meaning in enumerate(source.meanings) if meaning != "count_of"
     ]
     corner = [label for label in labels[:1] if source.meanings[0] in ("lot", "time", "date")]
     above = source.titles[:-2]
     said = {measure for text in [*corner, *source.titles] if (measure := measure_in_title(text))}
-    assumed = said.pop() if len(said) == 1 else ""
+    assumed = of_rows or (said.pop() if len(said) == 1 else "")
     holds = np.concatenate([cells.holds(column) for column in columns])
     are_percentages = bool((holds == Holds.PERCENTAGE).any() and not (holds == Holds.NUMBER).any())
     if not assumed and any(map(says_occupancy, [*labels, *above])):

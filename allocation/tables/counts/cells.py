@@ -5,13 +5,15 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
+from functools import partial
 from itertools import islice, zip_longest
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from allocation.planning.inputs.campus import MAX_READINGS
+from allocation.planning.inputs.campus import MAX_READINGS, MINUTES_A_DAY
+from allocation.planning.names import tidy
 from allocation.tables.cells.numbers import CellError, NumberReader, is_none
 from allocation.tables.cells.timestamps import (
     AFTERNOON,
@@ -25,8 +27,10 @@ from allocation.tables.cells.timestamps import (
 from allocation.tables.cells.total_words import TOTAL_STARTS
 from allocation.tables.codes import Code
 from allocation.tables.counts.columns import FULL_WORDS, VALUE_MEANINGS
-from allocation.tables.counts.hours import Written, how_written
-from allocation.tables.counts.titles import day_in
+from allocation.tables.counts.hours import NOON, Written, how_written
+from allocation.tables.counts.time_parts import half_in, hours_reader, minute_in, says_local, whole_date
+from allocation.tables.counts.titles import day_in, measure_in_title
+from allocation.tables.detect.column_values import samples
 from allocation.tables.detect.layout import Layout
 from allocation.tables.formats.sheet import MAX_CELLS, Cell, Sheet, cell_text, column_letter
 from allocation.tables.only import left_out_by
@@ -38,6 +42,7 @@ Key = TypeVar("Key", bound=Hashable)
 
 CELLS_IN_A_BATCH = 200_000
 ALL_LEVELS = -1  # the level of a row that is the total of the others; 0 is none
+MOST_WATCHED, MOST_VALUES = 30, 5000  # unused columns, and the values of each, that may sort rows into kinds
 LARGEST = 1e7  # beyond any lot, and so a sensor's code for a fault
 TOO_MANY = (
     f"one import takes {MAX_READINGS:,} readings. Split the file by dates, and upload the parts in turn."
@@ -71,6 +76,12 @@ class Source:
         if "count_for" in self.meanings or self.meanings.count("count_of") > 1:
             self.meanings = tuple("" if meaning == "capacity" else meaning for meaning in self.meanings)
         self.value_columns = [c for c, meaning in enumerate(self.meanings) if meaning in VALUE_MEANINGS]
+
+        self.heeded = {column for column, _ in self.layout.only}  # with no meaning, yet not ignored
+        time = self.column("time")
+        self.as_clock = (
+            None if time is None else hours_reader(samples(self.sheet, self.layout.header_row, time))
+        )
 
     def column(self, meaning: str) -> int | None:
         return self.meanings.index(meaning) if meaning in self.meanings else None
@@ -112,9 +123,10 @@ class Cells:
     has_parts_of_day: bool = False
     skipped: Counter[str] = field(default_factory=Counter)  # other rows, by reason
     arrays: dict[str | int, Array] = field(default_factory=dict)
+    values: dict[int, dict[str, int]] = field(default_factory=dict)  # codes, of the zone's and unused columns
 
     def __getitem__(self, name: str) -> Array:
-        """ "row", "name", "level", "day", "clock", "offset", "may_be_morning", "written", "capacity" or "overflows"."""
+        """ "row", or a key that `_read_batch` or `_read_times` gives."""
         return self.arrays[name]
 
     def numbers(self, column: int) -> Array:
@@ -123,10 +135,16 @@ class Cells:
     def holds(self, column: int) -> Array:
         return self.arrays[f"holds {column}"]
 
+    def codes(self, column: int) -> Array:
+        """Of a column in `values`."""
+        return self.arrays[f"codes {column}"]
+
 
 def read_cells(source: Source, progress: Callable[[float], None]) -> Cells:
     cells, parts = Cells(), defaultdict(list)
     reader, readings, size = _number_reader(source), 0, 0
+    unused = [column for column, meaning in enumerate(source.meanings) if not meaning][:MOST_WATCHED]
+    cells.values = {column: {} for column in (*unused, source.column("time_zone")) if column is not None}
     for numbers, rows in _batches(source, cells):
         batch = _read_batch(source, cells, reader, rows) | {"row": np.array(numbers, np.int32)}
         for name, array in batch.items():
@@ -146,6 +164,8 @@ def _batches(source: Source, cells: Cells) -> Iterator[tuple[list[int], list[lis
     corner = source.headers[0] if is_across and source.meanings[0] in ("lot", "time", "date") else None
     header = source.sheet.rows[header_row - 1] if header_row else None
     not_chosen = left_out_by(source.sheet, source.layout)
+    above = source.titles[:-2]
+    in_a_title = len(above) + 1 if day_in(above) else 1  # the most cells that a block's title may have
     numbered = islice(enumerate(source.sheet.all_rows(), 1), header_row, None)
     while batch := list(islice(numbered, CELLS_IN_A_BATCH // max(len(source.headers), 4) + 1)):
         numbers, rows = [], []
@@ -157,7 +177,7 @@ def _batches(source: Source, cells: Cells) -> Iterator[tuple[list[int], list[lis
                 skipped["empty"] += 1
             elif filled < 2 and could_be_skipped("".join(map(cell_text, row))):
                 skipped["notes"] += 1
-            elif filled < 2 and (day := _day_of_block(source, row)):
+            elif filled <= in_a_title and (day := _day_of_block(source, row, number)):
                 cells.blocks[number] = day
                 skipped["titles"] += 1
             elif corner and row[0] == corner and filled > 1:
@@ -165,7 +185,9 @@ def _batches(source: Source, cells: Cells) -> Iterator[tuple[list[int], list[lis
                     raise TableError([source.problem(_OTHER_HEADINGS, number, code="second_table")])
                 skipped["repeated headings"] += 1
             elif (
-                type(row[0]) is str and row[0].lower().startswith(TOTAL_STARTS) and _is_total_row(source, row)
+                type(row[0]) is str
+                and row[0].lstrip().lower().startswith(TOTAL_STARTS)
+                and _is_total_row(source, row)
             ):
                 skipped["totals"] += 1
             elif source.layout.only and (why := not_chosen(row)):
@@ -181,12 +203,24 @@ def _plain(row: Sequence[Cell]) -> str:
     return "|".join(map(cell_text, row)).rstrip("|").lower().replace(" ", "")
 
 
-def _day_of_block(source: Source, row: list[Cell]) -> str:
-    """The day in a row's only cell, unless that is just a row with no counts."""
-    column, text = next((column, text) for column, cell in enumerate(row) if (text := cell_text(cell)))
+def _day_of_block(source: Source, row: list[Cell], number: int) -> str:
+    """The day in a row that has at most a caption besides, unless that is just a row with no counts."""
+    texts, titles = (
+        {column: text for column, cell in enumerate(row) if (text := cell_text(cell))},
+        source.titles,
+    )
+    captions = [t for t in texts.values() if (t in titles or measure_in_title(t)) and not day_in([t])]
+    if len(texts) != len(captions) + 1:
+        return ""
+    column, text = next((column, text) for column, text in texts.items() if text not in captions)
     if column == source.column("date") or (column == source.column("time") and split_time(text).clock > 0):
         return ""
-    return day_in([text])
+    if (day := day_in([text])) and set(map(measure_in_title, captions)) - {
+        None,
+        *map(measure_in_title, titles),
+    }:
+        raise TableError([source.problem(_OTHER_HEADINGS, number, code="second_table")])
+    return day
 
 
 def _is_total_row(source: Source, row: list[Cell]) -> bool:
@@ -211,37 +245,23 @@ def _read_batch(
 
     def level_code(cell: Cell) -> int:
         text = cell_text(cell).lower()
-        if is_total(text) or text.partition(" ")[0] == "all":
+        if is_all_levels(text):
             return ALL_LEVELS
         return 0 if is_none(cell) else cells.levels.setdefault(text, len(cells.levels))
 
-    def timestamps(meaning: str, split: Callable[[str], Timestamp]) -> Array:
-        def coded(cell: Cell) -> tuple[int, int, int, bool, int]:
-            day, clock, offset, may_be_morning = split(cell if isinstance(cell, str) else cell_text(cell))
-            if clock in (MORNING, AFTERNOON) and part_of_day(cell_text(cell)):
-                cells.has_parts_of_day = True
-            written = how_written(cell_text(cell)) if offset == NONE else Written.FIXED
-            if day and written == Written.PADDED:
-                written = Written.FIXED
-            return cells.days.setdefault(day, len(cells.days)), clock, offset, may_be_morning, written
-
-        return _each(of(meaning), coded, np.int32).T
-
-    times, dates = timestamps("time", split_time), timestamps("date", split_timestamp)
-    # Beside a date, whatever else is in a time cell makes it unreadable, and midnight in a date cell is no time.
-    is_odd = (times[0] > 0) & (times[1] == NONE)
-    has_time = source.column("time") is not None
     written = list(zip(of("lot"), of("other_lot"), of("permit_type"), strict=True))
     batch: dict[str | int, Array] = {
         "name": _each(written, name_code, np.int32),
-        "day": np.where((dates[0] > 0) & ~is_odd, dates[0], times[0]),
-        "clock": (times[1] if has_time else np.where(dates[1] == 0, NONE, dates[1])).astype(np.int16),
-        "offset": np.where(times[2] != NONE, times[2], dates[2]).astype(np.int16),
-        "may_be_morning": (times if has_time else dates)[3].astype(bool),
-        "written": times[4].astype(np.int8),
+        **_read_times(source, cells, of),
         "capacity": _each(of("capacity"), lambda cell: _capacity(reader, cell), np.float64),
         "overflows": np.zeros(len(rows), bool),
     }
+    for column, codes in list(cells.values.items()):
+        coded = _each(columns[column], partial(_code, codes), np.int32)
+        if len(codes) > MOST_VALUES:
+            del cells.values[column]
+        else:
+            batch[f"codes {column}"] = coded.astype(np.int16)
     if source.column("level") is not None:
         batch["level"] = _each(of("level"), level_code, np.int32)
     if source.sheet.delimiter and (header_row := source.layout.header_row):
@@ -253,6 +273,64 @@ def _read_batch(
     for column in source.value_columns:
         numbers, holds = _each(columns[column], lambda cell: _amount(reader, cell), np.float64).T
         batch[column], batch[f"holds {column}"] = numbers.copy(), holds.astype(np.int8)
+    return batch
+
+
+def is_all_levels(text: str) -> bool:
+    return is_total(text) or text.lower().partition(" ")[0] == "all"
+
+
+def _code(codes: dict[str, int], cell: Cell) -> int:
+    return codes.setdefault(cell_text(cell), len(codes))
+
+
+def _read_times(source: Source, cells: Cells, of: Callable[[str], Sequence[Cell]]) -> dict[str | int, Array]:
+    def coded(cell: Cell, split: Callable[[str], Timestamp]) -> tuple[int, int, int, bool, int, int]:
+        text = cell if isinstance(cell, str) else cell_text(cell)
+        if source.as_clock and split is split_time:
+            text = source.as_clock(text.strip())
+        day, clock, offset, may_be_morning = split(text)
+        if clock in (MORNING, AFTERNOON) and part_of_day(text):
+            cells.has_parts_of_day = True
+        written = how_written(tidy(text)) if offset == NONE else Written.FIXED
+        if day and written == Written.PADDED:
+            written = Written.FIXED
+        code = cells.days.setdefault(day, len(cells.days))
+        return code, clock, offset, may_be_morning, written, hash(text) % 2**31
+
+    times = _each(of("time"), partial(coded, split=split_time), np.int32).T
+    if {"year", "month"} & set(source.meanings):
+        parts = list(zip(of("date"), of("month"), of("year"), strict=True))
+        dates = _each(parts, lambda p: coded(whole_date(*map(cell_text, p)), split_timestamp), np.int32).T
+    else:
+        dates = _each(of("date"), partial(coded, split=split_timestamp), np.int32).T
+    time = source.column("time")
+    _, clocks, offsets, may_be_morning, _, stamps = dates if time is None else times
+    if time is None:
+        clocks = np.where(clocks == 0, NONE, clocks)  # midnight in a date cell is no time
+    written = times[4]
+    if "minute" in source.meanings:
+        minutes = _each(of("minute"), lambda cell: minute_in(cell_text(cell) or "0"), np.int32)
+        is_hour = (clocks != NONE) & (clocks % 60 == 0)
+        clocks = np.where(is_hour, np.where(minutes == NONE, NONE, clocks + minutes), clocks)
+    if "am_pm" in source.meanings:
+        halves = _each(of("am_pm"), lambda cell: half_in(cell_text(cell)), np.int32)
+        is_told = (halves != NONE) & (clocks != NONE) & (clocks < 13 * 60)
+        clocks = np.where(is_told, clocks % NOON + NOON * halves, clocks)
+        written = np.where(is_told, Written.FIXED, written)
+    batch: dict[str | int, Array] = {
+        # A time cell's own day comes first. Whatever else is in it makes it unreadable.
+        "day": np.where(times[0] > 0, times[0], dates[0]),
+        "clock": clocks.astype(np.int16),
+        "offset": offsets.astype(np.int16),
+        "may_be_morning": may_be_morning.astype(bool),
+        "written": written.astype(np.int8),
+        "stamp": stamps.copy(),  # differs within a minute where the seconds or the offsets do
+    }
+    if time is not None and says_local(source.headers[time]):
+        # The date may be that of a stamp in UTC, where midnight comes at another hour.
+        has_both = (times[0] == 0) & (dates[1] != NONE) & (dates[1] > 0).any()
+        batch["days_later"] = (has_both * np.round((dates[1] - clocks) / MINUTES_A_DAY)).astype(np.int8)
     return batch
 
 

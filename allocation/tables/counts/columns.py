@@ -47,6 +47,11 @@ def flow_headings(sheet: Sheet, header_row: int) -> list[str]:
     return [h for c, h in headers if says_flow(h) and mostly(_is_amount, samples(sheet, header_row, c, 40))]
 
 
+def is_of_one_lot(sheet: Sheet, known: KnownNames) -> bool:
+    """Some sensors write a file for each lot, named after it."""
+    return name_key(sheet.name) in known.lots
+
+
 def guess_header_row(sheet: Sheet, known: KnownNames) -> int:
     """The row with the most headings of counts, above the first row of numbers. 0 if there is none."""
     best, best_score = 0, (0, 0)
@@ -172,6 +177,10 @@ class _Columns:
             headers[c] and self.spelled[c] not in ROW_MEASURES for c in others
         ):
             return None
+        if is_of_one_lot(self.sheet, self.known) and not any(
+            map(self.known.is_place, self._subjects(unused).values())
+        ):
+            return None
         lots = [c for c in unused if headers[c] and (c in others or name_key(headers[c]) in self.known.lots)]
         lots = _best_of_each(self._subjects(lots), headers)
         return _with(self.meanings, lots if {"time", "date"} & set(self.meanings) else [], "count_of")
@@ -201,6 +210,8 @@ class _Columns:
 
     def _before_the_counts(self, texts: list[int]) -> list[int]:
         """Words after several columns of numbers are remarks. So are all words, if lots head the numbers."""
+        if is_of_one_lot(self.sheet, self.known):
+            return []
         numbers = list(filter(self._has_readings, self._free()))
         if any(name_key(without_measure(self.headers[column])) in self.known.lots for column in numbers):
             return []
@@ -292,7 +303,7 @@ def _find_levels(
     sheet: Sheet, header_row: int, meanings: list[str], values: list[list[str]], known: KnownNames
 ) -> None:
     """A floor is a level. An "Area" or a "Row" is one only if it tells apart rows of the same lot and time."""
-    keys = [c for c, meaning in enumerate(meanings) if meaning in ("lot", "date", "time", "permit_type")]
+    keys = [c for c, meaning in enumerate(meanings) if meaning not in ("", "capacity", "other_lot")]
     for column, heading in enumerate(sheet.headers(header_row)):
         match = _LEVEL.fullmatch(" ".join(words(heading)))
         if not match or meanings[column] or not values[column] or known.is_place(heading):

@@ -50,6 +50,7 @@ class Matching:
         for lot in campus.lots:
             self.by_core[core_of(lot.name)].append(lot.name)
         self.added: dict[str, str] = {}  # new lots, by key
+        self.taken_for: list[str] = []  # the names that were matched unasked
         self.new_spaces: dict[str, int] = {}  # of lots that had none
 
     def lot(self, written: str, seen: Seen, of_all: int) -> str | None:
@@ -66,7 +67,7 @@ class Matching:
         answer = self._ask_lot(written, seen, assumed)
         if answer.startswith(NAMED):
             if answer == assumed:
-                self.asking.warnings.append(f"Counts of {quoted(written)} were taken for {quoted(alike[0])}.")
+                self.taken_for.append(f"{quoted(written)} were taken for {quoted(alike[0])}")
             return answer.removeprefix(NAMED)
         if answer != ADD:
             return None

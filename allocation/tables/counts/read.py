@@ -15,19 +15,22 @@ from allocation.planning.names import name_key
 from allocation.planning.phrases import counted
 from allocation.tables.cells.timestamps import NONE, read_day
 from allocation.tables.codes import Code
-from allocation.tables.counts.account import MOST_PLACES, Account, Fate, tally, with_values
+from allocation.tables.counts.account import Account, Fate, by_cause, rows_text, tally
 from allocation.tables.counts.amounts import cars_of, measures, settle_none, whole_of
 from allocation.tables.counts.cells import TOO_MANY, Array, Cells, Holds, Source, read_cells
+from allocation.tables.counts.clashes import HANDFUL, Readings, ask_about_sheets, settle_clashes
 from allocation.tables.counts.columns import flow_headings
 from allocation.tables.counts.headings import NEEDS_CARS_PARKED, core_of
 from allocation.tables.counts.levels import LACKS_A_LEVEL, LACKS_A_NAME, LACKS_SPACES, Levels, name_lots_below
 from allocation.tables.counts.matching import Matching, Seen
+from allocation.tables.counts.row_kinds import settle_kinds
 from allocation.tables.counts.timing import Timing
 from allocation.tables.detect.layout import Layout
 from allocation.tables.detect.meanings import MEANINGS, REPEATABLE_MEANINGS
 from allocation.tables.formats.sheet import Sheet, column_letter
 from allocation.tables.problems import Problem, TableError, listed, quoted
 from allocation.tables.questions import Asking
+from allocation.tables.readers.rows import is_total
 
 Name = tuple[str, str]  # a lot and a permit type
 MOST_NAMES = 20_000
@@ -67,7 +70,10 @@ class _Sheet:
     fates: Array
     names: list[Name] = field(default_factory=list)  # as written, by code
     codes: list[Array] = field(default_factory=list)
-    faults: list[tuple[int, int | None, str]] = field(default_factory=list)
+    faults: dict[str, list[tuple[Array, int | None]]] = field(
+        default_factory=dict
+    )  # as `by_cause` takes them
+    overruled_in_file: list[Array] = field(default_factory=list)  # the rows that another sheet overrules
 
 
 def read_counts(
@@ -106,6 +112,9 @@ def read_counts(
     for sheet in read:
         asking.problems += _parts_under_two_names(sheet, targets)
     series = matching.zones.shared_out(_series(read, targets, spaces), asking.warnings)
+    for sheet in (sheet for sheet in read if sheet.overruled_in_file):
+        rows = np.unique(np.concatenate(sheet.overruled_in_file))
+        ask_about_sheets(sheet.source, rows, len(sheet.cells["row"]), asking)
     result = CountsRead(matching.completed(), series)
     if (answer := asking.questions.get("zone")) and answer.answer != (campus.time_zone or zone):
         result.campus = replace(result.campus, time_zone=answer.answer)
@@ -118,10 +127,6 @@ def _check_columns(source: Source, asking: Asking) -> None:
         row = source.layout.header_row or None
         raise TableError(source.problem(message, row, code=code) for code, message in faults)
     asking.warnings += (f"{source.sheet.label}: {warning}" for warning in source.sheet.warnings)
-    if ignored := [
-        text for text, meaning in zip(source.headers, source.meanings, strict=True) if text and not meaning
-    ]:
-        asking.warnings.append(source.warning(f"columns ignored: {listed(ignored, 30)}."))
 
 
 def _faults_in_header(source: Source) -> Iterator[tuple[Code, str]]:
@@ -156,12 +161,15 @@ def _interpret(source: Source, cells: Cells, campus: Campus, asking: Asking, zon
         source, cells, Timing(source, cells, asking, zone), measures(source, cells, asking, known), fates
     )
     settle_none(source, cells, sheet.measures, asking)
+    for fate, column in zip(fates, source.value_columns, strict=True):
+        fate[cells.holds(column) == Holds.NOTHING] = Fate.EMPTY
+    fates[:, np.array(list(map(is_total, cells.days)))[cells["day"]]] = Fate.TOTAL
+    is_one_kind = settle_kinds(source, cells, fates, asking)
     written: dict[Name, int] = {}
     for fate, column in zip(fates, source.value_columns, strict=True):
         names = [_name_in(source, column, *name) for name in cells.names]
         sheet.codes.append(np.array([written.setdefault(name, len(written)) for name in names], np.int32))
         holds = cells.holds(column)
-        fate[holds == Holds.NOTHING] = Fate.EMPTY
         is_unnamed = np.array([not lot for lot, _ in names])[cells["name"]]
         _set_aside(sheet, fate, cells["overflows"], None, _OVERFLOWS)
         _set_aside(sheet, fate, is_unnamed, source.column("lot"), _NO_LOT)
@@ -174,12 +182,25 @@ def _interpret(source: Source, cells: Cells, campus: Campus, asking: Asking, zon
             _set_aside(sheet, fate, is_timeless, source.column("time"), _NO_TIME)
         _set_aside(sheet, fate, holds == Holds.OTHER, column, _NO_NUMBER)
     sheet.names = list(written)
-    if (level := source.column("level")) is not None:
-        _add_levels(sheet, level, campus, asking)
+    # A survey's blocks that were not told apart are reported as such.
+    if is_one_kind and not _may_have_blocks(sheet):
+        settle_clashes(source, cells, _readings(sheet), asking)
+    if "level" in cells.arrays:
+        _add_levels(sheet, source.column("level"), campus, asking)
     return sheet
 
 
-def _add_levels(sheet: _Sheet, level: int, campus: Campus, asking: Asking) -> None:
+def _readings(sheet: _Sheet) -> Readings:
+    keys = [tuple(map(name_key, name)) for name in sheet.names]
+    places = np.array(list(map({key: code for code, key in enumerate(keys)}.get, keys)), np.int32)
+    cells, parts = sheet.cells, []
+    for column, _, at, codes in _columns(sheet):
+        figures = np.where(cells.holds(column)[at] == Holds.FULL, np.inf, cells.numbers(column)[at])
+        parts.append((at, places[codes], sheet.timing.minutes(column)[at], figures))
+    return Readings(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _add_levels(sheet: _Sheet, level: int | None, campus: Campus, asking: Asking) -> None:
     source, spaces = sheet.source, Counter[str]()
     for section in campus.sections:
         spaces[core_of(section.lot)] += section.spaces or 0
@@ -190,10 +211,8 @@ def _add_levels(sheet: _Sheet, level: int, campus: Campus, asking: Asking) -> No
         for message, faulty in faults.items():
             _set_aside(sheet, fate, faulty, level, message)
     if (sheet.fates == Fate.ADDED).any():
-        message = (
-            f"rows of one lot and time that differ in {quoted(source.heading(level))} were added together."
-        )
-        asking.warnings.append(source.warning(message))
+        which = "" if level is None else f" that differ in {quoted(source.heading(level))}"
+        asking.warnings.append(source.warning(f"rows of one lot and time{which} were added together."))
 
 
 def _name_in(source: Source, column: int, lot: str, permit_type: str) -> Name:
@@ -208,7 +227,8 @@ def _name_in(source: Source, column: int, lot: str, permit_type: str) -> Name:
 def _set_aside(sheet: _Sheet, fate: Array, faulty: Array, column: int | None, message: str) -> None:
     at = np.flatnonzero(faulty & (fate == Fate.READ))
     fate[at] = Fate.UNREADABLE
-    sheet.faults += [(row, column, message) for row in sheet.cells["row"][at[:MOST_PLACES]].tolist()]
+    if len(at):
+        sheet.faults.setdefault(message, []).append((sheet.cells["row"][at], column))
 
 
 def _columns(sheet: _Sheet) -> Iterator[tuple[int, Array, Array, Array]]:
@@ -268,6 +288,9 @@ def _match(read: list[_Sheet], matching: Matching) -> tuple[dict[Name, Name], di
         if (found := lots[lot]) and (permit_type := matching.permit_type(kind, each)) is not None:
             targets[lot, kind] = found, permit_type
             _add(by_target, (found, permit_type), each)
+    if taken := matching.taken_for:
+        more = f"; and likewise for {counted(len(taken) - 3, 'more name')}" * (len(taken) > 3)
+        matching.asking.warnings.append(f"Counts of {'; those of '.join(taken[:3])}{more}.")
     left = [f"{lot} ({kind})" if kind else lot for lot, kind in seen if (lot, kind) not in targets]
     if left and not matching.asking.unanswered:
         matching.asking.warnings.append(f"The counts of {listed(left, 20)} were left out.")
@@ -319,7 +342,7 @@ def _series(read: list[_Sheet], targets: dict[Name, Name], spaces: dict[Name, fl
             cars = cars_of(sheet.measures[column], cells.numbers(column)[at], holds, out_of, whole)
             key = (target.astype(np.int64) << 32) + sheet.timing.minutes(column)[at]
             parts.append((key, cars, out_of, holds == Holds.FULL))
-            origins.append((fate, at))
+            origins.append((sheet, fate, at))
     if not parts:
         return []
     key, cars, out_of, said_full = map(np.concatenate, zip(*parts, strict=True))
@@ -329,12 +352,21 @@ def _series(read: list[_Sheet], targets: dict[Name, Name], spaces: dict[Name, fl
     is_last = np.append(key[1:] != key[:-1], True)[: len(key)]
     kept = np.flatnonzero(is_last)
     extra = np.flatnonzero(~is_last)
-    is_same = np.isclose(cars[extra], cars[kept[np.searchsorted(kept, extra)]], equal_nan=True)
+    winners = kept[np.searchsorted(kept, extra)]
+    is_same = np.isclose(cars[extra], cars[winners], equal_nan=True)
     fates = np.zeros(len(key), np.int8)
     fates[order[extra]] = np.where(is_same, Fate.REPEATED, Fate.OVERRULED)
     start = 0
-    for fate, at in origins:
-        fate[at], start = fates[start : start + len(at)], start + len(at)
+    losing, ends = order[extra[~is_same]], np.cumsum([len(at) for _, _, at in origins])
+    winning = np.searchsorted(ends, order[winners[~is_same]], "right")
+    for sheet, fate, at in origins:
+        fate[at] = fates[start : start + len(at)]
+        if len(losing) and len(read) > 1:
+            file = sheet.source.sheet.source
+            is_sibling = np.array([s is not sheet and s.source.sheet.source == file for s, _, _ in origins])
+            lost = losing[is_sibling[winning] & (losing >= start) & (losing < start + len(at))]
+            sheet.overruled_in_file.append(sheet.cells["row"][at[lost - start]])
+        start += len(at)
     key, cars, out_of, said_full = key[kept], cars[kept], out_of[order[kept]], said_full[order[kept]]
     bounds = np.searchsorted(key, np.arange(len(numbered) + 1) << 32).tolist()
     return [
@@ -353,45 +385,36 @@ def _account(sheet: _Sheet, asking: Asking) -> Account:
     if minutes and not asking.unanswered:
         first, last = min(each.min() for each in minutes), max(each.max() for each in minutes)
         account.days = int(first) // MINUTES_A_DAY, int(last) // MINUTES_A_DAY
+    unused = (c for c, meaning in enumerate(source.meanings) if not meaning and c not in source.heeded)
+    if ignored := list(filter(None, map(source.headers.__getitem__, unused))):
+        asking.warnings.append(source.warning(f"columns ignored: {listed(ignored, 30)}."))
     asking.warnings += (source.warning(note) for note in sheet.timing.notes)
     overruled = sheet.cells["row"][(sheet.fates == Fate.OVERRULED).any(axis=0)]
-    if _has_unnamed_blocks(sheet, len(overruled)) and not asking.unanswered:
+    are_many = len(overruled) > HANDFUL or len(overruled) >= len(sheet.cells["row"]) / 4
+    if are_many and _may_have_blocks(sheet) and not asking.unanswered:
         message = (
-            f"the lots of {_rows(overruled)} come again further down, for the same times. Put each block's day "
+            f"the lots of {rows_text(overruled)} come again further down, for the same times. Put each block's day "
             "alone in a row above it, or give each block a sheet of its own."
         )
         asking.problems.append(source.problem(message, code="undated_blocks"))
     elif len(overruled):
         message = (
             f"{counted(len(overruled), 'row')} gave way to a later one with another figure for the same lot "
-            f"and minute: {_rows(overruled)}."
+            f"and minute: {rows_text(overruled)}."
         )
         asking.warnings.append(source.warning(message))
-    if unreadable := cells["unreadable"]:
-        places = sorted(set(sheet.faults), key=lambda place: (place[0], place[1] or 0))[:MOST_PLACES]
-        problems: list[Problem] = with_values(source, places, _CODES)
-        faulty = _rows(sheet.cells["row"][(sheet.fates == Fate.UNREADABLE).any(axis=0)])
-        if unreadable * 2 > cells.total() - cells["empty"]:
-            asking.problems += [
-                source.problem(f"most of its counts cannot be read: {faulty}.", code="mostly_unreadable"),
-                *problems[:10],
-            ]
-        else:
-            message = f"{counted(unreadable, 'reading')} set aside as unreadable: {faulty}."
-            asking.warnings += [source.warning(message), *map(str, problems)]
+    problems, unreadable = by_cause(source, sheet.faults, _CODES), cells["unreadable"]
+    if unreadable * 2 > cells.total() - cells["empty"]:
+        asking.problems += [
+            source.problem("most of its counts cannot be read.", code="mostly_unreadable"),
+            *problems,
+        ]
+    else:
+        asking.warnings += map(str, problems)
     return account
 
 
-def _has_unnamed_blocks(sheet: _Sheet, overruled: int) -> bool:
-    """A survey that overrules much of itself has blocks that were not told apart, not corrections."""
+def _may_have_blocks(sheet: _Sheet) -> bool:
+    """Whether it is a survey whose days are in titles between its rows, or should be."""
     is_survey = "count_at" in sheet.source.meanings and sheet.source.column("date") is None
-    has_blocks = bool(sheet.cells.blocks or sheet.cells.skipped["repeated headings"])
-    return is_survey and overruled >= max(1 if has_blocks else 2, len(sheet.cells["row"]) / 4)
-
-
-def _rows(numbers: Array, most: int = 100) -> str:
-    """ "rows 4, 9-12 and 300 more"."""
-    runs = np.split(numbers, np.flatnonzero(np.diff(numbers) > 1)[:most] + 1)
-    shown = [str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs[:most]]
-    more = f" and {len(runs[most]):,} more" if len(runs) > most else ""
-    return f"row{'s' * (len(numbers) > 1)} {', '.join(shown)}{more}"
+    return is_survey and bool(sheet.cells.blocks or sheet.cells.skipped["repeated headings"])

@@ -13,6 +13,7 @@ from allocation.tables.counts.columns import (
     guess_header_row,
     guess_meanings,
     heading_timestamps,
+    is_of_one_lot,
 )
 from allocation.tables.counts.headings import core_of, is_only_measure, measure_in, without_measure
 from allocation.tables.detect.column_values import mostly
@@ -20,6 +21,7 @@ from allocation.tables.detect.guess_columns import KnownNames, samples
 from allocation.tables.detect.guess_people import Listing, people_listed
 from allocation.tables.detect.meanings import spelled_meaning, words
 from allocation.tables.formats.sheet import Sheet
+from allocation.tables.problems import listed
 
 _NAMES_COUNTS = re.compile(r"(?<!head )(?<!space )\bcounts?\b|\b(occupancy|readings|sensors?|log)\b")
 _NAMES_LOTS = re.compile(r"\b(lots?|car ?parks?|garages?|parking facilities|inventory)\b")
@@ -67,6 +69,8 @@ def _has_counts(sheet: Sheet, header_row: int, known: KnownNames, is_alone: bool
         # A log of entries and exits is taken for counts, so that the user is told what it lacks.
         is_likely = is_named or (is_alone and "lot" in found and not _names_lots(sheet))
         return is_likely and bool(flow_headings(sheet, header_row))
+    if "lot" not in found and is_of_one_lot(sheet, known) and ("count" not in found or "time" in found):
+        return True
     if "count_of" in found:
         return is_named or _is_log_with_lots_across(sheet, header_row, meanings, known, is_alone)
     return _is_log_with_lots_down(sheet, header_row, meanings, is_alone) if "lot" in found else is_named
@@ -145,6 +149,23 @@ def is_a_log(sheet: Sheet) -> bool:
     """Whether its rows have dates and numbers, so that the user might yet say that they are counts."""
     found = set(guess_meanings(sheet, guess_header_row(sheet, KnownNames()), KnownNames()))
     return bool(found & {"time", "date"} and found & set(VALUE_MEANINGS))
+
+
+def why_not_counts(sheet: Sheet, known: KnownNames) -> str:
+    """For a sheet that was passed over."""
+    header_row = guess_header_row(sheet, known)
+    meanings = guess_meanings(sheet, header_row, known)
+    if sheet.hidden:
+        return "it is hidden"
+    if not {"time", "date", "count_at"} & set(meanings):
+        return "no column holds dates or times"
+    if not (counted := _headings_of_counts(sheet, header_row, meanings)):
+        return "no column is headed as cars or free spaces"
+    if not {"lot", "count_of"} & set(meanings):
+        return "no column names the lots, and it is not named after one"
+    if not any(map(measure_in, counted)):
+        return f"nothing says that {listed(counted, 3)} holds cars or free spaces"
+    return "it looks like a list, with each lot or person once"
 
 
 def _repeats_lots(sheet: Sheet, header_row: int, meanings: tuple[str, ...]) -> bool:

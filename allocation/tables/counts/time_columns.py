@@ -11,20 +11,36 @@ from allocation.tables.cells.timestamps import (
     split_time,
     split_timestamp,
 )
+from allocation.tables.counts.time_parts import offset_in_heading, part_in, says_local
 from allocation.tables.detect.column_values import mostly
+from allocation.tables.detect.meanings import words
 
 _NAMES_THE_COUNT = re.compile(r"(?i)count(?!r?y)|survey|observ")
+_HOUR = re.compile(r"(\w+ )?hour( of \w+( day)?| 24| beginning)?|hr|hh|stunde|heure|hora|uur")
+_AN_HOUR = re.compile(r"[01]?\d|2[0-4]")
+
+
+def names_the_count(heading: str) -> bool:
+    return bool(_NAMES_THE_COUNT.search(heading))
 
 
 def find_times(meanings: list[str], spelled: list[str], values: list[list[str]], headers: list[str]) -> None:
     """Marks the time and the date in `meanings`. The cells decide, since a column called Date may have times too."""
     kinds: dict[str, list[int]] = defaultdict(list)
+    parts = list(map(part_in, headers, values))
     for column, texts in enumerate(values):
-        kinds[_kind(spelled[column], texts)].append(column)
-    of_count = [bool(_NAMES_THE_COUNT.search(heading)) for heading in headers]
+        is_hour = _HOUR.fullmatch(" ".join(words(headers[column]))) and mostly(_AN_HOUR.fullmatch, texts)
+        kinds[parts[column] or _kind("time" if is_hour else spelled[column], texts)].append(column)
+    if not kinds["both"] + kinds["clock"] + kinds["odd time"]:
+        kinds["clock"], kinds["am_pm"] = kinds["am_pm"], []  # counts marked only AM or PM
+    local = list(map(says_local, headers))
+    of_count = [names_the_count(heading) or says_local(heading) for heading in headers]
 
     def first(*names: str) -> int | None:
-        columns = (sorted(kinds[name], key=lambda c: (not of_count[c], not spelled[c])) for name in names)
+        columns = (
+            sorted(kinds[name], key=lambda c: (not local[c], not of_count[c], not spelled[c]))
+            for name in names
+        )
         return next((column for each in columns for column in each), None)
 
     time = first("both", "clock", "odd time")
@@ -35,9 +51,33 @@ def find_times(meanings: list[str], spelled: list[str], values: list[list[str]],
             for c in (first("day"), first("clock"))
         )
         time, date = _instead_of_stamp(time, day, clock, values, of_count)
-    for found, meaning in (time, "time"), (date, "date"):
+    if time is not None and date is None and not local[time]:
+        time = next((c for c in kinds["both"] if _adds_zone(values[time], values[c], headers[c])), time)
+    found_parts = []
+    if time is not None and (clocks := [each.clock for each in map(split_time, values[time])]):
+        found_parts += ["time_zone"] + ["minute"] * all(clock % 60 == 0 for clock in clocks if clock != NONE)
+        found_parts += ["am_pm"] * (max(clocks) < 13 * 60)
+    if date is not None and not any(_is_whole_date(text) for text in values[date]):
+        date = next((c for c in kinds["odd date"] if kinds["month"] and values[c][0].isdecimal()), date)
+        found_parts += ["year", "month"]
+    for found, meaning in (time, "time"), (date, "date"), *((first(part), part) for part in found_parts):
         if found is not None:
             meanings[found] = meaning
+
+
+def _is_whole_date(text: str) -> bool:
+    day = read_day(split_timestamp(text).day)
+    return day.is_sound and not day.lacks_year and not day.is_weekday
+
+
+def _adds_zone(stamps: list[str], others: list[str], heading: str) -> bool:
+    """Whether the others are the same times as written, and say which zone they are in."""
+    pairs = list(zip(map(split_time, stamps), map(split_time, others), strict=False))
+    has_zone = offset_in_heading(heading) != NONE
+    return all(
+        own.clock == other.clock and own.offset == NONE and (has_zone or other.offset != NONE)
+        for own, other in pairs
+    )
 
 
 def _kind(spelled: str, texts: list[str]) -> str:

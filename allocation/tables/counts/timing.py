@@ -1,7 +1,7 @@
 """When each reading of a sheet was taken, in minutes since 1970 on the campus's own clocks."""
 
 import re
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, timedelta
 from itertools import groupby, pairwise
 from zoneinfo import ZoneInfo
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from allocation.counts.readings import FIRST_REAL_DATE, UNDATED_MONDAY, day_number
 from allocation.planning.inputs.campus import MINUTES_A_DAY
+from allocation.tables.cells.time_zones import zone_names
 from allocation.tables.cells.timestamps import (
     LAST_YEAR,
     NONE,
@@ -16,6 +17,7 @@ from allocation.tables.cells.timestamps import (
     Day,
     Timestamp,
     day_text,
+    is_timestamp,
     part_of_day,
     read_day,
     split_timestamp,
@@ -24,8 +26,9 @@ from allocation.tables.counts.cells import Array, Cells, Source
 from allocation.tables.counts.columns import heading_timestamps
 from allocation.tables.counts.headings import is_only_measure, without_measure
 from allocation.tables.counts.hours import DAWN, NOON, Hours, Time, Written, how_written
+from allocation.tables.counts.time_parts import is_own_clock, offset_in, offset_in_heading, says_local
 from allocation.tables.counts.titles import day_in, week_in
-from allocation.tables.detect.meanings import words
+from allocation.tables.detect.column_values import samples
 from allocation.tables.problems import quoted
 from allocation.tables.questions import Asking, Question
 
@@ -47,12 +50,11 @@ class Timing:
         for timestamp in self.across.values():
             cells.days.setdefault(timestamp.day, len(cells.days))
         self.day_numbers = self._day_numbers()
-        self.row_offsets = cells["offset"]
-        headings = [
-            source.headers[c] for c, meaning in enumerate(source.meanings) if meaning in ("time", "date")
-        ]
-        if any({"utc", "gmt"} & set(words(heading)) for heading in headings):
-            self.row_offsets = np.where(self.row_offsets == NONE, 0, self.row_offsets)
+        self.row_offsets = self._row_offsets()
+        if source.as_clock:
+            texts = samples(source.sheet, source.layout.header_row, source.column("time") or 0)
+            for text in [text for text in texts if re.fullmatch(r"\d+[.,]([1-9]|[27]5)", text)][:1]:
+                self.notes[f"a time like {text} was read as {source.as_clock(text)}."] = None
         self._of_rows: Array | None = None
 
     def minutes(self, column: int) -> Array:
@@ -69,15 +71,46 @@ class Timing:
         if heading.clock != NONE:
             clocks, offsets = np.full_like(clocks, heading.clock), np.full_like(offsets, heading.offset)
         elif (clocks == NONE).all():
-            clocks[:] = NOON
+            clocks[:], offsets = NOON, np.full_like(offsets, NONE)
             self.notes["counts with no time of day were put at noon."] = None
         elif self.source.column("time") is None or self.source.column("date") is None:
             clocks[clocks == NONE] = 0  # Excel writes midnight as the date alone
-        minutes = days * MINUTES_A_DAY + clocks
+        minutes = (days + self.cells.arrays.get("days_later", 0)) * MINUTES_A_DAY + clocks
         is_sound = (days != NONE) & (clocks != NONE)
+        if (column := self.source.column("time_zone")) in self.cells.values and column is not None:
+            offsets = self._with_zones(column, offsets, minutes, is_sound)
         if (zoned := is_sound & (offsets != NONE)).any():
             minutes[zoned] = self._on_campus_clocks(minutes[zoned], offsets[zoned])
         return np.where(is_sound, minutes, NONE)
+
+    def _row_offsets(self) -> Array:
+        """A cell's own, or else that in the heading of the time or the date."""
+        source, offsets = self.source, self.cells["offset"]
+        for column in source.column("time"), source.column("date"):
+            heading = "" if column is None else source.headers[column]
+            if says_local(heading):
+                break
+            if (offset := offset_in_heading(heading)) != NONE:
+                return np.where(offsets == NONE, offset, offsets)
+        return offsets
+
+    def _with_zones(self, column: int, offsets: Array, minutes: Array, is_sound: Array) -> Array:
+        """The offsets that a column of zones gives to rows with none. An unknown zone makes a row unsound."""
+        offsets = offsets.copy()
+        for text, code in self.cells.values[column].items():
+            rows = (self.cells.codes(column) == code) & (offsets == NONE) & is_sound
+            if offset_in(text) != NONE:
+                offsets[rows] = offset_in(text)
+            elif text in zone_names() and text != self.zone:
+                hours, index = np.unique(minutes[rows] // 60, return_inverse=True)
+                start = datetime(1970, 1, 1, tzinfo=ZoneInfo(text))
+                ahead = (
+                    (start + timedelta(hours=hour)).utcoffset() or timedelta() for hour in hours.tolist()
+                )
+                offsets[rows] = np.array([each // timedelta(minutes=1) for each in ahead], int)[index]
+            elif text != self.zone and not is_own_clock(text):
+                is_sound[rows] = False
+        return offsets
 
     def _on_campus_clocks(self, minutes: Array, offsets: Array) -> Array:
         question = Question(
@@ -115,7 +148,8 @@ class Timing:
                 )
         across = {column: timestamp for column, timestamp in enumerate(found) if timestamp}
         above = [text for text in source.sheet.texts(source.layout.header_row - 1) if text]
-        if len(above) == 1 and (self.cells.blocks or self.cells["day"].any()):
+        is_title = len(above) == 1 or sum(map(is_timestamp, above)) == is_timestamp("".join(above[:1])) == 1
+        if is_title and (self.cells.blocks or self.cells["day"].any()):
             # A title's day serves only until the rows name another.
             title = split_timestamp(above[0]).day
             across = {c: m._replace(day="") if m.day == title else m for c, m in across.items()}

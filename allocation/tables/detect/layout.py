@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from allocation.planning.inputs.campus import Campus
 from allocation.tables.counts import columns as count_columns
+from allocation.tables.counts.unused_columns import settled
 from allocation.tables.detect.ambiguities import Ambiguity, Chosen
 from allocation.tables.detect.column_values import KnownNames, samples
 from allocation.tables.detect.guess_columns import guess_columns, guess_header_row
@@ -75,7 +76,9 @@ def _layout(
         return Layout(None, first if header_row is None else header_row, ("",) * sheet.width)
     if table == "counts":
         header_row = count_columns.guess_header_row(sheet, known) if header_row is None else header_row
-        return Layout(table, header_row, count_columns.guess_meanings(sheet, header_row, known))
+        guessed = count_columns.guess_meanings(sheet, header_row, known)
+        meanings, ambiguities = settled(sheet, header_row, guessed, chosen.columns)
+        return Layout(table, header_row, meanings, ambiguities=ambiguities)
     if header_row is None:
         header_row = guess_header_row(sheet, table, known)
     guess = guess_columns(sheet, table, header_row, known, chosen.columns)

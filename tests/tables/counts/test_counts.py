@@ -180,7 +180,7 @@ def test_dirty_rows_are_set_aside_with_their_places(folder, good):
     found = read_counted_campus(folder(counts="\n".join(["lot,time,cars", *rows, *dirt])))
     assert {s.lot: len(s.cars) for s in found.series} == {"South": good, "North": 1}
     warnings = "\n".join(found.warnings)
-    assert f"4 readings set aside as unreadable: rows {good + 2}-{good + 5}." in warnings
+    assert all(f"1 reading set aside as unreadable: row {good + n}." in warnings for n in range(2, 6))
     assert f'row {good + 2}, column "time", value "2027-02-30 08:00"' in warnings
     assert f'row {good + 3}, column "cars", value "ERR"' in warnings
 

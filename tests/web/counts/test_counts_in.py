@@ -224,3 +224,21 @@ def test_a_backup_keeps_counts_and_permits_out(admin_client, transactional_db, c
     restore_backup(tmp_path / "all.zip")
     assert held(counted) == LOGGED
     assert load_issued(counted) == [Issued(date(2026, 1, 12), {("North", "Staff"): 60})]
+
+
+def test_rows_of_several_kinds_are_asked_about_once_and_the_result_is_shown(admin_client, campus):
+    def log(day):
+        rows = [f"North,{day} {at},{feed},{cars + extra}" for at, cars in times for feed, extra in feeds]
+        return "log.csv", "\n".join(["lot,time,feed,cars", *rows]).encode()
+
+    times, feeds = [("03:00", 40), ("11:00", 10), ("15:00", 5)], [("A", 0), ("B", 7)]
+    upload = Import(admin_client, campus, log("2026-03-30"))
+    assert 'The column "feed" tells them apart' in words_of(upload.page)
+    assert "Apply the import" not in words_of(upload.page)
+    answer(upload, {"only:counts:feed": ["0"]})
+    page = words_of(upload.page)
+    assert "North 30 March 2026, 03:00 40 50" in page
+    assert "Busiest at 03:00" in page and "average 80% full" in page and "check the time zone" in page
+    upload.apply()
+    Import(admin_client, campus, log("2026-03-31")).apply()
+    assert [row[3] for row in held(campus)] == [40, 10, 5] * 2

@@ -1,0 +1,122 @@
+"""Unused columns that sort a log's rows into kinds: a status, or a kind of measure."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from allocation.planning.phrases import counted
+from allocation.tables.cells.numbers import is_none, looks_numeric
+from allocation.tables.counts.account import Fate, rows_text
+from allocation.tables.counts.cells import Array, Cells, Source
+from allocation.tables.counts.headings import measure_in, says_flow, says_occupancy, without_measure
+from allocation.tables.detect.meanings import NO_WORDS, YES_WORDS, words
+from allocation.tables.only import MOST_OFFERED, only_key, which_rows
+from allocation.tables.problems import Problem, listed, quoted
+from allocation.tables.questions import Asking
+
+_DOWN = (
+    r"closed|offline|off line|out of (service|order)|fault\w*|error|fail\w*|maintenance|invalid|inactive|disabled|"
+    r"no ?data|not (open|ok|valid|active|in service)|stale|geschlossen|störung|fermée?|cerrado|gesloten|chiuso"
+)
+_UP = r"open(ed)?|ok|okay|active|online|valid|enabled|operational|in service|offen|geöffnet|ouverte?|abierto"
+_FULLNESS = re.compile(
+    rf"{_UP}|normal|good|working|(almost |nearly |not |lot )?full|(spaces? )?(available|free)|spaces|empty|busy|quiet|"
+    r"limited|low|medium|moderate|high|filling|emptying|static|rising|falling|green|amber|yellow|red|"
+    r"frei|besetzt|libre|complet|completo|vrij|vol"
+)
+_STATUS = re.compile(r"\b(status|state|quality|validity|health|zustand|état|etat|estado)\b")
+_MEASURE = re.compile(
+    r"\b(measure\w*|metric|variable|indicator|parameter|series|statistic|units?|kind|type)\b"
+)
+
+
+def settle_kinds(source: Source, cells: Cells, fates: Array, asking: Asking) -> bool:
+    """Takes out the readings of closed lots. False while a question about which rows to keep is open."""
+    is_settled, chosen = True, dict(source.layout.only)
+    for column, values in _categories(source, cells):
+        if column in chosen:
+            continue
+        name = " ".join(words(heading := source.heading(column)))
+        if closed := [text for text in values if _is_closed(name, text)]:
+            _close(source, cells, fates, column, closed, asking)
+        others = [text for text in values if text not in closed]
+        if len(set(_measures(name, others))) > 1:
+            why = f"{quoted(heading)} says that the rows count different things: {listed(others, 5)}."
+        elif _STATUS.search(name) and len(values) > 1 and (odd := [t for t in others if not _is_open(t)]):
+            why = f"{quoted(heading)} has {listed(odd, 5)}, which may mean that a row is no true reading."
+        else:
+            continue
+        problem = source.problem(f"{why} Choose the rows to keep.", code="rows_of_several_kinds")
+        is_settled &= ask_which_rows(source, column, why, problem, asking)
+    return is_settled
+
+
+def ask_which_rows(source: Source, column: int, why: str, refusal: Problem, asking: Asking) -> bool:
+    """Whether it has been answered."""
+    key = only_key("counts", source.headers[column])
+    if key not in asking.questions:
+        asking.ask(
+            which_rows(source.sheet, source.layout, column, f"In {source.sheet.label}, {why}"), refusal
+        )
+    return not asking.questions[key].refusal
+
+
+def measure_of_rows(source: Source, cells: Cells) -> str:
+    """What a column such as Measure says that all the rows count, or ""."""
+    for column, values in _categories(source, cells):
+        is_one = len(values) == 1 and _MEASURE.search(" ".join(words(source.headers[column])))
+        if is_one and (measure := measure_in(values[0])):
+            return measure
+    return ""
+
+
+def _categories(source: Source, cells: Cells) -> Iterator[tuple[int, list[str]]]:
+    for column, codes in cells.values.items():
+        if source.headers[column] and not source.meanings[column] and len(codes) <= MOST_OFFERED:
+            yield column, [text for text in codes if not is_none(text)]
+
+
+def _measures(name: str, values: list[str]) -> list[str]:
+    """What each value says was counted. "Full" and "Available" are states of a lot, and "In" and "Out" events."""
+    said = [
+        "flow" if says_flow(text) else measure_in(text) or "occupancy" * says_occupancy(text)
+        for text in values
+    ]
+    if _STATUS.search(name) or all(_is_open(text) for text in values) or not set(said) - {"", "flow"}:
+        return []
+    return said if _MEASURE.search(name) else list(filter(None, said))
+
+
+def _is_closed(name: str, text: str) -> bool:
+    """By the cell's own words, or by a yes under Closed or a no under Open."""
+    plain = " ".join(words(text))
+    if plain in YES_WORDS | NO_WORDS:
+        subject = re.sub(r"^((is|has|lot|sensor) )+| (flag|now)$", "", name)
+        return bool(re.fullmatch(_DOWN if plain in YES_WORDS else _UP, subject))
+    if _STATUS.search(name):
+        return bool(re.search(rf"(?<!no )(?<!not )\b({_DOWN})\b", plain))
+    # Elsewhere "Disabled" may be a kind of space, and "Top level closed" a remark.
+    return plain != "disabled" and bool(re.fullmatch(rf"((lot|garage|sensor) )?({_DOWN})", plain))
+
+
+def _is_open(text: str) -> bool:
+    return bool(_FULLNESS.fullmatch(" ".join(words(text)))) or (text.endswith("%") and looks_numeric(text))
+
+
+def _close(
+    source: Source, cells: Cells, fates: Array, column: int, closed: list[str], asking: Asking
+) -> None:
+    is_closed = np.isin(cells.codes(column), [cells.values[column][text] for text in closed])
+    # With lots across, "North status" speaks only of North.
+    subject = [word for word in words(source.headers[column]) if not _STATUS.match(word)]
+    own = [words(without_measure(source.headers[c])) == subject for c in source.value_columns]
+    taken = is_closed & (fates == Fate.READ) & np.array(own if any(own) else [True])[:, None]
+    fates[taken] = Fate.CLOSED
+    source.heeded.add(column)
+    if len(rows := cells["row"][taken.any(axis=0)]):
+        message = (
+            f"{counted(len(rows), 'row')} with {listed(closed, 3)} under {quoted(source.headers[column])} "
+            f"gave no reading: {rows_text(rows)}."
+        )
+        asking.warnings.append(source.warning(message))
