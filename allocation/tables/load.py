@@ -39,6 +39,8 @@ def read_campus(path: Path, unit: Unit | None = None, chosen: Chosen = NOTHING_C
     asking = scripted(chosen.answers)
     counts = (sheet for sheet, layout in zip(sheets, layouts, strict=True) if layout.table == "counts")
     warnings += _counts_passed_over((sheet.name, sheet.label) for sheet in counts)
+    # A plan needs no counts, so nothing about them has to be settled.
+    layouts = [replace(each, ambiguities=()) if each.table == "counts" else each for each in layouts]
     with told_to_a_script(asking, warnings + skipped_sheets(sheets, layouts)):
         options = Options(allow_incomplete=False, keep_unit=unit is not None)
         imported = merge_for_a_script(base, sheets, layouts, options, asking)

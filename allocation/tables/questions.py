@@ -10,7 +10,7 @@ from allocation.planning.names import name_key
 from allocation.tables.cells.numbers import CellError
 from allocation.tables.cells.time_zones import read_zone
 from allocation.tables.codes import Code
-from allocation.tables.problems import Problem
+from allocation.tables.problems import Problem, listed
 
 NAMED = "="  # begins an answer that is the name of one of the campus's records
 
@@ -72,8 +72,21 @@ class Asking:
         return [question for question in self.questions.values() if question.refusal]
 
     def refusals(self) -> list[Problem]:
-        unanswered = (replace(Problem.general(q.code, q.refusal), questions=[q]) for q in self.unanswered)
-        return [*self.problems, *unanswered]
+        """One for each cause. Questions with the same refusal are alternatives."""
+        causes: dict[str, list[Question]] = {}
+        for each in self.unanswered:
+            causes.setdefault(
+                each.among or (each.code if each.group == "spaces" else each.refusal), []
+            ).append(each)
+        problems = list(self.problems)
+        for alike in causes.values():
+            first = alike[0]
+            others = [each.label for each in alike if each.refusal != first.refusal]
+            message = first.refusal + f" Likewise {listed(others, 2)}." * bool(others)
+            problems.append(
+                replace(Problem.general(first.code, message), questions=[first] if others else alike)
+            )
+        return problems
 
 
 def _is_typed_rightly(kind: str, answer: str) -> bool:

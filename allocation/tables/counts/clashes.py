@@ -81,7 +81,7 @@ def ask_about_sheets(source: Source, rows: Array, of_all: int, asking: Asking) -
         choices=[(LATER, "The later sheet corrects this one")],
         help="If the sheets count different things, skip one of them below.",
     )
-    message = f"{why} ({rows_text(rows)}); skip one of the sheets, or say that the later corrects this one."
+    message = f"{why} ({rows_text(rows)}); delete one of the sheets."
     asking.ask(question, source.problem(message, code="conflicting_values"))
 
 
@@ -145,11 +145,7 @@ def _ask(source: Source, cells: Cells, at: Array, column: int | None, can_add: b
         if column is None
         else f"Leave this open if you keep only some by “{source.headers[column]}”.",
     )
-    advice = (
-        "Say whether they are parts of the lot or corrections" if can_add else "Say if they are corrections"
-    )
-    advice += "." if column is None else ", or choose the rows to keep."
-    refusal = source.problem(f"{why} {advice}", code="conflicting_values")
+    refusal = source.problem(f"{why} Keep one row for each.", code="conflicting_values")
     if not (answer := asking.ask(question, refusal)) and column is not None:
         ask_which_rows(source, column, why, refusal, asking)
         asking.questions[question.key] = asking.questions.pop(question.key)  # after that one

@@ -11,9 +11,15 @@ from allocation.tables.cells.numbers import CellError
 from allocation.tables.cells.time_zones import read_zone
 from allocation.tables.counts.issued import laid_over
 from allocation.tables.counts.read import read_counts
+from allocation.tables.counts.recognise import is_a_log, why_not_counts
+from allocation.tables.counts.usual_day import night_warning, usual_day
 from allocation.tables.detect.ambiguities import Chosen
-from allocation.tables.detect.layout import NOTHING_CHOSEN
+from allocation.tables.detect.column_values import KnownNames
+from allocation.tables.detect.guess_tables import is_called, survey
+from allocation.tables.detect.layout import NOTHING_CHOSEN, Layout
+from allocation.tables.detect.meanings import TABLE_LABELS, as_table_name
 from allocation.tables.flags import scripted, unused_answers
+from allocation.tables.formats.sheet import Sheet
 from allocation.tables.load import (
     chosen_layouts,
     merge_for_a_script,
@@ -22,7 +28,7 @@ from allocation.tables.load import (
     told_to_a_script,
 )
 from allocation.tables.merge import Options
-from allocation.tables.problems import Problem
+from allocation.tables.problems import Problem, quoted
 from allocation.tables.questions import Asking
 
 
@@ -49,15 +55,42 @@ def read_counted_campus(
             message = f'the table is missing; add {name}.csv, or a sheet called "{name}".'
             asking.problems.append(Problem.general("missing_table", message, name))
     zone = _zone(time_zone or os.environ.get("PARKING_TIME_ZONE", ""), asking)
-    with told_to_a_script(asking, warnings + skipped_sheets(sheets, layouts)):
+    passed_over = _passed_over(sheets, layouts, base, chosen)
+    vague = tuple(f"{label}: skipped" for label in passed_over)  # the general reason, which these replace
+    skipped = [each for each in skipped_sheets(sheets, layouts) if not each.startswith(vague)]
+    with told_to_a_script(asking, [*warnings, *passed_over.values(), *skipped]):
         imported = merge_for_a_script(base, sheets, layouts, Options(keep_unit=unit is not None), asking)
         campus = imported.campus
         counted = read_counts(campus, sheets, layouts, asking, zone)
     held = Counter((person.current_lot, person.permit_type) for person in campus.people if person.current_lot)
     issued = laid_over([], imported.issued) or ([Issued(None, dict(held))] if held else [])
-    warnings += imported.warnings + asking.warnings + unused_answers(asking)
+    warnings += (each for each in imported.warnings if not each.startswith(vague))
+    warnings += [*passed_over.values(), *asking.warnings, *unused_answers(asking)]
+    warnings += filter(None, [night_warning(usual_day(counted.series))])
     warnings += (f"{sheets[at].label}: {each}" for at, each in counted.accounts.items() if layouts[at].only)
     return CountedCampus(counted.campus, counted.series, issued, warnings)
+
+
+def _passed_over(sheets: list[Sheet], layouts: list[Layout], base: Campus, chosen: Chosen) -> dict[str, str]:
+    """By label, why each sheet of dates and numbers was not read as counts, and how to say that it holds them."""
+    has_counts, found = any(layout.table == "counts" for layout in layouts), {}
+    doubted = [
+        (sheet, layout.table)
+        for sheet, layout in zip(sheets, layouts, strict=True)
+        if layout.table != "counts"
+        and next(sheet.filled_rows(), None)
+        and not any(is_called(sheet, name) for name, _ in chosen.sheets)
+        and not (layout.table and (has_counts or as_table_name(sheet.name) == layout.table))
+        and is_a_log(sheet)
+    ]
+    known = survey(sheets, base, chosen).known if doubted else KnownNames()
+    for sheet, table in doubted:
+        fate = f"read as {TABLE_LABELS[table].lower()}" if table else "skipped"
+        found[sheet.label] = (
+            f"{sheet.label}: {fate}; it was not taken for counts, since {why_not_counts(sheet, known)}. "
+            f"If it holds them, give --sheet {quoted(sheet.name)}=counts."
+        )
+    return found
 
 
 def _zone(text: str, asking: Asking) -> str:

@@ -16,10 +16,11 @@ from allocation.tables.counts.cells import Source
 from allocation.tables.counts.headings import core_of, may_be_one, without_measure
 from allocation.tables.counts.whole_zones import WholeZones
 from allocation.tables.detect.meanings import type_in_heading
-from allocation.tables.problems import quoted
+from allocation.tables.problems import listed, quoted
 from allocation.tables.questions import NAMED, Asking, Question
 from allocation.tables.readers.rows import is_total
 
+Name = tuple[str, str]  # a lot and a permit type
 WHOLE_LOT, MOST_FREE = "whole", "most"
 OTHER_SPACES = "other-spaces"  # the question that answers many others
 RARE_SHARE, MOST_RARE = 0.001, 5  # a name in so few of a sheet's readings is dirt, not a lot
@@ -39,6 +40,13 @@ class Seen:
     is_heading: bool = False
 
 
+def add_seen(seen: dict[Name, Seen], name: Name, more: Seen) -> None:
+    each = seen.setdefault(name, replace(more, readings=0))
+    each.readings += more.readings
+    each.capacity, each.most_free = max(each.capacity, more.capacity), max(each.most_free, more.most_free)
+    each.needs_spaces |= more.needs_spaces
+
+
 class Matching:
     def __init__(self, campus: Campus, asking: Asking) -> None:
         self.campus, self.asking = campus, asking
@@ -52,6 +60,26 @@ class Matching:
         self.added: dict[str, str] = {}  # new lots, by key
         self.taken_for: list[str] = []  # the names that were matched unasked
         self.new_spaces: dict[str, int] = {}  # of lots that had none
+
+    def targets(self, seen: dict[Name, Seen]) -> tuple[dict[Name, Name], dict[Name, float]]:
+        """What each written name means, unless it is left out, and the spaces of what it means."""
+        by_lot: dict[Name, Seen] = {}
+        for (lot, _), each in seen.items():
+            add_seen(by_lot, (lot, ""), each)
+        total = sum(each.readings for each in seen.values())
+        lots = {lot: self.lot(lot, each, total) for (lot, _), each in by_lot.items()}
+        targets, by_target = dict[Name, Name](), dict[Name, Seen]()
+        for (lot, kind), each in seen.items():
+            if (found := lots[lot]) and (permit_type := self.permit_type(kind, each)) is not None:
+                targets[lot, kind] = found, permit_type
+                add_seen(by_target, (found, permit_type), each)
+        if taken := self.taken_for:
+            more = f"; and likewise for {counted(len(taken) - 3, 'more name')}" * (len(taken) > 3)
+            self.asking.warnings.append(f"Counts of {'; those of '.join(taken[:3])}{more}.")
+        left = [f"{lot} ({kind})" if kind else lot for lot, kind in seen if (lot, kind) not in targets]
+        if left and not self.asking.unanswered:
+            self.asking.warnings.append(f"The counts of {listed(left, 20)} were left out.")
+        return targets, {target: self.spaces(*target, each) for target, each in by_target.items()}
 
     def lot(self, written: str, seen: Seen, of_all: int) -> str | None:
         """None to leave its readings out."""

@@ -22,7 +22,7 @@ from allocation.tables.counts.clashes import HANDFUL, Readings, ask_about_sheets
 from allocation.tables.counts.columns import flow_headings
 from allocation.tables.counts.headings import NEEDS_CARS_PARKED, core_of
 from allocation.tables.counts.levels import LACKS_A_LEVEL, LACKS_A_NAME, LACKS_SPACES, Levels, name_lots_below
-from allocation.tables.counts.matching import Matching, Seen
+from allocation.tables.counts.matching import Matching, Name, Seen, add_seen
 from allocation.tables.counts.row_kinds import settle_kinds
 from allocation.tables.counts.timing import Timing
 from allocation.tables.detect.layout import Layout
@@ -32,7 +32,6 @@ from allocation.tables.problems import Problem, TableError, listed, quoted
 from allocation.tables.questions import Asking
 from allocation.tables.readers.rows import is_total
 
-Name = tuple[str, str]  # a lot and a permit type
 MOST_NAMES = 20_000
 MOST_SPELLINGS = 50  # of one lot, compared in pairs
 _NO_TIME = "this is not a date and time; write it like 2027-03-01 14:30."
@@ -108,7 +107,7 @@ def read_counts(
             asking.problems.append(source.problem(TOO_MANY, code="too_many_readings"))
             return CountsRead(campus)
     matching = Matching(campus, asking)
-    targets, spaces = _match(read, matching)
+    targets, spaces = matching.targets(_survey(read))
     for sheet in read:
         asking.problems += _parts_under_two_names(sheet, targets)
     series = matching.zones.shared_out(_series(read, targets, spaces), asking.warnings)
@@ -264,37 +263,8 @@ def _survey(read: list[_Sheet]) -> dict[Name, Seen]:
                     bool(lacking[code]),
                     is_heading,
                 )
-                _add(seen, sheet.names[code], here)
+                add_seen(seen, sheet.names[code], here)
     return seen
-
-
-def _add(seen: dict[Name, Seen], name: Name, more: Seen) -> None:
-    each = seen.setdefault(name, replace(more, readings=0))
-    each.readings += more.readings
-    each.capacity, each.most_free = max(each.capacity, more.capacity), max(each.most_free, more.most_free)
-    each.needs_spaces |= more.needs_spaces
-
-
-def _match(read: list[_Sheet], matching: Matching) -> tuple[dict[Name, Name], dict[Name, float]]:
-    """What each written name means, unless it is left out, and the spaces of what it means."""
-    seen = _survey(read)
-    by_lot: dict[Name, Seen] = {}
-    for (lot, _), each in seen.items():
-        _add(by_lot, (lot, ""), each)
-    total = sum(each.readings for each in seen.values())
-    lots = {lot: matching.lot(lot, each, total) for (lot, _), each in by_lot.items()}
-    targets, by_target = dict[Name, Name](), dict[Name, Seen]()
-    for (lot, kind), each in seen.items():
-        if (found := lots[lot]) and (permit_type := matching.permit_type(kind, each)) is not None:
-            targets[lot, kind] = found, permit_type
-            _add(by_target, (found, permit_type), each)
-    if taken := matching.taken_for:
-        more = f"; and likewise for {counted(len(taken) - 3, 'more name')}" * (len(taken) > 3)
-        matching.asking.warnings.append(f"Counts of {'; those of '.join(taken[:3])}{more}.")
-    left = [f"{lot} ({kind})" if kind else lot for lot, kind in seen if (lot, kind) not in targets]
-    if left and not matching.asking.unanswered:
-        matching.asking.warnings.append(f"The counts of {listed(left, 20)} were left out.")
-    return targets, {target: matching.spaces(*target, each) for target, each in by_target.items()}
 
 
 def _parts_under_two_names(sheet: _Sheet, targets: dict[Name, Name]) -> Iterator[Problem]:

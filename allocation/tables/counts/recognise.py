@@ -152,13 +152,11 @@ def is_a_log(sheet: Sheet) -> bool:
 
 
 def why_not_counts(sheet: Sheet, known: KnownNames) -> str:
-    """For a sheet that was passed over."""
+    """For a sheet of dates and numbers that was passed over."""
     header_row = guess_header_row(sheet, known)
     meanings = guess_meanings(sheet, header_row, known)
     if sheet.hidden:
         return "it is hidden"
-    if not {"time", "date", "count_at"} & set(meanings):
-        return "no column holds dates or times"
     if not (counted := _headings_of_counts(sheet, header_row, meanings)):
         return "no column is headed as cars or free spaces"
     if not {"lot", "count_of"} & set(meanings):

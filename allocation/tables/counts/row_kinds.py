@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -47,7 +48,7 @@ def settle_kinds(source: Source, cells: Cells, fates: Array, asking: Asking) -> 
             why = f"{quoted(heading)} has {listed(odd, 5)}, which may mean that a row is no true reading."
         else:
             continue
-        problem = source.problem(f"{why} Choose the rows to keep.", code="rows_of_several_kinds")
+        problem = source.problem(f"{why} Delete those that are not wanted.", code="rows_of_several_kinds")
         is_settled &= ask_which_rows(source, column, why, problem, asking)
     return is_settled
 
@@ -56,9 +57,9 @@ def ask_which_rows(source: Source, column: int, why: str, refusal: Problem, aski
     """Whether it has been answered."""
     key = only_key("counts", source.headers[column])
     if key not in asking.questions:
-        asking.ask(
-            which_rows(source.sheet, source.layout, column, f"In {source.sheet.label}, {why}"), refusal
-        )
+        question = which_rows(source.sheet, source.layout, column, f"In {source.sheet.label}, {why}")
+        likely = (text for text, _ in question.choices if measure_in(text) or _is_open(text))
+        asking.ask(replace(question, suggested=next(likely, "")), refusal)
     return not asking.questions[key].refusal
 
 

@@ -129,7 +129,7 @@ class _Columns:
             choices = sure or list(found)
             why = (
                 f"{quoted(self.headers[choices[0]])} may be the spaces in all, which would change the cars "
-                f"worked out from {quoted(self.headers[counted[0]])}."
+                f"worked out from {quoted(self.headers[counted[0]])}. If it is not, ignore it."
             )
             yield Ambiguity("capacity", choices, why, True)
 

@@ -9,6 +9,7 @@ import pytest
 
 from allocation.management import learning
 from allocation.tables.counts.load import read_counted_campus
+from allocation.tables.detect.ambiguities import Chosen
 from allocation.tables.problems import TableError
 from tests.campuses import readings_of
 from tests.tables.counts.test_counts import folder, read, refusal  # noqa: F401
@@ -46,9 +47,9 @@ def staff_rates(learnt, part):
     ("case", "flags", "readings", "by_day", "in_the_evening"),
     [
         ("measure-column-overwrites", ["--only", "counts.measure=parked"], None, 0.8, None),
-        ("same-type-rows-overwrite", ["--answer", "repeats=add"], None, 0.4, None),
+        ("same-type-rows-overwrite", ["--answer", "repeats-0=add"], None, 0.4, None),
         ("column-option-ignored", ["--column", "counts.cars=reading"], None, 0.8, None),
-        ("column-option-ignored", ["--answer", "measure:counts.csv=free"], None, 0.2, None),
+        ("column-option-ignored", ["--answer", "measure-0=free"], None, 0.2, None),
         (
             "counts-table-missing",
             ["--sheet", "parkinginfo=counts", "--column", "counts.free=cap"],
@@ -78,8 +79,11 @@ def test_the_rates_are_those_counted(learn, case, flags, readings, by_day, in_th
 @pytest.mark.parametrize(
     ("case", "words"),
     [
-        ("measure-column-overwrites", ['"parked", "entered"', "--only counts.measure=VALUE"]),
-        ("same-type-rows-overwrite", ["12 rows give different figures", "--answer repeats=add|later"]),
+        ("measure-column-overwrites", ['"parked", "entered"', '--only "counts.measure=parked"']),
+        (
+            "same-type-rows-overwrite",
+            ["12 rows give different figures", '--answer "repeats-0=add" (or later)'],
+        ),
         (
             "counts-table-missing",
             ["parkinginfo.csv: skipped", 'nothing says that "cap"', '"parkinginfo"=counts'],
@@ -151,8 +155,18 @@ def test_every_column_that_bears_on_a_reading_is_used(folder, text):
             '"state"',
             ["--only", "counts.state=1"],
         ),
-        ("time,half,cars", "{day} 10:00,E,50\nNorth,{day} 10:00,W,30", '"half"', ["--answer", "repeats=add"]),
-        ("time,run,cars", "{day} 10:00,1,50\nNorth,{day} 10:00,2,80", '"run"', ["--answer", "repeats=later"]),
+        (
+            "time,half,cars",
+            "{day} 10:00,E,50\nNorth,{day} 10:00,W,30",
+            '"half"',
+            ["--answer", "repeats-0=add"],
+        ),
+        (
+            "time,run,cars",
+            "{day} 10:00,1,50\nNorth,{day} 10:00,2,80",
+            '"run"',
+            ["--answer", "repeats-0=later"],
+        ),
     ],
 )
 def test_a_doubtful_column_is_named_and_a_flag_settles_it(folder, learn, header, row, named, flags):
@@ -166,16 +180,15 @@ def test_a_doubtful_column_is_named_and_a_flag_settles_it(folder, learn, header,
     assert staff_rates(learn(path, *flags), "day") == {0.8}
 
 
-def test_answers_are_checked(folder, learn):
+def test_names_and_dates_are_answered_by_flags(folder, learn):
     rows = [f"{lot},3/{day}/2027 10:00,80" for day in range(1, 5) for lot in ("P1", "P2")]
     path = folder(counts="\n".join(["lot,time,cars", *rows]), issued="lot,Staff\nNorth,100")
     refused = learn(path)
     assert refused.count("there is no lot called") == 1 and 'Likewise "P2"' in refused
-    flags = ["--answer", "lot:P1=north", "--answer", "lot:p2=leave", "--answer", "week=2027-03-01"]
-    assert '"never" is no answer' in learn(path, *flags, "--answer", "order=never")
-    learnt = learn(path, *flags, "--answer", "order=month")
+    flags = ["--answer", "lot:P1=north", "--answer", "lot:p2=leave"]
+    assert '"never" is no answer' in learn(path, *flags, "--answer", "order-0=never")
+    learnt = learn(path, *flags, "--answer", "order-0=month")
     assert staff_rates(learnt, "day") == {0.8}
-    assert "--answer week was not used: nothing asks it." in learnt["warnings"]
 
 
 def test_the_hour_that_repeats_in_autumn_is_no_question(folder):
@@ -193,9 +206,9 @@ def test_sheets_of_one_workbook_do_not_overrule_each_other(folder):
         sheet = book.create_sheet(name)
         for row in ["lot", "time", "cars"], *(["North", f"2027-03-0{day} 10:00", cars] for day in (1, 2, 3)):
             sheet.append(row)
-    book.save(path / "log.xlsx")
+    book.save(path / "z.xlsx")
     assert "a later sheet has other figures for the lots and times of 3 rows" in refusal(path)
-    assert [row[3] for row in read(path, answers=[("overlap", "later")])] == [15] * 3
+    assert [row[3] for row in read(path, chosen=Chosen(answers=[("overlap-3", "later")]))] == [15] * 3
 
 
 @pytest.mark.parametrize(("busy", "quiet", "is_warned"), [(3, 11, True), (11, 3, False)])
