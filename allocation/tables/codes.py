@@ -29,7 +29,7 @@ Code = Literal[
     "too_many_cells_in_row", "repeated_row", "conflicting_values", "wrong_total", "missing_name", "unknown_name",
     "missing_permit_type", "missing_spaces", "missing_headcount", "missing_distance", "missing_show_up",
     "missing_time", "incomplete_person", "semicolon_in_type", "needless_rate", "bad_also_uses", "bad_fallback",
-    "mixed_kinds", "reserved_oversold", "ambiguous_section", "zone_lacks_type", "lot_in_several_zones",
+    "mixed_kinds", "reserved_oversold", "ambiguous_section", "zone_lacks_type", "lot_in_several_zones", "mixed_rows",
     # Counts
     "too_many_readings", "mostly_unreadable", "entries_and_exits", "ambiguous_measure", "missing_year", "missing_day",
     "undated_blocks", "lot_counted_twice", "missing_level", "rows_of_several_kinds",

@@ -36,7 +36,7 @@ def with_answers(problem: Problem) -> str:
     flags += [f"--answer {problem.fix}=yes"] * bool(problem.fix)
     if not flags or any(f" {flag} " in message for flag in ("--only", "--column", "--crs")):
         return message
-    is_assumed = all(question.answer for question in problem.questions) and not problem.fix
+    is_assumed = all(each.answer for each in problem.questions) and problem.code == ""
     return f"{message} {'To change that,' if is_assumed else 'Or'} give {', or '.join(flags)}."
 
 

@@ -33,12 +33,14 @@ from allocation.tables.detect.meanings import (
 )
 from allocation.tables.formats.files import held_whole
 from allocation.tables.formats.sheet import Sheet, cell_text
+from allocation.tables.formatted.cells import key, name_column
 from allocation.tables.problems import Problem, TableError, listed, quoted
 from allocation.tables.questions import Asking
 from allocation.tables.readers.buildings import read_buildings
 from allocation.tables.readers.coordinate_checks import reconcile_locations
 from allocation.tables.readers.distances import read_distances
 from allocation.tables.readers.draft import Draft, Options
+from allocation.tables.readers.kinds_of_rows import ask_about_kinds
 from allocation.tables.readers.lots import check_unlisted_sections, read_lots
 from allocation.tables.readers.people import drop_lost_references, read_people
 from allocation.tables.readers.people_in_zones import settle_zones
@@ -53,6 +55,7 @@ from allocation.tables.readers.units import note_scales
 __all__ = ["Account", "Imported", "Options", "merge"]
 
 BY_STATUS = "by their status"  # a reason in an `Account`
+NAMES_SHOWN = 5
 _MOST = {
     "permit_types": MAX_PERMIT_TYPES,
     "periods": MAX_PERIODS,
@@ -102,6 +105,7 @@ def merge(
             if table.name == name and _has_usable_header(table):
                 accounts[table] = leaving.take_out(table, sort_rows(table))
                 note_scales(table)
+                ask_about_kinds(table)
                 _warn_of_unread_parts(table)
                 ready.append(table)
         leaving.limit_removal(name)
@@ -142,7 +146,13 @@ def merge(
     settle_zones(draft)
     settle_with_the_plan(draft, people)
     _warn_of_created_types(draft)
+    accounts = {table: replace(each, first_names=_first_names(table)) for table, each in accounts.items()}
     return Imported(draft.campus(), draft.all_warnings(), list(accounts.values()), issued, draft.notices)
+
+
+def _first_names(table: Table) -> tuple[str, ...]:
+    column = (table.columns("id") or [name_column(table) or 0])[0]
+    return tuple(dict.fromkeys(key(row, column) for row in table.rows[:NAMES_SHOWN]))
 
 
 def _without_ended(account: Account, rows: list[int]) -> Account:

@@ -21,6 +21,7 @@ from allocation.services.counts import uploads
 from allocation.services.counts.losses import lost_with, unlisted_in
 from allocation.services.imports.cleaning.left_out import described
 from allocation.services.imports.cleaning.memory import Memory, load_memory
+from allocation.services.imports.first_rows import first_rows
 from allocation.services.imports.map_estimates import marked, with_estimates
 from allocation.services.imports.map_sheets import KeptLayer, outlines
 from allocation.services.imports.remedies import with_controls
@@ -93,6 +94,8 @@ def _read(
     campus = with_estimates(reading, base, campus, layers)
     reading.campus, reading.drawing = campus, outlines(campus, layers) if layers else {}
     _describe_changes(reading, base, campus, stored, set_aside)
+    for shown, account in zip(preview.sheets, imported.accounts, strict=False):
+        shown["first_rows"] = first_rows(campus, imported.issued, account)
     if ended := sum(len(account.skipped.get(BY_STATUS, ())) for account in imported.accounts):
         preview.summary.append(f"{counted(ended, 'row')} left out by status")
     preview.notices = imported.notices

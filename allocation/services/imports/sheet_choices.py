@@ -8,7 +8,7 @@ from allocation.tables.detect.layout import MEANINGS, TABLE_LABELS, Layout
 from allocation.tables.formats.sheet import Sheet, column_letter
 from allocation.tables.questions import Question
 
-NONE = "none"
+NONE, EACH = "none", "each"
 
 
 class SheetChoice(TypedDict, total=False):
@@ -50,6 +50,9 @@ def answered(number: int, choice: SheetChoice, answers: dict[str, str]) -> Sheet
         meaning, answer = ambiguity["meaning"], given.get(_key(number, ambiguity["meaning"]), "")
         if answer and not meaning:
             return {"table": None if answer == NONE else answer, "doubts": [ambiguity]}
+        if answer and (otherwise := ambiguity.get("otherwise")):
+            for at in ambiguity["choices"]:
+                meanings[at] = otherwise if answer == EACH else ""
         if answer:
             meanings = [
                 meaning if str(at) == answer else "" if m == meaning else m for at, m in enumerate(meanings)
@@ -72,6 +75,9 @@ def questions(number: int, sheet: Sheet, choice: SheetChoice) -> list[Question]:
                 for at in dict.fromkeys([*ambiguity["choices"], *now])
             ]
             choices, answer = [*offered, (NONE, "No column")], str(now[0]) if now else NONE
+            if otherwise := ambiguity.get("otherwise"):
+                choices.append((EACH, "Each is for the permit type in its heading"))
+                answer = EACH if not now and otherwise in choice["meanings"] else answer
             is_as_guessed = (
                 now == [at for at, (m, _) in enumerate(choice.get("guessed", [])) if m == meaning][:1]
             )

@@ -13,6 +13,7 @@ class Ambiguity:
     choices: Sequence[int | str]  # columns or tables, the likeliest first
     why: str  # a sentence that says what was taken, if anything
     is_open: bool = False
+    otherwise: str = ""  # the meaning that all the choices have meanwhile, if they have one
 
 
 class ColumnChoice(NamedTuple):

@@ -30,6 +30,7 @@ _DEGREES = re.compile(r"(?:[NSEW] ?(?=\d+[.,°º]))?([-+]?\d{1,3})(?!\d)")
 _GUID = re.compile(r"\{?[0-9a-f]{8}(-?[0-9a-f]{4}){3}-?[0-9a-f]{12}\}?", re.IGNORECASE)
 _WHOLE = re.compile(r"\d+([.,' \xa0\u202f]\d{3})*([.,]0+)?( ?[a-z]+)?", re.IGNORECASE)
 _DATE = re.compile(r"\d{1,4}[-/. ]\w{1,9}[-/., ]+\d{1,4}\b.*|[a-z]{3,9}\.? \d\d?,? \d{4}", re.IGNORECASE)
+_A_TIME = re.compile(r"[\d.,]+ ?(h|hrs?|hours?|mins?|minutes?|days?)", re.IGNORECASE)
 _NUMBER_OR_DAY = re.compile(r"\d+(,\d{3})*|\d{1,4}([-/.])\d\d?\2\d{1,4}")
 _PRICE = re.compile(r"free|0|[^\d%]{0,4}[1-9][^%]*(?<!^1)", re.IGNORECASE)
 _JOINTS = ("[;,]", r"[;,/+&|]|\b(?:and|or)\b")
@@ -48,6 +49,9 @@ class KnownNames:
     mentioned: set[str] = field(default_factory=set)  # places that the campus or the distances name
     mentioned_types: set[str] = field(default_factory=set)  # as the buildings or the people write them
     zones: set[str] = field(default_factory=set)
+    referred: dict[str, set[str]] = field(
+        default_factory=dict
+    )  # by "lot" or "building", as other sheets have them
 
     def is_place(self, text: str) -> bool:
         return any(is_among(text, places) for places in (self.lots, self.buildings))
@@ -102,6 +106,8 @@ def suitability(kind: Holds, values: list[str], known: KnownNames, rows: int) ->
         return {"name": UNSUITED, "axis": NEVER, "shape": NEVER}.get(kind, 0.9)
     if kind == "name":
         return _as_names(texts, known, rows)
+    if kind in ("count", "whole") and mostly(_A_TIME.fullmatch, texts):
+        return NEVER
     if kind == "permit_types":
         return _as_permit_types(texts, known)
     if kind == "status":  # which may also say Faculty or Staff
@@ -125,6 +131,7 @@ def _as_names(texts: list[str], known: KnownNames, rows: int) -> float:
         return BORNE_OUT
     are_from_gis = mostly(_GUID.fullmatch, texts) or mostly(WKT.match, texts)
     score = NEVER if are_from_gis else ODD if mostly(looks_numeric, texts) else SUITS
+    score *= NEVER if 3 * sum(";" in text for text in texts) > len(texts) else 1  # a list names several
     repeats, is_sparse = 2 * len(set(texts)) < len(texts), 2 * len(texts) < rows
     return score * (0.85 if repeats else 1) * (ODD if is_sparse else 1)
 

@@ -15,6 +15,7 @@ from allocation.tables.detect.column_values import KnownNames as KnownNames
 from allocation.tables.detect.column_values import are_counts, are_flags
 from allocation.tables.detect.column_values import is_among as is_among
 from allocation.tables.detect.column_values import samples as samples
+from allocation.tables.detect.headings import contradicts
 from allocation.tables.detect.meanings import (
     LOCATING,
     NAME_MEANINGS,
@@ -27,8 +28,14 @@ from allocation.tables.detect.meanings import (
 )
 from allocation.tables.detect.scoring import CHOSEN, NO_COUNT_OF_ANYTHING, SURE, Candidate, Scorer
 from allocation.tables.formats.sheet import Sheet
+from allocation.tables.problems import listed
 
 ROWS_SEARCHED_FOR_HEADER = 30
+_LIKE_A_TYPE = re.compile(
+    r"\b(staff|faculty|student|employee|commuter|resident|visitor|guest|(under|post)?grad(uate)?|reserved|general|"
+    r"dean|admin|ada|accessible|permit|decal|zone|tier|gold|silver|bronze|red|blue|green|yellow|orange|purple|white|"
+    r"black|brown)s?\b|^[a-z]{1,2}( ?\d)?$"
+)
 _NOT_A_PLACE = re.compile(rf"({ACROSS_DISTANCES}|notes?|comments?|remarks?|unnamed)\b")
 
 
@@ -113,6 +120,7 @@ def guess_columns(
         ambiguities = [] if "distance_to" in meanings else ambiguities
     elif table in TYPE_COLUMNS and not any(ambiguity.is_open for ambiguity in ambiguities):
         _settle_types(scorer, meanings, taken)
+        ambiguities += _unknown_numbers(scorer, meanings, taken)
     # Of the ways in which a GIS export may give each position, only the best is read.
     ways = [way for way in WAYS_TO_LOCATE if set(way) <= set(meanings)]
     ways.sort(key=lambda way: not any(each.meaning in way for each in said.values()))
@@ -151,6 +159,22 @@ def _settle_types(scorer: Scorer, meanings: list[str], taken: dict[int, Candidat
         meanings[column] = "total" if "total" not in meanings and taken[column].strength > SURE else ""
 
 
+def _unknown_numbers(scorer: Scorer, meanings: list[str], taken: dict[int, Candidate]) -> list[Ambiguity]:
+    """Where nothing speaks for permit types but that the columns hold numbers, one may be the count itself."""
+    table, known = scorer.table, scorer.known
+    meaning = {"lots": "spaces", "buildings": "headcount"}.get(table)
+    columns = [column for column, each in enumerate(meanings) if each == TYPE_COLUMNS[table]]
+    if not meaning or not columns or known.types or {meaning, "total"} & set(meanings):
+        return []
+    headings = [scorer.headers[column] for column in columns]
+    if taken.keys() & columns or any(
+        _LIKE_A_TYPE.search(" ".join(words(each))) or each in known.mentioned_types for each in headings
+    ):
+        return []
+    why = f"nothing says what the numbers under {listed(headings)} are."
+    return [Ambiguity(meaning, columns, why, is_open=True, otherwise=TYPE_COLUMNS[table])]
+
+
 def _unknown_type_columns(scorer: Scorer, meanings: list[str], taken: dict[int, Candidate]) -> list[int]:
     """Columns of counts or ticks under a misspelt type, or under any heading if no type is known yet."""
     headers, known = scorer.headers, scorer.known
@@ -169,7 +193,9 @@ def _could_be_a_type(scorer: Scorer, column: int) -> bool:
     heading = scorer.headers[column]
     if not heading or ("%" in heading and scorer.table != "periods"):
         return False
-    if NO_COUNT_OF_ANYTHING.search(" ".join(words(heading.replace("#", " no ")))):
+    if contradicts(heading, "count") or NO_COUNT_OF_ANYTHING.search(
+        " ".join(words(heading.replace("#", " no ")))
+    ):
         return False
     return bool(values := scorer.values(column)) and (are_flags(values) or are_counts(values))
 

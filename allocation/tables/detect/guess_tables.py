@@ -121,6 +121,22 @@ class _Surveyor:
             )
             second = (row[-1] for row in rows if not looks_numeric(row[-1]))
             self.known.mentioned.update(map(name_key, [*across, *second, *(row[0] for row in rows)]))
+        for sheet in sheets:
+            self._note_references(sheet)
+
+    def _note_references(self, sheet: Sheet) -> None:
+        """The lots and buildings that distances, people, counts and permits out speak of."""
+        named = {table for table, worth in self.named[sheet].items() if worth >= NAMED}
+        if not (named & {"distances", "people"} or as_table_name(sheet.name) in _BY_CONTENT):
+            return
+        row, _ = next(((n, r) for n, r in sheet.filled_rows() if len(r) - r.count("") > 1), (0, []))
+        headers = sheet.texts(row)[:60]
+        for meaning, other in ("lot", "building"), ("building", "lot"):
+            columns = [at for at, heading in enumerate(headers) if _says([heading], "distances", meaning)]
+            texts = [text for column in columns for text in samples(sheet, row, column)]
+            if not columns and "distances" in named and _says(headers[:1], "distances", other):
+                texts = sheet.texts(row)[1:]
+            self.known.referred.setdefault(meaning, set()).update(map(name_key, texts))
 
     @property
     def free(self) -> list[Sheet]:
@@ -242,7 +258,9 @@ class _Surveyor:
         """The scores of the columns that the table explains, less those of other tables' keys, plus its name."""
         guess, named = self._guess(sheet, table), self.named[sheet].get(table, 0.0)
         found, headers = set(guess.meanings), sheet.headers(guess.header_row)
-        is_enough = _has_enough(table, guess, self.known, headers, named > HINTED, len(self.sheets) == 1)
+        # A name such as "Visitor parking" is only a hint, but enough for a list of named points.
+        is_named = named > HINTED or (table == "lots" and named == HINTED and _lists_points(guess))
+        is_enough = _has_enough(table, guess, self.known, headers, is_named, len(self.sheets) == 1)
         if not is_enough and not (table == "permit_types" and is_rate_sheet(sheet, guess, bool(named))):
             return 0.0
         is_bare = table in ("lots", "buildings") and not found & {"spaces", "headcount", *TYPE_MEANINGS}
@@ -371,10 +389,23 @@ def _has_enough(
         if "permit_type" in found:
             return "building" in found or has_choices or is_alone or not known.buildings
         return is_alone and (has_choices or "status" in found)
-    is_listing = _says(headers, "distances", NAME_MEANINGS[table]) and (len(found) > 1 or len(headers) == 1)
+    name = NAME_MEANINGS[table]
+    own = [
+        heading for heading, meaning in zip(headers, guess.meanings, strict=True) if meaning in (name, "code")
+    ]
+    is_plural = any(words(heading) == [f"{name}s"] for heading in headers) and name not in map(name_key, own)
+    said = own if is_plural else headers  # "buildings" beside a name is a list of those that it serves
+    is_listing = _says(said, "distances", name) and (len(found) > 1 or len(headers) == 1)
     return (
         is_listing or bool(found & {"spaces", "accepts"}) or ("headcount_for" in found and bool(known.types))
     )
+
+
+def _lists_points(guess: Guess) -> bool:
+    is_headed = any(
+        each.meaning in ("lot", "building") and each.strength > 0.7 for each in guess.taken.values()
+    )
+    return is_headed and bool({*guess.meanings} & {*LOCATING})
 
 
 def _places_across(headers: Sequence[str], guess: Guess) -> list[str]:

@@ -64,6 +64,7 @@ _QUALIFIERS: dict[Holds, tuple[frozenset[str], frozenset[str]]] = {
         _set("number total count all hundreds thousands 000 000s 100s 1000s x100 x1000"),
         _NOT_THE_WHOLE | _PARTS_OF_A_LOT,
     ),
+    "name": (_set("en eng english official full"), frozenset()),
     "whole": (_set("number"), _set("%")),
     "rank": (_set("number on at time"), _set("% academic job")),
     "share": (_set("% 0 1 100"), frozenset()),
@@ -88,6 +89,31 @@ _QUALIFIERS: dict[Holds, tuple[frozenset[str], frozenset[str]]] = {
     "email": (_set("work campus university primary address"), _OF_SOMEBODY_ELSE),
     "text": (_set("last first full"), _OF_SOMEBODY_ELSE),
 }
+
+
+_MEASURES = {
+    "time": r"h|hrs?|hours|hour(?=[)\]])|mins|minutes|sec|secs|seconds|days|weeks|months|years",
+    "length": r"ft|feet|km|miles|metres|meters(?=[)\]])|yards|cm|inches",
+    "money": r"[$€£¥]|usd|eur|gbp|cad|aud|dollars",
+    "other": r"mph|km/?h|kph|kwh?|kg|lbs|tons|tonnes|sq\.? ?(ft|m)|[mf]t?[2²]|square (feet|metres|meters)|acres",
+}
+# A unit ends the heading. In "24 hours" or "per hour" it only says which ones are counted.
+_IN_UNITS = {
+    name: re.compile(rf"(?<!\d)(?<!per)[ _(\[]+({units})\.?[)\]]?$", re.IGNORECASE)
+    for name, units in _MEASURES.items()
+}
+_NEVER_IN: dict[Holds, tuple[str, ...]] = {
+    **dict.fromkeys(("count", "whole", "share", "name"), tuple(_MEASURES)),
+    "distance": ("money", "other"),  # times are offered for conversion
+    "money": ("length", "other"),
+}
+
+
+def contradicts(heading: str, kind: Holds) -> bool:
+    """Whether the heading's unit rules out values of this kind, as in "Limit (hours)"."""
+    if kind == "whole" and re.search(r"[ _(](min|m)\)?$", heading, re.IGNORECASE):  # of spaces, the least
+        return True
+    return any(_IN_UNITS[measure].search(heading[-40:]) for measure in _NEVER_IN.get(kind, ()))
 
 
 class Said(NamedTuple):
@@ -134,6 +160,8 @@ def meanings_said(table: str, heading: str) -> dict[str, Said]:
     is_cut = re.fullmatch(r"\w{7,10}", heading, re.ASCII) and (heading.isupper() or len(heading) == 10)
     for meaning, own, squeezed, strength, rank in _spellings(table):
         kind = holds(table, meaning)
+        if contradicts(heading, kind):
+            continue
         if kind == "count" and _NUMBERS_ONE.search(heading) and own <= set(terms):
             said = Said(strength * IN_BRACKETS, False)
         elif whole == squeezed:

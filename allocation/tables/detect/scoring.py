@@ -21,7 +21,8 @@ from allocation.tables.detect.column_values import (
     suitability,
 )
 from allocation.tables.detect.guess_choices import choice_columns, numbers_responses
-from allocation.tables.detect.headings import GROUPS, OWN_NAME, meanings_said
+from allocation.tables.detect.guess_names import better_name
+from allocation.tables.detect.headings import GROUPS, OWN_NAME, contradicts, meanings_said
 from allocation.tables.detect.meanings import (
     KEY_MEANINGS,
     MEANINGS,
@@ -93,6 +94,7 @@ class Scorer:
                 best := self._best_name(name, left)
             ):
                 taken[best.column] = best
+        replaced = self._replace_name(taken, codes)
         for each in codes:
             if self._is_free(each, taken):
                 taken[each.column] = each
@@ -100,10 +102,25 @@ class Scorer:
         ambiguities = [
             ambiguity
             for meaning, _ in MEANINGS[self.table]
-            if (ambiguity := self._ambiguity(meaning, taken, left))
+            if (ambiguity := replaced.get(meaning) or self._ambiguity(meaning, taken, left))
         ]
         unsettled = {ambiguity.meaning for ambiguity in ambiguities if ambiguity.is_open}
         return {c: each for c, each in taken.items() if each.meaning not in unsettled}, ambiguities
+
+    def _replace_name(self, taken: dict[int, Candidate], codes: Sequence[Candidate]) -> dict[str, Ambiguity]:
+        name = NAME_MEANINGS.get(self.table, "")
+        own = [each for each in taken.values() if each.meaning == name]
+        if self.table not in ("lots", "buildings", "permit_types") or len(own) != 1 or own[0].score == CHOSEN:
+            return {}
+        free = {c: "" for c in range(len(self.headers))[:60] if c not in taken and not self._names_other(c)}
+        free |= {each.column: "code" for each in codes if each.column in free}
+        if not (found := better_name(self.table, own[0].column, free, self.headers, self.values, self.known)):
+            return {}
+        (column, reason), old = found, taken.pop(own[0].column)
+        taken[column] = old._replace(column=column)
+        passed_over = self._named([old.column])
+        why = f"{self._named([column])} was taken for {self._label(name)} rather than {passed_over}, since {reason}."
+        return {name: Ambiguity(name, [column, old.column], why)}
 
     def _chosen(self, chosen: Sequence[ColumnChoice]) -> Iterator[Candidate]:
         keys = list(map(name_key, self.headers))
@@ -187,7 +204,9 @@ class Scorer:
                 yield Candidate(worth * min(self._suits(name, column), 1.1), column, name, 0, False)
             if own is None and not NO_COUNT_OF_ANYTHING.search(" ".join(words(self.headers[column]))):
                 yield from (
-                    Candidate(ANY_COUNT * self._suits(m, column), column, m, 0, False) for m in counts
+                    Candidate(ANY_COUNT * self._suits(m, column), column, m, 0, False)
+                    for m in counts
+                    if not contradicts(self.headers[column], "count")
                 )
 
     def _unsaid_types(self, taken: dict[int, Candidate], refused: set[str]) -> Iterator[Candidate]:

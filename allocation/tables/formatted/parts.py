@@ -3,19 +3,23 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from allocation.planning.inputs.campus import MAX_PEOPLE, Point, great_circle
 from allocation.planning.names import name_key
 from allocation.tables.cells.numbers import is_none
+from allocation.tables.detect.column_values import mostly
 from allocation.tables.detect.guess_choices import is_form
+from allocation.tables.detect.guess_names import OF_A_PART
 from allocation.tables.detect.meanings import LOCATING, YES_WORDS, words
 from allocation.tables.formats.sheet import Cell, cell_text
 from allocation.tables.formatted.cells import TYPE_CELLS, changed, count, key, name_column
 from allocation.tables.problems import listed, quoted
 from allocation.tables.questions import Question
 from allocation.tables.readers.coordinates import are_apart
+from allocation.tables.readers.kinds_of_rows import is_of_kinds
 from allocation.tables.readers.table import COUNT_MEANINGS, Row, Table
 
 Locations = dict[int, Point | None]
@@ -166,8 +170,10 @@ def _are_told_apart(table: Table, rows: Sequence[Row]) -> bool:
 def _accepted(table: Table, name: int, likely: list[list[Row]], possible: list[list[Row]]) -> list[list[Row]]:
     is_people = table.name == "people"
     noun, accepted = "person" if is_people else table.name.removesuffix("s"), []
+    if likely and not _may_be_assumed(table, likely):
+        likely, possible = [], likely + possible
     for groups, is_likely in ((likely, True), (possible, False)):
-        if not groups or not (is_likely or table.draft.can_ask):
+        if not groups:
             continue
         names = listed([cell_text(rows[0].cells[name]) for rows in groups], 5)
         differing = [c for c in _telling(table) if any(len({key(r, c) for r in rows}) > 1 for rows in groups)]
@@ -184,9 +190,38 @@ def _accepted(table: Table, name: int, likely: list[list[Row]], possible: list[l
         if not is_people and (alike := [rows for rows in groups if _have_one_count(table, rows)]):
             first = quoted(cell_text(alike[0][0].cells[name]))
             done += f". Every part of {first} has the same number; if that is the whole, keep one row"
-        if table.ask(question, f"the rows for {names} differ in {by}, and were {done}.") == "join":
+        if not (is_likely or table.draft.asks(table.flag_key(question.key))):
+            table.could_join = replace(question, key=table.flag_key(question.key))  # the repeats are reported
+        elif table.ask(question, f"the rows for {names} differ in {by}, and were {done}.") == "join":
             accepted += groups
     return accepted
+
+
+def _may_be_assumed(table: Table, groups: list[list[Row]]) -> bool:
+    """Not if the rows are alternatives. Unless a column such as Level says that they are parts, not if over
+    half of them would go either, or if every place has the same few, as with Day and Night."""
+    differing = [c for c in _telling(table) if any(len({key(r, c) for r in rows}) > 1 for rows in groups)]
+    if any(_says_parts(table, column, groups) for column in differing):
+        return True
+    if table.name != "people":
+        unused = [column for column in differing if not table.meanings[column]]
+        if any(is_of_kinds(table, column) for column in unused):
+            return False
+        sets = ({frozenset(key(row, column) for row in rows) for rows in groups} for column in unused)
+        if len(groups) > 1 and any(len(each) == 1 for each in sets):
+            return False
+    return 2 * sum(len(rows) - 1 for rows in groups) <= len(table.rows)
+
+
+def _says_parts(table: Table, column: int, groups: list[list[Row]]) -> bool:
+    """It must tell every row from the others, or Level would let a garage's capacity be added to its count."""
+    texts = [key(row, column) for rows in groups[:100] for row in rows]
+    is_said = OF_A_PART.search(" ".join(words(table.headers[column]))) or mostly(OF_A_PART.search, texts)
+    kinds = [c for c in table.columns("") if table.name != "people" and c != column and is_of_kinds(table, c)]
+    return bool(is_said) and (
+        not kinds
+        or all(_differ(each, [column]) for rows in groups for each in _repeated_sections(table, rows))
+    )
 
 
 def _have_one_count(table: Table, rows: Sequence[Row]) -> bool:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from allocation.planning.names import name_key
 from allocation.planning.phrases import counted
@@ -35,6 +35,7 @@ class Account:
     table: str | None
     rows_read: int
     skipped: dict[str, tuple[int, ...]]  # row numbers by reason: title, header, empty, total, note…
+    first_names: tuple[str, ...] = field(default=(), compare=False)  # the keys of its first rows' names
 
     def __str__(self) -> str:
         place = (

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 from allocation.planning.inputs.fields import SECTION_FIELDS
@@ -23,6 +24,7 @@ from allocation.tables.formats.sheet import BadCell, Cell, Sheet, cell_text, col
 from allocation.tables.problems import Problem, listed, quoted
 from allocation.tables.questions import Question
 from allocation.tables.readers.draft import Draft
+from allocation.tables.readers.kinds_of_rows import about_repeats
 
 COUNT_MEANINGS = (
     *(field.column for field in SECTION_FIELDS if field.kind == "whole"),
@@ -60,6 +62,7 @@ class Table:
         self.faults: dict[int | None, str] = {}  # the first of each row
         self.unwanted: dict[int, str] = {}  # rows that the user has chosen to leave out, and why
         self.ended: list[int] = []  # rows that their status leaves out
+        self.could_join: Question | None = None  # what a script might answer about repeated rows
         self.numbers = NumberReader(sheet.delimiter, self._all_numbers)
         self._source = "" if sheet.name == self.name else sheet.label
         # What `units` and `coordinates` have settled: by column, by a question's key, and for the table.
@@ -132,6 +135,11 @@ class Table:
         questions: Sequence[Question] = (),
         **data: str,
     ) -> None:
+        if code in ("repeated_row", "conflicting_values") and row and self.rows:
+            message, questions = (
+                message + self._repeats[0],
+                [*self._repeats[1], *filter(None, [self.could_join])],
+            )
         heading = "" if column is None else self.heading(column)
         is_cell = row is not None and row.number != self.layout.header_row
         value = cell_text(row.cells[column]) if row and column is not None and is_cell else ""
@@ -168,6 +176,10 @@ class Table:
             self.name, number, "", "", message, "", self._source, code=code, data=data, questions=questions
         )
         self.draft.warn(self._worded(warning))
+
+    @cached_property
+    def _repeats(self) -> tuple[str, list[Question]]:
+        return about_repeats(self)
 
     def _worded(self, problem: Problem) -> Problem:
         message = self.draft.options.wording(problem)

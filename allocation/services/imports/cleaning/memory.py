@@ -1,6 +1,7 @@
 """Answers that are remembered for a campus's next file. A preview only notes them; applying it stores them."""
 
 import hashlib
+import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -118,5 +119,8 @@ def rename_zone(campus: models.Campus, old: str, new: str) -> None:
 
 def erase_from_memory(campus: models.Campus, texts: Iterable[str]) -> None:
     """A person's name, ID or address may once have strayed into a column of buildings."""
+    texts = list(texts)
     keys = [digest(key_of(target, text)) for text in texts if text for target in KINDS]
     campus.remembered_answers.filter(key__in=keys).delete()
+    for text in filter(None, texts):  # or have been among the values whose rows are kept
+        campus.remembered_answers.filter(answer__icontains=json.dumps(text)).delete()

@@ -1,0 +1,83 @@
+"""A name names one thing: the column with the best heading gives way to one that does."""
+
+import re
+from collections.abc import Callable, Collection, Mapping, Sequence
+
+from allocation.planning.names import name_key
+from allocation.tables.cells.numbers import looks_numeric
+from allocation.tables.detect.column_values import KnownNames, mostly, suitability
+from allocation.tables.detect.headings import GROUPS, OWN_NAME, meanings_said
+from allocation.tables.detect.meanings import NAME_MEANINGS, words
+
+# The headings, and values, of a column that tells the parts of one place apart, or one person's vehicles.
+OF_A_PART = re.compile(
+    r"\b(levels?|lvl|floors?|storey|tier|dep(t|artment)s?|parts?|sections?|segments?|aisles?|wings?|sides?|"
+    r"polygons?|colleges?|schools?|divisions?|vehicles?|plates?|licen[cs]e)\b"
+)
+_OF_NO_NAME = re.compile(
+    r"\b(notes?|comments?|remarks?|address|street|url|link|date|contact|manager|hours)\b"
+)
+_A_KIND = re.compile(
+    r"(parking )?(garage|surface|structure|deck|lot|underground|multi.?stor\w+|street|(on|off)(.street)?)( lot)?|"
+    r"yes|no|y|n|true|false|public|private|academic|residential|administrative|other"
+)
+
+
+def better_name(
+    table: str,
+    own: int,
+    free: Mapping[int, str],
+    headers: Sequence[str],
+    values: Callable[[int], list[str]],
+    known: KnownNames,
+) -> tuple[int, str] | None:
+    """Another column for the name than `own`, and why. `free` has the meaning, if any, that each might have."""
+    meaning, names = NAME_MEANINGS[table], values(own)
+
+    def strength(column: int) -> float:
+        said = meanings_said(table, headers[column]).get(meaning)
+        return said.strength if said else 0
+
+    if not names or strength(own) == OWN_NAME:
+        return None
+    rivals = [
+        column
+        for column in sorted(free, key=lambda each: -strength(each))
+        if _could_name(headers[column], values(column), known, len(names))
+    ]
+    referred = known.referred.get(meaning, set())
+    if referred and not _are_among(names, referred | known.mentioned):
+        for column in rivals:
+            # People may give a building's code, which is another name for it anyway.
+            if free[column] != "code" and _are_among(values(column), referred):
+                return column, "the other tables use its values"
+    if _are_among(names, referred | known.mentioned):
+        return None
+    is_kind, different = (
+        mostly(lambda text: _A_KIND.fullmatch(name_key(text)), names),
+        len({*map(name_key, names)}),
+    )
+    is_vague = is_kind or strength(own) <= GROUPS[2]
+    if different > len(names) * (0.7 if is_vague else 0.5):
+        return None
+    # Under a plain heading, a name that comes again is a place in parts unless another heading says as much.
+    least = 0 if is_vague else GROUPS[1] * 0.9 if strength(own) > GROUPS[1] else 0.05
+    for column in rivals:
+        texts = list(map(name_key, values(column)))
+        are_names = not (mostly(looks_numeric, texts) or mostly(OF_A_PART.search, texts))
+        if strength(column) >= least and are_names and len(set(texts)) >= 1.4 * different:
+            return column, f"that has only {different:,} different value{'s' * (different > 1)}"
+    return None
+
+
+def _could_name(heading: str, texts: list[str], known: KnownNames, rows: int) -> bool:
+    said = " ".join(words(heading))
+    if not heading or len(texts) < 0.9 * rows or OF_A_PART.search(said) or _OF_NO_NAME.search(said):
+        return False
+    return suitability("name", texts, known, rows) > 0.4 and mostly(lambda text: len(text) <= 60, texts)
+
+
+def _are_among(texts: list[str], keys: Collection[str]) -> bool:
+    """Most of the texts, or most of the keys where the other tables use only a few places."""
+    own = set(map(name_key, texts))
+    return 2 * len(own.intersection(keys)) > min(len(own), len(keys)) > 0

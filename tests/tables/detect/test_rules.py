@@ -1,0 +1,113 @@
+"""Rules that hold whatever the guess was: of names, units, repeated rows and unused columns."""
+
+import pytest
+
+from tests.tables.helpers import SMALL, merged, problems_of, sheets_of, small
+from tests.tables.misread import allocate
+
+
+def lots_in(text, **others):
+    return [lot.name for lot in merged(sheets_of(lots=text, **others)).campus.lots]
+
+
+@pytest.mark.parametrize("folder", ["category-beats-name", "two-value-column-beats-name"])
+def test_a_category_is_not_the_name(folder):
+    assert [section["spaces"] for section in allocate(folder)["sections"]] == [10, 20, 30, 40]
+
+
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [
+        ("Garage,Label,Spaces\nYes,Elm,1\nYes,Oak,2\nNo,Ash,3", ["Elm", "Oak", "Ash"]),
+        ("Location,Title,Spaces\nEast,Elm,1\nEast,Oak,2\nEast,Ash,3", ["Elm", "Oak", "Ash"]),
+        ("Facility,Description,Spaces\nElm,Level 1,1\nElm,Level 2,2\nElm,Level 3,3", ["Elm"]),
+        ("Lot name,Description,Spaces\nElm,By the gym,1\nElm,By the pond,2", ["Elm"]),
+    ],
+)
+def test_a_repeated_name_is_a_category_or_a_place_in_parts(text, names):
+    assert lots_in(text) == names
+
+
+def test_the_column_that_other_tables_use_is_the_name():
+    buildings = "building_id,building_name_cy,Staff\nB1,Celf,5\nB2,Cyfraith,6"
+    for other in (
+        {"distances": "building,North,South\nCelf,1,2\nCyfraith,3,4"},
+        {
+            "distances": "building,North,South\nB1,1,2\nB2,3,4",
+            "people": "id,building,permit_type\n1,B1,Staff",
+        },
+    ):
+        campus = small(buildings=buildings, **other).campus
+        assert campus.distances.tolist() == [[1, 2], [3, 4]]
+    counts = "lot,time,cars\nElm,2027-01-04 10:00,4"
+    assert lots_in("Lot ID,Known as,Spaces\nL1,Elm,5\nL2,Oak,6", counts=counts) == ["Elm", "Oak"]
+
+
+@pytest.mark.parametrize("heading", ["Limit (hours)", "Limit (min)", "LIMIT_HRS", "Limit ($)", "Limit [ft]"])
+def test_a_unit_rules_out_a_meaning(heading):
+    [section] = merged(sheets_of(lots=f"lot,spaces,{heading}\nElm,40,2")).campus.sections
+    assert (section.spaces, section.permit_limit) == (40, None)
+
+
+def test_a_time_that_only_qualifies_rules_out_nothing():
+    [section] = merged(sheets_of(lots="lot,Spaces (24 hours),Capacity (kW)\nElm,40,22")).campus.sections
+    assert section.spaces == 40
+
+
+@pytest.mark.parametrize(
+    ("table", "text", "column"),
+    [
+        ("lots", "lot,permit_types,spaces,Measure\nNorth,Staff,40,capacity\nNorth,Staff,31,used", "Measure"),
+        (
+            "lots",
+            "lot,permit_types,spaces,When\nA,Staff,4,Day\nA,Staff,3,Night\nB,Staff,5,Day\nB,Staff,1,Night",
+            "When",
+        ),
+        ("lots", "lot,permit_types,spaces,Tag\nA,Staff,4,x\nA,Staff,3,y\nA,Staff,5,z", "Tag"),
+        (
+            "lots",
+            "lot,permit_types,spaces,State\nA,Staff,4,Built\nA,Staff,9,Proposed\nB,Staff,1,Built",
+            "State",
+        ),
+        (
+            "buildings",
+            "building,Staff,Row,Year\nArts,1,1,2025\nArts,2,2,2026\nLaw,3,3,2025\nLaw,4,4,2026",
+            "Year",
+        ),
+        ("distances", "building,lot,distance,By\nArts,North,100,foot\nArts,North,300,car", "By"),
+        (
+            "permit_types",
+            "permit_type,kind,show_up,Term\nStaff,shared,0.8,Fall\nStaff,shared,0.5,Summer",
+            "Term",
+        ),
+        (
+            "periods",
+            "period,days,from,to,Staff,Case\nDay,Mon,8:00,9:00,0.5,low\nDay,Mon,8:00,9:00,0.7,high",
+            "Case",
+        ),
+        ("people", "id,building,permit_type,Term\n1,Arts,Staff,Fall\n1,Law,Staff,Spring", "Term"),
+    ],
+)
+def test_rows_that_disagree_name_the_column_that_tells_them_apart(table, text, column):
+    problems = [each for each in problems_of(small, **{table: text}) if each.code == "repeated_row"]
+    assert f'The rows differ in "{column}"' in problems[0].message
+    assert problems[0].questions[0].key == f"only:{table}:{column.lower()}"
+
+
+@pytest.mark.parametrize(
+    ("heading", "values", "is_said"),
+    [
+        ("Status", ("Open", "Open", "Closed"), True),
+        ("Remarks", ("", "Demolished", ""), True),
+        ("Active", ("Y", "N", "Y"), True),
+        ("Scenario", ("Base", "Base", "Growth"), True),
+        ("Status", ("Open", "Active", "Open"), False),
+        ("Surface", ("Asphalt", "Gravel", "Asphalt"), False),
+        ("Year", ("1961", "1998", "2010"), False),
+    ],
+)
+def test_an_unused_column_that_sorts_the_rows_is_spoken_of(heading, values, is_said):
+    lots = "\n".join(map(",".join, zip(SMALL["lots"].split("\n"), (heading, *values), strict=True)))
+    imported = small(lots=lots)
+    assert len(imported.campus.sections) == 3
+    assert any(f'"{heading}" says' in warning for warning in imported.warnings) == is_said
