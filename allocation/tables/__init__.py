@@ -9,7 +9,9 @@ In the order in which data flows. `load` does it all for the command, and `servi
     readers/    one reader for each table
     cells/      numbers, dates and units in one cell
     cleaning/   unknown names, rows left out, lost zeros, dates as ranks, statuses and priorities
+    only        keeping the rows in which a column has chosen values
     questions   what a file leaves open
+    flags       how the command answers that
     problems    what is wrong, and where
     codes       a stable name for the cause of each problem
     counts/     lot counts and the permits out, both ways

@@ -6,6 +6,7 @@ upload_state   what is chosen, read and shown between the steps
 upload_sheets  its files as sheets, each with a layout
 sheet_choices  what the user has said of a sheet, and what is still asked
 upload_checks  encodings and totals, shown so that a misreading is seen
+first_rows     each sheet's beginning, as it will be stored
 map_sheets     a map's layers as sheets
 map_choices    which of their features to keep
 map_estimates  spaces estimated from outlines

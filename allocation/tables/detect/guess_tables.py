@@ -277,7 +277,7 @@ class _Surveyor:
         ]
         for (other, meaning), cost in _KEYS.items():
             said = (meanings_said(other, heading).get(meaning) for heading in unexplained[:60])
-            if meaning not in found:
+            if meaning not in found and not (is_named and named == HINTED and meaning == "building"):
                 fit -= cost * max((each.strength for each in said if each and each.is_whole), default=0)
         fit -= 3 * (table != "distances" and any(map(self.known.is_place, unexplained[:60])))
         return max(fit, 0.1 * (named >= NAMED))

@@ -24,6 +24,7 @@ MOST_SEARCHED = 60  # columns
 _STATUS = re.compile(
     r"\b(status|stat)\b|^(is )?(active|inactive|open|closed|in use|in service|deleted|current)$"
 )
+_OWN_STATUS = re.compile(r"((lot|building|facility|permit|record|current|op\w*) )?stat(us)?")
 _OF_A_MEASURE = re.compile(
     r"(kind of |type of )?(measure(ment)?|metric|indicator|variable|statistic|scenario|version)( type| name)?|"
     r"(value|data|record|count) type|((travel|transport) )?mode( of \w+)?"
@@ -43,26 +44,25 @@ def is_of_kinds(table: "Table", column: int) -> bool:
 
 
 def ask_about_kinds(table: "Table") -> None:
-    """Every row is read meanwhile. Only the preview waits, and only where a status says that some have ended."""
+    """Every row is read meanwhile. Only the preview waits, and only for lots of which some are closed."""
+    is_of_people = table.name in ("people", "timetable")
     for column in _unused(table):
         heading = " ".join(words(table.headers[column]))
         is_status = bool(_STATUS.search(heading))
         is_measure = bool(_OF_A_MEASURE.fullmatch(heading) or _OF_A_TIME.fullmatch(heading))
-        if table.name in ("people", "timetable"):  # whose year or mode of travel is their own
-            is_measure = False
-            if not is_status:
-                continue
+        if is_of_people and not is_status:  # their year or mode of travel is their own
+            continue
         if not 1 < len(values := _values(table.rows, column)) <= MOST_KINDS:
             continue
         said = [text for text in values if text]
         has_ended = any(map(_is_gone, said))
         is_flag = is_status and "stat" not in heading and {t.lower() for t in said} <= YES_WORDS | NO_WORDS
         is_plain = all(_is_gone(text) or _is_in_use(text) for text in said)
-        is_odd = is_status and not is_plain and table.name not in ("people", "timetable")
+        is_odd = not is_plain and not is_of_people and bool(_OWN_STATUS.fullmatch(heading))
         if heading == "year" and table.name != "issued" and not _are_recent(said):  # when it was built
             is_measure = False
         if is_measure or is_flag or is_odd or (has_ended and (is_status or is_plain)):
-            _ask(table, column, values, is_needed=is_status and has_ended)
+            _ask(table, column, values, is_needed=is_status and has_ended and table.name == "lots")
 
 
 def _ask(table: "Table", column: int, values: Counter[str], is_needed: bool) -> None:
@@ -87,11 +87,13 @@ def about_repeats(table: "Table") -> tuple[str, list[Question]]:
     alike = defaultdict[tuple[str, ...], list["Row"]](list)
     for row in table.rows:
         alike[tuple(_key(row, column) for column in names)].append(row)
-    if (column := telling_column(table, [rows for rows in alike.values() if len(rows) > 1])) is None:
+    groups = [rows for rows in alike.values() if len(rows) > 1]
+    if (column := _telling_column(table, groups)) is None:
         return "", []
     values = [quoted(text or "(empty)") for text, _ in _values(table.rows, column).most_common()]
     says = f"The rows differ in {quoted(table.heading(column))}: {in_words(values, 3)}."
-    if len(values) > MOST_KINDS:
+    is_handful = 10 * sum(map(len, groups)) < len(table.rows)  # so most rows are not in question
+    if len(values) > MOST_KINDS or (is_handful and not is_of_kinds(table, column)):
         return f" {says}", []
     question = _question(table, column, f"Some rows of {table.sheet.label} are for the same thing. {says}")
     if table.draft.can_ask:
@@ -99,7 +101,7 @@ def about_repeats(table: "Table") -> tuple[str, list[Question]]:
     return f" {says}", [question]
 
 
-def telling_column(table: "Table", groups: Sequence[Sequence["Row"]]) -> int | None:
+def _telling_column(table: "Table", groups: Sequence[Sequence["Row"]]) -> int | None:
     """The unused one that tells most groups' rows apart; of several, that with the fewest values."""
     groups, fits = groups[:1000], {}
     for column in _unused(table):
