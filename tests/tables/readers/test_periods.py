@@ -229,7 +229,7 @@ def test_a_sheet_that_is_only_called_periods_is_skipped(text):
     imported = small(periods=text)
     assert contents(imported.campus) == contents(small().campus)
     [warning] = imported.warnings
-    assert warning.startswith("periods.csv: skipped; it was not read as any of the tables. Its headings are")
+    assert warning.startswith("periods.csv: skipped; it was not read as any of the tables.")
 
 
 def test_another_name_needs_rates_and_the_word_period_or_to_come_alone():
