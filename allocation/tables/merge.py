@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from allocation.counts.readings import Issued
 from allocation.planning.inputs.campus import (
@@ -242,7 +243,7 @@ def why_skipped(sheet: Sheet) -> str:
 def _note_ambiguities(table: Table) -> None:
     """Each has as its data the choice that would settle or change it. The preview has asked these already."""
     for ambiguity in table.layout.ambiguities:
-        data = {"sheet": table.sheet.name, "other": str(ambiguity.choices[-1])}
+        data: dict[str, Any] = {"sheet": table.sheet.name, "other": str(ambiguity.choices[-1])}
         if meaning := ambiguity.meaning:
             others = [column for column in map(int, ambiguity.choices) if table.meanings[column] != meaning]
             data = {"meaning": meaning, "other": table.heading(others[0]) if others else ""}
