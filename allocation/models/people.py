@@ -10,7 +10,7 @@ class Person(models.Model):
     code = models.CharField("ID", max_length=MAX_NAME_LENGTH)
     name = models.CharField(max_length=MAX_NAME_LENGTH, blank=True)
     email = models.CharField(max_length=MAX_EMAIL_LENGTH, blank=True)
-    building = models.ForeignKey(Building, models.SET_NULL, null=True, blank=True, related_name="people")
+    building = models.ForeignKey(Building, models.CASCADE, null=True, blank=True, related_name="people")
     permit_type = models.ForeignKey(PermitType, models.CASCADE, related_name="people")
     rank = models.PositiveIntegerField(null=True, blank=True)
     current_lot = models.ForeignKey(Lot, models.SET_NULL, null=True, blank=True, related_name="holders")

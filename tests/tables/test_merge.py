@@ -80,10 +80,9 @@ def test_a_removed_lot_takes_its_sections_distances_and_pins(base):
     assert campus.people == (Person("a", "Arts", "Staff", rank=1), base.people[1])
 
 
-def test_a_removed_building_leaves_its_people_with_none(base):
+def test_a_removed_building_takes_its_people(base):
     campus = update(base, True, buildings="building\nLaw")
-    assert campus.people == (base.people[0]._replace(building="No fixed building"), *base.people[1:])
-    assert campus.distances.tolist() == [[300, 400]]
+    assert (campus.people, campus.distances.tolist()) == (base.people[1:], [[300, 400]])
 
 
 def test_a_removed_type_leaves_no_trace(base):

@@ -59,9 +59,7 @@ def what_goes_with(record: Named | models.Campus) -> list[str]:
             ),
         ]
     elif isinstance(record, models.Building):
-        count = record.people.count()
-        staying = f"the building of {people(count)}, who will stay on the list with no fixed building"
-        losses = [_headcounts(record), (count, staying), _distances(record)]
+        losses = [_headcounts(record), _named(record.people.count()), _distances(record)]
     elif isinstance(record, models.Period):
         rates, before = record.rates.count(), load_rates(record.campus)
         others = tuple(period for period in before.periods if period.name != record.name)

@@ -134,14 +134,14 @@ def _warn_of_columns(table: Table) -> None:
 
 
 def drop_lost_references(draft: Draft) -> None:
-    """People are removed with their permit type. Any other removed record only empties the fields that name it."""
+    """People are removed with their building or permit type. Any other removed record only empties the fields that name it."""
     people = list(draft.people)
     for index, field in enumerate(PERSON_FIELDS):
         if not field.refers_to:
             continue
         names = {record.name for record in draft.records(field.refers_to).values()}
-        if field.required:
-            people = [person for person in people if person[index] in names]
+        if field.required or field.refers_to == "buildings":
+            people = [person for person in people if person[index] in names or person[index] == NO_BUILDING]
             continue
         for place, person in enumerate(people):
             name = person[index]

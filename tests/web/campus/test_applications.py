@@ -213,9 +213,9 @@ def test_deleting_the_type_asked_for_keeps_those_who_hold_another(admin_client):
     assert load_campus(campus).people == (ON_BLUE._replace(permit_type="Blue"),)
 
 
-def test_deleting_a_building_keeps_its_people(admin_client):
-    campus = stored(tiered(ADA))
-    assert "with no fixed building" in delete(admin_client, page_of(campus, "buildings", "Arts", "delete"))
+def test_deleting_a_building_leaves_those_who_have_none(admin_client):
+    campus = stored(tiered(ADA._replace(building=NO_BUILDING), ON_BLUE))
+    assert "1 person on the list" in delete(admin_client, page_of(campus, "buildings", "Arts", "delete"))
     assert load_campus(campus).people == (ADA._replace(building=NO_BUILDING),)
 
 
