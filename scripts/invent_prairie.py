@@ -31,6 +31,9 @@ PINS = {
     ("Public Safety", "Staff"): ("Central Garage", "On call at night"),
     ("Health Center", "Reserved"): ("A2 Library", "Carries clinic supplies"),
 }
+# Where the two largest groups may ask to park. A minority of commuters would rather wait than ride the shuttle.
+CHOICES = {"Staff": ("Zone A", "Central Garage", "Zone C"), "Commuter": ("Zone C", "Central Garage")}
+REMOTE, ACCEPT_REMOTE, LIST_NONE = "Stadium Remote", 0.6, 0.15
 FIRST_DAY, WEEKS, FALL_BREAK = date(2025, 9, 8), 6, (date(2025, 10, 13),)
 ROUNDS = {9: 0.8, 11: 1.0, 14: 0.93, 19: 1.0, 22: 1.0}  # by starting hour, the share of the period's peak
 MINUTES_A_LOT = 6
@@ -70,6 +73,27 @@ def invent_people(campus: Campus, random: np.random.Generator) -> tuple[list[Per
             holders[zones.joint_of[at].section][name] += 1
         people.append(Person(f"P{index + 1:04}", building, name, "", "", rank, lot, pinned, reason))
     return sorted(people), holders
+
+
+def invent_choices(campus: Campus, people: list[Person], random: np.random.Generator) -> Iterator[Person]:
+    """Most put the nearest first, and holders list what they hold. Some list none, as all other types do."""
+    zones = Zones(campus)
+    for person in people:
+        if random.random() < LIST_NONE:
+            yield person
+            continue
+        lots = {
+            place: zones.lots(place) if place in zones.sections else [place]
+            for place in CHOICES.get(person.permit_type, ())
+        }
+        walks = {
+            place: min(campus.walk(person.building, lot) for lot in own) * random.lognormal(0, 0.3)
+            for place, own in lots.items()
+        }
+        rides = person.permit_type == "Commuter" and (
+            random.random() < ACCEPT_REMOTE or person.current_lot == REMOTE
+        )
+        yield person._replace(choices=(*sorted(walks, key=walks.__getitem__), *[REMOTE] * rides))
 
 
 def invent_counts(campus: Campus, holders: Holders, random: np.random.Generator) -> Iterator[list[object]]:
@@ -133,7 +157,9 @@ def main() -> None:
     campus, random = read_campus(FOLDER).campus, np.random.default_rng(2025)
     people, holders = invent_people(campus, random)
     header = "id building permit_type rank current_lot pinned_lot pin_reason"
-    write("people", header, ([getattr(person, name) for name in header.split()] for person in people))
+    people = list(invent_choices(campus, people, np.random.default_rng(2026)))
+    rows = ([*(getattr(p, name) for name in header.split()), ";".join(p.choices)] for p in people)
+    write("people", f"{header} choices", rows)
     write("counts", "lot time cars permit_type", invent_counts(campus, holders, random))
 
 

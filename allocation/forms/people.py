@@ -1,3 +1,4 @@
+from collections.abc import Collection
 from typing import Any
 
 from crispy_forms.layout import Div, Fieldset, Layout
@@ -129,8 +130,9 @@ class OutcomeFilterForm(CrispyForm):
     zone = forms.ChoiceField(required=False)
     lot = forms.ChoiceField(required=False)
     show = forms.ChoiceField(required=False)
+    waiting_for = forms.ChoiceField(label="Waiting list for", required=False)
 
-    def __init__(self, data: Any, campus: Campus) -> None:
+    def __init__(self, data: Any, campus: Campus, waiting_lists: Collection[str] = ()) -> None:
         super().__init__(data)
         self.campus, zones = campus, Zones(campus)
         fields: dict[str, Any] = self.fields
@@ -143,6 +145,7 @@ class OutcomeFilterForm(CrispyForm):
             ),
             ("zone", zones.names),
             ("lot", campus.lot_index),
+            ("waiting_for", waiting_lists),
         ):
             fields[name].choices = [("", "Any"), *((place, place) for place in places)]
         fields["show"].choices = [
@@ -152,8 +155,9 @@ class OutcomeFilterForm(CrispyForm):
             *status_labels(zones).items(),
             *[("accessible", "Accessible permits to review")] * has_accessible_permits(campus),
         ]
-        if not zones:
-            del self.fields["zone"]
+        for name, is_used in ("building", campus.has_walks), ("zone", zones), ("waiting_for", waiting_lists):
+            if not is_used:
+                del self.fields[name]
 
     def matching(self, rows: list[Outcome]) -> list[Outcome]:
         return matching(self.campus, rows, **self.cleaned_data) if self.is_valid() else []

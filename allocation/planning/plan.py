@@ -101,6 +101,24 @@ class FellBack(NamedTuple):
     users: int
 
 
+class Demand(NamedTuple):
+    """For a lot or zone, in a run by choice."""
+
+    place: str
+    first: int  # the people who listed it first
+    listed: int  # at all
+    waiting: int  # above what they get
+
+
+class Move(NamedTuple):
+    """Holders, from one lot or zone to another."""
+
+    origin: str
+    destination: str
+    is_up: bool  # to a choice or type that they prefer
+    users: int
+
+
 class FreeChoice(NamedTuple):
     """How a type fares in its worst period, if each driver takes the nearest space that is open to their type."""
 
@@ -156,6 +174,9 @@ class Plan:
     # By choice: how many got each choice, the first first, and the least total walk with the same permits in each lot.
     choices_met: tuple[int, ...] = ()
     walk_without_choices: float | None = None
+    demand: tuple[Demand, ...] = ()
+    moves: tuple[Move, ...] = ()  # in rehousing, and wherever a holder could move up
+    has_own_priorities: bool = False  # whether any person's replaced their type's
 
     @cached_property
     def total_walk(self) -> float:

@@ -14,6 +14,7 @@ from allocation.planning.inputs.readiness import gaps
 from allocation.planning.inputs.zones import Zones
 from allocation.planning.least_walk import plan_least_walk
 from allocation.planning.offers.planner import count_offers, goes_one_by_one, plan_offers
+from allocation.planning.offers.waiting_lists import with_demand_and_moves
 from allocation.planning.placing.comparison import least_total_walk, without_reserved
 from allocation.planning.plan import (
     Options,
@@ -45,7 +46,7 @@ def make_plan(
         plan = replace(plan, without_reserved=in_order(without_reserved(campus, plan.assignments)))
         if plan.placements.choice:
             plan = replace(plan, walk_without_choices=least_total_walk(campus, plan.assignments))
-        plan = replace(plan, risk_with_swing=_risk_with_swing(zones, plan))
+        plan = replace(with_demand_and_moves(zones, plan), risk_with_swing=_risk_with_swing(zones, plan))
         plan = with_simulated_days(zones, _with_opening_weeks(zones, plan))
 
     progress("Checking the plan", 0.9)

@@ -37,6 +37,11 @@ def percent(share: float) -> str:
     return f"{share:.0%}" if share in (0, 1) else f"{share:.1%}"
 
 
+def ordinal(number: int) -> str:
+    """Of a choice, so up to ten."""
+    return {1: "1st", 2: "2nd", 3: "3rd"}.get(number, f"{number}th")
+
+
 def as_percentage(share: float) -> float:
     """0.07 as 7, not 7.000000000000001."""
     return round(share * 100, 10)

@@ -9,7 +9,7 @@ from enum import Flag, auto
 from typing import Any, NamedTuple
 
 from allocation.reports.report import Report
-from allocation.reports.sections import lots, permit_types, words
+from allocation.reports.sections import choices, lots, permit_types, rehousing, words
 from allocation.reports.sections.buildings import waiting_totals
 from allocation.reports.sections.today import AgainstToday, against_today
 
@@ -47,7 +47,7 @@ class Item(NamedTuple):
 class Topic(NamedTuple):
     """A panel of the page, a heading of the PDF, or a group of lines in the terminal and the workbook."""
 
-    title: str  # on the page and in the PDF; {place} is "lot" or "zone or lot"; {baseline} names that
+    title: str  # on the page and in the PDF; `summary_of` fills in its {fields}
     items: Sequence[Item]
     only: Output = EVERYWHERE
     when: Callable[[Report], object] = lambda report: True
@@ -68,21 +68,23 @@ class Passage(NamedTuple):
 
 
 def summary_of(report: Report, output: Output) -> list[Passage]:
-    passages, against = [], against_today(report)
+    passages, against, sells = [], against_today(report), not report.plan.options.rehouse
+    fields = {
+        "place": report.place_heading.lower(),
+        "baseline": against and against.title,
+        "sell": SELL if sells else "Permits by type",
+        "to_issue": " to issue" * sells,
+    }
     for topic in OUTLINE:
         if output in topic.only and topic.when(report):
             blocks = [Block(item.look, item.content(report)) for item in topic.items if output in item.only]
-            title = topic.title.format(place=report.place_heading.lower(), baseline=against and against.title)
+            title = topic.title.format_map(fields)
             passages.append(Passage(title, topic.style, [block for block in blocks if block.content]))
     return [passage for passage in passages if passage.blocks]
 
 
 def _of_today(content: Callable[[AgainstToday], Any]) -> Callable[[Report], Any]:
     return lambda report: (against := against_today(report)) and content(against)
-
-
-def _bounds(report: Report) -> list[str]:
-    return words.bounds(report.plan)
 
 
 def _safety_factor(report: Report) -> list[str]:
@@ -100,6 +102,7 @@ OUTLINE = [
         [
             Item(HEADLINE, lambda report: [words.headline(report)]),
             Item(STRONG, words.stakes),
+            Item(PARAGRAPH, choices.sentences),
             Item("figures", lambda report: not report.baseline, PAGE | PDF),
             Item(PARAGRAPH, words.what_if, TEXT | WORKBOOK),
             Item(PARAGRAPH, words.walks, ~WORKBOOK),
@@ -108,6 +111,8 @@ OUTLINE = [
         ],
         style="answer",
     ),
+    Topic("Holders who lose their permit", [Item(TABLE, rehousing.loser_table)], PAGE | TEXT),
+    Topic("Who moves where", [Item(TABLE, rehousing.move_table)]),
     Topic(
         "{baseline}",
         [
@@ -124,10 +129,11 @@ OUTLINE = [
         style="today",
     ),
     Topic(
-        SELL,
+        "{sell}",
         [
             Item(NOTES, permit_types.unpriced, PDF),
             Item(TABLE, permit_types.by_type),
+            Item(NOTES, choices.fallback_note),
             Item(NOTES, permit_types.unpriced, ~PDF),
         ],
     ),
@@ -140,14 +146,22 @@ OUTLINE = [
             Item("watch_links", words.to_watch, PAGE),
             Item(PARAGRAPH, words.to_issue, TEXT),
             Item(PARAGRAPH, words.comparison, WORKBOOK),
-            Item(PARAGRAPH, _bounds, WORKBOOK),
+            Item(PARAGRAPH, words.nearness, WORKBOOK),
         ],
         style="watch",
     ),
-    Topic("", [Item(TABLE, waiting_totals)], PDF),
+    Topic("", [Item(TABLE, choices.met_table)], WORKBOOK),
+    Topic("", [Item(TABLE, choices.fallback_table)], ~PAGE),
+    Topic(
+        "",
+        [Item(TABLE, choices.demand_table), Item(NOTES, lambda report: [choices.DEMAND_NOTE])],
+        ~PAGE,
+        when=lambda report: report.is_by_choice,
+    ),
+    Topic("", [Item(TABLE, waiting_totals)], PDF, when=lambda report: not report.plan.options.rehouse),
     Topic("", [Item("spaces_and_permits")], PDF),
     Topic(
-        "Permits to issue per {place}",
+        "Permits{to_issue} per {place}",
         [
             Item(PARAGRAPH, words.to_issue, PAGE | PDF),
             Item(TABLE, lambda report: lots.permits_per_lot(report, for_reading=True), PAGE),
@@ -164,19 +178,19 @@ OUTLINE = [
         [
             Item(PARAGRAPH, lambda report: [*words.comparison(report), *_safety_factor(report)]),
             Item("policy_link"),
-            Item(NOTES, _bounds),
+            Item(NOTES, words.nearness),
         ],
         PAGE,
         when=words.comparison,
         style="paper",
     ),
-    Topic("", [Item(PARAGRAPH, words.comparison), Item(PARAGRAPH, _bounds)], TEXT),
+    Topic("", [Item(PARAGRAPH, words.comparison), Item(PARAGRAPH, words.nearness)], TEXT),
     Topic(
         "",
         [
-            Item(NOTES, lambda report: [lots.ZONES_NOTE], PDF),
+            Item(NOTES, lambda report: [lots.zones_note(report)], PDF),
             Item(TABLE, lots.suggested_lots),
-            Item(NOTES, lambda report: [lots.ZONES_NOTE], TEXT),
+            Item(NOTES, lambda report: [lots.zones_note(report)], TEXT),
         ],
         ~PAGE,
         when=lambda report: report.zones,

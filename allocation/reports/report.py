@@ -12,6 +12,7 @@ from allocation.planning.analysis.today import Today
 from allocation.planning.inputs.campus import Campus, Person, Section
 from allocation.planning.inputs.zones import JointSection, Zones
 from allocation.planning.names import natural_key
+from allocation.planning.offers.planner import goes_one_by_one
 from allocation.planning.plan import Plan, SectionResult
 from allocation.reports.totals import LotTotal, totals_of
 
@@ -51,6 +52,11 @@ class Report:
     @property
     def is_by_choice(self) -> bool:
         return bool(self.plan.placements.choice)
+
+    @property
+    def is_one_by_one(self) -> bool:
+        """Whether permits were given down the queue one at a time. It is known without the people."""
+        return self.is_by_choice or goes_one_by_one(self.campus, self.plan.options)
 
     @cached_property
     def zones(self) -> Zones:

@@ -33,6 +33,7 @@ RISK = PERCENT._replace(is_risk=True)
 class Column(NamedTuple):
     label: str
     kind: Kind = TEXT
+    is_walk: bool = False  # so that a campus with no walks leaves it out
 
     @property
     def numeric(self) -> bool:
@@ -66,6 +67,9 @@ class Table:
         return Table(
             self.title, pick(self.columns), list(map(pick, self.rows)), self.totals and pick(self.totals)
         )
+
+    def walks_if(self, has_walks: bool) -> "Table":
+        return self if has_walks else self.only(*(each.label for each in self.columns if not each.is_walk))
 
     def in_parts(self, most: int) -> list["Table"]:
         """A wide table as several of about equal width, each with the first column and at most `most` others."""

@@ -52,6 +52,11 @@ def method_label(run: models.Run) -> str:
 
 
 @register.filter
+def have_walks(runs: Iterable[models.Run]) -> bool:
+    return any(run.headline and run.headline["average_walk"] is not None for run in runs)
+
+
+@register.filter
 def heat_cells(patches: Iterable[Patch]) -> SafeString:
     worst = mark_safe('<span role="img" aria-label="The worst:">▲</span> ')
     cells = ((patch.shade, worst if patch.is_worst else "", patch.text) for patch in patches)

@@ -19,6 +19,7 @@ from allocation.reports.renderers.map_data import plan_map
 from allocation.reports.report import Report
 from allocation.reports.sections import (
     accessible,
+    choices,
     estimates,
     explanations,
     figures,
@@ -31,8 +32,8 @@ from allocation.reports.sections.assumed import risk_assumptions
 from allocation.reports.sections.buildings import by_building, waiting_table, waiting_totals
 from allocation.reports.sections.directory import Directory
 from allocation.reports.sections.lots import (
-    ZONES_NOTE,
     section_table,
+    zones_note,
 )
 from allocation.reports.sections.people import Explainer, outcomes, status_counts, status_labels
 from allocation.reports.table import Table
@@ -56,6 +57,7 @@ TABS = {
     "run_policy": "Reserved policy",
     "run_spaces": "More spaces",
 }
+OF_WALKS = "run_allocation", "run_walks", "run_policy"
 TYPES_ACROSS, COLUMNS_ACROSS = 3, 14  # the most that the paper's figures show side by side
 
 
@@ -69,6 +71,12 @@ def run_tab(template: str, *, people: bool = False) -> Callable[[Tab], View]:
             if not run.headline:
                 return redirect("job", campus.pk, run.jobs.get().pk)
             report = runs.load_report(run, people=people)
+            tabs, name = (
+                _tabs(request, run, report),
+                request.resolver_match and request.resolver_match.url_name,
+            )
+            if name in OF_WALKS and name not in tabs:
+                return redirect("run", campus.pk, number)
             context = {
                 "campus": campus,
                 "section": "runs",
@@ -77,7 +85,7 @@ def run_tab(template: str, *, people: bool = False) -> Callable[[Tab], View]:
                 "plan": report.plan,
                 "unit": report.campus.unit,
                 "in_force": plan_in_force(campus) == run,
-                "tabs": _tabs(request, run, report),
+                "tabs": tabs,
             }
             return render(request, template, context | tab(request, run, report))
 
@@ -91,15 +99,21 @@ def _tabs(request: HttpRequest, run: models.Run, report: Report) -> dict[str, st
         b.location for b in report.campus.buildings
     )
     shown = {"run_people": run.headline["named"] and may_see_people(request), "run_map": located}
-    return {name: label for name, label in TABS.items() if shown.get(name, True)}
+    labels = TABS
+    if not report.campus.has_walks:
+        shown |= dict.fromkeys(OF_WALKS, False) | {"run_walks": bool(accessible.sentences(report))}
+        labels = TABS | {"run_walks": "Accessible"}
+    return {name: label for name, label in labels.items() if shown.get(name, True)}
 
 
 @run_tab("runs/summary.html")
 def summary(request: HttpRequest, run: models.Run, report: Report) -> Context:
     plan = report.plan
+    if plan.options.rehouse and plan.lost and may_see_people(request):
+        report = runs.load_report(run, people=True)  # to name them
     return {
         "summary": outline.summary_of(report, outline.PAGE),
-        "zones_note": ZONES_NOTE,
+        "zones_note": zones_note(report),
         "has_accessible": bool(accessible.sentences(report)),
         "offer_ceiling": plan.worst_risk > OVERFLOWS_MOST_DAYS and plan.options.method != "ceiling",
     }
@@ -122,16 +136,19 @@ def on_map(request: HttpRequest, run: models.Run, report: Report) -> Context:
 @run_tab("runs/people.html", people=True)
 def people(request: HttpRequest, run: models.Run, report: Report) -> Context:
     form, everyone, explainer = (
-        OutcomeFilterForm(request.GET, report.campus),
+        OutcomeFilterForm(request.GET, report.campus, choices.list_lengths(report)),
         outcomes(report),
         Explainer(report),
     )
-    counts = status_counts(everyone)
+    counts, waiting_for = status_counts(everyone), request.GET.get("waiting_for", "")
     page = Paginator(form.matching(everyone), 25).get_page(request.GET.get("page"))
     return {
         "form": form,
+        "waiting_for": waiting_for,
         "page": page,
-        "counts": [(status, label, counts[status]) for status, label in status_labels(report.zones).items()],
+        "counts": [
+            (status, label, counts.get(status)) for status, label in status_labels(report.zones).items()
+        ],
         "rows": [
             (
                 row,
@@ -139,6 +156,7 @@ def people(request: HttpRequest, run: models.Run, report: Report) -> Context:
                 row.zone and report.zones.label(row.zone),
                 row.lot and report.campus.is_ride(row.person.building, row.lot),
                 explainer.why(row),
+                dict(row.lists).get(waiting_for),
             )
             for row in page
         ],
@@ -163,10 +181,17 @@ def risk(request: HttpRequest, run: models.Run, report: Report) -> Context:
 
 @run_tab("runs/waiting.html")
 def waiting(request: HttpRequest, run: models.Run, report: Report) -> Context:
-    trade_off = explanations.trade_off_table(report)
+    trade_off, demand = explanations.trade_off_table(report), choices.demand_table(report)
     return {
         **_paged(request, waiting_table(report)),
         "totals": waiting_totals(report),
+        "choices": choices.met_table(report),
+        "demand": demand,
+        "places": demand
+        and list(zip(choices.demands(report), map(demand.display, demand.rows), strict=True)),
+        "demand_note": choices.DEMAND_NOTE,
+        "type_lists": choices.type_lists(report),
+        "fallbacks": choices.fallback_table(report),
         "queue_rule": words.queue_rule(report),
         "trade_off": trade_off,
         "chart": charts.trade_off_chart(trade_off),
@@ -222,7 +247,7 @@ def policy(request: HttpRequest, run: models.Run, report: Report) -> Context:
         "breaches": sum(row.excess > 0 for row in rows),
         "table": figures.policy_table(list(page)),
         "chart": charts.policy_chart(list(page)),
-        "rule": words.COMPARISON_RULE,
+        "rule": words.comparison_rule(report),
     }
 
 

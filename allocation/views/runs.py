@@ -11,6 +11,7 @@ from allocation import models
 from allocation.forms.people import OutcomeFilterForm
 from allocation.models import Role
 from allocation.planning.plan import PlanningError
+from allocation.reports.sections.choices import list_lengths
 from allocation.services.plans import runs
 from allocation.services.plans.download_files import Wanted
 from allocation.services.plans.publishing import plan_in_force
@@ -46,9 +47,11 @@ def file(request: HttpRequest, campus: models.Campus, number: int, ending: str) 
 def people_file(request: HttpRequest, campus: models.Campus, number: int) -> HttpResponse:
     search: dict[str, str] | None = {}
     if request.GET:
-        form = OutcomeFilterForm(request.GET, runs.load_report(find_run(campus, number)).campus)
+        report = runs.load_report(find_run(campus, number))
+        form = OutcomeFilterForm(request.GET, report.campus, list_lengths(report))
         search = form.cleaned_data if form.is_valid() else None
-    name = f"{campus.name} run {number} people"
+    waiting_for = search and search.get("waiting_for")
+    name = f"{campus.name} run {number} {f'waiting for {waiting_for}' if waiting_for else 'people'}"
     return downloads.send(
         request, campus, Wanted("people", name, "csv", Role.EDITOR, [number], {"search": search})
     )

@@ -56,7 +56,7 @@ def in_force_of(campus: Campus, plan: Plan, name: str, number: int, unit: str) -
         wanted=dict(wanted),
         prices=prices_of(campus),
         turned_away=plan.turned_away,
-        total_walk=walk if plan.placed else None,
+        total_walk=walk if plan.placed and campus.has_walks else None,
         walkers=plan.placed,
         is_split_assumed=False,
         name=name,

@@ -26,7 +26,9 @@ def allocation_csv(report: Report) -> bytes:
     for row in report.plan.assignments:
         assert row.section is not None
         types, zone = campus.sections[row.section].types_label, report.zones.of_section[row.section]
-        rows.append([*row[:3], types, row.users, row.walk, None, *[zone] * has_zones])
+        rows.append(
+            [*row[:3], types, row.users, row.walk if campus.has_walks else None, None, *[zone] * has_zones]
+        )
     for group in report.plan.waitlist:
         rows.append(
             [*group[:2], None, None, group.users, None, wait_reason(campus, group), *[None] * has_zones]

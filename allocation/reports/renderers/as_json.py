@@ -14,7 +14,7 @@ from allocation.planning.inputs.periods import shared_types, time_text
 from allocation.planning.plan import Assignment, SectionResult
 from allocation.planning.waiting import wait_reason
 from allocation.reports.report import Report
-from allocation.reports.sections import accessible, permit_types, shuttles
+from allocation.reports.sections import accessible, choices, permit_types, shuttles
 from allocation.reports.sections.lots import zone_totals
 from allocation.reports.sections.outcomes import outcomes
 from allocation.reports.sections.people import to_review
@@ -90,6 +90,12 @@ def plan_json(report: Report) -> dict[str, Any]:
     if doubt := revenue_in_doubt(campus, plan):
         data["revenue_in_doubt"] = {"holders": doubt.holders, "revenue": _number(doubt.revenue)}
     data |= _forecasts(report)
+    if report.is_by_choice:
+        data["choices"] = {
+            "met": list(plan.choices_met),
+            "walk_without_choices": _optional(plan.walk_without_choices),
+            "demand": [each._asdict() for each in choices.demands(report)],
+        }
     if report.zones:
         data["zones"] = _zones(report)
     if shuttles.has_shuttles(campus):

@@ -71,6 +71,8 @@ def _content(report: Report) -> dict[str, Any]:
     lots = [lot for lot in report.place_totals if lot.permit_spaces]
     largest = {lot.name for lot in sorted(lots, key=lambda lot: -lot.permits)[:LOTS_CHARTED]}
     sensitivity, worst = explanations.sensitivity_table(report), by_building(report, worst_first=True)
+    has_walks = report.campus.has_walks
+    trade_off = [] if plan.options.rehouse else explanations.trade_off_table(report).rows
     made = [
         report.title,
         words.options_label(plan.options),
@@ -84,7 +86,8 @@ def _content(report: Report) -> dict[str, Any]:
         "figures": [
             ["People placed", f"{plan.placed:,}", ""],
             ["Waiting", f"{plan.waiting:,}", ""],
-            ["Average walk", formats.length(plan.average_walk, unit) if plan.placed else "–", ""],
+            *[["Average walk", formats.length(plan.average_walk, unit) if plan.placed else "–", ""]]
+            * has_walks,
             ["Worst overflow risk", formats.percent(plan.worst_risk), overflow.level(plan.worst_risk)],
         ],
         "level": overflow.level(plan.worst_risk),
@@ -101,10 +104,10 @@ def _content(report: Report) -> dict[str, Any]:
             _short_part(accessible.holder_table(report), *accessible.holder_sentences(report)),
             _part(accessible.check_table(report.campus), *accessible.check_sentences(report.campus)),
         ],
-        "walks": [[f"{row[0]} {unit}", row[2]] for row in explanations.walk_table(report).rows],
+        "walks": [[f"{row[0]} {unit}", row[2]] for row in explanations.walk_table(report).rows if has_walks],
         "worst": _table(Table(worst.title, worst.columns, worst.rows[:5], worst.totals)),
         "sensitivity": sensitivity.rows,
-        "trade_off": [[row[0], row[2]] for row in explanations.trade_off_table(report).rows],
+        "trade_off": [[row[0], row[2]] for row in trade_off],
         "gains": [] if report.gains is None else explanations.best_gains(report, report.gains),
         "types": _table(explanations.type_table(report)),
         "assumptions": explanations.assumptions(report),

@@ -24,7 +24,9 @@ def plan_text(report: Report) -> str:
     parts += map(_passage, outline.summary_of(report, outline.TEXT))
     parts += [with_notes(table, "Note") for table in riders_and_accessible(report)]
     if plan.waitlist:
-        parts += [drawn(waiting_totals(report)), drawn(waiting_table(report), may_fold=False)]
+        parts.append(drawn(waiting_totals(report)))
+    if plan.waitlist and report.campus.has_walks:
+        parts.append(drawn(waiting_table(report), may_fold=False))
     if heat := periods.heat_map(report):
         parts += [*fitted(heat.table()), wrapped([heat.sentence(), periods.HOW_TO_READ])]
         parts += [drawn(periods.worst_periods(report)), *fitted(periods.rate_table(report))]

@@ -21,7 +21,7 @@ from allocation.reports.sections.extras import riders_and_accessible
 from allocation.reports.sections.figures import policy_rows, policy_table
 from allocation.reports.sections.lots import section_table
 from allocation.reports.sections.outcomes import outcomes
-from allocation.reports.sections.people import moves, people_table, to_review, waiting_list
+from allocation.reports.sections.people import OFFER_COLUMNS, moves, people_table, to_review, waiting_list
 from allocation.reports.table import Table
 from allocation.tables.writing.export import beyond_people, campus_tables
 from allocation.tables.writing.workbook import new_workbook, set_paper, write_table, write_text
@@ -36,7 +36,7 @@ def report_workbook(report: Report, progress: Progress = no_progress) -> bytes:
         summary = outline.summary_of(report, outline.WORKBOOK)
         _write_summary(workbook, report, summary)
         for table in chain(_contents(summary, outline.TABLE), _detail(report)):
-            write_report_table(workbook, table)
+            write_report_table(workbook, table.walks_if(report.campus.has_walks))
         if heat := periods.heat_map(report):
             _write_heat_map(workbook, heat)
         for name, rows in campus_tables(report.campus, _permits_out(report)).items():
@@ -102,31 +102,44 @@ def _sentences(passage: outline.Passage) -> list[str]:
 
 
 def _detail(report: Report) -> Iterator[Table]:
-    plan = report.plan
+    plan, has_walks = report.plan, report.campus.has_walks
     yield section_table(report)
     yield allocation_table(report, "Allocation", plan.assignments)
-    yield by_building(report, worst_first=True)
-    yield explanations.walk_table(report)
+    if has_walks:
+        yield by_building(report, worst_first=True)
+        yield explanations.walk_table(report)
     yield from riders_and_accessible(report)
     if plan.waitlist:
         yield waiting_totals(report)
+    if plan.waitlist and has_walks:
         yield waiting_table(report)
     if rows := outcomes(report):
         # The longest sheet by far, so it leaves out what "Why" and the sheet of people already say.
         holders = people_table(report, "Permit holders", [row for row in rows if row.lot])
         yield holders.only(
-            "ID", "Name", "Building", "Permit type", "Lot", "Section", "Why", "Permit zone", "Shuttle"
+            "ID",
+            "Name",
+            "Building",
+            "Permit type",
+            "Lot",
+            "Section",
+            "Why",
+            "Permit zone",
+            "Shuttle",
+            *OFFER_COLUMNS,
         )
         yield people_table(report, "Waiting list", waiting_list(rows))
         yield people_table(report, "Moves", moves(rows))
         if reviewed := to_review(report.campus, rows):
             yield people_table(report, "Accessible permits by name", reviewed)
     yield explanations.sensitivity_table(report)
-    yield explanations.trade_off_table(report)
+    if not plan.options.rehouse:
+        yield explanations.trade_off_table(report)
     if report.gains is not None:
         yield explanations.gains_table(report, report.gains)
-    yield policy_table(policy_rows(report))
-    yield allocation_table(report, "Without the rule", plan.without_reserved)
+    if has_walks:
+        yield policy_table(policy_rows(report))
+        yield allocation_table(report, "Without the rule", plan.without_reserved)
 
 
 def _write_summary(workbook: Any, report: Report, summary: list[outline.Passage]) -> None:
@@ -188,10 +201,11 @@ def _write_summary(workbook: Any, report: Report, summary: list[outline.Passage]
             "#,##0.0",
         ),
         ("Revenue", permit_types.revenue(report), permit_types.money(report).excel),
+        (f"Total walk without choices ({unit})", plan.walk_without_choices, "#,##0"),
     ]
     bold = workbook.add_format({"bold": True})
     for label, value, number_format in figures:
-        if value is not None:
+        if value is not None and (report.campus.has_walks or " walk " not in label):
             write = sheet.write_string if isinstance(value, str) else sheet.write
             sheet.write_string(row, 0, label, bold)
             write(row, 1, value, workbook.add_format({"num_format": number_format, "align": "left"}))
@@ -199,7 +213,7 @@ def _write_summary(workbook: Any, report: Report, summary: list[outline.Passage]
     notes = [
         *chain(*_contents(summary, outline.NOTES)),
         *(text for text in explanations.assumptions(report) if text not in said),
-        words.COMPARISON_RULE,
+        *[words.comparison_rule(report)] * report.campus.has_walks,
         "The sheets with grey tabs hold this run's inputs.",
     ]
     if report.gains is not None:

@@ -29,20 +29,25 @@ def plan_map(report: Report) -> dict[str, Any]:
         for lot in lot_totals(report)
     ]
     buildings = []
+    locations = {building.name: building.location for building in campus.buildings}
     for total in building_totals(report):
-        average = total.average_walk
+        average = total.average_walk if campus.has_walks else None
         walk = "" if average is None else f" Average walk {formats.walk(average, unit)}."
         buildings.append(
             {
                 "name": total.name,
-                "at": campus.buildings[campus.building_index[total.name]].location,
+                "at": locations.get(total.name),
                 "band": None
                 if average is None
                 else sum(formats.minutes(average, unit) >= e for e in MINUTE_BANDS),
                 "text": f"{total.placed:,} with a permit, {total.waiting:,} waiting.{walk}",
             }
         )
-    flows = [[*pair, count, shuttles.trip(campus, *pair)] for pair, count in users.most_common()]
+    flows = [
+        [*pair, count, shuttles.trip(campus, *pair)]
+        for pair, count in users.most_common()
+        if campus.has_walks
+    ]
     totals = {zone.name: zone for zone in zone_totals(report)}
     zones = [
         {"name": label, "lots": report.zones.lots(name), "text": _lot_text(totals[label])}

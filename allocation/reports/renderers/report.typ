@@ -183,7 +183,7 @@
 
 // By the looks that outline.py gives them.
 #let drawings = (
-  figures: () => grid(columns: (1fr,) * 4, gutter: 7pt, ..report.figures.map(((label, value, level)) => card(
+  figures: () => grid(columns: (1fr,) * report.figures.len(), gutter: 7pt, ..report.figures.map(((label, value, level)) => card(
     label, level, text(17pt, inks.at(level), strong(value)),
   ))),
   today_figures: () => {

@@ -49,6 +49,9 @@ def holder_sentences(report: Report) -> list[str]:
             f"from {far[0].lot} to {far[0].building}."
         )
     sentence += f" {counted(waiting, 'person waits', 'people wait')} for one." * bool(waiting)
+    if not campus.has_walks:
+        who = counted(waiting, "person waits", "people wait") if waiting else "Nobody waits"
+        sentence = f"{who} for an accessible permit."
     if not (ordinary := in_ordinary_spaces(campus, report.plan)):
         return [sentence]
     who = counted(ordinary, "holder of an accessible permit gets", "holders of accessible permits get")
@@ -87,10 +90,12 @@ def holder_table(report: Report) -> Table:
     columns = [
         *map(Column, ["Building", "Permit type", "Lot"]),
         Column("People", WHOLE),
-        Column(f"Walk ({campus.unit})", WHOLE),
+        Column(f"Walk ({campus.unit})", WHOLE, is_walk=True),
         *[Column("Note")] * any(row[-1] for row in rows),
     ]
-    return Table("Accessible permits to review", columns, [row[: len(columns)] for row in rows])
+    return Table("Accessible permits to review", columns, [row[: len(columns)] for row in rows]).walks_if(
+        campus.has_walks
+    )
 
 
 def check_table(campus: Campus) -> Table:

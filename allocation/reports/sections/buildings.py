@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from allocation.planning.inputs.campus import SOURCES
+from allocation.planning.inputs.campus import NO_BUILDING, SOURCES, Campus
 from allocation.planning.names import natural_key
 from allocation.planning.plan import Assignment
 from allocation.planning.waiting import wait_reason
@@ -28,6 +28,8 @@ class BuildingTotal:
 
 def building_totals(report: Report) -> list[BuildingTotal]:
     totals = {name: BuildingTotal(name) for name in sorted(report.campus.building_index, key=natural_key)}
+    if any(building == NO_BUILDING for building, _ in report.campus.demand):
+        totals.setdefault(NO_BUILDING, BuildingTotal(NO_BUILDING))
     for row in report.plan.assignments:
         building = totals[row.building]
         building.placed += row.users
@@ -70,22 +72,22 @@ def allocation_table(report: Report, title: str, assignments: Sequence[Assignmen
     return Table(
         title,
         [
-            Column("Building"),
+            Column("Building", is_walk=True),
             Column("Permit type"),
             Column("Lot"),
             Column("Section"),
-            Column("Distance is"),
+            Column("Distance is", is_walk=True),
             Column("People", WHOLE),
-            Column(f"Walk ({campus.unit})", TENTHS),
-            Column("Minutes", TENTHS),
-            Column(f"Total walk ({campus.unit})", TENTHS),
+            Column(f"Walk ({campus.unit})", TENTHS, is_walk=True),
+            Column("Minutes", TENTHS, is_walk=True),
+            Column(f"Total walk ({campus.unit})", TENTHS, is_walk=True),
             *[Column("Permit zone")] * has_zones,
         ],
         [
             [
                 *row[:3],
                 "any space" if row.section is None else campus.sections[row.section].types_label,
-                SOURCES[campus.sources[campus.building_index[row.building], campus.lot_index[row.lot]]],
+                source_of(campus, row),
                 row.users,
                 row.walk,
                 formats.minutes(row.walk, campus.unit),
@@ -94,7 +96,14 @@ def allocation_table(report: Report, title: str, assignments: Sequence[Assignmen
             ]
             for row in assignments
         ],
-    )
+    ).walks_if(campus.has_walks)
+
+
+def source_of(campus: Campus, row: Assignment) -> str:
+    """Where its distance comes from."""
+    if row.building not in campus.building_index:
+        return "an average"
+    return SOURCES[campus.sources[campus.building_index[row.building], campus.lot_index[row.lot]]]
 
 
 def waiting_totals(report: Report) -> Table:
@@ -107,10 +116,15 @@ def waiting_totals(report: Report) -> Table:
         buildings[key].add(group.building)
     return Table(
         "Waiting by type",
-        [Column("Permit type"), Column("People", WHOLE), Column("Buildings", WHOLE), Column("Why they wait")],
+        [
+            Column("Permit type"),
+            Column("People", WHOLE),
+            Column("Buildings", WHOLE, is_walk=True),
+            Column("Why they wait"),
+        ],
         [[name, count, len(buildings[name, why]), why] for (name, why), count in users.most_common()],
         ["Total", users.total(), len(set().union(*buildings.values())), ""] if len(users) > 1 else (),
-    )
+    ).walks_if(report.campus.has_walks)
 
 
 def waiting_table(report: Report) -> Table:

@@ -1,5 +1,7 @@
 """How much of a plan rests on estimated distances, which flatter it."""
 
+import numpy as np
+
 from allocation.planning.inputs.campus import SOURCES
 from allocation.planning.phrases import people
 from allocation.reports.report import Report
@@ -12,12 +14,16 @@ EVIDENCE = (
 
 
 def estimated_walkers(report: Report) -> int:
+    """The walk of somebody with no building is an average, and counts if most of those behind it are estimated."""
     campus = report.campus
+    if not campus.has_walks:
+        return 0
     is_estimated = campus.sources == SOURCES.index("estimated")
+    is_estimated = np.vstack([is_estimated, is_estimated.mean(axis=0) > MOST])
     return sum(
         row.users
         for row in report.plan.assignments
-        if is_estimated[campus.building_index[row.building], campus.lot_index[row.lot]]
+        if is_estimated[campus.origin_index[row.building], campus.lot_index[row.lot]]
     )
 
 

@@ -11,12 +11,12 @@ from allocation.planning.inputs.fields import TYPE_FIELDS
 from allocation.planning.solver.network import section_order
 from allocation.reports import formats
 from allocation.reports.report import Report
-from allocation.reports.sections import words
+from allocation.reports.sections import rehousing, words
 from allocation.reports.sections.assumed import INDEPENDENCE as INDEPENDENCE
 from allocation.reports.sections.assumed import risk_assumptions
 from allocation.reports.sections.best_gains import best_gains as best_gains
 from allocation.reports.sections.best_gains import section_label
-from allocation.reports.sections.lots import ZONES_NOTE
+from allocation.reports.sections.lots import zones_note
 from allocation.reports.sections.permit_types import money
 from allocation.reports.table import (
     HUNDREDTHS,
@@ -112,14 +112,14 @@ def gains_table(report: Report, gains: Sequence[Gain]) -> Table:
             Column("People off the waiting list", WHOLE),
             Column("Worst risk afterwards", RISK),
             Column("Fewer cars turned away a day", TENTHS),
-            Column(f"Walking saved ({unit})", WHOLE),
-            Column(f"Average walk afterwards ({unit})", TENTHS),
+            Column(f"Walking saved ({unit})", WHOLE, is_walk=True),
+            Column(f"Average walk afterwards ({unit})", TENTHS, is_walk=True),
         ],
         [
             row(gain)
             for gain in sorted(gains, key=lambda g: (g.waiting, round(g.turned_away, 1), g.total_walk))
         ],
-    )
+    ).walks_if(report.campus.has_walks)
 
 
 def gains_method(report: Report, gains: Sequence[Gain]) -> str:
@@ -129,9 +129,11 @@ def gains_method(report: Report, gains: Sequence[Gain]) -> str:
         if sections > TRY_ALL_UP_TO
         else ""
     )
+    method = f"{tried}Each row is a whole new plan, made by the same method."
+    if not report.campus.has_walks:
+        return method
     return (
-        f"{tried}Each row is a whole new plan, made by the same method. Walking saved is left out where more "
-        "people are placed, since their walks add to the total."
+        f"{method} Walking saved is left out where more people are placed, since their walks add to the total."
         + " It is 0 where the walks are about the same: within the plans' bounds, which rounding could explain."
         * any(
             gain.total_walk != report.plan.total_walk and not gain.walk_saved(report.plan) for gain in gains
@@ -142,30 +144,41 @@ def gains_method(report: Report, gains: Sequence[Gain]) -> str:
 def type_table(report: Report) -> Table:
     campus, fields = report.campus, TYPE_FIELDS.in_use(report.campus.permit_types)
     kinds = {"choice": TEXT, "flag": TEXT, "share": PERCENT, "number": HUNDREDTHS, "money": money(report)}
-    has_links = any(each.also_uses for each in campus.permit_types)
+    has_links, has_fallbacks = any(t.also_uses for t in campus.permit_types), any(campus.fallbacks.values())
+    # A report without its people has their count as `wanted`.
+    fields = [f for f in fields if f.name != "wanted" and (campus.has_walks or f.kind != "distance")]
     return Table(
         "Permit types",
         [
             Column("Permit type"),
             *(Column(field.label_in(campus.unit), kinds.get(field.kind, WHOLE)) for field in fields),
             *[Column("May also use")] * has_links,
+            *[Column("Fallback")] * has_fallbacks,
         ],
         [
-            [t.name, *(f.cell(f.of(t)) for f in fields), *[", ".join(t.also_uses) or None] * has_links]
+            [
+                t.name,
+                *(f.cell(f.of(t)) for f in fields),
+                *[", ".join(t.also_uses) or None] * has_links,
+                *[t.fallback] * has_fallbacks,
+            ]
             for t in campus.permit_types
         ],
     )
 
 
 def assumptions(report: Report) -> list[str]:
-    options = report.plan.options
+    options, campus = report.plan.options, report.campus
+    distances = f"{words.distance_sources(campus)} Walking times assume {formats.walking_speed(campus.unit)}."
     return [
-        f"{words.method_label(options)}. {words.METHOD_SENTENCES[options.method]}",
+        rehousing.RULE
+        if options.rehouse
+        else f"{words.method_label(options)}. {words.METHOD_SENTENCES[options.method]}",
         *words.protection(options),
         words.queue_rule(report),
         words.walk_rule(report),
-        *words.bounds(report.plan),
-        *[ZONES_NOTE] * bool(report.zones),
+        *words.nearness(report),
+        *[zones_note(report)] * bool(report.zones),
         *risk_assumptions(report.campus),
-        f"{words.distance_sources(report.campus)} Walking times assume {formats.walking_speed(report.campus.unit)}.",
+        *[distances] * campus.has_walks,
     ]

@@ -32,6 +32,10 @@ ZONES_NOTE = (
 )
 
 
+def zones_note(report: Report) -> str:
+    return ZONES_NOTE if report.campus.has_walks else ZONES_NOTE.replace(" and keep walks short", "")
+
+
 def lot_totals(report: Report) -> list[LotTotal]:
     """Each lot as a whole, with the zone permits for which it is suggested."""
     return totals_of(report.campus, sorted(report.campus.lot_index, key=natural_key), report.sections())

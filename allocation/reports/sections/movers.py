@@ -42,13 +42,18 @@ def _change(before: Outcome | None, after: Outcome | None, second: Report) -> st
         return GAINS if after and after.lot else ""
     if not (after and after.lot):
         return LOSES
+    if before.is_fallback != after.is_fallback or (
+        after.is_fallback and before.permit_type != after.permit_type
+    ):
+        return MOVES
     if before.zone and after.zone:
         return "" if name_key(before.zone) == name_key(after.zone) else MOVES
-    home = second.zones.home(after.person.permit_type, before.lot, before.zone or NO_ZONE)
+    home = second.zones.home(after.as_given.permit_type, before.lot, before.zone or NO_ZONE)
     return "" if after.section in home else MOVES
 
 
 def _place(report: Report, row: Outcome | None) -> str:
     if row is None:
         return "Not on the list"
-    return report.zones.label(row.zone) if row.zone else row.lot or "Waiting"
+    place = report.zones.label(row.zone) if row.zone else row.lot or "Waiting"
+    return f"{place} ({row.permit_type})" if row.is_fallback else place

@@ -13,7 +13,9 @@ from allocation.reports.sections import shuttles
 from allocation.reports.sections.outcomes import STATUSES, Outcome
 from allocation.reports.sections.outcomes import outcomes as outcomes
 from allocation.reports.sections.why import Explainer
-from allocation.reports.table import WHOLE, Column, Table
+from allocation.reports.table import TEXT, WHOLE, Column, Table
+
+OFFER_COLUMNS = "Type asked for", "Choice", "Waiting for"  # where there are choices or fallbacks
 
 
 def status_label(row: Outcome) -> str:
@@ -26,7 +28,7 @@ def status_labels(zones: Zones) -> dict[str, str]:
 
 def status_counts(rows: Iterable[Outcome]) -> dict[str, int]:
     counts = Counter(row.status for row in rows)
-    return {status: counts[status] for status in STATUSES}
+    return {status: counts[status] for status in STATUSES if counts[status] or status != "moves_up"}
 
 
 def waiting_list(rows: Iterable[Outcome]) -> list[Outcome]:
@@ -34,7 +36,7 @@ def waiting_list(rows: Iterable[Outcome]) -> list[Outcome]:
 
 
 def moves(rows: Iterable[Outcome]) -> list[Outcome]:
-    return [row for row in rows if row.status in ("moves", "loses")]
+    return [row for row in rows if row.status in ("moves_up", "moves", "loses")]
 
 
 def to_review(campus: Campus, rows: Iterable[Outcome]) -> list[Outcome]:
@@ -56,14 +58,19 @@ def matching(
     zone: str = "",
     lot: str = "",
     show: str = "",
+    waiting_for: str = "",
 ) -> list[Outcome]:
-    """`show` is a status, or "accessible", "waiting" or "changes"."""
+    """`show` is a status, or "accessible", "waiting" or "changes". `waiting_for` names a waiting list."""
     if show in STATUSES:
         rows = [row for row in rows if row.status == show]
     elif show == "accessible":
         rows = to_review(campus, rows)
     elif show:
         rows = waiting_list(rows) if show == "waiting" else moves(rows)
+    if waiting_for:
+        rows = sorted(
+            (row for row in rows if waiting_for in dict(row.lists)), key=lambda row: row.queue_place
+        )
     if zone:
         rows = [row for row in rows if row.zone == zone]
     if building or lot:
@@ -80,18 +87,19 @@ def people_table(report: Report, title: str, rows: Sequence[Outcome], *, why: bo
     campus, explainer = report.campus, Explainer(report)
     walk, is_ride = cache(partial(_walk_for_letters, campus)), cache(campus.is_ride)
     has_zones, has_shuttles = bool(report.zones), shuttles.has_shuttles(campus)
+    has_offers = report.is_by_choice or bool(report.plan.fell_back)
     columns = [
-        *map(
-            Column,
-            ["ID", "Name", "Email", "Building", "Permit type", "Status", "Previous lot", "Lot", "Section"],
-        ),
-        Column(f"Walk ({campus.unit})", WHOLE),
+        *map(Column, ["ID", "Name", "Email"]),
+        Column("Building", is_walk=True),
+        *map(Column, ["Permit type", "Status", "Previous lot", "Lot", "Section"]),
+        Column(f"Walk ({campus.unit})", WHOLE, is_walk=True),
         Column("Queue place", WHOLE),
         Column("Waiting list place", WHOLE),
         *([Column("Why")] if why else []),
         *[Column("Permit zone")] * has_zones,
         *[Column("Shuttle")] * has_shuttles,
         Column("Waiting place in type", WHOLE),
+        *[*map(Column, OFFER_COLUMNS, (TEXT, WHOLE, TEXT))] * has_offers,
     ]
     sections = [section.types_label for section in campus.sections]
     return Table(
@@ -103,12 +111,12 @@ def people_table(report: Report, title: str, rows: Sequence[Outcome], *, why: bo
                 row.person.name,
                 row.person.email,
                 row.person.building,
-                row.person.permit_type,
+                row.permit_type or row.person.permit_type,
                 status_label(row),
                 row.person.current_lot,
                 row.lot,
                 sections[row.section] if row.lot else None,
-                walk(row.person.building, row.lot) if row.lot else None,
+                walk(row.person.building, row.lot) if row.lot and campus.has_walks else None,
                 row.queue_place,
                 row.waiting_place,
                 *([explainer.why(row)] if why else []),
@@ -119,19 +127,25 @@ def people_table(report: Report, title: str, rows: Sequence[Outcome], *, why: bo
                     else []
                 ),
                 row.place_in_type,
+                *([row.person.permit_type, row.choice, lists_text(row) or None] if has_offers else []),
             ]
             for row in rows
         ],
     )
 
 
+def lists_text(row: Outcome) -> str:
+    return "; ".join(f"{name} (no. {number:,})" for name, number in row.lists)
+
+
 def _walk_for_letters(campus: Campus, building: str, lot: str) -> float:
     """A typed one stays as it was typed; one worked out from a map has decimals that mean nothing."""
-    walk, typed = (
-        campus.walk(building, lot),
-        campus.distances[campus.building_index[building], campus.lot_index[lot]],
+    walk, row = campus.walk(building, lot), campus.building_index.get(building)
+    return (
+        walk
+        if row is not None and walk == campus.distances[row, campus.lot_index[lot]]
+        else float(round(walk))
     )
-    return walk if walk == typed else float(round(walk))
 
 
 def grouped(

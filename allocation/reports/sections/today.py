@@ -106,12 +106,13 @@ class AgainstToday:
     def sentence(self) -> str:
         today, plan, unit = self.today, self.report.plan, self.report.campus.unit
         pairs = {}
-        if today.average_walk is not None and plan.placed:
+        if today.average_walk is not None and plan.placed and self.report.campus.has_walks:
             pairs["the average walk"] = [
                 formats.length(each, unit) for each in (today.average_walk, plan.average_walk)
             ]
         pairs["the worst overflow risk"] = [formats.percent(each.worst_risk) for each in (today, plan)]
-        pairs["the number waiting"] = [f"{each.waiting:,}" for each in (today, plan)]
+        if not plan.options.rehouse:
+            pairs["the number waiting"] = [f"{each.waiting:,}" for each in (today, plan)]
         changed = {name: f"from {old} to {new}" for name, (old, new) in pairs.items() if old != new}
         same = {name: f"at {old}" for name, (old, new) in pairs.items() if old == new}
         for name in self._within_noise():
@@ -145,7 +146,7 @@ class AgainstToday:
 
     def renewal(self) -> list[str]:
         renewal = self.report.renewal
-        if not renewal or not any(renewal[1:]):
+        if not renewal or not any(renewal[1:]) or self.report.plan.options.rehouse:
             return []
         renew, leave, lose, new = renewal
         fates = [
@@ -162,16 +163,20 @@ class AgainstToday:
         report, today, plan = self.report, self.today, self.report.plan
         walk = plan.average_walk if plan.placed else None
         figures: list[tuple[Column, Cell, Cell]] = [
-            (Column(f"Average walk ({report.campus.unit})", WHOLE), today.average_walk, walk),
+            (Column(f"Average walk ({report.campus.unit})", WHOLE, is_walk=True), today.average_walk, walk),
             (Column(WORST_RISK, RISK), today.worst_risk, plan.worst_risk),
             (Column("People waiting", WHOLE), today.waiting, plan.waiting),
             (Column("Permits", WHOLE), today.out.total(), plan.placed),
             (Column("Cars turned away a day", TENTHS), today.turned_away, plan.turned_away),
             (Column("Revenue", permit_types.money(report)), today.revenue, permit_types.revenue(report)),
         ]
+        if plan.options.rehouse:  # it is about holders, whose number the headline gives
+            del figures[2:4]
         columns, before, after = zip(*(each for each in figures if each[1] is not None), strict=True)
         title, name = (TITLE_IN_FORCE, words.plan_name(self.in_force)) if self.in_force else (TITLE, "Today")
-        return Table(title, [Column("When"), *columns], [[name, *before], ["The plan", *after]])
+        return Table(title, [Column("When"), *columns], [[name, *before], ["The plan", *after]]).walks_if(
+            report.campus.has_walks
+        )
 
     def figures(self) -> list[Figure]:
         table = self.table()
@@ -270,9 +275,9 @@ class AgainstToday:
         """What a reader must know before quoting the figures."""
         today, plan, remarks = self.out, self.report.plan, []
         moved = [counted(plan.moved, "holder moves", "holders move")] if plan.moved else []
-        if changes := [*moved, *words.losses(plan)]:
+        if (changes := [*moved, *words.losses(plan)]) and not plan.options.rehouse:
             remarks.append(f"To get there, {listed(changes)}.")
-        if plan.moved:
+        if plan.moved and not plan.options.rehouse:
             remarks.append(
                 "What is added to a place includes those who move there, so not all of it is for sale."
             )
@@ -321,8 +326,8 @@ class AgainstToday:
         return (
             "Today's risks are not counted but worked out, as the plan's are, from the permits out and the show-up "
             f"rates.{split * today.is_split_assumed} Those waiting today are, type by type, the people who want a "
-            f"permit beyond those out. {walk}"
-        )
+            f"permit beyond those out. {walk * self.report.campus.has_walks}"
+        ).strip()
 
     @cached_property
     def _worst_today(self) -> list[SectionToday]:

@@ -40,6 +40,10 @@ class Versus:
         """Turns the first run's walks into the second run's unit."""
         return METRES_PER_UNIT[self.first.campus.unit] / METRES_PER_UNIT[self.unit]
 
+    @property
+    def has_walks(self) -> bool:
+        return self.first.campus.has_walks and self.second.campus.has_walks
+
     def sentence(self) -> str:
         old, new = self.first.plan, self.second.plan
         placed = new.placed - old.placed
@@ -55,7 +59,7 @@ class Versus:
             walks = "leaves the average walk about the same"
         parts = [
             f"places {count}" if placed else "places as many people",
-            *[walks] * bool(old.placed and new.placed),
+            *[walks] * bool(old.placed and new.placed and self.has_walks),
             "leaves the worst risk at {}".format(*risks)
             if risks[0] == risks[1]
             else "takes the worst risk from {} to {}".format(*risks),
@@ -124,6 +128,13 @@ class Versus:
         if for_reading:
             minutes = (formats.minutes(r.plan.average_walk, r.campus.unit) for r in (self.first, self.second))
             figures.insert(4, ("Average walk (minutes)", *walks(*minutes), TENTHS))
+        figures = [figure for figure in figures if self.has_walks or " walk " not in figure[0]]
+        if old.choices_met or new.choices_met:
+            firsts = [next(iter(plan.choices_met), None) for plan in (old, new)]
+            figures.append(("Given their first choice", firsts[0], firsts[1], WHOLE))
+        if old.fell_back or new.fell_back:
+            first, second = (sum(row.users for row in plan.fell_back) for plan in (old, new))
+            figures.append(("Given a fallback", first, second, WHOLE))
         plain = Kind(lambda number: f"{number:,}", "General")
         rows: list[list[Cell]] = []
         for label, before, after, kind in figures:
@@ -239,8 +250,9 @@ class Versus:
 
     def workbook(self) -> bytes:
         zones = [self.zones()] if self.first.zones or self.second.zones else []
+        buildings = [self.buildings()] if self.has_walks else []
         return tables_workbook(
-            [self.headline(), self.inputs(), *zones, self.lots(), self.buildings(), self.types()], self.unit
+            [self.headline(), self.inputs(), *zones, self.lots(), *buildings, self.types()], self.unit
         )
 
     def _pair(self, label: str, kind: Kind) -> list[Column]:

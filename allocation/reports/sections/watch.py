@@ -43,7 +43,9 @@ def _no_lot(report: Report, groups: list[Waiting]) -> str:
             "nearer lot to the type"
         )
     who = people(sum(group.users for group in groups))
-    return f"{who} in {listed([group.building for group in groups], 3)} can get no {name} permit: {why}."
+    if campus.has_walks:
+        who += f" in {listed([group.building for group in groups], 3)}"
+    return f"{who} can get no {name} permit: {why}."
 
 
 def if_more_come(report: Report) -> list[str]:
@@ -58,5 +60,7 @@ def if_more_come(report: Report) -> list[str]:
     where = report.zones.as_sold(report.zones.joint_of[index]).label
     return [
         f"A show-up rate just {points:g} points higher takes the risk in {where} from {formats.percent(planned)} "
-        f"to {formats.percent(higher)}. Count cars there before you sell the last permits."
+        f"to {formats.percent(higher)}."
+        + " Count cars there before you sell the last permits."
+        * (not plan.options.rehouse)
     ]

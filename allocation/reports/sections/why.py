@@ -6,16 +6,18 @@ from functools import cache, partial
 
 import numpy as np
 
-from allocation.planning.inputs.campus import Person
+from allocation.planning.inputs.campus import ANY_LOT, Person
 from allocation.planning.inputs.pins import pin_obstacle
 from allocation.planning.inputs.ranks import rank_text
 from allocation.planning.phrases import listed
+from allocation.planning.plan import WaitCause, Waiting
 from allocation.planning.waiting import wait_reason
 from allocation.reports import formats
 from allocation.reports.report import Report
 from allocation.reports.sections import shuttles
 from allocation.reports.sections.accessible import has_accessible_permits
 from allocation.reports.sections.outcomes import Outcome
+from allocation.reports.sections.refusals import Refusals
 
 
 class Explainer:
@@ -23,7 +25,12 @@ class Explainer:
 
     def __init__(self, report: Report) -> None:
         self.campus, self.plan, self.zones = report.campus, report.plan, report.zones
-        self.reasons = {group[:2]: wait_reason(self.campus, group) for group in self.plan.waitlist}
+        # People of one building and type may wait for different causes. These are the ones that are not personal.
+        self.causes: dict[tuple[str, str], WaitCause] = {
+            g[:2]: g.cause for g in self.plan.waitlist if g.cause not in ("choices", "rehousing")
+        }
+        self.holders_lead = self.plan.options.keep_current and not report.is_one_by_one
+        self.is_by_choice, self.refusals = report.is_by_choice, Refusals(report)
         opened = [section for section in self.campus.sections if section.spaces]
         self.has_spaces = {section.lot for section in opened}
         self.accepted = {(section.lot, name) for section in opened for name in self.campus.users_of(section)}
@@ -35,28 +42,51 @@ class Explainer:
         self._nearer = cache(self._nearer_lots)  # thousands of people share a few of these
 
     def why(self, row: Outcome) -> str:
-        person = row.person
+        person = row.as_given
         if self.zones.keeps_pin(person, row.section):
             reason = f": {person.pin_reason.rstrip('.')}." if person.pin_reason else "."
-            return f"Pinned to {person.pinned_lot}{reason}{self._in_zone(row, 'Gets')}{self._ride(row)}"
+            pin = f"Pinned to {person.pinned_lot}{reason}{self._in_zone(row, 'Gets')}{self._ride(row)}"
+            return " ".join([pin, *self.refusals.sentences(row)])
         parts = [self._unkept_pin(person), self._standing(row)]
         if row.lot is None:
-            reason = self.reasons[person.building, person.permit_type]
+            reason = self._why_waiting(person)
             if row.status == "loses" and self.plan.options.keep_current:
                 parts.append(self._why_lost(person))
-            parts.append(f"Number {row.waiting_place:,} on the waiting list. {reason}")
+            parts += [f"Number {row.waiting_place:,} on the waiting list.", reason]
         elif row.status == "keeps" and self.plan.options.keep_current:
             kept = (
                 self._in_zone(row, "Keeps their permit for").strip() or f"Keeps {row.lot}, their current lot."
             )
             is_closed = person.current_lot not in self.has_spaces
             parts += [f"{person.current_lot} is closed." * is_closed, kept + self._ride(row)]
+            parts.append(f"It is their {formats.ordinal(row.choice)} choice." if row.choice else "")
         else:
-            if row.status == "moves" and self.plan.options.keep_current:
-                parts.append(self._cannot_stay(person))
-            sentence, full = self._nearer(person.building, person.permit_type, row.lot, row.zone)
-            parts += [sentence, self._passed_over(row, full)]
-        return " ".join(filter(None, parts))
+            if row.status == "moves_up":
+                parts.append(f"Moves up from {row.person.held_type} in {person.current_lot}.")
+            elif row.status == "moves" and self.plan.options.keep_current:
+                parts.append(self._cannot_stay(row.person))
+            parts += self._gets(row, row.lot)
+        return " ".join(filter(None, [*parts, *self.refusals.sentences(row)]))
+
+    def why_lost(self, person: Person) -> str:
+        return f"{self._why_lost(person)} {self._why_waiting(person)}"
+
+    def _why_waiting(self, person: Person) -> str:
+        cause, name = self.causes.get((person.building, person.permit_type), "full"), person.permit_type
+        if self.plan.options.rehouse:
+            cause, name = cause if person.current_lot else "rehousing", person.held_type
+        elif self.is_by_choice and person.choices and ANY_LOT not in person.choices:
+            return ""  # each choice gets its own reason
+        return wait_reason(self.campus, Waiting(person.building, name, 1, cause))
+
+    def _gets(self, row: Outcome, lot: str) -> list[str]:
+        person = row.as_given
+        choice = f", their {formats.ordinal(row.choice)} choice" if row.choice else ""
+        if not self.campus.has_walks or (row.choice and person.choices[row.choice - 1] != ANY_LOT):
+            gets = f"Gets {self.zones.label(row.zone) if row.zone else lot}{choice}."
+            return [gets, f"The suggested lot is {lot}." * bool(row.zone), self._ride(row).strip()]
+        sentence, full = self._nearer(person.building, person.permit_type, lot, row.zone)
+        return [sentence, self._passed_over(row, full)]
 
     def _in_zone(self, row: Outcome, verb: str) -> str:
         return f" {verb} {self.zones.label(row.zone)}; the suggested lot is {row.lot}." if row.zone else ""
@@ -66,10 +96,10 @@ class Explainer:
 
     def _standing(self, row: Outcome) -> str:
         person = row.person
-        is_protected = self.plan.options.protect_holders and row.status == "keeps"
+        is_protected = self.holders_lead and self.plan.options.protect_holders and row.status == "keeps"
         grounds = ["protected holder"] * is_protected + ["pinned"] * bool(person.pinned_lot)
-        grounds.append(f"priority {self.campus.type_by_name[person.permit_type].priority}")
-        if self.plan.options.keep_current and person.current_lot and not is_protected:
+        grounds.append(f"priority {self.campus.priority_of(person)}")
+        if self.holders_lead and person.current_lot and not is_protected:
             grounds.append("current holder")
         grounds.append("unranked, so by lottery" if person.rank is None else f"rank {rank_text(person.rank)}")
         return (
@@ -87,7 +117,7 @@ class Explainer:
         """The zone or lot in which they could have stayed, if there was room. Empty if there is none."""
         for index in sorted(self.zones.home_of(person)):
             lot, zone = self.campus.sections[index].lot, self.zones.of_section[index]
-            if self.campus.within_walk(person.building, person.permit_type, lot):
+            if self.campus.within_walk(person.building, person.held_type, lot):
                 return self.zones.label(zone) if zone else lot
         return ""
 
@@ -95,10 +125,10 @@ class Explainer:
         lot = person.current_lot or ""
         if home := self._home(person):
             return f"{home} is full without them: its limit is below its holders, or others can park nowhere else."
-        if (lot, person.permit_type) in self.accepted:
+        if (lot, person.held_type) in self.accepted:
             return f"The rules for {person.building} no longer allow {lot}."
         if lot in self.has_spaces:
-            return f"{lot} has no spaces for {person.permit_type} permits."
+            return f"{lot} has no spaces for {person.held_type} permits."
         return f"{lot} is closed."
 
     def _why_lost(self, person: Person) -> str:
@@ -110,12 +140,13 @@ class Explainer:
 
     def _passed_over(self, row: Outcome, full: Sequence[str]) -> str:
         """Why a nearer lot went to people behind them, if one did."""
-        name, options = row.person.permit_type, self.plan.options
+        name, options = row.as_given.permit_type, self.plan.options
         lot = next((lot for lot in full if self.last.get((lot, name), (0, 0))[0] > row.queue_place), None)
         if lot is None:
             return ""
         priority = self.campus.type_by_name[name].priority
         keeping = "holders keep their lots, and " * options.keep_current
+        keeping += "those who listed a lot get it, and " * self.is_by_choice
         keeping += "accessible permits come first, and " * has_accessible_permits(self.campus)
         reason = f"the queue decides who gets a permit; {keeping}lots are shared out to make the total walk shortest"
         if options.by_priority:

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 
 from allocation.planning.analysis.in_force import InForce
-from allocation.planning.inputs.campus import USUAL_SWING, Campus, Section
+from allocation.planning.inputs.campus import NO_BUILDING, USUAL_SWING, Campus, Section
 from allocation.planning.inputs.options import reported_switches
 from allocation.planning.inputs.periods import with_its_equals
 from allocation.planning.phrases import counted, listed, people
@@ -14,9 +14,11 @@ from allocation.reports.report import Report
 from allocation.reports.sections import (
     accessible,
     assumed,
+    choices,
     estimates,
     forecasts,
     permit_types,
+    rehousing,
     shuttles,
     watch,
 )
@@ -55,6 +57,8 @@ def options_label(options: Options) -> str:
 def headline(report: Report) -> str:
     """Who gets a permit, and then the bad news."""
     plan = report.plan
+    if plan.options.rehouse:
+        return rehousing.headline(report)
     news = [*_frequent_overflow(report), *losses(plan)]
     if not news:
         return _placed(plan)
@@ -65,6 +69,8 @@ def stakes(report: Report) -> list[str]:
     """What goes right under the headline: the permits to take back, the revenue, and those with no lot in reach."""
     stranded = sum(group.users for group in watch.out_of_reach(report))
     reach = f"Of those waiting, {counted(stranded, 'has', 'have')} no lot within reach."
+    if report.plan.options.rehouse:  # it sells nothing, and its headline has the losses
+        return []
     caveats = [*permit_types.same_demand(report), *permit_types.in_doubt(report)]
     return [*_against_baseline(report), *caveats, *[reach] * bool(stranded)]
 
@@ -153,7 +159,7 @@ def what_if(report: Report) -> list[str]:
 
 def explanation(report: Report) -> list[str]:
     """The sentences that follow the headline."""
-    return [*walks(report), *to_issue(report), *to_watch(report), *comparison(report), *bounds(report.plan)]
+    return [*walks(report), *to_issue(report), *to_watch(report), *comparison(report), *nearness(report)]
 
 
 def walks(report: Report) -> list[str]:
@@ -162,11 +168,12 @@ def walks(report: Report) -> list[str]:
         f"The average walk is {formats.walk(plan.average_walk, unit)} and the longest is "
         f"{formats.walk(plan.longest_walk, unit)}."
     )
-    return [sentence, *shuttles.sentences(report)] if plan.placed else []
+    has_walks = plan.placed and report.campus.has_walks
+    return [sentence, *shuttles.sentences(report), *choices.cost(report)] if has_walks else []
 
 
 def to_issue(report: Report) -> list[str]:
-    return [_permits(report)] if report.plan.placed else []
+    return [_permits(report)] if report.plan.placed and not report.plan.options.rehouse else []
 
 
 def to_watch(report: Report) -> list[str]:
@@ -190,16 +197,31 @@ def to_watch(report: Report) -> list[str]:
 def comparison(report: Report) -> list[str]:
     """The paper's measure, which is a total."""
     total = f"All the walks together come to {formats.length(report.plan.total_walk, report.campus.unit)}."
-    return [total, policy_cost(report)] if report.plan.placed else []
+    return [total, policy_cost(report)] if report.plan.placed and report.campus.has_walks else []
+
+
+def comparison_rule(report: Report) -> str:
+    return COMPARISON_RULE + " It follows nobody's choices." * report.is_by_choice
 
 
 def walk_rule(report: Report) -> str:
     plan, options = report.plan, report.plan.options
+    by_choice = "Each person down the queue gets their best choice that has room. " * report.is_by_choice
+    if not report.campus.has_walks:
+        spread = "Those who listed no choices are" if by_choice else "People are"
+        moving = ", after moving as few holders as possible" * options.keep_current
+        return f"{by_choice}{spread} spread over the lots so that the risks are even{moving}."
+    if by_choice:
+        return (
+            f"{by_choice}Only those who take any lot are placed to shorten walks, in the room that is left."
+        )
     if options.by_priority:
         rule = (
             "Nearer lots go by priority: within those limits the walk of priority 1 is made shortest, then that "
             "of priority 2, and so on"
         )
+    elif report.is_one_by_one:
+        rule = "Permits are given one at a time down the queue, and then placed to make the total walk short"
     elif plan.walk_gap:
         rule = f"Within those limits the total walk is within {_gap(plan)} of the shortest possible"
     else:
@@ -210,13 +232,26 @@ def walk_rule(report: Report) -> str:
 
 
 def queue_rule(report: Report) -> str:
-    order = "by the priority of the permit type, with every building sharing a shortage in proportion"
+    if report.plan.options.rehouse:
+        return (
+            "Rehousing issues no new permits. Where holders must leave a lot, the last in the queue go first."
+        )
+    order = "by the priority of the permit type"
+    order += ", with every building sharing a shortage in proportion" * report.campus.has_walks
     if report.plan.moved is not None:
         options = report.plan.options
         first = "protected holders before everybody, then " * options.protect_holders
         holders = f"{'other' if options.protect_holders else 'current'} holders, " * options.keep_current
-        order = f"{first}pins, then the type's priority, {holders}rank, and a lottery (seed {options.seed})"
-    rule = f"queue decides who waits, never distance: {order}."
+        if report.is_one_by_one:  # holders start in their places, and queue like anybody for a better one
+            first, holders = "", "holders who have lost their place, " * options.keep_current
+        priority = (
+            "a person's own priority or else their type's"
+            if report.plan.has_own_priorities
+            else "the type's priority"
+        )
+        order = f"{first}pins, then {priority}, {holders}rank, and a lottery (seed {options.seed})"
+    decides = "who gets their choice and who waits" if report.is_by_choice else "who waits"
+    rule = f"queue decides {decides}{', never distance' * report.campus.has_walks}: {order}."
     if not (stranded := sum(group.users for group in watch.out_of_reach(report))):
         return f"A {rule}"
     who = counted(stranded, "person has", "people have")
@@ -243,17 +278,23 @@ def distance_sources(campus: Campus) -> str:
         for source, count in campus.source_counts().items()
         if count
     ]
-    return f"Distances: {listed(parts)}." if parts else ""
+    average = " People with no fixed building walk the average of the buildings' walks to a lot."
+    is_averaged = any(building == NO_BUILDING for building, _ in campus.demand)
+    return f"Distances: {listed(parts)}.{average * is_averaged}" if parts else ""
 
 
 def policy_cost(report: Report) -> str:
     plan, unit = report.plan, report.campus.unit
-    cost = plan.total_walk - plan.walk_without_reserved
-    rule = "Keeping each permit type to its own spaces"
-    if plan.options.keep_current and plan.moved is not None:
-        rule += ", and holders in their current lots,"
-    if plan.options.by_priority:
-        rule = f"{rule.removesuffix(',')}, with nearer lots going by priority,"
+    total, rule = plan.total_walk, "Keeping each permit type to its own spaces"
+    if plan.walk_without_choices is not None:
+        total = plan.walk_without_choices
+        rule = f"Without choices they could come to {formats.length(total, unit)}. Of that, {rule.lower()}"
+    else:
+        if plan.options.keep_current and plan.moved is not None:
+            rule += ", and holders in their current lots,"
+        if plan.options.by_priority:
+            rule = f"{rule.removesuffix(',')}, with nearer lots going by priority,"
+    cost = total - plan.walk_without_reserved
     if cost < 0.5:
         return f"{rule} costs no extra walking."
     return (
@@ -263,15 +304,18 @@ def policy_cost(report: Report) -> str:
 
 
 def _moves(report: Report) -> list[str]:
-    moved, lost = report.plan.moved, losses(report.plan)
-    if moved is None or not (moved or lost or report.plan.options.keep_current):
+    plan, moved, lost = report.plan, report.plan.moved, losses(report.plan)
+    if moved is None or plan.options.rehouse or not (moved or lost or plan.options.keep_current):
         return []
+    if up := sum(move.users for move in plan.moves if move.is_up):
+        moved = sum(move.users for move in plan.moves) - up
+    ups = [f"{counted(up, 'holder moves', 'holders move')} up to a permit that they prefer"] * bool(up)
     moves = (
         f"{counted(moved, 'holder')} must move to another {report.place_heading.lower()}"
         if moved
         else "No holder has to move"
     )
-    return ["; ".join([moves, *lost]) + "."]
+    return ["; ".join([*ups, *[moves] * bool(moved or not up), *lost]) + "."]
 
 
 def _with_swing(plan: Plan) -> list[str]:
@@ -281,6 +325,10 @@ def _with_swing(plan: Plan) -> list[str]:
         f"This plan takes all days to be alike. At the typical daily swing of {USUAL_SWING:.0%}, with some days "
         f"busier than others, its worst risk would be {formats.percent(plan.risk_with_swing)}."
     ]
+
+
+def nearness(report: Report) -> list[str]:
+    return bounds(report.plan) if report.campus.has_walks else []
 
 
 def bounds(plan: Plan) -> list[str]:

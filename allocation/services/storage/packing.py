@@ -32,8 +32,10 @@ from allocation.planning.inputs.campus import (
 )
 from allocation.planning.plan import (
     Assignment,
+    Demand,
     FellBack,
     FreeChoice,
+    Move,
     Options,
     Placements,
     Plan,
@@ -62,6 +64,8 @@ _PLAN_TABLES = {
     "without_reserved": Assignment,
     "free_choice": FreeChoice,
     "fell_back": FellBack,
+    "demand": Demand,
+    "moves": Move,
 }
 _TODAY_TABLES: dict[str, type] = {"sections": SectionToday, "strays": Stray}
 

@@ -74,6 +74,17 @@ def test_prairie_is_solved_outside_any_transaction_and_a_failure_leaves_nothing(
 def test_prairies_folder_is_small_and_gives_a_better_plan_than_today():
     assert sum(file.stat().st_size for file in PRAIRIE_FOLDER.iterdir()) < 500_000
     campus = read_campus(PRAIRIE_FOLDER).campus
-    plan = make_plan(campus, Options("ceiling"))
+    plan = make_plan(campus, Options("ceiling", by_choice=True))
     assert plan.worst_risk <= 0.05
     assert 0 < plan.waiting < sum(not person.current_lot for person in campus.people) / 2
+    assert plan.choices_met[0] > plan.choices_met[1] > 0
+    assert {row[1:3] for row in plan.fell_back} == {("Reserved", "Staff")}
+
+
+@pytest.mark.slow
+def test_prairies_protected_holders_move_up_while_others_overfill_part_of_the_garage():
+    plan = make_plan(
+        read_campus(PRAIRIE_FOLDER).campus, Options("ceiling", by_choice=True, protect_holders=True)
+    )
+    assert plan.moves and all(move.is_up for move in plan.moves)
+    assert plan.lost == 0
