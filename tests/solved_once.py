@@ -32,9 +32,9 @@ def solved_once(request):
     """A test that patches something solves for itself, and so does one that repeats a run to compare the two."""
     solve, seen = runs.solved, set()
 
-    def solved(run, progress):
-        if "monkeypatch" in request.fixturenames:
-            return solve(run, progress)
+    def solved(run, progress, in_force=None):
+        if in_force or "monkeypatch" in request.fixturenames:
+            return solve(run, progress, in_force)
         if (key := key_of(run)) in seen or key not in RESULTS:
             RESULTS[key] = solve(run, progress)
         seen.add(key)
