@@ -1,14 +1,13 @@
 """What people wanted against what a plan gives them: each place's demand and waiting list, and who moves up."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cache
 
 from allocation.planning.inputs.campus import ANY_LOT, Person
 from allocation.planning.inputs.zones import Zones
 from allocation.planning.names import name_key
-from allocation.planning.offers.wishes import Wish, Wishes, better_than
+from allocation.planning.offers.wishes import Wishes, better_than
 from allocation.planning.plan import Demand, Move, Plan
 
 
@@ -20,22 +19,28 @@ class WaitingLists:
         self.is_by_choice = bool(plan.placements.choice)
         pairs = zip(zones.campus.sections, zones.of_section, strict=True)
         self.place_of = [zones.label(zone) if zone else section.lot for section, zone in pairs]
-        self._places = cache(self._places_of)
+        self._places, self.listed = cache(self._places_of), cache(self._listed)
 
     def waits_for(self, person: Person, given: str | None, section: int) -> list[str]:
         """The places that they listed above what they get, the best first."""
         if not (self.is_by_choice and person.choices):
             return []
-        return self._named(person, self.wishes.refused(person, given, section, self.options))
+        if given == person.permit_type and self.listed(given, person.choices[0]) == [self.place_of[section]]:
+            return []
+        places: list[str] = []
+        for wish in self.wishes.refused(person, given, section, self.options):
+            if wish.choice and person.choices[wish.choice - 1] != ANY_LOT:
+                places += self._places(wish.sections)
+        return list(dict.fromkeys(places))
 
-    def listed(self, person: Person) -> Iterator[list[str]]:
-        """The places that each choice stands for. A lot may be partly in a zone, so their type decides."""
-        wishes = self.wishes.of(person)
-        for number, choice in enumerate(person.choices, 1):
-            zone = self.wishes.zone_by_key.get(name_key(choice))
-            is_zone = zone and choice not in self.zones.campus.lot_index
-            own = (wish for wish in wishes if wish.choice == number)
-            yield self._named(person, own) or [self.zones.label(zone or "") if is_zone else choice]
+    def _listed(self, asked: str, choice: str) -> list[str]:
+        """The places that a choice stands for. A lot may be partly in a zone, so the type decides."""
+        if choice == ANY_LOT:
+            return []
+        zone = choice not in self.zones.campus.lot_index and self.wishes.zone_by_key.get(name_key(choice))
+        return self._places(tuple(self.wishes.open_to(asked, choice))) or [
+            self.zones.label(zone) if zone else choice
+        ]
 
     def moves_up(self, person: Person, given: str | None, section: int) -> bool:
         """Whether a holder leaves their permit for one that they prefer."""
@@ -49,10 +54,6 @@ class WaitingLists:
     def held_place(self, person: Person) -> str:
         return min((self.place_of[i] for i in self.zones.home_of(person)), default=person.current_lot or "")
 
-    def _named(self, person: Person, wishes: Iterable[Wish]) -> list[str]:
-        named = (wish for wish in wishes if wish.choice and person.choices[wish.choice - 1] != ANY_LOT)
-        return list(dict.fromkeys(place for wish in named for place in self._places(wish.sections)))
-
     def _places_of(self, sections: tuple[int, ...]) -> list[str]:
         return list(dict.fromkeys(self.place_of[index] for index in sections))
 
@@ -64,17 +65,19 @@ def with_demand_and_moves(zones: Zones, plan: Plan) -> Plan:
     if not (plan.placements.choice or plan.options.rehouse or any(p.current_type for p in people)):
         return plan
     lists, types = WaitingLists(zones, plan), plan.placements.types_given(p.permit_type for p in people)
-    first, listed, waiting = Counter[str](), Counter[str](), Counter[str]()
+    firsts, mentions, waits = list[str](), list[str](), list[str]()
     moves = Counter[tuple[str, str, bool]]()
     for person, given, section in zip(people, types, plan.placements.section, strict=True):
-        if lists.is_by_choice and (choices := list(lists.listed(person))):
-            first.update(choices[0])
-            listed.update({place for places in choices for place in places})
-            waiting.update(lists.waits_for(person, given, section))
+        if lists.is_by_choice and person.choices:
+            choices = [lists.listed(person.permit_type, choice) for choice in person.choices]
+            firsts += choices[0]
+            mentions += set().union(*choices)
+            waits += lists.waits_for(person, given, section)
         if person.current_lot and given:
             is_up = lists.moves_up(person, given, section)
             if is_up or section not in zones.home_of(person):
                 moves[lists.held_place(person), lists.place_of[section], is_up] += 1
+    first, listed, waiting = map(Counter, (firsts, mentions, waits))
     places = sorted(listed.keys() & set(lists.place_of))
     return replace(
         plan,

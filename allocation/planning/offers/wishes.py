@@ -59,6 +59,10 @@ class Wishes:
         )
         return better_than(wishes, has)[0]
 
+    def open_to(self, asked: str, place: str) -> list[int]:
+        """The sections of a choice that accept a type or its fallbacks, however far away."""
+        return [i for name in (asked, *self.campus.fallbacks[asked]) for i in self._sections(name, place, "")]
+
     def held(self, person: Person) -> Wish | None:
         """Staying where they are. None if they hold nothing that is open and allowed."""
         if not person.current_lot:
