@@ -134,7 +134,7 @@ def _warn_of_columns(table: Table) -> None:
 
 
 def drop_lost_references(draft: Draft) -> None:
-    """People are removed with their building or permit type. Any other removed record only empties the fields that name it."""
+    """People are removed with their building or permit type. Any other removal empties the fields that name it."""
     people = list(draft.people)
     for index, field in enumerate(PERSON_FIELDS):
         if not field.refers_to:
