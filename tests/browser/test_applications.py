@@ -1,4 +1,4 @@
-"""An invented office's August export, unedited, to a published plan; then November's cancelled permits are passed on."""
+"""An office's August export, unedited, to a published plan; then November's cancelled permits are passed on."""
 
 import csv
 
