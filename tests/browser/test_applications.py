@@ -48,7 +48,7 @@ def test_cancelled_permits_go_to_the_people_next_in_line(page, site):
 
     cancelled = {code for code, row in rows_of(NOVEMBER).items() if row["Status"] == "Cancelled"}
     upload(page, NOVEMBER)
-    expect(page.locator(".tally")).to_contain_text(f"{len(cancelled)} removed")
+    expect(page.locator(".tally")).to_contain_text(f"{len(cancelled)} people removed")
     click(page, "Apply the import")
     expect(page.get_by_label("Protect holders")).to_be_checked()
     click(page, "Run allocation")
