@@ -23,17 +23,21 @@ Row = tuple[str, str, tuple[int, ...], int]  # a building, a permit type, the se
 def sections_given(campus: Campus, options: Options, queue: Queue) -> list[int]:
     """By place in the queue; -1 for those who wait."""
     lots, found = _Lots(campus, queue.seats), [-1] * len(queue.given)
-    overfilled = {i for each in queue.seats.ledgers if not each.fits(each.counts) for i in each.members}
+    overfilled = {index for each in queue.seats.overfilled for index in queue.seats.ledgers[each].members}
     rest: dict[Row, list[int]] = defaultdict(list)
-    for place in sorted(range(len(found)), key=queue.stays.__getitem__, reverse=True):
+    for place in sorted(
+        range(len(found)), key=[not (each and each.is_held) for each in queue.given].__getitem__
+    ):
         if wish := queue.given[place]:
             kind = queue.seats.kind(wish)
             named = [i for i in wish.sections if campus.sections[i].lot == wish.lot] if wish.lot else []
-            if queue.stays[place]:  # spaces that are over their limit are for their own holders alone
-                named.sort(key=overfilled.__contains__, reverse=True)
             found[place] = next((index for index in named if lots.take(wish.permit_type, kind, index)), -1)
             if found[place] < 0:
-                rest[queue.people[place].building, wish.permit_type, wish.sections, kind].append(place)
+                is_barred = overfilled and not wish.is_held
+                sections = (
+                    tuple(i for i in wish.sections if i not in overfilled) if is_barred else wish.sections
+                )
+                rest[queue.people[place].building, wish.permit_type, sections, kind].append(place)
     rows = sorted(rest, key=lambda row: (len(row[2]), natural_key(row[0]), natural_key(row[1]), row[3]))
     flows = [(number, *each) for number, row in enumerate(rows) for each in lots.any_way(row, len(rest[row]))]
     if campus.has_walks and rows:

@@ -24,7 +24,6 @@ class Queue:
         self.people: list[Person] = []
         self.given: list[Wish | None] = []
         self.better: list[list[Wish]] = []  # than what each has
-        self.stays: list[bool] = []
         self._waiting: dict[int, deque[int]] = defaultdict(deque)  # by kind, in order
 
     def hold(self, held: Wish, is_protected: bool) -> bool:
@@ -33,7 +32,7 @@ class Queue:
         if not seats.is_refused(kind) and seats.enter(kind):
             return True
         if slots := [slot for slot in seats.slots[kind] if is_protected and self._may_be_overfilled(slot)]:
-            seats.put(min(slots, key=lambda slot: seats.ledgers[slot[0]].load(slot[1])), kind, 1)
+            seats.overfill(min(slots, key=lambda slot: seats.ledgers[slot[0]].load(slot[1])), kind)
         return bool(slots)
 
     def serve(self, person: Person, wishes: list[Wish], held: Wish | None = None) -> None:
@@ -45,7 +44,6 @@ class Queue:
         self.people.append(person)
         self.given.append(held)
         self.better.append(wishes)
-        self.stays.append(held is not None)
         self._pass_down()
         self._move_up(place)
         for wish in self.better[place]:
@@ -60,7 +58,7 @@ class Queue:
             if seats.enter(kind, None if wish.lot else self.first_try(self.people[place], wish, kind)):
                 if old := self.given[place]:
                     seats.leave(seats.kind(old))
-                self.given[place], self.stays[place] = wish, False
+                self.given[place] = wish
                 del self.better[place][number:]
                 return
 

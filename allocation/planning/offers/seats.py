@@ -18,15 +18,16 @@ MOVED_AT_ONCE = (
 
 
 class Seats:
-    """A kind is the people who have one permit type and may use the same ledgers."""
+    """A kind is the people who have one permit type and may use the same ledgers. Holders who stay are kinds apart."""
 
     def __init__(self, ledgers: Sequence[Ledger]) -> None:
         self.ledgers = ledgers
         self.ledger_of = {index: number for number, each in enumerate(ledgers) for index in each.members}
         self.slots: list[tuple[Slot, ...]] = []  # of each kind
         self.seated: dict[Slot, Counter[int]] = defaultdict(Counter)
+        self.overfilled: set[int] = set()  # the ledgers that protected holders put over their limits
         self.reopened: list[int] = []  # the kinds that were refused, and may now have room
-        self._kinds: dict[Wish | tuple[str, tuple[Slot, ...]], int] = {}
+        self._kinds: dict[Wish | tuple[str, tuple[Slot, ...], bool], int] = {}
         self._kinds_in: list[list[int]] = [[] for _ in ledgers]  # that may use each
         self._movable: dict[Slot, dict[int, None]] = defaultdict(dict)
         # No room, and none to be made. Nobody enters such a slot until those who were refused have been asked again.
@@ -41,7 +42,9 @@ class Seats:
     def kind(self, wish: Wish) -> int:
         if (kind := self._kinds.get(wish)) is None:
             slots = tuple(dict.fromkeys(self.slot(wish.permit_type, index) for index in wish.sections))
-            kind = self._kinds[wish] = self._kinds.setdefault((wish.permit_type, slots), len(self.slots))
+            kind = self._kinds[wish] = self._kinds.setdefault(
+                (wish.permit_type, slots, wish.is_held), len(self.slots)
+            )
             if kind == len(self.slots):
                 self.slots.append(slots)
                 for number, _ in slots:
@@ -69,9 +72,15 @@ class Seats:
         self._refused.add(kind)
         return False
 
+    def overfill(self, slot: Slot, kind: int) -> None:
+        self.put(slot, kind, 1)
+        self.overfilled.add(slot[0])
+
     def leave(self, kind: int) -> None:
         slot = next(each for each in self.slots[kind] if self.seated[each][kind])
         self.put(slot, kind, -1)
+        if slot[0] in self.overfilled and self.ledgers[slot[0]].fits(self.ledgers[slot[0]].counts):
+            self.overfilled.remove(slot[0])
         # Room here is also room wherever somebody could now be shifted out.
         reached, seen = [slot[0]], set[int]()
         for number in reached:
@@ -99,7 +108,8 @@ class Seats:
 
     def _route(self, starts: Iterable[Slot], avoid: int = -1) -> tuple[Slot | None, Route]:
         """To a slot with room. On the way each takes the place of one of their own class, so no mix changes."""
-        route: Route = {slot: None for slot in starts if slot not in self._closed and slot[0] != avoid}
+        barred = {avoid, *self.overfilled}
+        route: Route = {slot: None for slot in starts if slot not in self._closed and slot[0] not in barred}
         slots, seen = list(route), set[int]()
         for slot in slots:
             if self.is_open(slot):
@@ -108,7 +118,7 @@ class Seats:
                 if kind not in seen and self.seated[slot][kind]:
                     seen.add(kind)
                     for other in self.slots[kind]:
-                        if other not in route and other not in self._closed and other[0] != avoid:
+                        if other not in route and other not in self._closed and other[0] not in barred:
                             route[other] = kind, slot
                             slots.append(other)
         return None, route

@@ -22,6 +22,7 @@ class Wish(NamedTuple):
     sections: tuple[int, ...]  # that would meet it and are within reach, those of `lot` first
     lot: str = ""  # that was named. In a zone it is only the suggestion
     choice: int | None = None  # its place among their choices, from 1
+    is_held: bool = False  # it is the permit that they have
 
 
 class Wishes:
@@ -68,7 +69,8 @@ class Wishes:
         if not person.current_lot:
             return None
         name, too_far = self._reach(person.building, person.held_type)[0]
-        return self._wish(name, person.current_lot, None, too_far, person.current_zone)
+        wish = self._wish(name, person.current_lot, None, too_far, person.current_zone)
+        return wish and wish._replace(is_held=True)
 
     def _reach_of(self, building: str, asked: str) -> Reach:
         return tuple(

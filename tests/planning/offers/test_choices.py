@@ -15,6 +15,7 @@ from allocation.planning.inputs.zones import Zones
 from allocation.planning.plan import FellBack, Options
 from allocation.planning.planner import make_plan
 from tests.campuses import ROOT, campus_of, shared_campus, shuffled, with_type
+from tests.planning.mixing.test_steadiness import invented
 from tests.planning.offers.one_by_one import Reading, applicants
 
 CEILING, BY_CHOICE = Options("ceiling"), Options("ceiling", by_choice=True)
@@ -229,3 +230,26 @@ def test_the_checker_notices_a_choice_that_is_not_followed(people, fault):
 def test_the_checker_notices_a_choice_with_room():
     plan = make_plan(two_lots(("A",), ("A",)), BY_CHOICE)
     assert "Somebody is refused B (S) although it has room." in violations(two_lots(("A",), ("B",)), plan)
+
+
+@pytest.mark.seeds(20)
+@pytest.mark.slow
+def test_spaces_that_protected_holders_overfill_take_nobody_more(seed):
+    campus, rng = invented(seed), random.Random(seed)
+    places = [lot.name for lot in campus.lots] + Zones(campus).names
+    people = (
+        p._replace(choices=tuple(rng.sample(places, 2)) * (rng.random() < 0.6)) for p in campus.people[:500]
+    )
+    campus = replace(
+        campus,
+        people=tuple(people),
+        sections=tuple(replace(s, spaces=s.spaces // 4) for s in campus.sections),
+    )
+    campus = after_some_leave(campus, make_plan(campus, BY_CHOICE, compare=False), seed, 0.1)
+    campus = replace(
+        campus, sections=tuple(replace(s, spaces=s.spaces // rng.choice([1, 3])) for s in campus.sections)
+    )
+    plan, zones = make_plan(campus, replace(BY_CHOICE, protect_holders=True), compare=False), Zones(campus)
+    for person, index in zip(campus.people, plan.placements.section, strict=True):
+        assert index < 0 or index in zones.home_of(person) or not plan.sections[index].is_overheld
+    assert plan.lost == 0
