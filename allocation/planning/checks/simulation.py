@@ -97,7 +97,9 @@ def _as_planned(zones: Zones, plan: Plan) -> tuple[Ints, dict[str, float]]:
         away += (excess := np.maximum(cars - (section.spaces or 0), 0))
         for name, _ in holders:
             bad_days[name] |= excess > 0
-    return away, {name: float(each.mean()) for name, each in bad_days.items()}
+    # A simulated share can fall a little short of a section's true risk.
+    least = {name: max(each.risk for each in plan.sections if name in each.holders) for name in bad_days}
+    return away, {name: max(float(each.mean()), least[name]) for name, each in bad_days.items()}
 
 
 def _by_free_choice(campus: Campus, plan: Plan, as_planned: dict[str, float]) -> Iterator[FreeChoice]:

@@ -94,7 +94,7 @@ RUN_OPTIONS = FieldSet(
         default=False,
         usage="keep the ceiling in the first four weeks of term, which are busier by the campus's rush",
         needs="a rush",
-        phrase="ceiling held in the opening weeks",
+        phrase="for the opening weeks",
     ),
     Option(
         "by_choice",

@@ -24,7 +24,7 @@ def sentences(report: Report) -> list[str]:
         parts += (f"{count:,} {which}{' one' * (which == 'a later')}" for count, which in others)
         said.append(f"{listed(parts)}.")
     if fell_back and not report.plan.options.rehouse:
-        said.append(f"{counted(fell_back, 'gets', 'get')} a fallback permit.")
+        said.append(f"Of those placed, {counted(fell_back, 'gets', 'get')} a fallback permit.")
     return said
 
 
@@ -61,7 +61,7 @@ def met_table(report: Report) -> Table | None:
         return None
     plan, everybody = report.plan, report.plan.placed + report.plan.waiting
     rows = [(f"{formats.ordinal(number)} choice", count) for number, count in enumerate(plan.choices_met, 1)]
-    rest = ("A lot that they did not list", plan.placed - sum(plan.choices_met)), ("No permit", plan.waiting)
+    rest = ("A lot, without choosing it", plan.placed - sum(plan.choices_met)), ("No permit", plan.waiting)
     return Table(
         "Choices met",
         [Column("They get"), Column("People", WHOLE), Column("Share", PERCENT)],

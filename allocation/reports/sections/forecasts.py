@@ -18,9 +18,13 @@ def opening_weeks(report: Report) -> list[str]:
     )
     if plan.later_permits:
         return [f"{sentence} About {counted(plan.later_permits, 'more permit')} can be released then."]
-    can_hold = plan.options.method == "ceiling" and not holds_in_opening_weeks(campus, plan.options)
+    options = plan.options
+    if options.method != "ceiling" or options.rehouse or plan.opening_risk <= options.max_risk + 1e-9:
+        return [sentence]
+    if holds_in_opening_weeks(campus, options):
+        return [f"{sentence} Protected holders or typed limits keep it over the ceiling."]
     advice = ' To avoid that, run again with "Hold the ceiling in the opening weeks".'
-    return [sentence + advice * (can_hold and plan.opening_risk > plan.options.max_risk)]
+    return [sentence + advice * (not options.protect_holders and plan.worst_risk <= options.max_risk + 1e-9)]
 
 
 def whole_campus(report: Report) -> list[str]:
@@ -28,11 +32,9 @@ def whole_campus(report: Report) -> list[str]:
     plan = report.plan
     if plan.campus_risk is None or plan.campus_risk < max(1.2 * plan.worst_risk, 0.01):
         return []
+    share = "over 99%" if plan.campus_risk > 0.99 else f"about {plan.campus_risk:.0%}"  # it is simulated
     bad_day = f" On a bad day (1 in 100), about {counted(plan.bad_day, 'car is', 'cars are')} turned away."
-    return [
-        f"Across the whole campus, some lot overflows on {formats.percent(plan.campus_risk)} of days."
-        + bad_day * bool(plan.bad_day)
-    ]
+    return [f"Across the whole campus, some lot overflows on {share} of days." + bad_day * bool(plan.bad_day)]
 
 
 def free_choice(report: Report) -> Table:

@@ -1,6 +1,6 @@
 """Warnings that the other tabs bear out: people with no lot in reach, and a risk that hangs on a show-up rate."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 from allocation.planning.analysis import explain
 from allocation.planning.phrases import counted, listed, people
@@ -63,4 +63,21 @@ def if_more_come(report: Report) -> list[str]:
         f"to {formats.percent(higher)}."
         + " Count cars there before you sell the last permits."
         * (not plan.options.rehouse)
+    ]
+
+
+def room_that_nobody_listed(report: Report) -> list[str]:
+    """People wait for their choices while spaces that they may use have room."""
+    campus, room = report.campus, Counter[str]()
+    waiting = {group.permit_type for group in report.plan.waitlist if group.cause == "choices"}
+    types = waiting.union(*(campus.fallbacks[name] for name in waiting))
+    for section, result in report.joint_sections:
+        if types.intersection(campus.users_of(section)):
+            room[section.lot] += result.limit - result.permits
+    if not (room := +room):
+        return []
+    places = listed([name for name, _ in room.most_common()], 3)
+    return [
+        f"There is room for {counted(room.total(), 'more permit')} in {places}, which those who wait did not list. "
+        "Ask them for more choices."
     ]

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from dataclasses import replace
 
 from allocation.planning.analysis.in_force import InForce
 from allocation.planning.inputs.campus import NO_BUILDING, USUAL_SWING, Campus, Section
@@ -50,6 +51,8 @@ def method_label(options: Options) -> str:
 
 
 def options_label(options: Options) -> str:
+    if options.method != "ceiling":  # these then have no effect, and the run warns of it
+        options = replace(options, by_choice=False, opening_weeks=False)
     phrases = (switch.phrase for switch, is_on in reported_switches(options).items() if is_on)
     return ", ".join([method_label(options), *phrases])
 
@@ -182,6 +185,7 @@ def to_watch(report: Report) -> list[str]:
         return watch.reach_sentences(report)
     return [
         *watch.reach_sentences(report),
+        *watch.room_that_nobody_listed(report),
         _overflow(report),
         *forecasts.opening_weeks(report),
         *forecasts.whole_campus(report),

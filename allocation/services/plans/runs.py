@@ -235,7 +235,8 @@ def _request(run: models.Run, options: Options, inputs: Campus, read_after: int)
 def _packed_with_baselines(run: models.Run, inputs: Campus, plan: Plan, in_force: models.Run | None) -> bytes:
     """What the plan is compared with is stored beside it, so that no later publication changes its page."""
     old_inputs = old_plan = published = today = None
-    if in_force and in_force.format_version <= packing.FORMAT_VERSION:
+    # Rehousing is set against the permits out, so that permits cancelled since are not blamed on the closure.
+    if in_force and not run.rehouse and in_force.format_version <= packing.FORMAT_VERSION:
         report = load_report(in_force, people=True)
         old_inputs, old_plan = report.campus, report.plan
         published = in_force_of(old_inputs, old_plan, in_force.name, in_force.number, inputs.unit)

@@ -58,7 +58,12 @@ def _as_planned(old: Person, new: Person) -> Person:
 
 
 def _speaks_for_the_campus(table: Table) -> bool:
-    """Our own export, or a column that says "current", is somebody's edit of what is stored."""
+    """Our own export, or a column that says "current", is somebody's edit of what is stored.
+
+    A status with no lot beside it may be as old as the application.
+    """
+    if table.columns("status") and not table.columns("current_lot"):
+        return False
     return is_plain(table) or any("current" in words(table.headers[c]) for c in table.columns("current_lot"))
 
 

@@ -166,3 +166,13 @@ def test_the_order_of_rows_changes_no_simulated_figure():
         make_plan(each, Options("ceiling", 0.3)) for each in (campus, shuffled(campus, random.Random(3)))
     ]
     assert len({(plan.campus_risk, plan.bad_day, plan.free_choice) for plan in plans}) == 1
+
+
+@pytest.mark.parametrize("options", [Options(rehouse=True), replace(OPENING, protect_holders=True)])
+def test_nobody_is_told_to_hold_a_ceiling_that_the_holders_alone_pass(options):
+    campus = replace(shared_campus("closure"), rush=0.2)
+    sentences = said(campus, make_plan(campus, options))
+    assert "To avoid that" not in sentences
+    assert (
+        "Protected holders or typed limits keep it over the ceiling." in sentences
+    ) == options.opening_weeks

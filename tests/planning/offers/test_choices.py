@@ -14,6 +14,8 @@ from allocation.planning.inputs.campus import PermitType, Person
 from allocation.planning.inputs.zones import Zones
 from allocation.planning.plan import FellBack, Options
 from allocation.planning.planner import make_plan
+from allocation.reports.report import Report
+from allocation.reports.sections import words
 from tests.campuses import ROOT, campus_of, shared_campus, shuffled, with_type
 from tests.planning.mixing.test_steadiness import invented
 from tests.planning.offers.one_by_one import Reading, applicants
@@ -253,3 +255,10 @@ def test_spaces_that_protected_holders_overfill_take_nobody_more(seed):
     for person, index in zip(campus.people, plan.placements.section, strict=True):
         assert index < 0 or index in zones.home_of(person) or not plan.sections[index].is_overheld
     assert plan.lost == 0
+
+
+def test_a_run_says_when_people_wait_beside_room_that_they_did_not_list():
+    for people, is_said in ([("A",), ("A",)], True), ([("A",), ("B",), ("A",)], False):
+        campus = two_lots(*people)
+        said = " ".join(words.to_watch(Report(campus, make_plan(campus, BY_CHOICE))))
+        assert ("There is room for 1 more permit in B, which those who wait did not list." in said) == is_said

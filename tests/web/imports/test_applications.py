@@ -138,6 +138,12 @@ def test_the_file_overrules_the_plan_if_the_user_says_so(upload, campus):
 
 
 @pytest.mark.usefixtures("published")
+def test_an_old_status_alone_takes_no_published_permit(upload, campus):
+    upload("A,,Gold,waitlisted", header="id,building,permit_type,status").apply()
+    assert permits(campus) == PLAN
+
+
+@pytest.mark.usefixtures("published")
 def test_a_column_of_current_lots_is_an_edit(upload, campus):
     upload("A,Gold,", header="Employee ID,Permit,Current lot").apply()
     assert permits(campus) == PLAN | {"A": ("Gold", None, None)}

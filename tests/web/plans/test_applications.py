@@ -81,7 +81,7 @@ def test_a_run_by_choice_says_what_was_met_and_what_it_costs(admin_client):
     sheet = " ".join(str(row[0]) for row in workbook["Summary"].values)
     # Ann walks 500 m, Bob 100, Cy 500 and Di 300. Nobody with her permit type could take Ann's place.
     for shown in summary, " ".join(text.split()), pdf, sheet:
-        assert "2 get their 1st choice and 2 their 2nd. 2 get a fallback" in shown
+        assert "2 get their 1st choice and 2 their 2nd. Of those placed, 2 get a fallback" in shown
         assert "Following choices adds nothing to the average walk." in shown
         assert "as short as it can be" not in shown
     assert "Blue 2 3 1 0 Gold 3 1 0 2" in summary
@@ -160,7 +160,10 @@ def test_editors_get_each_waiting_list_in_order_and_viewers_its_length(
 def test_demand_agrees_with_the_independent_calculation(admin_client):
     inputs = shared_campus("choices")
     campus, summary = planned(admin_client, inputs, by_choice=True)
-    assert "722 get their 1st choice, 264 their 2nd and 146 their 3rd. 120 get a fallback" in summary
+    assert (
+        "722 get their 1st choice, 264 their 2nd and 146 their 3rd. Of those placed, 120 get a fallback"
+        in summary
+    )
     with (ROOT / "tests" / "data" / "campuses" / "choices.expected.csv").open() as file:
         got = {row["id"]: row for row in csv.DictReader(file)}
     first = Counter(person.choices[0] for person in inputs.people)
