@@ -1,6 +1,6 @@
 """Warnings that the other tabs bear out: people with no lot in reach, and a risk that hangs on a show-up rate."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 from allocation.planning.analysis import explain
 from allocation.planning.phrases import counted, listed, people
@@ -43,7 +43,9 @@ def _no_lot(report: Report, groups: list[Waiting]) -> str:
             "nearer lot to the type"
         )
     who = people(sum(group.users for group in groups))
-    return f"{who} in {listed([group.building for group in groups], 3)} can get no {name} permit: {why}."
+    if campus.has_walks:
+        who += f" in {listed([group.building for group in groups], 3)}"
+    return f"{who} can get no {name} permit: {why}."
 
 
 def if_more_come(report: Report) -> list[str]:
@@ -58,5 +60,24 @@ def if_more_come(report: Report) -> list[str]:
     where = report.zones.as_sold(report.zones.joint_of[index]).label
     return [
         f"A show-up rate just {points:g} points higher takes the risk in {where} from {formats.percent(planned)} "
-        f"to {formats.percent(higher)}. Count cars there before you sell the last permits."
+        f"to {formats.percent(higher)}."
+        + " Count cars there before you sell the last permits."
+        * (not plan.options.rehouse)
+    ]
+
+
+def room_that_nobody_listed(report: Report) -> list[str]:
+    """People wait for their choices while spaces that they may use have room."""
+    campus, room = report.campus, Counter[str]()
+    waiting = {group.permit_type for group in report.plan.waitlist if group.cause == "choices"}
+    types = waiting.union(*(campus.fallbacks[name] for name in waiting))
+    for section, result in report.joint_sections:
+        if types.intersection(campus.users_of(section)):
+            room[section.lot] += result.limit - result.permits
+    if not (room := +room):
+        return []
+    places = listed([name for name, _ in room.most_common()], 3)
+    return [
+        f"There is room for {counted(room.total(), 'more permit')} in {places}, which those who wait did not list. "
+        "Ask them for more choices."
     ]
