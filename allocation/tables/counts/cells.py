@@ -27,11 +27,13 @@ from allocation.tables.cells.timestamps import (
 from allocation.tables.cells.total_words import TOTAL_STARTS
 from allocation.tables.codes import Code
 from allocation.tables.counts.columns import FULL_WORDS, VALUE_MEANINGS
+from allocation.tables.counts.headings import capacity_for, measure_in, without_measure
 from allocation.tables.counts.hours import NOON, Written, how_written
 from allocation.tables.counts.time_parts import half_in, hours_reader, minute_in, says_local, whole_date
 from allocation.tables.counts.titles import day_in, measure_in_title
 from allocation.tables.detect.column_values import samples
 from allocation.tables.detect.layout import Layout
+from allocation.tables.detect.meanings import words
 from allocation.tables.formats.sheet import MAX_CELLS, Cell, Sheet, cell_text, column_letter
 from allocation.tables.only import left_out_by
 from allocation.tables.problems import Problem, TableError
@@ -78,10 +80,24 @@ class Source:
         self.value_columns = [c for c, meaning in enumerate(self.meanings) if meaning in VALUE_MEANINGS]
 
         self.heeded = {column for column, _ in self.layout.only}  # with no meaning, yet not ignored
+        self.capacity_of = self._own_capacities()
+        self.heeded.update(self.capacity_of.values())
         time = self.column("time")
         self.as_clock = (
             None if time is None else hours_reader(samples(self.sheet, self.layout.header_row, time))
         )
+
+    def _own_capacities(self) -> dict[int, int]:
+        """With lots or types across, the column "North total" for the column "North free"."""
+        names = {
+            column: without_measure(self.headers[column])
+            for column in self.value_columns
+            if self.meanings[column] in ("count_of", "count_for")
+            and measure_in(self.headers[column]) != "cars"
+        }
+        unused = (column for column, meaning in enumerate(self.meanings) if names and not meaning)
+        sizes = {capacity_for(self.headers[column]): column for column in unused}
+        return {c: sizes[key] for c, name in names.items() if (key := " ".join(words(name))) and key in sizes}
 
     def column(self, meaning: str) -> int | None:
         return self.meanings.index(meaning) if meaning in self.meanings else None
@@ -134,6 +150,9 @@ class Cells:
 
     def holds(self, column: int) -> Array:
         return self.arrays[f"holds {column}"]
+
+    def capacity(self, column: int) -> Array:
+        return self.arrays.get(f"capacity {column}", self.arrays["capacity"])
 
     def codes(self, column: int) -> Array:
         """Of a column in `values`."""
@@ -256,6 +275,8 @@ def _read_batch(
         "capacity": _each(of("capacity"), lambda cell: _capacity(reader, cell), np.float64),
         "overflows": np.zeros(len(rows), bool),
     }
+    for column, other in source.capacity_of.items():
+        batch[f"capacity {column}"] = _each(columns[other], partial(_capacity, reader), np.float64)
     for column, codes in list(cells.values.items()):
         coded = _each(columns[column], partial(_code, codes), np.int32)
         if len(codes) > MOST_VALUES:
@@ -317,7 +338,7 @@ def _read_times(source: Source, cells: Cells, of: Callable[[str], Sequence[Cell]
         halves = _each(of("am_pm"), lambda cell: half_in(cell_text(cell)), np.int32)
         is_told = (halves != NONE) & (clocks != NONE) & (clocks < 13 * 60)
         clocks = np.where(is_told, clocks % NOON + NOON * halves, clocks)
-        written = np.where(is_told, Written.FIXED, written)
+        written = np.where(is_told, Written.WITH_HALF, written)
     batch: dict[str | int, Array] = {
         # A time cell's own day comes first. Whatever else is in it makes it unreadable.
         "day": np.where(times[0] > 0, times[0], dates[0]),

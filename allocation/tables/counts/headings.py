@@ -80,6 +80,13 @@ def says_capacity(heading: str, beside: Collection[str]) -> bool:
     return is_of_another or bool(re.search(rf"\b({_CAPACITY})\b", " ".join(name)))
 
 
+def capacity_for(heading: str) -> str:
+    """ "north" for "North total spaces", and "" for a heading that says no capacity."""
+    name = words(without_measure(heading))
+    rest = " ".join(word for word in name if not re.fullmatch(rf"total|max|cap|size|{_CAPACITY}", word))
+    return rest if rest != " ".join(name) and says_capacity(heading, [rest]) else ""
+
+
 def may_be_one(first: str, second: str) -> bool:
     """Garage 2 is not Lot 2, though either may be called just 2."""
     kinds = [{"lot", "garage", "structure", "deck", "ramp"} & set(words(name)) for name in (first, second)]

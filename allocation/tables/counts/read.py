@@ -163,7 +163,7 @@ def _interpret(source: Source, cells: Cells, campus: Campus, asking: Asking, zon
     for fate, column in zip(fates, source.value_columns, strict=True):
         fate[cells.holds(column) == Holds.NOTHING] = Fate.EMPTY
     fates[:, np.array(list(map(is_total, cells.days)))[cells["day"]]] = Fate.TOTAL
-    is_one_kind = settle_kinds(source, cells, fates, asking)
+    is_one_kind = settle_kinds(source, cells, fates, sheet.measures, asking)
     written: dict[Name, int] = {}
     for fate, column in zip(fates, source.value_columns, strict=True):
         names = [_name_in(source, column, *name) for name in cells.names]
@@ -242,7 +242,11 @@ def _survey(read: list[_Sheet]) -> dict[Name, Seen]:
     for sheet in read:
         cells, size = sheet.cells, len(sheet.names)
         for column, _, at, codes in _columns(sheet):
-            measure, holds, capacity = sheet.measures[column], cells.holds(column)[at], cells["capacity"][at]
+            measure, holds, capacity = (
+                sheet.measures[column],
+                cells.holds(column)[at],
+                cells.capacity(column)[at],
+            )
             lacks = np.isnan(capacity) & ((measure not in ("cars", "")) | (holds != Holds.NUMBER))
             largest, most_free = np.zeros(size), np.zeros(size)
             np.fmax.at(largest, codes, capacity)
@@ -307,7 +311,7 @@ def _series(read: list[_Sheet], targets: dict[Name, Name], spaces: dict[Name, fl
         for column, fate, at, codes in _columns(sheet):
             fate[at[meant[codes] < 0]] = Fate.LEFT_OUT
             at, target = at[meant[codes] >= 0], meant[codes][meant[codes] >= 0]
-            capacity, holds = cells["capacity"][at], cells.holds(column)[at]
+            capacity, holds = cells.capacity(column)[at], cells.holds(column)[at]
             out_of = np.where(np.isnan(capacity), usual[target], capacity)
             cars = cars_of(sheet.measures[column], cells.numbers(column)[at], holds, out_of, whole)
             key = (target.astype(np.int64) << 32) + sheet.timing.minutes(column)[at]

@@ -9,12 +9,18 @@ import numpy as np
 from allocation.planning.phrases import counted
 from allocation.tables.cells.numbers import is_none, looks_numeric
 from allocation.tables.counts.account import Fate, rows_text
-from allocation.tables.counts.cells import Array, Cells, Source
-from allocation.tables.counts.headings import measure_in, says_flow, says_occupancy, without_measure
+from allocation.tables.counts.cells import Array, Cells, Holds, Source
+from allocation.tables.counts.headings import (
+    NEEDS_CARS_PARKED,
+    measure_in,
+    says_flow,
+    says_occupancy,
+    without_measure,
+)
 from allocation.tables.detect.meanings import NO_WORDS, YES_WORDS, words
 from allocation.tables.only import MOST_OFFERED, only_key, which_rows
 from allocation.tables.problems import Problem, listed, quoted
-from allocation.tables.questions import Asking
+from allocation.tables.questions import Asking, Question
 
 _DOWN = (
     r"closed|offline|off line|out of (service|order)|fault\w*|error|fail\w*|maintenance|invalid|inactive|disabled|"
@@ -26,31 +32,76 @@ _FULLNESS = re.compile(
     r"limited|low|medium|moderate|high|filling|emptying|static|rising|falling|green|amber|yellow|red|"
     r"frei|besetzt|libre|complet|completo|vrij|vol"
 )
+MOST_STATES = 4  # in a column that only its zeros show to be a status
+_MAY_BE_FLOW = re.compile(r"(?i)((car|vehicle)s?[ _]?)?(count|value|number)?")
 _STATUS = re.compile(r"\b(status|state|quality|validity|health|zustand|état|etat|estado)\b")
 _MEASURE = re.compile(
     r"\b(measure\w*|metric|variable|indicator|parameter|series|statistic|units?|kind|type)\b"
 )
 
 
-def settle_kinds(source: Source, cells: Cells, fates: Array, asking: Asking) -> bool:
+def settle_kinds(
+    source: Source, cells: Cells, fates: Array, measures: dict[int, str], asking: Asking
+) -> bool:
     """Takes out the readings of closed lots. False while a question about which rows to keep is open."""
     is_settled, chosen = True, dict(source.layout.only)
     for column, values in _categories(source, cells):
+        if values and all(map(says_flow, values)):
+            is_settled &= _are_parked(source, column, values, asking)
         if column in chosen:
             continue
-        name = " ".join(words(heading := source.heading(column)))
+        name = " ".join(words(source.headers[column]))
         if closed := [text for text in values if _is_closed(name, text)]:
             _close(source, cells, fates, column, closed, asking)
-        others = [text for text in values if text not in closed]
-        if len(set(_measures(name, others))) > 1:
-            why = f"{quoted(heading)} says that the rows count different things: {listed(others, 5)}."
-        elif _STATUS.search(name) and len(values) > 1 and (odd := [t for t in others if not _is_open(t)]):
-            why = f"{quoted(heading)} has {listed(odd, 5)}, which may mean that a row is no true reading."
-        else:
-            continue
-        problem = source.problem(f"{why} Delete those that are not wanted.", code="rows_of_several_kinds")
-        is_settled &= ask_which_rows(source, column, why, problem, asking)
+        if doubt := _doubt(source, cells, column, [text for text in values if text not in closed], measures):
+            why = f"{quoted(source.headers[column])} {doubt}"
+            problem = source.problem(
+                f"{why} Delete the rows that are not wanted.", code="rows_of_several_kinds"
+            )
+            is_settled &= ask_which_rows(source, column, why, problem, asking)
     return is_settled
+
+
+def _doubt(source: Source, cells: Cells, column: int, values: list[str], measures: dict[int, str]) -> str:
+    """How these values of the column might change what the rows mean, or ""."""
+    name, counts = " ".join(words(source.headers[column])), source.value_columns
+    if len(set(_measures(name, values))) > 1:
+        return f"says that the rows count different things: {listed(values, 5)}."
+    odd = [text for text in values if not _is_open(text)]
+    if not _STATUS.search(name):
+        is_figure = measure_in(name) or says_occupancy(name) or says_flow(name)
+        may_be_status = len(values) <= MOST_STATES and list(measures.values()) == ["free"] and not is_figure
+        odd = [text for text in odd if may_be_status and _marks_zeros(cells, column, text, counts[0])]
+    elif name == "state" and len(np.unique(cells["name"] << 16 | cells.codes(column))) == len(cells.names):
+        return ""  # it never changes for a lot, and so is part of the address
+    if odd and len(cells.values[column]) > 1:
+        return f"has {listed(odd, 5)}, which may mean that a row is no true reading."
+    return ""
+
+
+def _are_parked(source: Source, column: int, events: list[str], asking: Asking) -> bool:
+    """Beside In and Out, the numbers may be the cars that passed, or those parked after each."""
+    if not _MAY_BE_FLOW.fullmatch(source.headers[source.value_columns[0]]):
+        return True
+    why = f"with only {listed(events, 5)} under {quoted(source.headers[column])}, it"
+    question = Question(
+        f"events-{source.number}",
+        f"Are the numbers in {source.sheet.label} the cars parked after each entry or exit?",
+        choices=[("parked", "Yes, they are the cars parked")],
+        help=f"Otherwise the file {NEEDS_CARS_PARKED}",
+    )
+    refusal = source.problem(f"{why} {NEEDS_CARS_PARKED}", code="entries_and_exits")
+    return bool(asking.ask(question, refusal))
+
+
+def _marks_zeros(cells: Cells, column: int, text: str, counted: int) -> bool:
+    """In any language: the rows with this value, and hardly any others, have no free spaces."""
+    has_it, is_number = (
+        cells.codes(column) == cells.values[column][text],
+        cells.holds(counted) == Holds.NUMBER,
+    )
+    own, others = (cells.numbers(counted)[is_number & rows] == 0 for rows in (has_it, ~has_it))
+    return min(len(own), len(others)) >= 3 and bool(own.all() and others.mean() < 0.5)
 
 
 def ask_which_rows(source: Source, column: int, why: str, refusal: Problem, asking: Asking) -> bool:
@@ -98,7 +149,8 @@ def _is_closed(name: str, text: str) -> bool:
     if _STATUS.search(name):
         return bool(re.search(rf"(?<!no )(?<!not )\b({_DOWN})\b", plain))
     # Elsewhere "Disabled" may be a kind of space, and "Top level closed" a remark.
-    return plain != "disabled" and bool(re.fullmatch(rf"((lot|garage|sensor) )?({_DOWN})", plain))
+    whole = rf"((lot|garage|sensor|temporarily) )*({_DOWN})( (for|due to|until|today|all day)\b.*)?"
+    return plain != "disabled" and bool(re.fullmatch(whole, plain))
 
 
 def _is_open(text: str) -> bool:

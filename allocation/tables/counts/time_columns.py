@@ -28,6 +28,11 @@ def find_times(meanings: list[str], spelled: list[str], values: list[list[str]],
     """Marks the time and the date in `meanings`. The cells decide, since a column called Date may have times too."""
     kinds: dict[str, list[int]] = defaultdict(list)
     parts = list(map(part_in, headers, values))
+    # Under Time, AM is the time itself. Beside Max, Min is no minute.
+    has_max = any(words(heading) == ["max"] for heading in headers)
+    for column, heading in enumerate(headers):
+        if (parts[column], spelled[column]) == ("am_pm", "time") or (has_max and words(heading) == ["min"]):
+            parts[column] = ""
     for column, texts in enumerate(values):
         is_hour = _HOUR.fullmatch(" ".join(words(headers[column]))) and mostly(_AN_HOUR.fullmatch, texts)
         kinds[parts[column] or _kind("time" if is_hour else spelled[column], texts)].append(column)
@@ -56,6 +61,8 @@ def find_times(meanings: list[str], spelled: list[str], values: list[list[str]],
     found_parts = []
     if time is not None and (clocks := [each.clock for each in map(split_time, values[time])]):
         found_parts += ["time_zone"] + ["minute"] * all(clock % 60 == 0 for clock in clocks if clock != NONE)
+        if time in kinds["both"]:  # beside a whole stamp, "Minutes" is a length of time
+            kinds["minute"] = [column for column in kinds["minute"] if "minute" in words(headers[column])]
         found_parts += ["am_pm"] * (max(clocks) < 13 * 60)
     if date is not None and not any(_is_whole_date(text) for text in values[date]):
         date = next((c for c in kinds["odd date"] if kinds["month"] and values[c][0].isdecimal()), date)

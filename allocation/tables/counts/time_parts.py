@@ -47,7 +47,10 @@ def says_local(heading: str) -> bool:
 
 def half_in(text: str) -> int:
     """0 for am, 1 for pm, or NONE."""
-    return {"am": 0, "a": 0, "pm": 1, "p": 1}.get(re.sub(r"[. ]", "", text.lower()), NONE)
+    plain = re.sub(r"[. ]", "", text.lower())
+    return (
+        0 if plain in ("am", "a", "morning") else 1 if plain in ("pm", "p", "afternoon", "evening") else NONE
+    )
 
 
 def minute_in(text: str) -> int:

@@ -131,6 +131,9 @@ def test_one_cause_gets_one_warning(folder):
         "lot,Start time,End time,cars\nNorth,2027-03-04 19:30,2027-03-04 20:30,5",
         "lot,date,time,cars\nNorth,2027-03-04,19.5,5",
         "lot,time,cars\nNorth,Thu evening (7:30) 4 March 2027,5",
+        "lot,date,time,period,cars\nNorth,2027-03-04,7:30,evening,5",
+        "time,North free,North total,South free\n2027-03-04 19:30,7,12,",
+        "lot,time,free,notes\nNorth,2027-03-04 19:30,95,\nNorth,2027-03-04 20:30,0,Closed for a match",
         "lot,time,max,free\nNorth,2027-03-04 19:30,12,7",
         "lot,time,metric,value\nNorth,2027-03-04 19:30,vacant,95",
         "lot,time,cars,is_open\nNorth,2027-03-04 19:30,5,true\nNorth,2027-03-04 20:30,0,false",
@@ -148,6 +151,12 @@ def test_every_column_that_bears_on_a_reading_is_used(folder, text):
     [
         ("time,logged,cars", "{day} 16:00,{day} 10:00,80", '"logged"', ["--column", "counts.time=logged"]),
         ("time,Plätze,free", "{day} 10:00,150,70", '"Plätze"', ["--column", "counts.capacity=Plätze"]),
+        (
+            "time,Betrieb,free",
+            "{day} 10:00,ja,20\nNorth,{day} 11:00,nein,0",
+            '"Betrieb"',
+            ["--only", "counts.Betrieb=ja"],
+        ),
         ("time,Plätze,free", "{day} 10:00,150,20", '"Plätze"', ["--column", "counts.capacity="]),
         (
             "time,state,cars",
@@ -178,6 +187,19 @@ def test_a_doubtful_column_is_named_and_a_flag_settles_it(folder, learn, header,
     )
     assert named in learn(path)
     assert staff_rates(learn(path, *flags), "day") == {0.8}
+
+
+def test_harmless_columns_change_nothing(folder):
+    text = (
+        "lot,time,free,Min,Max stay,minutes,state,lot_id,event\nNorth,2027-03-04 10:00,30,12,2,15,IL,101,in"
+    )
+    more = "\nSouth,2027-03-04 10:00,30,12,2,15,IN,102,out"
+    assert read(folder(counts=text + more)) == [
+        ("North", "", "2027-03-04 10:00", 70),
+        ("South", "", "2027-03-04 10:00", 170),
+    ]
+    flows = "lot,time,way,cars\nNorth,2027-03-04 10:00,in,30\nNorth,2027-03-04 11:00,out,9"
+    assert 'only "in", "out" under "way"' in refusal(folder(counts=flows))
 
 
 def test_names_and_dates_are_answered_by_flags(folder, learn):
