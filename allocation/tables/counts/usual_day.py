@@ -47,7 +47,7 @@ def shown(series: Sequence[Series]) -> dict[str, Any]:
     """For the preview, which keeps it as JSON."""
     if not (day := usual_day(series)):
         return {}
-    busiest, top = max(day, key=day.__getitem__), max(1.0, *day.values())
+    busiest, top = max(day, key=day.__getitem__), max(day.values()) or 1
     first = sorted(
         (int(each.minutes[at]), number, at)
         for number, each in enumerate(series)
