@@ -110,9 +110,9 @@ def unmatched(
         if places := columns.get((table, name_key(heading))):
             values = sum((values_in(*place) for place in places), Counter[str]())
             if name_key(value) not in map(name_key, values):
-                common = listed([text for text, _ in values.most_common()], 20)
+                common = listed([text for text, _ in values.most_common()], 20) or "no rows"
                 message = (
-                    f"--only: no row of {table} has {quoted(value)} under {quoted(heading)}; use {common}."
+                    f"--only: no row of {table} has {quoted(value)} under {quoted(heading)}; it has {common}."
                 )
                 problems.append(Problem.general("unknown_value", message))
     return problems

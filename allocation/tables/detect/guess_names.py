@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 
 from allocation.planning.names import name_key
 from allocation.tables.cells.numbers import looks_numeric
+from allocation.tables.cells.total_words import PERHAPS_TOTAL
 from allocation.tables.detect.column_values import KnownNames, mostly, suitability
 from allocation.tables.detect.headings import GROUPS, OWN_NAME, meanings_said
 from allocation.tables.detect.meanings import NAME_MEANINGS, words
@@ -32,7 +33,9 @@ def better_name(
     known: KnownNames,
 ) -> tuple[int, str] | None:
     """Another column for the name than `own`, and why. `free` has the meaning, if any, that each might have."""
-    meaning, names = NAME_MEANINGS[table], values(own)
+    meaning = NAME_MEANINGS[table]
+    # Totals, notes and rules are not yet sorted out, and each would count as another name.
+    names = [t for t in values(own) if words(t) and ":" not in t and not PERHAPS_TOTAL.fullmatch(name_key(t))]
 
     def strength(column: int) -> float:
         said = meanings_said(table, headers[column]).get(meaning)
@@ -72,7 +75,7 @@ def better_name(
 
 def _could_name(heading: str, texts: list[str], known: KnownNames, rows: int) -> bool:
     said = " ".join(words(heading))
-    if not heading or len(texts) < 0.9 * rows or OF_A_PART.search(said) or _OF_NO_NAME.search(said):
+    if not heading or len(texts) < 0.75 * rows or OF_A_PART.search(said) or _OF_NO_NAME.search(said):
         return False
     return suitability("name", texts, known, rows) > 0.4 and mostly(lambda text: len(text) <= 60, texts)
 

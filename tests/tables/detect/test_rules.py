@@ -19,6 +19,7 @@ def test_a_category_is_not_the_name(folder):
     ("text", "names"),
     [
         ("Garage,Label,Spaces\nYes,Elm,1\nYes,Oak,2\nNo,Ash,3", ["Elm", "Oak", "Ash"]),
+        ("Structure,Description,Spaces\nGarage,Elm,1\nGarage,Oak,2\nTotal,,3", ["Elm", "Oak"]),
         ("Location,Title,Spaces\nEast,Elm,1\nEast,Oak,2\nEast,Ash,3", ["Elm", "Oak", "Ash"]),
         ("Facility,Description,Spaces\nElm,Level 1,1\nElm,Level 2,2\nElm,Level 3,3", ["Elm"]),
         ("Lot name,Description,Spaces\nElm,By the gym,1\nElm,By the pond,2", ["Elm"]),
