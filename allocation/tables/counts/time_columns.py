@@ -26,18 +26,7 @@ def names_the_count(heading: str) -> bool:
 
 def find_times(meanings: list[str], spelled: list[str], values: list[list[str]], headers: list[str]) -> None:
     """Marks the time and the date in `meanings`. The cells decide, since a column called Date may have times too."""
-    kinds: dict[str, list[int]] = defaultdict(list)
-    parts = list(map(part_in, headers, values))
-    # Under Time, AM is the time itself. Beside Max, Min is no minute.
-    has_max = any(words(heading) == ["max"] for heading in headers)
-    for column, heading in enumerate(headers):
-        if (parts[column], spelled[column]) == ("am_pm", "time") or (has_max and words(heading) == ["min"]):
-            parts[column] = ""
-    for column, texts in enumerate(values):
-        is_hour = _HOUR.fullmatch(" ".join(words(headers[column]))) and mostly(_AN_HOUR.fullmatch, texts)
-        kinds[parts[column] or _kind("time" if is_hour else spelled[column], texts)].append(column)
-    if not kinds["both"] + kinds["clock"] + kinds["odd time"]:
-        kinds["clock"], kinds["am_pm"] = kinds["am_pm"], []  # counts marked only AM or PM
+    kinds = _columns_by_kind(spelled, values, headers)
     local = list(map(says_local, headers))
     of_count = [names_the_count(heading) or says_local(heading) for heading in headers]
 
@@ -58,18 +47,39 @@ def find_times(meanings: list[str], spelled: list[str], values: list[list[str]],
         time, date = _instead_of_stamp(time, day, clock, values, of_count)
     if time is not None and date is None and not local[time]:
         time = next((c for c in kinds["both"] if _adds_zone(values[time], values[c], headers[c])), time)
-    found_parts = []
-    if time is not None and (clocks := [each.clock for each in map(split_time, values[time])]):
-        found_parts += ["time_zone"] + ["minute"] * all(clock % 60 == 0 for clock in clocks if clock != NONE)
-        if time in kinds["both"]:  # beside a whole stamp, "Minutes" is a length of time
-            kinds["minute"] = [column for column in kinds["minute"] if "minute" in words(headers[column])]
-        found_parts += ["am_pm"] * (max(clocks) < 13 * 60)
+    found_parts = [] if time is None else _parts_lacking(values[time])
+    if time in kinds["both"]:  # beside a whole stamp, "Minutes" is a length of time
+        kinds["minute"] = [column for column in kinds["minute"] if "minute" in words(headers[column])]
     if date is not None and not any(_is_whole_date(text) for text in values[date]):
         date = next((c for c in kinds["odd date"] if kinds["month"] and values[c][0].isdecimal()), date)
         found_parts += ["year", "month"]
     for found, meaning in (time, "time"), (date, "date"), *((first(part), part) for part in found_parts):
         if found is not None:
             meanings[found] = meaning
+
+
+def _columns_by_kind(spelled: list[str], values: list[list[str]], headers: list[str]) -> dict[str, list[int]]:
+    kinds: dict[str, list[int]] = defaultdict(list)
+    parts = list(map(part_in, headers, values))
+    # Under Time, AM is the time itself. Beside Max, Min is no minute.
+    has_max = any(words(heading) == ["max"] for heading in headers)
+    for column, heading in enumerate(headers):
+        if (parts[column], spelled[column]) == ("am_pm", "time") or (has_max and words(heading) == ["min"]):
+            parts[column] = ""
+    for column, texts in enumerate(values):
+        is_hour = _HOUR.fullmatch(" ".join(words(headers[column]))) and mostly(_AN_HOUR.fullmatch, texts)
+        kinds[parts[column] or _kind("time" if is_hour else spelled[column], texts)].append(column)
+    if not kinds["both"] + kinds["clock"] + kinds["odd time"]:
+        kinds["clock"], kinds["am_pm"] = kinds["am_pm"], []  # counts marked only AM or PM
+    return kinds
+
+
+def _parts_lacking(times: list[str]) -> list[str]:
+    """The parts of a time that another column may hold, since these do not seem to."""
+    if not (clocks := [each.clock for each in map(split_time, times)]):
+        return []
+    on_the_hour = all(clock % 60 == 0 for clock in clocks if clock != NONE)
+    return ["time_zone"] + ["minute"] * on_the_hour + ["am_pm"] * (max(clocks) < 13 * 60)
 
 
 def _is_whole_date(text: str) -> bool:
