@@ -45,6 +45,12 @@ def rough_worst_risks(campus: Campus, held: Held) -> Floats:
     return (rough_risks(batch) * batch.are_oversold).reshape(len(held), campus.period_count).max(axis=1)
 
 
+def busiest_periods(rates: Floats) -> Ints:
+    """Of periods × types: those that can be the worst, since no other has every rate at least as high."""
+    distinct, firsts = np.unique(rates, axis=0, return_index=True)
+    return firsts[(distinct[:, None] <= distinct).all(axis=2).sum(axis=1) == 1]
+
+
 def week_loads(campus: Campus, held: Held) -> list[WeekLoad]:
     batch, periods = _batch(campus, held), campus.period_count
     (risks, excess), cars, swings = _risks(batch), expected_cars(batch), batch.swing > 0

@@ -11,6 +11,7 @@ from functools import cache
 import numpy as np
 from scipy.special import ndtri
 
+from allocation.planning.admitting.risk import busiest_periods
 from allocation.planning.checks.arrivals import turned_away
 from allocation.planning.inputs.campus import Campus, Flags, Floats, Ints
 from allocation.planning.inputs.zones import Zones
@@ -112,7 +113,7 @@ def _by_free_choice(campus: Campus, plan: Plan, as_planned: dict[str, float]) ->
     groups, holders, rates, swings = _groups(campus, plan)
     # Within a lot, a driver takes the spaces that fewest others may use.
     sections = sorted(section_order(campus), key=lambda index: len(campus.users_of(campus.sections[index])))
-    periods = _busiest(np.array([campus.rates[name] for name in rights]).T)
+    periods = busiest_periods(np.array([campus.rates[name] for name in rights]).T)
     if (steps := len(periods) * len(sections) * (len(sections) + len(groups))) > MOST_STEPS_A_DAY:
         return
     count = int(np.clip(STEPS // steps, *DAYS_OF_CHOICE))
@@ -152,9 +153,3 @@ def _groups(campus: Campus, plan: Plan) -> tuple[list[tuple[str, str]], Ints, Fl
     columns = np.array([habits(row.section, row.permit_type) for row in plan.assignments]).T * users
     holders, swings, *rates = (np.bincount(group, column) for column in columns)
     return list(numbers), holders.astype(np.int64), (np.array(rates) / holders).T, swings / holders
-
-
-def _busiest(rates: Floats) -> Ints:
-    """Of periods × types: those in which some type comes more often than in each other period."""
-    distinct, firsts = np.unique(rates, axis=0, return_index=True)
-    return firsts[(distinct[:, None] <= distinct).all(axis=2).sum(axis=1) == 1]

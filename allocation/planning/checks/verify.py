@@ -186,7 +186,7 @@ def _comparison(plan: Plan) -> Iterator[str]:
 def _people(campus: Campus, plan: Plan) -> Iterator[str]:
     if not campus.people:
         return
-    types = plan.placements.permit_type or [person.permit_type for person in campus.people]
+    types = plan.placements.types_given(person.permit_type for person in campus.people)
     seated = Counter(
         (person.building, name, section)
         for person, name, section in zip(campus.people, types, plan.placements.section, strict=True)

@@ -15,7 +15,7 @@ from allocation.planning.plan import Plan
 def passed_over(zones: Zones, plan: Plan) -> Iterator[str]:
     """Nobody is refused an option that has room, or that somebody behind them is newly given."""
     campus, placements, reading = zones.campus, plan.placements, _Reading(zones, plan)
-    types = placements.permit_type or [person.permit_type for person in campus.people]
+    types = placements.types_given(person.permit_type for person in campus.people)
     people = list(zip(placements.queue_place, campus.people, types, placements.section, strict=True))
     first_refused: dict[tuple[str, frozenset[int]], int] = {}
     last_given: dict[tuple[str | None, int], int] = {}
@@ -90,7 +90,7 @@ class _Reading:
 
 def rehousing_faults(zones: Zones, plan: Plan) -> Iterator[str]:
     campus, losers = zones.campus, set[tuple[str, str]]()
-    types = plan.placements.permit_type or [person.permit_type for person in campus.people]
+    types = plan.placements.types_given(person.permit_type for person in campus.people)
     for person, given, section in zip(campus.people, types, plan.placements.section, strict=True):
         if section >= 0 and not (person.current_lot and given == person.held_type):
             yield f"Rehousing gives somebody in {person.building} a new permit."

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from allocation.planning.admitting.queue import places_within
+from allocation.planning.admitting.risk import busiest_periods
 from allocation.planning.inputs.campus import Campus, Flags, Floats, Ints, Section
 from allocation.planning.inputs.zones import Zones
 from allocation.planning.mixing.chance_constraints import ChanceConstraints, Mixes
@@ -286,8 +287,8 @@ def constraints_of(
         rates = np.zeros((campus.period_count, max(class_of.values()) + 1))
         for name in campus.users_of(section) if section.permit_limit is None else ():
             rates[:, class_of[name]] = campus.rates_in(section, name)
-        rates = np.unique(rates[rates.any(axis=1)], axis=0)
-        rates = rates[(rates[:, None] <= rates).all(axis=2).sum(axis=1) == 1]
+        rates = rates[rates.any(axis=1)]
+        rates = rates[busiest_periods(rates)]
         line_section += [number] * len(rates)
         line_rates.append(rates)
     return ChanceConstraints(

@@ -19,7 +19,7 @@ from allocation.planning.offers.queue import Queue
 from allocation.planning.offers.seats import Seats, Slot
 from allocation.planning.offers.wishes import Wish, Wishes
 from allocation.planning.plan import Options, Placements, Plan, WaitCause, Waiting
-from allocation.planning.results import plan_of
+from allocation.planning.results import Placed, plan_of
 from allocation.planning.rounding import in_proportion
 from allocation.planning.solver.network import Group, build_network, int_array
 from allocation.planning.waiting import cause_of_waiting
@@ -155,9 +155,7 @@ class _FirstTries:
         return nearest[0] if nearest else None
 
 
-def _limits(
-    campus: Campus, seats: Seats, placed: Counter[tuple[str, str, str, int]]
-) -> tuple[list[int], set[int]]:
+def _limits(campus: Campus, seats: Seats, placed: Placed) -> tuple[list[int], set[int]]:
     """Each section's permits and as many more as would fit of any type. And the sections that holders overfill."""
     limits, overheld = [0] * len(campus.sections), set[int]()
     counts = Counter[Slot]()

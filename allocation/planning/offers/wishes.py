@@ -10,9 +10,8 @@ from allocation.planning.names import name_key
 from allocation.planning.plan import Options
 from allocation.planning.solver.network import section_order
 
-Reach = tuple[
-    tuple[str, frozenset[str]], ...
-]  # a type and its fallbacks, each with the lots that are out of reach
+# A type and its fallbacks, each with the lots that are out of reach.
+Chain = tuple[tuple[str, frozenset[str]], ...]
 
 
 class Wish(NamedTuple):
@@ -72,12 +71,12 @@ class Wishes:
         wish = self._wish(name, person.current_lot, None, too_far, person.current_zone)
         return wish and wish._replace(is_held=True)
 
-    def _reach_of(self, building: str, asked: str) -> Reach:
+    def _reach_of(self, building: str, asked: str) -> Chain:
         return tuple(
             (name, self._out_of_reach(building, name)) for name in (asked, *self.campus.fallbacks[asked])
         )
 
-    def _chain_of(self, reach: Reach, place: str | None, number: int | None) -> tuple[Wish, ...]:
+    def _chain_of(self, reach: Chain, place: str | None, number: int | None) -> tuple[Wish, ...]:
         return tuple(filter(None, (self._wish(name, place, number, too_far) for name, too_far in reach)))
 
     def _wish_of(
