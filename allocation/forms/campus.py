@@ -53,7 +53,9 @@ class CampusForm(NewCampusForm):
         initial = {"name": campus.name, "notes": campus.notes} | initial_values(CAMPUS_FIELDS, campus)
         super().__init__(data, initial=initial, unit=campus.unit)
         unit, *others = self.usual()
-        self.helper.layout = Layout("name", unit, "convert", *others, *self.folded(), "notes")
+        has_money = campus.currency or campus.permit_types.filter(price__isnull=False).exists()
+        folded = self.folded(but=[] if has_money else ["currency"])
+        self.helper.layout = Layout("name", unit, "convert", *others, *folded, "notes")
 
 
 class PermitTypeForm(DeclaredForm):
@@ -89,6 +91,7 @@ class PermitTypeForm(DeclaredForm):
         for name in "priority", "max_walk", "fallback_id", "wanted":
             self.fields[name].widget.attrs["data-only-for"] = "reserved=shared,reserved"
         campus = permit_type.campus
+        self.fields["price"].label = TYPE_FIELDS["price"].label_in(campus.unit, campus.currency)
         cheaper = by_name(campus.permit_types.filter(set_aside=False).exclude(pk=permit_type.pk))
         self.offer("fallback_id", cheaper, "None: they wait")
         self.initial["fallback_id"] = permit_type.fallback_id

@@ -10,7 +10,7 @@ from allocation.forms.fields import CrispyForm, ShareField, TypedField, number_t
 from allocation.planning.inputs.fields import Field, FieldSet, Values
 from allocation.planning.names import MAX_NAME_LENGTH
 from allocation.tables.cells.time_zones import zone_names
-from allocation.tables.cells.typed import typed_minutes, typed_name, typed_price
+from allocation.tables.cells.typed import typed_currency, typed_minutes, typed_name, typed_price
 
 # A browser sends nothing for an unticked box, and nor does a script that has never heard of it. This tells them apart.
 BOXES_SHOWN = "boxes_shown"
@@ -42,6 +42,8 @@ def form_field(field: Field, unit: str = "") -> forms.Field:
         return forms.BooleanField(**options)
     if field.kind == "name":
         return TypedField(lambda text: typed_name(text) or None, max_length=MAX_NAME_LENGTH, **options)
+    if field.kind == "currency":
+        return TypedField(typed_currency, **options)
     if field.kind == "money":
         return TypedField(lambda text: typed_price(text, int(field.most)), **options)
     if field.kind == "minutes":

@@ -17,12 +17,12 @@ from allocation.forms.fields import (
     ShareField,
     ShowUpField,
     percent_text,
-    price_text,
 )
 from allocation.planning.inputs.campus import MAX_DISTANCE, MAX_SPACES
 from allocation.planning.inputs.fields import CAMPUS_FIELDS, LOT_FIELDS, TYPE_FIELDS
 from allocation.planning.inputs.kinds import mixed_kinds
 from allocation.planning.names import name_key, suggestion
+from allocation.planning.phrases import amount
 from allocation.services.campus.zones import load_zones
 from allocation.services.storage.loading import by_name, sections_by_lot
 from allocation.tables.cells.typed import typed_distance
@@ -263,7 +263,9 @@ class PriceForm(ChangeForm):
         return campus.permit_types.filter(price__isnull=False, set_aside=False).exists()
 
     def prepare(self) -> None:
-        now = {each.pk: f"{price_text(each.price)} now" for each in self.types if each.price is not None}
+        currency = self.campus.currency
+        self.fields["price"].label = TYPE_FIELDS["price"].label_in("", currency)
+        now = {t.pk: f"{amount(t.price, currency)} now" for t in self.types if t.price is not None}
         self.offer("permit_type", [each for each in self.types if not each.set_aside], notes=now)
 
     def clean_price(self) -> float:

@@ -10,6 +10,7 @@ from datetime import date, datetime
 from functools import partial
 from pathlib import Path
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from allocation.counts.readings import in_force
 from allocation.management import choosing
@@ -130,7 +131,7 @@ def _plan(given: dict[str, Any], progress: Progress) -> Report:
     return Report(
         campus,
         replace(plan, warnings=(*warnings, *plan.warnings)),
-        created_at=datetime.now(),
+        created_at=datetime.now(ZoneInfo(campus.time_zone) if campus.time_zone else None),
         what_if=list(map(str, changes)),
         gains=more_spaces.gains(campus, plan, progress) if wants_gains else None,
         today=today_of(before, permits_out),

@@ -4,7 +4,12 @@ from typing import ClassVar
 from django.db import models
 from django.db.models import Q
 
-from allocation.planning.inputs.campus import DEFAULT_DETOUR_FACTOR, MAX_NOTES_LENGTH, MINUTES_A_DAY
+from allocation.planning.inputs.campus import (
+    DEFAULT_DETOUR_FACTOR,
+    MAX_CURRENCY_LENGTH,
+    MAX_NOTES_LENGTH,
+    MINUTES_A_DAY,
+)
 from allocation.planning.names import MAX_NAME_LENGTH
 from allocation.planning.plan import DEFAULT_MAX_RISK, METHODS
 
@@ -21,6 +26,7 @@ class Campus(models.Model):
     swing = models.FloatField(default=0.0)
     rush = models.FloatField(default=0.0)
     time_zone = models.CharField(max_length=64, blank=True, default="")
+    currency = models.CharField(max_length=MAX_CURRENCY_LENGTH, blank=True, default="")
     ada_check = models.BooleanField(default=False)
     # What the run form starts with: the choices of the latest run.
     method = models.CharField(max_length=20, choices=[(name, name) for name in METHODS], default=METHODS[0])

@@ -11,7 +11,7 @@ from django.utils.safestring import SafeString, mark_safe
 
 from allocation import models
 from allocation.planning.inputs.ranks import rank_text
-from allocation.planning.phrases import counted
+from allocation.planning.phrases import amount, counted
 from allocation.reports import formats, overflow
 from allocation.reports.sections import words
 from allocation.reports.sections.periods import Patch
@@ -37,6 +37,11 @@ def length_of(items: Sized, noun: str) -> str:
 @register.filter
 def share(value: float | None) -> str:
     return "not set" if value is None else f"{value:.1%}"
+
+
+@register.filter
+def price(value: float | None, currency: str) -> str:
+    return "–" if value is None else amount(value, currency)
 
 
 @register.filter

@@ -7,6 +7,7 @@ from typing import Any
 from django.core.exceptions import ObjectDoesNotExist, PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
+from django.utils import timezone
 
 from allocation import models
 from allocation.models import Role
@@ -28,7 +29,8 @@ def _for_role(least: Role, to_post: Role = Role.EDITOR) -> Callable[[View], View
                 raise PermissionDenied
             request.role = role  # type: ignore[attr-defined]
             try:
-                return view(request, campus, **kwargs)
+                with timezone.override(campus.time_zone or None):
+                    return view(request, campus, **kwargs)
             except ObjectDoesNotExist as error:
                 raise Http404 from error
             except NewerRunError:

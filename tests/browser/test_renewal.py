@@ -25,7 +25,7 @@ def by_name(page, heading):
 
 
 def number(text):
-    return float(text.replace(",", "").removesuffix("%"))
+    return float(text.replace(",", "").replace("$", "").removesuffix("%"))
 
 
 def test_a_renewals_summary_gives_the_changes_that_compare_gives(page, site):
@@ -72,7 +72,7 @@ def test_a_renewals_summary_gives_the_changes_that_compare_gives(page, site):
     permits, waiting, revenue = (compared[row][2] for row in ("People placed", "People waiting", "Revenue"))
     assert f"has {abs(permits):,.0f} {'more' if permits > 0 else 'fewer'} permit" in headline
     assert f"and {abs(waiting):,.0f} {'more' if waiting > 0 else 'fewer'} pe" in headline
-    assert f"Revenue {'rises' if revenue > 0 else 'falls'} by {abs(revenue):,.0f}." in headline
+    assert f"Revenue {'rises' if revenue > 0 else 'falls'} by ${abs(revenue):,.0f}." in headline
     for name, row in by_name(page, "Permit type").items():
         assert types[name]["Permits against FY27"] == row["Change in permits"]
         more_waiting = number(row["Run 2: waiting"]) - number(row["Run 1: waiting"])

@@ -51,6 +51,7 @@ MAX_SWING = 0.5
 MIN_TURNOUT, MAX_TURNOUT = 0.05, 5
 MIN_SHOW_UP = 0.001
 MAX_PRICE = 100_000_000
+MAX_CURRENCY_LENGTH = 8
 MAX_SHUTTLE_MINUTES = 240
 
 
@@ -199,6 +200,7 @@ class Campus:
     time_zone: str = ""  # of its clocks, such as America/Chicago; empty for the installation's
     ada_check: bool = False  # whether a run checks each lot's accessible spaces by the American table
     rush: float = 0.0  # how much busier the first four weeks of term are than the rates say
+    currency: str = ""  # a symbol or ISO code; it is only shown
 
     @cached_property
     def type_by_name(self) -> dict[str, PermitType]:

@@ -29,7 +29,7 @@ from allocation.planning.phrases import exact
 # A share is stored as 0.7 and shown as 70%. A distance is in the campus's unit.
 # Only a person has the last four: free text, the name of another record, that of a zone, and names of lots or zones.
 Kind = Literal[
-    "whole", "number", "share", "distance", "money", "minutes", "choice", "flag", "name", "time zone",
+    "whole", "number", "share", "distance", "money", "minutes", "choice", "flag", "name", "time zone", "currency",
     "text", "record", "zone", "places",
 ]  # fmt: skip
 Values = dict[str, Any]  # by field name
@@ -64,8 +64,9 @@ class Field:
     def column(self) -> str:
         return self.heading or self.name
 
-    def label_in(self, unit: str) -> str:
-        return f"{self.label} ({unit})" if self.kind == "distance" else self.label
+    def label_in(self, unit: str, currency: str = "") -> str:
+        measure = {"distance": unit, "money": currency}.get(self.kind)
+        return f"{self.label} ({measure})" if measure else self.label
 
     @property
     def flags(self) -> list[str]:
@@ -172,7 +173,7 @@ CAMPUS_FIELDS = FieldSet(
         "time_zone",
         "Time zone",
         "time zone",
-        help="Counts whose times are in UTC are moved to this zone's clocks as they are imported.",
+        help="Pages and reports give times in it. Counts whose times are in UTC are moved to it as they are imported.",
         default="",
         spellings="tz",
         rare=True,
@@ -196,6 +197,15 @@ CAMPUS_FIELDS = FieldSet(
         default=0.0,
         example=0.1,
         spellings="opening rush",
+        rare=True,
+    ),
+    Field(
+        "currency",
+        "Currency",
+        "currency",
+        help="A symbol or code, such as $, € or CHF, to show with prices and revenue. Nothing is converted.",
+        default="",
+        spellings="currency code, currency symbol",
         rare=True,
     ),
 )

@@ -27,7 +27,7 @@ from allocation.planning.inputs.readiness import missing_distances
 from allocation.planning.inputs.zone_names import zones_by_key
 from allocation.planning.inputs.zones import Zones
 from allocation.planning.names import name_key, natural_key, suggestion
-from allocation.planning.phrases import counted, listed
+from allocation.planning.phrases import amount, counted, listed
 from allocation.planning.plan import PlanningError
 from allocation.planning.rounding import largest_remainder
 
@@ -245,9 +245,10 @@ class SetPrice:
 
     permit_type: str
     price: float
+    currency: str = ""
 
     def __str__(self) -> str:
-        return f"{SETS_A_PRICE} {self.permit_type} to {self.price:,.2f}".removesuffix(".00")
+        return f"{SETS_A_PRICE} {self.permit_type} to {amount(self.price, self.currency)}"
 
     def apply(self, campus: Campus) -> Campus:
         types = (

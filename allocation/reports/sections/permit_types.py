@@ -1,17 +1,17 @@
 """The plan by permit type: who wants one, how many to issue, and what they bring in."""
 
 from collections import Counter
+from functools import partial
 from typing import NamedTuple
 
 from allocation.planning.analysis.in_force import InForce
 from allocation.planning.analysis.revenue import prices_of, revenue_in_doubt, revenue_of
 from allocation.planning.inputs.whatif import SETS_A_PRICE
-from allocation.planning.phrases import counted, listed
+from allocation.planning.phrases import amount, counted, currency_prefix, listed
 from allocation.reports.report import Report
-from allocation.reports.table import HUNDREDTHS, SIGNED, WHOLE, Cell, Column, Kind, Table
+from allocation.reports.table import SIGNED, WHOLE, Cell, Column, Kind, Table
 
 LONGEST_IN_A_HEADING = 16  # letters of a plan's name
-SIGNED_HUNDREDTHS = Kind(lambda change: f"{change:+,.2f}" if change else "0.00", "+#,##0.00;-#,##0.00;0.00")
 
 
 class TypeTotal(NamedTuple):
@@ -56,12 +56,19 @@ def revenue(report: Report) -> float | None:
     )
 
 
-def money(*reports: Report) -> Kind:
-    """With decimals only where a price has them."""
+def money(*reports: Report, signed: bool = False) -> Kind:
+    """How every amount is shown: in the campus's currency, with decimals only where a price has them."""
     lists = [prices_of(each.campus) for each in reports] + [
         dict(each.baseline.prices) for each in reports if each.baseline
     ]
-    return HUNDREDTHS if any(price % 1 for prices in lists for price in prices.values()) else WHOLE
+    decimals = 2 * any(price % 1 for prices in lists for price in prices.values())
+    currency = next((each.campus.currency for each in reversed(reports) if each.campus.currency), "")
+    # In a number format, a backslash makes the next character plain text.
+    excel = "".join(f"\\{letter}" for letter in currency_prefix(currency)) + "#,##0" + ".00" * bool(decimals)
+    return Kind(
+        partial(amount, currency=currency, decimals=decimals, signed=signed),
+        f"+{excel};-{excel};{excel}" if signed else excel,
+    )
 
 
 def unpriced(report: Report) -> list[str]:
@@ -79,8 +86,8 @@ def same_demand(report: Report) -> list[str]:
 def in_doubt(report: Report) -> list[str]:
     if not (doubt := revenue_in_doubt(report.campus, report.plan)):
         return []
-    who, amount = counted(doubt.holders, "holder is", "holders are"), money(report).display(doubt.revenue)
-    return [f"Revenue of {amount} is in doubt: {who} placed in a cheaper type's spaces."]
+    who, total = counted(doubt.holders, "holder is", "holders are"), money(report).display(doubt.revenue)
+    return [f"Revenue of {total} is in doubt: {who} placed in a cheaper type's spaces."]
 
 
 def short_name(in_force: InForce) -> str:
@@ -111,7 +118,7 @@ def by_type(report: Report) -> Table:
     if in_force := report.in_force:
         if report.today and (out := report.today.out) != in_force.out:
             columns[Column("Out today", WHOLE)] = [*(out[name] for name in names), out.total()]
-        columns |= _changes_from(in_force, totals, money(report))
+        columns |= _changes_from(in_force, totals, money(report, signed=True))
     elif today := report.today:
         out = today.out
         columns[Column("Out today", WHOLE)] = [*(out[name] for name in names), out.total()]
@@ -132,11 +139,8 @@ def _changes_from(in_force: InForce, totals: list[TypeTotal], money: Kind) -> di
         Column(f"Waiting {against}", SIGNED): [each.waiting - waiting[each.permit_type] for each in totals],
     }
     if in_force.revenue is not None and any(each.revenue is not None for each in totals):
-        kind, digits = (SIGNED, None) if money is WHOLE else (SIGNED_HUNDREDTHS, 2)
-        changes[Column(f"Revenue {against}", kind)] = [
-            round(
-                (each.revenue or 0) - in_force.prices.get(each.permit_type, 0) * out[each.permit_type], digits
-            )
+        changes[Column(f"Revenue {against}", money)] = [
+            round((each.revenue or 0) - in_force.prices.get(each.permit_type, 0) * out[each.permit_type], 2)
             for each in totals
         ]
     return {column: [*cells, round(sum(cells), 2)] for column, cells in changes.items()}

@@ -144,16 +144,19 @@ class Versus:
             if for_reading and label == WORST_RISK:
                 rows[-1][1:3] = (formats.percent(plan.worst_risk).removesuffix("%") for plan in (old, new))
         both = self.first, self.second
-        digits = None if permit_types.money(*both) is WHOLE else 2
+        kinds = [permit_types.money(*both, signed=signed) for signed in (False, False, True)]
 
         def add_money(label: str, before: float | None, after: float | None) -> None:
-            amounts = [_rounded(n, digits) for n in (before, after, _change(before, after))]
+            amounts = [_rounded(n, 2) for n in (before, after, _change(before, after))]
             rows.append([label, *amounts])
-            if for_reading and digits:
-                signs = zip(amounts, ("", "", "+" if amounts[2] else ""), strict=True)
-                rows[-1][1:] = (None if n is None else f"{n:{sign},.2f}" for n, sign in signs)
+            if for_reading:
+                rows[-1][1:] = (
+                    None if n is None else k.display(n) for n, k in zip(amounts, kinds, strict=True)
+                )
 
         if (revenues := [permit_types.revenue(report) for report in both]) != [None, None]:
+            if not for_reading and any(currencies := [report.campus.currency for report in both]):
+                rows.append(["Currency", *currencies, None])  # a sheet's column has one number format
             add_money("Revenue", *revenues)
         was, now = (revenue_in_doubt(report.campus, report.plan) or InDoubt(0, 0) for report in both)
         if was.holders or now.holders:

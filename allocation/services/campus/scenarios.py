@@ -126,6 +126,7 @@ class Names:
     """A campus's names by id."""
 
     def __init__(self, campus: models.Campus) -> None:
+        self.currency = campus.currency
         with reading():
             self.lots = dict(campus.lots.values_list("pk", "name"))
             self.buildings = dict(campus.buildings.values_list("pk", "name"))
@@ -155,6 +156,8 @@ class Names:
             }
         except KeyError:
             return None
+        if change["kind"] == "price":
+            arguments["currency"] = self.currency
         return KINDS[change["kind"]](**arguments)
 
     def _distances(self, pairs: list[tuple[int, float | None]]) -> Mapping[str, float]:

@@ -45,7 +45,7 @@ def load(campus: models.Campus) -> Grid:
         fields = _fields(campus)
     records.sort(key=lambda each: each.set_aside)
     types = [rates.type_by_name[each.name] for each in records]
-    columns = [Heading(key, field.label_in(campus.unit)) for key, field in fields.items()]
+    columns = [Heading(key, field.label_in(campus.unit, campus.currency)) for key, field in fields.items()]
     return Grid(
         "permit type",
         "permit types",

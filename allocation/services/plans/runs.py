@@ -28,7 +28,7 @@ from allocation.reports.report import Report
 from allocation.reports.sections.versus import Versus
 from allocation.services.campus.maps import load_paths
 from allocation.services.campus.scenarios import Names, changes_of
-from allocation.services.counts.issued import permits_out_now
+from allocation.services.counts.issued import now_at, permits_out_now
 from allocation.services.storage import history, packing
 from allocation.services.storage.database import GoneError, Store, editing, reading
 from allocation.services.storage.loading import load_campus
@@ -172,7 +172,7 @@ def load_report(run: models.Run, *, people: bool = False) -> Report:
         campus=packing.unpack_campus(*inputs),
         title=str(run),
         author=run.author.get_username(),
-        created_at=timezone.localtime(run.created_at),
+        created_at=run.created_at.astimezone(now_at(run.campus).tzinfo),
         what_if=run.what_if,
         gains=None if run.gains is None else [more_spaces.Gain(*gain) for gain in run.gains],
         is_from_first_release=run.format_version == 1,

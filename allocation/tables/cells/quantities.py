@@ -2,7 +2,9 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 
+from allocation.planning.inputs.campus import MAX_CURRENCY_LENGTH
 from allocation.tables.cells.numbers import MINUTES_IN, CellError, NumberReader
 from allocation.tables.formats.sheet import BadCell, Cell, cell_text
 
@@ -11,9 +13,13 @@ _CODES = (
     "usd|cad|aud|nzd|eur|gbp|chf|zar|sek|nok|dkk|pln|czk|huf|inr|jpy|cny|krw|sgd|hkd|mxn|brl|aed|"
     "dollars?|euros?|pounds?|rand|kr|zł|kč|fr|rs|rm|r"
 )
-_CURRENCY = re.compile(
-    rf"(?:\b[a-z]{{1,3}})?\$|[€£¥₹₩₪₺₱₦]|(?<![^\W\d])(?:{_CODES})(?![^\W\d])\.?|(?<=\d)[.,][-–]"
-)
+_SIGN = rf"(?:\b[a-z]{{1,3}})?\$|[€£¥₹₩₪₺₱₦]|(?<![^\W\d])(?:{_CODES})(?![^\W\d])\.?"
+_CURRENCY = re.compile(rf"{_SIGN}|(?<=\d)[.,][-–]")
+_SPELT_OUT = {"dollar": "$", "euro": "€", "pound": "£", "rand": "R"}
+_SYMBOLS = dict.fromkeys(("USD", "CAD", "AUD", "NZD", "SGD", "HKD", "MXN", "BRL"), "$") | {
+    "EUR": "€", "GBP": "£", "JPY": "¥", "CNY": "¥", "INR": "₹", "Rs": "₹", "KRW": "₩", "ZAR": "R", "Fr": "CHF",
+    "SEK": "kr", "NOK": "kr", "DKK": "kr", "PLN": "zł", "CZK": "Kč",
+}  # fmt: skip
 _TERMS = {
     "year": r"y(?:ea)?r|y|annum|an|a|jahr|academic year|annual(?:ly)?|yearly|p\.?a",
     "semester": "sem(?:ester)?",
@@ -47,6 +53,25 @@ def read_price(reader: NumberReader, cell: Cell) -> tuple[float, str]:
     # No price has three decimals.
     is_grouped = _THOUSANDS.fullmatch(digits) and (signs or reader.decimal_marks != {digits[-4]})
     return reader.read(re.sub("[.,]", "", digits) if is_grouped else digits)[0], term
+
+
+def read_currency(text: str) -> str:
+    """A symbol as it is written, or a code in capitals."""
+    if len(text) > MAX_CURRENCY_LENGTH or not text.isprintable() or any(map(str.isdigit, text)):
+        raise CellError("this is not a symbol or a code, such as $, € or CHF.", code="not_a_choice")
+    return text.upper() if re.fullmatch("[A-Za-z]{3}", text) else text
+
+
+def currency_in(text: str) -> str:
+    """The one that a price or its heading shows, if any. Of "$300 CAD" it is the code, which says more."""
+    signs = re.findall(_SIGN, unicodedata.normalize("NFKC", text).replace("_", " "), re.IGNORECASE)
+    sign = max(signs, key=len, default="").rstrip(".")
+    return _SPELT_OUT.get(sign.lower().removesuffix("s")) or read_currency(sign)
+
+
+def are_one_currency(currencies: Iterable[str]) -> bool:
+    """Whether they could be, as $ and CAD could."""
+    return len({"$" if "$" in each else _SYMBOLS.get(each, each).lower() for each in currencies}) <= 1
 
 
 def read_minutes(reader: NumberReader, cell: Cell) -> float:

@@ -9,7 +9,7 @@ from allocation.planning.inputs.fields import Field
 from allocation.planning.inputs.periods import GUESS, rate_text
 from allocation.planning.names import tidy
 from allocation.tables.cells.numbers import METRES_IN, CellError, NumberReader, is_none
-from allocation.tables.cells.quantities import read_minutes, read_price
+from allocation.tables.cells.quantities import read_currency, read_minutes, read_price
 from allocation.tables.cells.week import read_days, read_time
 from allocation.tables.detect.meanings import NO_WORDS, YES_WORDS
 from allocation.tables.readers.coordinates import read_degrees, split_pair
@@ -93,6 +93,13 @@ def typed_price(text: str, most: int) -> float | None:
         return None if is_none(text) else _within(read_price(_reader, text)[0], most)
     except CellError:
         raise ValueError(f"“{text[:40]}” is not an amount. Type it like 300 or 1,250.50.") from None
+
+
+def typed_currency(text: str) -> str | None:
+    try:
+        return read_currency(text) or None
+    except CellError:
+        raise ValueError("Type a symbol or a code, such as $, € or CHF.") from None
 
 
 def typed_minutes(text: str, least: float, most: int) -> float | None:

@@ -6,7 +6,7 @@ from typing import Any
 from allocation.planning.inputs.fields import Field, Values
 from allocation.planning.names import suggestion
 from allocation.tables.cells.numbers import CellError, is_none
-from allocation.tables.cells.quantities import read_minutes, read_price
+from allocation.tables.cells.quantities import currency_in, read_currency, read_minutes, read_price
 from allocation.tables.cells.time_zones import read_zone
 from allocation.tables.detect.meanings import NO_WORDS, YES_WORDS, words
 from allocation.tables.formats.sheet import cell_text
@@ -35,8 +35,8 @@ def read_cell(table: Table, row: Row, column: int, field: Field) -> Any:
         return _choice(table, row, column, field)
     if is_none(row.cells[column]):
         return None
-    if field.kind == "time zone":
-        return _time_zone(table, row, column)
+    if field.kind in ("time zone", "currency"):
+        return _setting(table, row, column, field)
     if field.kind == "flag":
         return table.flag(row, column)
     if field.kind == "name":
@@ -74,6 +74,7 @@ def _money(table: Table, row: Row, column: int, field: Field) -> float | None:
             f"a {field.label.lower()} lies between {field.least:g} and {field.most:,}.", code="out_of_range"
         )
     table.price_terms |= {term} - {""}
+    table.currencies.append(currency_in(cell_text(row.cells[column])) or currency_in(table.headers[column]))
     return amount
 
 
@@ -91,12 +92,13 @@ def _minutes(table: Table, row: Row, column: int, field: Field) -> float | None:
     return minutes or None
 
 
-def _time_zone(table: Table, row: Row, column: int) -> str | None:
+def _setting(table: Table, row: Row, column: int, field: Field) -> str | None:
+    read = read_currency if field.kind == "currency" else read_zone
     try:
-        return read_zone(text) if (text := table.text(row, column)) else None
+        return read(text) if (text := table.text(row, column)) else None
     except CellError as error:
-        # Only counts need it, and earlier releases ignored this column.
-        table.warn(f"the time zone was left as it is, because {error}", row)
+        # No plan depends on it, and earlier releases ignored this column.
+        table.warn(f"the {field.kind} was left as it is, because {error}", row)
         return None
 
 

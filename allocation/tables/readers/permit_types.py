@@ -16,6 +16,7 @@ from allocation.tables.problems import Problem
 from allocation.tables.readers.draft import Draft
 from allocation.tables.readers.fields import read_fields
 from allocation.tables.readers.references import SEMICOLON_IN_TYPE, Lookup, TypeLookup
+from allocation.tables.readers.settings import take_currency
 from allocation.tables.readers.table import Row, Table
 
 Places = dict[str, tuple[Table, Row]]  # by `name_key`
@@ -58,6 +59,7 @@ def read_types(draft: Draft, tables: list[Table]) -> Places:
                     blank[key] = table, row
                 if row.number in table.faulty_rows or not has_columns:
                     draft.unreliable.add("kinds")
+        take_currency(draft, table)
         if len(table.price_terms) > 1:
             terms = in_words([f"by the {term}" for term in sorted(table.price_terms)])
             table.warn(f"prices are given {terms}. Revenue adds them up as they are, so use one for all.")

@@ -6,7 +6,9 @@ import numpy as np
 
 from allocation.planning.inputs.campus import MAX_NOTES_LENGTH, METRES_PER_UNIT, Campus, Unit
 from allocation.planning.inputs.fields import CAMPUS_FIELDS, LOT_FIELDS, SECTION_FIELDS, TYPE_FIELDS, FieldSet
+from allocation.planning.phrases import listed
 from allocation.tables.cells.numbers import METRES_IN, is_none
+from allocation.tables.cells.quantities import are_one_currency
 from allocation.tables.readers.draft import Draft
 from allocation.tables.readers.fields import read_fields
 from allocation.tables.readers.table import Row, Table
@@ -31,8 +33,20 @@ def read_settings(draft: Draft, tables: list[Table]) -> None:
         # A setting is never cleared: an empty cell leaves it as it is.
         filled = {table.meanings[column] for column, cell in enumerate(row.cells) if not is_none(cell)}
         draft.settings = read_fields(table, row, (f for f in CAMPUS_FIELDS if f.column in filled - {"unit"}))
-        if not draft.settings.get("time_zone"):
-            draft.settings.pop("time_zone", None)
+        draft.settings = {name: value for name, value in draft.settings.items() if value != ""}
+
+
+def take_currency(draft: Draft, table: Table) -> None:
+    """From the table's prices, for a campus that has none."""
+    own = draft.settings.get("currency", draft.base.currency)
+    shown = list(dict.fromkeys(filter(None, table.currencies)))
+    if not are_one_currency(filter(None, [own, *shown])):
+        clash = f", and the campus's currency is {own}" * bool(own)
+        table.warn(
+            f"prices are in {listed(shown)}{clash}. Nothing is converted, so use one currency for all."
+        )
+    elif shown and not own:
+        draft.settings["currency"] = shown[0]
 
 
 def _read_unit(draft: Draft, table: Table, row: Row) -> None:

@@ -71,6 +71,7 @@ class Table:
         self.answers: dict[str, str] = {}
         self.coordinate_order: Literal["", "stated", "assumed"] = ""
         self.price_terms: set[str] = set()  # such as "year" and "month"
+        self.currencies: list[str] = []  # that each price shows
         self.shared_counts: dict[tuple[int, int], list[int]] = {}  # the columns that a cell is merged over
         self._in_percent: dict[int, bool] = {}
         self._index_columns()

@@ -269,3 +269,34 @@ def test_a_zone_that_is_misspelt_or_has_no_such_spaces():
     imported = with_rows(["1,Arts,Staff,Green"], base)
     assert imported.campus.people[0].current_lot is None
     assert 'has no spaces for "Staff" permits' in imported.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "currency"),
+    [
+        ("price", "$1,250", "$"),
+        ("price", "1.250,50 €", "€"),
+        ("price", "chf 300.-", "CHF"),
+        ("price", "$300 CAD", "CAD"),
+        ("price", "300 euros a year", "€"),
+        ("Price (GBP)", "300", "GBP"),
+        ("Price per year", "300/yr", ""),
+    ],
+)
+def test_a_campus_takes_the_currency_that_its_prices_show(heading, cell, currency):
+    assert small(permit_types=types_with(heading, cell, "free")).campus.currency == currency
+
+
+@pytest.mark.parametrize(
+    ("setting", "cells", "currency", "warning"),
+    [
+        ("cad", ["$5", "C$6"], "CAD", ""),
+        ("$", ["€5"], "$", "prices are in €, and the campus's currency is $"),
+        ("-", ["£5", "€6"], "", "prices are in £ and €"),
+        ("100 cents", ["5"], "", "the currency was left as it is"),
+    ],
+)
+def test_the_campuss_own_currency_stays_and_a_clash_gets_a_warning(setting, cells, currency, warning):
+    imported = small(permit_types=types_with("price", *cells), campus=f"name,currency\nU,{setting}")
+    assert imported.campus.currency == currency
+    assert [warning in each for each in imported.warnings] == [True] * bool(warning)
