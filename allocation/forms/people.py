@@ -18,8 +18,8 @@ from allocation.services.campus.people import NOWHERE, STATUSES
 from allocation.services.campus.zones import load_zones, zones_by_lot
 from allocation.services.storage.loading import by_name, choice_codes
 
-# A person's zone follows from their lot, so it is not typed.
-_TYPED = [field for field in AS_SHOWN if field.kind != "zone"]
+# A person's zone follows from their lot, and kept columns come from a file, so neither is typed.
+_TYPED = [field for field in AS_SHOWN if field.kind not in ("zone", "columns")]
 _PIN = "pinned_lot_id", "pin_reason"
 _RARE = [field.attribute for field in _TYPED if field.rare]
 

@@ -7,6 +7,8 @@ from django.urls import reverse
 from allocation import models
 from allocation.forms.people import EraseForm, PeopleFilterForm, PersonForm
 from allocation.planning.inputs.campus import NO_BUILDING, NO_ZONE
+from allocation.planning.inputs.kept_columns import KEPT
+from allocation.planning.inputs.person_fields import PERSON_FIELDS
 from allocation.planning.phrases import people as count_of_people
 from allocation.services.campus import people
 from allocation.services.campus.choices import has_choices
@@ -69,6 +71,7 @@ def edit(request: HttpRequest, campus: models.Campus, pk: int | None = None) -> 
         remove = reverse("people_delete", args=[campus.pk, pk])
         context |= {"title": str(person), "delete": remove, "delete_label": "Remove from the list"}
         context["as_new"] = reverse("people_new", args=[campus.pk]), "person"
+        context["lead"] = PERSON_FIELDS[KEPT].text(person.kept_columns)
     else:
         lead = "" if campus.people.exists() else "Once there is a list of people, it replaces the headcounts."
         context |= {"title": "Add a person", "another": True, "lead": lead}

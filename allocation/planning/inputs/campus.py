@@ -153,6 +153,7 @@ class Person(NamedTuple):
     choices: tuple[str, ...] = ()  # names of lots or zones, the best first, and perhaps ANY_LOT last
     priority: int | None = None  # in place of their type's, in the queue
     current_type: str | None = None  # that they hold in their current lot; None is the type that they ask for
+    kept_columns: str = ""  # see `planning.inputs.kept_columns`
 
     @property
     def held_type(self) -> str:

@@ -28,6 +28,7 @@ from allocation.planning.inputs.fields import (
     SECTION_FIELDS,
     TYPE_FIELDS,
 )
+from allocation.planning.inputs.kept_columns import KEPT, kept_values
 from allocation.planning.inputs.periods import rate_texts, when_texts
 from allocation.planning.inputs.person_fields import AS_SHOWN, PERSON_FIELDS
 from allocation.planning.names import name_key
@@ -134,6 +135,11 @@ def cleared(before: Campus, after: Campus) -> list[str]:
     shared = {each.name for each in after.permit_types if not each.reserved}
     losses = {
         **dict(sorted((each.loss, _emptied(people, each.name)) for each in PERSON_FIELDS if each.loss)),
+        PERSON_FIELDS[KEPT].loss: sum(  # each value, where the others count people
+            len(kept_values(old.kept_columns).keys() - kept_values(new.kept_columns).keys())
+            for old, new in people
+            if old.kept_columns != new.kept_columns
+        ),
         "map position": _emptied(places, "location"),
         "permit zone": _emptied(_in_both(before.sections, after.sections, "key"), "permit_zone"),
         "building code": _emptied(_in_both(before.buildings, after.buildings), "code"),

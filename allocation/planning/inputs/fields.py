@@ -24,13 +24,15 @@ from allocation.planning.inputs.campus import (
     MIN_TURNOUT,
     USUAL_SWING,
 )
+from allocation.planning.inputs.kept_columns import kept_values
 from allocation.planning.phrases import exact
 
 # A share is stored as 0.7 and shown as 70%. A distance is in the campus's unit.
-# Only a person has the last four: free text, the name of another record, that of a zone, and names of lots or zones.
+# Only a person has the last five: free text, the name of another record, that of a zone, names of lots or zones, and
+# the office's own columns.
 Kind = Literal[
     "whole", "number", "share", "distance", "money", "minutes", "choice", "flag", "name", "time zone", "currency",
-    "text", "record", "zone", "places",
+    "text", "record", "zone", "places", "columns",
 ]  # fmt: skip
 Values = dict[str, Any]  # by field name
 
@@ -94,6 +96,8 @@ class Field:
         """The value as the history shows it."""
         if self.kind == "places":
             return "; ".join(value)
+        if self.kind == "columns":
+            return "; ".join(map(": ".join, kept_values(value).items()))
         if value is None or isinstance(value, str) or self.kind in ("choice", "flag"):
             return self.cell(value) or ""
         return f"{value * 100:.10g}%" if self.kind == "share" else exact(value)

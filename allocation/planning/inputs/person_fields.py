@@ -17,6 +17,7 @@ from allocation.planning.inputs.campus import (
     NO_BUILDING,
 )
 from allocation.planning.inputs.fields import Field, FieldSet, Values
+from allocation.planning.inputs.kept_columns import KEPT
 from allocation.planning.names import MAX_NAME_LENGTH
 
 
@@ -171,6 +172,15 @@ PERSON_COLUMNS = FieldSet(
         spellings="current permit type, current permit, permit type held, permit held",
         unchosen="The one asked for",
         goes_with="current_lot",
+    ),
+    PersonField(
+        KEPT,
+        "Kept columns",
+        "columns",
+        default="",
+        rare=True,
+        meaning="Keep as it is, for the files that go back",
+        loss="kept value",
     ),
     PersonField(
         "status",

@@ -12,7 +12,7 @@ from allocation.planning.waiting import wait_reason
 from allocation.reports import formats
 from allocation.reports.report import Report
 from allocation.reports.sections.outcomes import Outcome, outcomes
-from allocation.reports.sections.people import grouped, people_table
+from allocation.reports.sections.people import field_name, grouped, people_table, with_own_columns
 from allocation.reports.table import Cell, Table
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -38,7 +38,8 @@ def allocation_csv(report: Report) -> bytes:
 
 def people_csv(report: Report, rows: Sequence[Outcome] | None = None) -> bytes:
     """A row for each person, with headings that a mail merge can use as field names."""
-    table = people_table(report, "People", outcomes(report) if rows is None else rows)
+    rows = outcomes(report) if rows is None else rows
+    table = with_own_columns(people_table(report, "People", rows), report.campus, rows)
     return csv_bytes([_field_names(table), *table.rows])
 
 
@@ -56,7 +57,7 @@ def lists_zip(report: Report, *, by_lot: bool) -> bytes:
 
 
 def _field_names(table: Table) -> list[Cell]:
-    return ["_".join(re.findall(r"\w+", column.label.lower())) for column in table.columns]
+    return [field_name(column.label) for column in table.columns]
 
 
 def csv_bytes(rows: Iterable[Sequence[Cell]]) -> bytes:

@@ -1,11 +1,13 @@
 """Lists of the plan's people: choosing, counting and grouping them, and their table."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache, partial
 
 from allocation.planning.analysis.accessibility import is_too_far
 from allocation.planning.inputs.campus import Campus
+from allocation.planning.inputs.kept_columns import kept_table
 from allocation.planning.inputs.zones import Zones
 from allocation.planning.names import name_key, natural_key
 from allocation.reports.report import Report
@@ -132,6 +134,30 @@ def people_table(report: Report, title: str, rows: Sequence[Outcome], *, why: bo
             for row in rows
         ],
     )
+
+
+def with_own_columns(table: Table, campus: Campus, rows: Sequence[Outcome]) -> Table:
+    """Adds to a `people_table` what the office's other systems go by: building codes, and the kept columns."""
+    codes = {building.name: building.code for building in campus.buildings if building.code}
+    own = [("Building code", [codes.get(row.person.building) for row in rows])] if codes else []
+    # Everybody's headings, so that a part of the list has the columns of the whole.
+    kept = kept_table(row.person for row in rows)
+    headings = kept if len(rows) == len(campus.people) else kept_table(campus.people)
+    own += [(heading, kept.get(heading) or [None] * len(rows)) for heading in headings]
+    if not own:
+        return table
+    columns = list(table.columns)
+    for label, _ in own:
+        while field_name(label) in {"", *(field_name(column.label) for column in columns)}:
+            label = f"Kept {label}"
+        columns.append(Column(label))
+    cells = zip(table.rows, *(values for _, values in own), strict=True)
+    return Table(table.title, columns, [[*row, *more] for row, *more in cells])
+
+
+def field_name(label: str) -> str:
+    """As a mail merge needs it."""
+    return "_".join(re.findall(r"\w+", label.lower()))
 
 
 def lists_text(row: Outcome) -> str:

@@ -21,7 +21,7 @@ def erase_person(*, campus: models.Campus, code: str, actor: User) -> bool:
     It keeps their rank, priority and choices, from which a run's queue, waiting lists and demand are counted.
     """
     key, stand_in = name_key(code), ERASED_PREFIX + uuid.uuid4().hex[:12]
-    blank = {field.name: field.default for field in PERSON_FIELDS if field.is_text}
+    blank = {field.name: field.default for field in PERSON_FIELDS if field.is_text or field.kind == "columns"}
     with editing(campus):
         known_as = campus.people.filter(key=key).values_list("name", "email").first() or ()
         erase_from_memory(campus, [code, *known_as])

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 
+from allocation.planning.inputs.kept_columns import KEPT
 from allocation.planning.names import name_key
 from allocation.tables.cells.unit_words import without_scale
 from allocation.tables.detect.headings import meanings_said
@@ -148,6 +149,7 @@ REPEATABLE_MEANINGS = TYPE_MEANINGS | {
     "count_for",
     "choices",
     "rank_of",
+    KEPT,
 }
 TYPE_COLUMNS = {
     "lots": "spaces_for",

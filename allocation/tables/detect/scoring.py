@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from functools import cache, cached_property
 from typing import NamedTuple
 
+from allocation.planning.inputs.kept_columns import KEPT, KEPT_PREFIX
 from allocation.planning.names import name_key
 from allocation.tables.detect.ambiguities import Ambiguity, ColumnChoice
 from allocation.tables.detect.column_values import (
@@ -123,7 +124,10 @@ class Scorer:
         return {name: Ambiguity(name, [column, old.column], why)}
 
     def _chosen(self, chosen: Sequence[ColumnChoice]) -> Iterator[Candidate]:
-        keys = list(map(name_key, self.headers))
+        keys, said = list(map(name_key, self.headers)), {name_key(choice.heading) for choice in chosen}
+        for column, key in enumerate(keys if self.table == "people" else ()):
+            if key.startswith(KEPT_PREFIX) and key not in said:
+                yield Candidate(CHOSEN, column, KEPT, CHOSEN)
         for _, meaning, heading, type_name in chosen:
             if heading and name_key(heading) in keys:
                 yield Candidate(CHOSEN, keys.index(name_key(heading)), meaning, CHOSEN, type_name=type_name)

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from allocation.planning.inputs.campus import MAX_PEOPLE, Point, great_circle
+from allocation.planning.inputs.kept_columns import KEPT
 from allocation.planning.names import name_key
 from allocation.tables.cells.numbers import is_none
 from allocation.tables.detect.column_values import mostly
@@ -25,7 +26,7 @@ from allocation.tables.readers.table import COUNT_MEANINGS, Row, Table
 Locations = dict[int, Point | None]
 
 WIDEST_PLACE = 500  # metres; parts further apart may be two places of one name
-_OF_A_PART = ("", "code", "status")  # the meanings in which the rows of one place or person may differ
+_OF_A_PART = ("", "code", "status", KEPT)  # the meanings in which the rows of one place or person may differ
 # Columns that differ between copies of one row, and those that differ between its versions.
 _OF_THE_ROW = re.compile(
     r"|id|no|row|line|index|[of]id|object ?id( \d)?|global ?id|(\w+ )?[gu]?uid|(row|record|line) (id|no|number)|"

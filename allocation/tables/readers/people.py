@@ -20,6 +20,7 @@ from allocation.tables.problems import quoted
 from allocation.tables.readers.choices import place_names, read_choices
 from allocation.tables.readers.draft import Draft
 from allocation.tables.readers.fields import read_cell
+from allocation.tables.readers.kept_columns import KeptColumns
 from allocation.tables.readers.people_in_zones import LotOrZoneLookup, ZoneName
 from allocation.tables.readers.references import Lookup
 from allocation.tables.readers.table import Row, Table
@@ -57,6 +58,7 @@ def _read_rows(
     fields = [columns.get(field.name) or [field.default] * len(table.rows) for field in PERSON_FIELDS]
     # An office's export has no building for a student, who may have got one from a timetable since.
     keeps_buildings, kept, fell_back = not is_plain(table), 0, 0
+    own = KeptColumns(table)
     for row, person in zip(table.rows, map(Person, *fields), strict=True):
         if not person.id:
             if person.id is not None:
@@ -84,6 +86,8 @@ def _read_rows(
         is_waiting = waiting and name_key(cell_text(row.cells[id_column])) in waiting
         if is_waiting or (person.current_type and not person.current_lot):
             person = person._replace(**_NO_PERMIT)
+        if own.columns:
+            person = person._replace(kept_columns=own.updated(person.kept_columns, row))
         people[key] = person
     if kept:
         table.warn(f"the building is empty for {phrases.people(kept)} who have one here. They keep it.")
@@ -169,7 +173,7 @@ def _read_columns(table: Table) -> Columns:
     if (priorities := read_priorities(table)) is not None:
         values["priority"] = priorities
     for field, column in supplied:
-        if field.name not in (*values, "priority") and field.kind != "zone":
+        if field.name not in (*values, "priority") and field.kind not in ("zone", "columns"):
             values[field.name] = _others(table, column, field)
     return values
 

@@ -17,6 +17,7 @@ from allocation.planning.inputs.fields import (
     TYPE_FIELDS,
     Field,
 )
+from allocation.planning.inputs.kept_columns import KEPT, KEPT_PREFIX, kept_table
 from allocation.planning.inputs.periods import shared_types, when_texts
 from allocation.planning.inputs.person_fields import PERSON_FIELDS
 from allocation.planning.progress import Progress, no_progress
@@ -66,11 +67,15 @@ def campus_workbook(campus: Campus, issued: Sequence[Issued] = (), progress: Pro
     with new_workbook(buffer, progress) as workbook:
         for name, rows in campus_tables(campus, issued).items():
             # Formatted as text, so that Excel leaves a name typed later, like 007 or 3-4, alone.
-            named = [column for column, heading in enumerate(rows[0]) if (name, heading) in _TEXT_HEADINGS]
+            named = [column for column, heading in enumerate(rows[0]) if _holds_text(name, str(heading))]
             formats = dict.fromkeys([*_TEXT_COLUMNS.get(name, ()), *named], "@")
             write_table(workbook, name, rows, number_formats=formats, freeze_columns=1)
         set_paper(workbook, campus.unit)
     return buffer.getvalue()
+
+
+def _holds_text(table: str, heading: str) -> bool:
+    return (table, heading) in _TEXT_HEADINGS or (table == "people" and heading.startswith(KEPT_PREFIX))
 
 
 def beyond_people(campus: Campus, issued: Sequence[Issued]) -> Sequence[Issued]:
@@ -163,13 +168,15 @@ def _distance(value: float) -> Value:
 def _people(campus: Campus) -> Rows:
     fields = PERSON_FIELDS.in_use(campus.people)
     columns: dict[str, Iterable[Any]] = {
-        field.name: map(attrgetter(field.name), campus.people) for field in fields
+        field.column: map(attrgetter(field.name), campus.people) for field in fields
     }
     if NO_BUILDING not in campus.building_index:
         columns["building"] = (None if name == NO_BUILDING else name for name in columns["building"])
     if "choices" in columns:
         columns["choices"] = map(PERSON_FIELDS["choices"].cell, columns["choices"])
-    return [[field.column for field in fields], *map(list, zip(*columns.values(), strict=True))]
+    if columns.pop(KEPT, None):
+        columns |= {f"{KEPT_PREFIX} {heading}": each for heading, each in kept_table(campus.people).items()}
+    return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 
 
 def _settings(campus: Campus) -> Rows:

@@ -28,6 +28,8 @@ def sample(field):
     """Unlike the value of PLAIN."""
     if field.kind == "places":
         return "North", "Red", "any"
+    if field.kind == "columns":
+        return "Permit Number\t0042"
     if field.refers_to:
         return RECORDS[field.refers_to]
     return {"name": "Ada L", "text": f"a {field.name}", "zone": "Green", "whole": 3, "flag": True}[field.kind]
@@ -75,14 +77,18 @@ def test_a_change_is_a_difference_and_a_loss_is_warned_of(field):
     before, after = campus_with(PLAIN._replace(**{field.name: sample(field)})), campus_with(PLAIN)
     [found] = differences(before, after).listed
     assert (found.subject, found.field) == ("007", field.name.replace("_", " "))
-    assert found.before == {"flag": "yes", "places": "North; Red; any"}.get(field.kind, str(sample(field)))
+    shown = {"flag": "yes", "places": "North; Red; any", "columns": "Permit Number: 0042"}
+    assert found.before == shown.get(field.kind, str(sample(field)))
     after = after if field.required else campus_with(PLAIN._replace(**{field.name: field.default}))
     assert cleared(before, after) == [f"1 {field.loss}"] * bool(field.loss)
     assert cleared(after, before) == []
 
 
 def test_the_form_saves_them_shows_them_again_and_records_them(admin_client):
-    campus, typed = stored(campus_with(PLAIN)), [field for field in FIELDS if field.kind != "zone"]
+    campus, typed = (
+        stored(campus_with(PLAIN)),
+        [field for field in FIELDS if field.kind not in ("zone", "columns")],
+    )
     address = url("people_edit", campus, campus.people.get().pk)
 
     def untouched():
@@ -108,8 +114,9 @@ def test_the_form_saves_them_shows_them_again_and_records_them(admin_client):
 def test_an_export_brings_them_to_another_campus(admin_client):
     campus, other = stored(campus_with(FULL)), models.Campus.objects.create(name="Other")
     exported = admin_client.get(url("export", campus)).content
-    row = FULL._replace(choices="North;Red;any")
-    assert list(openpyxl.load_workbook(io.BytesIO(exported))["people"].values) == [Person._fields, row]
+    row = FULL._replace(choices="North;Red;any", kept_columns="0042")
+    headings = (*Person._fields[:-1], "kept: Permit Number")
+    assert list(openpyxl.load_workbook(io.BytesIO(exported))["people"].values) == [headings, row]
     Import(admin_client, other, ("export.xlsx", exported)).apply()
     assert only_person(other) == FULL
 
@@ -142,7 +149,7 @@ def test_an_erasure_leaves_no_text_in_a_run(admin_client, admin_user):
     erase_person(campus=campus, code="007", actor=admin_user)
     [stand_in] = load_report(campus.runs.get(), people=True).campus.people
     for field in PERSON_FIELDS:
-        assert (field.of(stand_in) == field.of(FULL)) == (field.kind not in ("name", "text"))
+        assert (field.of(stand_in) == field.of(FULL)) == (field.kind not in ("name", "text", "columns"))
 
 
 @each_of(field for field in FIELDS if field.refers_to)
