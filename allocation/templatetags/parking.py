@@ -13,6 +13,7 @@ from allocation import models
 from allocation.planning.inputs.ranks import rank_text
 from allocation.planning.phrases import amount, counted
 from allocation.reports import formats, overflow
+from allocation.reports.bars import Bars
 from allocation.reports.sections import words
 from allocation.reports.sections.periods import Patch
 from allocation.reports.table import Column, Table, Under
@@ -71,9 +72,13 @@ def heat_cells(patches: Iterable[Patch]) -> SafeString:
 @register.filter
 def cells(table: Table, row: Any) -> SafeString:
     """Built here because a template loop over thousands of cells is slow."""
+    return mark_safe("".join(_cells(table, row)))
+
+
+def _cells(table: Table, row: Any) -> list[SafeString]:
     first, *rest = zip(table.columns, table.display(row), table.levels(row), strict=True)
     head = format_html('<th scope="row" class="{}">{}</th>', _style(*first), first[1])
-    return head + format_html_join("", '<td class="{}">{}</td>', ((_style(*cell), cell[1]) for cell in rest))
+    return [head, *(format_html('<td class="{}">{}</td>', _style(*cell), cell[1]) for cell in rest)]
 
 
 def _style(column: Column, text: str, level: str) -> str:
@@ -95,6 +100,19 @@ def sidebar_link(context: template.Context, page: str, label: str, section: str 
 @register.inclusion_tag("parts/table.html")
 def show_table(table: Table) -> dict[str, Any]:
     return {"table": table}
+
+
+@register.inclusion_tag("parts/bars.html")
+def show_bars(bars: Bars) -> dict[str, Any]:
+    def percent(length: float | None) -> str:
+        return "" if length is None else f"{100 * length / bars.longest:.1f}%"
+
+    rows = []
+    for row, bar in zip(bars.table.rows, bars.bars, strict=True):
+        name, *figures = _cells(bars.table, row)
+        parts = [(part.tone, percent(length)) for part, length in zip(bars.parts, bar.lengths, strict=True)]
+        rows.append((name, parts, percent(bar.mark), figures))
+    return {"bars": bars, "rows": rows}
 
 
 @register.inclusion_tag("parts/chart.html")

@@ -45,6 +45,17 @@ def rough_worst_risks(campus: Campus, held: Held) -> Floats:
     return (rough_risks(batch) * batch.are_oversold).reshape(len(held), campus.period_count).max(axis=1)
 
 
+def busy_day_cars(campus: Campus, held: Held, share_of_days: float) -> Floats:
+    """About how many cars come to each section, in its busiest period, on a day that only this share of days passes."""
+    batch = _batch(campus, held)
+    few, enough = np.full(len(batch.spaces), -1.0), batch.holders.sum(axis=1)
+    while (is_open := enough - few > 1).any():
+        middle = np.ceil((few + enough) / 2)
+        fits = rough_risks(batch._replace(spaces=middle)) <= share_of_days
+        few, enough = np.where(is_open & ~fits, middle, few), np.where(fits, middle, enough)
+    return enough.reshape(len(held), campus.period_count).max(axis=1)
+
+
 def busiest_periods(rates: Floats) -> Ints:
     """Of periods × types: those that can be the worst, since no other has every rate at least as high."""
     distinct, firsts = np.unique(rates, axis=0, return_index=True)

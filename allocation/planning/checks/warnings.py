@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import zip_longest
+from typing import NamedTuple
 
 import numpy as np
 
@@ -96,23 +97,44 @@ def _holders_not_kept(campus: Campus, plan: Plan) -> Iterator[str]:
         yield "There is no list of people, so there were no current lots to keep."
 
 
-def _overheld(zones: Zones, plan: Plan) -> Iterator[str]:
+class Overheld(NamedTuple):
+    """Spaces that protected holders put over the ceiling or a typed limit."""
+
+    label: str
+    spaces: int
+    holders: int
+    too_many: int
+    risk: float
+    typed_limit: int | None
+
+    def __str__(self) -> str:
+        held = f"{self.label} has {counted(self.holders, 'holder')}"
+        if self.typed_limit is not None:
+            return f"{held} for a typed limit of {self.typed_limit:,}"
+        chance = "over 99%" if self.risk > 0.99 else f"{self.risk:.1%}"
+        fewer = f" ({self.too_many:,} too many for the ceiling)" * bool(self.too_many)
+        return f"{held} for {counted(self.spaces, 'space')}, with an overflow risk of {chance}{fewer}"
+
+
+def overheld(zones: Zones, plan: Plan) -> list[Overheld]:
     over = []
     for joint in zones.joint_sections:
-        results = [plan.sections[index] for index in joint.members]
-        if not any(each.is_overheld for each in results):
-            continue
-        held = f"{zones.as_sold(joint).label} has {counted(sum(each.permits for each in results), 'holder')}"
-        risk, typed = results[0].risk, joint.section.permit_limit
-        if typed is not None:
-            over.append(f"{held} for a typed limit of {typed:,}")
-        elif plan.options.method != "ceiling" or risk > plan.options.max_risk:
-            chance = "over 99%" if risk > 0.99 else f"{risk:.1%}"
-            over.append(
-                f"{held} for {counted(joint.section.spaces or 0, 'space')}, with an overflow risk of {chance}"
-                + (f" ({fewer:,} too many for the ceiling)" if (fewer := excess(zones, plan, joint)) else "")
+        results, typed = [plan.sections[index] for index in joint.members], joint.section.permit_limit
+        is_over = (
+            typed is not None or plan.options.method != "ceiling" or results[0].risk > plan.options.max_risk
+        )
+        if is_over and any(each.is_overheld for each in results):
+            counts = (
+                joint.section.spaces or 0,
+                sum(each.permits for each in results),
+                excess(zones, plan, joint),
             )
-    if over:
+            over.append(Overheld(zones.as_sold(joint).label, *counts, results[0].risk, typed))
+    return over
+
+
+def _overheld(zones: Zones, plan: Plan) -> Iterator[str]:
+    if over := list(map(str, overheld(zones, plan))):
         bound = "the ceiling" if plan.options.method == "ceiling" else "their limits"
         more = f"; and {len(over) - MOST_NAMED:,} more" * (len(over) > MOST_NAMED)
         yield (

@@ -32,6 +32,13 @@ def sentences(report: Report) -> list[str]:
     return [*holder_sentences(report), *check_sentences(report.campus)]
 
 
+def needs_review(report: Report) -> bool:
+    campus, plan = report.campus, report.plan
+    is_short = campus.ada_check and any(check.short for check in check_lots(campus))
+    checks = long_walks, left_waiting, in_ordinary_spaces
+    return is_short or (has_accessible_permits(campus) and any(check(campus, plan) for check in checks))
+
+
 def holder_sentences(report: Report) -> list[str]:
     campus = report.campus
     if not has_accessible_permits(campus):

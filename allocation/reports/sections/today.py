@@ -115,7 +115,7 @@ class AgainstToday:
             pairs["the number waiting"] = [f"{each.waiting:,}" for each in (today, plan)]
         changed = {name: f"from {old} to {new}" for name, (old, new) in pairs.items() if old != new}
         same = {name: f"at {old}" for name, (old, new) in pairs.items() if old == new}
-        for name in self._within_noise():
+        for name in self.within_noise():
             if changed.pop(name, ""):
                 same[name] = "about the same"
         parts = [
@@ -128,7 +128,7 @@ class AgainstToday:
         baseline = "the permits out today" if self.report.names_baseline else "today"
         return f"Against {baseline}, this plan {', and '.join(parts)}."
 
-    def _within_noise(self) -> list[str]:
+    def within_noise(self) -> list[str]:
         """The figures whose change could come from how they are worked out."""
         plan, walk, names = self.report.plan, self.today.average_walk, []
         earlier_gap = self.in_force.walk_gap if self.in_force else None
@@ -284,11 +284,17 @@ class AgainstToday:
         if self.report.what_if and not self.in_force:
             remarks.append("Today is the campus as it is, without the what-if.")
         if not self.in_force and today.worst_risk >= LEAST_NAMED:
-            remarks.append(self._worst())
-        elif round(today.worst_risk, 3) > round(self.today.worst_risk, 3):  # as after learning higher rates
-            risk = formats.percent(today.worst_risk)
-            remarks += [f"The permits out today run a higher risk than that plan gave: {risk}."]
-            remarks += [AgainstToday(self.report, today)._worst()]
+            remarks.append(self.worst())
+        return remarks + self.cautions() + permit_types.unpriced(self.report) * bool(today.prices)
+
+    def cautions(self) -> list[str]:
+        """What is amiss with the permits out."""
+        today, remarks = self.out, []
+        if round(today.worst_risk, 3) > round(self.today.worst_risk, 3):  # as after learning higher rates
+            risk, where = formats.percent(today.worst_risk), AgainstToday(self.report, today).worst()
+            remarks.append(
+                f"The permits out today run a higher risk than the plan in force gave: {risk}. {where}"
+            )
         if today.strays:
             where = listed([f"{each.permits:,} {each.permit_type} in {each.lot}" for each in today.strays])
             count = counted(sum(each.permits for each in today.strays), "permit is", "permits are")
@@ -304,7 +310,7 @@ class AgainstToday:
                 f"{which}. A plan issues only those that are wanted, so check that demand before you rely on this "
                 "comparison."
             )
-        return remarks + permit_types.unpriced(self.report) * bool(today.prices)
+        return remarks
 
     def basis(self) -> str:
         if self.in_force:
@@ -352,7 +358,7 @@ class AgainstToday:
             notes.append(f"Plan: {section.label}, {counted(section.spaces or 0, 'space')}.")
         return "\n".join(notes)
 
-    def _worst(self) -> str:
+    def worst(self) -> str:
         """With its size, so that a few bays are not taken for the campus."""
         worst, *larger = self._worst_today
         most = max(self.today.sections, key=lambda section: section.turned_away)

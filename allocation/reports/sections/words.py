@@ -190,7 +190,7 @@ def to_watch(report: Report) -> list[str]:
         *forecasts.opening_weeks(report),
         *forecasts.whole_campus(report),
         *watch.if_more_come(report),
-        *_with_swing(plan),
+        *with_swing(plan),
         *assumed.guesses(report.campus),
         *_moves(report),
         *estimates.sentences(report),
@@ -322,7 +322,7 @@ def _moves(report: Report) -> list[str]:
     return ["; ".join([*ups, *[moves] * bool(moved or not up), *lost]) + "."]
 
 
-def _with_swing(plan: Plan) -> list[str]:
+def with_swing(plan: Plan) -> list[str]:
     if plan.risk_with_swing is None:
         return []
     return [

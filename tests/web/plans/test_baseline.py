@@ -88,7 +88,7 @@ def test_advice_and_a_higher_risk_follow_permits_out_that_were_edited(admin_clie
     page = words_of(run(admin_client, campus, "ceiling", max_risk=5))
     assert "this plan has as many permits. Of the 8 permits out today, 2 must be withdrawn." in page
     assert "Main Withdraw 2 Staff 6 8 6" in page
-    assert f"a higher risk than that plan gave: {binom.sf(6, 8, 0.9):.1%}." in page
+    assert f"a higher risk than the plan in force gave: {binom.sf(6, 8, 0.9):.1%}." in page
 
 
 def test_a_plan_in_another_unit_and_of_a_type_that_has_gone_still_adds_up(admin_client, campus):

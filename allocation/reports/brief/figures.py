@@ -1,0 +1,101 @@
+"""The four to six figures of a plan, and what must be done to get there."""
+
+from collections import Counter
+from typing import NamedTuple
+
+from allocation.planning.phrases import counted, listed
+from allocation.reports import formats, overflow
+from allocation.reports.report import Report
+from allocation.reports.sections import permit_types, words
+from allocation.reports.sections.today import AgainstToday, against_today
+
+
+class Figure(NamedTuple):
+    label: str
+    value: str
+    against: str  # what it is set against, such as "was 5,568"
+    level: str = ""  # of a risk
+
+
+class Figures(NamedTuple):
+    baseline: str  # such as "Against Autumn 2026 (run 1)"; empty where each figure names its own
+    figures: list[Figure]
+
+
+def figures(report: Report) -> Figures:
+    own = _own_figures(report)
+    if not (against := against_today(report)):
+        del own["waiting"]  # the verdict has it, and there is nothing to set it against
+        return Figures("", list(own.values()))
+    if report.plan.options.rehouse:  # it is about holders, whose number the verdict gives
+        own["waiting"] = Figure("Holders who move", f"{report.plan.moved or 0:,}", "")
+    before, noise = _before(against), against.within_noise()
+    for name in own.keys() & before.keys():
+        is_noise = {"walk": "the average walk", "risk": "the worst overflow risk"}.get(name) in noise
+        was = f"{'about the same as' if is_noise else 'was'} {before[name]}"
+        own[name] = own[name]._replace(against="no change" if before[name] == own[name].value else was)
+    return Figures(baseline_title(report), list(own.values()))
+
+
+def baseline_title(report: Report) -> str:
+    name = words.plan_name(report.in_force) if report.in_force else "the permits out today"
+    return f"Against {name}{', without the what-if' * bool(report.what_if and not report.in_force)}"
+
+
+def steps(report: Report) -> str:
+    """From the permits out today, whichever the baseline is."""
+    plan, out = report.plan, report.today or report.in_force
+    if not out or plan.options.rehouse:
+        return ""
+    planned = Counter({each.permit_type: each.placed for each in permit_types.type_totals(report)})
+    more, fewer = (planned - out.out).total(), (out.out - planned).total()
+    to_do = [
+        *[f"sell {counted(more, 'more permit')}"] * bool(more),
+        *[f"withdraw {fewer:,} of other types" if more else f"withdraw {counted(fewer, 'permit')}"]
+        * bool(fewer),
+        *[f"move {counted(plan.moved or 0, 'holder')}"] * bool(plan.moved),
+    ]
+    return f"To get there from today, {listed(to_do)}." if to_do else ""
+
+
+def _own_figures(report: Report) -> dict[str, Figure]:
+    plan, unit, places = report.plan, report.campus.unit, report.place_totals
+    spaces, cars = sum(place.permit_spaces for place in places), sum(each.parked for each in plan.sections)
+    yardstick = formats.frequency(plan.worst_risk)
+    if plan.options.method == "ceiling":
+        yardstick = f"the ceiling is {formats.as_percentage(plan.options.max_risk):g}%"
+    own = {
+        "permits": Figure("Permits", f"{plan.placed:,}", f"for {counted(spaces, 'space')}"),
+        "waiting": Figure("People waiting", f"{plan.waiting:,}", ""),
+        "risk": Figure(
+            "Worst overflow risk",
+            formats.percent(plan.worst_risk),
+            yardstick,
+            overflow.level(plan.worst_risk),
+        ),
+        "away": Figure("Turned away a day", f"{plan.turned_away:,.1f}", f"while {cars:,.0f} cars park"),
+    }
+    if report.campus.has_walks and plan.placed:
+        longest = f"the longest is {formats.length(plan.longest_walk, unit)}"
+        own["walk"] = Figure("Average walk", formats.length(plan.average_walk, unit), longest)
+    if (revenue := permit_types.revenue(report)) is not None:
+        own["revenue"] = Figure(
+            "Revenue", permit_types.money(report).display(revenue), "at the listed prices"
+        )
+    return own
+
+
+def _before(against: AgainstToday) -> dict[str, str]:
+    report, then = against.report, against.today
+    before = {
+        "permits": f"{then.out.total():,}",
+        "risk": formats.percent(then.worst_risk),
+        "away": f"{then.turned_away:,.1f}",
+    }
+    if not report.plan.options.rehouse:
+        before["waiting"] = f"{then.waiting:,}"
+    if then.average_walk is not None:
+        before["walk"] = formats.length(then.average_walk, report.campus.unit)
+    if then.revenue is not None:
+        before["revenue"] = permit_types.money(report).display(then.revenue)
+    return before
