@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 
 from parking_admin import environment
 
-# A wheel carries the templates and static files inside the package; a checkout has them beside it.
+# A wheel carries the templates, static files and manual inside the package; a checkout has them beside it.
 _PACKAGE = Path(__file__).resolve().parent
 BASE_DIR = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
 

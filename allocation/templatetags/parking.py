@@ -10,6 +10,7 @@ from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString, mark_safe
 
 from allocation import models
+from allocation.manual.topics import help_address
 from allocation.planning.inputs.ranks import rank_text
 from allocation.planning.phrases import amount, counted
 from allocation.reports import formats, overflow
@@ -28,6 +29,7 @@ register.filter("metres_or_feet", formats.length)
 register.filter("risk_level", overflow.level)
 register.filter(has_zones)
 register.filter(rank_text)
+register.filter(help_address)
 
 
 @register.filter

@@ -43,5 +43,7 @@ def test_an_installed_package_serves_its_files_and_runs_the_example(tmp_path, so
         files = visitor.static_files(visitor.get(summary.url + "policy/"))
         assert "/static/plotly/plotly.min.js" in files
         assert {visitor.get(path).status for path in files} == {200}
+        assert 'src="/manual/pictures/run.png"' in visitor.get("/manual/about/").text
+        assert visitor.get("/manual/guide/").status == visitor.get("/manual/pictures/run.png").status == 200
         example = packages / "allocation" / "example" / "westville"
         assert "229,160" in installed.run("allocate", example, "--method", "published").stdout

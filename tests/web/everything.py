@@ -85,6 +85,7 @@ def fill(client):
     known["name"] = "residents"
     known["zone"] = zone_id("East")
     addresses = {"password_reset": accounts.reset_path(other)}
+    addresses |= {"manual_page": "/manual/tables/", "manual_picture": "/manual/pictures/run.png"}
     for name, arguments in routes():
         known["pk"] = next((rows.first().pk for stem, rows in records.items() if name.startswith(stem)), None)
         if name not in addresses:

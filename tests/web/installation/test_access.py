@@ -22,7 +22,8 @@ from tests.web.helpers import url, words_of
 
 WHO = ["anonymous", "outsider", "viewer", "editor", "owner", "administrator"]
 LEAST = {
-    "anonymous": "login setup invitation password_reset openid_connect_login openid_connect_callback",
+    "anonymous": """login setup invitation password_reset openid_connect_login openid_connect_callback
+        manual manual_page manual_picture""",
     "outsider": "home logout account import_template",
     "viewer": """campus runs compare compare_xlsx job job_status run run_allocation run_map run_risk run_waiting
         run_walks run_policy run_spaces run_xlsx run_pdf run_csv""",
@@ -82,7 +83,7 @@ def test_every_route_refuses_those_below_it_and_leaks_nothing(admin_client, who)
     client, showed_people = logged_in(who, campus), set()
     for name, address in addresses.items():
         if LEAST_FOR[name] == "anonymous" or name == "logout":
-            assert PRIVATE not in client.get(address).text
+            assert PRIVATE.encode() not in client.get(address).getvalue()
             continue
         with transaction.atomic():
             looking, changing = client.get(address), client.post(address)
