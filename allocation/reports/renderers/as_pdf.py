@@ -10,6 +10,7 @@ import typst
 
 from allocation.planning.phrases import listed
 from allocation.reports import formats, outline, overflow
+from allocation.reports.isolating import isolated
 from allocation.reports.report import Report
 from allocation.reports.sections import accessible, explanations, periods, shuttles, words
 from allocation.reports.sections.buildings import by_building
@@ -37,7 +38,7 @@ class Pdf(NamedTuple):
 def report_pdf(report: Report) -> Pdf:
     text = json.dumps(_content(report), ensure_ascii=False)
     missing = missing_characters(text)
-    text = text.translate({ord(character): f"[{ord(character):04X}]" for character in missing})
+    text = isolated(text.translate({ord(character): f"[{ord(character):04X}]" for character in missing}))
     warning = ""
     if missing:
         codes = listed([f"U+{ord(character):04X}" for character in missing], 6)

@@ -1,6 +1,7 @@
 // Choosing a layer's features in the import preview. The tick boxes hold the choice, and the map mirrors them.
 
 import { element } from "../dom.js";
+import { asTyped } from "../isolating.js";
 import { createMap } from "./base.js";
 
 const KEPT = { color: "#1d3f72", weight: 2.5, dashArray: null, fillColor: "#7fa6dc", fillOpacity: 0.7 };
@@ -54,7 +55,7 @@ function setUpList(fieldset, boxes) {
   onTicks(fieldset, count);
   search.addEventListener("input", () => {
     const wanted = search.value.trim().toLowerCase();
-    for (const box of boxes) box.parentNode.hidden = !box.parentNode.textContent.toLowerCase().includes(wanted);
+    for (const box of boxes) box.parentNode.hidden = !asTyped(box.parentNode.textContent).toLowerCase().includes(wanted);
     shown = boxes.filter((box) => !box.parentNode.hidden);
     stopAt(shown[0]);
     count();
