@@ -272,6 +272,22 @@ class PriceForm(ChangeForm):
         return self.cleaned_data["price"] or 0.0
 
 
+class PriorityForm(ChangeForm):
+    title = "Change a type's priority"
+    permit_type = RecordField(label="Permit type")
+    priority = form_field(TYPE_FIELDS["priority"])
+
+    @classmethod
+    def is_offered(cls, campus: models.Campus) -> bool:
+        return campus.permit_types.filter(set_aside=False).count() > 1
+
+    def prepare(self) -> None:
+        now = {each.pk: f"{each.priority} now" for each in self.types}
+        self.offer("permit_type", [each for each in self.types if not each.set_aside], notes=now)
+        if self.campus.people.exclude(priority=None).exists():
+            self.fields["priority"].help_text += " People with a priority of their own keep it."
+
+
 CHANGE_FORMS: dict[str, type[ChangeForm]] = {
     "close": CloseForm,
     "spaces": SpacesForm,
@@ -282,4 +298,5 @@ CHANGE_FORMS: dict[str, type[ChangeForm]] = {
     "swing": SwingForm,
     "shuttle": ShuttleForm,
     "price": PriceForm,
+    "priority": PriorityForm,
 }

@@ -16,6 +16,7 @@ class Job(models.Model):
         PREVIEW = "preview", "Reading your files"
         IMPORT = "import", "Importing"
         DOWNLOAD = "download", "Making your file"
+        SUGGEST = "suggest", "Looking for suggestions"
 
     class State(models.TextChoices):
         QUEUED = "queued", "Waiting"

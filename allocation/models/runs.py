@@ -49,6 +49,7 @@ class Run(models.Model):
     # The few figures that lists show, so that they need not unpack every run.
     headline = models.JSONField(default=dict)
     gains = models.JSONField(null=True)  # what ten more spaces would bring; null until worked out
+    suggestions = models.JSONField(null=True)  # see services.storage.stored_suggestions; likewise
     published_at = models.DateTimeField(null=True)  # the latest published run is the plan in force
     published_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
 

@@ -18,6 +18,7 @@ Each imports only from those above it.
     checks/     the independent checker, and warnings
     planner     chooses among those three, and checks the plan; start here
     analysis/   what is worked out before or after a plan
+    suggesting/ what to change: spaces to re-sign, and who to serve first
 
 Small helpers: names (matching and order), phrases (English and numbers as text), progress, rounding.
 """

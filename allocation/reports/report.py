@@ -14,6 +14,7 @@ from allocation.planning.inputs.zones import JointSection, Zones
 from allocation.planning.names import natural_key
 from allocation.planning.offers.planner import goes_one_by_one
 from allocation.planning.plan import Plan, SectionResult
+from allocation.planning.suggesting.suggestion import Suggestion
 from allocation.reports.totals import LotTotal, totals_of
 
 
@@ -31,6 +32,7 @@ class Report:
     in_force: InForce | None = None  # when the run was asked for
     renewal: Renewal | None = None
     names_baseline: bool = True  # false for a run stored by 1.1, which goes on saying "today"
+    suggestions: Sequence[Suggestion] | None = None  # the best first; None until they are worked out
 
     @property
     def baseline(self) -> Today | None:

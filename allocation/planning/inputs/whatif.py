@@ -7,7 +7,7 @@ import itertools
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -88,17 +88,26 @@ class ConvertSpaces:
     permit_types: tuple[str, ...]
     to_type: str
     spaces: int
+    shared_with: tuple[str, ...] = ()  # the other types on the new sign
+    permit_zone: str | None = None  # of a section that this opens. By default it goes with the place
+
+    @property
+    def to_types(self) -> tuple[str, ...]:
+        return self.to_type, *self.shared_with
 
     def __str__(self) -> str:
         source = Section(self.lot, self.permit_types, 0).label
-        return f"Convert {counted(self.spaces, 'space')} of {source} to {self.to_type}"
+        zone = f", in the zone {self.permit_zone}" if self.permit_zone else ""
+        return f"Convert {counted(self.spaces, 'space')} of {source} to {' + '.join(self.to_types)}{zone}"
 
     def apply(self, campus: Campus) -> Campus:
         source = _section(campus, self.lot, self.permit_types)
         if (has := source.spaces or 0) < self.spaces:
             raise PlanningError(f"{source.label} has only {counted(has, 'space')}.")
         campus = _with_spaces(campus, source, has - self.spaces)
-        target = _section(campus, self.lot, (self.to_type,), source)
+        target = _section(campus, self.lot, self.to_types, source)
+        if self.permit_zone is not None and not target.spaces:
+            target = replace(target, permit_zone=self.permit_zone)
         return _with_spaces(campus, target, (target.spaces or 0) + self.spaces)
 
 
@@ -251,10 +260,26 @@ class SetPrice:
         return f"{SETS_A_PRICE} {self.permit_type} to {amount(self.price, self.currency)}"
 
     def apply(self, campus: Campus) -> Campus:
-        types = (
-            replace(t, price=self.price) if t.name == self.permit_type else t for t in campus.permit_types
-        )
-        return replace(campus, permit_types=tuple(types))
+        return _with_type(campus, self.permit_type, price=self.price)
+
+
+@dataclass(frozen=True)
+class SetPriority:
+    """People with a priority of their own keep it."""
+
+    permit_type: str
+    priority: int
+
+    def __str__(self) -> str:
+        return f"Set the priority of {self.permit_type} to {self.priority}"
+
+    def apply(self, campus: Campus) -> Campus:
+        return _with_type(campus, self.permit_type, priority=self.priority)
+
+
+def _with_type(campus: Campus, name: str, **values: Any) -> Campus:
+    types = (replace(t, **values) if t.name == name else t for t in campus.permit_types)
+    return replace(campus, permit_types=tuple(types))
 
 
 def _minutes(minutes: float) -> str:

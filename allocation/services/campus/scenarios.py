@@ -29,6 +29,7 @@ KINDS: dict[str, Callable[..., whatif.Change]] = {
     "swing": whatif.SetSwing,
     "shuttle": whatif.SetShuttle,
     "price": whatif.SetPrice,
+    "priority": whatif.SetPriority,
 }
 STALE = "A change to a lot, building or permit type that has since been deleted"
 STALE_ZONE = "A change to a zone that has since been deleted"
@@ -143,7 +144,7 @@ class Names:
             **dict.fromkeys(("lot", "beside"), self.lots.__getitem__),
             **dict.fromkeys(("permit_type", "to_type"), self.types.__getitem__),
             "building": self.buildings.__getitem__,
-            "permit_types": lambda ids: tuple(self.types[pk] for pk in ids),
+            **dict.fromkeys(("permit_types", "shared_with"), lambda ids: tuple(self.types[pk] for pk in ids)),
             "location": Point._make,
             "distances": self._distances,
         }

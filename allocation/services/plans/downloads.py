@@ -20,10 +20,10 @@ ERASED = "This file was deleted on a request to erase a person, since it might n
 
 
 def request_download(*, campus: models.Campus, wanted: Wanted, size: int, author: User) -> models.Job:
-    """Asking again finds the same job, until its file is fetched or the campus changes."""
+    """Asking again finds the same job, until its file is fetched or the campus or the run's advice changes."""
     with editing(campus):
-        gains = campus.runs.filter(number__in=wanted.runs, gains__isnull=False).count()
-        state = [history.latest_change(campus), gains]
+        advice = list(campus.runs.filter(number__in=wanted.runs).values_list("gains", "suggestions"))
+        state = [history.latest_change(campus), hashlib.sha256(repr(advice).encode()).hexdigest()]
         digest = hashlib.sha256(repr(wanted).encode()).hexdigest()
         earlier = _downloads(campus).filter(author=author, arguments__digest=digest)
         usable = Q(state__in=models.Job.ACTIVE) | Q(state=State.DONE, arguments__fetched=False)

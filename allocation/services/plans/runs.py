@@ -32,6 +32,7 @@ from allocation.services.counts.issued import now_at, permits_out_now
 from allocation.services.storage import history, packing
 from allocation.services.storage.database import GoneError, Store, editing, reading
 from allocation.services.storage.loading import load_campus
+from allocation.services.storage.stored_suggestions import unpack_suggestions
 
 Kind = models.Job.Kind
 
@@ -175,6 +176,7 @@ def load_report(run: models.Run, *, people: bool = False) -> Report:
         created_at=run.created_at.astimezone(now_at(run.campus).tzinfo),
         what_if=run.what_if,
         gains=None if run.gains is None else [more_spaces.Gain(*gain) for gain in run.gains],
+        suggestions=unpack_suggestions(run.suggestions),
         is_from_first_release=run.format_version == 1,
         **packing.unpack_for_report(result, options_of(run)),
     )

@@ -1,0 +1,129 @@
+"""A suggestion: some changes, and what planning the changed campus gave."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from allocation.planning.analysis.revenue import prices_of, revenue_of
+from allocation.planning.inputs.campus import MAX_CHOICES, Campus
+from allocation.planning.inputs.whatif import ConvertSpaces, SetPriority, apply_changes
+from allocation.planning.plan import Plan, PlanningError, about_the_same
+from allocation.planning.planner import make_plan
+
+Aim = Literal["waiting", "walk", "ceiling", "priority"]
+
+
+class Scope(NamedTuple):
+    """What the user wants left alone."""
+
+    lots: Sequence[str] = ()
+    permit_types: Sequence[str] = ()
+    most_spaces: int | None = None  # to re-sign in one suggestion
+
+
+class Effect(NamedTuple):
+    """What a type's applicants have after the changes, less what they have in the run."""
+
+    permit_type: str
+    waiting: int
+    without_it: int  # those who wait, or get a fallback
+    walk: float  # of its holders, on average; 0 within the plans' bounds
+
+
+class Relief(NamedTuple):
+    """A section's risk with today's permits."""
+
+    section: str
+    before: float
+    after: float
+
+
+@dataclass(frozen=True)
+class Suggestion:
+    aim: Aim
+    changes: Sequence[ConvertSpaces | SetPriority]
+    # Of the changed campus's plan.
+    waiting: int
+    total_walk: float
+    average_walk: float
+    worst_risk: float
+    walk_gap: float | None
+    # Against the run's plan.
+    effects: Sequence[Effect]
+    lose_permit: int
+    worse_choice: int
+    more_moved: int
+    more_revenue: float
+    reliefs: Sequence[Relief] = ()
+
+    @property
+    def conversions(self) -> list[ConvertSpaces]:
+        return [change for change in self.changes if isinstance(change, ConvertSpaces)]
+
+    @property
+    def spaces(self) -> int:
+        return sum(change.spaces for change in self.conversions)
+
+
+def planned(
+    campus: Campus, plan: Plan, aim: Aim, changes: Sequence[ConvertSpaces | SetPriority]
+) -> Suggestion | None:
+    """With the options of `plan`. None if the changed campus has no plan, as by the published formula it may not."""
+    try:
+        after = make_plan(apply_changes(campus, changes), plan.options, compare=False)
+    except PlanningError:
+        return None
+    effects = _effects(campus, plan, after)
+    places = list(zip(plan.placements.section, after.placements.section, strict=True))
+    choices = zip(plan.placements.choice, after.placements.choice, places, strict=False)
+    old_revenue, new_revenue = (revenue_of(prices_of(campus), permits_of(each)) for each in (plan, after))
+    return Suggestion(
+        aim,
+        tuple(changes),
+        after.waiting,
+        after.total_walk,
+        after.average_walk,
+        after.worst_risk,
+        after.walk_gap,
+        effects,
+        lose_permit=sum(old >= 0 > new for old, new in places) or sum(max(e.waiting, 0) for e in effects),
+        worse_choice=sum(min(place) >= 0 and _rank(new) > _rank(old) for old, new, place in choices),
+        more_moved=(after.moved or 0) - (plan.moved or 0),
+        more_revenue=round((new_revenue or 0) - (old_revenue or 0), 6),
+    )
+
+
+def permits_of(plan: Plan) -> Counter[str]:
+    return sum((Counter(section.holders) for section in plan.sections), Counter[str]())
+
+
+def _rank(choice: int | None) -> int:
+    return choice or MAX_CHOICES + 1
+
+
+def _effects(campus: Campus, before: Plan, after: Plan) -> list[Effect]:
+    waiting, fell_back = Counter[str](), Counter[str]()
+    for sign, plan in (-1, before), (1, after):
+        for group in plan.waitlist:
+            waiting[group.permit_type] += sign * group.users
+        for row in plan.fell_back:
+            fell_back[row.asked] += sign * row.users
+    old, new = _average_walks(before), _average_walks(after)
+    walks = {
+        name: round(new[name] - old[name], 6)
+        for name in old.keys() & new.keys()
+        if not about_the_same(old[name], new[name], before.walk_gap, after.walk_gap)
+    }
+    effects = (
+        Effect(name, waiting[name], waiting[name] + fell_back[name], walks.get(name, 0.0))
+        for name in campus.type_by_name
+    )
+    return [effect for effect in effects if any(effect[1:])]
+
+
+def _average_walks(plan: Plan) -> dict[str, float]:
+    walks, permits = defaultdict[str, float](float), permits_of(plan)
+    for row in plan.assignments:
+        walks[row.permit_type] += row.users * row.walk / permits[row.permit_type]
+    return walks

@@ -1,0 +1,143 @@
+"""Each suggestion as one sentence: what to do, its gain, and its cost. All are against the run's own plan."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from allocation.planning.inputs.whatif import ConvertSpaces, SetPriority, apply_changes
+from allocation.planning.inputs.zones import Zones
+from allocation.planning.names import natural_key
+from allocation.planning.phrases import counted, listed, people
+from allocation.planning.suggesting.suggestion import Effect, Suggestion
+from allocation.reports import formats
+from allocation.reports.report import Report
+from allocation.reports.sections.permit_types import money
+from allocation.reports.table import WHOLE, Cell, Column, Table
+
+NOTHING = "No re-signing of spaces or change of priority was found that is worth making."
+SAME_RISK = 0.005
+
+
+def sentences(report: Report) -> list[str]:
+    """The best first. Empty if nothing is worth doing, or they have not been worked out."""
+    return [sentence(report, suggestion) for suggestion in report.suggestions or ()]
+
+
+def sentence(report: Report, suggestion: Suggestion) -> str:
+    text = f"{action(suggestion)}: {_gain(report, suggestion)}"
+    losses, costs = list(_losses(suggestion)), list(_other_costs(report, suggestion))
+    if losses:
+        return f"{text}, but {listed(losses + costs, 9)}."
+    return f"{text}, and nobody loses a permit{f', but {listed(costs, 9)}' * bool(costs)}."
+
+
+def action(suggestion: Suggestion) -> str:
+    if isinstance(first := suggestion.changes[0], SetPriority):
+        return f"Serve {first.permit_type} earlier, at priority {first.priority}"
+    by_signs: dict[tuple[str, str], list[ConvertSpaces]] = {}
+    for change in suggestion.conversions:
+        by_signs.setdefault((_sign(change.permit_types), _sign(change.to_types)), []).append(change)
+    if len(by_signs) > 2:
+        types = listed(sorted({sign for pair in by_signs for sign in pair}, key=natural_key))
+        return f"Re-sign {suggestion.spaces:,} spaces in {_lots(suggestion.conversions)} among {types}"
+    parts = (
+        f"{counted(sum(each.spaces for each in changes), 'space')} in {_lots(changes)} from {old} to {new}"
+        for (old, new), changes in by_signs.items()
+    )
+    return f"Re-sign {', and '.join(parts)}"
+
+
+def signs_table(report: Report, suggestion: Suggestion) -> Table:
+    """For whoever moves the signs."""
+    after = apply_changes(report.campus, suggestion.changes)
+    zone_of = dict(zip((s.key for s in after.sections), Zones(after).of_section, strict=True))
+    spaces = Counter({section.key: section.spaces or 0 for section in after.sections})
+    changes = sorted(suggestion.conversions, key=lambda change: natural_key(change.lot))
+    has_zones = any(zone_of[change.lot, frozenset(change.to_types)] for change in changes)
+
+    def row(change: ConvertSpaces) -> list[Cell]:
+        old, new = ((change.lot, frozenset(types)) for types in (change.permit_types, change.to_types))
+        signs = _sign(change.permit_types), _sign(change.to_types)
+        return [
+            change.lot,
+            change.spaces,
+            *signs,
+            *[zone_of[new] or None] * has_zones,
+            spaces[old],
+            spaces[new],
+        ]
+
+    columns = [
+        Column("Lot"),
+        Column("Spaces to re-sign", WHOLE),
+        Column("Old sign"),
+        Column("New sign"),
+        *[Column("In the zone")] * has_zones,
+        Column("Left with the old sign", WHOLE),
+        Column("In all with the new sign", WHOLE),
+    ]
+    return Table("Signs to change", columns, list(map(row, changes)))
+
+
+def _sign(permit_types: Sequence[str]) -> str:
+    return " + ".join(permit_types)
+
+
+def _lots(changes: Sequence[ConvertSpaces]) -> str:
+    names = sorted({change.lot for change in changes}, key=natural_key)
+    return listed(names) if len(names) <= 3 else f"{len(names)} lots"
+
+
+def _gain(report: Report, suggestion: Suggestion) -> str:
+    if suggestion.aim == "walk":
+        old, new = (formats.length(p.average_walk, report.campus.unit) for p in (report.plan, suggestion))
+        return f"the average walk falls from {old} to {new}"
+    if suggestion.aim == "ceiling":
+        first, *others = suggestion.reliefs
+        text = (
+            f"with today's permits, the risk in {first.section} falls from "
+            f"{formats.percent(first.before)} to {formats.percent(first.after)}"
+        )
+        names = listed([each.section for each in others], 2)
+        return text + f", with {names} under the ceiling too" * bool(others)
+    gainers = [effect for effect in suggestion.effects if effect.waiting < 0]
+    which = f" for {_types(gainers)}" * (suggestion.aim == "priority")
+    return f"{_wait(-sum(effect.waiting for effect in gainers), 'fewer')}{which}"
+
+
+def _losses(suggestion: Suggestion) -> Iterator[str]:
+    losers = [effect for effect in suggestion.effects if effect.waiting > 0]
+    if more := sum(effect.waiting for effect in losers):
+        yield f"{_wait(more, 'more')} for {_types(losers)}"
+    if (others := suggestion.lose_permit - more) > 0:
+        yield f"{people(others)} {_verb(others, 'lose')} a permit to others"
+    fall_back = [effect for effect in suggestion.effects if effect.without_it > max(effect.waiting, 0)]
+    if more := sum(effect.without_it - max(effect.waiting, 0) for effect in fall_back):
+        yield f"{more:,} more {_verb(more, 'fall')} back from {_types(fall_back)}"
+
+
+def _other_costs(report: Report, suggestion: Suggestion) -> Iterator[str]:
+    if count := suggestion.worse_choice:
+        yield f"{people(count)} {_verb(count, 'get')} a later choice"
+    if (count := suggestion.more_moved) > 0 and report.plan.options.keep_current:
+        yield f"{counted(count, 'more holder')} {_verb(count, 'change')} lot"
+    # A type that gains permits has newcomers in its average, so that says nothing of its holders.
+    if farther := [each for each in suggestion.effects if each.walk > 0.5 and each.without_it >= 0]:
+        most = formats.length(max(each.walk for each in farther), report.campus.unit)
+        yield f"{_types(farther)} holders walk {'up to ' * (len(farther) > 1)}{most} farther on average"
+    if suggestion.worst_risk > report.plan.worst_risk + SAME_RISK:
+        old, new = map(formats.percent, (report.plan.worst_risk, suggestion.worst_risk))
+        yield f"the plan's worst risk rises from {old} to {new}"
+    if suggestion.more_revenue < 0:
+        yield f"revenue falls by {money(report).display(-suggestion.more_revenue)}"
+
+
+def _types(effects: Sequence[Effect]) -> str:
+    return listed([effect.permit_type for effect in effects], len(effects))
+
+
+def _wait(count: int, how: str) -> str:
+    return f"{count:,} {how} {_verb(count, 'wait')}"
+
+
+def _verb(count: int, plural: str) -> str:
+    return plural + "s" * (count == 1)
