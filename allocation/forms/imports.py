@@ -166,7 +166,7 @@ class PreviewForm(forms.Form):
     def choices(self) -> UploadChoices:
         sheets = [self._choice(number, *shown) for number, shown in enumerate(self.shown)]
         pressed = self.data.get("forget")
-        forget = [each["key"] for each in self.asked.values() if each["key"] == pressed]
+        forget = [each.get("memory_key") or pressed for each in self.asked.values() if each["key"] == pressed]
         answers = self.questions.answers()
         for number, (_, choice) in enumerate(self.shown):
             key = only_key(choice["table"] or "", heading := self.cleaned_data[f"only-{number}"])

@@ -30,6 +30,14 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="say which table a sheet or file holds. With no TABLE, it is skipped",
     )
     parser.add_argument(
+        "--header",
+        type=_header,
+        action="append",
+        default=[],
+        metavar="NAME=ROW",
+        help="say which row of a sheet or file has the headings. With 0 it has none, and --column takes letters",
+    )
+    parser.add_argument(
         "--only",
         type=_only,
         action="append",
@@ -68,6 +76,7 @@ def chosen_in(given: dict[str, Any]) -> Chosen:
         crs=given.get("crs") or "",
         only=given.get("only") or (),
         answers=given.get("answer") or (),
+        headers=given.get("header") or (),
     )
 
 
@@ -104,6 +113,13 @@ def _sheet(text: str) -> tuple[str, str]:
     if not (name and equals):
         raise ArgumentTypeError(f"write {text} as NAME=TABLE, such as Students=people.")
     return name, table and _table(table)
+
+
+def _header(text: str) -> tuple[str, int]:
+    name, _, row = text.rpartition("=")
+    if not (name and row.isdecimal()):
+        raise ArgumentTypeError(f"write {text} as NAME=ROW, such as lots=3.")
+    return name, int(row)
 
 
 def _encoding(text: str) -> tuple[str, str]:

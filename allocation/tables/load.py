@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -23,13 +24,16 @@ from allocation.tables.flags import (
     wrong_answers,
 )
 from allocation.tables.flags import with_flags as with_flags
-from allocation.tables.formats.decoding import Reading, possible_readings
+from allocation.tables.formats.decoding import possible_readings
 from allocation.tables.formats.files import EXTENSIONS, START_BYTES, Sheet, begins_as_counts, read_sheets
+from allocation.tables.formats.sheet import column_letter
 from allocation.tables.merge import Imported, Options, why_skipped
 from allocation.tables.only import unmatched, with_only
 from allocation.tables.problems import Problem, TableError, listed, quoted
 from allocation.tables.questions import Asking
 from allocation.tables.writing.routes import split_routes
+
+_FOR_LEARN = "skipped; it holds lot counts, which only learn reads."
 
 
 def read_campus(path: Path, unit: Unit | None = None, chosen: Chosen = NOTHING_CHOSEN) -> Imported:
@@ -37,8 +41,8 @@ def read_campus(path: Path, unit: Unit | None = None, chosen: Chosen = NOTHING_C
     base, sheets, warnings = read_path(path, unit, chosen=chosen)
     layouts = chosen_layouts(sheets, base, chosen)
     asking = scripted(chosen.answers)
-    counts = (sheet for sheet, layout in zip(sheets, layouts, strict=True) if layout.table == "counts")
-    warnings += _counts_passed_over((sheet.name, sheet.label) for sheet in counts)
+    pairs = zip(sheets, layouts, strict=True)
+    warnings += (f"{sheet.label}: {_FOR_LEARN}" for sheet, layout in pairs if layout.table == "counts")
     # A plan needs no counts, so nothing about them has to be settled.
     layouts = [replace(each, ambiguities=()) if each.table == "counts" else each for each in layouts]
     with told_to_a_script(asking, warnings + skipped_sheets(sheets, layouts)):
@@ -80,34 +84,42 @@ def skipped_sheets(sheets: list[Sheet], layouts: list[Layout]) -> list[str]:
     ]
 
 
-def _counts_passed_over(sheets: Iterable[tuple[str, str]]) -> list[str]:
-    """Each is a name and a label. That a sheet called counts is for `learn` goes without saying."""
-    others = (label for name, label in sheets if as_table_name(name) != "counts")
-    return [f"{label}: skipped; it holds lot counts, which only learn reads." for label in others]
-
-
 def chosen_layouts(sheets: list[Sheet], base: Campus, chosen: Chosen) -> list[Layout]:
     """Raises TableError for a choice that names no sheet or no heading."""
-    layouts, problems = guess_layouts(sheets, base, chosen), []
-    for name in (name for name, _ in chosen.sheets if not any(is_called(sheet, name) for sheet in sheets)):
-        names = listed([sheet.name for sheet in sheets], 20)
-        message = f"--sheet: there is no sheet called {quoted(name)}; use one of {names}."
-        problems.append(Problem.general("unknown_sheet", message))
+    layouts = guess_layouts(sheets, base, chosen)
+    problems = [*_unknown_sheets(sheets, chosen), *_unknown_headings(sheets, layouts, chosen)]
+    if problems := problems + unmatched(sheets, layouts, chosen.only):
+        raise TableError(problems)
+    return with_only(sheets, layouts, chosen.only)
+
+
+def _unknown_sheets(sheets: list[Sheet], chosen: Chosen) -> Iterator[Problem]:
+    for flag, pairs in ("--sheet", chosen.sheets), ("--header", chosen.headers):
+        for name in (name for name, _ in pairs if not any(is_called(sheet, name) for sheet in sheets)):
+            names = listed([sheet.name for sheet in sheets], 20)
+            yield Problem.general(
+                "unknown_sheet", f"{flag}: there is no sheet called {quoted(name)}; use one of {names}."
+            )
+
+
+def _unknown_headings(sheets: list[Sheet], layouts: list[Layout], chosen: Chosen) -> Iterator[Problem]:
     named = [("--column", each.table, each.heading) for each in chosen.columns]
     for flag, table, heading in dict.fromkeys([*named, *(("--only", *each[:2]) for each in chosen.only)]):
         holding = (pair for pair in zip(sheets, layouts, strict=True) if pair[1].table == table)
-        headings = [text for sheet, layout in holding for text in sheet.headers(layout.header_row) if text]
+        headings = [
+            text or column_letter(at) * (flag == "--column")
+            for sheet, layout in holding
+            for at, text in enumerate(sheet.headers(layout.header_row))
+        ]
         if not headings:
             message = (
                 f"{flag}: no sheet was read as {table}; say which holds them, with --sheet NAME={table}."
             )
-            problems.append(Problem.general("missing_table", message))
+            yield Problem.general("missing_table", message)
         elif heading and name_key(heading) not in map(name_key, headings):
-            message = f"{flag}: {table} has no heading {quoted(heading)}; use one of {listed(headings, 20)}."
-            problems.append(Problem.general("unknown_heading", message))
-    if problems := problems + unmatched(sheets, layouts, chosen.only):
-        raise TableError(problems)
-    return with_only(sheets, layouts, chosen.only)
+            known = listed([*filter(None, headings)], 20)
+            message = f"{flag}: {table} has no heading {quoted(heading)}; use one of {known}."
+            yield Problem.general("unknown_heading", message)
 
 
 def read_path(
@@ -125,22 +137,28 @@ def read_path(
 
 
 def _read_files(path: Path, counts: bool, chosen: Chosen) -> tuple[list[Sheet], list[str]]:
-    files, others = _spreadsheets_and_others(path)
+    files, warnings = _spreadsheets_and_others(path)
     given = _given_encodings(files, chosen)
     contents: dict[Path, bytes] = {}
     unreadable: dict[Path, list[Problem]] = {}
     for file in files:
         try:
-            if (content := _content(file, counts)) is not None:
+            if (content := _content(file, counts)) is None:
+                warnings.append(f"{file.name}: {_FOR_LEARN}")
+            else:
                 contents[file] = content
         except OSError as error:
             unreadable[file] = _unreadable(file, error).problems
     sheets: list[Sheet] = []
-    for (file, content), readings in zip(
-        contents.items(), possible_readings([*contents.values()]), strict=True
-    ):
+    for file, readings in zip(contents, possible_readings([*contents.values()]), strict=True):
+        skip = None if counts else partial(_counts_beside_a_campus, file.name, warnings)
+        # With no encoding given, the likeliest is taken, with a warning.
+        guess = None if given[file] else next(iter(readings), None)
         try:
-            sheets += _sheets_in(file, content, counts, given[file], readings)
+            read = read_sheets(file.name, contents[file], skip, guess.encoding if guess else given[file])
+            sheets += (
+                [replace(each, warnings=(guess.warning, *each.warnings)) for each in read] if guess else read
+            )
         except TableError as error:
             unreadable[file] = error.problems
     problems = [problem for each in unreadable.values() for problem in each]
@@ -148,31 +166,18 @@ def _read_files(path: Path, counts: bool, chosen: Chosen) -> tuple[list[Sheet], 
     has_tables = _name_a_campus(sheet.name for sheet in sheets)
     if problems and (not has_tables or any(_is_meant_as_table(file, counts) for file in unreadable)):
         raise TableError(problems)
-    warnings = [f"{problem} It was skipped." for problem in problems]
-    warnings += _counts_passed_over((f.stem, f.name) for f in files if f not in {*contents, *unreadable})
-    if others:
-        warnings.append(f"Files skipped because they are not spreadsheets: {listed(others)}.")
-    return sheets, warnings
+    return sheets, [f"{problem} It was skipped." for problem in problems] + warnings
 
 
 def _spreadsheets_and_others(path: Path) -> tuple[list[Path], list[str]]:
+    """The others are named in a warning."""
     if not path.is_dir():
         return [path], []
     # Names that begin with "." or "~$" are the system's own, or Excel's lock files.
     found = sorted(f for f in path.iterdir() if f.is_file() and not f.name.startswith((".", "~$")))
     files = [file for file in found if file.suffix.lower() in EXTENSIONS]
-    return files, [file.name for file in found if file not in files]
-
-
-def _sheets_in(
-    file: Path, content: bytes, counts: bool, encoding: str, readings: list[Reading]
-) -> list[Sheet]:
-    """With no `encoding` given, the likeliest of the `readings` is taken, with a warning."""
-    skip = None if counts else _counts_beside_a_campus
-    if encoding or not readings:
-        return read_sheets(file.name, content, skip, encoding)
-    sheets = read_sheets(file.name, content, skip, readings[0].encoding)
-    return [replace(sheet, warnings=(readings[0].warning, *sheet.warnings)) for sheet in sheets]
+    others = [file.name for file in found if file not in files]
+    return files, [f"Files skipped because they are not spreadsheets: {listed(others, 100)}."] * bool(others)
 
 
 def _is_meant_as_table(file: Path, counts: bool) -> bool:
@@ -202,9 +207,11 @@ def _content(path: Path, counts: bool) -> bytes | None:
         return start + file.read(MAX_COUNTS_BYTES)
 
 
-def _counts_beside_a_campus(names: list[str]) -> set[str]:
+def _counts_beside_a_campus(source: str, warnings: list[str], names: list[str]) -> set[str]:
     """The sheets to leave unread. Unless every table has its own sheet, one called counts may hold headcounts."""
-    return {name for name in names if as_table_name(name) == "counts" and _name_a_campus(names)}
+    unread = {name for name in names if as_table_name(name) == "counts" and _name_a_campus(names)}
+    warnings += (f"{source}, sheet {quoted(name)}: {_FOR_LEARN}" for name in unread)
+    return unread
 
 
 def _name_a_campus(names: Iterable[str]) -> bool:

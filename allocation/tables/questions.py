@@ -30,6 +30,7 @@ class Question:
     is_remembered: bool = False  # the answer is that of an earlier import
     code: Code = ""  # of the problem that it is while it has no answer
     column: str = ""  # the heading of the column whose value it is about
+    memory_key: str = ""  # what a next file's question would be known by, if not by `key`
 
 
 @dataclass
@@ -47,7 +48,7 @@ class Asking:
     def ask(self, question: Question, refusal: Problem | None = None) -> str:
         """The answer, or "". With a `refusal`, one is needed."""
         given = self.offered(question, self.answers.get(question.key, ""))
-        recalled = "" if given else self.offered(question, self.recall(question.key))
+        recalled = "" if given else self.offered(question, self.recall(question.memory_key or question.key))
         answer = given or recalled or question.answer
         needed = str(refusal) if refusal and not answer else ""
         code = refusal.code if refusal else question.code

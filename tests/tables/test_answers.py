@@ -1,5 +1,7 @@
 """One message for each cause, and a flag for every question."""
 
+import json
+
 import pytest
 
 from allocation.management import allocating
@@ -7,7 +9,7 @@ from allocation.tables.counts.load import read_counted_campus
 from allocation.tables.detect.ambiguities import Chosen
 from allocation.tables.load import read_campus
 from allocation.tables.problems import by_cause
-from tests.tables.helpers import SMALL, merged, problems_of, sheets_of, small
+from tests.tables.helpers import SMALL, merged, problems_of, sheets_of, small, xlsx
 
 
 @pytest.fixture
@@ -91,3 +93,46 @@ def test_a_missing_table_comes_with_the_files_that_were_passed_over(folder):
         'tally.csv: skipped; it was not read as any of the tables. Its headings are "wann"' in problem.message
     )
     assert '"scan.pdf"' in problem.message
+
+
+def test_counts_are_answered_for_the_table_or_for_one_sheet(folder):
+    log = "lot,time,count\nSouth,2027-03-0{} 10:00,10"
+    path = folder(**{"gate log": log.format(1), "sensor log": log.format(2)})
+    flags = [problem.message.partition("--answer ")[2] for problem in problems_of(read_counted_campus, path)]
+    assert [flag.partition("=")[0] for flag in flags] == ['"gate log.measure', '"sensor log.measure']
+    assert len(problems_of(read_counted_campus, path, chosen=answers("gate log.measure=cars"))) == 1
+    for own, cars in ((), [80, 80]), (["Sensor log.measure=cars"], [80, 10]):
+        [series] = read_counted_campus(path, chosen=answers("counts.measure=free", *own)).series
+        assert series.cars.tolist() == cars
+
+
+@pytest.mark.parametrize(
+    ("lots", "flags"),
+    [
+        ("lot,permit_types,spaces\nOld,Staff,1\n" + SMALL["lots"], ["--header", "lots=3"]),
+        (
+            "5,North,Dean\n40,North,Staff\n90,South,Staff;Student",
+            [
+                "--header=lots.csv=0",
+                *(f"--column=lots.{each}" for each in ("spaces=A", "lot=b", "permit_types=C")),
+            ],
+        ),
+    ],
+)
+def test_a_flag_picks_the_header_row_and_columns_without_one(folder, capsys, lots, flags):
+    allocating.main([str(folder(lots=lots)), "--json", *flags])
+    assert [each["spaces"] for each in json.loads(capsys.readouterr().out)["sections"]] == [5, 40, 90]
+    [problem] = problems_of(read_campus, folder(), chosen=Chosen(headers=[("lost", 2)]))
+    assert problem.message.startswith('--header: there is no sheet called "lost"')
+
+
+def test_a_plan_names_the_counts_that_it_passes_over(folder, tmp_path):
+    log = "lot,time,cars\n" + "South,2027-03-01 10:00,10\n"
+    why = "skipped; it holds lot counts, which only learn reads."
+    for text in log, log + log[14:] * 12_000:
+        assert read_campus(folder(counts=text)).warnings == [f"counts.csv: {why}"]
+    sheets = {
+        name: [row.split(",") for row in text.split("\n")] for name, text in (SMALL | {"counts": log}).items()
+    }
+    (book := tmp_path / "all.xlsx").write_bytes(xlsx(**sheets))
+    assert read_campus(book).warnings == [f'all.xlsx, sheet "counts": {why}']

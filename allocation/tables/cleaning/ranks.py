@@ -114,7 +114,7 @@ def _way(table: Table, column: int, read: dict[str, _Written]) -> int:
         choices=[("month", f"{first} (month first)"), ("day", f"{second} (day first)")],
     )
     says = f"{quoted(example)} could be {first} or {second}; write the dates like 2019-03-24."
-    return int(table.ask(question, says, table.header, column) == "day")
+    return int(table.ask(question, says, table.header, column, "order") == "day")
 
 
 def _read(text: str) -> _Written:

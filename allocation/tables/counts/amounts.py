@@ -58,7 +58,7 @@ def _of_sheet(source: Source, cells: Cells, asking: Asking, columns: list[int], 
     where = f"under {quoted(heading)} " if len(columns) == 1 and heading else ""
     flow = "" if assumed else next((f"{quoted(t)} {NEEDS_CARS_PARKED}" for t in above if says_flow(t)), "")
     question = Question(
-        f"measure-{source.number}",
+        "measure",
         f"What are the numbers {where}in {source.sheet.label}?",
         choices=list(MEASURES.items()),
         help=flow,
@@ -73,7 +73,7 @@ def _of_sheet(source: Source, cells: Cells, asking: Asking, columns: list[int], 
         flow or f"nothing says whether the numbers {where}are cars or free spaces; {fix}.",
         code="entries_and_exits" if flow else "ambiguous_measure",
     )
-    return asking.ask(question, refusal)
+    return source.ask(asking, question, refusal, lasts=not assumed)
 
 
 def settle_none(source: Source, cells: Cells, measures: dict[int, str], asking: Asking) -> None:

@@ -3,7 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import partial
 from itertools import islice, zip_longest
@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from allocation.planning.inputs.campus import MAX_READINGS, MINUTES_A_DAY
-from allocation.planning.names import tidy
+from allocation.planning.names import name_key, tidy
 from allocation.tables.cells.numbers import CellError, NumberReader, is_none
 from allocation.tables.cells.timestamps import (
     AFTERNOON,
@@ -37,6 +37,7 @@ from allocation.tables.detect.meanings import words
 from allocation.tables.formats.sheet import MAX_CELLS, Cell, Sheet, cell_text, column_letter
 from allocation.tables.only import left_out_by
 from allocation.tables.problems import Problem, TableError
+from allocation.tables.questions import Asking, Question
 from allocation.tables.readers.rows import could_be_skipped, is_total
 
 Array = NDArray[Any]
@@ -70,6 +71,7 @@ class Source:
     sheet: Sheet
     layout: Layout
     number: int  # among the sheets of the import
+    called: str = "counts"  # by a script that has an answer for this sheet alone
 
     def __post_init__(self) -> None:
         self.headers = self.sheet.headers(self.layout.header_row)
@@ -123,6 +125,20 @@ class Source:
         heading = "" if column is None else self.heading(column)
         label = "" if self.sheet.name == "counts" else self.sheet.label
         return Problem("counts", row, heading, value, message, source=label, code=code)
+
+    def ask(
+        self, asking: Asking, question: Question, refusal: Problem | None = None, lasts: bool = False
+    ) -> str:
+        """An answer that `lasts` is remembered for the next file with these headings."""
+        key, shared = name_key(f"{self.called}.{question.key}"), f"counts.{question.key}"
+        if asking.is_live:
+            key = f"{question.key}-{self.number}"
+        elif key not in asking.answers and asking.offered(question, asking.answers.get(shared, "")):
+            key = shared
+        signature = self.sheet.signature(self.layout.header_row) * lasts
+        return asking.ask(
+            replace(question, key=key, memory_key=signature and f"{shared}:{signature}"), refusal
+        )
 
     def warning(self, message: str) -> str:
         return str(self.problem(message, code=""))

@@ -76,13 +76,13 @@ def ask_about_sheets(source: Source, rows: Array, of_all: int, asking: Asking) -
         return
     why = f"a later sheet has other figures for the lots and times of {counted(len(rows), 'row')}"
     question = Question(
-        f"overlap-{source.number}",
+        "overlap",
         f"In {source.sheet.label}, {why}. Which count?",
         choices=[(LATER, "The later sheet corrects this one")],
         help="If the sheets count different things, skip one of them below.",
     )
     message = f"{why} ({rows_text(rows)}); delete one of the sheets."
-    asking.ask(question, source.problem(message, code="conflicting_values"))
+    source.ask(asking, question, source.problem(message, code="conflicting_values"))
 
 
 def _are_few(clashing: Array, places: Array) -> bool:
@@ -138,7 +138,7 @@ def _ask(source: Source, cells: Cells, at: Array, column: int | None, can_add: b
         why += f". The column {quoted(source.headers[column])} tells them apart: {listed(values, 3)}."
     ways = [(ADD_UP, "Parts of the lot: add them up")] * can_add + [(LATER, "Corrections: keep the last")]
     question = Question(
-        f"repeats-{source.number}",
+        "repeats",
         f"What are the rows that repeat a lot and time in {source.sheet.label}?",
         choices=ways,
         help=why
@@ -146,7 +146,8 @@ def _ask(source: Source, cells: Cells, at: Array, column: int | None, can_add: b
         else f"Leave this open if you keep only some by “{source.headers[column]}”.",
     )
     refusal = source.problem(f"{why} Keep one row for each.", code="conflicting_values")
-    if not (answer := asking.ask(question, refusal)) and column is not None:
+    if not (answer := source.ask(asking, question, refusal, lasts=True)) and column is not None:
+        key = next(reversed(asking.questions))
         ask_which_rows(source, column, why, refusal, asking)
-        asking.questions[question.key] = asking.questions.pop(question.key)  # after that one
+        asking.questions[key] = asking.questions.pop(key)  # after that one
     return answer

@@ -87,11 +87,8 @@ def read_counts(
 
     Problems, warnings and questions go to `asking`.
     """
-    sources = [
-        Source(*pair, at)
-        for at, pair in enumerate(zip(sheets, layouts, strict=True))
-        if pair[1].table == "counts"
-    ]
+    held = {at: sheets[at] for at, layout in enumerate(layouts) if layout.table == "counts"}
+    sources = [Source(sheet, layouts[at], at, _called(sheet, [*held.values()])) for at, sheet in held.items()]
     read: list[_Sheet] = []
     for done, source in enumerate(sources):
         try:
@@ -119,6 +116,12 @@ def read_counts(
         result.campus = replace(result.campus, time_zone=answer.answer)
     result.accounts = {sheet.source.number: _account(sheet, asking) for sheet in read}
     return result
+
+
+def _called(sheet: Sheet, of_counts: list[Sheet]) -> str:
+    names = ["counts", *(name_key(each.name) for each in of_counts)]
+    own = sheet.name if names.count(name_key(sheet.name)) == 1 else f"{sheet.source} {sheet.name}"
+    return own if len(of_counts) > 1 else "counts"
 
 
 def _check_columns(source: Source, asking: Asking) -> None:

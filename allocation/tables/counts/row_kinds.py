@@ -85,13 +85,13 @@ def _are_parked(source: Source, column: int, events: list[str], asking: Asking) 
         return True
     why = f"with only {listed(events, 5)} under {quoted(source.headers[column])}, it"
     question = Question(
-        f"events-{source.number}",
+        "events",
         f"Are the numbers in {source.sheet.label} the cars parked after each entry or exit?",
         choices=[("parked", "Yes, they are the cars parked")],
         help=f"Otherwise the file {NEEDS_CARS_PARKED}",
     )
     refusal = source.problem(f"{why} {NEEDS_CARS_PARKED}", code="entries_and_exits")
-    return bool(asking.ask(question, refusal))
+    return bool(source.ask(asking, question, refusal, lasts=True))
 
 
 def _marks_zeros(cells: Cells, column: int, text: str, counted: int) -> bool:

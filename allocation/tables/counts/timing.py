@@ -291,7 +291,7 @@ class Timing:
         example = quoted(texts[at])
         ways = [f": {day_text(number)}" if number != NONE else "" for number in days[at][:2]]
         question = Question(
-            f"order-{self.source.number}",
+            "order",
             f"In {self.source.sheet.label}, how is a date like {example} meant?",
             choices=[("month", f"Month first{ways[0]}"), ("day", f"Day first{ways[1]}")],
         )
@@ -300,7 +300,7 @@ class Timing:
             "write the dates like 2027-03-01, or with the month's name.",
             code="ambiguous_date",
         )
-        return int(self.asking.ask(question, refusal) == "day")
+        return int(self.source.ask(self.asking, question, refusal, lasts=True) == "day")
 
     def _year(self, texts: list[str], days: list[Day]) -> int | None:
         example = quoted(next(text for text, day in zip(texts, days, strict=True) if day.lacks_year))
@@ -311,7 +311,7 @@ class Timing:
         # A title names the year in which the counts start, and perhaps the next.
         is_named = years and max(years) - min(years) <= any(later)
         question = Question(
-            f"year-{self.source.number}",
+            "year",
             f"In {self.source.sheet.label}, which year is {example} in?",
             choices=[(str(year),) * 2 for year in range(min(date.today().year + 1, LAST_YEAR), 1999, -1)],
             answer=str(min(years) - min(later)) if is_named else "",
@@ -319,7 +319,7 @@ class Timing:
         refusal = self.source.problem(
             f"{example} has no year; add it to the dates, or in a title above them.", code="missing_year"
         )
-        return int(self.asking.ask(question, refusal) or 0) or None
+        return int(self.source.ask(self.asking, question, refusal) or 0) or None
 
     def _day_of_sheet(self) -> str:
         """For a sheet with times alone."""
@@ -328,25 +328,26 @@ class Timing:
         nearest = (day_in([title]) for title in titles[-3::-1] if self.row_days.any())
         if day := next(filter(None, nearest), "") or day_in(titles):
             return day
-        question = Question(
-            f"day-{self.source.number}", f"On which day was {self.source.sheet.label} counted?", "date"
-        )
+        question = Question("day", f"On which day was {self.source.sheet.label} counted?", "date")
         refusal = self.source.problem(
             'it does not say on which day it was counted; add a "date" column.', code="missing_day"
         )
-        return self.asking.ask(question, refusal) or WEEKDAYS[0]
+        return self.source.ask(self.asking, question, refusal) or WEEKDAYS[0]
 
     def _days_to_the_week(self) -> int:
         named = week_in(self.source.titles)
         if_empty = "Left empty, it is kept as a week with no dates, in place of any earlier such week."
         question = Question(
-            f"week-{self.source.number}",
+            "week",
             f"In which week was {self.source.sheet.label} counted? (optional)",
             "date",
             help=f"Any day of it. {'This one is from its title.' if named else if_empty}",
             answer=named.isoformat() if named else "",
         )
-        if not (answer := self.asking.ask(question)) or (day := date.fromisoformat(answer)) < FIRST_REAL_DATE:
+        if (
+            not (answer := self.source.ask(self.asking, question))
+            or (day := date.fromisoformat(answer)) < FIRST_REAL_DATE
+        ):
             return 0
         return day_number(day) - day.weekday() - day_number(UNDATED_MONDAY)
 

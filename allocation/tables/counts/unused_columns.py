@@ -51,11 +51,12 @@ class _Columns:
         self.headers, self.meanings = sheet.headers(header_row), list(meanings)
         numbers = (number for number, _ in islice(sheet.filled_rows(header_row), ROWS_SAMPLED))
         self.rows = [sheet.texts(number) + [""] * len(self.headers) for number in numbers]
+        self.keys = sheet.column_keys(header_row)
         self.ignored: set[int] = set()
 
     def choose(self, choice: ColumnChoice) -> bool:
         """False if the sheet has no such heading."""
-        at = [c for c, text in enumerate(self.headers) if text and name_key(text) == name_key(choice.heading)]
+        at = [c for c, key in enumerate(self.keys) if key == name_key(choice.heading)]
         if choice.heading and not at:
             return False
         rivals = {choice.meaning} - REPEATABLE_MEANINGS if at else {choice.meaning}

@@ -43,3 +43,4 @@ class Chosen(NamedTuple):
     crs: str = ""  # the EPSG code of coordinates that are not degrees
     only: Sequence[RowChoice] = ()
     answers: Sequence[tuple[str, str]] = ()  # the key of a question, and its answer
+    headers: Sequence[tuple[str, int]] = ()  # a sheet's or file's name, and the row of its headings

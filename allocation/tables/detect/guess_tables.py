@@ -100,6 +100,10 @@ def is_called(sheet: Sheet, name: str) -> bool:
     return name_key(name) in (name_key(sheet.name), name_key(sheet.source) * bool(sheet.delimiter))
 
 
+def chosen_header(sheet: Sheet, chosen: Chosen) -> int | None:
+    return next((row for name, row in chosen.headers if is_called(sheet, name)), None)
+
+
 class _Surveyor:
     def __init__(self, sheets: Sequence[Sheet], base: Campus, chosen: Chosen) -> None:
         self.sheets, self.chosen = sheets, chosen
@@ -176,7 +180,9 @@ class _Surveyor:
 
     def _guess(self, sheet: Sheet, table: str, known: KnownNames | None = None) -> Guess:
         known = known or self.known
-        return guess_columns(sheet, table, guess_header_row(sheet, table, known), known, self.chosen.columns)
+        row = chosen_header(sheet, self.chosen)
+        row = guess_header_row(sheet, table, known) if row is None else row
+        return guess_columns(sheet, table, row, known, self.chosen.columns)
 
     def _named(self, sheet: Sheet) -> dict[str, float]:
         """What its name, or that of a file with no other sheet, is worth to each table."""

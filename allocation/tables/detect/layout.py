@@ -9,7 +9,7 @@ from allocation.tables.counts.unused_columns import settled
 from allocation.tables.detect.ambiguities import Ambiguity, Chosen
 from allocation.tables.detect.column_values import KnownNames, samples
 from allocation.tables.detect.guess_columns import guess_columns, guess_header_row
-from allocation.tables.detect.guess_tables import survey
+from allocation.tables.detect.guess_tables import chosen_header, survey
 from allocation.tables.detect.meanings import MEANINGS, TABLE_LABELS, TYPE_MEANINGS
 from allocation.tables.formats.sheet import Sheet, column_letter
 
@@ -39,7 +39,10 @@ class Layout:
 
 def guess_layouts(sheets: Sequence[Sheet], base: Campus, chosen: Chosen = NOTHING_CHOSEN) -> list[Layout]:
     tables, ambiguities, known = survey(sheets, base, chosen)
-    layouts = [_layout(sheet, tables.get(sheet) or None, None, known, chosen) for sheet in sheets]
+    layouts = [
+        _layout(sheet, tables.get(sheet) or None, chosen_header(sheet, chosen), known, chosen)
+        for sheet in sheets
+    ]
     return [
         replace(layout, ambiguities=(ambiguities[sheet], *layout.ambiguities))
         if sheet in ambiguities

@@ -68,6 +68,7 @@ class Candidate(NamedTuple):
 class Scorer:
     def __init__(self, sheet: Sheet, table: str, header_row: int, known: KnownNames) -> None:
         self.table, self.known, self.headers = table, known, sheet.headers(header_row)
+        self.sheet, self.header_row = sheet, header_row
         most = ROWS_SAMPLED if len(self.headers) <= WIDE else ROWS_SAMPLED_IF_WIDE
         self.values = cache(lambda column: samples(sheet, header_row, column, most))
         filled = sum(not is_empty(row) for row in sheet.rows[header_row : header_row + ROWS_SAMPLED])
@@ -124,7 +125,7 @@ class Scorer:
         return {name: Ambiguity(name, [column, old.column], why)}
 
     def _chosen(self, chosen: Sequence[ColumnChoice]) -> Iterator[Candidate]:
-        keys, said = list(map(name_key, self.headers)), {name_key(choice.heading) for choice in chosen}
+        keys, said = self.sheet.column_keys(self.header_row), {name_key(choice.heading) for choice in chosen}
         for column, key in enumerate(keys if self.table == "people" else ()):
             if key.startswith(KEPT_PREFIX) and key not in said:
                 yield Candidate(CHOSEN, column, KEPT, CHOSEN)

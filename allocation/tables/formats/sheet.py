@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from allocation.planning.names import tidy
+from allocation.planning.names import name_key, tidy
 
 MAX_ROWS = 1_048_576  # Excel's own
 MAX_COLUMNS = 4_000
@@ -85,6 +85,14 @@ class Sheet:
             texts + [""] * (width - len(texts)) for texts in map(self.texts, (header_row, header_row - 1))
         )
         return [text or upper for text, upper in zip(own, above, strict=True)]
+
+    def column_keys(self, header_row: int) -> list[str]:
+        """What a flag calls each column: its heading, or else its letter."""
+        return [name_key(text or column_letter(at)) for at, text in enumerate(self.headers(header_row))]
+
+    def signature(self, header_row: int) -> str:
+        """The same for every file with these headings, in any order."""
+        return "|".join(sorted(map(name_key, filter(None, self.texts(header_row)))))
 
 
 def cell_text(cell: Cell) -> str:

@@ -276,7 +276,7 @@ class _Finder:
         )
         taken = f"skipped as {skipped}" if is_assumed else f"read as {kept}"
         says = f"{names} ({where}), with {holding}, {'was' if is_one else 'were'} {taken}."
-        if self.table.ask(question, says) == reason:
+        if self.table.ask(question, says, flag=f"{reason} {self._written(lines[0])}") == reason:
             for line in lines:
                 line.reason = reason
 

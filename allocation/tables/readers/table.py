@@ -186,15 +186,18 @@ class Table:
         message = self.draft.options.wording(problem)
         return problem if message == problem.message else replace(problem, message=message)
 
-    def ask(self, question: Question, says: str, row: Row | None = None, column: int | None = None) -> str:
+    def ask(
+        self, question: Question, says: str, row: Row | None = None, column: int | None = None, flag: str = ""
+    ) -> str:
         """The answer; else what the question assumes; else "", and then nothing is imported.
 
         Where nobody can be asked, what it `says` is a warning if there is an assumption, and a problem if not.
+        `flag` is a script's name for a question whose key has the number of a row or column.
         """
         if self.draft.can_ask:
             keyed = replace(question, key=f"{self.sheet.label}: {question.key}")
             return self.draft.asking.ask(keyed, Problem.general(question.code, says, self.name, self._source))
-        keyed = replace(question, key=self.flag_key(question.key))
+        keyed = replace(question, key=self.flag_key(flag or question.key))
         answer = self.draft.asking.ask(keyed)
         if keyed.key in self.draft.asking.answers:
             return answer

@@ -232,8 +232,8 @@ def test_a_workbook_with_a_sheet_for_each_day(tmp_path):
         ("2027-03-15 08:00", 5),
     ]
     assert "counts" not in [sheet.name for sheet in load.read_path(path, None)[1]]
-    [warning] = read_campus(path).warnings
-    assert warning.endswith("skipped; it holds lot counts, which only learn reads.")
+    reasons = [each.partition(": ")[2] for each in read_campus(path).warnings]
+    assert reasons == ["skipped; it holds lot counts, which only learn reads."] * 2
 
 
 def test_too_many_readings_are_refused_with_the_limit(folder, monkeypatch):
@@ -273,13 +273,13 @@ def test_other_tables_are_not_taken_for_counts(name, text, table):
 
 def test_allocate_takes_permits_out_and_reads_no_long_counts(folder, monkeypatch):
     path = folder(**PLANNED, issued="lot,Staff\nNorth,70", counts="lot,time,cars\nNowhere,never,1")
-    assert read_campus(path).warnings == []
+    assert read_campus(path).warnings == ["counts.csv: skipped; it holds lot counts, which only learn reads."]
     folder(counts="lot,time,cars\n" + "North,2027-03-04 08:00,1\n" * 20_000)
     opened = []
     monkeypatch.setattr(
         load, "read_sheets", lambda *given: opened.append(given[0]) or files.read_sheets(*given)
     )
-    assert read_campus(path).warnings == []
+    assert read_campus(path).warnings == ["counts.csv: skipped; it holds lot counts, which only learn reads."]
     assert "lots.csv" in opened and "counts.csv" not in opened
 
 

@@ -47,9 +47,9 @@ def staff_rates(learnt, part):
     ("case", "flags", "readings", "by_day", "in_the_evening"),
     [
         ("measure-column-overwrites", ["--only", "counts.measure=parked"], None, 0.8, None),
-        ("same-type-rows-overwrite", ["--answer", "repeats-0=add"], None, 0.4, None),
+        ("same-type-rows-overwrite", ["--answer", "counts.repeats=add"], None, 0.4, None),
         ("column-option-ignored", ["--column", "counts.cars=reading"], None, 0.8, None),
-        ("column-option-ignored", ["--answer", "measure-0=free"], None, 0.2, None),
+        ("column-option-ignored", ["--answer", "counts.measure=free"], None, 0.2, None),
         (
             "counts-table-missing",
             ["--sheet", "parkinginfo=counts", "--column", "counts.free=cap"],
@@ -82,7 +82,7 @@ def test_the_rates_are_those_counted(learn, case, flags, readings, by_day, in_th
         ("measure-column-overwrites", ['"parked", "entered"', '--only "counts.measure=parked"']),
         (
             "same-type-rows-overwrite",
-            ["12 rows give different figures", '--answer "repeats-0=add" (or later)'],
+            ["12 rows give different figures", '--answer "counts.repeats=add" (or later)'],
         ),
         (
             "counts-table-missing",
@@ -168,13 +168,13 @@ def test_every_column_that_bears_on_a_reading_is_used(folder, text):
             "time,half,cars",
             "{day} 10:00,E,50\nNorth,{day} 10:00,W,30",
             '"half"',
-            ["--answer", "repeats-0=add"],
+            ["--answer", "counts.repeats=add"],
         ),
         (
             "time,run,cars",
             "{day} 10:00,1,50\nNorth,{day} 10:00,2,80",
             '"run"',
-            ["--answer", "repeats-0=later"],
+            ["--answer", "counts.repeats=later"],
         ),
     ],
 )
@@ -208,8 +208,8 @@ def test_names_and_dates_are_answered_by_flags(folder, learn):
     refused = learn(path)
     assert refused.count("there is no lot called") == 1 and 'Likewise "P2"' in refused
     flags = ["--answer", "lot:P1=north", "--answer", "lot:p2=leave"]
-    assert '"never" is no answer' in learn(path, *flags, "--answer", "order-0=never")
-    learnt = learn(path, *flags, "--answer", "order-0=month")
+    assert '"never" is no answer' in learn(path, *flags, "--answer", "counts.order=never")
+    learnt = learn(path, *flags, "--answer", "counts.order=month")
     assert staff_rates(learnt, "day") == {0.8}
 
 
@@ -230,7 +230,7 @@ def test_sheets_of_one_workbook_do_not_overrule_each_other(folder):
             sheet.append(row)
     book.save(path / "z.xlsx")
     assert "a later sheet has other figures for the lots and times of 3 rows" in refusal(path)
-    assert [row[3] for row in read(path, chosen=Chosen(answers=[("overlap-3", "later")]))] == [15] * 3
+    assert [row[3] for row in read(path, chosen=Chosen(answers=[("counts a.overlap", "later")]))] == [15] * 3
 
 
 @pytest.mark.parametrize(("busy", "quiet", "is_warned"), [(3, 11, True), (11, 3, False)])

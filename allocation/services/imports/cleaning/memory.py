@@ -53,7 +53,9 @@ class Memory:
             given = asking.answers.get(key)
             if not question.answer or not (given == question.answer or (given and key.startswith(ONLY))):
                 continue
-            if question.among and question.answer.startswith(NAMED):
+            if question.memory_key:
+                self.learn(question.memory_key, Answer(question.answer))
+            elif question.among and question.answer.startswith(NAMED):
                 self.learn(key, Answer(NAMED, question.among, question.answer.removeprefix(NAMED)))
             elif (
                 (question.among and question.answer == ADD)
