@@ -32,6 +32,10 @@ REWORDED = {
     r"\bfull (on|nearly)\b": r"overflows \1",
     r"^The fullest spaces are in (.*): ": r"The worst risk is in \1: it ",
     r"; together they come to ": ". All the walks together come to ",
+    "The sections that they may use are at their limits": "No more permits fit where they may park",
+    "No section with spaces accepts": "No lot has spaces for",
+    r"(?m)(\n.+) section$": r"\1 spaces",
+    r"\bpins, then": "people whose lot was assigned by hand, then",
 }
 BLOCKS = {"p", "li", "h1", "h2", "h3", "dt", "dd", "small", "div", "section", "caption"}
 

@@ -46,7 +46,7 @@ ADVICE = {
     Obstacle.MORE_CARS: "There were often more cars than permits in {}. Check the permits that were out, and "
     "whether visitors or other lots' holders were counted too. Until then, no rate is learnt from those cars.",
     Obstacle.ALWAYS_FULL: "Counts of {} are nearly always full, which shows only that at least so many came. The "
-    "turnout there is set so that a plan expects no fewer, and may be higher still. Count the cars turned away, "
+    "show-up there is set so that a plan expects no fewer, and may be higher still. Count the cars turned away, "
     "or issue fewer permits there and count again.",
     Obstacle.OFF_PEAK: "Counts of {} were taken only at hours when other lots are well short of their fullest, so "
     "they show only that at least so many came. Count there at the busiest hour.",
@@ -210,19 +210,20 @@ def _about_falls(campus: Campus, learnt: Learnt) -> Iterator[str | Aside]:
             kept.append(each.place)
     if names := _unique(place for place in kept if place not in following):
         yield Aside(
-            f"The counts of {listed(names, 12)} gave no estimate, so what fell in other lots does not fall there. Its "
-            "own turnout and swing keep each such place looking as busy as it does now.",
+            f"The counts of {listed(names, 12)} gave no estimate, so what fell in other lots does not fall there. Each "
+            "such place is taken to stay as busy as it is now.",
             About.NO_ESTIMATE,
         )
     if names := _unique(beyond):
         yield (
-            f"The counts of {listed(names, 12)} gave no estimate, and even the highest turnout, {MAX_TURNOUT:.0%}, "
-            "cannot offset the rates that fell in other lots. Count there again before you sell more permits there."
+            f"The counts of {listed(names, 12)} gave no estimate, and even scaling the rates there to "
+            f"{MAX_TURNOUT:.0%} cannot offset their fall in other lots. Count there again before you sell more "
+            "permits there."
         )
     if names := _unique(following):
         yield (
             f"The rates fall in {listed(names, 12)} on other lots' counts alone, so a plan may sell more permits "
-            "there than fit. Count there first, or raise the turnout there."
+            "there than fit. Count there first, or scale its rates up with Turnout, in the lot's details."
         )
 
 
@@ -337,8 +338,8 @@ def _zones_added_up(places: Places, totals: list[Place]) -> Iterator[Aside]:
         if len(each.zones) > 1:
             links = [lot for lot in each.lots if len(places.layout.links[lot]) > 1]
             yield Aside(
-                f"{listed(each.zones)} share {listed(links)}, so their cars were added up. They get the same turnout "
-                "and swing, and if one of them filled unnoticed the rates are too low. Where they are for different "
+                f"{listed(each.zones)} share {listed(links)}, so their cars were added up. They are taken to be "
+                "equally busy, and if one of them filled unnoticed the rates are too low. Where they are for different "
                 f"permit types, count {listed(links)} type by type to tell them apart.",
                 About.COUNTED_TOGETHER,
                 links,
@@ -372,8 +373,8 @@ def _sections_counted_together(
         and places.layout.count_joint_sections(estimated.intersection(places.speaks_for(each))) > 1
     ]:
         yield Aside(
-            f"The sections of {listed(lots)} were counted together, so they get the same turnout and swing, and one "
-            "may have filled unnoticed. Count each permit type separately to be surer.",
+            f"The spaces for different permit types in {listed(lots)} were counted together, so they are taken to be "
+            "equally busy, and some may have filled unnoticed. Count each permit type separately to be surer.",
             About.COUNTED_TOGETHER,
             lots,
             may_hide_risk=True,

@@ -161,7 +161,9 @@ class SectionForm(DeclaredForm):
         self.helper.layout = Layout(
             InlineCheckboxes("permit_types"),
             Div(*self.usual(), *zone, css_class="field-columns"),
-            *self.folded("Turnout and daily swing" if zone else "Turnout, daily swing and zone", but=zone),
+            *self.folded(
+                "Show-up and daily swing here" if zone else "Show-up, daily swing and zone here", but=zone
+            ),
             "DELETE",
         )
 

@@ -222,7 +222,7 @@ class SwingForm(ChangeForm):
     def prepare(self) -> None:
         self.fields["swing"].help_text += f" The campus has {percent_text(self.campus.swing)}% now."
         if models.Section.objects.filter(lot__campus=self.campus, swing__isnull=False).exists():
-            self.fields["swing"].help_text += " Sections with a swing of their own keep it."
+            self.fields["swing"].help_text += " Spaces with a swing of their own keep it."
 
 
 class ShuttleForm(ChangeForm):

@@ -18,7 +18,7 @@ class ZoneForm(CrispyForm):
         help_text="As it is printed on the permit: Green, or North Campus.",
     )
     sections = forms.MultipleChoiceField(
-        error_messages={"required": "Tick at least one section.", "invalid_choice": SECTION_GONE}
+        error_messages={"required": "Tick the spaces of at least one lot.", "invalid_choice": SECTION_GONE}
     )
 
     def __init__(self, data: Any, campus: models.Campus, zone: str) -> None:

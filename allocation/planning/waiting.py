@@ -35,7 +35,7 @@ def wait_reason(campus: Campus, group: Waiting) -> str:
     if name in campus.set_aside_types:
         return f"{name} spaces are set aside, and no plan fills them."
     if group.cause == "no-section":
-        return f"No section with spaces accepts {name} permits."
+        return f"No lot has spaces for {name} permits."
     if group.cause == "forbidden":
         return f"Every lot that accepts {name} permits is forbidden for {group.building}."
     if group.cause == "too-far":
@@ -45,7 +45,7 @@ def wait_reason(campus: Campus, group: Waiting) -> str:
         return "The lots that they listed are full, or not open to them."
     if group.cause == "rehousing":
         return "Rehousing issues no new permits."
-    return "The sections that they may use are at their limits."
+    return "No more permits fit where they may park."
 
 
 def _cause(campus: Campus, building: str, permit_type: str, lots: list[int]) -> WaitCause:

@@ -105,7 +105,7 @@ def remove_everyone(request: HttpRequest, campus: models.Campus) -> HttpResponse
         campus,
         name="the list of people",
         losses=[
-            f"{count_of_people(campus.people.count())}, with their ranks, choices, current lots and pins"
+            f"{count_of_people(campus.people.count())}, with their ranks, choices, and current and assigned lots"
         ],
         delete=lambda: people.remove_everyone(campus=campus, actor=user_of(request)),
         back=reverse("people", args=[campus.pk]),

@@ -146,6 +146,7 @@ def people(request: HttpRequest, run: models.Run, report: Report) -> Context:
         "form": form,
         "waiting_for": waiting_for,
         "page": page,
+        "has_pins": any(row.as_given.pinned_lot for row in page),
         "counts": [
             (status, label, counts.get(status)) for status, label in status_labels(report.zones).items()
         ],

@@ -61,8 +61,8 @@ def test_a_quiet_friday_keeps_its_own_rates_and_the_proposal_says_which_are_shar
     assert rates(learnt) == pytest.approx([0.72] * 4 + [0.5], abs=0.03)
     assert [each.rates["Staff"].days for each in learnt.periods] == [32] * 4 + [8]
     proposal = Proposal(simulated.as_typed(keep_periods=False), learnt)
-    assert proposal.busiest()[0][0] == "Mon-Thu day"
-    assert "together: Mon-Thu day. " in proposal.alike_sentence()
+    assert proposal.busiest()[0][0] == "Mon-Thu daytime"
+    assert "together: Mon-Thu daytime. " in proposal.alike_sentence()
 
 
 def test_types_that_differ_in_opposite_ways_do_not_cancel_out():
@@ -77,9 +77,11 @@ def test_learning_again_after_accepting_proposes_the_same_unless_a_day_is_rename
     first = learnt_from(simulated, seed=seed)
     accepted = with_learnt(simulated.as_typed(keep_periods=False), first)
     assert rates(learnt_from(simulated, campus=accepted, seed=seed)) == rates(first)
-    assert with_its_equals(accepted, "Monday day") == "Monday day (and 3 more with the same rates)"
+    assert with_its_equals(accepted, "Monday day") == "Mon-Thu daytime"
     assert with_its_equals(accepted, "Friday day") == "Friday day"
     renamed = tuple(replace(p, name="Lab day") if p.days == ("Tue",) else p for p in accepted.periods)
+    in_full = "Monday day, Lab day, Wednesday day and Thursday day alike"
+    assert with_its_equals(replace(accepted, periods=renamed), "Lab day") == in_full
     again = learnt_from(simulated, campus=replace(accepted, periods=renamed), seed=seed)
     assert [each.rates["Staff"].days for each in again.periods] == [24, 8, 24, 24, 8]
 

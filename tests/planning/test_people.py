@@ -144,7 +144,7 @@ def test_each_person_is_told_why():
         "2": "Number 2 of 3 in the queue (priority 1, rank 2). Gets Far, 400 m (5 min) away; of the nearer lots, "
         "Near is full, and Door has no R spaces. Forbidden for Hall: Barred.",
         "3": "Number 3 of 3 in the queue (priority 1, rank 3). Number 1 on the waiting list. "
-        "The sections that they may use are at their limits.",
+        "No more permits fit where they may park.",
     }
 
 

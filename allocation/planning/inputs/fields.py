@@ -368,7 +368,7 @@ SECTION_FIELDS = FieldSet(
         "turnout",
         "Turnout",
         "share",
-        help="110 if holders use these spaces a tenth more than their show-up rates say. Empty is 100.",
+        help="Scales the show-up rates for these spaces alone: at 110, a rate of 60% is 66% here. Empty is 100.",
         least=MIN_TURNOUT,
         most=MAX_TURNOUT,
         example=1.1,

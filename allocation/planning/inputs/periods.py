@@ -1,10 +1,12 @@
 """Periods as text, and the rule that ties them to the permit types."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby
 
 from allocation.planning.inputs.campus import DAYS, MIN_SHOW_UP, Campus, Period, PermitType
+from allocation.planning.phrases import listed
 
 GUESS = "(guess)"
 
@@ -58,10 +60,22 @@ def shared_types(campus: Campus) -> list[PermitType]:
 
 
 def with_its_equals(campus: Campus, name: str) -> str:
-    """As "Monday day (and 3 more with the same rates)", lest the first of equals seem the busiest."""
+    """With the periods that have the same rates, lest the first of equals seem the busiest."""
     rows = {p.name: [rates[at] for rates in campus.rates.values()] for at, p in enumerate(campus.periods)}
-    others = list(rows.values()).count(rows[name]) - 1
-    return f"{name} (and {others} more with the same rates)" if others else name
+    return named_together([period for period in campus.periods if rows[period.name] == rows[name]])
+
+
+def named_together(periods: Sequence[Period]) -> str:
+    """As "Mon-Thu daytime" for those that counts name by their weekdays, or else "Day and Evening alike"."""
+    first, *others = periods
+    if not others:
+        return first.name
+    part = first.name.partition(" ")[2]
+    if all(
+        len(p.days) == 1 and re.fullmatch(f"{p.days[0]}[a-z]*day {re.escape(part)}", p.name) for p in periods
+    ):
+        return f"{days_text(tuple(p.days[0] for p in periods))} {'daytime' if part == 'day' else part}"
+    return f"{listed([period.name for period in periods])} alike"
 
 
 def show_up_changes(before: Campus, after: Campus) -> list[str]:

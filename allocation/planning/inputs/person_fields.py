@@ -119,7 +119,7 @@ PERSON_COLUMNS = FieldSet(
         "pinned_lot",
         "Pin to a lot",
         "record",
-        help="They go first in the queue, and count against the lot's limit.",
+        help="Assigns them this lot by hand. They go first in the queue, and count against its limit.",
         spellings="pinned to | | pin",
         meaning="Pinned lot",
         refers_to="lots",

@@ -8,7 +8,7 @@ from allocation.counts.applying import with_learnt
 from allocation.counts.days import day_text
 from allocation.counts.learnt import Learnt, Rate, sureness
 from allocation.planning.inputs.campus import Campus, Period
-from allocation.planning.inputs.periods import days_text, shared_types, when
+from allocation.planning.inputs.periods import named_together, shared_types, when
 from allocation.planning.phrases import counted
 from allocation.reports.counts import show_ups
 from allocation.reports.table import WHOLE, Column, Table
@@ -120,10 +120,10 @@ class Proposal:
         return show_ups.places(self.before, self.after, self.learnt)
 
     def _with_alike(self, name: str) -> str:
-        """ "Mon-Thu day" for "Tuesday day", if those four share their rates."""
+        """ "Mon-Thu daytime" for "Tuesday day", if those four share their rates."""
         for periods in self.learnt.alike:
             if name in [period.name for period in periods]:
-                return f"{days_text(tuple(period.days[0] for period in periods))} {name.split()[-1]}"
+                return named_together(periods)
         return name
 
     def _rate(self, name: str, old: Period, new: Period, learnt: Rate | None) -> RateChange:

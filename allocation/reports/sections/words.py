@@ -253,7 +253,8 @@ def queue_rule(report: Report) -> str:
             if report.plan.has_own_priorities
             else "the type's priority"
         )
-        order = f"{first}pins, then {priority}, {holders}rank, and a lottery (seed {options.seed})"
+        first += "people whose lot was assigned by hand"
+        order = f"{first}, then {priority}, {holders}rank, and a lottery (seed {options.seed})"
     decides = "who gets their choice and who waits" if report.is_by_choice else "who waits"
     rule = f"queue decides {decides}{', never distance' * report.campus.has_walks}: {order}."
     if not (stranded := sum(group.users for group in watch.out_of_reach(report))):

@@ -21,7 +21,7 @@ from allocation.services.storage import history
 from allocation.services.storage.database import batches, editing, reading
 from allocation.services.storage.loading import by_name, load_spaces, sections_by_lot
 
-SECTION_GONE = "Somebody has just changed or deleted one of these sections. Check the ticks and save again."
+SECTION_GONE = "Somebody has just changed or deleted some of these spaces. Check the ticks and save again."
 
 
 class Candidate(NamedTuple):

@@ -122,8 +122,8 @@ def test_each_waiting_group_has_its_true_reason():
     )
     assert [wait_reason(campus, group) for group in make_plan(campus, Options()).waitlist] == [
         "Every lot that accepts A permits is forbidden for Barred.",
-        "The sections that they may use are at their limits.",
-        "No section with spaces accepts Visitor permits.",
+        "No more permits fit where they may park.",
+        "No lot has spaces for Visitor permits.",
         "No lot that they may use is within the longest walk for A permits (100 m).",
     ]
 

@@ -38,7 +38,7 @@ def test_the_tables_of_the_first_release_keep_a_line_for_each_row():
     lines = [" ".join(line.split()) for line in text_of(campus, {}).splitlines()]
     assert "Lot Spaces Permits to issue Of them reserved Oversell ratio Overflow risk In other words" in lines
     assert f"{LOT} 1,000 1,000 0 1.00 0% never" in lines
-    assert f"Hall {TYPE} 7 The sections that they may use are at their limits." in lines
+    assert f"Hall {TYPE} 7 No more permits fit where they may park." in lines
 
 
 def test_folding_loses_no_word():

@@ -100,7 +100,7 @@ def test_a_zone_needs_a_name_of_its_own_and_a_section(admin_client, campus):
     form, dean = zone_form(admin_client, campus), [key(campus, "A", "Dean")]
     assert "already a zone called Green" in form.send(name=" green", sections=dean)
     assert "means that there is none" in form.send(name="None", sections=dean)
-    assert "Tick at least one" in form.send(name="Gold")
+    assert "Tick the spaces of at least one lot" in form.send(name="Gold")
     assert "Check the ticks" in form.send(name="Gold", sections=[key(campus, "Gate", "Visitor")])
     assert set(zones_of(campus).values()) == {"Green"}
 

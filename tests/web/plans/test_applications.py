@@ -244,7 +244,7 @@ def test_rehousing_names_who_loses_a_permit_to_editors_only(admin_client, client
     people.append(Person("new", "Hall", "Dean"))
     campus, summary = planned(admin_client, replace(inputs, people=tuple(people)), rehouse=True)
     assert "1 of 2 holders loses their permit, and 1 moves from A to B." in summary
-    assert "Dean 2 (d2) Dean in A A is closed. The sections that they may use are at their limits." in summary
+    assert "Dean 2 (d2) Dean in A A is closed. No more permits fit where they may park." in summary
     rows = people_rows(admin_client, campus)
     assert (rows["d2"]["status"], "A is closed." in rows["d2"]["why"]) == ("Loses their permit", True)
     assert rows["new"]["why"].endswith("Rehousing issues no new permits.")

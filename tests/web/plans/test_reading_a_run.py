@@ -135,7 +135,7 @@ def test_waiting_is_totalled_by_type_and_reason():
     people = {name: {"Staff": count} for name, count in zip("ABCD", (10, 10, 1, 2), strict=True)}
     campus = campus_of([PermitType("Staff", show_up=1)], [("Lot", "Staff", 4)], people, [9, 9, far, far])
     assert waiting_totals(reported(campus, "ceiling")).plain_rows()[1:] == [
-        ["Staff", 16, 2, "The sections that they may use are at their limits."],
+        ["Staff", 16, 2, "No more permits fit where they may park."],
         ["Staff", 3, 2, "Every lot that accepts Staff permits is forbidden for their building."],
         ["Total", 19, 4, ""],
     ]
