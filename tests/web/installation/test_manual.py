@@ -26,7 +26,7 @@ def dead(client, addresses):
 
 
 def help_links(response):
-    return re.findall(r'<a href="([^"]*)" rel="help">', response.text)
+    return re.findall(r'href="([^"]*)" rel="help">', response.text)
 
 
 @pytest.fixture
