@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from allocation.counts.applying import rate_fall, with_learnt
-from allocation.counts.asides import About, Aside
+from allocation.counts.asides import About, Aside, Grave
 from allocation.counts.check import FEWEST_WEEKS, Check, Level
 from allocation.counts.days import Counted, Reason, span_text
 from allocation.counts.hours import means_by
@@ -31,7 +31,7 @@ NO_PERMITS = (
 ONLY_SET_ASIDE = (
     "Only set-aside spaces were counted. To learn rates, count the lots where permit holders park."
 )
-NO_MIDDAY = (
+NO_MIDDAY = Grave(
     "Nothing was counted between 10:00 and 15:00, when most lots are fullest. If yours fill further then, these rates "
     "are too low and a plan made with them will overflow. Count at the busiest hour before you rely on them."
 )
@@ -59,6 +59,7 @@ ADVICE = {
     Obstacle.NO_COUNTS: "There are no counts of {}. The rates learnt in other lots will apply there, so count "
     "there too if you can.",
 }
+ONLY_A_FLOOR = Obstacle.MORE_CARS, Obstacle.ALWAYS_FULL, Obstacle.OFF_PEAK
 
 
 def permits_not_known(counted: Counted) -> str:
@@ -114,12 +115,12 @@ def warnings(campus: Campus, counted: Counted, learnt: Learnt) -> Iterator[str |
     yield from map(trend_sentence, (trend for trend in learnt.trends if not trend.lot))
     for word, sign in ("rose", 1), ("fell", -1):
         if lots := [trend.lot for trend in learnt.trends if trend.lot and trend.change * sign > 0]:
-            yield (
+            yield (Grave if sign > 0 else str)(
                 f"There is a trend in {listed(lots)}: cars {word} there compared with other lots. If something "
                 "changed, set the dates of term to the weeks since."
             )
     if is_too_hopeful(learnt.check):
-        yield (
+        yield Grave(
             "Busy days came more often than these values predict, so real risks may be higher than a plan says. "
             "Leave out days with special events, narrow the dates of term, or plan with a lower ceiling."
         )
@@ -130,7 +131,7 @@ def warnings(campus: Campus, counted: Counted, learnt: Learnt) -> Iterator[str |
         )
     for obstacle, text in ADVICE.items():
         if lots := _unique(s.place for s in learnt.sections if s.why_not == obstacle and s.section.spaces):
-            warning = text.format(listed(lots))
+            warning = (Grave if obstacle in ONLY_A_FLOOR else str)(text.format(listed(lots)))
             yield Aside(warning, About.NO_ESTIMATE, lots) if obstacle == Obstacle.CORNER else warning
     yield from counted_in_part(counted.places)
     yield from _about_falls(campus, learnt)
@@ -147,7 +148,7 @@ def warnings(campus: Campus, counted: Counted, learnt: Learnt) -> Iterator[str |
 
 def trend_sentence(trend: Trend) -> str:
     if trend.change > 0:
-        return (
+        return Grave(
             f"There is a rising trend: cars rose by about {trend.change:.0%} from the first count to the last. These "
             "values are an average, so coming weeks may be busier than they say. Set the dates of term to the latest "
             "weeks, or plan with a lower ceiling."
@@ -215,13 +216,13 @@ def _about_falls(campus: Campus, learnt: Learnt) -> Iterator[str | Aside]:
             About.NO_ESTIMATE,
         )
     if names := _unique(beyond):
-        yield (
+        yield Grave(
             f"The counts of {listed(names, 12)} gave no estimate, and even scaling the rates there to "
             f"{MAX_TURNOUT:.0%} cannot offset their fall in other lots. Count there again before you sell more "
             "permits there."
         )
     if names := _unique(following):
-        yield (
+        yield Grave(
             f"The rates fall in {listed(names, 12)} on other lots' counts alone, so a plan may sell more permits "
             "there than fit. Count there first, or scale its rates up with Turnout, in the lot's details."
         )
@@ -303,7 +304,7 @@ def _hours_not_covered(campus: Campus, counted: Counted, learnt: Learnt) -> Iter
             "were. If some permits are busiest then, as residents' are, count then too or add a period for it."
         )
     if _share_outside_periods(campus, counted, only_peaks=True) > 0.25:
-        yield (
+        yield Grave(
             "Lots were often at their fullest outside your periods, and those counts were not used. Add a period "
             "for those hours, or delete every period to have them proposed afresh."
         )

@@ -1,4 +1,4 @@
-"""Warnings that need not hold up accepting the values, and one sentence for all of a kind."""
+"""The ranks of warnings: the grave, and asides that need not hold up accepting the values."""
 
 from collections.abc import Sequence
 from enum import Enum, auto
@@ -12,6 +12,10 @@ MOST_NAMED = 4
 class About(Enum):
     NO_ESTIMATE = auto()
     COUNTED_TOGETHER = auto()  # permit types, so that an assumption divides their cars
+
+
+class Grave(str):
+    """A warning that lots may overflow more often than a plan made with the values says."""
 
 
 class Aside(NamedTuple):

@@ -242,7 +242,7 @@ def _sections(
             learnt = LearntSection(
                 section, days, full_days, why_not=obstacle or "", seen=seen, has_room=has_room
             )
-            if obstacle in (Obstacle.ALWAYS_FULL, Obstacle.MORE_CARS, Obstacle.OFF_PEAK):
+            if obstacle in advice.ONLY_A_FLOOR:
                 learnt = replace(learnt, floor=floor(own, setting.permits, rates))
             elif obstacle == Obstacle.VISITORS and has_room:
                 learnt = replace(learnt, between=averages.turnouts_allowed(set_aside))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import NamedTuple
 
-from allocation.counts.asides import Aside
+from allocation.counts.asides import Aside, Grave
 from allocation.counts.check import Check
 from allocation.counts.days import LeftOut
 from allocation.counts.obstacles import Obstacle
@@ -79,6 +79,15 @@ class Learnt:
     @property
     def pressing_warnings(self) -> list[str]:
         return [text for text in self.warnings if all(text != aside.text for aside in self.asides)]
+
+    @property
+    def ranked_warnings(self) -> list[str]:
+        """The pressing ones before the asides, and among each, those that may hide a risk first."""
+        pressing = self.pressing_warnings
+        return sorted(self.warnings, key=lambda text: (text not in pressing, not self.may_hide_risk(text)))
+
+    def may_hide_risk(self, warning: str) -> bool:
+        return isinstance(warning, Grave) or any(a.may_hide_risk for a in self.asides if a.text == warning)
 
 
 def sureness(days: int, full_days: int = 0, is_indirect: bool = False, gap: float = 0) -> str:

@@ -7,10 +7,10 @@ from django.shortcuts import redirect, render
 
 from allocation import models
 from allocation.counts.advice import COUNT_AGAIN, check_sentences, is_too_hopeful
-from allocation.counts.asides import in_brief
 from allocation.counts.days import screen
 from allocation.forms.counted_days import FirstDayForm
 from allocation.planning.plan import PlanningError
+from allocation.reports.counts import at_a_glance
 from allocation.services.counts import days, learning
 from allocation.views.common import user_of
 from allocation.views.counts import address_of_missing_permits
@@ -58,7 +58,9 @@ def learn(request: HttpRequest, campus: models.Campus) -> HttpResponse:
         "count_again": COUNT_AGAIN,
         "is_new": learning.changes_anything(proposal),
         "shown": learning.fingerprint(proposal.before, proposal.after),
-        "in_brief": in_brief(learnt.asides),
+        "warnings": at_a_glance.warnings_of(learnt),
+        "verdict": at_a_glance.verdict(learnt.check),
+        "busy_days": at_a_glance.busy_days(learnt.check),
         "check": check_sentences(learnt.check),
         "is_too_hopeful": is_too_hopeful(learnt.check),
     }

@@ -2,6 +2,7 @@ import html
 import re
 
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.http import HttpResponse
 from django.urls import reverse
 
 from allocation import models
@@ -24,6 +25,13 @@ def words_of(response):
     """The page as its reader sees it."""
     markup = re.sub(r"<script.*?</script>", "", response.text, flags=re.S)
     return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", markup)).split())
+
+
+def words_in_sight(response):
+    """The page's main part, outside its tables, before anything is unfolded."""
+    markup = "<main" + response.text.partition("<main")[2]
+    markup = re.sub(r"<details(?![^>]* open)[^>]*>(.*?</summary>).*?</details>", r"\1", markup, flags=re.S)
+    return words_of(HttpResponse(re.sub(r"<table.*?</table>", "", markup, flags=re.S)))
 
 
 def run(client, campus, method="equal-risk", **fields):

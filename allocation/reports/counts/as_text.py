@@ -26,7 +26,7 @@ def learnt_text(campus: Campus, learnt: Learnt) -> str:
     if learnt.alike:
         sentences.append(proposal.alike_sentence())
     parts = [
-        wrapped([*sentences, *(f"Warning: {warning}" for warning in learnt.warnings)]),
+        wrapped([*sentences, *(f"Warning: {warning}" for warning in learnt.ranked_warnings)]),
         *(drawn(table) for table in (proposal.section_table(), proposal.rate_table()) if table.rows),
         wrapped(["The check", *check_sentences(learnt.check)]),
     ]

@@ -10,6 +10,7 @@ from allocation.counts.learnt import Learnt, Rate, sureness
 from allocation.planning.inputs.campus import Campus, Period
 from allocation.planning.inputs.periods import named_together, shared_types, when
 from allocation.planning.phrases import counted
+from allocation.reports.bars import Bars
 from allocation.reports.counts import show_ups
 from allocation.reports.table import WHOLE, Column, Table
 
@@ -113,7 +114,14 @@ class Proposal:
         return Table("Rates in each period, before a lot's turnout", columns, rows)
 
     def section_table(self) -> Table:
-        return show_ups.table(self._places, "Zone or lot" if self.has_zones else "Lot")
+        return show_ups.table(self._places, self._heading)
+
+    def show_up_bars(self) -> Bars:
+        return show_ups.bars(self._places, self._heading)
+
+    @property
+    def _heading(self) -> str:
+        return "Zone or lot" if self.has_zones else "Lot"
 
     @cached_property
     def _places(self) -> list[show_ups.CountedPlace]:

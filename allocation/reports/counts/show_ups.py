@@ -10,9 +10,11 @@ from allocation.counts.learnt import Learnt, LearntSection
 from allocation.planning.inputs.campus import Campus, Section
 from allocation.planning.inputs.zones import Zones
 from allocation.planning.names import natural_key
+from allocation.reports.bars import Bar, Bars, Part
 from allocation.reports.table import WHOLE, Cell, Column, Kind, Table
 
 SHARE = Kind("{:.1%}".format, "0.0%")
+PLACES_CHARTED = 16
 
 
 class Spaces(NamedTuple):
@@ -79,6 +81,28 @@ def table(places: Sequence[CountedPlace], heading: str) -> Table:
     columns = [Column(heading), *(Column(label, SHARE) for label in shares)]
     columns += [Column("Days", WHOLE), Column("Days full", WHOLE), Column("How sure")]
     return Table(f"Show-up in each {heading.lower()}", columns, list(map(_row, places)))
+
+
+def bars(places: Sequence[CountedPlace], heading: str) -> Bars:
+    """Of many places, those where the learnt values are furthest from the counts."""
+    found = [
+        (place, Bar([seen.show_up, place.proposed.show_up(place.permits)], place.now.show_up(place.permits)))
+        for place in places
+        if (seen := place.learnt.seen)
+    ]
+    note = ""
+    if len(found) > PLACES_CHARTED:
+        note = f"The {PLACES_CHARTED} of {len(found):,} that differ most."
+        found = sorted(found, key=lambda each: -abs(each[1].lengths[0] - each[1].lengths[1]))[:PLACES_CHARTED]
+    columns = [Column(heading), Column("Counted", SHARE), Column("Predicted", SHARE)]
+    return Bars(
+        Table("Show-up, counted against predicted", columns, [_row(place)[:3] for place, _ in found]),
+        [Part("Counted", "main"), Part("Predicted", "light")],
+        [bar for _, bar in found],
+        mark_label="Now",
+        is_grouped=True,
+        note=note,
+    )
 
 
 def _row(place: CountedPlace) -> list[Cell]:

@@ -14,7 +14,7 @@ from allocation.services.plans import runs
 from allocation.services.plans.runs import load_report
 from allocation.services.storage.loading import load_campus
 from allocation.tables.load import read_campus
-from tests.web.helpers import url, words_of
+from tests.web.helpers import url, words_in_sight, words_of
 
 
 def test_with_no_choice_the_example_is_westville(admin_client):
@@ -42,7 +42,9 @@ def test_prairie_opens_in_the_middle_of_a_term(admin_client):
     learning = admin_client.get(url("counts_learn", campus))
     assert "29 days of counts in 4 zones and 2 lots" in words_of(learning)
     assert "alert-warning" not in learning.text
-    in_sight, folded = words_of(learning).split("Accept these values")[1].split("Why, and what was assumed")
+    in_sight = words_in_sight(learning)
+    assert len(in_sight.split()) <= 180
+    folded = words_of(learning).partition("lesser warnings")[2]
     assert "separately, starting with Zone A, Zone C, Zone R and Central Garage. Until then" in in_sight
     assert "The counts gave no estimate for Zone EV." in in_sight
     assert "The counts of Zone A include 5 set-aside spaces." in folded

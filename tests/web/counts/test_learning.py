@@ -11,7 +11,7 @@ from allocation.services.counts.issued import store_issued
 from allocation.services.counts.readings import store_series
 from allocation.services.storage.loading import load_campus
 from tests.counts.simulator import awkward_world, counts_csv, issued_csv, series, world
-from tests.web.helpers import Import, run, stored, url, words_of
+from tests.web.helpers import Import, run, stored, url, words_in_sight, words_of
 
 WORLD = awkward_world(swing=0.05)
 
@@ -59,6 +59,24 @@ def test_accepting_writes_what_was_shown_in_one_step(admin_client, campus):
     assert "already your inputs" in words_of(admin_client.get(url("counts_learn", campus)))
 
 
+@pytest.mark.sqlite_only("it is about how the page is worded")
+def test_many_warnings_are_ranked_and_folded_so_that_the_page_has_180_words(admin_client):
+    lots = {f"Lot {number}": (300, {"Staff": 330}) for number in range(18)} | {"Packed": (50, {"Staff": 200})}
+    simulated = world(lots)
+    campus = stored(simulated.as_typed(keep_periods=False))
+    store_series(campus, [each for each in simulated.counts(4, 0) if each.lot != "Lot 0"])
+    store_issued(campus, simulated.issued[0], "typed")
+    page = admin_client.get(url("counts_learn", campus))
+    in_sight, warnings = words_in_sight(page), page.context["learnt"].warnings
+    assert len(in_sight.split()) <= 180 < len(in_sight.split()) + len(" ".join(warnings[1:]).split())
+    assert "Counts of Packed are nearly always full" in in_sight
+    assert "There are no counts of Lot 0" not in in_sight
+    assert [words_of(page).count(warning) for warning in warnings] == [1] * len(warnings)
+    # The full lot's prediction is furthest from its counts: 50 cars for 200 permits.
+    assert "The 16 of 18 that differ most" in in_sight
+    assert "Lot Counted Predicted Packed over 25.0%" in words_of(page)
+
+
 def test_the_first_day_of_term_is_asked_for_once_and_the_rush_is_accepted(admin_client):
     campus = with_counts(replace(WORLD, rush=0.2))
     address = url("counts_learn", campus)
@@ -78,7 +96,7 @@ def test_the_first_day_of_term_is_asked_for_once_and_the_rush_is_accepted(admin_
     admin_client.post(address, {"shown": page.context["shown"]})
     rush = load_campus(campus).rush
     assert rush == pytest.approx(1.2 / 1.1 - 1, abs=0.03)
-    assert f"Opening rush {rush:.1%} Now 0.0%" in words_of(page)
+    assert f"for a term from Mon 1 Sep 2025 0.0% {rush:.1%}" in words_of(page)
     assert campus.changes.first().summary.startswith("2 settings changed")  # the swing and the rush
 
 
