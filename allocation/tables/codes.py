@@ -32,7 +32,7 @@ Code = Literal[
     "mixed_kinds", "reserved_oversold", "ambiguous_section", "zone_lacks_type", "lot_in_several_zones", "mixed_rows",
     # Counts
     "too_many_readings", "mostly_unreadable", "entries_and_exits", "ambiguous_measure", "missing_year", "missing_day",
-    "undated_blocks", "lot_counted_twice", "missing_level", "rows_of_several_kinds",
+    "lot_counted_twice", "missing_level", "rows_of_several_kinds",
     # Only warnings
     "guessed_table", "guessed_column",
     # The last of a list that was cut short

@@ -5,7 +5,7 @@ A reader that finds rows of several kinds asks `which_rows`. The answer reaches 
 
 import json
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from itertools import islice
@@ -43,11 +43,15 @@ def left_out_by(sheet: Sheet, layout: Layout) -> Callable[[Sequence[Cell]], str]
 
 
 def values_in(sheet: Sheet, layout: Layout, column: int) -> Counter[str]:
-    """The rows with each value, under its first spelling. A long log is read to its end."""
+    """The rows with each value. A long log is read to its end."""
     rows = islice(sheet.all_rows(), sheet.last_heading_row(layout.header_row), None)
-    cells = Counter(row[column] if column < len(row) else "" for row in rows if row.count("") < len(row))
+    return tallied(row[column] if column < len(row) else "" for row in rows if row.count("") < len(row))
+
+
+def tallied(cells: Iterable[Cell]) -> Counter[str]:
+    """Under each value's first spelling."""
     found, spelt = Counter[str](), dict[str, str]()
-    for cell, count in cells.items():
+    for cell, count in Counter(cells).items():
         found[spelt.setdefault(name_key(text := cell_text(cell)), text)] += count
     return found
 

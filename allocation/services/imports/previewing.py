@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from django.conf import settings
-
 from allocation import models
 from allocation.geo.features import MapError
 from allocation.geo.paths import Paths
@@ -27,7 +25,7 @@ from allocation.services.imports.map_sheets import KeptLayer, outlines
 from allocation.services.imports.remedies import with_controls
 from allocation.services.imports.sheet_choices import SheetChoice
 from allocation.services.imports.upload_checks import about_people, ask_encodings, shown_totals
-from allocation.services.imports.upload_sheets import read_file, settle_choices
+from allocation.services.imports.upload_sheets import default_zone, read_file, settle_choices
 from allocation.services.imports.upload_state import OPTIONS, File, Preview, Reading, UploadChoices
 from allocation.services.plans.publishing import plan_in_force
 from allocation.tables.cleaning.passes import merge_cleaned
@@ -148,14 +146,12 @@ def _read_counts(
 ) -> tuple[Imported, int]:
     """The import with whatever the counts add to the campus, and how many readings were unreadable."""
     preview, asking = reading.preview, reading.asking
-    # UTC is what an installation has when nobody has chosen a zone.
-    zone = "" if settings.TIME_ZONE == "UTC" else settings.TIME_ZONE
     found = read_counts(
         imported.campus,
         reading.sheets,
         layouts,
         asking,
-        zone,
+        default_zone(),
         lambda share: progress("Reading the counts", 0.2 + 0.7 * share),
     )
     issued = uploads.dated(imported.issued, stored, asking, found.series) if stored else imported.issued

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from django.conf import settings
+
 from allocation.geo.files import is_map_file
 from allocation.planning.inputs.campus import Campus
 from allocation.services.imports.cleaning.columns import learn_columns, note_guess, recalled_columns
@@ -17,6 +19,11 @@ from allocation.tables.only import with_answers
 from allocation.tables.writing.routes import split_routes
 
 MATRIX_COLUMNS_SHOWN = 8
+
+
+def default_zone() -> str:
+    """UTC is what an installation has when nobody has chosen a zone."""
+    return "" if settings.TIME_ZONE == "UTC" else settings.TIME_ZONE
 
 
 def read_file(reading: Reading, file: File, encoding: str = "", files: Sequence[File] = ()) -> None:
@@ -35,7 +42,7 @@ def settle_choices(reading: Reading, base: Campus) -> list[Layout]:
     answers = dict(reading.choices.get("answers", {}))
     recalled = {sheet: recalled_columns(reading.memory, sheet, base) for sheet in spreadsheets}
     columns = list(dict.fromkeys(each for own in recalled.values() for each in own))
-    said = Chosen(columns, expected=reading.choices.get("expected", ""))
+    said = Chosen(columns, expected=reading.choices.get("expected", ""), time_zone=default_zone())
     guessed = (
         {} if all(chosen) else dict(zip(spreadsheets, guess_layouts(spreadsheets, base, said), strict=True))
     )

@@ -1,8 +1,19 @@
-"""What the status of a permit or an application says about its person."""
+"""What the status of a permit or an application says about its person, and that of a lot about the lot."""
 
 import re
 
 ACTIVE, WAITING, ENDED = "active", "waiting", "ended"
+
+# Patterns for text in lower case and without accents.
+CLOSED = (
+    r"closed|off ?line|out of (service|order|use)|not (open|ok|valid|active|in (service|use))|inactive|"
+    r"geschlossen|gesperrt|ausser betrieb|fermee?|hors service|cerrad[oa]|gesloten|chius[oa]|fechad[oa]"
+)
+OPEN = (
+    r"open(ed)?|ok|okay|active|online|valid|enabled|operational|existing|in (service|use|betrieb)|"
+    r"offen|geoffnet|ouverte?|abiert[oa]|apert[oa]|abert[oa]"
+)
+SAYS_STATUS = r"stat(us|ut)?|zustand|toestand|etat|estado|stato"
 
 # A reason may follow, as in "Cancelled - refunded", unless it takes the status back.
 _SAYS = {

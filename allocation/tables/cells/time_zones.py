@@ -1,8 +1,9 @@
 """The names of time zones."""
 
 import re
+from datetime import UTC, datetime, timedelta
 from functools import cache
-from zoneinfo import available_timezones
+from zoneinfo import ZoneInfo, available_timezones
 
 from allocation.planning.names import suggestion
 from allocation.tables.cells.numbers import CellError
@@ -29,3 +30,21 @@ def read_zone(text: str) -> str:
     close = suggestion(text, zone_names())
     advice = f'did you mean "{close}"?' if close else _EXAMPLES
     raise CellError(f"this is not a time zone; {advice}", code="not_a_time_zone")
+
+
+def minutes_ahead(zone: str, minute: int, is_utc: bool = True) -> int:
+    """Of UTC, at a minute since 1970 that is given in UTC or else on the zone's own clocks."""
+    moment = datetime(1970, 1, 1, tzinfo=UTC if is_utc else ZoneInfo(zone)) + timedelta(minutes=minute)
+    return (moment.astimezone(ZoneInfo(zone)).utcoffset() or timedelta()) // timedelta(minutes=1)
+
+
+def initials(name: str) -> str:
+    """PT for PST, PDT, Pacific and Pacific Standard Time."""
+    parts = re.findall(r"[A-Z]+", re.sub(r"(?i)\btime\b|\(.*", "", name).upper())
+    is_short = len(parts) == 1 and len(parts[0]) < 5
+    return re.sub(r"(?<=.)[SD]T$", "T", parts[0] if is_short else "".join(part[0] for part in parts) + "T")
+
+
+def is_name_for(name: str, zone: str) -> bool:
+    own = (datetime(2020, month, 1, tzinfo=ZoneInfo(zone)).tzname() or "" for month in (1, 7))
+    return initials(name) in map(initials, own)

@@ -29,8 +29,9 @@ def measures(source: Source, cells: Cells, asking: Asking, names: set[str]) -> d
         is_name = name_key(heading) in names or meaning == "count"
         found[column] = meaning if meaning in MEASURES else "" if is_name else measure_in(heading) or ""
     if len(found) == 1 and (of_rows := measure_of_rows(source, cells)) and of_rows not in found.values():
-        # If the heading says something else, neither is assumed.
-        assumed = "" if any(found.values()) else of_rows
+        # "%" may complete the heading. If the two disagree, neither is assumed.
+        share = {"cars": "percent_full", "free": "percent_free", "": of_rows}.get(*found.values())
+        assumed = of_rows if share == of_rows else ""
         return dict.fromkeys(found, _of_sheet(source, cells, asking, list(found), assumed))
     if not all(found.values()):
         # A word in just some headings may be part of a name too.

@@ -1,6 +1,7 @@
 """Rows that give different figures for one lot, permit type and time. Unless they are few, that is a question."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from allocation.tables.questions import Asking, Question
 ADD_UP, LATER = "add", "later"
 HANDFUL, RARE_SHARE = 5, 0.001  # so few rows of a sheet are corrections, or dirt
 LARGE_SHARE = 0.2  # of one lot's rows; from here, even a handful are too many
+SOON, JUMP = 10, 0.2  # minutes, and a change that no lot keeps making in that time
 TELLS_APART = 0.9  # the share of clashes in which a column must differ
 
 
@@ -41,18 +43,23 @@ def settle_clashes(source: Source, cells: Cells, readings: Readings, asking: Ask
         place = np.unique((place << 32) + levels[readings.at], return_inverse=True)[1]
     keys = (place << 32) + readings.minute
     order = np.argsort(keys, kind="stable")
-    is_again = np.diff(keys[order]) == 0
-    pairs = np.array([order[:-1][is_again], order[1:][is_again]])
+    steps, neighbours = np.diff(keys[order]), np.array([order[:-1], order[1:]])
+    is_again = steps == 0
+    pairs = neighbours[:, is_again]
     pairs = pairs[:, readings.figure[pairs[0]] != readings.figure[pairs[1]]]
     pairs = pairs[:, ~_in_repeated_hour(readings.minute[pairs[0]])]
-    if _are_few(place[pairs[0]], place):
-        return
+    # A survey whose headings come again has blocks, and so no corrections.
+    few = partial(_are_few, places=place, most=0 if _has_blocks(source, cells) else HANDFUL)
+    if few(place[pairs[0]]):
+        return _ask_about_turns(source, cells, readings, neighbours[:, steps <= SOON], asking)
     # A sensor may report several times a minute. Then the last stands, unless a column sorts the rows.
     is_same_moment = _at_same_moment(source, cells, readings.at[pairs])
-    are_few = _are_few(place[pairs[0, is_same_moment]], place)
+    are_few = few(place[pairs[0, is_same_moment]])
     if not are_few:
         pairs = pairs[:, is_same_moment]
-    column = _telling_column(source, cells, readings.at[pairs], only_words=are_few)
+    column = _telling_column(
+        source, cells, readings.at[pairs], are_few and not _jump(readings, pairs), are_few
+    )
     if are_few and column is None:
         return
     can_add = levels is None and bool((readings.at[pairs[0]] != readings.at[pairs[1]]).all())
@@ -70,6 +77,23 @@ def settle_clashes(source: Source, cells: Cells, readings: Readings, asking: Ask
                 cells["level"][cells.codes(column) == code] = ALL_LEVELS
 
 
+def _ask_about_turns(source: Source, cells: Cells, readings: Readings, pairs: Array, asking: Asking) -> None:
+    """Rows of two kinds need not share a minute: a lot's figure then jumps to and fro, in step with a column."""
+    if pairs.shape[1] < max(3, len(readings.at) / 4) or not _jump(readings, pairs):
+        return
+    column = _telling_column(source, cells, readings.at[pairs], only_words=False, only_few=True)
+    if column is not None and column not in source.heeded:
+        why = f"a lot's figure jumps within minutes as {quoted(source.headers[column])} changes: "
+        why += f"{listed([*cells.values[column]], 3)}."
+        refusal = source.problem(f"{why} Keep one kind of row.", code="rows_of_several_kinds")
+        ask_which_rows(source, column, why, refusal, asking)
+
+
+def _jump(readings: Readings, pairs: Array) -> bool:
+    figures = readings.figure[pairs]
+    return bool((figures.min(axis=0) < (1 - JUMP) * figures.max(axis=0)).mean() > 0.7)
+
+
 def ask_about_sheets(source: Source, rows: Array, of_all: int, asking: Asking) -> None:
     """For the `rows` that a later sheet of the same workbook overrules."""
     if len(rows) <= 1 or len(rows) <= min(max(HANDFUL, RARE_SHARE * of_all), LARGE_SHARE * of_all):
@@ -85,8 +109,12 @@ def ask_about_sheets(source: Source, rows: Array, of_all: int, asking: Asking) -
     source.ask(asking, question, source.problem(message, code="conflicting_values"))
 
 
-def _are_few(clashing: Array, places: Array) -> bool:
-    if len(clashing) > max(HANDFUL, RARE_SHARE * len(places)):
+def _has_blocks(source: Source, cells: Cells) -> bool:
+    return "count_at" in source.meanings and bool(cells.blocks or cells.skipped["repeated headings"])
+
+
+def _are_few(clashing: Array, places: Array, most: int) -> bool:
+    if len(clashing) > max(most, RARE_SHARE * len(places)) or 2 < len(places) <= 2 * len(clashing):
         return False
     by_place = np.bincount(clashing, minlength=places.max(initial=0) + 1)
     return not ((by_place > 1) & (by_place > LARGE_SHARE * np.bincount(places, minlength=1))).any()
@@ -105,7 +133,9 @@ def _at_same_moment(source: Source, cells: Cells, rows: Array) -> Array:
     return np.logical_and.reduce([mark[rows[0]] == mark[rows[1]] for mark in marks])
 
 
-def _telling_column(source: Source, cells: Cells, rows: Array, only_words: bool) -> int | None:
+def _telling_column(
+    source: Source, cells: Cells, rows: Array, only_words: bool, only_few: bool
+) -> int | None:
     """Of the unused columns that differ where the figures do: words before numbers, and then the fewest values."""
     ranked = []
     for column, values in cells.values.items():
@@ -113,12 +143,8 @@ def _telling_column(source: Source, cells: Cells, rows: Array, only_words: bool)
         are_numbers = all(looks_numeric(text) for text in values if text)
         is_figure = are_numbers and (measure_in(heading) or says_flow(heading) or says_occupancy(heading))
         is_serial = len(values) == len(codes) > 2
-        if (
-            not heading
-            or is_figure
-            or is_serial
-            or (only_words and (are_numbers or len(values) > MOST_OFFERED))
-        ):
+        is_fine = len(values) > MOST_OFFERED or (are_numbers and (only_words or len(values) > HANDFUL))
+        if not heading or is_figure or is_serial or (only_few and is_fine):
             continue
         if (codes[rows[0]] != codes[rows[1]]).mean() >= TELLS_APART:
             ranked.append((len(values) > MOST_OFFERED, are_numbers, len(values), column))
@@ -131,7 +157,7 @@ def _ask(source: Source, cells: Cells, at: Array, column: int | None, can_add: b
     if column is None:
         why += ", and no column tells them apart."
         if "count_at" in source.meanings and "date" not in source.meanings:
-            why += " If they are of other days, put each day alone in a row above its block."
+            why += " If they are of other days, put each block's day alone in a row above it."
     else:
         texts = list(cells.values[column])
         values = [texts[code] for code in dict.fromkeys(cells.codes(column)[at[:1000]].tolist())]

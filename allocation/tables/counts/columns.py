@@ -1,4 +1,4 @@
-"""Where a sheet of counts has its header, and what its columns mean. Only its first rows are read."""
+"""Where a sheet of counts has its header, and what its columns mean. Only a sample of its rows is read."""
 
 import re
 from collections.abc import Hashable, Mapping
@@ -26,7 +26,7 @@ from allocation.tables.counts.time_columns import find_times
 from allocation.tables.detect.column_values import mostly
 from allocation.tables.detect.guess_columns import ROWS_SAMPLED, ROWS_SEARCHED_FOR_HEADER, KnownNames, samples
 from allocation.tables.detect.meanings import spelled_meaning, type_in_heading, words
-from allocation.tables.formats.sheet import Sheet
+from allocation.tables.formats.sheet import Sheet, cell_text
 
 ROW_MEASURES = ("cars", "free", "percent_full", "percent_free", "count")  # best first
 VALUE_MEANINGS = (*ROW_MEASURES, "count_of", "count_at", "count_for")
@@ -111,7 +111,11 @@ class _Columns:
     def __init__(self, sheet: Sheet, header_row: int, known: KnownNames) -> None:
         self.sheet, self.header_row, self.known = sheet, header_row, known
         self.headers = sheet.headers(header_row)
-        self.values = [samples(sheet, header_row, column, 40) for column in range(len(self.headers))]
+        rows = sheet.sample(sheet.last_heading_row(header_row))
+        filled = (
+            filter(None, (cell_text(r[c]) for r in rows if c < len(r))) for c in range(len(self.headers))
+        )
+        self.values = [list(islice(texts, 40)) for texts in filled]
         self.matches = [spelled_meaning("counts", heading) if heading else None for heading in self.headers]
         self.spelled = [match[0] if match else "" for match in self.matches]
         self.meanings = [""] * len(self.headers)

@@ -48,13 +48,14 @@ def read_counted_campus(
     `time_zone` is for a campus whose table names none; without either, PARKING_TIME_ZONE serves.
     """
     base, sheets, warnings = read_path(path, unit, counts=True, chosen=chosen)
-    layouts = chosen_layouts(sheets, base, chosen)
+    time_zone = time_zone or os.environ.get("PARKING_TIME_ZONE", "")
+    layouts = chosen_layouts(sheets, base, chosen._replace(time_zone=time_zone))
     supplied, asking = {layout.table for layout in layouts}, scripted(chosen.answers)
     for name in "permit_types", "lots", "counts":
         if name not in supplied:
             message = f'the table is missing; add {name}.csv, or a sheet called "{name}".'
             asking.problems.append(Problem.general("missing_table", message, name))
-    zone = _zone(time_zone or os.environ.get("PARKING_TIME_ZONE", ""), asking)
+    zone = _zone(time_zone, asking)
     passed_over = _passed_over(sheets, layouts, base, chosen)
     vague = tuple(f"{label}: skipped" for label in passed_over)  # the general reason, which these replace
     skipped = [each for each in skipped_sheets(sheets, layouts) if not each.startswith(vague)]

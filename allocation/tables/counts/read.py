@@ -18,7 +18,7 @@ from allocation.tables.codes import Code
 from allocation.tables.counts.account import Account, Fate, by_cause, rows_text, tally
 from allocation.tables.counts.amounts import cars_of, measures, settle_none, whole_of
 from allocation.tables.counts.cells import TOO_MANY, Array, Cells, Holds, Source, read_cells
-from allocation.tables.counts.clashes import HANDFUL, Readings, ask_about_sheets, settle_clashes
+from allocation.tables.counts.clashes import Readings, ask_about_sheets, settle_clashes
 from allocation.tables.counts.columns import flow_headings
 from allocation.tables.counts.headings import NEEDS_CARS_PARKED, core_of
 from allocation.tables.counts.levels import LACKS_A_LEVEL, LACKS_A_NAME, LACKS_SPACES, Levels, name_lots_below
@@ -184,8 +184,7 @@ def _interpret(source: Source, cells: Cells, campus: Campus, asking: Asking, zon
             _set_aside(sheet, fate, is_timeless, source.column("time"), _NO_TIME)
         _set_aside(sheet, fate, holds == Holds.OTHER, column, _NO_NUMBER)
     sheet.names = list(written)
-    # A survey's blocks that were not told apart are reported as such.
-    if is_one_kind and not _may_have_blocks(sheet):
+    if is_one_kind:
         settle_clashes(source, cells, _readings(sheet), asking)
     if "level" in cells.arrays:
         _add_levels(sheet, source.column("level"), campus, asking)
@@ -367,14 +366,7 @@ def _account(sheet: _Sheet, asking: Asking) -> Account:
         asking.warnings.append(source.warning(f"columns ignored: {listed(ignored, 30)}."))
     asking.warnings += (source.warning(note) for note in sheet.timing.notes)
     overruled = sheet.cells["row"][(sheet.fates == Fate.OVERRULED).any(axis=0)]
-    are_many = len(overruled) > HANDFUL or len(overruled) >= len(sheet.cells["row"]) / 4
-    if are_many and _may_have_blocks(sheet) and not asking.unanswered:
-        message = (
-            f"the lots of {rows_text(overruled)} come again further down, for the same times. Put each block's day "
-            "alone in a row above it, or give each block a sheet of its own."
-        )
-        asking.problems.append(source.problem(message, code="undated_blocks"))
-    elif len(overruled):
+    if len(overruled):
         message = (
             f"{counted(len(overruled), 'row')} gave way to a later one with another figure for the same lot "
             f"and minute: {rows_text(overruled)}."
@@ -389,9 +381,3 @@ def _account(sheet: _Sheet, asking: Asking) -> Account:
     else:
         asking.warnings += map(str, problems)
     return account
-
-
-def _may_have_blocks(sheet: _Sheet) -> bool:
-    """Whether it is a survey whose days are in titles between its rows, or should be."""
-    is_survey = "count_at" in sheet.source.meanings and sheet.source.column("date") is None
-    return is_survey and bool(sheet.cells.blocks or sheet.cells.skipped["repeated headings"])

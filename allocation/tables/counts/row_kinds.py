@@ -8,6 +8,7 @@ import numpy as np
 
 from allocation.planning.phrases import counted
 from allocation.tables.cells.numbers import is_none, looks_numeric
+from allocation.tables.cells.status_words import CLOSED, OPEN, SAYS_STATUS
 from allocation.tables.counts.account import Fate, rows_text
 from allocation.tables.counts.cells import Array, Cells, Holds, Source
 from allocation.tables.counts.headings import (
@@ -22,19 +23,16 @@ from allocation.tables.only import MOST_OFFERED, only_key, which_rows
 from allocation.tables.problems import Problem, listed, quoted
 from allocation.tables.questions import Asking, Question
 
-_DOWN = (
-    r"closed|offline|off line|out of (service|order)|fault\w*|error|fail\w*|maintenance|invalid|inactive|disabled|"
-    r"no ?data|not (open|ok|valid|active|in service)|stale|geschlossen|störung|fermée?|cerrado|gesloten|chiuso"
-)
-_UP = r"open(ed)?|ok|okay|active|online|valid|enabled|operational|in service|offen|geöffnet|ouverte?|abierto"
+_DOWN = rf"{CLOSED}|fault\w*|error|fail\w*|maintenance|invalid|disabled|no ?data|stale|storung|storing"
+_NOT_COUNTED = re.compile(r"(is )?(forecast|predict|estimat|simulat|interpolat|imput|prognos)\w*|capacity")
 _FULLNESS = re.compile(
-    rf"{_UP}|normal|good|working|(almost |nearly |not |lot )?full|(spaces? )?(available|free)|spaces|empty|busy|quiet|"
+    rf"{OPEN}|normal|good|working|(almost |nearly |not |lot )?full|(spaces? )?(available|free)|spaces|empty|busy|quiet|"
     r"limited|low|medium|moderate|high|filling|emptying|static|rising|falling|green|amber|yellow|red|"
     r"frei|besetzt|libre|complet|completo|vrij|vol"
 )
 MOST_STATES = 4  # in a column that only its zeros show to be a status
 _MAY_BE_FLOW = re.compile(r"(?i)((car|vehicle)s?[ _]?)?(count|value|number)?")
-_STATUS = re.compile(r"\b(status|state|quality|validity|health|zustand|état|etat|estado)\b")
+_STATUS = re.compile(rf"\b({SAYS_STATUS}|state|quality|validity|health)\b")
 _MEASURE = re.compile(
     r"\b(measure\w*|metric|variable|indicator|parameter|series|statistic|units?|kind|type)\b"
 )
@@ -72,6 +70,11 @@ def _doubt(source: Source, cells: Cells, column: int, values: list[str], measure
         is_figure = measure_in(name) or says_occupancy(name) or says_flow(name)
         may_be_status = len(values) <= MOST_STATES and list(measures.values()) == ["free"] and not is_figure
         odd = [text for text in odd if may_be_status and _marks_zeros(cells, column, text, counts[0])]
+        odd += [
+            text
+            for text in values
+            if _NOT_COUNTED.fullmatch(name if text.lower() in YES_WORDS else text.lower())
+        ]
     elif name == "state" and len(np.unique(cells["name"] << 16 | cells.codes(column))) == len(cells.names):
         return ""  # it never changes for a lot, and so is part of the address
     if odd and len(cells.values[column]) > 1:
@@ -100,7 +103,7 @@ def _marks_zeros(cells: Cells, column: int, text: str, counted: int) -> bool:
         cells.codes(column) == cells.values[column][text],
         cells.holds(counted) == Holds.NUMBER,
     )
-    own, others = (cells.numbers(counted)[is_number & rows] == 0 for rows in (has_it, ~has_it))
+    own, others = (cells.numbers(counted)[is_number & rows] <= 0 for rows in (has_it, ~has_it))
     return min(len(own), len(others)) >= 3 and bool(own.all() and others.mean() < 0.5)
 
 
@@ -118,7 +121,9 @@ def measure_of_rows(source: Source, cells: Cells) -> str:
     """What a column such as Measure says that all the rows count, or ""."""
     for column, values in _categories(source, cells):
         is_one = len(values) == 1 and _MEASURE.search(" ".join(words(source.headers[column])))
-        if is_one and (measure := measure_in(values[0])):
+        is_percent = is_one and re.fullmatch(r"(?i)%|percent\w*|pct", values[0])
+        said = f"% {source.headers[source.value_columns[0]]}" if is_percent else "".join(values[:1])
+        if is_one and (measure := measure_in(said)):
             return measure
     return ""
 
@@ -145,7 +150,7 @@ def _is_closed(name: str, text: str) -> bool:
     plain = " ".join(words(text))
     if plain in YES_WORDS | NO_WORDS:
         subject = re.sub(r"^((is|has|lot|sensor) )+| (flag|now)$", "", name)
-        return bool(re.fullmatch(_DOWN if plain in YES_WORDS else _UP, subject))
+        return bool(re.fullmatch(_DOWN if plain in YES_WORDS else OPEN, subject))
     if _STATUS.search(name):
         return bool(re.search(rf"(?<!no )(?<!not )\b({_DOWN})\b", plain))
     # Elsewhere "Disabled" may be a kind of space, and "Top level closed" a remark.

@@ -11,12 +11,14 @@ from allocation.tables.cells.timestamps import (
     split_time,
     split_timestamp,
 )
-from allocation.tables.counts.time_parts import offset_in_heading, part_in, says_local
+from allocation.tables.counts.time_parts import offset_text, part_in, says_local
 from allocation.tables.detect.column_values import mostly
 from allocation.tables.detect.meanings import words
 
 _NAMES_THE_COUNT = re.compile(r"(?i)count(?!r?y)|survey|observ")
 _HOUR = re.compile(r"(\w+ )?hour( of \w+( day)?| 24| beginning)?|hr|hh|stunde|heure|hora|uur")
+_UNIX = re.compile(r"(?i)epoch|unix|posix|time|stamp|^ts?$")
+UNIX_TIME = re.compile(r"1\d{9}(\d{3})?(\.\d+)?")
 _AN_HOUR = re.compile(r"[01]?\d|2[0-4]")
 
 
@@ -27,35 +29,44 @@ def names_the_count(heading: str) -> bool:
 def find_times(meanings: list[str], spelled: list[str], values: list[list[str]], headers: list[str]) -> None:
     """Marks the time and the date in `meanings`. The cells decide, since a column called Date may have times too."""
     kinds = _columns_by_kind(spelled, values, headers)
-    local = list(map(says_local, headers))
-    of_count = [names_the_count(heading) or says_local(heading) for heading in headers]
-
-    def first(*names: str) -> int | None:
-        columns = (
-            sorted(kinds[name], key=lambda c: (not local[c], not of_count[c], not spelled[c]))
-            for name in names
+    for columns in kinds.values():
+        columns.sort(
+            key=lambda c: (not says_local(headers[c]), not names_the_count(headers[c]), not spelled[c])
         )
-        return next((column for each in columns for column in each), None)
-
-    time = first("both", "clock", "odd time")
-    date = None if kinds["both"] else first("day", "weekday", "odd date")
-    if time is not None and time in kinds["both"] and not of_count[time]:
-        day, clock = (
-            c if c is not None and (of_count[c] or spelled[c]) else None
-            for c in (first("day"), first("clock"))
-        )
-        time, date = _instead_of_stamp(time, day, clock, values, of_count)
-    if time is not None and date is None and not local[time]:
-        time = next((c for c in kinds["both"] if _adds_zone(values[time], values[c], headers[c])), time)
-    found_parts = [] if time is None else _parts_lacking(values[time])
+    time, date = _time_and_date(kinds, spelled, values, headers)
+    parts = [] if time is None else _parts_lacking(values[time])
     if time in kinds["both"]:  # beside a whole stamp, "Minutes" is a length of time
         kinds["minute"] = [column for column in kinds["minute"] if "minute" in words(headers[column])]
-    if date is not None and not any(_is_whole_date(text) for text in values[date]):
+    if date is not None and not any(map(_is_whole_date, values[date])):
         date = next((c for c in kinds["odd date"] if kinds["month"] and values[c][0].isdecimal()), date)
-        found_parts += ["year", "month"]
-    for found, meaning in (time, "time"), (date, "date"), *((first(part), part) for part in found_parts):
-        if found is not None:
-            meanings[found] = meaning
+        parts += ["year", "month"]
+    for column, meaning in (time, "time"), (date, "date"), *((_first(kinds[part]), part) for part in parts):
+        if column is not None:
+            meanings[column] = meaning
+
+
+def _first(columns: list[int]) -> int | None:
+    return next(iter(columns), None)
+
+
+def _time_and_date(
+    kinds: dict[str, list[int]], spelled: list[str], values: list[list[str]], headers: list[str]
+) -> tuple[int | None, int | None]:
+    if not kinds["both"]:
+        time, date = (
+            _first(kinds["clock"] + kinds["odd time"]),
+            _first(kinds["day"] + kinds["weekday"] + kinds["odd date"]),
+        )
+        return _first(kinds["unix"]) if time is None and date is None else time, date
+    stamp, of_count = kinds["both"][0], [names_the_count(each) or says_local(each) for each in headers]
+    if not of_count[stamp]:
+        day, clock = (
+            _first([c for c in kinds[k][:1] if of_count[c] or spelled[c]]) for k in ("day", "clock")
+        )
+        if instead := _instead_of_stamp(stamp, day, clock, values, of_count):
+            return instead
+    zoned = (c for c in kinds["both"] if _adds_zone(values[stamp], values[c], headers[c]))
+    return stamp if says_local(headers[stamp]) else next(zoned, stamp), None
 
 
 def _columns_by_kind(spelled: list[str], values: list[list[str]], headers: list[str]) -> dict[str, list[int]]:
@@ -68,7 +79,9 @@ def _columns_by_kind(spelled: list[str], values: list[list[str]], headers: list[
             parts[column] = ""
     for column, texts in enumerate(values):
         is_hour = _HOUR.fullmatch(" ".join(words(headers[column]))) and mostly(_AN_HOUR.fullmatch, texts)
-        kinds[parts[column] or _kind("time" if is_hour else spelled[column], texts)].append(column)
+        is_unix = _UNIX.search(headers[column]) and mostly(UNIX_TIME.fullmatch, texts)
+        kind = parts[column] or _kind("time" if is_hour else spelled[column], texts)
+        kinds[kind or "unix" * bool(is_unix)].append(column)
     if not kinds["both"] + kinds["clock"] + kinds["odd time"]:
         kinds["clock"], kinds["am_pm"] = kinds["am_pm"], []  # counts marked only AM or PM
     return kinds
@@ -90,7 +103,7 @@ def _is_whole_date(text: str) -> bool:
 def _adds_zone(stamps: list[str], others: list[str], heading: str) -> bool:
     """Whether the others are the same times as written, and say which zone they are in."""
     pairs = list(zip(map(split_time, stamps), map(split_time, others), strict=False))
-    has_zone = offset_in_heading(heading) != NONE
+    has_zone = bool(offset_text(heading))
     return all(
         own.clock == other.clock and own.offset == NONE and (has_zone or other.offset != NONE)
         for own, other in pairs
@@ -112,7 +125,7 @@ def _kind(spelled: str, texts: list[str]) -> str:
 
 def _instead_of_stamp(
     stamp: int, day: int | None, clock: int | None, values: list[list[str]], of_count: list[bool]
-) -> tuple[int | None, int | None]:
+) -> tuple[int | None, int] | None:
     """The time and date columns. A form stamps each row when it is sent, which may be long after the count."""
     if clock is not None and not of_count[clock] and any(map(part_of_day, values[clock])):
         clock = None
@@ -122,7 +135,7 @@ def _instead_of_stamp(
         return clock, stamp if day is None else day
     if day is not None and is_other_day and of_count[day]:
         return None, day
-    return stamp, None
+    return None
 
 
 def _is_same_day(stamp: str, day: str) -> bool:

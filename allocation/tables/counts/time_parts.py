@@ -5,13 +5,20 @@ from calendar import month_name
 from collections.abc import Callable
 
 from allocation.tables.cells.time_zones import zone_names
-from allocation.tables.cells.timestamps import NONE, read_day
+from allocation.tables.cells.timestamps import NONE, is_timestamp, read_day
 from allocation.tables.detect.column_values import mostly
 from allocation.tables.detect.meanings import words
 
 _OFFSET = re.compile(r"(?i)(z|utc|gmt)? ?(?:([+−-]?)(\d{1,5})(?::(\d\d)(?::00)?|([.,]\d+))?)?")
 _IN_HEADING = re.compile(r"(?i)(?<![a-z])(?:utc|gmt)(?![a-z])(?: ?[+−-] ?\d[\d:.]*)?|[+−-]\d\d:\d\d")
-_ABBREVIATION = re.compile(r"(?i)[a-z]{1,3}[sd]t|[cew]et|local")  # the campus's own clocks, as in a cell
+_ZONE_NAME = re.compile(
+    r"\b(?:(?:[PMCEAHBIJ]|AK|NZ|A[ECW]|[CE]E)[SD]T|[CEW]ET|MES?Z|"
+    r"(?i:(?:pacific|mountain|central|eastern|atlantic)(?: european)?(?: (?:standard|daylight|summer))?(?: time)?))\b"
+)
+_HALVES = (
+    ("am", "a", "morning", "上午", "午前", "오전"),
+    ("pm", "p", "afternoon", "evening", "下午", "午後", "오후"),
+)
 _HOURS = re.compile(r"(\d\d?)(?:[.,](\d+))?")
 
 
@@ -32,13 +39,15 @@ def offset_in(text: str) -> int:
     return ahead if sign in ("", "+") else -ahead
 
 
-def offset_in_heading(heading: str) -> int:
-    match = _IN_HEADING.search(heading)
-    return offset_in(match[0].replace(" ", "")) if match else NONE
+def offset_text(heading: str) -> str:
+    found = (text.replace(" ", "") for text in _IN_HEADING.findall(heading))
+    return next((text for text in found if offset_in(text) != NONE), "")
 
 
-def is_own_clock(text: str) -> bool:
-    return not text or bool(_ABBREVIATION.fullmatch(text))
+def zone_named(text: str) -> str:
+    """ "Eastern" in "Time (Eastern)". A lot or a survey may be called Central, so that needs more."""
+    found = _ZONE_NAME.findall(text.replace("_", " "))
+    return next((name for name in found if name.lower() != "central" or f"({name})" in text), "")
 
 
 def says_local(heading: str) -> bool:
@@ -48,9 +57,7 @@ def says_local(heading: str) -> bool:
 def half_in(text: str) -> int:
     """0 for am, 1 for pm, or NONE."""
     plain = re.sub(r"[. ]", "", text.lower())
-    return (
-        0 if plain in ("am", "a", "morning") else 1 if plain in ("pm", "p", "afternoon", "evening") else NONE
-    )
+    return next((half for half, spellings in enumerate(_HALVES) if plain in spellings), NONE)
 
 
 def minute_in(text: str) -> int:
@@ -70,11 +77,14 @@ def part_in(heading: str, texts: list[str]) -> str:
     if re.fullmatch(r"(\w+ )?month( name)?|mo|monat|mes|mois", name):
         return "month" * mostly(lambda text: read_day(whole_date("1", text, "2020")).is_sound, texts)
     # A column called Zone may as well hold the campus's own zones 1, 2 and 3.
-    is_headed = bool(re.search(r"\b(time ?zone|tz|offset|utc|gmt)\b", name))
+    is_headed = bool(re.search(r"\b(time ?zone|tz|zeitzone|fuseau|zona horaria)\b", name))
+    is_offset = is_headed or bool(re.search(r"\b(offset|utc|gmt)\b", name))
 
     def is_zone(text: str) -> bool:
-        is_plain = is_headed or bool(re.fullmatch(r"(?i)(utc|gmt).*|[+−-]\d\d:?\d\d", text))
-        return (is_plain and offset_in(text) != NONE) or ("/" in text and text in zone_names())
+        if offset_in(text) != NONE:
+            return is_offset or bool(re.fullmatch(r"(?i)(utc|gmt).*|[+−-]\d\d:?\d\d", text))
+        is_name = is_headed or (zone_named(text) == text and ("zone" in name or text.isupper()))
+        return (is_name and not is_timestamp(text)) or ("/" in text and text in zone_names())
 
     return "time_zone" * mostly(is_zone, texts)
 

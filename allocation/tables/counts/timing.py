@@ -1,15 +1,14 @@
 """When each reading of a sheet was taken, in minutes since 1970 on the campus's own clocks."""
 
 import re
-from datetime import UTC, date, datetime, timedelta
+from datetime import date
 from itertools import groupby, pairwise
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from allocation.counts.readings import FIRST_REAL_DATE, UNDATED_MONDAY, day_number
 from allocation.planning.inputs.campus import MINUTES_A_DAY
-from allocation.tables.cells.time_zones import zone_names
+from allocation.tables.cells.time_zones import initials, is_name_for, minutes_ahead, zone_names
 from allocation.tables.cells.timestamps import (
     LAST_YEAR,
     NONE,
@@ -26,13 +25,14 @@ from allocation.tables.counts.cells import Array, Cells, Source
 from allocation.tables.counts.columns import heading_timestamps
 from allocation.tables.counts.headings import is_only_measure, without_measure
 from allocation.tables.counts.hours import DAWN, NOON, Hours, Time, Written, how_written
-from allocation.tables.counts.time_parts import is_own_clock, offset_in, offset_in_heading, says_local
+from allocation.tables.counts.time_parts import offset_in, offset_text, says_local, zone_named
 from allocation.tables.counts.titles import day_in, week_in
 from allocation.tables.detect.column_values import samples
-from allocation.tables.problems import quoted
+from allocation.tables.problems import TableError, quoted
 from allocation.tables.questions import Asking, Question
 
 STRAY_SHARE = 0.1  # of a file's days, which may contradict the rest and be taken for mistakes
+MOST_ZONES = 40
 LONGEST_GAP = 200  # days; a longer step against the order of the dates is over New Year
 
 
@@ -50,7 +50,7 @@ class Timing:
         for timestamp in self.across.values():
             cells.days.setdefault(timestamp.day, len(cells.days))
         self.day_numbers = self._day_numbers()
-        self.row_offsets = self._row_offsets()
+        self.zones = self._zones()
         if source.as_clock:
             texts = samples(source.sheet, source.layout.header_row, source.column("time") or 0)
             for text in [text for text in texts if re.fullmatch(r"\d+[.,]([1-9]|[27]5)", text)][:1]:
@@ -66,7 +66,7 @@ class Timing:
         return self._of_rows
 
     def _minutes(self, heading: Timestamp) -> Array:
-        codes, clocks, offsets = self.row_days, self.row_clocks.astype(np.int64), self.row_offsets
+        codes, clocks, offsets = self.row_days, self.row_clocks.astype(np.int64), self.cells["offset"]
         days = self.day_numbers[np.full_like(codes, self.cells.days[heading.day]) if heading.day else codes]
         if heading.clock != NONE:
             clocks, offsets = np.full_like(clocks, heading.clock), np.full_like(offsets, heading.offset)
@@ -77,50 +77,69 @@ class Timing:
             clocks[clocks == NONE] = 0  # Excel writes midnight as the date alone
         minutes = (days + self.cells.arrays.get("days_later", 0)) * MINUTES_A_DAY + clocks
         is_sound = (days != NONE) & (clocks != NONE)
-        if (column := self.source.column("time_zone")) in self.cells.values and column is not None:
-            offsets = self._with_zones(column, offsets, minutes, is_sound)
+        offsets = self._with_zones(offsets, minutes, is_sound)
         if (zoned := is_sound & (offsets != NONE)).any():
             minutes[zoned] = self._on_campus_clocks(minutes[zoned], offsets[zoned])
         return np.where(is_sound, minutes, NONE)
 
-    def _row_offsets(self) -> Array:
-        """A cell's own, or else that in the heading of the time or the date."""
-        source, offsets = self.source, self.cells["offset"]
-        for column in source.column("time"), source.column("date"):
-            heading = "" if column is None else source.headers[column]
-            if says_local(heading):
-                break
-            if (offset := offset_in_heading(heading)) != NONE:
-                return np.where(offsets == NONE, offset, offsets)
+    def _zones(self) -> list[tuple[str, Array]]:
+        """Each offset or zone that is given beside the times, with its rows. The nearest statement comes first."""
+        source, cells, column = self.source, self.cells, self.source.column("time_zone")
+        found = []
+        if column is not None:
+            if not 0 < len(cells.values.get(column, ())) <= MOST_ZONES:
+                message = "this column has too many values to be time zones; ignore it."
+                raise TableError([source.problem(message, None, column, code="not_a_time_zone")])
+            found = [
+                (text, cells.codes(column) == code) for text, code in cells.values[column].items() if text
+            ]
+        found += [(text, np.ones(len(cells["row"]), bool)) for text in [_stated_zone(source)] if text]
+        return [
+            (self._zone_meant(text), rows) for text, rows in found if (cells["offset"][rows] == NONE).any()
+        ]
+
+    def _zone_meant(self, text: str) -> str:
+        """A name such as PST is taken for the campus's clocks only if they go by it."""
+        if offset_in(text) != NONE or (text in zone_names() and zone_named(text) != text):
+            return text
+        if not (own := self._campus_zone()) and self.source.column("time_zone") is not None:
+            self.notes[
+                f"times in {quoted(text)} were taken for the campus's own, as it has no time zone."
+            ] = None
+        if not own or says_local(text) or is_name_for(text, own):
+            return own
+        why = f"its times are in {quoted(text)}, and the campus's clocks are those of {own}"
+        question = Question(
+            f"zone {initials(text) if zone_named(text) else text}".lower(),
+            f"In {self.source.sheet.label}, which time zone is {quoted(text)}?",
+            "zone",
+            help=f"To leave the times as they are, choose {own}.",
+        )
+        refusal = self.source.problem(f"{why}; write the zone like America/Denver.", code="not_a_time_zone")
+        return self.source.ask(self.asking, question, refusal, lasts=True)
+
+    def _with_zones(self, offsets: Array, minutes: Array, is_sound: Array) -> Array:
+        offsets, lacks = offsets.copy(), (offsets == NONE) & is_sound
+        for zone, of_zone in self.zones:
+            rows, lacks = lacks & of_zone, lacks & ~of_zone
+            if offset_in(zone) != NONE:
+                offsets[rows] = offset_in(zone)
+            elif zone and zone != self.zone:
+                hours, index = np.unique(minutes[rows] // 60, return_inverse=True)
+                offsets[rows] = np.array([minutes_ahead(zone, 60 * h, False) for h in hours.tolist()], int)[
+                    index
+                ]
         return offsets
 
-    def _with_zones(self, column: int, offsets: Array, minutes: Array, is_sound: Array) -> Array:
-        """The offsets that a column of zones gives to rows with none. An unknown zone makes a row unsound."""
-        offsets = offsets.copy()
-        for text, code in self.cells.values[column].items():
-            rows = (self.cells.codes(column) == code) & (offsets == NONE) & is_sound
-            if offset_in(text) != NONE:
-                offsets[rows] = offset_in(text)
-            elif text in zone_names() and text != self.zone:
-                hours, index = np.unique(minutes[rows] // 60, return_inverse=True)
-                start = datetime(1970, 1, 1, tzinfo=ZoneInfo(text))
-                ahead = (
-                    (start + timedelta(hours=hour)).utcoffset() or timedelta() for hour in hours.tolist()
-                )
-                offsets[rows] = np.array([each // timedelta(minutes=1) for each in ahead], int)[index]
-            elif text != self.zone and not is_own_clock(text):
-                is_sound[rows] = False
-        return offsets
+    def _campus_zone(self) -> str:
+        hint = "Times in UTC or with an offset are moved to its clocks, summer time included."
+        self.zone = self.asking.ask(
+            Question("zone", "Which time zone is the campus in?", "zone", help=hint, answer=self.zone)
+        )
+        return self.zone
 
     def _on_campus_clocks(self, minutes: Array, offsets: Array) -> Array:
-        question = Question(
-            "zone",
-            "Which time zone is the campus in?",
-            "zone",
-            help="Times in UTC or with an offset are moved to its clocks, summer time included.",
-            answer=self.zone,
-        )
-        if not (name := self.asking.ask(question)):
+        if not (name := self._campus_zone()):
             if not offsets.all():
                 self.notes[
                     "its times are in UTC, and were left so because the campus has no time zone. "
@@ -129,11 +148,7 @@ class Timing:
             return minutes
         # Clocks only ever change on a quarter of an hour.
         quarters, index = np.unique((minutes - offsets) // 15, return_inverse=True)
-        zone = ZoneInfo(name)
-        local = (datetime.fromtimestamp(quarter * 900, UTC).astimezone(zone) for quarter in quarters.tolist())
-        ahead = np.array(
-            [(each.replace(tzinfo=UTC) - each).total_seconds() // 60 for each in local], np.int64
-        )
+        ahead = np.array([minutes_ahead(name, 15 * quarter) for quarter in quarters.tolist()], np.int64)
         self.notes[f"its times were moved to the clocks of {name}."] = None
         return minutes - offsets + ahead[index]
 
@@ -350,6 +365,19 @@ class Timing:
         ):
             return 0
         return day_number(day) - day.weekday() - day_number(UNDATED_MONDAY)
+
+
+def _stated_zone(source: Source) -> str:
+    """For a whole sheet: in its first time, the heading of the time or the date, or a title about its times."""
+    columns = [column for column in map(source.column, ("time", "date")) if column is not None]
+    cells = [text for c in columns for text in samples(source.sheet, source.layout.header_row, c, 1)]
+    titles = [text for text in source.titles[:-2] if re.search(r"(?i)\btime(s|stamps| ?zone)\b", text)]
+    for text in [*map(zone_named, cells), *(source.headers[column] for column in columns), *titles]:
+        if says_local(text):
+            break
+        if zone := offset_text(text) or zone_named(text):
+            return zone
+    return ""
 
 
 def _in_later_weeks(across: dict[int, Timestamp]) -> dict[int, Timestamp]:

@@ -1,23 +1,25 @@
 """Whether a column that was given no meaning would change those in use: a second clock, or a capacity.
 
-Only a sheet's first rows are read. Columns that sort the rows into kinds are left to `row_kinds`.
+A sample of the rows is read, from all through the sheet. Columns that sort the rows into kinds are left to `row_kinds`.
 """
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from contextlib import suppress
 
 from allocation.planning.inputs.campus import MAX_SPACES, MINUTES_A_DAY
 from allocation.planning.names import name_key
-from allocation.tables.cells.timestamps import NONE, is_timestamp, part_of_day, split_time
+from allocation.tables.cells.numbers import CellError
+from allocation.tables.cells.time_zones import minutes_ahead, read_zone
+from allocation.tables.cells.timestamps import NONE, is_timestamp, part_of_day, read_day, split_time
 from allocation.tables.counts.columns import ROW_MEASURES, VALUE_MEANINGS
 from allocation.tables.counts.headings import measure_in, says_flow, says_occupancy
-from allocation.tables.counts.time_columns import names_the_count
-from allocation.tables.counts.time_parts import offset_in_heading, says_local
+from allocation.tables.counts.time_columns import UNIX_TIME, names_the_count
+from allocation.tables.counts.time_parts import offset_in, offset_text, says_local
 from allocation.tables.detect.ambiguities import Ambiguity, ColumnChoice
-from allocation.tables.detect.column_values import ROWS_SAMPLED, mostly
 from allocation.tables.detect.meanings import REPEATABLE_MEANINGS, words
-from allocation.tables.formats.sheet import Sheet
+from allocation.tables.formats.sheet import Sheet, cell_text
 from allocation.tables.problems import quoted
 
 SAME_TIME = 25  # minutes; clocks that are nearer than this give the same peaks
@@ -27,20 +29,24 @@ _OTHER_EVENT = re.compile(
 )
 _SAYS_ALL = re.compile(r"\b(total\w*|max\w*|cap|size|capac\w+|kapazit\w+|gesamt\w*|places|plazas|spots)\b")
 _LABEL = re.compile(
-    r"\b(\w*id|code|no|nr|num|number|key|ref|zip|post\w*|year|week|month|day|floor|level|height|price|rate|fee|"
+    r"\b(\w*id|code|(no|nr|num|number)$|key|ref|zip|post\w*|year|week|month|day|floor|level|height|price|rate|fee|"
     r"sensor|device|version|interval|temp\w*|x|y)\b"
 )
+_WHOLE = re.compile(r"(\d{1,7}|\d{1,3}[,.' ]\d{3})([.,]00?)?")
 
 
 def settled(
-    sheet: Sheet, header_row: int, guessed: Sequence[str], chosen: Sequence[ColumnChoice] = ()
+    sheet: Sheet, header_row: int, guessed: Sequence[str], chosen: Sequence[ColumnChoice] = (), zone: str = ""
 ) -> tuple[tuple[str, ...], tuple[Ambiguity, ...]]:
     """The meanings with the user's choices and any plain capacity, and what is still in doubt."""
     columns = _Columns(sheet, header_row, guessed)
     own = [each for each in chosen if each.table == "counts"]
+    campus_zone = ""
+    with suppress(CellError):  # reading the campus table reports it
+        campus_zone = zone and read_zone(zone)
     said = {each.meaning for each in own if columns.choose(each)}
     doubts = [
-        *(() if "time" in said else columns.second_clocks()),
+        *(() if "time" in said else columns.second_clocks(campus_zone)),
         *(() if "capacity" in said else columns.capacities()),
     ]
     return tuple(columns.meanings), tuple(doubts)
@@ -49,8 +55,7 @@ def settled(
 class _Columns:
     def __init__(self, sheet: Sheet, header_row: int, meanings: Sequence[str]) -> None:
         self.headers, self.meanings = sheet.headers(header_row), list(meanings)
-        numbers = (number for number, _ in islice(sheet.filled_rows(header_row), ROWS_SAMPLED))
-        self.rows = [sheet.texts(number) + [""] * len(self.headers) for number in numbers]
+        self.rows = [[*map(cell_text, row), *[""] * len(self.headers)] for row in sheet.sample(header_row)]
         self.keys = sheet.column_keys(header_row)
         self.ignored: set[int] = set()
 
@@ -68,52 +73,69 @@ class _Columns:
             self.ignored.add(column)
         return True
 
-    def second_clocks(self) -> Iterator[Ambiguity]:
-        if "time" not in self.meanings:
-            return
-        used = self.meanings.index("time")
-        if says_local(heading := self.headers[used]):
+    def second_clocks(self, zone: str) -> Iterator[Ambiguity]:
+        if "time" not in self.meanings or says_local(self.headers[used := self.meanings.index("time")]):
             return
         for column in self._unused():
-            if not (gaps := self._gaps(used, column)):
+            heading, other = self.headers[used], self.headers[column]
+            if _OTHER_EVENT.search(" ".join(words(other))) or not (gaps := self._gaps(used, column, zone)):
                 continue
-            other, name = self.headers[column], " ".join(words(self.headers[column]))
+            if self._has_offset(used) and not self._gaps(used, column, ""):
+                continue  # the same times, without their zone
             # Two zones are whole quarters of an hour apart, by an amount that only summer time changes.
             is_steady = len({round(gap / 15) for gap in gaps}) <= 2 < len(gaps)
             is_form = names_the_count(heading) or ("date" in self.meanings and not is_steady)
-            if _OTHER_EVENT.search(name) or (is_form and not says_local(other)):
-                continue
-            if self._has_offset(column) and not self._has_offset(used) and is_steady:
-                continue  # the same moments in UTC, beside the campus's own times
-            why = f"{quoted(heading)} and {quoted(other)} give different times for the same rows"
-            if self._has_offset(used) and is_steady:
-                yield Ambiguity(
-                    "time", (used, column), f"{why}; the first was read, since it names its zone."
+            is_zoned = is_steady and self._has_offset(used)
+            # Without the campus's zone, the same moments in UTC can only be taken to bear out its own times.
+            is_borne_out = is_steady and not is_zoned and not zone and self._has_offset(column)
+            if not is_borne_out and (not is_form or says_local(other)):
+                why = f"{quoted(heading)} and {quoted(other)} give different times for the same rows; "
+                why += (
+                    "the first was read, since it names its zone."
+                    if is_zoned
+                    else "only one can be the campus's clock."
                 )
-            else:
-                yield Ambiguity("time", (used, column), f"{why}; only one can be the campus's clock.", True)
-            return
+                yield Ambiguity("time", (used, column), why, not is_zoned)
+                return
 
-    def _gaps(self, used: int, column: int) -> list[int]:
-        """In minutes, row by row. Nothing unless the column holds times, and most of them differ."""
-        texts = [row[column] for row in self.rows[:20] if row[column]]
-        if not mostly(lambda text: is_timestamp(text) and not part_of_day(text), texts):
+    def _gaps(self, used: int, column: int, zone: str) -> list[int]:
+        """In minutes, row by row. Nothing unless most of the times differ, or a tenth of them by one amount."""
+        rows = [row for row in self.rows if row[column]]
+        if 2 * sum(self._is_time(row, column) for row in rows[:20]) <= len(rows[:20]):
             return []
-        pairs = [(split_time(row[used]).clock, split_time(row[column]).clock) for row in self.rows]
+        pairs = [(self._clock(row, used, zone), self._clock(row, column, zone)) for row in rows]
         pairs = [pair for pair in pairs if NONE not in pair]
         gaps = [(other - own) % MINUTES_A_DAY for own, other in pairs]
         if len({other for _, other in pairs}) == 1 and (len(set(gaps)) > 1 or not pairs[0][1]):
             return []  # a date at midnight, or when the file was made
-        # An hour worked out from the time is up to an hour behind it.
         if all(other == own - own % 60 for own, other in pairs):
-            return []
-        return (
-            gaps if 2 * sum(SAME_TIME < gap < MINUTES_A_DAY - SAME_TIME for gap in gaps) > len(gaps) else []
+            return []  # an hour worked out from the time
+        wide = Counter(gap for gap in gaps if SAME_TIME < gap < MINUTES_A_DAY - SAME_TIME)
+        is_shifted = max(wide.values(), default=0) > max(len(gaps) / 10, 2)
+        return gaps if is_shifted or 2 * wide.total() > len(gaps) else []
+
+    def _is_time(self, row: list[str], column: int) -> bool:
+        """Ten digits are a Unix time, and no serial number, if they fall within a day of the row's date."""
+        if not UNIX_TIME.fullmatch(text := row[column]):
+            return is_timestamp(text) and not part_of_day(text)
+        dates = (
+            split_time(row[c]).day for c, meaning in enumerate(self.meanings) if meaning in ("time", "date")
         )
+        return any(abs(int(text[:10]) // 86400 - day) < 2 for each in dates for day in read_day(each)[:2])
+
+    def _clock(self, row: list[str], column: int, zone: str) -> int:
+        """On the campus's clocks, if both its zone and the time's are known."""
+        day, clock, offset, _ = split_time(row[column])
+        offset = offset_in(offset_text(self.headers[column])) if offset == NONE else offset
+        if not day and "date" in self.meanings:
+            day = split_time(row[self.meanings.index("date")]).day
+        if not zone or NONE in (clock, offset, number := max(read_day(day)[:2])):
+            return clock
+        return (clock - offset + minutes_ahead(zone, number * MINUTES_A_DAY + clock - offset)) % MINUTES_A_DAY
 
     def _has_offset(self, column: int) -> bool:
-        in_cells = any(split_time(row[column]).offset != NONE for row in self.rows[:20])
-        return in_cells or offset_in_heading(self.headers[column]) != NONE
+        in_cells = any(split_time(row[column]).offset != NONE for row in self.rows)
+        return in_cells or bool(offset_text(self.headers[column]))
 
     def capacities(self) -> Iterator[Ambiguity]:
         """Free spaces and percentages are turned into cars by the spaces in all."""
@@ -139,21 +161,27 @@ class _Columns:
         heading, name = self.headers[column], " ".join(words(self.headers[column]))
         if not heading or measure_in(heading) or says_flow(heading) or says_occupancy(heading):
             return None
-        rows = [
-            row for row in self.rows if all(row[c].isdecimal() and len(row[c]) < 8 for c in (column, counted))
-        ]
-        pairs = [(int(row[counted]), int(row[column])) for row in rows]
+        filled = [row for row in self.rows if row[column]]
+        rows = [row for row in filled if _WHOLE.fullmatch(row[column]) and _WHOLE.fullmatch(row[counted])]
+        pairs = [(_whole(row[counted]), _whole(row[column])) for row in rows]
         is_share = self.meanings[counted].startswith("percent")
         fitting = sum(0 < spaces <= MAX_SPACES and (is_share or count <= spaces) for count, spaces in pairs)
-        if not pairs or 2 * len(rows) < len(self.rows) or fitting < 0.9 * len(pairs):
+        if not pairs or 2 * len(rows) < len(filled) or fitting < 0.9 * len(pairs):
             return None
+        if _SAYS_ALL.search(name):
+            return self._is_steady(rows, column, 0)
+        is_near = not is_share and any(10 * count >= spaces for count, spaces in pairs)
+        return False if is_near and not _LABEL.search(name) and self._is_steady(rows, column, 1) else None
+
+    def _is_steady(self, rows: list[list[str]], column: int, repeats: int) -> bool:
+        """Whether it hardly changes for a lot, in rows of which at least so many repeat a lot."""
         keys = [c for c, meaning in enumerate(self.meanings) if meaning in ("lot", "permit_type", "level")]
         places, sizes = ({tuple(row[c] for c in each) for row in rows} for each in (keys, [*keys, column]))
-        is_steady = len(sizes) <= len(places) + len(rows) // 10
-        if _SAYS_ALL.search(name):
-            return is_steady
-        may_be = is_steady and not is_share and not _LABEL.search(name) and len(places) < len(rows)
-        return False if may_be and any(10 * count >= spaces for count, spaces in pairs) else None
+        return len(sizes) <= len(places) + len(rows) // 10 and len(places) + repeats <= len(rows)
 
     def _unused(self) -> list[int]:
         return [c for c, meaning in enumerate(self.meanings[:200]) if not meaning and c not in self.ignored]
+
+
+def _whole(text: str) -> int:
+    return int(re.sub(r"[.,]00?$|\D", "", text))

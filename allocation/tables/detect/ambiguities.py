@@ -44,3 +44,4 @@ class Chosen(NamedTuple):
     only: Sequence[RowChoice] = ()
     answers: Sequence[tuple[str, str]] = ()  # the key of a question, and its answer
     headers: Sequence[tuple[str, int]] = ()  # a sheet's or file's name, and the row of its headings
+    time_zone: str = ""  # for a campus that names none

@@ -52,6 +52,7 @@ class KnownNames:
     referred: dict[str, set[str]] = field(
         default_factory=dict
     )  # by "lot" or "building", as other sheets have them
+    time_zone: str = ""  # the campus's, as it is written
 
     def is_place(self, text: str) -> bool:
         return any(is_among(text, places) for places in (self.lots, self.buildings))

@@ -7,7 +7,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from allocation.planning.names import name_key, suggestion
-from allocation.tables.cells.numbers import looks_numeric, split_unit
+from allocation.tables.cells.numbers import METRES_IN, looks_numeric, split_unit
 from allocation.tables.cells.total_words import ACROSS_DISTANCES
 from allocation.tables.detect.ambiguities import Ambiguity, ColumnChoice
 from allocation.tables.detect.column_values import ROWS_SAMPLED as ROWS_SAMPLED
@@ -243,6 +243,9 @@ class _DistanceColumns:
                 meanings[max(free, key=matches.__getitem__)] = meaning
         if "building" not in meanings or "lot" not in meanings:
             return None
+        for column, texts in self.outer.items():  # under any heading
+            if texts and not meanings[column] and "unit" not in meanings and METRES_IN.keys() >= {*texts}:
+                meanings[column] = "unit"
         numeric = [c for c, texts in self.outer.items() if not meanings[c] and are_counts(texts)]
         if "distance" not in meanings and len(numeric) == 1 and split_unit(self.headers[numeric[0]])[1]:
             meanings[numeric[0]] = "distance"

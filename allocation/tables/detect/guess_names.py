@@ -4,23 +4,25 @@ import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 
 from allocation.planning.names import name_key
+from allocation.planning.phrases import counted
 from allocation.tables.cells.numbers import looks_numeric
 from allocation.tables.cells.total_words import PERHAPS_TOTAL
 from allocation.tables.detect.column_values import KnownNames, mostly, suitability
 from allocation.tables.detect.headings import GROUPS, OWN_NAME, meanings_said
 from allocation.tables.detect.meanings import NAME_MEANINGS, words
 
-# The headings, and values, of a column that tells the parts of one place apart, or one person's vehicles.
+# The headings, and values, of a column that tells the parts of one place apart.
 OF_A_PART = re.compile(
     r"\b(levels?|lvl|floors?|storey|tier|dep(t|artment)s?|parts?|sections?|segments?|aisles?|wings?|sides?|"
-    r"polygons?|colleges?|schools?|divisions?|vehicles?|plates?|licen[cs]e)\b"
+    r"polygons?|colleges?|schools?|divisions?)\b"
 )
 _OF_NO_NAME = re.compile(
     r"\b(notes?|comments?|remarks?|address|street|url|link|date|contact|manager|hours)\b"
 )
 _A_KIND = re.compile(
     r"(parking )?(garage|surface|structure|deck|lot|underground|multi.?stor\w+|street|(on|off)(.street)?)( lot)?|"
-    r"yes|no|y|n|true|false|public|private|academic|residential|administrative|other"
+    r"yes|no|y|n|true|false|public|private|academic|residen(ce|tial)|administrative|other|owned|leased|"
+    r"parkhaus|tiefgarage|parkplatz|ouvrage|souterrain|superficie|subterraneo"
 )
 
 
@@ -41,7 +43,8 @@ def better_name(
         said = meanings_said(table, headers[column]).get(meaning)
         return said.strength if said else 0
 
-    if not names or strength(own) == OWN_NAME:
+    is_kind = mostly(lambda text: _A_KIND.fullmatch(" ".join(words(text))), names)
+    if not names or (strength(own) == OWN_NAME and not is_kind):
         return None
     rivals = [
         column
@@ -49,28 +52,26 @@ def better_name(
         if _could_name(headers[column], values(column), known, len(names))
     ]
     referred = known.referred.get(meaning, set())
-    if referred and not _are_among(names, referred | known.mentioned):
-        for column in rivals:
-            # People may give a building's code, which is another name for it anyway.
-            if free[column] != "code" and _are_among(values(column), referred):
-                return column, "the other tables use its values"
     if _are_among(names, referred | known.mentioned):
         return None
-    is_kind, different = (
-        mostly(lambda text: _A_KIND.fullmatch(name_key(text)), names),
-        len({*map(name_key, names)}),
-    )
-    is_vague = is_kind or strength(own) <= GROUPS[2]
+    # People may give a building's code, which is another name for it anyway.
+    if used := [c for c in rivals if free[c] != "code" and _are_among(values(c), referred)]:
+        return used[0], "the other tables use its values"
+    is_vague, different = is_kind or strength(own) <= GROUPS[2], len({*map(name_key, names)})
     if different > len(names) * (0.7 if is_vague else 0.5):
         return None
     # Under a plain heading, a name that comes again is a place in parts unless another heading says as much.
     least = 0 if is_vague else GROUPS[1] * 0.9 if strength(own) > GROUPS[1] else 0.05
-    for column in rivals:
-        texts = list(map(name_key, values(column)))
-        are_names = not (mostly(looks_numeric, texts) or mostly(OF_A_PART.search, texts))
-        if strength(column) >= least and are_names and len(set(texts)) >= 1.4 * different:
-            return column, f"that has only {different:,} different value{'s' * (different > 1)}"
-    return None
+    finer = (c for c in rivals if strength(c) >= least and _are_finer(values(c), different))
+    return next(((c, f"that has only {counted(different, 'different value')}") for c in finer), None)
+
+
+def _are_finer(texts: list[str], different: int) -> bool:
+    keys = list(map(name_key, texts))
+    return (
+        not (mostly(looks_numeric, keys) or mostly(OF_A_PART.search, keys))
+        and len(set(keys)) >= 1.4 * different
+    )
 
 
 def _could_name(heading: str, texts: list[str], known: KnownNames, rows: int) -> bool:

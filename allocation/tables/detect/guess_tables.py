@@ -114,6 +114,7 @@ class _Surveyor:
             list(base.type_by_name), lots, buildings, False, bool(base.periods), lots | buildings
         )
         buildings.update(name_key(each.code) for each in base.buildings if each.code)
+        self.known.time_zone = base.time_zone or chosen.time_zone
         self.known.zones = _zone_keys(section.permit_zone for section in base.sections)
         self.named = {sheet: self._named(sheet) for sheet in sheets}
         self.tables: dict[Sheet, str] = {}
@@ -174,6 +175,9 @@ class _Surveyor:
             elif "detour_factor" in self._guess(sheet, "campus").meanings and not self._holding("campus"):
                 self.tables[sheet] = "campus"
         self._find_counts_and_issued(self.known)  # again, now that every lot and permit type is known
+        for sheet in self._holding("campus"):
+            for zone in _texts(sheet, self._guess(sheet, "campus"), "time_zone", 1):
+                self.known.time_zone = zone
 
     def _holding(self, table: str) -> list[Sheet]:
         return [sheet for sheet in self.sheets if self.tables.get(sheet) == table]

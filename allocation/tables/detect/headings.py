@@ -92,10 +92,12 @@ _QUALIFIERS: dict[Holds, tuple[frozenset[str], frozenset[str]]] = {
 
 
 _MEASURES = {
-    "time": r"h|hrs?|hours|hour(?=[)\]])|mins|minutes|sec|secs|seconds|days|weeks|months|years",
+    "time": r"h|hrs?|hours|hour(?=[)\]])|mins|minutes|sec|secs|seconds|days|weeks|months|years|"
+    r"std|stunden|heures|horas|minuten",
     "length": r"ft|feet|km|miles|metres|meters(?=[)\]])|yards|cm|inches",
     "money": r"[$€£¥]|usd|eur|gbp|cad|aud|dollars",
-    "other": r"mph|km/?h|kph|kwh?|kg|lbs|tons|tonnes|sq\.? ?(ft|m)|[mf]t?[2²]|square (feet|metres|meters)|acres",
+    "other": r"mph|km/?h|kph|kwh?|kg|lbs|t(?=[)\]])|tons|tonnes|"
+    r"sq\.? ?(ft|m)|[mf]t?[2²]|square (feet|metres|meters)|acres",
 }
 # A unit ends the heading. In "24 hours" or "per hour" it only says which ones are counted.
 _IN_UNITS = {

@@ -80,7 +80,7 @@ def _layout(
     if table == "counts":
         header_row = count_columns.guess_header_row(sheet, known) if header_row is None else header_row
         guessed = count_columns.guess_meanings(sheet, header_row, known)
-        meanings, ambiguities = settled(sheet, header_row, guessed, chosen.columns)
+        meanings, ambiguities = settled(sheet, header_row, guessed, chosen.columns, known.time_zone)
         return Layout(table, header_row, meanings, ambiguities=ambiguities)
     if header_row is None:
         header_row = guess_header_row(sheet, table, known)

@@ -1,7 +1,7 @@
 """One rule for what columns mean: a heading's strength times how well the values suit it, the best pairs first."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, cached_property
 from typing import NamedTuple
 
@@ -73,6 +73,8 @@ class Scorer:
         self.values = cache(lambda column: samples(sheet, header_row, column, most))
         filled = sum(not is_empty(row) for row in sheet.rows[header_row : header_row + ROWS_SAMPLED])
         self.rows = min(filled, most)
+        units = (re.fullmatch(r"(.+?)[ _]*units?", name_key(heading)) for heading in self.headers[:60])
+        self.unit_columns = {match[1]: column for column, match in enumerate(units) if match}
 
     def scored(self, chosen: Sequence[ColumnChoice]) -> tuple[dict[int, Candidate], list[Ambiguity]]:
         """What each column is taken for, by its number, and the ambiguities."""
@@ -80,32 +82,38 @@ class Scorer:
         refused = {choice.meaning for choice in chosen if not choice.heading}
         spelled = [each for each in (*self._spelled(), *self._choices()) if each.meaning not in refused]
         # A code is the name itself unless another column has that, so it is settled last.
-        codes = sorted(
-            (each for each in spelled if each.meaning == "code" and each.is_whole), key=_best_first
-        )
+        codes = sorted((e for e in spelled if e.meaning == "code" and e.is_whole), key=_best_first)
         spelled = [each for each in spelled if each.meaning != "code"]
-        candidates = sorted([*self._chosen(chosen), *spelled, *self._types(spelled)], key=_best_first)
         taken: dict[int, Candidate] = {}
-        for each in candidates:
-            if each.score >= TAKEN[self._is_key(each.meaning)] and self._is_free(each, taken):
-                taken[each.column] = each
+        candidates = sorted([*self._chosen(chosen), *spelled, *self._types(spelled)], key=_best_first)
+        self._take(taken, (each for each in candidates if each.score >= TAKEN[self._is_key(each.meaning)]))
         left = [each for each in candidates if each.column not in taken]
-        if taken and (name := NAME_MEANINGS.get(self.table)) and name not in {*refused, "id"}:
-            left += self._unsaid(name, taken)
-            if name not in {each.meaning for each in taken.values()} and (
-                best := self._best_name(name, left)
-            ):
-                taken[best.column] = best
+        self._find_name(taken, left, refused)
         replaced = self._replace_name(taken, codes)
-        for each in codes:
+        self._take(taken, codes)
+        return self._settled(taken, [*left, *self._unsaid_types(taken, refused)], replaced)
+
+    def _take(self, taken: dict[int, Candidate], candidates: Iterable[Candidate]) -> None:
+        for each in candidates:
             if self._is_free(each, taken):
                 taken[each.column] = each
-        left += self._unsaid_types(taken, refused)
-        ambiguities = [
-            ambiguity
-            for meaning, _ in MEANINGS[self.table]
-            if (ambiguity := replaced.get(meaning) or self._ambiguity(meaning, taken, left))
-        ]
+
+    def _find_name(self, taken: dict[int, Candidate], left: list[Candidate], refused: set[str]) -> None:
+        """Where no heading says it. A heading that names another kind of place is never this table's name."""
+        if not taken or (name := NAME_MEANINGS.get(self.table, "id")) in {*refused, "id"}:
+            return
+        left += self._unsaid(name, taken)
+        names = (e for e in left if e.meaning == name and e.score >= OFFERED[True])
+        best = min((e for e in names if not self._names_other(e.column)), key=_best_first, default=None)
+        if best and name not in {each.meaning for each in taken.values()}:
+            taken[best.column] = best
+
+    def _settled(
+        self, taken: dict[int, Candidate], left: list[Candidate], replaced: dict[str, Ambiguity]
+    ) -> tuple[dict[int, Candidate], list[Ambiguity]]:
+        """No column has a meaning that is left open."""
+        found = (replaced.get(each) or self._ambiguity(each, taken, left) for each, _ in MEANINGS[self.table])
+        ambiguities = list(filter(None, found))
         unsettled = {ambiguity.meaning for ambiguity in ambiguities if ambiguity.is_open}
         return {c: each for c, each in taken.items() if each.meaning not in unsettled}, ambiguities
 
@@ -114,7 +122,8 @@ class Scorer:
         own = [each for each in taken.values() if each.meaning == name]
         if self.table not in ("lots", "buildings", "permit_types") or len(own) != 1 or own[0].score == CHOSEN:
             return {}
-        free = {c: "" for c in range(len(self.headers))[:60] if c not in taken and not self._names_other(c)}
+        unused = (column for column in range(len(self.headers))[:60] if column not in taken)
+        free = {c: "" for c in unused if not self._names_other(c, GROUPS[1])}  # a Facility may be either
         free |= {each.column: "code" for each in codes if each.column in free}
         if not (found := better_name(self.table, own[0].column, free, self.headers, self.values, self.known)):
             return {}
@@ -137,6 +146,11 @@ class Scorer:
         for column, heading in enumerate(self.headers):
             for meaning, said in meanings_said(self.table, heading).items():
                 score = said.strength * self._suits(meaning, column)
+                if any(
+                    contradicts(f"{heading} ({unit})", holds(self.table, meaning))
+                    for unit in self._unit(heading)
+                ):
+                    continue
                 is_first_name = not column and holds(self.table, meaning) == "name"
                 if is_first_name and said.strength == OWN_NAME and score > OFFERED[True]:
                     score = max(score, AS_IN_THE_CONTRACT)
@@ -147,6 +161,11 @@ class Scorer:
                 if meaning == "current_type" and heading != meaning and not self._has_types_beside(column):
                     continue  # then "Permit type (current)" is the permit type
                 yield Candidate(score, column, meaning, said.strength, said.is_whole)
+
+    def _unit(self, heading: str) -> list[str]:
+        """From a column of its own, as "Limit unit" is beside "Limit"."""
+        at = self.unit_columns.get(name_key(heading))
+        return [] if at is None else self.values(at)[:1]
 
     def _has_types_beside(self, column: int) -> bool:
         others = (meanings_said(self.table, h) for c, h in enumerate(self.headers) if c != column)
@@ -228,18 +247,10 @@ class Scorer:
             if (said & {"permit", "permits"} and said & set(HONOURED)) or are_types(values, self.known):
                 yield Candidate(ANY_TYPES, column, meaning, 0, False)
 
-    def _best_name(self, name: str, left: Sequence[Candidate]) -> Candidate | None:
-        """A heading that names another kind of place is never this table's name."""
-        names = (
-            e
-            for e in left
-            if e.meaning == name and e.score >= OFFERED[True] and not self._names_other(e.column)
-        )
-        return min(names, key=_best_first, default=None)
-
-    def _names_other(self, column: int) -> bool:
+    def _names_other(self, column: int, least: float = 0) -> bool:
         said = meanings_said("distances", self.headers[column])
-        return any(m in said and said[m].is_whole for m in {"lot", "building"} - {NAME_MEANINGS[self.table]})
+        others = {"lot", "building"} - {NAME_MEANINGS[self.table]}
+        return any(said[m].is_whole and said[m].strength > least for m in others if m in said)
 
     def _ambiguity(
         self, meaning: str, taken: dict[int, Candidate], left: Sequence[Candidate]

@@ -1,13 +1,15 @@
 """A grid of cells, whatever kind of file it came from."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from random import Random
 from typing import Literal, NamedTuple
 
 from allocation.planning.names import name_key, tidy
 
 MAX_ROWS = 1_048_576  # Excel's own
 MAX_COLUMNS = 4_000
+FIRST_SAMPLED, LATER_SAMPLED = 300, 700  # rows
 MAX_CELLS = 10_000_000  # in one file, counting the empty ones between its corners
 TOO_MANY_CELLS = (
     f"it is too large: a file may span {MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns and {MAX_CELLS:,} cells. "
@@ -48,6 +50,14 @@ class Sheet:
     lines: int = 0  # of such a log
     merged: tuple[Merged, ...] = ()
     hidden_rows: tuple[range, ...] = ()  # counting from 0; hidden by hand or by a filter
+    drawn: Sequence[list[Cell]] = ()  # of a long log: rows from all through it
+
+    def sample(self, header_row: int) -> list[list[Cell]]:
+        """The first rows and some from further on, drawn at random since a fixed step may meet only one lot."""
+        rows = self.rows[header_row:]
+        later = rows[FIRST_SAMPLED:]
+        drawn = self.drawn or Random(0).sample(later, min(len(later), LATER_SAMPLED))
+        return [*rows[:FIRST_SAMPLED], *drawn]
 
     @property
     def height(self) -> int:

@@ -7,12 +7,14 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
+from random import Random
 from statistics import median_low
-from typing import cast
+from typing import Any, cast
 
 from allocation.tables.formats.decoding import NOT_A_TABLE, decode
 from allocation.tables.formats.quoting import has_dittos, parse_warily
 from allocation.tables.formats.sheet import (
+    LATER_SAMPLED,
     MAX_CELLS,
     MAX_COLUMNS,
     MAX_ROWS,
@@ -27,6 +29,7 @@ FIRST_ROWS = 2_000  # of a log, from which its layout is guessed
 _PIECE = 2**18
 _LONGEST_LINE = 100_000  # under the csv module's own limit on a cell
 _LINE_END = re.compile(r"\r\n|\r|\n")
+_NEXT_LINE = re.compile(r"[\r\n]([^\r\n]+)")
 _DELIMITERS = "\t;,|"  # a tie goes to the one least likely inside a value
 _SEPARATOR_LINE = re.compile(r'"?sep=([^\r\n"])"?[,;\t]*(?:\r\n|\r|\n)', re.IGNORECASE)
 _MARKUP = re.compile(r'\s*(<[?!]|<html|<table|%PDF|\{\\rtf|\[?\s*\{\s*")', re.IGNORECASE)
@@ -61,7 +64,10 @@ def read_log(name: str, source: str, content: bytes, encoding: str = "") -> Shee
 
     lines = max(text.count("\n"), text.count("\r")) + (not text.endswith(("\n", "\r")))
     rows = [row[:MAX_COLUMNS] for row in islice(stream(), FIRST_ROWS)]
-    return Sheet(name, source, rows, delimiter, warnings=warnings, stream=stream, lines=lines)
+    starts = Random(0).sample(range(len(text)), LATER_SAMPLED) if lines > FIRST_ROWS else []
+    found = filter(None, (_NEXT_LINE.search(text, start) for start in starts))
+    drawn: list[Any] = [row for line in found for row in _parse_lines(line[1], delimiter)]
+    return Sheet(name, source, rows, delimiter, warnings=warnings, stream=stream, lines=lines, drawn=drawn)
 
 
 def _parse_lines(text: str, delimiter: str) -> list[list[str]]:

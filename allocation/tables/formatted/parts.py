@@ -20,22 +20,19 @@ from allocation.tables.formatted.cells import TYPE_CELLS, changed, count, key, n
 from allocation.tables.problems import listed, quoted
 from allocation.tables.questions import Question
 from allocation.tables.readers.coordinates import are_apart
-from allocation.tables.readers.kinds_of_rows import is_of_kinds
+from allocation.tables.readers.kinds_of_rows import are_alternatives
 from allocation.tables.readers.table import COUNT_MEANINGS, Row, Table
 
 Locations = dict[int, Point | None]
 
 WIDEST_PLACE = 500  # metres; parts further apart may be two places of one name
 _OF_A_PART = ("", "code", "status", KEPT)  # the meanings in which the rows of one place or person may differ
-# Columns that differ between copies of one row, and those that differ between its versions.
+# Columns that differ between copies of one row.
 _OF_THE_ROW = re.compile(
     r"|id|no|row|line|index|[of]id|object ?id( \d)?|global ?id|(\w+ )?[gu]?uid|(row|record|line) (id|no|number)|"
     r"notes?|comments?|remarks?"
 )
-_OF_A_VERSION = re.compile(
-    r"((fiscal|academic|survey) )?(year|fy|term|semester|date)|as of|status|version|scenario|source|"
-    r"(last )?(updated|modified|edited|surveyed|counted|checked|submitted)( \w+)?|time ?stamp|\w+ date|date \w+"
-)
+_A_STOREY = re.compile(r"((parking|garage) )?(level|lvl|floor|storey|deck)( (name|no|number|id|\w?\d+))?")
 
 
 def join_places(table: Table, locations: Locations | None) -> None:
@@ -70,7 +67,8 @@ def _could_be_parts(table: Table, rows: list[Row], points: list[Point]) -> bool:
 
 def _are_likely_parts(table: Table, rows: list[Row], points: list[Point]) -> bool:
     is_near = not points or great_circle(np.array(points[0]), np.array(points)).max() <= WIDEST_PLACE
-    return is_near and all(_are_told_apart(table, each) for each in _repeated_sections(table, rows))
+    telling = [column for column in _telling(table) if "%" not in table.headers[column]]
+    return is_near and all(_differ(each, telling) for each in _repeated_sections(table, rows))
 
 
 def _repeated_sections(table: Table, rows: list[Row]) -> list[list[Row]]:
@@ -84,7 +82,7 @@ def join_people(table: Table) -> None:
     if table.columns("choices", "rank_of") and is_form(table.headers):
         _keep_last_responses(table, name)
     groups = [rows for rows in _repeated(table.rows, lambda row: key(row, name)) if _agree(table, rows)]
-    columns = [column for column in _not_of_the_row(table) if table.meanings[column] in _OF_A_PART]
+    columns = _telling(table)
     likely, possible = list[list[Row]](), list[list[Row]]()
     for rows in groups:
         (likely if _differ(rows, columns) else possible).append(rows)
@@ -142,87 +140,96 @@ def _differ(rows: Sequence[Row], columns: Sequence[int]) -> bool:
     return len({tuple(key(row, column) for column in columns) for row in rows}) == len(rows)
 
 
-def _headed(table: Table, pattern: re.Pattern[str]) -> list[int]:
-    return [
-        c
-        for c in table.columns("")
-        if table.headers[c] and pattern.fullmatch(" ".join(words(table.headers[c])))
-    ]
-
-
 def _not_of_the_row(table: Table) -> list[int]:
-    left_out = _headed(table, _OF_THE_ROW)
-    return [column for column in range(len(table.headers)) if column not in left_out]
+    said = {c: " ".join(words(table.headers[c])) for c in table.columns("") if table.headers[c]}
+    return [c for c in range(len(table.headers)) if c not in said or not _OF_THE_ROW.fullmatch(said[c])]
 
 
 def _telling(table: Table) -> list[int]:
-    left_out = {*_headed(table, _OF_THE_ROW), *_headed(table, _OF_A_VERSION) * (table.name != "people")}
-    return [column for column in table.columns(*_OF_A_PART, *LOCATING) if column not in left_out]
+    return [c for c in _not_of_the_row(table) if table.meanings[c] in (*_OF_A_PART, *LOCATING)]
 
 
-def _are_told_apart(table: Table, rows: Sequence[Row]) -> bool:
-    """Rows of different years are parts only if a column such as Level differs. A percentage never tells."""
-    telling = _telling(table)
-    if any(len({key(row, c) for row in rows}) > 1 for c in _headed(table, _OF_A_VERSION)):
-        telling = [c for c in telling if re.search("level|floor|deck|dep|part", table.headers[c].lower())]
-    return _differ(rows, [column for column in telling if "%" not in table.headers[column]])
+def _differing(table: Table, groups: list[list[Row]]) -> list[int]:
+    return [c for c in _telling(table) if any(len({key(row, c) for row in rows}) > 1 for rows in groups)]
 
 
 def _accepted(table: Table, name: int, likely: list[list[Row]], possible: list[list[Row]]) -> list[list[Row]]:
-    is_people = table.name == "people"
-    noun, accepted = "person" if is_people else table.name.removesuffix("s"), []
-    if likely and not _may_be_assumed(table, likely):
+    assumed = _assumed(table, likely) if likely else "join"
+    if assumed == "apart":
         likely, possible = [], likely + possible
-    for groups, is_likely in ((likely, True), (possible, False)):
-        if not groups:
-            continue
-        names = listed([cell_text(rows[0].cells[name]) for rows in groups], 5)
-        differing = [c for c in _telling(table) if any(len({key(r, c) for r in rows}) > 1 for rows in groups)]
-        by = listed([table.heading(column) for column in differing[:3]]) if differing else ""
-        join = "Count each person once" if is_people else f"Add them up, as parts of one {noun}"
-        question = Question(
-            "parts" if is_likely else "repeats",
-            f"{table.sheet.label}: what should become of the repeated rows for {names}?",
-            choices=[("join", join), ("apart", f"Do not: they are not one {noun}")],
-            help=f"They differ in {by}." if by else "No other column tells them apart.",
-            answer="join" if is_likely else "apart",
-        )
-        done = "read as one person each" if is_people else f"added up as parts of one {noun} each"
-        if not is_people and (alike := [rows for rows in groups if _have_one_count(table, rows)]):
-            first = quoted(cell_text(alike[0][0].cells[name]))
-            done += f". Every part of {first} has the same number; if that is the whole, keep one row"
-        if not (is_likely or table.draft.asks(table.flag_key(question.key))):
-            table.could_join = replace(question, key=table.flag_key(question.key))  # the repeats are reported
-        elif table.ask(question, f"the rows for {names} differ in {by}, and were {done}.") == "join":
+    accepted = []
+    for groups, about, answer in (likely, "parts", assumed), (possible, "repeats", "apart"):
+        # While the answer is open nothing is imported, so the repeats need not be reported as well.
+        if groups and _ask(table, name, groups, about, answer) != "apart":
             accepted += groups
     return accepted
 
 
-def _may_be_assumed(table: Table, groups: list[list[Row]]) -> bool:
-    """Not if the rows are alternatives. Unless a column such as Level says that they are parts, not if over
-    half of them would go either, or if every place has the same few, as with Day and Night."""
-    differing = [c for c in _telling(table) if any(len({key(r, c) for r in rows}) > 1 for rows in groups)]
-    if any(_says_parts(table, column, groups) for column in differing):
-        return True
-    if table.name != "people":
-        unused = [column for column in differing if not table.meanings[column]]
-        if any(is_of_kinds(table, column) for column in unused):
-            return False
-        sets = ({frozenset(key(row, column) for row in rows) for rows in groups} for column in unused)
-        if len(groups) > 1 and any(len(each) == 1 for each in sets):
-            return False
-    return 2 * sum(len(rows) - 1 for rows in groups) <= len(table.rows)
-
-
-def _says_parts(table: Table, column: int, groups: list[list[Row]]) -> bool:
-    """It must tell every row from the others, or Level would let a garage's capacity be added to its count."""
-    texts = [key(row, column) for rows in groups[:100] for row in rows]
-    is_said = OF_A_PART.search(" ".join(words(table.headers[column]))) or mostly(OF_A_PART.search, texts)
-    kinds = [c for c in table.columns("") if table.name != "people" and c != column and is_of_kinds(table, c)]
-    return bool(is_said) and (
-        not kinds
-        or all(_differ(each, [column]) for rows in groups for each in _repeated_sections(table, rows))
+def _ask(table: Table, name: int, groups: list[list[Row]], about: str, assumed: str) -> str:
+    is_people = table.name == "people"
+    noun = "person" if is_people else table.name.removesuffix("s")
+    names = listed([cell_text(rows[0].cells[name]) for rows in groups], 5)
+    by = listed([table.heading(column) for column in _differing(table, groups)[:3]])
+    left = f"{len(table.rows):,} rows would become {len(table.rows) - _rows_lost(table, groups):,}"
+    join = "Count each person once" if is_people else f"Add them up, as parts of one {noun}"
+    question = Question(
+        about,
+        f"{table.sheet.label}: what should become of the repeated rows for {names}?",
+        choices=[("join", join), ("apart", f"Do not: they are not one {noun}")],
+        help=(f"They differ in {by}." if by else "No other column tells them apart.")
+        + f" {left}." * (not assumed),
+        answer=assumed,
+        code="repeated_row",
     )
+    if assumed == "apart" and not table.draft.asks(table.flag_key(about)):
+        table.could_join = replace(question, key=table.flag_key(about))  # the repeats are reported
+        return assumed
+    done = "read as one person each" if is_people else f"added up as parts of one {noun} each"
+    done = f"were {done}" if assumed else f"{left} if they were {done}; if that is right, combine them"
+    if not is_people and (alike := [rows for rows in groups if _have_one_count(table, rows)]):
+        first = quoted(cell_text(alike[0][0].cells[name]))
+        done += f". Every part of {first} has the same number; if that is the whole, keep one row"
+    return table.ask(question, f"the rows for {names} differ in {by}, and {done}.")
+
+
+def _assumed(table: Table, groups: list[list[Row]]) -> str:
+    """Joining never is where over half of the rows would go, save that a script adds up a garage's levels."""
+    differing = [column for column in _differing(table, groups) if table.meanings[column] not in LOCATING]
+    is_people = table.name == "people"
+    parts = [column for column in differing if is_people or _says(OF_A_PART.search, table, column, groups)]
+    if not is_people and _are_no_parts(table, groups, differing, parts):
+        return "apart"
+    if 2 * _rows_lost(table, groups) <= len(table.rows):
+        return "join"
+    are_levels = table.name == "lots" and any(_says(_A_STOREY.fullmatch, table, c, groups) for c in differing)
+    return "join" if are_levels and not table.draft.can_ask else "apart" * (not parts)
+
+
+def _are_no_parts(table: Table, groups: list[list[Row]], differing: list[int], parts: list[int]) -> bool:
+    """By a column of versions or measures, or one in which every place has the same few, as Day and Night.
+
+    Level overrules that only if it tells every row apart, or a garage's capacity would be added to its count.
+    """
+    if parts and all(_differ(each, parts) for rows in groups for each in _repeated_sections(table, rows)):
+        return False
+    repeated = [row for rows in groups for row in rows]
+    is_pattern = not parts and len(groups) > 1 and 2 * len(repeated) > len(table.rows)
+    return any(
+        are_alternatives(table, column, repeated)
+        or (is_pattern and len({frozenset(key(row, column) for row in rows) for rows in groups}) == 1)
+        for column in differing
+    )
+
+
+def _rows_lost(table: Table, groups: list[list[Row]]) -> int:
+    """A lot keeps a row for each of its sections."""
+    return sum(len(each) - 1 for rows in groups for each in _repeated_sections(table, rows))
+
+
+def _says(test: Callable[[str], object], table: Table, column: int, groups: list[list[Row]]) -> bool:
+    """By its heading, or by its values."""
+    texts = [key(row, column) for rows in groups[:100] for row in rows]
+    return bool(test(" ".join(words(table.headers[column])))) or mostly(test, texts)
 
 
 def _have_one_count(table: Table, rows: Sequence[Row]) -> bool:

@@ -2,13 +2,13 @@
 
 import operator
 import re
-from dataclasses import replace
 from itertools import combinations
 
 from allocation.planning.inputs.campus import MAX_PERMIT_TYPES, PermitType
 from allocation.planning.inputs.typical import ACCESSIBLE, NOT_FOR_PERMITS
 from allocation.planning.names import MAX_NAME_LENGTH, name_key
 from allocation.tables.cells.numbers import is_none
+from allocation.tables.detect.column_values import are_flags
 from allocation.tables.detect.meanings import type_in_heading, words
 from allocation.tables.detect.scoring import NO_COUNT_OF_ANYTHING
 from allocation.tables.formats.sheet import cell_text
@@ -18,15 +18,18 @@ from allocation.tables.questions import Question
 from allocation.tables.readers.table import Table
 
 _MOST_SEARCHED = 12  # columns, of which every combination is tried
+_OF_WHICH = re.compile(r"(?i)spaces \(|of which|incl")  # so they may be counted in the types' spaces too
 
 
 def offer_set_aside(table: Table) -> None:
-    if (total := table.column("spaces")) is not None and (extra := _rest_of_total(table, total)):
-        _offer_rest(table, total, extra)
-    elif table.draft.can_ask and not table.draft.supplied & {"permit_types", "buildings", "people"}:
-        _offer_new_types(table)
-    elif table.draft.can_ask and total is None and table.columns("spaces_for"):
-        _offer_ignored(table)
+    total, says = table.column("spaces"), "of no permit type, so the plan is made without them"
+    if total is not None and (rest := _rest_of_total(table, total)):
+        if not _set_aside(table, rest, f"part of the total and {says}"):
+            _take_off(table, total, rest)
+    elif new := _new_types(table):
+        _set_aside(table, new, "", ("permits", "Plan permits for them"))
+    elif total is None and table.columns("spaces_for") and (ignored := _ignored_spaces(table)):
+        _set_aside(table, ignored, says)
 
 
 def _rest_of_total(table: Table, total: int) -> list[int]:
@@ -52,24 +55,17 @@ def _rest_of_total(table: Table, total: int) -> list[int]:
     return said if 2 * right >= sum(map(bool, gaps)) else []
 
 
-def _offer_rest(table: Table, total: int, columns: list[int]) -> None:
-    headings = listed([table.headers[column] for column in columns])
-    question = _question(table, headings, ("out", "Leave them out"))
-    says = (
-        f"the spaces under {headings} are part of the total and of no permit type, so the plan is made without "
-        "them. To keep them in the inventory, add a set-aside permit type for each."
-    )
-    question = question if table.draft.can_ask else replace(question, answer="out")
-    if table.ask(question, says) == "aside" and _create(table, columns):
-        return
+def _take_off(table: Table, total: int, columns: list[int]) -> None:
     for index, row in enumerate(table.rows):
         if rest := sum(count(table, row.cells[column]) for column in columns):
             left = count(table, row.cells[total]) - rest
             table.rows[index] = changed(row, {total: float(left)} if left >= 0 else {})
 
 
-def _offer_new_types(table: Table) -> None:
+def _new_types(table: Table) -> list[int]:
     """In a campus with no types yet, every column of spaces would become a type of permit."""
+    if not table.draft.can_ask or table.draft.supplied & {"permit_types", "buildings", "people"}:
+        return []
     known, every = [each.name for each in table.draft.types.values()], table.columns("spaces_for")
     columns = [
         column
@@ -78,35 +74,36 @@ def _offer_new_types(table: Table) -> None:
         and not type_in_heading(table.headers[column], known)
         and not any(table.layout.type_names[column : column + 1])
     ]
-    if 0 < len(columns) < len(every):
-        headings = listed([table.headers[column] for column in columns])
-        if table.ask(_question(table, headings, ("permits", "Plan permits for them")), "") == "aside":
-            _create(table, columns)
+    return columns if len(columns) < len(every) else []
 
 
-def _offer_ignored(table: Table) -> None:
-    """With no total to check them against, these spaces may be counted in the types' too, so they are only offered."""
-    columns = [
+def _ignored_spaces(table: Table) -> list[int]:
+    return [
         column
         for column in table.columns("")[:60]
         if _says(NOT_FOR_PERMITS, table.headers[column])
         and not NO_COUNT_OF_ANYTHING.search(" ".join(words(table.headers[column])))
         and (texts := [cell_text(row.cells[column]) for row in table.rows if not is_none(row.cells[column])])
         and all(map(str.isdecimal, texts))
+        and not are_flags(texts)
     ]
+
+
+def _set_aside(
+    table: Table, columns: list[int], says: str, other: tuple[str, str] = ("out", "Leave them out")
+) -> bool:
+    """Asks. The preview assumes so, and the command, which keeps no inventory, does not."""
     headings = listed([table.headers[column] for column in columns])
-    question = replace(_question(table, headings, ("out", "Leave them out")), answer="out")
-    if columns and table.ask(question, "") == "aside":
-        _create(table, columns)
-
-
-def _question(table: Table, headings: str, other: tuple[str, str]) -> Question:
-    return Question(
+    are_within = not table.columns("spaces") and other[0] == "out" and _OF_WHICH.search(headings)
+    question = Question(
         "set aside",
         f"{table.sheet.label}: what should become of the spaces under {headings}?",
         choices=[("aside", "Keep them as set-aside spaces"), other],
         help="Set-aside spaces are part of a lot's inventory, and no plan fills them.",
-        answer="aside",
+        answer="aside" if table.draft.can_ask and not are_within else other[0],
+    )
+    return table.ask(question, f"the spaces under {headings} are {says}.") == "aside" and _create(
+        table, columns
     )
 
 

@@ -2,17 +2,17 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from allocation.planning.names import name_key
 from allocation.planning.phrases import counted
 from allocation.planning.phrases import listed as in_words
-from allocation.tables.cells.status_words import ACTIVE, ENDED, status_in
+from allocation.tables.cells.status_words import ACTIVE, CLOSED, ENDED, OPEN, SAYS_STATUS, status_in
 from allocation.tables.detect.meanings import NAME_MEANINGS, NO_WORDS, YES_WORDS, words
 from allocation.tables.formats.sheet import cell_text
-from allocation.tables.only import EVERY_ROW, which_rows
+from allocation.tables.only import EVERY_ROW, tallied, which_rows
 from allocation.tables.problems import Problem, quoted
 from allocation.tables.questions import Question
 
@@ -21,48 +21,55 @@ if TYPE_CHECKING:
 
 MOST_KINDS = 12
 MOST_SEARCHED = 60  # columns
-_STATUS = re.compile(
-    r"\b(status|stat)\b|^(is )?(active|inactive|open|closed|in use|in service|deleted|current)$"
-)
-_OWN_STATUS = re.compile(r"((lot|building|facility|permit|record|current|op\w*) )?stat(us)?")
+_OWN_STATUS = re.compile(rf"((lot|building|facility|permit|record|current|op\w*) )?({SAYS_STATUS})")
+_FLAG = re.compile(r"(is )?(active|inactive|open|closed|in use|in service|deleted|current)")
 _OF_A_MEASURE = re.compile(
     r"(kind of |type of )?(measure(ment)?|metric|indicator|variable|statistic|scenario|version)( type| name)?|"
-    r"(value|data|record|count) type|((travel|transport) )?mode( of \w+)?"
+    r"(value|data|record|count) type|((travel|transport) )?mode( of \w+)?|(fiscal|academic) year|fy|term|semester"
 )
-_OF_A_TIME = re.compile(r"((fiscal|academic) )?(year|fy|term|semester)")
+_OF_A_VERSION = re.compile(
+    r"(survey )?(year|date)|as of|status|source|time ?stamp|\w+ date|date \w+|"
+    r"(last )?(updated|modified|edited|surveyed|counted|checked|submitted)( \w+)?"
+)
+_A_TERM = re.compile(r"(fy ?|(fall|autumn|winter|spring|summer) ?)(20)?\d\d( \d+)?|20\d\d (20)?\d\d")
 _GONE = re.compile(
-    r"(temp\w* |permanently )?closed|demolished|removed|decommissioned|retired|discontinued|planned|proposed|"
-    r"future|(under|in) construction|out of (service|use)|not in (service|use)|disused|abandoned|obsolete"
+    rf"(temp\w* |permanently )?({CLOSED})|demolished|removed|decommissioned|retired|discontinued|planned|proposed|"
+    r"future|(under|in) construction|disused|abandoned|obsolete"
 )
-_IN_USE = re.compile(r"open|existing|operational|occupied|in (use|service)")
+_NOT_FOR_CARS = re.compile(r"(bi)?cycles?|bikes?|fahrrad|velos?|bus(es)?|coach(es)?")
 
 
-def is_of_kinds(table: "Table", column: int) -> bool:
-    """Whether its heading or values say that its rows are alternatives, which must never be added up."""
-    heading = " ".join(words(table.headers[column]))
-    return bool(_OF_A_MEASURE.fullmatch(heading)) or any(map(_is_gone, _values(table.rows, column)))
+def are_alternatives(table: "Table", column: int, rows: Iterable["Row"]) -> bool:
+    """Whether the column says that these rows are versions or different things, which are never added up."""
+    heading, values = _plain(table.headers[column]), _values(rows, column)
+    is_said = _OF_A_MEASURE.fullmatch(heading) or _OF_A_VERSION.fullmatch(heading)
+    return bool(is_said) or _are_terms(values) or any(map(_is_gone, values)) or _are_of_other_things(values)
 
 
 def ask_about_kinds(table: "Table") -> None:
     """Every row is read meanwhile. Only the preview waits, and only for lots of which some are closed."""
-    is_of_people = table.name in ("people", "timetable")
     for column in _unused(table):
-        heading = " ".join(words(table.headers[column]))
-        is_status = bool(_STATUS.search(heading))
-        is_measure = bool(_OF_A_MEASURE.fullmatch(heading) or _OF_A_TIME.fullmatch(heading))
-        if is_of_people and not is_status:  # their year or mode of travel is their own
+        heading = _plain(table.headers[column])
+        is_status = bool(re.search(rf"\b({SAYS_STATUS})\b", heading) or _FLAG.fullmatch(heading))
+        if (
+            table.name in ("people", "timetable") and not is_status
+        ):  # their year or mode of travel is their own
             continue
         if not 1 < len(values := _values(table.rows, column)) <= MOST_KINDS:
             continue
-        said = [text for text in values if text]
-        has_ended = any(map(_is_gone, said))
-        is_flag = is_status and "stat" not in heading and {t.lower() for t in said} <= YES_WORDS | NO_WORDS
-        is_plain = all(_is_gone(text) or _is_in_use(text) for text in said)
-        is_odd = not is_plain and not is_of_people and bool(_OWN_STATUS.fullmatch(heading))
-        if heading == "year" and table.name != "issued" and not _are_recent(said):  # when it was built
-            is_measure = False
-        if is_measure or is_flag or is_odd or (has_ended and (is_status or is_plain)):
-            _ask(table, column, values, is_needed=is_status and has_ended and table.name == "lots")
+        has_ended = is_status and any(map(_is_gone, values))
+        if has_ended or _sorts_rows(heading, [*filter(None, values)], table.name):
+            _ask(table, column, values, is_needed=has_ended and table.name == "lots")
+
+
+def _sorts_rows(heading: str, values: list[str], table: str) -> bool:
+    if _FLAG.fullmatch(heading):
+        return {text.lower() for text in values} <= YES_WORDS | NO_WORDS
+    if table in ("people", "timetable"):
+        return False
+    if _OWN_STATUS.fullmatch(heading):
+        return not all(re.fullmatch(OPEN, _plain(text)) or status_in(text) == ACTIVE for text in values)
+    return bool(_OF_A_MEASURE.fullmatch(heading)) or _are_terms(values) or _are_of_other_things(values)
 
 
 def _ask(table: "Table", column: int, values: Counter[str], is_needed: bool) -> None:
@@ -93,7 +100,7 @@ def about_repeats(table: "Table") -> tuple[str, list[Question]]:
     values = [quoted(text or "(empty)") for text, _ in _values(table.rows, column).most_common()]
     says = f"The rows differ in {quoted(table.heading(column))}: {in_words(values, 3)}."
     is_handful = 10 * sum(map(len, groups)) < len(table.rows)  # so most rows are not in question
-    if len(values) > MOST_KINDS or (is_handful and not is_of_kinds(table, column)):
+    if len(values) > MOST_KINDS or (is_handful and not are_alternatives(table, column, table.rows)):
         return f" {says}", []
     question = _question(table, column, f"Some rows of {table.sheet.label} are for the same thing. {says}")
     if table.draft.can_ask:
@@ -126,20 +133,24 @@ def _key(row: "Row", column: int) -> str:
 
 
 def _values(rows: Iterable["Row"], column: int) -> Counter[str]:
-    found, spelt = Counter[str](), dict[str, str]()
-    for cell, count in Counter(row.cells[column] for row in rows).items():
-        found[spelt.setdefault(name_key(text := cell_text(cell)), text)] += count
-    return found
+    return tallied(row.cells[column] for row in rows)
 
 
-def _are_recent(years: list[str]) -> bool:
-    numbers = [int(text) for text in years if text.isdecimal()]
-    return not numbers or max(numbers) - min(numbers) <= len(numbers)
+def _plain(text: str) -> str:
+    return " ".join(words(text))
+
+
+def _are_terms(values: Collection[str]) -> bool:
+    """Under any heading. Years that lie far apart say when a place was built."""
+    texts = [*filter(None, map(_plain, values))]
+    if len(texts) > 1 and all(re.fullmatch(r"20\d\d", text) for text in texts):
+        return int(max(texts)) - int(min(texts)) <= len(texts)
+    return len(texts) > 1 and all(map(_A_TERM.fullmatch, texts))
+
+
+def _are_of_other_things(values: Iterable[str]) -> bool:
+    return any(_GONE.fullmatch(text) or _NOT_FOR_CARS.fullmatch(text) for text in map(_plain, values))
 
 
 def _is_gone(text: str) -> bool:
-    return bool(_GONE.match(" ".join(words(text)))) or status_in(text) == ENDED
-
-
-def _is_in_use(text: str) -> bool:
-    return bool(_IN_USE.fullmatch(" ".join(words(text)))) or status_in(text) == ACTIVE
+    return bool(_GONE.match(_plain(text))) or status_in(text) == ENDED

@@ -2,6 +2,7 @@
 
 import json
 import random
+from datetime import datetime, timedelta
 from pathlib import Path
 
 import openpyxl
@@ -9,7 +10,7 @@ import pytest
 
 from allocation.management import learning
 from allocation.tables.counts.load import read_counted_campus
-from allocation.tables.detect.ambiguities import Chosen
+from allocation.tables.detect.ambiguities import Chosen, ColumnChoice, RowChoice
 from allocation.tables.problems import TableError
 from tests.campuses import readings_of
 from tests.tables.counts.test_counts import folder, read, refusal  # noqa: F401
@@ -319,3 +320,111 @@ def test_an_added_column_gives_the_clean_result_or_a_question_that_names_it(fold
         }
     else:
         assert sorted(readings_of(found.series)) == clean
+
+
+def days(header, *rows):
+    return "\n".join([header, *(row.replace("@", f"2027-03-0{day}") for day in (1, 2, 3, 4) for row in rows)])
+
+
+def first_reading(path, *answers, **more):
+    return read(path, chosen=Chosen(answers=[each.split("=") for each in answers], **more))[0][2:]
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "named"),
+    [
+        ("time,zone,cars", "@ 08:00,Pacific,80", "Pacific"),
+        ("time,clock,cars", "@ 08:00,PST,80", "PST"),
+        ("time,Zeitzone,cars", "@ 08:00,Pacific Standard Time,80", "Pacific Standard Time"),
+        ("Time (Pacific),cars", "@ 08:00,80", "Pacific"),
+        ("time,cars", "@ 08:00 PST,80", "PST"),
+    ],
+)
+def test_a_zone_by_name_is_asked_about_unless_it_is_the_campuss(folder, header, row, named):
+    log = days(f"lot,{header}", f"North,{row}")
+    path = folder(counts=log, campus=CHICAGO)
+    assert f'its times are in "{named}"' in refusal(path)
+    assert first_reading(path, "counts.zone pt=America/Los_Angeles") == ("2027-03-01 10:00", 80)
+    assert first_reading(path, "counts.zone pt=America/Chicago") == ("2027-03-01 08:00", 80)
+    assert first_reading(folder(campus="time_zone\nAmerica/Vancouver")) == ("2027-03-01 08:00", 80)
+    assert first_reading(folder(campus="name\nWestville")) == ("2027-03-01 08:00", 80)
+
+
+def test_a_unix_time_is_compared_with_the_other_clock(folder):
+    def log(clock, first=1803916800):  # 1 March 2027, 16:00 UTC
+        rows = (f"North,2027-03-0{1 + day} {clock},{first + 86400 * day},80" for day in range(4))
+        return folder(counts="\n".join(["lot,time,ref,cars", *rows]), campus=CHICAGO)
+
+    assert first_reading(log("10:00")) == first_reading(log("10:00", 1000012345)) == ("2027-03-01 10:00", 80)
+    for clock in "16:00", "08:00":
+        assert '"time" and "ref" give different times' in refusal(log(clock))
+        assert first_reading(log(clock), columns=[ColumnChoice("counts", "time", "ref")]) == (
+            "2027-03-01 10:00",
+            80,
+        )
+
+
+@pytest.mark.parametrize("earlier", [900, 12_000])  # the longer is not held whole
+def test_columns_are_judged_all_through_a_log(folder, earlier):
+    def log(header, early, late):
+        start, hour = datetime(2027, 1, 4), timedelta(hours=1)
+        times = (start + timedelta(minutes=30 * at) for at in range(earlier * 4 // 3))
+        rows = (
+            f"North,{time},{(early if at < earlier else late).format(time=time, later=time + hour)}"
+            for at, time in enumerate(times)
+        )
+        return folder(counts="\n".join([f"lot,time,{header}", *rows]))
+
+    assert read(log("free,total", "70,", "70,150"))[-1][3] == 80
+    assert '"logged"' in refusal(log("cars,logged", "5,{time:%H:%M}", "5,{later:%H:%M}"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        days("lot,time,free,total", "North,@ 10:00,70.0,150.0"),
+        days("lot,time,free,total", 'North,@ 10:00,"1,070","1,150"'),
+        days(
+            "Parking;Horodatage;Places libres;Places totales;État",
+            "North;@ 09:00;0;150;FERMÉ",
+            "North;@ 10:00;70;150;OUVERT",
+        ),
+        days("lot,time,free,Toestand", "North,@ 09:00,0,storing", "North,@ 10:00,20,open"),
+        days("lot,time,occupied,unit", "South,@ 10:00,40,%"),
+        days("All times are UTC\nlot,time,cars", "North,@ 16:00,80"),
+        days("lot,date,time,时段,cars", "North,@,10:00,上午,80", "North,@,7:00,下午,20"),
+        "lot,epoch,cars\nNorth,1803916800,80",
+    ],
+)
+def test_other_logs_of_the_same_kinds_are_read(folder, text):
+    assert first_reading(folder(counts=text, campus=CHICAGO)) == ("2027-03-01 10:00", 80)
+
+
+@pytest.mark.parametrize(
+    ("heading", "wanted", "other"),
+    [
+        ("Messgröße", "belegt", "10:01,5,Einfahrten"),
+        ("Vehicle class", "car", "10:05,7,bicycle"),
+        ("sensor", "1", "10:00:04,30,2"),
+        ("kind", "actual", "12:00,99,forecast"),
+        ("is_estimate", "false", "12:00,99,true"),
+        ("field", "occupied", "00:00,100,capacity"),
+    ],
+)
+def test_rows_of_another_kind_are_asked_about_though_their_times_differ(folder, heading, wanted, other):
+    path = folder(counts=days(f"lot,time,cars,{heading}", f"North,@ 10:00,80,{wanted}", f"North,@ {other}"))
+    assert f'"{heading}"' in refusal(path)
+    assert [row[3] for row in read(path, chosen=Chosen(only=[RowChoice("counts", heading, wanted)]))] == [
+        80
+    ] * 4
+
+
+def test_people_who_take_turns_to_count_raise_no_question(folder):
+    assert (
+        len(read(folder(counts=days("lot,time,cars,by", "North,@ 10:00,80,Ann", "North,@ 10:05,77,Bo")))) == 8
+    )
+
+
+def test_a_short_file_in_which_every_row_repeats_is_no_handful(folder):
+    rows = [f"{lot},2027-03-01 10:00,{cars}" for cars in (80, 5) for lot in ("North", "South")]
+    assert "4 rows give different figures" in refusal(folder(counts="\n".join(["lot,time,cars", *rows])))

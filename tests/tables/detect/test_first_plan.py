@@ -60,8 +60,7 @@ def test_each_file_is_recognised_with_the_others_and_alone(office):
     ],
 )
 def test_prices_tiers_and_kinds_are_read_and_the_queue_is_asked_about(office, sold, aside, accessible):
-    # Without a total that they make up, set-aside spaces are only offered.
-    sheets, asking = files_of(office), Asking({"Stall Count 2027.csv: set aside": "aside"})
+    sheets, asking = files_of(office), Asking()
     types = merged(sheets, asking=asking).campus.permit_types
     assert {t.name: (t.price, t.also_uses) for t in types if not t.set_aside} == sold
     assert [t.name for t in types if t.set_aside] == aside

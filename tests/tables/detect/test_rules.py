@@ -2,6 +2,8 @@
 
 import pytest
 
+from allocation.tables.flags import scripted
+from allocation.tables.questions import Asking
 from tests.tables.helpers import SMALL, merged, problems_of, sheets_of, small
 from tests.tables.misread import allocate
 
@@ -21,6 +23,11 @@ def test_a_category_is_not_the_name(folder):
         ("Garage,Label,Spaces\nYes,Elm,1\nYes,Oak,2\nNo,Ash,3", ["Elm", "Oak", "Ash"]),
         ("Structure,Description,Spaces\nGarage,Elm,1\nGarage,Oak,2\nTotal,,3", ["Elm", "Oak"]),
         ("Location,Title,Spaces\nEast,Elm,1\nEast,Oak,2\nEast,Ash,3", ["Elm", "Oak", "Ash"]),
+        ("Lot,Title,Spaces\nSurface,Elm,1\nSurface,Oak,2\nGarage,Ash,3", ["Elm", "Oak", "Ash"]),
+        (
+            "Parking,Libellé,Spaces\nOuvrage,Gare,1\nOuvrage,Port,2\nSurface,Stade,3",
+            ["Gare", "Port", "Stade"],
+        ),
         ("Facility,Description,Spaces\nElm,Level 1,1\nElm,Level 2,2\nElm,Level 3,3", ["Elm"]),
         ("Lot name,Description,Spaces\nElm,By the gym,1\nElm,By the pond,2", ["Elm"]),
     ],
@@ -44,7 +51,10 @@ def test_the_column_that_other_tables_use_is_the_name():
     assert lots_in("Lot ID,Known as,Spaces\nL1,Elm,5\nL2,Oak,6", counts=counts) == ["Elm", "Oak"]
 
 
-@pytest.mark.parametrize("heading", ["Limit (hours)", "Limit (min)", "LIMIT_HRS", "Limit ($)", "Limit [ft]"])
+@pytest.mark.parametrize(
+    "heading",
+    ["Limit (hours)", "Limit (min)", "LIMIT_HRS", "Limit ($)", "Limit [ft]", "Limit (Std.)", "Limit (t)"],
+)
 def test_a_unit_rules_out_a_meaning(heading):
     [section] = merged(sheets_of(lots=f"lot,spaces,{heading}\nElm,40,2")).campus.sections
     assert (section.spaces, section.permit_limit) == (40, None)
@@ -75,6 +85,9 @@ def test_a_time_that_only_qualifies_rules_out_nothing():
             "building,Staff,Row,Year\nArts,1,1,2025\nArts,2,2,2026\nLaw,3,3,2025\nLaw,4,4,2026",
             "Year",
         ),
+        ("lots", "lot,permit_types,spaces,Jahr\nA,Staff,4,2025\nA,Staff,9,2026\nB,Staff,1,2026", "Jahr"),
+        ("lots", "lot,permit_types,spaces,Vehicle\nA,Staff,4,Car\nA,Staff,9,Bike\nB,Staff,1,Car", "Vehicle"),
+        ("buildings", "building,Staff,Wann\nArts,1,Fall 2026\nArts,2,Spring 2027\nLaw,3,Fall 2026", "Wann"),
         ("distances", "building,lot,distance,By\nArts,North,100,foot\nArts,North,300,car", "By"),
         (
             "permit_types",
@@ -100,6 +113,8 @@ def test_rows_that_disagree_name_the_column_that_tells_them_apart(table, text, c
     [
         ("Status", ("Open", "Open", "Closed"), True),
         ("Remarks", ("", "Demolished", ""), True),
+        ("Statut", ("Ouvert", "Ouvert", "Fermé"), True),
+        ("Condition", ("Good", "Fair", "Closed"), True),
         ("Active", ("Y", "N", "Y"), True),
         ("Scenario", ("Base", "Base", "Growth"), True),
         ("Status", ("Open", "Active", "Open"), False),
@@ -112,3 +127,65 @@ def test_an_unused_column_that_sorts_the_rows_is_spoken_of(heading, values, is_s
     imported = small(lots=lots)
     assert len(imported.campus.sections) == 3
     assert any(f'"{heading}" says' in warning for warning in imported.warnings) == is_said
+
+
+@pytest.mark.parametrize(
+    ("table", "text", "in_a_script"),
+    [
+        ("lots", "lot,Level,permit_types,spaces\nA,1,Staff,4\nA,2,Staff,3\nA,3,Staff,5", True),
+        ("lots", "lot,Aisle,permit_types,spaces\nA,1,Staff,4\nA,2,Staff,3\nA,3,Staff,5", False),
+        ("buildings", "building,Department,Staff\nA,Art,4\nA,Law,3\nA,Music,5", False),
+        ("people", "id,permit_type,Plate\n7,Staff,AB1\n7,Staff,CD2\n7,Staff,EF3", False),
+    ],
+)
+def test_a_merge_of_most_rows_waits_for_an_answer(table, text, in_a_script):
+    def total(asking):
+        campus = merged(sheets, asking=asking).campus
+        return sum(each.spaces for each in campus.sections) + sum(campus.demand.values())
+
+    sheets, whole = (
+        sheets_of(permit_types=SMALL["permit_types"], **{table: text}),
+        1 if table == "people" else 12,
+    )
+    asking = Asking()
+    assert problems_of(merged, sheets, asking=asking) == []
+    [question] = asking.unanswered
+    assert "3 rows would become 1" in question.help
+    assert total(Asking({question.key: "join"})) == total(scripted([(f"{table}.parts", "join")])) == whole
+    if in_a_script:
+        assert total(scripted([])) == whole
+    else:
+        [problem] = problems_of(merged, sheets, asking=scripted([]))
+        assert [each.key for each in problem.questions] == [f"{table}.parts"]
+
+
+def test_a_few_places_in_parts_are_added_up_whatever_other_rows_say():
+    rows = [f"{lot},{n},{n % 2},{'Closed' * (lot == 'G')}" for n, lot in enumerate("AABBCDEFG", 1)]
+    sections = merged(sheets_of(lots="\n".join(["lot,spaces,Lit,Remark 1", *rows]))).campus.sections
+    assert [each.spaces for each in sections] == [3, 7, 5, 6, 7, 8, 9]
+
+
+def test_a_unit_may_have_a_column_of_its_own():
+    [section] = merged(sheets_of(lots="lot,spaces,Limit,Limit unit\nElm,40,2,hours")).campus.sections
+    assert section.permit_limit is None
+    pairs = "Arts,North,1,km\nArts,South,200,m\nLaw,North,2,km\nLaw,South,300,m"
+    campus = small(distances=f"building,lot,distance,Einheit\n{pairs}").campus
+    assert campus.distances.tolist() == [[1000, 200], [2000, 300]]
+
+
+@pytest.mark.parametrize(
+    ("heading", "asking", "kept"),
+    [
+        ("ADA", Asking, [10, 2]),
+        ("of which ADA", Asking, [10]),
+        ("ADA", lambda: scripted([]), [10]),
+        ("ADA", lambda: scripted([("lots.set aside", "aside")]), [10, 2]),
+    ],
+)
+def test_spaces_for_no_permit_are_set_aside_without_a_total(heading, asking, kept):
+    base = merged(sheets_of(permit_types=SMALL["permit_types"])).campus
+    campus = merged(sheets_of(lots=f"lot,Staff,{heading}\nElm,10,2"), base, asking()).campus
+    assert [each.spaces for each in campus.sections] == kept
+    assert [each.name for each in campus.permit_types if each.set_aside and each.accessible] == ["ADA"][
+        : len(kept) - 1
+    ]
