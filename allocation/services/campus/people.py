@@ -25,7 +25,7 @@ from allocation.services.storage.person_rows import derived
 STATUSES = {
     "holds": ("Holds a permit", Q(current_lot__isnull=False)),
     "none": ("Holds no permit", Q(current_lot=None)),
-    "pinned": ("Pinned to a lot by hand", Q(pinned_lot__isnull=False)),
+    "pinned": ("Pinned by hand", Q(pinned_lot__isnull=False)),
     "fallback": ("Holds a fallback", Q(current_lot__isnull=False) & ~Q(held_type=F("permit_type"))),
 }
 NOWHERE = -1  # in place of a building's id, finds those who have none
