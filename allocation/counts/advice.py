@@ -112,13 +112,7 @@ def counted_in_part(places: Places) -> list[str]:
 
 def warnings(campus: Campus, counted: Counted, learnt: Learnt) -> Iterator[str | Aside]:
     yield from _about_permits(counted)
-    yield from map(trend_sentence, (trend for trend in learnt.trends if not trend.lot))
-    for word, sign in ("rose", 1), ("fell", -1):
-        if lots := [trend.lot for trend in learnt.trends if trend.lot and trend.change * sign > 0]:
-            yield (Grave if sign > 0 else str)(
-                f"There is a trend in {listed(lots)}: cars {word} there compared with other lots. If something "
-                "changed, set the dates of term to the weeks since."
-            )
+    yield from _about_trends(learnt)
     if is_too_hopeful(learnt.check):
         yield Grave(
             "Busy days came more often than these values predict, so real risks may be higher than a plan says. "
@@ -144,6 +138,16 @@ def warnings(campus: Campus, counted: Counted, learnt: Learnt) -> Iterator[str |
     yield from _about_types(campus, learnt)
     yield from _about_periods(campus, counted, learnt)
     yield from _about_sections(campus, counted, learnt)
+
+
+def _about_trends(learnt: Learnt) -> Iterator[str]:
+    yield from map(trend_sentence, (trend for trend in learnt.trends if not trend.lot))
+    for word, sign in ("rose", 1), ("fell", -1):
+        if lots := [trend.lot for trend in learnt.trends if trend.lot and trend.change * sign > 0]:
+            yield (Grave if sign > 0 else str)(
+                f"There is a trend in {listed(lots)}: cars {word} there compared with other lots. If something "
+                "changed, set the dates of term to the weeks since."
+            )
 
 
 def trend_sentence(trend: Trend) -> str:

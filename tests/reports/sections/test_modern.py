@@ -156,7 +156,7 @@ def test_a_protected_holder_keeps_the_zone_when_their_lot_closes():
         "(protected holder, priority 2, rank 3). N1 is closed. "
         "Keeps their permit for North zone; the suggested lot is N2."
     )
-    assert "protected holders before everybody, then pins" in words.queue_rule(report)
+    assert "protected holders before everybody, then people whose lot" in words.queue_rule(report)
     assert [row[1:] for row in suggested_lots(report).rows] == [["N1", 0, "closed", 0], ["N2", 2, 2, 3]]
     assert plan_json(report)["sections"][1]["overheld"]
 
