@@ -264,7 +264,11 @@ ELSEWHERE = {
     "geo.kml": {"MAX_UNPACKED_BYTES": "geo.features"},
     "geo.osm": {"NOT_FOR_WALKING": "geo.walkways", "Tags": "geo.osm_objects"},
     "planning.solver.solve": {"HIGHS_OPTIONS": "planning.solver.simplex"},
-    "reports.renderers.as_pdf": {"SELL": "reports.outline", "CHANGES_FIRST": "reports.outline"},
+    "reports.renderers.as_pdf": {
+        **dict.fromkeys(("SELL", "CHANGES_FIRST", "LOTS_CHARTED"), "released.retired"),
+        **dict.fromkeys(("ROWS_LISTED", "PERIODS_ACROSS", "TYPES_ACROSS"), "reports.renderers.pdf_content"),
+    },
+    "reports.sections.estimates": {"EVIDENCE": "released.retired"},
     "services.imports.previewing": {"MATRIX_COLUMNS_SHOWN": "services.imports.upload_sheets"},
     "tables.formatted.cells": dict.fromkeys(("TOTAL", "PERHAPS_TOTAL"), "tables.cells.total_words"),
     "management.terminal": {"OUT_OF_MEMORY": "runtime", "explaining_lack_of_memory": "runtime"},

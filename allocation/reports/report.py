@@ -33,6 +33,7 @@ class Report:
     renewal: Renewal | None = None
     names_baseline: bool = True  # false for a run stored by 1.1, which goes on saying "today"
     suggestions: Sequence[Suggestion] | None = None  # the best first; None until they are worked out
+    map_credit: str = ""  # of the map file that gave the coordinates
 
     @property
     def baseline(self) -> Today | None:

@@ -14,6 +14,7 @@ from allocation.planning.inputs.options import reported_switches
 from allocation.planning.plan import OVERFLOWS_MOST_DAYS
 from allocation.planning.progress import Progress, no_progress, rest_of
 from allocation.reports import outline, overflow
+from allocation.reports.renderers import front_sheet
 from allocation.reports.report import Report
 from allocation.reports.sections import explanations, periods, permit_types, shuttles, words
 from allocation.reports.sections.buildings import allocation_table, by_building, waiting_table, waiting_totals
@@ -33,14 +34,18 @@ def report_workbook(report: Report, progress: Progress = no_progress) -> bytes:
     progress("Working out the tables", 0)
     buffer = io.BytesIO()
     with new_workbook(buffer, rest_of(progress, 0.35)) as workbook:
+        front = workbook.add_worksheet(front_sheet.NAME)
         summary = outline.summary_of(report, outline.WORKBOOK)
         _write_summary(workbook, report, summary)
         for table in chain(_contents(summary, outline.TABLE), _detail(report)):
             write_report_table(workbook, table.walks_if(report.campus.has_walks))
         if heat := periods.heat_map(report):
             _write_heat_map(workbook, heat)
-        for name, rows in campus_tables(report.campus, _permits_out(report)).items():
+        results = [sheet.get_name() for sheet in workbook.worksheets()[1:]]
+        inputs = campus_tables(report.campus, _permits_out(report))
+        for name, rows in inputs.items():
             write_table(workbook, name, rows, freeze_columns=1).set_tab_color("#b6bfcc")
+        front_sheet.write_front_sheet(workbook, front, report, {"Results": results, "Inputs": list(inputs)})
         set_paper(workbook, report.campus.unit)
     return buffer.getvalue()
 

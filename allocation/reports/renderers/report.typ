@@ -1,250 +1,109 @@
 // Everything that users typed arrives as JSON strings, which typst never reads as markup.
+#import "parts.typ": *
+#import "map.typ": least-height, plan-map
 #let report = json(bytes(sys.inputs.report))
-#let navy = rgb("#1f4e8c")
-#let grey = rgb("#b6bfcc")
-#let muted = rgb("#556173")
-// By how serious a risk is.
-#let inks = ("": navy, raised: rgb("#8a4b00"), high: rgb("#b3261e"))
-#let tints = ("": rgb("#f2f5f9"), raised: rgb("#ffefc7"), high: rgb("#fbd9d6"))
+#let (side, head, foot) = (1.8cm, 1.6cm, 1.9cm)
 
-#set document(title: "Parking plan for " + report.campus)
-#set text(size: 10.5pt, lang: "en", number-type: "lining")
-#set page(paper: report.paper, margin: 2cm, footer: context text(8.5pt, muted)[
-  #report.campus #h(1fr) Page #counter(page).display("1 of 1", both: true)
-])
-#show heading: set text(13pt, navy)
-#show heading: set block(above: 1.6em, below: 0.8em)
+#set document(title: report.title)
+#set text(lang: "en", number-type: "lining", fill: rgb("#1c2533"))
+#set par(leading: 0.55em, spacing: 0.8em)
+#set list(spacing: 0.7em)
+#set enum(spacing: 0.7em, numbering: number => text(navy, strong[#number.]))
+#set page(paper: report.paper, margin: (x: side, top: head, bottom: foot), footer: context text(8pt, muted, grid(
+  columns: (1fr, auto), gutter: 2em, report.title, [Page #counter(page).display("1 of 1", both: true)],
+)))
+#show heading: set text(navy)
+#show heading: set block(above: 0pt, below: 0.6em)
+#show regex("\d (ft|m)\b"): length => length.text.replace(" ", "\u{a0}")
+// A very long word may break anywhere.
+#show regex("[\w/.+&,-]{30,}"): word => word.text.clusters().join(sym.zws)
 
-#let note(body) = block(fill: rgb("#fff4d9"), inset: 8pt, radius: 3pt, width: 100%, body)
-#let small(body) = text(9pt, muted, body)
-// Whatever stands between a heading and its table or chart goes to the next page with them.
-#let lead(body) = block(sticky: true, body)
-#let grouped(number) = {
-  let digits = str(number)
-  if digits.len() > 3 { grouped(digits.slice(0, -3)) + "," + digits.slice(-3) } else { digits }
-}
-
-// Each column is a label, whether it holds numbers, and the lengths of its longest and its average text.
-#let data-table(data, numbers: 1.75cm) = {
-  let needed((_, numeric, length, _)) = if numeric { calc.max(numbers, length * 0.17cm + 0.4cm) } else { length * 0.15cm + 0.4cm }
-  let crowded = data.columns.map(needed).sum() > 17cm
-  let widths = data.columns.enumerate().map(((index, column)) => {
-    if column.at(1) { needed(column) - if crowded { 0.25cm } else { 0cm } }
-    else if crowded { calc.clamp((column.at(2) + 2 * column.at(3)) / 3, 18, 60) * 1fr }
-    else if data.columns.slice(0, index).all(column => not column.at(1)) { calc.max(column.at(2), 14) * 1fr } else { auto }
-  })
-  set text(if crowded { 8.5pt } else { 9.5pt })
-  table(
-    columns: widths,
-    align: (x, y) => (if y == 0 { bottom } else { top }) + if data.columns.at(x).at(1) { right } else { left },
-    stroke: (_, y) => (bottom: if y == 0 { 0.7pt + navy } else { 0.3pt + grey }),
-    inset: (x, _) => {
-      let gap = if crowded { 3.5pt } else { 5pt }
-      let follows-number = x > 0 and data.columns.at(x - 1).at(1) and not data.columns.at(x).at(1)
-      (left: if follows-number { gap + 4pt } else { gap }, right: gap, y: 4.5pt)
-    },
-    table.header(..data.columns.map(column => text(if crowded { 7.5pt } else { 8.5pt }, navy, strong(column.at(0))))),
-    ..data.rows.flatten().zip(data.styles.flatten()).map(((words, style)) => {
-      if style == "" { words }
-      else if style == "under" { pad(left: 1em, words) }
-      else { table.cell(fill: tints.at(style), text(inks.at(style), strong(words))) }
-    }),
-    ..data.totals.map(strong),
-  )
-}
-
-// A short table stays in one piece, and an empty one is left out.
-#let titled(part) = if part.table.rows.len() > 0 {
-  block(breakable: part.table.rows.len() > 30, above: 1.6em)[
-    = #part.title
-    #for sentence in part.notes { lead(small(sentence)) }
-    #data-table(part.table)
-  ]
-}
-
-#let card(label, level, ..lines) = block(fill: tints.at(level), inset: 9pt, radius: 3pt, width: 100%, stack(spacing: 7pt, small(label), ..lines))
-
-// Each row is a label and a value for each colour.
-#let bars(rows, colours) = {
-  let most = calc.max(1, ..rows.map(row => row.slice(1)).flatten())
-  let bar(value, colour) = stack(
-    dir: ltr,
-    spacing: 3pt,
-    rect(width: 88% * value / most, height: if colours.len() > 1 { 7pt } else { 10pt }, fill: colour),
-    text(8pt, grouped(value)),
-  )
-  grid(
-    columns: (24%, 1fr),
-    align: (right + horizon, left + horizon),
-    column-gutter: 7pt,
-    row-gutter: 5pt,
-    ..rows
-      .map(row => (text(9pt, row.at(0)), stack(spacing: 1pt, ..row.slice(1).zip(colours).map(pair => bar(..pair)))))
-      .flatten(),
-  )
-}
-
-// Each row is a lot and, for each period, a text, a shade and whether it is the worst.
-#let heat-map(periods, rows) = {
-  let fills = ("#f6f8fc", "#dbe6f5", "#a9c3e6", "#3d6db0", "#142a47").map(rgb)
-  let narrow = periods.len() > 7
-  set text(if narrow { 6.5pt } else { 9.5pt })
-  let patch((words, shade, worst)) = table.cell(
-    fill: fills.at(shade),
-    text(if shade > 2 { white } else { black }, if worst { strong(underline(words)) } else { words }),
-  )
-  let head(name) = {
-    let label = text(if narrow { 7.5pt } else { 8.5pt }, navy, strong(name))
-    if narrow { rotate(-90deg, reflow: true, box(width: 2.9cm, align(left, label))) } else { label }
-  }
-  table(
-    columns: (if narrow { 2.9cm } else { 4cm }, ..periods.map(_ => 1fr)),
-    align: (x, y) => (if y == 0 { bottom } else { horizon }) + if x == 0 { left } else { center },
-    stroke: 0.8pt + white,
-    inset: (x: if narrow { 1pt } else { 4pt }, y: if narrow { 3.5pt } else { 4.5pt }),
-    table.header(text(8.5pt, navy, strong(report.place)), ..periods.map(head)),
-    ..rows.map(((lot, patches)) => (lot, ..patches.map(patch))).flatten(),
-  )
-}
-
-#let risk-curves(rows) = {
-  let (width, height) = (9cm, 4.2cm)
-  let strokes = (
-    (paint: navy),
-    (paint: rgb("#c2570c"), dash: "dashed"),
-    (paint: rgb("#18794e"), dash: "dotted"),
-    (paint: rgb("#7b3fa0"), dash: "dash-dotted"),
-    (paint: muted, dash: "loosely-dashed"),
-  ).map(style => (thickness: 1.3pt, ..style))
-  set text(8.5pt)
-  let plot = box(width: width, height: height, {
-    for step in range(5) {
-      place(dy: height * step / 4, line(length: width, stroke: 0.3pt + grey))
-      place(dx: -28pt, dy: height * step / 4 - 3pt, box(width: 24pt, align(right)[#(100 - 25 * step)%]))
-      let label = ("−10", "−5", "as planned", "+5", "+10").at(step)
-      place(dx: width * step / 4 - 25pt, dy: height + 5pt, box(width: 50pt, align(center, label)))
-    }
-    for (row, stroke) in rows.zip(strokes) {
-      let points = row.slice(1).enumerate().map(((i, risk)) => (width * i / (row.len() - 2), height * (1 - risk)))
-      place(curve(stroke: stroke, curve.move(points.first()), ..points.slice(1).map(curve.line)))
-    }
-  })
-  let keys = rows.zip(strokes).map(((row, stroke)) => (line(length: 22pt, stroke: stroke), row.first()))
-  let legend = grid(columns: 2, gutter: 6pt, align: horizon, ..keys.flatten())
-  pad(left: 30pt, top: 6pt, bottom: 16pt, grid(columns: (width, 1fr), gutter: 22pt, plot, legend))
-}
-
-#let periods-walks-and-risks() = [
-  #if report.heat != none {
-    block(breakable: report.heat.parts.first().at(1).len() > 25 or report.heat.parts.len() > 1, above: 1.6em)[
-      = How full each #lower(report.place) gets in each period
-      #lead(report.heat.sentence)
-      #lead(small[#report.heat.key The worst is underlined.])
-      #for part in report.heat.parts { heat-map(..part) }
-    ]
-    block(breakable: report.heat.sections.rows.len() > 25, above: 1.6em)[
-      = The worst period of each section
-      #data-table(report.heat.sections)
-    ]
-  }
-
-  #if report.walks.len() > 0 {
-    block(breakable: false, above: 1.6em)[
-      = How far people walk
-      #bars(report.walks, (navy,))
-      #small[The buildings with the longest average walk:]
-      #data-table(report.worst)
-    ]
-  }
-
-  #for part in report.after_walks { titled(part) }
-
-  #if report.sensitivity.len() > 0 {
-    block(breakable: false, above: 1.6em)[
-      = If the show-up rate is off
-      Overflow risk with the same permits, if the show-up rate is wrong by up to ten points.
-      #risk-curves(report.sensitivity)
-    ]
-  }
-
-  #if report.trade_off.any(row => row.at(1) > 0) {
-    block(breakable: false, above: 1.6em)[
-      = Less overflow, or a shorter waiting list
-      People who would wait if no section could exceed each chance of overflow.
-      #bars(report.trade_off, (navy,))
-    ]
-  }
-
-  #if report.gains.len() > 0 [
-    = Where ten more spaces would help most
-    #list(..report.gains)
-  ]
-]
-
-// By the looks that outline.py gives them.
-#let drawings = (
-  figures: () => grid(columns: (1fr,) * report.figures.len(), gutter: 7pt, ..report.figures.map(((label, value, level)) => card(
-    label, level, text(17pt, inks.at(level), strong(value)),
-  ))),
-  today_figures: () => {
-    let tile((label, today, planned, level, _)) = card(
-      label, level, [#text(12pt, muted)[#today →] #text(15pt, inks.at(level), strong(planned))],
-    )
-    grid(columns: (1fr,) * 3, gutter: 7pt, ..report.today.figures.map(tile))
-    for (label, .., note) in report.today.figures { if note != "" { block(above: 7pt, small[#label. #note.replace("\n", " ")]) } }
-  },
-  largest_changes: () => if report.today.largest.rows.len() > 0 {
-    if not report.today.is_all { lead(small[The largest changes. The others are listed further on.]) }
-    data-table(report.today.largest)
-  },
-  spaces_and_permits: () => block(breakable: false, above: 1.6em)[
-    = Spaces and permits
-    #small(report.lots_note)
-    #bars(report.lots, (grey, navy))
-  ],
-  periods_walks_and_risks: periods-walks-and-risks,
+// By the looks in pdf_parts.py. Each takes its content and the width that there is.
+#let looks = (
+  text: (words, _) => par(words),
+  lead: (words, _) => block(sticky: true, words),
+  note: (words, _) => par(small(words)),
+  list: (items, _) => list(..items),
+  steps: (items, _) => enum(..items),
+  table: data-table,
+  bars: bars,
+  heat: heat-map,
+  curves: risk-curves,
 )
 
-#let draw(look, content, leads-table) = {
-  let paragraph = if leads-table { lead } else { par }
-  if look == "table" { data-table(content) }
-  else if look == "headline" { block(above: 1.4em, text(15pt, inks.at(report.level), strong(content.join(" ")))) }
-  else if look == "strong" { paragraph(strong(content.join(" "))) }
-  else if look == "paragraph" { paragraph(content.join(" ")) }
-  else if look == "list" { list(spacing: 0.9em, ..content) }
-  else if look == "warnings" { content.map(note).join() }
-  else if look == "notes" { for sentence in content { if leads-table { lead(small(sentence)) } else { small(sentence) + parbreak() } } }
-  else { drawings.at(look)() }
-}
-
-// A passage with a short table stays in one piece. One that is only an empty table and its notes is left out.
-#let passage((title, style, blocks)) = {
-  let is-table((look, _)) = look == "table"
-  let body = {
-    if title != "" { heading(title) }
-    for (at, (look, content)) in blocks.enumerate() { draw(look, content, blocks.slice(at).any(is-table)) }
+// One column of topics, or two side by side.
+#let between = 2em
+#let row(columns, width, map-height: none) = context {
+  let width = (width - between.to-absolute() * (columns.len() - 1)) / columns.len()
+  let one((title, blocks)) = {
+    if title != "" { heading(level: 2, title) }
+    for (look, content) in blocks {
+      if look == "map" { plan-map(content, width, height: map-height) } else { looks.at(look)(content, width) }
+    }
   }
-  let rows = blocks.filter(is-table).map(((_, data)) => data.rows.len()).sum(default: none)
-  if rows == none { body }
-  else if rows > 0 or blocks.any(((look, _)) => look not in ("table", "notes")) {
-    block(breakable: rows > if style == "permits" { 25 } else { 30 }, above: 1.6em, body)
+  let column(topics) = topics.map(one).join(v(1.5em, weak: true))
+  if columns.len() == 1 { column(columns.first()) } else { grid(columns: (1fr, 1fr), gutter: between, ..columns.map(column)) }
+}
+
+#let verdict = {
+  let warn(words) = block(fill: rgb("#fff4d9"), inset: 0.7em, radius: 3pt, width: 100%, words)
+  block(below: 0.9em, text(1.4em, heading(level: 1, report.title)))
+  block(width: 100%, stroke: (bottom: 1pt + navy), inset: (bottom: 0.7em), below: 1.3em, text(muted, report.subtitle))
+  (report.what_if, sys.inputs.warning).filter(words => words != "").map(warn).join()
+  block(above: 1.1em, below: 0.9em, text(1.45em, inks.at(report.level), strong(report.verdict)))
+  if report.steps != "" { text(1.1em, par(report.steps)) }
+  if report.baseline != "" { block(above: 1.3em, below: 0.5em, small(report.baseline)) } else { v(0.5em) }
+  context {
+    let lines = report.figures.map(((label, value, against, level)) => (
+      text(0.8em, label), text(1.5em, inks.at(level), strong(value)), text(0.8em, muted, against),
+    ))
+    grid(
+      columns: lines.map(each => (calc.max(5em.to-absolute(), ..each.slice(0, 2).map(line => measure(line).width)) + 1.3em.to-absolute()) / 1pt * 1fr),
+      column-gutter: 0.5em,
+      inset: (_, y) => (x: 0.6em, top: 0.65em, bottom: if y == 2 { 0.65em } else { 0pt }),
+      fill: (x, _) => tints.at(report.figures.at(x).last()),
+      ..array.zip(..lines).flatten(),
+    )
   }
 }
 
-#text(22pt, navy, strong("Parking plan for " + report.campus)) \
-#text(11pt, muted, report.subtitle)
-
-#if sys.inputs.warning != "" { note(sys.inputs.warning) }
-
-#report.summary.map(passage).join()
-
-= Assumptions
-#list(..report.assumptions)
-#titled((title: "Permit types", notes: (), table: report.types))
-
-#if report.rates.len() > 0 {
-  block(breakable: report.rates.len() > 1 or report.rates.first().rows.len() > 25, above: 1.6em)[
-    = Show-up rates by period
-    #for part in report.rates { data-table(part, numbers: 2.15cm) }
-  ]
+// The room that is left on a page with these parts, once the map has taken what it can use.
+#let fit(parts, size, width, height) = {
+  let spare = height + 1.5 * size - parts.map(part => measure(width: width, text(size, part.draw)).height + 1.5 * size).sum()
+  let least = least-height.em * size
+  let grown = parts.map(part => clamp(spare, 0pt, part.tallest-map - least)).sum()
+  (parts: parts, spare: spare - grown, map-height: least + grown)
 }
+
+// Two pages, in the largest text that fits, and split where they come out most even.
+#let brief() = context {
+  let (width, height) = (page.width - 2 * side, page.height - head - foot)
+  let parts = ((draw: verdict, tallest-map: 0pt), ..report.brief.map(columns => {
+    let (look, data) = columns.first().first().blocks.first()
+    let tallest = if look == "map" { width * calc.min(data.height / data.width + 0.1, 0.9) } else { 0pt }
+    (draw: row(columns, width), tallest-map: tallest, columns: columns)
+  }))
+  // A map makes better use of spare room than large text does.
+  let largest = if parts.any(part => part.tallest-map > 0pt) { 10.5pt } else { 12pt }
+  let sizes = (12pt, 11pt, 10.5pt, 10pt, 9.5pt, 9pt, 8.5pt, 8pt, 7pt, 6pt, 4pt).filter(size => size <= largest)
+  for size in sizes {
+    let splits = range(1, parts.len()).map(at => (parts.slice(0, at), parts.slice(at)).map(some => fit(some, size, width, height)))
+    let fitting = splits.filter(pages => size == sizes.last() or pages.all(each => each.spare >= 0pt))
+    if fitting == () { continue }
+    let pages = fitting.sorted(key: pages => calc.max(..pages.map(each => calc.abs(each.spare)))).first()
+    return pages.map(((parts, spare, map-height)) => text(size, block(height: height, breakable: false, stack(
+      spacing: 1.5 * size + clamp(spare / parts.len(), 0pt, 2 * size),
+      ..parts.map(part => block(width: width, if part.tallest-map > 0pt { row(part.columns, width, map-height: map-height) } else { part.draw })),
+    )))).join(pagebreak())
+  }
+}
+
+#if sys.inputs.has_brief == "yes" { brief(); pagebreak() }
+
+#set text(float(sys.inputs.appendix_size) * 1pt)
+#text(1.2em, heading(level: 1)[Appendix])
+#context for (columns, is-short) in report.appendix {
+  block(above: 1.7em, breakable: not is-short, row(columns, page.width - 2 * side))
+}
+// The last page's number, and how full it is.
+#context [#metadata((here().page(), (here().position().y - head) / (page.height - head - foot))) <end>]

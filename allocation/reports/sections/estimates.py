@@ -7,10 +7,6 @@ from allocation.planning.phrases import people
 from allocation.reports.report import Report
 
 FEW, MOST = 0.1, 0.5  # of those placed
-EVIDENCE = (
-    "On one campus with known routes, a plan made wholly on estimates stated a walk about a quarter too low, and its "
-    "true walk was 7% to 15% above the best."
-)
 
 
 def estimated_walkers(report: Report) -> int:
@@ -44,5 +40,5 @@ def sentences(report: Report) -> list[str]:
     verdict = "probably looks better" if count >= MOST * placed else "may look somewhat better"
     return [
         f"{whose} estimated from a straight line, so this plan {verdict} than it is: it favours the walks that are "
-        f"underestimated. {EVIDENCE} {routing}"
+        f"underestimated. {routing}"
     ]

@@ -1,6 +1,7 @@
 """Each file that can be downloaded: how much work it is, and making it. Writes nothing."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from typing import Any, NamedTuple
 
@@ -80,7 +81,9 @@ def _reports(campus: models.Campus, wanted: Wanted) -> list[Report]:
 
 
 def _report(campus: models.Campus, wanted: Wanted, progress: Progress) -> Made:
-    return Made(*report_file(_reports(campus, wanted)[0], wanted.ending, progress))
+    credit = models.Basemap.objects.filter(campus=campus).values_list("credit", flat=True).first()
+    report = replace(_reports(campus, wanted)[0], map_credit=credit or "")
+    return Made(*report_file(report, wanted.ending, progress))
 
 
 def _people(campus: models.Campus, wanted: Wanted, progress: Progress) -> Made:

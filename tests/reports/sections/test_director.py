@@ -94,7 +94,8 @@ def test_every_report_opens_with_the_permits_to_withdraw_and_the_revenue(report)
     )
     sheet = openpyxl.load_workbook(io.BytesIO(report_workbook(report)))["Summary"]
     workbook = " ".join(str(cell.value) for cell in sheet["A"] if cell.value)
-    for text in pages_of(report)[0], " ".join(plan_text(report).split()), workbook:
+    assert f"withdraw {staff + 4 + 15} permits" in pages_of(report)[0]
+    for text in " ".join(plan_text(report).split()), workbook:
         assert opening in text
     changes = by_type(report).only("Permit type", "Change").plain_rows()[1:]
     assert dict(changes) == {"Staff": -staff, "EV": -4, "Nurse": -15, "Student": 0, "Total": -staff - 19}
@@ -131,14 +132,13 @@ def test_what_to_watch_has_the_show_up_rate_and_no_bound(report):
         f"2.5 points higher takes the risk in Gold zone (Staff) from {planned:.1%} to {higher:.1%}." in watch
     )
     assert "proven" not in watch
-    assert "not proven" in " ".join(pages_of(report)).partition("Assumptions")[2]
+    assert "not proven" in " ".join(pages_of(report)).partition("Other assumptions")[2]
 
 
-def test_the_pdf_lists_each_change_once_and_explains_set_aside_spaces():
+def test_the_pdf_lists_each_change_once_and_names_the_set_aside_types():
     text = " ".join(pages_of(reported(hospital(more_lots=16), OUT)))
     assert text.count("Sell 50 more Student") == 16
-    assert "spaces, without those that are set aside" in text
-    assert "set aside count among a lot" in text
+    assert "Set aside: Visitor." in text
 
 
 def test_the_riskiest_section_is_first_however_slightly_and_a_closed_one_is_last(report):

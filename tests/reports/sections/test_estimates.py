@@ -32,17 +32,17 @@ def report_of(campus):
 
 
 @pytest.mark.parametrize(
-    ("count", "opening", "has_figures"),
+    ("count", "opening"),
     [
-        (3, "For 3 people the walk is estimated", False),
-        (20, "The walks of 20 of 100 people are estimated from a straight line, so this plan may look", True),
-        (100, "Every walk is estimated from a straight line, so this plan probably looks better", True),
+        (3, "For 3 people the walk is estimated"),
+        (20, "The walks of 20 of 100 people are estimated from a straight line, so this plan may look"),
+        (100, "Every walk is estimated from a straight line, so this plan probably looks better"),
     ],
 )
-def test_the_caution_grows_with_the_share_of_people_on_estimates(count, opening, has_figures):
+def test_the_caution_grows_with_the_share_of_people_on_estimates(count, opening):
     [text] = estimates.sentences(report_of(partly_estimated(count)))
     assert text.startswith(opening)
-    assert ("a quarter too low" in text, "7% to 15%" in text) == (has_figures, has_figures)
+    assert "one campus" not in text
     assert "import an OpenStreetMap extract" in text
 
 

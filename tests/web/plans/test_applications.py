@@ -80,7 +80,7 @@ def test_a_run_by_choice_says_what_was_met_and_what_it_costs(admin_client):
     workbook = workbook_of(admin_client, campus)
     sheet = " ".join(str(row[0]) for row in workbook["Summary"].values)
     # Ann walks 500 m, Bob 100, Cy 500 and Di 300. Nobody with her permit type could take Ann's place.
-    for shown in summary, " ".join(text.split()), pdf, sheet:
+    for shown in summary, " ".join(text.split()), sheet:
         assert "2 get their 1st choice and 2 their 2nd. Of those placed, 2 get a fallback" in shown
         assert "Following choices adds nothing to the average walk." in shown
         assert "as short as it can be" not in shown
@@ -88,6 +88,8 @@ def test_a_run_by_choice_says_what_was_met_and_what_it_costs(admin_client):
     assert list(workbook["Fallbacks"].values)[1:] == [("Gold", "Blue", 2)]
     demand = [("North zone", 1, 0, 1, 0), ("Far", 1, 1, 3, 2), ("Near", 2, 4, 4, 3)]
     assert list(workbook["Demand for each zone or lot"].values)[1:] == demand
+    assert "Following choices adds nothing" in pdf
+    assert "1st choice 2 40.0% 2nd choice 2 40.0%" in pdf
     assert "North zone 1 0 1 0 Far 1 1 3 2 Near 2 4 4 3" in pdf
     # Without the rule Ann could swap with Cy, which saves each of them 400 m.
     assert "Without choices they could come to 1,400 m" in summary

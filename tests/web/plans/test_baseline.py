@@ -47,7 +47,8 @@ def test_a_renewal_is_set_against_the_plan_in_force_in_every_report(admin_client
     report = load_report(campus.runs.get(number=2))
     book = openpyxl.load_workbook(io.BytesIO(admin_client.get(url("run_xlsx", campus, 2)).content))
     sheet = " ".join(str(cell.value) for cell in book["Summary"]["A"])
-    for text in page, sheet, pages_of(report)[0], " ".join(plan_text(report).split()):
+    assert "Against Autumn (run 1) Permits People waiting" in pages_of(report)[0]
+    for text in page, sheet, " ".join(plan_text(report).split()):
         assert (
             "Against Autumn (run 1), this plan has 1 fewer permit and 2 fewer people waiting. Revenue falls by 100."
         ) in text

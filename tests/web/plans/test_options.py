@@ -94,6 +94,6 @@ def test_compare_the_reports_and_running_again_have_it(admin_client, admin_user,
     assert switch.of(options_of(request_with_ceiling(run=on, author=admin_user).run))
     for each, is_on in ((off, False), (on, True)) if switch.phrase else ():
         report = load_report(each, people=True)
-        summary = openpyxl.load_workbook(io.BytesIO(report_file(report, "xlsx")[0])).worksheets[0]
+        summary = openpyxl.load_workbook(io.BytesIO(report_file(report, "xlsx")[0]))["Summary"]
         assert ((switch.phrase.capitalize(), "yes") in [row[:2] for row in summary.values]) == is_on
         assert plan_json(report)[switch.name] is is_on

@@ -1,14 +1,12 @@
-"""The summary's one outline, which the page, the terminal, the PDF and the workbook all follow."""
+"""The summary's one outline, which the page, the terminal and the workbook all follow."""
 
 import io
 
 import openpyxl
 import pytest
-from pypdf import PdfReader
 
 from allocation.reports import outline
 from allocation.reports.outline import Item, Topic
-from allocation.reports.renderers.as_pdf import report_pdf
 from allocation.reports.renderers.as_text import plan_text
 from allocation.reports.renderers.as_workbook import report_workbook
 from allocation.reports.table import WHOLE, Column, Table
@@ -23,12 +21,10 @@ def outputs(client):
     campus = stored(modern())
     page = words_of(run(client, campus))
     report = load_report(campus.runs.get())
-    pages = PdfReader(io.BytesIO(report_pdf(report).content)).pages
     workbook = openpyxl.load_workbook(io.BytesIO(report_workbook(report)))
     texts = {
         "page": page,
         "text": plan_text(report),
-        "pdf": " ".join(each.extract_text() for each in pages),
         "workbook": " ".join(str(cell) for sheet in workbook for row in sheet.values for cell in row),
     }
     return {name: " ".join(text.split()) for name, text in texts.items()}
@@ -40,7 +36,7 @@ def test_a_topic_added_to_the_outline_reaches_every_output_that_it_is_for(admin_
     items = [
         *(Item(look, lambda report, look=look: [f"Cycling <{look}>."]) for look in looks),
         Item(outline.TABLE, lambda report: racks),
-        Item(outline.PARAGRAPH, lambda report: ["Bring a pump."], only=outline.TEXT | outline.PDF),
+        Item(outline.PARAGRAPH, lambda report: ["Bring a pump."], only=outline.TEXT),
     ]
     unsaid = Topic("Boats", [Item(outline.PARAGRAPH, lambda report: [])])
     monkeypatch.setattr(outline, "OUTLINE", [*outline.OUTLINE, Topic("Cycling by {place}", items), unsaid])
@@ -54,6 +50,6 @@ def test_a_topic_added_to_the_outline_reaches_every_output_that_it_is_for(admin_
         expected = ["get a permit", *(f"Cycling <{look}>." for look in looks), "Old mill 417"]
         places = [text.index(words) for words in expected]
         assert places == sorted(places), name
-    assert having("Bring a pump.") == ["text", "pdf"]
-    assert having("Cycling by zone or lot") == ["page", "pdf"]
+    assert having("Bring a pump.") == ["text"]
+    assert having("Cycling by zone or lot") == ["page"]
     assert having("Boats") == []

@@ -21,7 +21,6 @@ from allocation.reports.sections.directory import Directory
 from allocation.reports.sections.lots import permits_per_lot
 from allocation.reports.sections.versus import Versus
 from tests.campuses import campus_of, westville
-from tests.reports.modern import modern
 from tests.web.helpers import run, stored, url, words_of
 
 pytestmark = pytest.mark.sqlite_only("it is about how a packed run is shown")
@@ -95,23 +94,6 @@ def test_a_high_risk_is_marked_and_none_is_not(admin_client):
     assert re.findall(r'<td class="([^"]*)">(?:0|65.0)%<', markup) == ["num", "num high"]
 
 
-def test_the_summary_and_the_pdf_have_one_order(admin_client):
-    campus = stored(modern())
-    page = words_of(run(admin_client, campus, "ceiling", max_risk=5))
-    pdf = admin_client.get(url("run_pdf", campus, 1)).content
-    paper = " ".join(each.extract_text() for each in PdfReader(io.BytesIO(pdf)).pages)
-    order = [
-        "7 of 9 people get a permit",
-        "Today against the plan",
-        "How many of each permit to sell",
-        "What to watch",
-        "Permits to issue per zone or lot",
-        "All the walks together",
-    ]
-    for text in page, paper:
-        assert sorted(order, key=text.index) == order
-
-
 def test_who_parks_where_by_building_and_by_lot():
     types = [PermitType("Staff", show_up=1), PermitType("Student", show_up=1)]
     sections = [("North", "Staff;Student", 5), ("South", "Student", 1)]
@@ -167,4 +149,4 @@ def test_a_run_that_places_nobody_has_no_walk_to_show(admin_client):
     assert "Average walk – Longest walk – Worst" in words_of(run(admin_client, campus))
     assert "0 5 – 0%" in words_of(admin_client.get(url("runs", campus)))
     pdf = PdfReader(io.BytesIO(admin_client.get(url("run_pdf", campus, 1)).content))
-    assert re.search(r"(?i)average walk\s+–", pdf.pages[0].extract_text())
+    assert "Average walk" not in pdf.pages[0].extract_text()

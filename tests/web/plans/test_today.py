@@ -101,7 +101,7 @@ def test_every_page_of_a_campus_that_uses_everything(admin_client):
 
     assert (found(show="accessible"), found(zone="North", show="keeps")) == (["a1", "a2"], ["s1", "s2", "s3"])
     book = openpyxl.load_workbook(io.BytesIO(admin_client.get(url("run_xlsx", campus, 1)).content))
-    assert book.sheetnames[:4] == [
+    assert book.sheetnames[1:5] == [
         "Summary",
         "Today against the plan",
         "Changes from today",
