@@ -1,5 +1,5 @@
 // The map of a plan, from map_sketch.py. Positions are in the campus's unit, east and south of the top left corner.
-#import "parts.typ": key, muted, navy
+#import "parts.typ": key, muted, navy, small
 
 // By a lot's band of risk. The marks keep the bands apart in black and white.
 #let lot-sign(band, size) = {
@@ -68,6 +68,7 @@
 #let plan-map(data, width, height: none) = {
   let frame = block.with(width: width, fill: rgb("#f7f8fa"), stroke: 0.4pt + rgb("#dde2ea"), radius: 3pt, below: 0.6em)
   if height == none { frame(height: least-height) } else { frame(height: height, context drawing(data, width, height)) }
+  small[Overflow risk: ]
   key((
     ..data.key.map(((band, label)) => (lot-sign(band, 7pt), label)),
     ..if data.buildings != () { ((pad(y: 1pt, building-sign(4pt)), "Building"),) },

@@ -15,7 +15,7 @@ from allocation.reports.sections.lots import lot_totals
 
 Place = dict[str, Any]  # as `plan_map` gives it
 
-BANDS = {0: "Risk under 1%", 1: "under 10%", 2: "under 50%", 3: "most days", None: "No permit spaces"}
+BANDS = {0: "under 1%", 1: "under 10%", 2: "under 50%", 3: "most days", None: "no permit spaces"}
 LOTS_NAMED, BUILDINGS_NAMED, LONGEST_NAME = 40, 30, 26
 LARGEST_LINES = 50
 FAR = 5  # times the distance from the middle within which four fifths of the places lie

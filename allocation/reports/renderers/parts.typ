@@ -24,22 +24,30 @@
   calc.max(..texts.map(each => measure(each).width), if heads.len() > 1 { 4.6em.to-absolute() } else { 0pt }) + (2.2 * gap).to-absolute()
 })
 
-#let ruled(data, widths) = table(
-  columns: widths,
-  align: (x, y) => (if y == 0 { bottom } else { horizon }) + if data.columns.at(x).at(1) { right } else { left },
-  stroke: (_, y) => (bottom: if y == 0 { 0.7pt + navy } else { 0.3pt + grey }),
-  inset: (x, _) => {
-    let follows-number = x > 0 and data.columns.at(x - 1).at(1) and not data.columns.at(x).at(1)
-    (left: if follows-number { 3 * gap } else { gap }, right: gap, y: 0.42em)
-  },
-  table.header(..data.columns.map(((label, _)) => column-head(label))),
-  ..data.rows.flatten().zip(data.styles.flatten()).map(((words, style)) => table.cell(
-    breakable: false,
-    fill: if style in ("raised", "high") { tints.at(style) },
-    if style == "" { words } else if style == "under" { pad(left: 1em, words) } else { text(inks.at(style), strong(words)) },
-  )),
-  ..data.totals.flatten().map(strong),
-)
+// A page break never leaves fewer than three rows on their own: a cell with no width ties them together.
+#let tied-table(widths, heads, rows, ..style) = {
+  let count = rows.len()
+  let spans = if count < 6 { (count,) } else { (3, ..(1,) * (count - 6), 3) }
+  let ties = spans.map(span => (table.cell(rowspan: span, breakable: false, inset: 0pt, []), ..((),) * (span - 1))).join()
+  table(columns: (..widths, 0pt), ..style, table.header(..heads, []), ..rows.zip(ties).flatten())
+}
+
+#let ruled(data, widths) = {
+  let is-number(x) = data.columns.at(x, default: ("", false)).at(1)
+  let cell((words, style)) = {
+    if style == "" { words }
+    else if style == "under" { pad(left: 1em, words) }
+    else { table.cell(fill: tints.at(style), text(inks.at(style), strong(words))) }
+  }
+  tied-table(
+    widths,
+    data.columns.map(((label, _)) => column-head(label)),
+    data.rows.zip(data.styles).map(((row, styles)) => row.zip(styles).map(cell)) + data.totals.map(row => row.map(strong)),
+    align: (x, y) => (if y == 0 { bottom } else { horizon }) + if is-number(x) { right } else { left },
+    stroke: (_, y) => (bottom: if y == 0 { 0.7pt + navy } else { 0.3pt + grey }),
+    inset: (x, _) => (left: if x > 0 and is-number(x - 1) and not is-number(x) { 3 * gap } else { gap }, right: gap, y: 0.42em),
+  )
+}
 
 // The room that numbers leave goes to the columns of words, the longer the more.
 #let shared-out(data, widths, room) = {
@@ -52,6 +60,11 @@
 // A long table that needs under half the width is set in two halves, side by side.
 #let data-table(data, room) = text(0.92em, context {
   let (widths, between) = (natural-widths(data), 2em.to-absolute())
+  let numbers = data.columns.zip(widths).filter((((_, numeric), _)) => numeric).map(array.last).sum(default: 0pt)
+  if numbers > 0.75 * room {  // smaller text, so that the names keep some room
+    let share = 0.75 * room / numbers
+    return text(share * 1em, ruled(data, shared-out(data, widths.map(width => share * width), room)))
+  }
   if data.rows.len() < 14 or 2 * widths.sum() + between > room { return ruled(data, shared-out(data, widths, room)) }
   let middle = calc.ceil((data.rows.len() + data.totals.len()) / 2)
   let half(from, to, totals) = ruled(
@@ -76,7 +89,7 @@
   text(0.92em, context {
     let (data, second) = (chart.table, (row, cell) => (row.first(), cell, ..row.slice(1)))
     let widths = natural-widths(data)
-    widths.at(0) = calc.min(widths.first(), 0.36 * room)
+    widths.at(0) = calc.min(widths.first(), calc.max(0.36 * room, 10em.to-absolute()))
     ruled(
       (
         columns: second(data.columns, ("", false)),
@@ -99,13 +112,13 @@
     text(if shade > 2 { white } else { black }, if worst { strong(underline(words)) } else { words }),
   )
   let head(name) = if narrow { rotate(-90deg, reflow: true, box(width: 10em, align(left, column-head(name)))) } else { column-head(name) }
-  table(
-    columns: (if narrow { 18% } else { 32% }, ..periods.map(_ => 1fr)),
+  tied-table(
+    (if narrow { 18% } else { 32% }, ..periods.map(_ => 1fr)),
+    (column-head(heading), ..periods.map(head)),
+    rows.map(((lot, patches)) => (lot, ..patches.map(patch))),
     align: (x, y) => (if y == 0 { bottom } else { horizon }) + if x == 0 { left } else { center },
     stroke: 0.8pt + white,
     inset: (x: if narrow { 1pt } else { gap }, y: 0.42em),
-    table.header(column-head(heading), ..periods.map(head)),
-    ..rows.map(((lot, patches)) => (table.cell(breakable: false, lot), ..patches.map(patch))).flatten(),
   )
 }
 

@@ -46,7 +46,6 @@ from allocation.tables.writing.workbook import PAPERS
 DECISION_ROWS, CHANGES_NAMED, SUGGESTIONS, RATES_NAMED = 12, 4, 3, 5
 WORST_LISTED = 6
 PERIODS_ACROSS, TYPES_ACROSS = 21, 10
-SHORT_TABLE = 8  # rows, which stay on one page
 
 
 def content(report: Report) -> dict[str, Any]:
@@ -91,7 +90,7 @@ def content(report: Report) -> dict[str, Any]:
         "baseline": shown.baseline,
         "figures": shown.figures,
         "brief": brief,
-        "appendix": [[each, _is_short(each)] for each in appendix],
+        "appendix": appendix,
     }
 
 
@@ -100,15 +99,6 @@ def _what_if(report: Report) -> str:
     if more := len(report.what_if) - len(changes):
         changes.append(f"The appendix has {counted(more, 'more change')}")
     return " ".join([*words.what_if(replace(report, what_if=changes)), *permit_types.same_demand(report)])
-
-
-def _is_short(columns: Row) -> bool:
-    blocks = [block for column in columns for each in column for block in each["blocks"]]
-    is_long = (
-        look == "list" or (look in ("table", "heat") and len(block["rows"]) > SHORT_TABLE)
-        for look, block in blocks
-    )
-    return not any(is_long)
 
 
 def _decision(report: Report, whole: Table) -> list[Topic]:

@@ -102,8 +102,9 @@
 
 #set text(float(sys.inputs.appendix_size) * 1pt)
 #text(1.2em, heading(level: 1)[Appendix])
-#context for (columns, is-short) in report.appendix {
-  block(above: 1.7em, breakable: not is-short, row(columns, page.width - 2 * side))
+#context for columns in report.appendix {
+  let is-chart = columns.flatten().any(topic => topic.blocks.any(((look, _)) => look in ("bars", "curves")))
+  block(above: 1.7em, breakable: not is-chart, row(columns, page.width - 2 * side))
 }
 // The last page's number, and how full it is.
 #context [#metadata((here().page(), (here().position().y - head) / (page.height - head - foot))) <end>]
