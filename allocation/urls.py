@@ -70,6 +70,7 @@ campus_pages: list[URLPattern | URLResolver] = [
     path("access/", access.index, name="access"),
     path("access/change/", access.change_role, name="access_change"),
     path("access/<int:pk>/withdraw/", access.withdraw, name="access_withdraw"),
+    path("access/tokens/<int:pk>/revoke/", access.revoke, name="access_revoke"),
     path("history/", history.index, name="history"),
     path("history/<int:pk>/", history.detail, name="history_detail"),
     path("permit-types/", records.permit_types, name="permit_types"),

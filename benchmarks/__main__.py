@@ -5,12 +5,12 @@ import subprocess
 import sys
 from pathlib import Path
 
-from benchmarks import choices, counts_import, measuring, memory, sharing, solving, web
+from benchmarks import api, choices, counts_import, measuring, memory, sharing, solving, web
 
 
 def on_postgresql() -> None:
     with_postgres = Path(__file__).parent.parent / "scripts" / "with-postgres"
-    if subprocess.run([with_postgres, sys.executable, "-m", "benchmarks", "browser"]).returncode:
+    if subprocess.run([with_postgres, sys.executable, "-m", "benchmarks", "browser", "api"]).returncode:
         measuring.missed.append("on PostgreSQL")
 
 
@@ -23,6 +23,7 @@ PARTS = {
     "stalls": sharing.former_stalls,
     "routing": solving.routing,
     "browser": web.in_the_browser,
+    "api": api.through_the_api,
     "counts-import": counts_import.two_million_readings,
     "memory": memory.at_the_limits,
     "postgresql": on_postgresql,

@@ -18,6 +18,7 @@ usage: parking-admin COMMAND [options]
   backup          write everything to one file
   restore         load a backup into an empty installation
   reset_password  print a one-time link for a lost password
+  token           print a new token for the API
   move_sign_ons   keep single sign-on working after the provider's address has changed
 
 `parking-admin COMMAND --help` gives a command's options, and `parking-admin help` lists Django's own."""

@@ -9,6 +9,7 @@ from django.conf import settings
 from django.db import Error
 from django.http import HttpRequest, HttpResponse
 
+from allocation.api.errors import is_for_the_api
 from allocation.services.installation.outages import outage_behind, present_outage
 
 Handler = Callable[[HttpRequest], HttpResponse]
@@ -67,6 +68,8 @@ def hold_forms(get_response: Handler) -> Handler:
     """
 
     def middleware(request: HttpRequest) -> HttpResponse:
+        if is_for_the_api(request.path):  # whose body is not read until its token has been checked
+            return get_response(request)
         mark = re.fullmatch(r"([0-9]{1,20}):([0-9]{1,20})", request.POST.get("typed_by", ""))
         if not mark:
             return get_response(request)

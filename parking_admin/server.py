@@ -14,7 +14,9 @@ from waitress.buffers import OverflowableBuffer
 from waitress.channel import HTTPChannel
 from waitress.parser import HTTPRequestParser
 from waitress.server import TcpWSGIServer
+from waitress.utilities import RequestEntityTooLarge
 
+from allocation.api.errors import is_for_the_api, refusal
 from allocation.services.installation.outages import temporary_folder
 
 logger = logging.getLogger(__name__)
@@ -110,7 +112,22 @@ class Body(OverflowableBuffer):
             super().close()
 
 
+class TooLargeForTheApi(RequestEntityTooLarge):
+    def to_response(self, ident: str | None = None) -> tuple[str, list[tuple[str, str]], bytes]:
+        response = refusal("too_large", "body")
+        return f"{self.code} {self.reason}", list(response.items()), response.content
+
+
 class Parser(HTTPRequestParser):
+    error: Any
+
+    def received(self, data: bytes) -> int:
+        """A body over the limit never reaches Django."""
+        consumed = super().received(data)
+        if isinstance(self.error, RequestEntityTooLarge) and is_for_the_api(self.path):
+            self.error = TooLargeForTheApi("")
+        return consumed
+
     def parse_header(self, header_plus: bytes) -> None:
         super().parse_header(header_plus)
         if self.body_rcv is not None:

@@ -1,5 +1,6 @@
 """One settings file, driven by the environment. docs/deployment.md lists the variables."""
 
+from importlib.metadata import distribution
 from importlib.resources import files
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -88,7 +89,12 @@ CRISPY_ALLOWED_TEMPLATE_PACKS = CRISPY_TEMPLATE_PACK = "bootstrap5"
 
 # Served straight from the installed files, so there is no collectstatic step.
 STATIC_URL = "/static/"
-STATICFILES_DIRS = [BASE_DIR / "static", ("plotly", str(files("plotly") / "package_data"))]
+STATICFILES_DIRS = [
+    BASE_DIR / "static",
+    ("plotly", str(files("plotly") / "package_data")),
+    # Found without importing ninja, which as an installed app would slow the start of every job's process.
+    ("swagger", str(distribution("django-ninja").locate_file("ninja/static/ninja"))),
+]
 WHITENOISE_USE_FINDERS = True
 
 LOGIN_URL = "login"

@@ -8,9 +8,14 @@ from django.contrib.auth.forms import (
     SetPasswordForm,
     UserCreationForm,
 )
+from django.contrib.auth.models import User
+from django.db.models import Q
 
+from allocation import models
+from allocation.forms.counts import DayField
 from allocation.forms.fields import CrispyForm, NameField
 from allocation.models import Role
+from allocation.services.counts.issued import now_at
 
 
 class NewAccountForm(UserCreationForm):
@@ -58,6 +63,32 @@ class InviteForm(CrispyForm):
             (Role.OWNER, "Owner: also gives access, erases people and deletes the campus"),
         ],
     )
+
+
+class TokenForm(CrispyForm):
+    name = NameField(
+        label="Name", help_text="The history shows its changes under this, such as Permit system."
+    )
+    user = forms.ModelChoiceField(
+        User.objects.none(),
+        label="Account",
+        empty_label=None,
+        help_text="The token can never do more than this account.",
+    )
+    last_day = DayField(label="Last day (optional)", required=False)
+    may_write = forms.BooleanField(label="It may also import, send counts, run and publish", required=False)
+
+    def __init__(self, data: Any, campus: models.Campus, owner: User) -> None:
+        super().__init__(data, initial={"user": owner}, prefix="token")
+        self.campus = campus
+        accounts = User.objects.filter(Q(memberships__campus=campus) | Q(pk=owner.pk), is_active=True)
+        self.fields["user"].queryset = accounts.distinct().order_by("username")  # type: ignore[attr-defined]
+
+    def clean_last_day(self) -> Any:
+        day = self.cleaned_data["last_day"]
+        if day and day < now_at(self.campus).date():
+            raise forms.ValidationError("This day has passed. Give a later one, or none.")
+        return day
 
 
 class RoleForm(forms.Form):

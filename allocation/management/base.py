@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.contrib.auth.models import User
 from django.core.management.base import BaseCommand, CommandError
 from django.db import Error, OperationalError, connection
 
@@ -18,6 +19,15 @@ class DatabaseCommand(BaseCommand):
             if not (explanation := _missing_right(error) or _outage(error)):
                 raise
             raise CommandError(explanation) from error
+
+
+def account_called(username: str) -> User:
+    if not (user := User.objects.filter(username__iexact=username).first()):
+        known = ", ".join(User.objects.filter(is_superuser=True).values_list("username", flat=True))
+        raise CommandError(
+            f"There is no account called {username}. The administrators are: {known}", returncode=2
+        )
+    return user
 
 
 def _outage(error: Exception) -> str:

@@ -1,6 +1,6 @@
 """What is stored. Database constraints guard what must always hold; the rules are in the services."""
 
-from allocation.models.access import Invitation, Membership, Role
+from allocation.models.access import Invitation, Membership, Role, Token
 from allocation.models.campus import (
     Building,
     Campus,
@@ -19,7 +19,7 @@ from allocation.models.jobs import DownloadPart, Job
 from allocation.models.maps import Basemap
 from allocation.models.people import Person
 from allocation.models.remembered import RememberedAnswer
-from allocation.models.runs import Run
+from allocation.models.runs import RequestKey, Run
 from allocation.models.scenarios import Scenario
 from allocation.models.uploads import Upload, UploadedFile
 
@@ -45,11 +45,13 @@ __all__ = [
     "PermitsOutLine",
     "Person",
     "RememberedAnswer",
+    "RequestKey",
     "Role",
     "Run",
     "Scenario",
     "Section",
     "Term",
+    "Token",
     "Upload",
     "UploadedFile",
 ]

@@ -38,3 +38,20 @@ class Invitation(models.Model):
 
     def __str__(self) -> str:
         return f"Invitation for {self.note}"
+
+
+class Token(models.Model):
+    """For the API. It may do no more than its account may at the time."""
+
+    campus = models.ForeignKey(Campus, models.CASCADE, related_name="tokens")
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="tokens")
+    name = models.CharField(max_length=200)
+    may_write = models.BooleanField()
+    prefix = models.CharField(max_length=20, unique=True)  # no secret: it says which token is meant
+    token_hash = models.CharField(max_length=64)
+    last_day = models.DateField(null=True)  # on the campus's clocks
+    is_revoked = models.BooleanField(default=False)
+    last_used_at = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return self.name

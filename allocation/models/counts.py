@@ -5,7 +5,10 @@ from allocation.models.campus import Campus, Lot, PermitType
 
 
 class CountMonth(models.Model):
-    """A month of one lot's readings, packed by services.counts.readings: a row each would be millions."""
+    """One lot's readings of one month, packed by services.counts.readings: a row each would be millions.
+
+    A month that grows by the minute has several rows. No minute is in two.
+    """
 
     lot = models.ForeignKey(Lot, models.CASCADE, related_name="count_months")
     # Null where all the lot's cars were counted.
@@ -18,9 +21,9 @@ class CountMonth(models.Model):
 
     class Meta:
         constraints = [
-            models.UniqueConstraint(name="countmonth_once", fields=["lot", "permit_type", "month"]),
+            models.UniqueConstraint(name="countmonth_once", fields=["lot", "permit_type", "first"]),
             models.UniqueConstraint(
-                name="countmonth_whole_lot_once", fields=["lot", "month"], condition=Q(permit_type=None)
+                name="countmonth_whole_lot_once", fields=["lot", "first"], condition=Q(permit_type=None)
             ),
         ]
 

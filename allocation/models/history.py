@@ -14,12 +14,17 @@ class Change(models.Model):
     action = models.TextField()
     summary = models.TextField(blank=True)
     unlisted = models.PositiveIntegerField(default=0)  # details beyond the most that are kept
+    token_name = models.CharField(max_length=200, blank=True, default="")  # if it came through the API
 
     class Meta:
         ordering = ["-pk"]
 
     def __str__(self) -> str:
         return self.action
+
+    @property
+    def by(self) -> str:
+        return f"{self.token_name} (token of {self.actor})" if self.token_name else str(self.actor)
 
 
 class ChangeDetail(models.Model):

@@ -15,6 +15,7 @@ class Job(models.Model):
         MORE_SPACES = "more-spaces", "Trying ten more spaces"
         PREVIEW = "preview", "Reading your files"
         IMPORT = "import", "Importing"
+        UNATTENDED = "unattended", "Importing for a script"
         DOWNLOAD = "download", "Making your file"
         SUGGEST = "suggest", "Looking for suggestions"
 
@@ -40,6 +41,7 @@ class Job(models.Model):
     stage = models.CharField(max_length=100, blank=True)
     progress = models.FloatField(default=0)
     messages = models.JSONField(default=list)  # why it failed, or what it did
+    result = models.JSONField(default=dict)  # of an unattended import. It may quote the files
     created_at = models.DateTimeField(default=timezone.now)
     heartbeat_at = models.DateTimeField(default=timezone.now)
 

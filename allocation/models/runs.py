@@ -62,3 +62,14 @@ class Run(models.Model):
 
     def __str__(self) -> str:
         return f"Run {self.number}: {self.name}" if self.name else f"Run {self.number}"
+
+
+class RequestKey(models.Model):
+    """The Idempotency-Key with which a script made or published a run. Both texts are digests."""
+
+    run = models.ForeignKey(Run, models.CASCADE, related_name="request_keys")
+    key = models.CharField(max_length=64, db_index=True)
+    request = models.CharField(max_length=64)
+
+    def __str__(self) -> str:
+        return f"Key of {self.run}"

@@ -270,6 +270,7 @@ ELSEWHERE = {
     },
     "reports.sections.estimates": {"EVIDENCE": "released.retired"},
     "services.imports.previewing": {"MATRIX_COLUMNS_SHOWN": "services.imports.upload_sheets"},
+    "sign_on.passwords": dict.fromkeys(("GUESSES", "REMEMBERED_SECONDS"), "sign_on.guesses"),
     "tables.formatted.cells": dict.fromkeys(("TOTAL", "PERHAPS_TOTAL"), "tables.cells.total_words"),
     "management.terminal": {"OUT_OF_MEMORY": "runtime", "explaining_lack_of_memory": "runtime"},
 }

@@ -7,5 +7,5 @@ imports/       an upload, from its files to Apply
 counts/        lot counts, and the permits out at the time
 plans/         runs: asking for one, reading, publishing and downloading it
 jobs, work     a job's states, and doing one
-installation/  accounts, access, backups and outages
+installation/  accounts, access, tokens, backups and outages
 """

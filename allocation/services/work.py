@@ -9,7 +9,7 @@ from allocation import models
 from allocation.planning.plan import PlanningError
 from allocation.planning.progress import Progress
 from allocation.services import jobs
-from allocation.services.imports import importing
+from allocation.services.imports import importing, unattended
 from allocation.services.installation.outages import outage_behind
 from allocation.services.plans import downloads, runs
 from allocation.services.storage.database import StaleError, Store, editing
@@ -21,6 +21,7 @@ STEPS: dict[str, Callable[[models.Job, Progress], Store]] = {
     models.Job.Kind.MORE_SPACES: runs.try_more_spaces,
     models.Job.Kind.PREVIEW: importing.read_upload,
     models.Job.Kind.IMPORT: importing.import_upload,
+    models.Job.Kind.UNATTENDED: unattended.import_unattended,
     models.Job.Kind.DOWNLOAD: downloads.make_download,
 }
 BROKE = "Something went wrong in Parking Admin, and nothing was stored. Whoever runs it can find the fault in its log."

@@ -1,22 +1,16 @@
 """Logging in with a password. Guesses are counted by account, since a whole university may share an address."""
 
-import hashlib
-import threading
-import time
 from typing import Any
 
 from allauth.account.adapter import DefaultAccountAdapter
 from django.contrib import messages
 from django.contrib.auth.models import User
-from django.core.cache import cache
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest
 from django.shortcuts import redirect
 
+from allocation.sign_on.guesses import Guesses
 from allocation.sign_on.refusals import log_refusal
-
-GUESSES, REMEMBERED_SECONDS = 5, 300
-_counting = threading.Lock()
 
 
 class Accounts(DefaultAccountAdapter):
@@ -25,20 +19,15 @@ class Accounts(DefaultAccountAdapter):
 
     def authenticate(self, request: HttpRequest, **credentials: Any) -> User | None:
         # Upper case first, as PostgreSQL compares names, so that no other spelling gets guesses of its own.
-        name = credentials.get("username", "").upper().casefold()
-        key, now = f"guesses:{hashlib.sha256(name.encode()).hexdigest()}", time.time()
+        guesses = Guesses(credentials.get("username", "").upper().casefold())
         # Counted before the slow check, so that guesses sent together cannot all slip through.
-        with _counting:
-            recent = [then for then in cache.get(key, []) if now - then < REMEMBERED_SECONDS]
-            if len(recent) >= GUESSES:
-                log_refusal("too many wrong passwords for that username")
-                raise ValidationError("Too many failed login attempts. Try again in five minutes.")
-            cache.set(key, [*recent, now], REMEMBERED_SECONDS)
+        if not guesses.take():
+            log_refusal("too many wrong passwords for that username")
+            raise ValidationError("Too many failed login attempts. Try again in five minutes.")
         if not (user := super().authenticate(request, **credentials)):
             log_refusal("the username or the password is wrong")
             return None
-        with _counting:
-            cache.set(key, [then for then in cache.get(key, []) if then != now], REMEMBERED_SECONDS)
+        guesses.give_back()
         if not user.is_active:
             log_refusal(f"account {user.pk} is switched off")
         return user

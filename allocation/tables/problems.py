@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from allocation.tables.codes import Code
 
@@ -57,7 +57,8 @@ class Problem:
             return self.table, self.source, self.code, self.message.partition('"')[0]
         return self.table, self.source, self.code, _without_particulars(self.message)
 
-    def __str__(self) -> str:
+    @property
+    def place(self) -> str:
         table = f"{self.table} ({self.source})" if self.table and self.source else self.table or self.source
         parts = [
             table,
@@ -65,8 +66,10 @@ class Problem:
             f"column {quoted(self.column)}" if self.column else "",
             f"value {quoted(self.value)}" if self.value else "",
         ]
-        place = ", ".join(part for part in parts if part)
-        return f"{place}: {self.message}" if place else self.message
+        return ", ".join(part for part in parts if part)
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.message}" if self.place else self.message
 
 
 class TableError(Exception):
@@ -130,6 +133,11 @@ class ProblemList:
 
 def by_cause(problems: Iterable[Problem]) -> list[str]:
     """One message for each cause: its first problem in full, the number of rows and some examples."""
+    return [each["message"] for each in described_causes(problems)]
+
+
+def described_causes(problems: Iterable[Problem]) -> list[dict[str, Any]]:
+    """For programs: each message of `by_cause`, with the code and the place of its first problem."""
     causes = defaultdict[object, list[Problem]](list)
     for problem in problems:
         has_place = problem.column or (problem.row and problem.code != "missing_column")
@@ -137,7 +145,12 @@ def by_cause(problems: Iterable[Problem]) -> list[str]:
             problem
         )
     is_counted = all(alike[0].rows or len(alike) == 1 for alike in causes.values())
-    return [_told(alike) for alike in causes.values() if alike[0].code != "more_problems" or not is_counted]
+    return [
+        {name: getattr(alike[0], name) for name in ("code", "place", "table", "row", "column", "value")}
+        | {"message": _told(alike)}
+        for alike in causes.values()
+        if alike[0].code != "more_problems" or not is_counted
+    ]
 
 
 def _told(alike: Sequence[Problem]) -> str:

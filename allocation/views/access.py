@@ -1,4 +1,4 @@
-"""A campus's colleagues, and the one-time links that bring them in."""
+"""A campus's colleagues, the one-time links that bring them in, and its API tokens."""
 
 from django.contrib import messages
 from django.contrib.auth import login
@@ -11,20 +11,28 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from allocation import models
-from allocation.forms.accounts import InviteForm, NewAccountForm, RoleForm
+from allocation.forms.accounts import InviteForm, NewAccountForm, RoleForm, TokenForm
 from allocation.models import Role
-from allocation.services.installation import access
+from allocation.services.installation import access, tokens
 from allocation.sign_on import INVITATION
 from allocation.views.common import link_to, posted, user_of
 from allocation.views.roles import for_owners
+from allocation.views.saving import saved
 
 
 @for_owners
 def index(request: HttpRequest, campus: models.Campus) -> HttpResponse:
-    form, link = InviteForm(posted(request)), ""
+    owner, wants_token, made = user_of(request), "token-name" in request.POST, list[str]()
+    form, link = InviteForm(None if wants_token else posted(request)), ""
     if form.is_valid():
-        token = access.invite(campus=campus, actor=user_of(request), **form.cleaned_data)
+        token = access.invite(campus=campus, actor=owner, **form.cleaned_data)
         form, link = InviteForm(), link_to(request, reverse("invitation", args=[token]))
+    token_form = TokenForm(request.POST if wants_token else None, campus, owner)
+    if saved(
+        token_form,
+        lambda: made.append(tokens.make_token(campus=campus, actor=owner, **token_form.cleaned_data)),
+    ):
+        token_form = TokenForm(None, campus, owner)
     context = {
         "campus": campus,
         "section": "access",
@@ -33,8 +41,31 @@ def index(request: HttpRequest, campus: models.Campus) -> HttpResponse:
         "roles": Role.choices,
         "members": campus.memberships.select_related("user").order_by("-role", "user__username"),
         "invitations": access.open_invitations().filter(campus=campus).order_by("pk"),
+        "token_form": token_form,
+        "new_token": "".join(made),
+        "tokens": [(each, _standing(each)) for each in tokens.tokens_of(campus)],
     }
     return render(request, "campus/access.html", context)
+
+
+def _standing(token: models.Token) -> str:
+    """What it may do today."""
+    role = access.role_in(token.campus, token.user)
+    if tokens.has_expired(token):
+        return "Expired"
+    if role is None:
+        return "No access"
+    return (
+        "Reads, without people" if role == Role.VIEWER else "Reads and writes" if token.may_write else "Reads"
+    )
+
+
+@require_POST
+@for_owners
+def revoke(request: HttpRequest, campus: models.Campus, pk: int) -> HttpResponse:
+    tokens.revoke(campus=campus, token_id=pk, actor=user_of(request))
+    messages.success(request, "Revoked the token.")
+    return redirect("access", campus.pk)
 
 
 @require_POST

@@ -9,7 +9,7 @@ from allocation import models
 from allocation.models import Role
 from allocation.planning.inputs.campus import Period, Point
 from allocation.services.campus.zones import zone_id
-from allocation.services.installation import access, accounts
+from allocation.services.installation import access, accounts, tokens
 from allocation.services.plans.download_files import Wanted
 from allocation.services.plans.downloads import request_download
 from allocation.tasks import dispatch
@@ -23,6 +23,8 @@ def routes(patterns=None, above=()):
     """The name of each URL pattern, and the names of its arguments."""
     for pattern in get_resolver().url_patterns if patterns is None else patterns:
         arguments = (*above, *pattern.pattern.regex.groupindex)
+        if getattr(pattern, "namespace", None) == "api":  # see tests/api
+            continue
         if isinstance(pattern, URLResolver):
             yield from routes(pattern.url_patterns, arguments)
         else:
@@ -63,6 +65,7 @@ def fill(client):
     wanted = Wanted("people", "People", "csv", Role.EDITOR, [1], {"search": {}})
     dispatch(request_download(campus=campus, wanted=wanted, size=0, author=admin))
     token = access.invite(campus=campus, role=Role.VIEWER, note="A colleague", actor=admin)
+    tokens.make_token(campus=campus, user=admin, name="Sensors", may_write=True, actor=admin)
     other = User.objects.create_user("forgetful")
 
     records = {
@@ -76,6 +79,7 @@ def fill(client):
         "scenario": campus.scenarios,
         "import": campus.uploads,
         "history": campus.changes.filter(action="Imported files"),
+        "access_revoke": campus.tokens,
         "access": campus.invitations,
         "job_file": campus.jobs.filter(kind="download"),
         "job": campus.jobs.filter(run__number=2),

@@ -2,10 +2,8 @@ from argparse import ArgumentParser
 from typing import Any
 
 from django.conf import settings
-from django.contrib.auth.models import User
-from django.core.management.base import CommandError
 
-from allocation.management.base import DatabaseCommand
+from allocation.management.base import DatabaseCommand, account_called
 from allocation.services.installation.accounts import reset_path
 
 
@@ -16,9 +14,5 @@ class Command(DatabaseCommand):
         parser.add_argument("username")
 
     def handle(self, *args: Any, username: str, **given: Any) -> None:
-        if not (user := User.objects.filter(username__iexact=username).first()):
-            known = ", ".join(User.objects.filter(is_superuser=True).values_list("username", flat=True))
-            raise CommandError(
-                f"There is no account called {username}. The administrators are: {known}", returncode=2
-            )
+        user = account_called(username)
         self.stdout.write(f"{settings.PUBLIC_URL or 'http://127.0.0.1:8000'}{reset_path(user)}")

@@ -83,6 +83,13 @@ class Differences:
             if (count := self.counts[table, action])
         ]
 
+    def tally(self) -> dict[str, dict[str, int]]:
+        """For programs, such as {"permit_types": {"added": 2}}."""
+        tally: dict[str, dict[str, int]] = {}
+        for (table, action), count in (+self.counts).items():
+            tally.setdefault(table.lower().replace(" ", "_"), {})[action] = count
+        return tally
+
     def __str__(self) -> str:
         return listed(self.summary(), 20) or "nothing"
 

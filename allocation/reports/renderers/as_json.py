@@ -8,7 +8,8 @@ from allocation.planning.analysis import accessibility
 from allocation.planning.analysis.in_force import InForce
 from allocation.planning.analysis.revenue import revenue_in_doubt
 from allocation.planning.analysis.today import Today
-from allocation.planning.inputs.campus import Campus
+from allocation.planning.inputs.campus import NO_BUILDING, Campus
+from allocation.planning.inputs.kept_columns import kept_values
 from allocation.planning.inputs.options import reported_switches
 from allocation.planning.inputs.periods import shared_types, time_text
 from allocation.planning.plan import Assignment, SectionResult
@@ -16,7 +17,7 @@ from allocation.planning.waiting import wait_reason
 from allocation.reports.report import Report
 from allocation.reports.sections import accessible, choices, permit_types, shuttles
 from allocation.reports.sections.lots import zone_totals
-from allocation.reports.sections.outcomes import outcomes
+from allocation.reports.sections.outcomes import Outcome, outcomes
 from allocation.reports.sections.people import to_review
 from allocation.reports.sections.today import AgainstToday
 
@@ -116,6 +117,29 @@ def plan_json(report: Report) -> dict[str, Any]:
         data["people"] = _people(report)
         data |= {"moved": plan.moved, "lost": plan.lost, "seed": plan.options.seed}
     return data
+
+
+def permits_json(report: Report, rows: Iterable[Outcome]) -> list[dict[str, Any]]:
+    codes = {building.name: building.code for building in report.campus.buildings}
+    return [
+        {
+            "id": person.id,
+            "name": person.name,
+            "email": person.email,
+            "building": None if person.building == NO_BUILDING else person.building,
+            "building_code": codes.get(person.building) or None,
+            "status": row.status,
+            "permit_type": row.permit_type,
+            "lot": row.lot,
+            "permit_zone": row.zone or None,
+            "type_asked_for": person.permit_type,
+            "choice": row.choice,
+            "waiting_list_place": row.waiting_place,
+            "kept_columns": kept_values(person.kept_columns),
+        }
+        for row in rows
+        for person in [row.person]
+    ]
 
 
 def _forecasts(report: Report) -> dict[str, Any]:

@@ -1,12 +1,12 @@
 """Who would park elsewhere under one run than under another."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from operator import itemgetter
 
 from allocation.planning.inputs.campus import NO_ZONE
 from allocation.planning.names import name_key, natural_key
 from allocation.reports.report import Report
-from allocation.reports.sections.outcomes import Outcome, outcomes
+from allocation.reports.sections.outcomes import LEFT, Outcome, outcomes
 from allocation.reports.table import Cell, Column, Table
 
 MOVES, LOSES, GAINS = CHANGES = "Moves", "Loses a permit", "Gains a permit"
@@ -14,16 +14,29 @@ MOVES, LOSES, GAINS = CHANGES = "Moves", "Loses a permit", "Gains a permit"
 
 def movers(first: Report, second: Report, names: tuple[str, str]) -> Table:
     """Both reports need their people. Another lot of the same zone is no move."""
-    old, new = ({row.person.id.casefold(): row for row in outcomes(report)} for report in (first, second))
     rows = []
-    for key, row in (old | new).items():
-        before, after = old.get(key), new.get(key)
+    for row, before, after in _side_by_side(first, second):
         if change := _change(before, after, second):
             person, places = row.person, (_place(first, before), _place(second, after))
             rows.append([person.id, person.name, person.building, person.permit_type, change, *places])
     rows.sort(key=lambda row: (CHANGES.index(row[4]), natural_key(row[0])))
     labels = "ID", "Name", "Building", "Permit type", "Change", *names
     return Table("Who moves", [*map(Column, labels)], rows)
+
+
+def changed_permits(first: Report, second: Report) -> list[Outcome]:
+    """The second's rows for the movers, and for whoever gets another type. A holder who has left gets one too."""
+    return [
+        after or Outcome(row.person._replace(current_lot=row.lot), -1, None, 0, None, LEFT)
+        for row, before, after in _side_by_side(first, second)
+        if _change(before, after, second) or (before and after and before.permit_type != after.permit_type)
+    ]
+
+
+def _side_by_side(first: Report, second: Report) -> Iterator[tuple[Outcome, Outcome | None, Outcome | None]]:
+    """Each person's latest outcome, then their first and their second."""
+    old, new = ({row.person.id.casefold(): row for row in outcomes(report)} for report in (first, second))
+    return ((row, old.get(key), new.get(key)) for key, row in (old | new).items())
 
 
 def tally(table: Table) -> list[tuple[str, int]]:

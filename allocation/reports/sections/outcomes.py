@@ -19,6 +19,7 @@ STATUSES = {
     "loses": "Loses their permit",
     "waits": "Waits",
 }
+LEFT = "left"  # the status of an earlier plan's holder who is not on this plan's list
 
 
 class Outcome(NamedTuple):

@@ -12,7 +12,7 @@ from allocation.planning.inputs.zones import Zones
 from allocation.planning.names import name_key, natural_key
 from allocation.reports.report import Report
 from allocation.reports.sections import shuttles
-from allocation.reports.sections.outcomes import STATUSES, Outcome
+from allocation.reports.sections.outcomes import LEFT, STATUSES, Outcome
 from allocation.reports.sections.outcomes import outcomes as outcomes
 from allocation.reports.sections.why import Explainer
 from allocation.reports.table import TEXT, WHOLE, Column, Table
@@ -21,6 +21,8 @@ OFFER_COLUMNS = "Type asked for", "Choice", "Waiting for"  # where there are cho
 
 
 def status_label(row: Outcome) -> str:
+    if row.status == LEFT:
+        return "Left the list"
     return "Keeps their zone" if row.zone and row.status == "keeps" else STATUSES[row.status]
 
 
@@ -119,9 +121,9 @@ def people_table(report: Report, title: str, rows: Sequence[Outcome], *, why: bo
                 row.lot,
                 sections[row.section] if row.lot else None,
                 walk(row.person.building, row.lot) if row.lot and campus.has_walks else None,
-                row.queue_place,
+                row.queue_place or None,
                 row.waiting_place,
-                *([explainer.why(row)] if why else []),
+                *([None if row.status == LEFT else explainer.why(row)] if why else []),
                 *([row.zone or None] if has_zones else []),
                 *(
                     ["yes" if row.lot and is_ride(row.person.building, row.lot) else None]

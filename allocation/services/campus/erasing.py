@@ -49,6 +49,7 @@ def erase_person(*, campus: models.Campus, code: str, actor: User) -> bool:
 def _erase_uploads(campus: models.Campus) -> None:
     """All uploads go, since even an unreadable file may list the person. A preview's answers quote its cells."""
     campus.uploads.all().delete()
+    campus.jobs.filter(kind=models.Job.Kind.UNATTENDED).delete()
     campus.jobs.filter(kind=models.Job.Kind.PREVIEW).update(arguments={"choices": {}, "size": 0})
 
 

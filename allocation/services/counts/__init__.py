@@ -4,6 +4,7 @@ Bringing them in
     readings      stored counts: loading, adding and deleting
     issued        the permits out, with the dates from which they apply
     uploads       both in an upload: the preview's questions, and Apply
+    received      counts that a sensor system sends through the API
     losses        what deleting a lot or permit type takes with it
 
 Learning from them

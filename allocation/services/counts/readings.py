@@ -1,7 +1,7 @@
-"""Stored counts: packed arrays, a row for each lot, permit type and month."""
+"""Stored counts: packed arrays, in rows by lot, permit type and month."""
 
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import groupby, pairwise
@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 from django.contrib.auth.models import User
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from allocation import models
 from allocation.counts.readings import FIRST_REAL_DATE, Series, day_number
@@ -21,6 +21,9 @@ from allocation.services.storage.database import batches, editing, insert_rows, 
 
 _STORED_AS = ("<i8", "<f8", "<f8", "?")  # one array after another, in the order of `Arrays`
 _COLUMNS = ["lot_id", "permit_type_id", "month", "size", "first", "last", "packed"]
+SHORT_ROW = 500  # readings
+
+Key = tuple[int, int | None, int]  # the ids of a lot and a permit type, and a month
 
 
 class Arrays(NamedTuple):
@@ -87,10 +90,10 @@ def load_series(campus: models.Campus, selection: Selection | None = None) -> li
     """In the natural order of lots, and a lot's whole counts before those by type."""
     selection, found = selection or Selection(), []
     with reading():
-        months = selection.months(campus).order_by("lot", "permit_type", "month")
+        months = selection.months(campus).order_by("lot", "permit_type", "first")
         rows = months.values_list("lot__name", "permit_type__name", "packed").iterator(200)
         for (lot, permit_type), group in groupby(rows, key=lambda row: row[:2]):
-            arrays = _joined(unpack(packed) for *_, packed in group)
+            arrays = _in_order(_joined(unpack(packed) for *_, packed in group))
             if (chosen := selection.holds(arrays.minutes)).any():
                 found.append(Series(lot, permit_type or "", *arrays.at(chosen)))
     return sorted(found, key=lambda s: (natural_key(s.lot), bool(s.permit_type), natural_key(s.permit_type)))
@@ -156,27 +159,44 @@ def arrays_of(series: Series) -> Arrays:
 
 
 def _merge(campus: models.Campus, series: Iterable[Series], write: bool) -> Stored:
+    """New readings join the rows that they overlap, and the short ones. So a long month is not packed again."""
     lots, types = (dict(rows.values_list("name", "pk")) for rows in (campus.lots, campus.permit_types))
-    account = Stored()
+    account, new = Stored(), list[tuple[Key, Arrays]]()
     for each in series:
         if not write and (each.lot not in lots or (each.permit_type and each.permit_type not in types)):
             account.added += len(each.minutes)
             continue
-        lot, permit_type = lots[each.lot], types[each.permit_type] if each.permit_type else None
-        new = dict(_by_month(arrays_of(each)))
-        stored = models.CountMonth.objects.filter(lot=lot, permit_type=permit_type)
-        around = stored.filter(month__range=(min(new, default=0), max(new, default=0)))
-        old = dict(around.values_list("month", "packed"))
-        changed = {}
-        for month, arrays in new.items():
-            before = unpack(old[month]) if month in old else arrays.at(slice(0))
+        place = lots[each.lot], types[each.permit_type] if each.permit_type else None
+        new += (((*place, month), arrays) for month, arrays in _by_month(arrays_of(each)))
+    for batch in batches(new, 200):
+        stored, replaced, rows = _rows_near(batch), list[int](), []
+        for key, arrays in batch:
+            before = _in_order(_joined([arrays.at(slice(0)), *map(unpack, stored[key].values())]))
             if (after := _merged(before, arrays, account)) and write:
-                changed[month] = _row(lot, permit_type, month, after)
-        for batch in batches(changed.keys() & old.keys()):
-            stored.filter(month__in=batch).delete()
-        if changed:
-            insert_rows(models.CountMonth, _COLUMNS, list(changed.values()))
+                replaced += stored[key]
+                rows.append(_row(*key, after))
+        for ids in batches(replaced):
+            models.CountMonth.objects.filter(pk__in=ids).delete()
+        if rows:
+            insert_rows(models.CountMonth, _COLUMNS, rows)
     return account
+
+
+def _rows_near(new: Sequence[tuple[Key, Arrays]]) -> dict[Key, dict[int, bytes]]:
+    """For each month of new readings, the packed rows to join them with, by id."""
+    spans = {key: (int(arrays.minutes[0]), int(arrays.minutes[-1])) for key, arrays in new}
+    starts, ends = zip(*spans.values(), strict=True)
+    near = models.CountMonth.objects.filter(
+        Q(size__lt=SHORT_ROW) | Q(last__gte=min(starts), first__lte=max(ends)),
+        lot__in={lot for lot, _, _ in spans},
+        month__in={month for _, _, month in spans},
+    )
+    found: dict[Key, dict[int, bytes]] = {key: {} for key in spans}
+    for pk, lot, permit_type, month, size, first, last, packed in near.values_list("pk", *_COLUMNS):
+        span = spans.get((lot, permit_type, month))
+        if span and (size < SHORT_ROW or (last >= span[0] and first <= span[1])):
+            found[lot, permit_type, month][pk] = packed
+    return found
 
 
 def _merged(old: Arrays, new: Arrays, account: Stored) -> Arrays | None:
@@ -203,6 +223,11 @@ def _by_month(arrays: Arrays) -> Iterator[tuple[int, Arrays]]:
 
 def _joined(parts: Iterable[Arrays]) -> Arrays:
     return Arrays(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _in_order(arrays: Arrays) -> Arrays:
+    """Readings that came late may lie between those of another row."""
+    return arrays.at(np.argsort(arrays.minutes)) if (np.diff(arrays.minutes) < 0).any() else arrays
 
 
 def _row(lot: int, permit_type: int | None, month: int, arrays: Arrays) -> tuple[object, ...]:

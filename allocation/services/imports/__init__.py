@@ -1,6 +1,7 @@
 """An upload, from its files to Apply.
 
 importing      its steps, as jobs; start here
+unattended     all of them as one job, for the API
 previewing     reading it and describing the changes, with no writes
 upload_state   what is chosen, read and shown between the steps
 upload_sheets  its files as sheets, each with a layout

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import nullcontext
 from datetime import timedelta
 from typing import Any
@@ -44,21 +44,25 @@ def start_upload(
 ) -> models.Job:
     """`expected` is the table that the user set out to import."""
     forget_old_uploads()
-    kept = [_as_kept(file) for file in files]
+    kept = [as_kept(file) for file in files]
     with editing(campus):
-        upload = campus.uploads.create(author=author)
-        for values in kept:
-            upload.files.create(**values)
-        return request_preview(upload=upload, choices={"expected": expected})
+        return request_preview(upload=store_upload(campus, author, kept), choices={"expected": expected})
+
+
+def store_upload(campus: models.Campus, author: User, kept: Iterable[dict[str, Any]]) -> models.Upload:
+    upload = campus.uploads.create(author=author)
+    for values in kept:
+        upload.files.create(**values)
+    return upload
 
 
 def request_preview(*, upload: models.Upload, choices: UploadChoices) -> models.Job:
-    return _request(upload, Kind.PREVIEW, choices=choices)
+    return request_job(upload, Kind.PREVIEW, choices=choices)
 
 
 def request_import(*, upload: models.Upload, token: str) -> models.Job:
     """`token` is that of the preview which the user approved."""
-    return _request(upload, Kind.IMPORT, token=token)
+    return request_job(upload, Kind.IMPORT, token=token)
 
 
 def read_upload(job: models.Job, progress: Progress) -> Store:
@@ -68,40 +72,47 @@ def read_upload(job: models.Job, progress: Progress) -> Store:
 
 def import_upload(job: models.Job, progress: Progress) -> Store:
     progress("Storing the changes", 0.3)
-    campus = job.campus
 
     def store() -> list[str]:
         upload = models.Upload.objects.get(jobs=job)
-        now = load_campus(campus)
-        wanted = packing.unpack_campus(upload.staged, upload.staged_people) if upload.staged else now
-        lost = lost_with(unlisted_in(campus, wanted))
-        unchanged = upload.based_on == _fingerprint(*_packed(now)) and lost == upload.preview.get("loses", "")
-        if not unchanged or upload.preview["token"] != job.arguments["token"] or upload.staged is None:
+        if upload.preview["token"] != job.arguments["token"] or not apply_upload(job, upload):
             raise StaleError(lambda: _new_preview(job, upload.choices, [STALE]))
-        counts = uploads.unpack(upload.staged_counts)
-        campus.notes = campus.notes or wanted.notes
-        campus.save(update_fields=["notes"])
-        # Uploaded figures for the permits out replace the record that people's current lots would leave.
-        with nullcontext() if uploads.new_records(campus, counts) else keeping_the_past(campus):
-            store_campus(campus, wanted)
-        action = "Imported files" + f", deleting {lost}" * bool(lost)
-        found, left_out = history.between(now, wanted), upload.preview.get("left_out", {})
-        if left_out.get("count"):
-            action += f", leaving out {counted(left_out['count'], 'row')}"
-            note_left_out(found, left_out)
-        if estimated := upload.preview.get("estimated"):
-            action += f", estimating the spaces of {counted(len(estimated), 'lot')} from outlines"
-            found.listed = marked(found.listed, estimated)
-        # Paths and outlines are not among the differences.
-        history.record(campus, job.author, action, found if found or not upload.staged_map else None)
-        store_memory(campus, upload.preview.get("learnt", {}))
-        uploads.store(campus, counts, job.author)
-        if upload.staged_map:
-            store_basemap(campus, paths=upload.staged_paths, **upload.staged_map)
-        upload.delete()
         return [f"Imported: {listed(upload.preview['summary'], 20) or 'nothing new'}."]
 
     return store
+
+
+def apply_upload(job: models.Job, upload: models.Upload) -> bool:
+    """Call it inside `editing`. False, with nothing written, unless the preview is whole and still true."""
+    campus = job.campus
+    if upload.staged is None:
+        return False
+    now, wanted = load_campus(campus), packing.unpack_campus(upload.staged, upload.staged_people)
+    lost = lost_with(unlisted_in(campus, wanted))
+    if upload.based_on != _fingerprint(*_packed(now)) or lost != upload.preview.get("loses", ""):
+        return False
+    counts = uploads.unpack(upload.staged_counts)
+    campus.notes = campus.notes or wanted.notes
+    campus.save(update_fields=["notes"])
+    # Uploaded figures for the permits out replace the record that people's current lots would leave.
+    with nullcontext() if uploads.new_records(campus, counts) else keeping_the_past(campus):
+        store_campus(campus, wanted)
+    action = "Imported files" + f", deleting {lost}" * bool(lost)
+    found, left_out = history.between(now, wanted), upload.preview.get("left_out", {})
+    if left_out.get("count"):
+        action += f", leaving out {counted(left_out['count'], 'row')}"
+        note_left_out(found, left_out)
+    if estimated := upload.preview.get("estimated"):
+        action += f", estimating the spaces of {counted(len(estimated), 'lot')} from outlines"
+        found.listed = marked(found.listed, estimated)
+    # Paths and outlines are not among the differences.
+    history.record(campus, job.author, action, found if found or not upload.staged_map else None)
+    store_memory(campus, upload.preview.get("learnt", {}))
+    uploads.store(campus, counts, job.author)
+    if upload.staged_map:
+        store_basemap(campus, paths=upload.staged_paths, **upload.staged_map)
+    upload.delete()
+    return True
 
 
 def discard_upload(*, upload: models.Upload) -> None:
@@ -113,7 +124,7 @@ def forget_old_uploads() -> None:
     models.Upload.objects.filter(created_at__lt=timezone.now() - KEPT_FOR).delete()
 
 
-def _request(upload: models.Upload, kind: str, **arguments: Any) -> models.Job:
+def request_job(upload: models.Upload, kind: str, **arguments: Any) -> models.Job:
     campus = upload.campus
     with editing(campus):
         if (
@@ -131,7 +142,7 @@ def _request(upload: models.Upload, kind: str, **arguments: Any) -> models.Job:
         )
 
 
-def _as_kept(file: File) -> dict[str, Any]:
+def as_kept(file: File) -> dict[str, Any]:
     if len(file.content) < COMPRESSED_FROM:
         return {"name": file.name[-255:], "content": file.content}
     return {
@@ -150,7 +161,7 @@ def _new_preview(
     job: models.Job, choices: UploadChoices, messages: list[str], progress: Progress = no_progress
 ) -> Store:
     """Reads the files, outside the lock. If the campus changes meanwhile, `based_on` makes the next Apply notice."""
-    values = _preview(models.Upload.objects.get(jobs=job), choices, progress)
+    values = previewed(models.Upload.objects.get(jobs=job), choices, progress)
 
     def store() -> list[str]:
         if not models.Upload.objects.filter(jobs=job).update(**values):
@@ -160,7 +171,7 @@ def _new_preview(
     return store
 
 
-def _preview(upload: models.Upload, choices: UploadChoices, progress: Progress) -> dict[str, Any]:
+def previewed(upload: models.Upload, choices: UploadChoices, progress: Progress) -> dict[str, Any]:
     """The upload's new field values."""
     base = load_campus(upload.campus)
     files = list(map(_as_uploaded, upload.files.all()))

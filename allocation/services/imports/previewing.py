@@ -10,7 +10,7 @@ from allocation.geo.paths import Paths
 from allocation.geo.routing import with_routes
 from allocation.planning.inputs.campus import Campus
 from allocation.planning.inputs.common_sense import long_length, surprises
-from allocation.planning.inputs.differences import cleared, differences
+from allocation.planning.inputs.differences import Differences, cleared, differences
 from allocation.planning.inputs.locations import suspects
 from allocation.planning.inputs.readiness import gaps
 from allocation.planning.phrases import counted, listed
@@ -117,6 +117,7 @@ def _describe_changes(
 ) -> None:
     preview, found = reading.preview, differences(base, campus, most=50)
     preview.summary, preview.changes, preview.unlisted = found.summary(), [*found.listed], found.unlisted
+    preview.tally, preview.people_removed = found.tally(), _people_removed(base, campus, found)
     if preview.estimated:
         preview.changes = [*marked(found.listed, preview.estimated)]
         preview.summary.append(f"spaces of {counted(len(preview.estimated), 'lot')} estimated from outlines")
@@ -135,6 +136,14 @@ def _describe_changes(
         preview.summary.append(f"{long_length(reading.paths.lengths.sum(), campus.unit, 1)} of paths added")
     if found or not reading.counts:  # counts alone change nothing that a run needs
         preview.gaps = [gap.message for gap in gaps(campus)]
+
+
+def _people_removed(base: Campus, campus: Campus, found: Differences) -> tuple[int, int]:
+    """And how many there were. Headcounts name nobody, so for them it is the fall in their sum."""
+    if base.people:
+        return found.counts["People", "removed"], len(base.people)
+    before = sum(base.demand.values())
+    return max(0, before - sum(campus.demand.values())), before
 
 
 def _read_counts(

@@ -12,7 +12,7 @@ from allocation.services.imports.map_sheets import MapSheet
 from allocation.services.imports.sheet_choices import SheetChoice
 from allocation.tables.cleaning.state import Cleaning
 from allocation.tables.formats.files import Sheet
-from allocation.tables.problems import Problem, by_cause
+from allocation.tables.problems import Problem, by_cause, described_causes
 from allocation.tables.questions import Asking
 
 OPTIONS = ("remove_missing", "swap_coordinates", "number_duplicates")
@@ -56,9 +56,14 @@ class Preview:
     notices: list[str] = field(default_factory=list)  # what becomes of stored people
     people: str = ""  # how many will hold a lot, have choices and so on
     counts: dict[str, Any] = field(default_factory=dict)  # the first readings and a usual day
+    # For an unattended import: `problems` with their codes, `summary` in numbers, and how many of how many people go.
+    causes: list[dict[str, Any]] = field(default_factory=list)
+    tally: dict[str, dict[str, int]] = field(default_factory=dict)
+    people_removed: tuple[int, int] = (0, 0)
 
     def refuse(self, problems: Sequence[Problem]) -> None:
         self.problems += by_cause(problems)
+        self.causes += described_causes(problems)
         self.fixes = sorted({*self.fixes, *(problem.fix for problem in problems if problem.fix)})
 
 

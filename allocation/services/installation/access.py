@@ -42,7 +42,7 @@ def invite(*, campus: models.Campus, role: int, note: str, actor: User) -> str:
     """Returns the secret in the link."""
     token = secrets.token_urlsafe(24)
     with editing(campus):
-        campus.invitations.create(role=role, note=note, token_hash=_hashed(token), created_by=actor)
+        campus.invitations.create(role=role, note=note, token_hash=hashed(token), created_by=actor)
         history.record(campus, actor, f"Invited {note} as {Role(role).label.lower()}")
     return token
 
@@ -60,7 +60,7 @@ def open_invitations() -> QuerySet[models.Invitation]:
 
 
 def find_invitation(token: str) -> models.Invitation | None:
-    return open_invitations().filter(token_hash=_hashed(token)).first()
+    return open_invitations().filter(token_hash=hashed(token)).first()
 
 
 def accept(*, invitation: models.Invitation, user: User) -> None:
@@ -116,5 +116,5 @@ def _set_role(
     history.record_one(campus, actor, action, "Access", user.get_username(), old, new)
 
 
-def _hashed(token: str) -> str:
+def hashed(token: str) -> str:
     return hashlib.sha256(token.encode()).hexdigest()

@@ -48,3 +48,5 @@ def set_standing(*, user: User, active: bool, administrator: bool) -> None:
         raise ValidationError("Parking Admin needs one administrator. Make somebody else one first.")
     user.is_active, user.is_superuser = active, administrator
     user.save(update_fields=["is_active", "is_superuser"])
+    if not active:  # or switching it on again would bring a leaked token back
+        user.tokens.update(is_revoked=True)

@@ -62,6 +62,7 @@ BUSY = Outage(
     "Somebody may be storing a large import. Try again in a minute.",
     "Another process has held SQLite's lock for a minute.",
 )
+OUTAGES = DISK_FULL, TEMPORARY_FULL, UNREACHABLE, BUSY
 
 
 def outage_behind(error: BaseException | None) -> Outage | None:

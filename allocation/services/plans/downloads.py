@@ -5,10 +5,11 @@ import zlib
 from collections.abc import Iterable, Iterator
 
 from django.contrib.auth.models import User
-from django.db.models import Q, QuerySet, Sum
+from django.db.models import Max, Q, QuerySet, Sum
 
 from allocation import models
 from allocation.planning.progress import Progress
+from allocation.services.counts.readings import months_of
 from allocation.services.plans.download_files import Wanted, make_file
 from allocation.services.storage import history
 from allocation.services.storage.database import GoneError, Store, editing
@@ -24,6 +25,8 @@ def request_download(*, campus: models.Campus, wanted: Wanted, size: int, author
     with editing(campus):
         advice = list(campus.runs.filter(number__in=wanted.runs).values_list("gains", "suggestions"))
         state = [history.latest_change(campus), hashlib.sha256(repr(advice).encode()).hexdigest()]
+        if wanted.what == "counts":  # a sensor's counts come with no change in the history
+            state.append(months_of(campus).aggregate(latest=Max("pk", default=0))["latest"])
         digest = hashlib.sha256(repr(wanted).encode()).hexdigest()
         earlier = _downloads(campus).filter(author=author, arguments__digest=digest)
         usable = Q(state__in=models.Job.ACTIVE) | Q(state=State.DONE, arguments__fetched=False)

@@ -26,6 +26,7 @@ class Publication:
     report: Report
     changed_since: Differences
     refusal: str
+    code: str = ""  # of the refusal, for the API
 
 
 def plan_in_force(campus: models.Campus) -> models.Run | None:
@@ -65,7 +66,8 @@ def consider_publishing(run: models.Run, now: Campus | None = None) -> Publicati
         refusal = "This what-if adds a lot that the campus does not have. Add the lot itself, and run again."
     elif run.what_if and not _same_demand(report.campus, then):
         refusal = "This what-if changes demand, so it does not plan for the campus's real people."
-    return Publication(report, changed, refusal)
+    code = "already_published" if run.published_at else "campus_changed" if changed else "what_if_only"
+    return Publication(report, changed, refusal, code * bool(refusal))
 
 
 def publish(*, run: models.Run, name: str, actor: User) -> None:
@@ -76,7 +78,7 @@ def publish(*, run: models.Run, name: str, actor: User) -> None:
         now = load_campus(campus)
         publication = consider_publishing(run, now)
         if publication.refusal:
-            raise ValidationError(publication.refusal)
+            raise ValidationError(publication.refusal, publication.code)
         report = publication.report
         placements = report.plan.placements
         permits = zip(placements.section, placements.permit_type or repeat(None), strict=False)

@@ -1,6 +1,7 @@
 """Asking for a run, solving it, and reading it afterwards."""
 
 import hashlib
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta
 from typing import Any
@@ -19,7 +20,7 @@ from allocation.planning.analysis.today import today_of
 from allocation.planning.inputs.campus import Campus
 from allocation.planning.inputs.options import RUN_OPTIONS
 from allocation.planning.inputs.readiness import gaps
-from allocation.planning.inputs.whatif import apply_changes
+from allocation.planning.inputs.whatif import CloseLot, apply_changes
 from allocation.planning.mixing.part import rates_mix
 from allocation.planning.plan import DEFAULT_MAX_RISK, Options, Plan, PlanningError
 from allocation.planning.planner import make_plan
@@ -51,10 +52,15 @@ def request_run(
     author: User,
     name: str = "",
     scenario: models.Scenario | None = None,
+    also: Sequence[CloseLot] = (),
+    key: str = "",
 ) -> models.Job:
-    """Takes the run's copy of the inputs now. Raises PlanningError if they are plainly incomplete."""
+    """Takes the run's copy of the inputs now. Raises PlanningError if they are plainly incomplete.
+
+    `also` follows the what-if's changes. Requests that differ in `key` are never taken for a double click.
+    """
     with reading():
-        base, changes = load_campus(campus), changes_of(scenario) if scenario else []
+        base, changes = load_campus(campus), [*(changes_of(scenario) if scenario else []), *also]
         last_change, names = history.latest_change(campus), Names(campus)
         permits_out = permits_out_now(campus)
     inputs = apply_changes(base, changes)
@@ -69,7 +75,7 @@ def request_run(
     if changes:
         run.what_if, run.base_inputs = [str(change) for change in changes], packing.pack_campus(base)
         run.base_people = None if inputs.people is base.people else packing.pack_people(base.people)
-    return _request(run, options, inputs, read_after=last_change)
+    return _request(run, options, inputs, read_after=last_change, key=key)
 
 
 def request_with_ceiling(*, run: models.Run, author: User) -> models.Job:
@@ -204,10 +210,10 @@ def delete_run(*, run: models.Run, actor: User) -> None:
         run.delete()
 
 
-def _request(run: models.Run, options: Options, inputs: Campus, read_after: int) -> models.Job:
+def _request(run: models.Run, options: Options, inputs: Campus, read_after: int, key: str = "") -> models.Job:
     """A double click gets the first click's job, if that is under way or has just ended."""
     campus = run.campus
-    asked = repr((options, run.name, run.what_if, run.permits_out, run.last_change)).encode()
+    asked = repr((options, run.name, run.what_if, run.permits_out, run.last_change, key)).encode()
     digest = hashlib.sha256(b"".join([asked, run.inputs, run.people or b""])).hexdigest()
     for name, value in RUN_OPTIONS.values(options).items():
         setattr(run, name, value)

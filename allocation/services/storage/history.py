@@ -57,6 +57,15 @@ def recording(campus: models.Campus, actor: User, action: str) -> Iterator[None]
         record(campus, actor, action, between(before, load_campus(campus)))
 
 
+@contextmanager
+def under_token(campus: models.Campus, name: str) -> Iterator[None]:
+    """`editing`, in which whatever is recorded bears the name of an API token."""
+    with editing(campus):
+        before = latest_change(campus)
+        yield
+        campus.changes.filter(pk__gt=before).update(token_name=name)
+
+
 def latest_change(campus: models.Campus) -> int:
     return campus.changes.values_list("pk", flat=True).first() or 0
 

@@ -37,7 +37,7 @@ LEAST = {
         run_try_spaces run_with_ceiling run_publish run_put_back run_delete periods periods_preset periods_delete
         counts counts_lot counts_day counts_learn compare_moves compare_moves_xlsx
         periods_clear zones zones_new zones_edit zones_delete""",
-    "owner": "campus_new campus_example campus_delete access access_change access_withdraw people_erase",
+    "owner": "campus_new campus_example campus_delete access access_change access_withdraw access_revoke people_erase",
     "administrator": "accounts accounts_edit import_preview job_file",  # these two are their author's alone
 }
 LEAST_FOR = {name: who for who, names in LEAST.items() for name in names.split()}
