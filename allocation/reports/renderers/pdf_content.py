@@ -45,23 +45,17 @@ from allocation.tables.writing.workbook import PAPERS
 
 DECISION_ROWS, CHANGES_NAMED, SUGGESTIONS, RATES_NAMED = 12, 4, 3, 5
 WORST_LISTED = 6
-PERIODS_ACROSS, TYPES_ACROSS = 21, 10
+PERIODS_ACROSS, TYPES_ACROSS = 21, 9
 
 
 def content(report: Report) -> dict[str, Any]:
     plan, shown, made = report.plan, figures.figures(report), report.created_at
     warnings, assumptions = advice.ranked(report), _main_assumptions(report)
-    decision, suggested = (
-        rehousing.move_table(report) or selling.to_sell(report),
-        suggestions.sentences(report),
-    )
-    rule, assumes = (
-        chart(pictures.reserved_rule(report)),
-        topic("What this plan assumes", ("list", assumptions)),
-    )
+    suggested, rule = suggestions.sentences(report), chart(pictures.reserved_rule(report))
+    assumes = topic("What this plan assumes", ("list", assumptions))
     on_map, walks = _map(report), _walks(report)
     brief = [
-        *row(_decision(report, decision)),
+        *row(_decision(report)),
         *row(chart(pictures.fullness(report))),
         *row(_to_act_on(warnings)),
         *row(topic("Suggestions", ("list", suggested[:SUGGESTIONS]))),
@@ -72,7 +66,7 @@ def content(report: Report) -> dict[str, Any]:
         *_to_watch(warnings),
         *row(topic("More suggestions", ("list", suggested[SUGGESTIONS:]))),
         *row(topic("More changes in this what-if", ("list", report.what_if[CHANGES_NAMED:]))),
-        *_permits(report, decision),
+        *_permits(report),
         *_waiting(report),
         *_overflow(report),
         *_walking(report, walks if on_map else []),
@@ -101,20 +95,23 @@ def _what_if(report: Report) -> str:
     return " ".join([*words.what_if(replace(report, what_if=changes)), *permit_types.same_demand(report)])
 
 
-def _decision(report: Report, whole: Table) -> list[Topic]:
-    """Of many rows, the largest."""
+def _decision(report: Report) -> list[Topic]:
+    """The permits to sell or, in a rehousing, who moves where. Of many rows, the largest."""
+    moves = rehousing.move_table(report)
+    whole, notes = (moves, []) if moves else (selling.to_sell(report), _selling_notes(report))
     size = next(at for at, column in enumerate(whole.columns) if column.numeric)
     largest = sorted(whole.rows, key=lambda cells: -float(cells[size] or 0))[:DECISION_ROWS]
     rows = [cells for cells in whole.rows if cells in largest]
     cut = f"These are the {len(rows)} largest of {len(whole.rows):,} rows. The appendix has more."
-    notes = [*choices.fallback_note(report), *permit_types.unpriced(report)] * (
-        not rehousing.move_table(report)
-    )
     return topic(
         whole.title,
         table(short_names(replace(whole, rows=rows))),
         note(cut * (len(rows) < len(whole.rows)), *notes),
     )
+
+
+def _selling_notes(report: Report) -> list[str]:
+    return [*choices.fallback_note(report), *permit_types.unpriced(report)]
 
 
 def _to_act_on(warnings: list[advice.Advice]) -> list[Topic]:
@@ -138,11 +135,8 @@ def _map(report: Report) -> list[Topic]:
 
 def _main_assumptions(report: Report) -> list[str]:
     """How many come, how much days differ, and where they park. With no shared permits, risks rest on nothing."""
-    campus, placed = (
-        report.campus,
-        {each.permit_type: each.placed for each in permit_types.type_totals(report)},
-    )
-    types = sorted(shared_types(campus), key=lambda each: -placed[each.name])
+    placed = {each.permit_type: each.placed for each in permit_types.type_totals(report)}
+    types = sorted(shared_types(report.campus), key=lambda each: -placed[each.name])
     if not types:
         return [words.queue_rule(report), words.walk_rule(report), assumed.USED_WHERE_ISSUED]
     rates = [
@@ -152,26 +146,27 @@ def _main_assumptions(report: Report) -> list[str]:
     come = (
         f"The share of holders who are parked at their busiest hour is {listed(rates, RATES_NAMED)}{others}."
     )
-    return [come, *assumed.risk_assumptions(campus)[-2:]]
+    return [come, *assumed.risk_assumptions(report.campus)[-2:]]
 
 
 def _to_watch(warnings: list[advice.Advice]) -> Iterator[Row]:
     yield from row(topic("More to watch", ("list", [each.text for each in warnings[advice.FIRST :]])))
     for each in warnings:
-        yield from row(listing(each.table))
+        if each.table:
+            yield from row(topic(each.table.title, table(each.table)))
 
 
-def _permits(report: Report, decision: Table) -> Iterator[Row]:
-    to_sell, against = selling.to_sell(report), against_today(report)
-    if decision.title != to_sell.title:
-        yield from row(listing(decision if len(decision.rows) > DECISION_ROWS else None))
-    if decision.title != to_sell.title or len(to_sell.rows) > DECISION_ROWS:
-        notes = [*choices.fallback_note(report), *permit_types.unpriced(report)]
-        yield from row(listing(to_sell, *notes * (decision.title != to_sell.title), most=len(to_sell.rows)))
+def _permits(report: Report) -> Iterator[Row]:
+    to_sell, moves, against = selling.to_sell(report), rehousing.move_table(report), against_today(report)
+    if moves:
+        yield from row(listing(moves if len(moves.rows) > DECISION_ROWS else None))
+        yield from row(topic(to_sell.title, table(to_sell), note(*_selling_notes(report))))
+    elif len(to_sell.rows) > DECISION_ROWS:
+        yield from row(topic(to_sell.title, table(to_sell)))
     title = f"Permits per {report.place_heading.lower()}"
     if against:
-        moves = "What is added to a place includes those who move there." * bool(report.plan.moved)
-        yield from row(topic(title, table(against.places()), note(moves, against.basis())))
+        added = "What is added to a place includes those who move there." * bool(report.plan.moved)
+        yield from row(topic(title, table(against.places()), note(added, against.basis())))
     else:
         places = _in_use(lots.narrowed(report), lots.IN_WORDS, "Limit")
         yield from row(topic(title, table(places), note(lots.permits_note(report))))
@@ -205,11 +200,9 @@ def _overflow(report: Report) -> Iterator[Row]:
     ceilings = None
     if trade_off and any(cells[-1] for cells in trade_off.rows):
         ceilings = as_bars(trade_off, "Less overflow, or a shorter waiting list", trade_off.columns[-1].label)
-    curves = topic(
-        "If the show-up rate is off",
-        ("curves", short_names(explanations.sensitivity_table(report)).rows),
-        note("The overflow risk with the same permits, if the rate is wrong by up to ten points."),
-    )
+    risks = short_names(explanations.sensitivity_table(report)).rows
+    how = "The overflow risk with the same permits, if the rate is wrong by up to ten points."
+    curves = topic("If the show-up rate is off", ("curves", risks), note(how)) if risks else []
     yield from row(curves, chart(ceilings))
     if heat := periods.heat_map(report):
         rows, across = heat.patches(), range(0, len(heat.periods), PERIODS_ACROSS)

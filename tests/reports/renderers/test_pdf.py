@@ -158,3 +158,9 @@ def test_a_character_that_no_font_has_is_reported_and_not_boxed():
     assert "U+10FFF0" in warning
     assert "North [10FFF0]" in text
     assert "No font on the server" in text
+
+
+def test_where_no_lot_can_overflow_nothing_hangs_on_a_show_up_rate():
+    campus = campus_of([PermitType("Dean", reserved=True)], [("A", "Dean", 5)], {"Hall": {"Dean": 4}}, [80])
+    text, _ = typeset(campus)
+    assert ("All 4 people get a permit" in text, "show-up rate" in text) == (True, False)
