@@ -17,6 +17,7 @@ TOPICS = {
     "invitation": "guide#colleagues-and-history",
     "access": "guide#colleagues-and-history",
     "history": "guide#colleagues-and-history",
+    "api:page": "api",
     "campus_new": "guide#1-bring-your-spreadsheets-in",
     "campus": "guide#2-make-a-plan",
     "campus_settings": "campus#periods-swing-and-turnout",
@@ -54,13 +55,13 @@ TOPICS = {
 
 
 def help_address(path: str) -> str:
-    name, mark, anchor = _topic(PurePosixPath(path)).partition("#")
+    name, mark, anchor = _topic(path).partition("#")
     return reverse("manual_page", args=[name]) + mark + anchor
 
 
-def _topic(path: PurePosixPath) -> str:
-    for each in path, *path.parents:
+def _topic(path: str) -> str:
+    for each in path, *(f"{parent}/" for parent in PurePosixPath(path).parents):
         with suppress(Resolver404):
-            if topic := TOPICS.get(resolve(f"{each}/").url_name or ""):
+            if topic := TOPICS.get(resolve(each).view_name):
                 return topic
     return TOPICS["home"]

@@ -50,6 +50,13 @@ def test_every_file_is_served_without_a_login_and_no_link_or_picture_is_dead(cli
     assert dead(client, [link for link in links if link.startswith("/")]) == []
 
 
+def test_no_file_links_to_one_that_is_missing():
+    """The pages would show such a link as plain text."""
+    for file in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+        for target in re.findall(r"\]\(([\w./-]+)[#)]", file.read_text()):
+            assert (file.parent / target).exists(), (file.name, target)
+
+
 def test_the_contents_begin_with_the_guide(client):
     contents = client.get("/manual/").text.partition('aria-label="Manual"')[2]
     assert re.findall(r'href="/manual/(\w+)/"', contents)[:3] == ["guide", "campus", "runs"]
@@ -75,12 +82,13 @@ def test_nothing_else_is_served(client, path):
 
 
 def test_every_route_has_help_that_exists(client):
-    known = dict(routes())
+    known = dict(routes()) | {"api:page": ()}
     found = {name: help_address(reverse(name, args=[1] * len(known[name]))) for name in known}
     assert TOPICS.keys() <= found.keys()
     assert dead(client, found.values()) == []
     in_a_campus = [name for name in known if "campus_id" in known[name]]
     assert [name for name in in_a_campus if found[name] == found["home"]] == []
+    assert found["api:page"] == "/manual/api/"
     assert found["counts_issued_delete"] == "/manual/counts/#permits-out"  # from the page above it
 
 
