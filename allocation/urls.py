@@ -25,6 +25,7 @@ from allocation.views import (
     run_tabs,
     runs,
     scenarios,
+    summary,
     versus,
     zones,
 )
@@ -41,7 +42,7 @@ def record_pages(prefix: str, model: type[Named], view: View) -> list[URLPattern
 
 
 run_pages = [
-    path("", run_tabs.summary, name="run"),
+    path("", summary.summary, name="run"),
     path("allocation/", run_tabs.allocation, name="run_allocation"),
     path("map/", run_tabs.on_map, name="run_map"),
     path("overflow/", run_tabs.risk, name="run_risk"),

@@ -13,6 +13,7 @@ import re
 import sqlite3
 import sys
 import tempfile
+from collections import defaultdict
 from contextlib import closing
 from html.parser import HTMLParser
 from itertools import count
@@ -32,11 +33,16 @@ REWORDED = {
     r"\bfull (on|nearly)\b": r"overflows \1",
     r"^The fullest spaces are in (.*): ": r"The worst risk is in \1: it ",
     r"; together they come to ": ". All the walks together come to ",
+    "The published formula's safety": "The paper's safety",
+    "Published formula": "The paper's formula",
+    r"lottery \(seed": "lottery (draw number",
     "The sections that they may use are at their limits": "No more permits fit where they may park",
     "No section with spaces accepts": "No lot has spaces for",
     r"(?m)(\n.+) section$": r"\1 spaces",
     r"\bpins, then": "people whose lot was assigned by hand, then",
 }
+FIGURE = re.compile(r"\d[\d,]*(?:\.\d+)?%?(?<!,)")
+DERIVED = re.compile(r"NOTHINGYET")
 BLOCKS = {"p", "li", "h1", "h2", "h3", "dt", "dd", "small", "div", "section", "caption"}
 
 
@@ -122,6 +128,22 @@ def missing(then, now):
     return [
         *(part for each in then["sentences"] for part in reworded(each) if part not in now["sentences"]),
         *(sorted(row) for row in rows_of(then) if not any(row <= other for other in rows)),
+    ]
+
+
+def missing_from_summary(then, *pages):
+    """A Summary's sentences may be retold as figures, and its tables split, there or on the other `pages`."""
+    now = {"sentences": [each for page in pages for each in page["sentences"]], "tables": []}
+    rows = defaultdict(list)
+    for columns, *table in (table for page in pages for table in page["tables"]):
+        for row in table:
+            rows[columns[0], row[0]] += zip(columns, row, strict=True)
+    now["tables"] = [list(zip(*cells, strict=True)) for cells in rows.values()]
+    shown = set(FIGURE.findall(str(pages)))
+    return [
+        lost
+        for lost in missing(then, now)
+        if not (isinstance(lost, str) and shown.issuperset(FIGURE.findall(DERIVED.sub("", lost))))
     ]
 
 

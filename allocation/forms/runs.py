@@ -1,5 +1,6 @@
 from typing import Any
 
+from crispy_forms.helper import FormHelper
 from crispy_forms.layout import Div, Layout
 from django import forms
 from django.utils.html import format_html
@@ -19,15 +20,33 @@ from allocation.services.plans.runs import finished_runs, in_force_for, options_
 from allocation.services.storage.loading import by_name, sections_by_lot
 
 _MAX_RISK = RUN_OPTIONS["max_risk"]
+PURPOSES = {
+    "new": (
+        "Plan a new year",
+        "Shares out every permit afresh. Holders go first, but some may move or lose theirs.",
+    ),
+    "release": (
+        "Release more permits",
+        "Offers what is free to the waiting list. Takes no permit from anybody.",
+    ),
+    "rehouse": ("Rehouse after a closure", "Moves as few holders as it can. Sells nothing new."),
+}
+SET_BY_PURPOSE = {"protect_holders": "release", "rehouse": "rehouse"}
+
+
+def _cards(choices: dict[Any, tuple[str, str]]) -> list[tuple[str, str]]:
+    return [(value, format_html("<b>{}</b> <span>{}</span>", *words)) for value, words in choices.items()]
 
 
 class RunForm(CrispyForm):
+    """A post with no purpose, as from a script, sets the switches itself."""
+
+    purpose = forms.ChoiceField(
+        label="What are you doing?", choices=_cards(PURPOSES), widget=forms.RadioSelect, required=False
+    )
     method = forms.ChoiceField(
         label=RUN_OPTIONS["method"].label,
-        choices=[
-            (method, format_html("<b>{}</b> <span>{}</span>", METHOD_NAMES[method], METHOD_SENTENCES[method]))
-            for method in METHODS
-        ],
+        choices=_cards({method: (METHOD_NAMES[method], METHOD_SENTENCES[method]) for method in METHODS}),
         widget=forms.RadioSelect,
     )
     max_risk = PercentField(
@@ -36,7 +55,7 @@ class RunForm(CrispyForm):
         min_value=0,
         max_value=round(as_percentage(_MAX_RISK.most)),
         required=False,
-        widget=forms.NumberInput({"data-only-for": "method=ceiling"}),
+        widget=forms.NumberInput({"data-chooses": "method=ceiling"}),
     )
     name = NameField(label="Name for this run (optional)", required=False)
     scenario = RecordField(label="Plan for", required=False)
@@ -73,31 +92,34 @@ class RunForm(CrispyForm):
             seed=self.usual_seed,
             by_priority=campus.by_priority,
             keep_current=has["holders"],
-            protect_holders=bool(in_force),
             by_choice=has["choices"],
         )
         if not campus.last_run_number and (
             has["choices"] or campus.permit_types.exclude(fallback=None).exists()
         ):
             self.initial["method"] = "ceiling"  # the only one that uses them
-        switches = [switch.name for switch in SWITCHES if switch.name in self.offered - {"rehouse"}]
-        details = Div(
-            "scenario", "name", *["seed"] * ("seed" in self.offered), css_class="field-columns wide"
-        )
-        first, last = self._rehousing(scenario, bool(in_force)) if has["holders"] else ([], [])
-        self.helper.layout = Layout(*first, "method", "max_risk", *switches, *last, details)
+        asks_purpose = bool(in_force) and has["holders"]
+        if asks_purpose:
+            self._propose_purpose(scenario)
+        self._lay_out(asks_purpose)
 
-    def _rehousing(self, chosen: models.Scenario | None, is_in_force: bool) -> tuple[list[Any], list[Any]]:
-        """Its layout, before and after the other options: it leads where it is proposed, and is otherwise folded."""
-        closures = taking_spaces_away(self.campus, self.scenarios.values()) if is_in_force else []
-        field = self.fields["rehouse"]
-        if chosen and chosen.pk in closures:
-            self.initial["rehouse"] = True
-            why = "This what-if takes spaces from the plan in force."
-            field.help_text = f"{why} {field.help_text} Untick it to plan afresh."
-            return ["rehouse"], []
-        field.widget.attrs["data-proposed-for"] = ",".join(map(str, closures))
-        return [], self.fold("Closing a lot in mid-year?", ["rehouse"], "")
+    def _propose_purpose(self, chosen: models.Scenario | None) -> None:
+        """Rehousing, for a what-if that takes spaces from the plan in force."""
+        closures = taking_spaces_away(self.campus, self.scenarios.values())
+        self.initial["purpose"] = "rehouse" if chosen and chosen.pk in closures else "release"
+        self.fields["scenario"].widget.attrs["data-closures"] = ",".join(map(str, closures))
+
+    def _lay_out(self, asks_purpose: bool) -> None:
+        """`helper` has what is in view, and `more` what is folded."""
+        offered = self.offered - SET_BY_PURPOSE.keys() if asks_purpose else self.offered
+        switches = [switch.name for switch in SWITCHES if switch.name in offered]
+        scenario, seed = ["scenario"], ["seed"] * ("seed" in offered)
+        in_view = Div(*scenario * asks_purpose, "max_risk", css_class="field-columns wide")
+        folded = Div(*scenario * (not asks_purpose), "name", *seed, css_class="field-columns wide")
+        self.helper.layout = Layout(*["purpose"] * asks_purpose, in_view)
+        self.more = FormHelper()
+        self.more.form_tag, self.more.disable_csrf = False, True
+        self.more.layout = Layout("method", *switches, folded)
 
     def _priorities_compete(self, chosen: models.Scenario | None) -> bool:
         """Whether types of different priorities share spaces, today or in a what-if that the form offers."""
@@ -130,6 +152,8 @@ class RunForm(CrispyForm):
 
     def options(self) -> Options:
         values = {name: self.cleaned_data[name] for name in RUN_OPTIONS.names}
+        if purpose := self.cleaned_data["purpose"]:
+            values |= {name: purpose == wanted for name, wanted in SET_BY_PURPOSE.items()}
         values |= {switch.name: False for switch in SWITCHES if switch.name not in self.offered}
         if values["seed"] is None:
             values["seed"] = self.usual_seed

@@ -91,7 +91,7 @@ def _safety_factor(report: Report) -> list[str]:
     if report.plan.psi is None:
         return []
     return [
-        f"The published formula's safety factor is Ψ = {report.plan.psi:z.3f}. It counts reserved spaces as if "
+        f"The paper's safety factor is Ψ = {report.plan.psi:z.3f}. It counts reserved spaces as if "
         "anyone could use them; the risks here do not."
     ]
 

@@ -16,7 +16,7 @@ from allocation.planning.inputs.readiness import gaps
 from allocation.planning.inputs.typical import typical_values
 from allocation.planning.names import natural_key
 from allocation.planning.plan import PlanningError
-from allocation.reports.sections.supply import supply_and_demand
+from allocation.reports.sections.supply import supply_and_demand, supply_bars
 from allocation.services.campus import campuses, examples
 from allocation.services.campus.deleting import what_goes_with
 from allocation.services.installation import access
@@ -86,7 +86,7 @@ def overview(request: HttpRequest, campus: models.Campus) -> HttpResponse:
             return jobs.start(request, job)
     with reading():
         inputs, pins = load_counts(campus), load_pins(campus)
-    missing = gaps(inputs)
+    missing, supply = gaps(inputs), supply_and_demand(inputs, campus.max_risk, pins)
     context = {
         "campus": campus,
         "section": "overview",
@@ -96,7 +96,9 @@ def overview(request: HttpRequest, campus: models.Campus) -> HttpResponse:
         "refused": bool(causes),
         "causes": () if missing else causes,
         "inputs": inputs,
-        "supply": supply_and_demand(inputs, campus.max_risk, pins),
+        "supply": supply_bars(supply),
+        "outlook": supply.only("Permit type", "People per space", "Outlook"),
+        "is_short": any(str(row[4]).startswith("▲") for row in supply.rows),
         "suspects": suspects(inputs),
         "in_force": plan_in_force(campus),
         "has_people": form.has_people,

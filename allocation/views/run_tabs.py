@@ -12,8 +12,6 @@ from django.shortcuts import get_object_or_404, redirect, render
 from allocation import models
 from allocation.forms.people import OutcomeFilterForm
 from allocation.planning.names import natural_key
-from allocation.planning.plan import OVERFLOWS_MOST_DAYS
-from allocation.reports import outline
 from allocation.reports.renderers import charts
 from allocation.reports.renderers.map_data import plan_map
 from allocation.reports.report import Report
@@ -33,7 +31,6 @@ from allocation.reports.sections.buildings import by_building, waiting_table, wa
 from allocation.reports.sections.directory import Directory
 from allocation.reports.sections.lots import (
     section_table,
-    zones_note,
 )
 from allocation.reports.sections.people import Explainer, outcomes, status_counts, status_labels
 from allocation.reports.table import Table
@@ -57,6 +54,7 @@ TABS = {
     "run_policy": "Reserved policy",
     "run_spaces": "More spaces",
 }
+WHERE = "run_allocation", "run_map", "run_walks"  # the views of one tab
 OF_WALKS = "run_allocation", "run_walks", "run_policy"
 TYPES_ACROSS, COLUMNS_ACROSS = 3, 14  # the most that the paper's figures show side by side
 
@@ -86,6 +84,7 @@ def run_tab(template: str, *, people: bool = False) -> Callable[[Tab], View]:
                 "unit": report.campus.unit,
                 "in_force": plan_in_force(campus) == run,
                 "tabs": tabs,
+                "tab_bar": _tab_bar(tabs, name or ""),
             }
             return render(request, template, context | tab(request, run, report))
 
@@ -99,24 +98,18 @@ def _tabs(request: HttpRequest, run: models.Run, report: Report) -> dict[str, st
         b.location for b in report.campus.buildings
     )
     shown = {"run_people": run.headline["named"] and may_see_people(request), "run_map": located}
-    labels = TABS
+    labels = TABS if figures.has_reserved_permits(report) else TABS | {"run_policy": "Own spaces"}
     if not report.campus.has_walks:
         shown |= dict.fromkeys(OF_WALKS, False) | {"run_walks": bool(accessible.sentences(report))}
         labels = TABS | {"run_walks": "Accessible"}
     return {name: label for name, label in labels.items() if shown.get(name, True)}
 
 
-@run_tab("runs/summary.html")
-def summary(request: HttpRequest, run: models.Run, report: Report) -> Context:
-    plan = report.plan
-    if plan.options.rehouse and plan.lost and may_see_people(request):
-        report = runs.load_report(run, people=True)  # to name them
-    return {
-        "summary": outline.summary_of(report, outline.PAGE),
-        "zones_note": zones_note(report),
-        "has_accessible": bool(accessible.sentences(report)),
-        "offer_ceiling": plan.worst_risk > OVERFLOWS_MOST_DAYS and plan.options.method != "ceiling",
-    }
+def _tab_bar(tabs: dict[str, str], current: str) -> list[tuple[str, str, bool]]:
+    """The first view that the run has of who parks where stands for them all."""
+    first, *others = [name for name in WHERE if name in tabs] or [""]
+    current = first if current in WHERE else current
+    return [(name, label, name == current) for name, label in tabs.items() if name not in others]
 
 
 @run_tab("runs/allocation.html")
@@ -130,6 +123,10 @@ def allocation(request: HttpRequest, run: models.Run, report: Report) -> Context
 
 @run_tab("runs/map.html")
 def on_map(request: HttpRequest, run: models.Run, report: Report) -> Context:
+    return map_context(run, report)
+
+
+def map_context(run: models.Run, report: Report) -> Context:
     return {"map": plan_map(report) | {"background": background(run.campus) | {"unit": report.campus.unit}}}
 
 
@@ -205,6 +202,7 @@ def walks(request: HttpRequest, run: models.Run, report: Report) -> Context:
     return {
         **_paged(request, by_building(report, worst_first=True)),
         "sources": " ".join([words.distance_sources(report.campus), *estimates.sentences(report)]),
+        "walks": [*words.walk_lengths(report), *choices.cost(report), *words.nearness(report)],
         "shuttle": shuttles.sentences(report),
         "riders": shuttles.rider_table(report),
         "accessible": accessible.holder_sentences(report),
@@ -245,6 +243,7 @@ def policy(request: HttpRequest, run: models.Run, report: Report) -> Context:
         "is_added_up": len(types) > 1 and not by_type,
         "has_shared_spaces": any(len(report.campus.users_of(each)) > 1 for each in report.campus.sections),
         "cost": words.comparison(report),
+        "is_reserved": figures.has_reserved_permits(report),
         "breaches": sum(row.excess > 0 for row in rows),
         "table": figures.policy_table(list(page)),
         "chart": charts.policy_chart(list(page)),

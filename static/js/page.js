@@ -14,11 +14,18 @@ for (const input of document.querySelectorAll("[data-only-for]")) {
   update();
 }
 
+// data-chooses="method=ceiling" makes that choice when somebody types in the field.
+for (const input of document.querySelectorAll("[data-chooses]")) {
+  const [name, value] = input.dataset.chooses.split("=");
+  input.addEventListener("input", () => (input.form.elements[name].value = value));
+}
+
 // Choosing a what-if that takes spaces from the plan in force proposes rehousing.
-for (const box of document.querySelectorAll("[data-proposed-for]")) {
-  box.form.elements.scenario.addEventListener("change", ({ target }) => {
-    box.checked = target.value !== "" && box.dataset.proposedFor.split(",").includes(target.value);
-    box.closest("details").open = box.checked;
+for (const select of document.querySelectorAll("select[data-closures]")) {
+  select.addEventListener("change", () => {
+    const { purpose } = select.form.elements;
+    if (select.value && select.dataset.closures.split(",").includes(select.value)) purpose.value = "rehouse";
+    else if (purpose.value === "rehouse") purpose.value = "release";
   });
 }
 

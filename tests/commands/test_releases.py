@@ -7,7 +7,7 @@ from contextlib import closing
 import pytest
 
 from tests.processes import Installation
-from tests.releases import FIGURES, RELEASES, logged_in, missing, put_database, shown_at
+from tests.releases import FIGURES, RELEASES, logged_in, missing, missing_from_summary, put_database, shown_at
 
 
 def last_ids(path):
@@ -19,7 +19,14 @@ def changed_figures(visitor, release, under="/"):
     recorded = json.loads((release / FIGURES).read_text(encoding="utf-8"))
     paths = [path for path in recorded if path.startswith(under)]
     assert paths
-    return {path: lost for path in paths if (lost := missing(recorded[path], shown_at(visitor, path)))}
+    now = {path: shown_at(visitor, path) for path in paths}
+
+    def lost_at(path):
+        if not path.rstrip("/")[-1].isdigit():
+            return missing(recorded[path], now[path])
+        return missing_from_summary(recorded[path], *(now[path + tab] for tab in ("", "walks/", "policy/")))
+
+    return {path: lost for path in paths if (lost := lost_at(path))}
 
 
 pytestmark = pytest.mark.sqlite_only("the files are SQLite databases")

@@ -66,7 +66,7 @@ def safety_factor(spaces: list[int], permits: int, show_up: float) -> float:
     discriminant = roots**2 + 2 * len(spaces) * (show_up * permits - sum(spaces))
     if discriminant < 0:
         raise PlanningError(
-            f"The published formula has no answer when only {show_up * 100:g}% of holders come: it expects "
+            f"The paper's formula has no answer when only {show_up * 100:g}% of holders come: it expects "
             f"lots that are nearly full. {USE_EQUAL_RISK}"
         )
     return (roots - math.sqrt(discriminant)) / len(spaces)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from allocation.planning.analysis.revenue import prices_of
 from allocation.planning.analysis.today import SectionToday, Today
-from allocation.planning.inputs.campus import METRES_PER_UNIT, Campus
+from allocation.planning.inputs.campus import METRES_PER_UNIT, NO_BUILDING, Campus
 from allocation.planning.inputs.zones import Zones
 from allocation.planning.plan import Plan
 
@@ -18,6 +18,7 @@ class InForce(Today):
     name: str
     number: int  # of its run
     walk_gap: float | None
+    share_without_building: float = 0.0
 
 
 class Renewal(NamedTuple):
@@ -62,7 +63,13 @@ def in_force_of(campus: Campus, plan: Plan, name: str, number: int, unit: str) -
         name=name,
         number=number,
         walk_gap=plan.walk_gap,
+        share_without_building=share_without_building(plan),
     )
+
+
+def share_without_building(plan: Plan) -> float:
+    """Of those placed. Their walks are averages over all the buildings, which no plan can make short."""
+    return sum(row.users for row in plan.assignments if row.building == NO_BUILDING) / max(plan.placed, 1)
 
 
 def renewal_of(

@@ -56,7 +56,7 @@ def gains(campus: Campus, plan: Plan, progress: Progress = no_progress) -> list[
         try:
             after = make_plan(change.apply(campus), plan.options, compare=False)
         except PlanningError:
-            continue  # the published formula may have no answer for the larger lot
+            continue  # the paper's formula may have no answer for the larger lot
         found.append(
             Gain(index, after.waiting, after.worst_risk, after.turned_away, after.total_walk, after.walk_gap)
         )

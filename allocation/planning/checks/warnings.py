@@ -87,7 +87,7 @@ def _doubtful_distances(campus: Campus) -> Iterator[str]:
 
 def _holders_not_kept(campus: Campus, plan: Plan) -> Iterator[str]:
     if plan.options.keep_current and not plan.options.protect_holders and plan.moved and plan.psi is not None:
-        yield "The published formula shares out the permits afresh, so it may move holders whom equal risk would not."
+        yield "The paper's formula shares out the permits afresh, so it may move holders whom equal risk would not."
     if plan.options.protect_holders and not any(person.current_lot for person in campus.people):
         yield (
             "Nobody was protected: that takes a list of people with their current lots, and permits out by lot are "

@@ -19,7 +19,7 @@ Remedy = Literal[
 ]  # fmt: skip
 
 FIRST = 3  # the things that lead, each with a remedy of its own
-SHORT = 30  # words; of longer advice only the first sentence shows at first
+SHORT = 22  # words; of longer advice only the first sentence shows at first
 OVERHELD, MOST_DAYS = "Protected holders keep their permits", "would overflow on most days"
 # A run stores its warnings as sentences, so each is known by a phrase. Any other is mended by running again.
 REMEDIES: dict[str, Remedy] = {
@@ -94,7 +94,7 @@ def _over_the_limits(report: Report) -> Iterator[Advice]:
     )
     risks = (result.risk for _, result in report.joint_sections if not result.is_overheld)
     if not (most_days or has_ceiling) and overflow.level(max(risks, default=0)):
-        yield Advice("A ceiling would keep overflow rare, though some people may then wait.", "ceiling")
+        yield Advice("A ceiling would keep overflow rare, though more people may then wait.", "ceiling")
     if over := overheld(report.zones, plan):
         whole = (Column(label, WHOLE) for label in ("Spaces", "Holders", "Too many"))
         rows = [[each.label, each.spaces, each.holders, each.too_many or None, each.risk] for each in over]

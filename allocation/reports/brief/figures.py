@@ -4,6 +4,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from allocation.planning.phrases import counted, listed
+from allocation.planning.plan import DEFAULT_MAX_RISK
 from allocation.reports import formats, overflow
 from allocation.reports.report import Report
 from allocation.reports.sections import permit_types, words
@@ -33,7 +34,14 @@ def figures(report: Report) -> Figures:
     for name in own.keys() & before.keys():
         is_noise = {"walk": "the average walk", "risk": "the worst overflow risk"}.get(name) in noise
         was = f"{'about the same as' if is_noise else 'was'} {before[name]}"
-        own[name] = own[name]._replace(against="no change" if before[name] == own[name].value else was)
+        own[name] = own[name]._replace(
+            against="no change" if before[name] == own[name].value.removesuffix(" a day") else was
+        )
+    if "walk" in own and not against.walks_compare():
+        own["walk"] = own["walk"]._replace(against="not comparable")
+    now = report.today and report.today.waiting
+    if "waiting" in before and now is not None and now not in (against.today.waiting, report.plan.waiting):
+        own["waiting"] = own["waiting"]._replace(against=f"was {before['waiting']}; {now:,}\u00a0today")
     return Figures(baseline_title(report), list(own.values()))
 
 
@@ -49,19 +57,21 @@ def steps(report: Report) -> str:
         return ""
     planned = Counter({each.permit_type: each.placed for each in permit_types.type_totals(report)})
     more, fewer = (planned - out.out).total(), (out.out - planned).total()
+    up, moved = words.moves(plan)
     to_do = [
         *[f"sell {counted(more, 'more permit')}"] * bool(more),
         *[f"withdraw {fewer:,} of other types" if more else f"withdraw {counted(fewer, 'permit')}"]
         * bool(fewer),
-        *[f"move {counted(plan.moved or 0, 'holder')}"] * bool(plan.moved),
+        *[f"offer {counted(up, 'holder')} a better choice"] * bool(up),
+        *[f"move {counted(moved, 'holder')}"] * bool(moved),
     ]
-    return f"To get there from today, {listed(to_do)}." if to_do else ""
+    return f"From today: {listed(to_do)}." if to_do else ""
 
 
 def _own_figures(report: Report) -> dict[str, Figure]:
     plan, unit, places = report.plan, report.campus.unit, report.place_totals
     spaces, cars = sum(place.permit_spaces for place in places), sum(each.parked for each in plan.sections)
-    yardstick = formats.frequency(plan.worst_risk)
+    yardstick = f"a usual ceiling is {DEFAULT_MAX_RISK:.0%}"
     if plan.options.method == "ceiling":
         yardstick = f"the ceiling is {formats.as_percentage(plan.options.max_risk):g}%"
     own = {
@@ -73,7 +83,7 @@ def _own_figures(report: Report) -> dict[str, Figure]:
             yardstick,
             overflow.level(plan.worst_risk),
         ),
-        "away": Figure("Turned away a day", f"{plan.turned_away:,.1f}", f"while {cars:,.0f} cars park"),
+        "away": Figure("Cars turned away", f"{plan.turned_away:,.1f} a day", f"while {cars:,.0f} park"),
     }
     if report.campus.has_walks and plan.placed:
         longest = f"the longest is {formats.length(plan.longest_walk, unit)}"

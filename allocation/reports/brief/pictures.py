@@ -16,6 +16,7 @@ from allocation.reports.totals import LotTotal
 
 BUSY_DAY = 0.05  # the share of days that are busier
 ALL_UP_TO, OF_MANY = 16, 12  # places in the chart of fullness
+SMALL_PLACE = 0.02  # of all the spaces
 RESERVED_LOTS = 6
 
 
@@ -35,23 +36,25 @@ def fullness(report: Report) -> Bars | None:
     if not (report.plan.placed and places):
         return None
     places.sort(key=lambda place: (-round(place.risk, 2), -place.permit_spaces))
-    shown = places if len(places) <= ALL_UP_TO else places[:OF_MANY]
+    shown, least = places, SMALL_PLACE * sum(place.permit_spaces for place in places)
+    if len(places) > ALL_UP_TO:
+        shown = [place for place in places if place.risk or place.permit_spaces >= least][:OF_MANY]
     partly_zoned, rows, bars = outside_zones(report), list[list[Cell]](), []
     for place in shown:
         bulk, small = place.bulk()
-        rows.append(_row(f"{place.name}{' (rest)' * (place.name in partly_zoned)}", [bulk]))
+        rows.append(_row(f"{place.name}{' (part)' * (place.name in partly_zoned)}", [bulk]))
         bars.append(_bar(cars[place.name]))
         for part in small:
             rows.append(_row(place.part(part.label).name, [place.part(part.label)]))
             bars.append(_bar([each for each in cars[place.name] if each.label == part.label]))
-    if others := places[len(shown) :]:
+    if others := [place for place in places if place not in shown]:
         rows.append(_row(f"{len(others):,} others", others))
         bars.append(_bar([each for place in others for each in cars[place.name]]))
     columns = [
         Column(report.place_heading),
         Column("Spaces", WHOLE),
         Column("Permits", WHOLE),
-        Column("Risk", RISK),
+        Column("Overflow risk", RISK),
     ]
     return Bars(
         Table(f"How full each {report.place_heading.lower()} gets", columns, rows),
@@ -101,20 +104,22 @@ def reserved_rule(report: Report) -> Bars | None:
         return None
     lots = sorted(spaces + without, key=lambda lot: (-abs(with_rule[lot] - without[lot]), natural_key(lot)))
     shown = sorted(lots[:RESERVED_LOTS], key=natural_key)
-    columns = [Column("Lot"), *(Column(label, WHOLE) for label in ("Spaces", "With", "Without"))]
+    columns = [
+        Column("Lot" if len(lots) == len(shown) else f"{len(shown)} of {len(lots):,} lots"),
+        *(Column(label, WHOLE) for label in ("Spaces", "With", "Without")),
+    ]
     walk = formats.length(plan.walk_without_reserved / plan.placed, campus.unit)
     return Bars(
         Table(
-            "Reserved permits, with and without the reserved rule",
+            "With and without the reserved rule",
             columns,
             [[lot, spaces[lot], with_rule[lot], without[lot]] for lot in shown],
         ),
-        [Part("With the rule", "main"), Part("Without", "other")],
+        [Part("Reserved permits with it", "main"), Part("Without", "other")],
         [Bar([with_rule[lot], without[lot]], spaces[lot]) for lot in shown],
-        mark_label="Reserved spaces",
+        mark_label="Spaces",
         is_grouped=True,
-        note=f"If any permit could use any space, the average walk could be {walk}."
-        + f" These {len(shown)} of {len(lots):,} lots change most." * (len(lots) > len(shown)),
+        note=f"Without it, walks could average {walk}.",
     )
 
 

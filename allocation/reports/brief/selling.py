@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from allocation.reports.report import Report
-from allocation.reports.sections import permit_types
+from allocation.reports.sections import permit_types, words
 from allocation.reports.table import WHOLE, Cell, Column, Table
 
 
@@ -30,14 +30,14 @@ def holders(report: Report) -> Table | None:
     plan, renewal = report.plan, report.renewal
     if plan.moved is None or plan.options.rehouse:
         return None
-    up = sum(move.users for move in plan.moves if move.is_up)
+    up, moved = words.moves(plan)
     counts: dict[str, Cell] = {
         "Renew": renewal and renewal[0],
         "Leave": renewal and renewal[1],
         "Lose their permit": max(plan.lost, renewal[2] if renewal else 0),
         "New": renewal and renewal[3],
         "Move to a better choice": up,
-        "Must move": sum(move.users for move in plan.moves) - up if up else plan.moved,
+        "Must move": moved,
     }
     counts = {label: count for label, count in counts.items() if count}
     columns = [Column("Who"), *(Column(label, WHOLE) for label in counts)]

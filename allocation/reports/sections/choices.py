@@ -45,7 +45,7 @@ def cost(report: Report) -> list[str]:
 
 
 def fallback_note(report: Report) -> list[str]:
-    return ["Permits to issue include those given as a fallback."] if report.plan.fell_back else []
+    return ["Permits to issue include fallbacks."] if report.plan.fell_back else []
 
 
 def fallback_table(report: Report) -> Table | None:

@@ -37,6 +37,10 @@ class PolicyRow(NamedTuple):
         return f"▲ {self.excess:,} over the limit" if self.spaces else "▲ no spaces for this type"
 
 
+def has_reserved_permits(report: Report) -> bool:
+    return any(each.reserved and not each.set_aside for each in report.campus.permit_types)
+
+
 def matrix(assignments: Sequence[Assignment], buildings: Sequence[str], by_type: bool = True) -> Matrix:
     """Only the columns that these buildings use, which keeps 150 lots readable."""
     shown = set(buildings)

@@ -33,8 +33,8 @@ def whole_campus(report: Report) -> list[str]:
     if plan.campus_risk is None or plan.campus_risk < max(1.2 * plan.worst_risk, 0.01):
         return []
     share = "over 99%" if plan.campus_risk > 0.99 else f"about {plan.campus_risk:.0%}"  # it is simulated
-    bad_day = f" On a bad day (1 in 100), about {counted(plan.bad_day, 'car is', 'cars are')} turned away."
-    return [f"Across the whole campus, some lot overflows on {share} of days." + bad_day * bool(plan.bad_day)]
+    bad_day = f" On 1 day in 100, about {counted(plan.bad_day, 'car is', 'cars are')} turned away."
+    return [f"Some lot overflows on {share} of days." + bad_day * bool(plan.bad_day)]
 
 
 def free_choice(report: Report) -> Table:

@@ -9,12 +9,15 @@ from allocation.planning.inputs.campus import Campus, Section
 from allocation.planning.inputs.periods import with_its_equals
 from allocation.planning.phrases import counted, listed, people
 from allocation.planning.plan import DEFAULT_MAX_RISK
+from allocation.reports.bars import Bar, Bars, Part
 from allocation.reports.formats import as_percentage
 from allocation.reports.table import HUNDREDTHS, WHOLE, Cell, Column, Table, ratio
 
+ALSO_USES, CARS = "May also use", "Cars"
+
 
 def supply_and_demand(campus: Campus, max_risk: float = DEFAULT_MAX_RISK, pins: Pins | None = None) -> Table:
-    """`pins` are for a campus that was loaded without its people."""
+    """A type's spaces are those that name it. `pins` are for a campus that was loaded without its people."""
     pins = pins or Counter((p.building, p.permit_type, p.pinned_lot) for p in campus.people if p.pinned_lot)
     outlook = Outlook(campus, max_risk, pins)
     demand: Counter[str] = Counter()
@@ -28,7 +31,9 @@ def supply_and_demand(campus: Campus, max_risk: float = DEFAULT_MAX_RISK, pins: 
         wanted, spaces = demand[permit_type.name], sum(s.spaces or 0 for s in sections)
         known = permit_type.reserved or permit_type.show_up is not None
         said = _outlook(outlook, permit_type.name, wanted, sections, max_risk) if known else ""
-        rows.append([permit_type.name, wanted, spaces, ratio(wanted, spaces), said])
+        own = sum(s.spaces or 0 for s in sections if permit_type.name in s.permit_types)
+        cars = _own_crowd(campus, permit_type.name, wanted, sections).cars if known and sections else None
+        rows.append([permit_type.name, wanted, own, ratio(wanted, own), said, spaces - own, cars])
     spaces = sum(section.spaces or 0 for section in campus.sections if not campus.is_set_aside(section))
     return Table(
         "Supply and demand",
@@ -38,9 +43,29 @@ def supply_and_demand(campus: Campus, max_risk: float = DEFAULT_MAX_RISK, pins: 
             Column("Spaces", WHOLE),
             Column("People per space", HUNDREDTHS),
             Column("Outlook"),
+            Column(ALSO_USES, WHOLE),
+            Column(CARS, WHOLE),
         ],
         rows,
-        ["Total", demand.total(), spaces, ratio(demand.total(), spaces), ""],
+        ["Total", demand.total(), spaces, ratio(demand.total(), spaces), "", "", ""],
+    )
+
+
+def supply_bars(supply: Table) -> Bars:
+    """A type that may run short is marked."""
+    table = supply.only("Permit type", "People", "Spaces", ALSO_USES, CARS)
+    name, people, spaces, also_uses, cars = table.columns
+    rows = [
+        [f"{'▲ ' * str(row[4]).startswith('▲')}{row[0]}", row[1], row[6], row[2], row[5]]
+        for row in supply.rows
+    ]
+    width = 4 + any(row[4] for row in rows)
+    return Bars(
+        Table(table.title, [name, people, cars, spaces, also_uses][:width], [row[:width] for row in rows]),
+        [Part("People", "light"), Part("Their cars at the busiest time", "main")],
+        [Bar([float(row[1] or 0), float(row[2] or 0)], float(row[3] or 0)) for row in rows],
+        mark_label="The type's own spaces",
+        is_grouped=True,
     )
 
 

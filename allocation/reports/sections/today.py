@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from allocation.planning.analysis.in_force import InForce
+from allocation.planning.analysis.in_force import InForce, share_without_building
 from allocation.planning.analysis.today import SectionToday, Today
 from allocation.planning.checks.excess import excess
 from allocation.planning.inputs.campus import Section
@@ -27,6 +27,7 @@ TITLE, TITLE_IN_FORCE = "Today against the plan", "Against the plan in force"
 WHAT_TO_DO, WORST_RISK = "What to do", "Worst risk"
 MOST_SHOWN = 6
 LEAST_NAMED = 0.001  # a lower risk is not worth a place's name
+FEW_WALKERS = 0.05  # of those placed
 SPLIT_NOISE = 0.01  # of risk, between two fair splits of the same permits over a lot's sections
 
 
@@ -106,7 +107,12 @@ class AgainstToday:
     def sentence(self) -> str:
         today, plan, unit = self.today, self.report.plan, self.report.campus.unit
         pairs = {}
-        if today.average_walk is not None and plan.placed and self.report.campus.has_walks:
+        if (
+            today.average_walk is not None
+            and plan.placed
+            and self.report.campus.has_walks
+            and self.walks_compare()
+        ):
             pairs["the average walk"] = [
                 formats.length(each, unit) for each in (today.average_walk, plan.average_walk)
             ]
@@ -127,6 +133,11 @@ class AgainstToday:
             return f"This plan {', and '.join(parts)}."
         baseline = "the permits out today" if self.report.names_baseline else "today"
         return f"Against {baseline}, this plan {', and '.join(parts)}."
+
+    def walks_compare(self) -> bool:
+        """Not if many more or fewer people have no building than the plan in force had."""
+        now = share_without_building(self.report.plan)
+        return not self.in_force or abs(self.in_force.share_without_building - now) <= FEW_WALKERS
 
     def within_noise(self) -> list[str]:
         """The figures whose change could come from how they are worked out."""
@@ -277,15 +288,32 @@ class AgainstToday:
         moved = [counted(plan.moved, "holder moves", "holders move")] if plan.moved else []
         if (changes := [*moved, *words.losses(plan)]) and not plan.options.rehouse:
             remarks.append(f"To get there, {listed(changes)}.")
+        return (
+            remarks
+            + self._notes()
+            + self.cautions()
+            + permit_types.unpriced(self.report) * bool(today.prices)
+        )
+
+    def footnotes(self) -> list[str]:
+        return [*self._notes(), self.basis()]
+
+    def _notes(self) -> list[str]:
+        plan, notes = self.report.plan, []
         if plan.moved and not plan.options.rehouse:
-            remarks.append(
+            notes.append(
                 "What is added to a place includes those who move there, so not all of it is for sale."
             )
+        if self.in_force and self.in_force.total_walk and not self.walks_compare():
+            notes.append(
+                f"The walks are not comparable: {self.in_force.share_without_building:.0%} of holders had no building "
+                f"in that plan, against {share_without_building(plan):.0%} in this one."
+            )
         if self.report.what_if and not self.in_force:
-            remarks.append("Today is the campus as it is, without the what-if.")
-        if not self.in_force and today.worst_risk >= LEAST_NAMED:
-            remarks.append(self.worst())
-        return remarks + self.cautions() + permit_types.unpriced(self.report) * bool(today.prices)
+            notes.append("Today is the campus as it is, without the what-if.")
+        if not self.in_force and self.out.worst_risk >= LEAST_NAMED:
+            notes.append(self.worst())
+        return notes
 
     def cautions(self) -> list[str]:
         """What is amiss with the permits out."""

@@ -287,5 +287,5 @@ def _options(report: Report) -> dict[str, str]:
     return {
         "Method": words.method_label(options),
         **{switch.label: "yes" if switch.of(options) else "no" for switch in holders_first},
-        "Lottery seed": "" if report.plan.moved is None else str(options.seed),
+        "Number of the draw": "" if report.plan.moved is None else str(options.seed),
     }

@@ -28,7 +28,7 @@ from allocation.reports.sections.lots import outside_zones
 METHOD_NAMES: dict[Method, str] = {
     "equal-risk": "Equal risk",
     "ceiling": "Risk ceiling",
-    "published": "Published formula",
+    "published": "The paper's formula",
 }
 METHOD_SENTENCES: dict[Method, str] = {
     "equal-risk": "Gives a permit to everyone it can, and spreads the chance of overflow evenly over the "
@@ -166,13 +166,17 @@ def explanation(report: Report) -> list[str]:
 
 
 def walks(report: Report) -> list[str]:
+    lengths = walk_lengths(report)
+    return [*lengths, *shuttles.sentences(report), *choices.cost(report)] if lengths else []
+
+
+def walk_lengths(report: Report) -> list[str]:
     plan, unit = report.plan, report.campus.unit
     sentence = (
         f"The average walk is {formats.walk(plan.average_walk, unit)} and the longest is "
         f"{formats.walk(plan.longest_walk, unit)}."
     )
-    has_walks = plan.placed and report.campus.has_walks
-    return [sentence, *shuttles.sentences(report), *choices.cost(report)] if has_walks else []
+    return [sentence] if plan.placed and report.campus.has_walks else []
 
 
 def to_issue(report: Report) -> list[str]:
@@ -254,7 +258,7 @@ def queue_rule(report: Report) -> str:
             else "the type's priority"
         )
         first += "people whose lot was assigned by hand"
-        order = f"{first}, then {priority}, {holders}rank, and a lottery (seed {options.seed})"
+        order = f"{first}, then {priority}, {holders}rank, and a lottery (draw number {options.seed})"
     decides = "who gets their choice and who waits" if report.is_by_choice else "who waits"
     rule = f"queue decides {decides}{', never distance' * report.campus.has_walks}: {order}."
     if not (stranded := sum(group.users for group in watch.out_of_reach(report))):
@@ -308,19 +312,24 @@ def policy_cost(report: Report) -> str:
     )
 
 
+def moves(plan: Plan) -> tuple[int, int]:
+    """How many holders move up to something that they prefer, and how many must move."""
+    up = sum(move.users for move in plan.moves if move.is_up)
+    return up, sum(move.users for move in plan.moves) - up if up else plan.moved or 0
+
+
 def _moves(report: Report) -> list[str]:
-    plan, moved, lost = report.plan, report.plan.moved, losses(report.plan)
-    if moved is None or plan.options.rehouse or not (moved or lost or plan.options.keep_current):
+    plan, lost = report.plan, losses(report.plan)
+    if plan.moved is None or plan.options.rehouse or not (plan.moved or lost or plan.options.keep_current):
         return []
-    if up := sum(move.users for move in plan.moves if move.is_up):
-        moved = sum(move.users for move in plan.moves) - up
+    up, moved = moves(plan)
     ups = [f"{counted(up, 'holder moves', 'holders move')} up to a permit that they prefer"] * bool(up)
-    moves = (
+    must = (
         f"{counted(moved, 'holder')} must move to another {report.place_heading.lower()}"
         if moved
         else "No holder has to move"
     )
-    return ["; ".join([*ups, *[moves] * bool(moved or not up), *lost]) + "."]
+    return ["; ".join([*ups, *[must] * bool(moved or not up), *lost]) + "."]
 
 
 def with_swing(plan: Plan) -> list[str]:

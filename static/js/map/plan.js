@@ -4,6 +4,9 @@ import { element } from "../dom.js";
 import { createMap, createMarker, data, highlight, listPlaces } from "./base.js";
 import { labelPlaces } from "./labels.js";
 
+const MOST_LINES = 80; // more would hide the map
+
+// The Summary has the map alone, without the list and the details beside it.
 function start(select) {
   const places = ["lots", "buildings"].flatMap((table) =>
     data[table].map((place) => ({ ...place, table, key: `${table}:${place.name}` })));
@@ -11,28 +14,33 @@ function start(select) {
   const { map, shapes } = createMap(places.map((place) => place.at).filter(Boolean));
   const lines = L.layerGroup().addTo(map);
 
+  // The flows come largest first.
+  function drawLines(flows, opacity) {
+    lines.clearLayers();
+    for (const [building, lot, users] of flows.slice(0, MOST_LINES)) {
+      const ends = [`buildings:${building}`, `lots:${lot}`].map((key) => byKey.get(key)?.at);
+      const weight = 1 + (6 * users) / flows[0][2];
+      if (ends.every(Boolean)) L.polyline(ends, { color: "#142a47", opacity, weight, interactive: false }).addTo(lines);
+    }
+  }
+
   function choose(place) {
     if (!place) return;
     const isLot = place.table === "lots";
-    const flows = data.flows
-      .filter(([building, lot]) => (isLot ? lot : building) === place.name)
-      .map(([building, lot, users, walk]) => ({ other: byKey.get(isLot ? `buildings:${building}` : `lots:${lot}`), users, walk }));
-    select.value = place.key;
+    const flows = data.flows.filter(([building, lot]) => (isLot ? lot : building) === place.name);
     highlight(places, place);
     relabel();
     const zones = data.zones.filter((zone) => isLot && zone.lots.includes(place.name));
     for (const { name, table, marker } of places) {
       marker?.getElement().classList.toggle("fellow", table === "lots" && zones.some((zone) => zone.lots.includes(name)));
     }
-    lines.clearLayers();
-    for (const { other, users } of flows.filter((flow) => place.at && flow.other.at)) {
-      const weight = 2 + (6 * users) / flows[0].users;
-      L.polyline([place.at, other.at], { color: "#142a47", opacity: 0.7, weight, interactive: false }).addTo(lines);
-    }
+    drawLines(flows, 0.7);
+    if (!select) return;
+    select.value = place.key;
     const row = (tag, ...cells) => element("tr", {}, ...cells.map((text, index) => element(tag, { className: index ? "num" : "" }, text)));
     const table = element("table", { className: "table data" },
       element("thead", {}, row("th", isLot ? "From" : "Park in", "People", "Walk")),
-      element("tbody", {}, ...flows.map(({ other, users, walk }) => row("td", other.name, users.toLocaleString("en"), walk))));
+      element("tbody", {}, ...flows.map(([building, lot, users, walk]) => row("td", isLot ? building : lot, users.toLocaleString("en"), walk))));
     document.getElementById("details").replaceChildren(
       element("h2", {}, place.name),
       element("p", {}, place.text, place.at ? "" : " It has no coordinates."),
@@ -47,9 +55,10 @@ function start(select) {
     shapes.get(place.key)?.on("click", () => choose(place));
   }
   const relabel = labelPlaces(map, places);
+  drawLines(data.flows, 0.3);
+  if (!select) return;
   listPlaces(select, places, (place) => place.name);
   select.addEventListener("change", () => choose(byKey.get(select.value)));
 }
 
-const select = document.getElementById("place");
-if (select) start(select);
+if (document.getElementById("map")) start(document.getElementById("place"));

@@ -302,7 +302,7 @@ def test_a_what_if_that_takes_spaces_from_the_plan_in_force_proposes_rehousing(
     )
 
     def is_ticked(address):
-        return bool(admin_client.get(address).context["form"]["rehouse"].value())
+        return admin_client.get(address).context["form"]["purpose"].value() == "rehouse"
 
     assert not is_ticked(url("scenario", campus, scenario.pk))
     run(admin_client, campus)
@@ -325,7 +325,7 @@ def test_a_campus_with_no_buildings_is_ready(admin_client, inputs):
     said = words_of(admin_client.get(url("campus", campus)))
     assert "With no buildings, a plan gives permits and risks" in said
     assert "Run allocation" in said
-    assert "Staff 90 80" in said
+    assert "Staff 90 63 80" in said
     assert "About 63 cars a day" in said
     counted = packing.unpack_campus(packing.pack_campus(inputs))
     assert load_counts(campus).demand == counted.demand == {(NO_BUILDING, "Staff"): 90}

@@ -109,7 +109,7 @@ def test_publishing_sets_current_lots_and_the_run_stays(admin_client, campus):
     assert "cannot be deleted" in words_of(admin_client.post(url("run_delete", campus, 1), follow=True))
     assert "published already" in words_of(publish(admin_client, campus, 1))
 
-    assert "No holder has to move" in words_of(run(admin_client, campus, keep_current="on"))
+    assert "From today: sell 16 more permits. " in words_of(run(admin_client, campus, keep_current="on"))
     publish(admin_client, campus, 2, "Spring 2028")
     assert "Earlier plan" in words_of(admin_client.get(url("run", campus, 1)))
     assert not campus.people.filter(current_lot=None).exists()

@@ -85,7 +85,7 @@ def test_a_change_to_a_deleted_lot_is_named_and_can_be_removed(admin_client, exa
 def test_overflow_on_most_days_is_said_first_with_the_way_out(admin_client):
     campus = stored(mixed())
     text = words_of(run(admin_client, campus))
-    first = ["528 of 547 people get a permit", "overflows", "would overflow on most days", "permit to sell"]
+    first = ["528 of 547 people get a permit", "overflows", "would overflow on most days", "Permits to sell"]
     assert sorted(first, key=text.index) == first
     assert "Run again with a 5% ceiling" in text
     assert "423 of 547" in words_of(admin_client.post(url("run_with_ceiling", campus, 1), follow=True))
@@ -111,7 +111,7 @@ def test_two_runs_compare_across_a_change_of_unit(admin_client, example):
     assert (
         "average walk 4.7 ft shorter and takes the worst risk from 22.2% to 11.2%" in text
     )  # 1,860 m / 1,290
-    assert "Method Published formula Equal risk" in text
+    assert "Method The paper's formula Equal risk" in text
     workbook = openpyxl.load_workbook(io.BytesIO(admin_client.get(url("compare_xlsx", example)).content))
     assert [row[5] for row in workbook["By lot"].values][1:] == [1, 0, 3, 2, 0, -6]
 

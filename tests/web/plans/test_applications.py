@@ -80,11 +80,12 @@ def test_a_run_by_choice_says_what_was_met_and_what_it_costs(admin_client):
     workbook = workbook_of(admin_client, campus)
     sheet = " ".join(str(row[0]) for row in workbook["Summary"].values)
     # Ann walks 500 m, Bob 100, Cy 500 and Di 300. Nobody with her permit type could take Ann's place.
-    for shown in summary, " ".join(text.split()), sheet:
+    for shown in " ".join(text.split()), sheet:
         assert "2 get their 1st choice and 2 their 2nd. Of those placed, 2 get a fallback" in shown
         assert "Following choices adds nothing to the average walk." in shown
         assert "as short as it can be" not in shown
     assert "Blue 2 3 1 0 Gold 3 1 0 2" in summary
+    assert "1st choice 2 40.0% 2nd choice 2 40.0% No permit 1 20.0%" in summary
     assert list(workbook["Fallbacks"].values)[1:] == [("Gold", "Blue", 2)]
     demand = [("North zone", 1, 0, 1, 0), ("Far", 1, 1, 3, 2), ("Near", 2, 4, 4, 3)]
     assert list(workbook["Demand for each zone or lot"].values)[1:] == demand
@@ -92,8 +93,9 @@ def test_a_run_by_choice_says_what_was_met_and_what_it_costs(admin_client):
     assert "1st choice 2 40.0% 2nd choice 2 40.0%" in pdf
     assert "North zone 1 0 1 0 Far 1 1 3 2 Near 2 4 4 3" in pdf
     # Without the rule Ann could swap with Cy, which saves each of them 400 m.
-    assert "Without choices they could come to 1,400 m" in summary
-    assert "costs 800 m of walking" in summary
+    policy = words_of(admin_client.get(url("run_policy", campus, 1)))
+    assert "Without choices they could come to 1,400 m" in policy
+    assert "costs 800 m of walking" in policy
 
 
 def test_choices_are_costed_apart_from_the_reserved_rule(admin_client):
@@ -104,9 +106,10 @@ def test_choices_are_costed_apart_from_the_reserved_rule(admin_client):
         [[100, 400], [400, 100]],
     )
     people = Person("x", "X", "Staff", choices=("B",), priority=2), Person("y", "Y", "Staff", choices=("A",))
-    campus, summary = planned(admin_client, replace(campus, people=people), by_choice=True)
-    assert "Following choices adds 300 m to the average walk, which could be 100 m" in summary
-    assert "its own spaces costs no extra walking" in summary
+    campus, _ = planned(admin_client, replace(campus, people=people), by_choice=True)
+    walks, policy = (words_of(admin_client.get(url(tab, campus, 1))) for tab in ("run_walks", "run_policy"))
+    assert "Following choices adds 300 m to the average walk, which could be 100 m" in walks
+    assert "its own spaces costs no extra walking" in policy
     assert "a person's own priority or else their type's" in pdf_words(admin_client, campus)
     assert "Number 2 of 2 in the queue (priority 2," in people_rows(admin_client, campus)["x"]["why"]
 
@@ -133,8 +136,8 @@ def test_a_holder_moves_up(admin_client):
     campus, summary = planned(
         admin_client, replace(inputs, people=inputs.people[3:]), by_choice=True, protect_holders=True
     )
-    assert "1 holder moves up to a permit that they prefer." in summary
-    assert "must move" not in summary
+    assert "offer 1 holder a better choice." in summary
+    assert "Must move" not in summary
     (row,) = people_rows(admin_client, campus, show="moves_up").values()
     assert (row["status"], row["lot"]) == ("Moves up", "Far")
     assert "Moves up from Blue in N1." in row["why"]
@@ -162,10 +165,7 @@ def test_editors_get_each_waiting_list_in_order_and_viewers_its_length(
 def test_demand_agrees_with_the_independent_calculation(admin_client):
     inputs = shared_campus("choices")
     campus, summary = planned(admin_client, inputs, by_choice=True)
-    assert (
-        "722 get their 1st choice, 264 their 2nd and 146 their 3rd. Of those placed, 120 get a fallback"
-        in summary
-    )
+    assert re.search(r"1st choice 722 \S+ 2nd choice 264 \S+ 3rd choice 146 ", summary)
     with (ROOT / "tests" / "data" / "campuses" / "choices.expected.csv").open() as file:
         got = {row["id"]: row for row in csv.DictReader(file)}
     first = Counter(person.choices[0] for person in inputs.people)

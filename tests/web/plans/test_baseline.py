@@ -8,7 +8,7 @@ import pytest
 from scipy.stats import binom
 
 from allocation.counts.readings import Issued
-from allocation.planning.inputs.campus import PermitType, Person
+from allocation.planning.inputs.campus import NO_BUILDING, PermitType, Person
 from allocation.reports.renderers.as_json import plan_json
 from allocation.reports.renderers.as_text import plan_text
 from allocation.services.counts.issued import Source, now_at, store_issued
@@ -48,15 +48,22 @@ def test_a_renewal_is_set_against_the_plan_in_force_in_every_report(admin_client
     book = openpyxl.load_workbook(io.BytesIO(admin_client.get(url("run_xlsx", campus, 2)).content))
     sheet = " ".join(str(cell.value) for cell in book["Summary"]["A"])
     assert "Against Autumn (run 1) Permits People waiting" in pages_of(report)[0]
-    for text in page, sheet, " ".join(plan_text(report).split()):
+    for text in sheet, " ".join(plan_text(report).split()):
         assert (
             "Against Autumn (run 1), this plan has 1 fewer permit and 2 fewer people waiting. Revenue falls by 100."
         ) in text
         assert "Autumn (run 1) had 6 holders: 3 renew and 3 leave. The plan adds 2 new holders." in text
         assert "withdraw" not in text.lower()
+    assert (
+        "From today: sell 2 more permits. Against Autumn (run 1) Permits 5 was 6 People waiting 0 was 2"
+        in page
+    )
+    assert "Revenue 500 was 600" in page
+    assert "Renew Leave New Holders 3 3 2" in page
     assert "Permits in Autumn Out today Permits planned" in page
     assert "Main Sell 2 more Staff 6 3 5" in page
-    assert "Staff 5 5 0 100 500 3 -1 -2 -100" in page
+    assert "Staff 5 3 5 +2 0 100 500" in page
+    assert "Staff -1 -2 -100" in page
     assert (
         next(book["Against the plan in force"].iter_rows(min_row=2, values_only=True))[0] == "Autumn (run 1)"
     )
@@ -70,24 +77,24 @@ def test_a_later_publication_changes_neither_a_summary_nor_its_comparison(admin_
     for name in "Spring", "Spare":
         run(admin_client, campus, "ceiling", max_risk=5, name=name)
     before = words_of(admin_client.get(url("run", campus, 3)))
-    assert "Of the 6 permits out today, 2 must be withdrawn." in before
-    assert "4 renew, 0 leave and 2 must wait" in before
+    assert "From today: withdraw 2 permits." in before
+    assert "Renew Lose their permit Holders 4 2" in before
     assert "Against run 1, run 3" in words_of(admin_client.get(url("compare", campus)))
     publish(admin_client, campus, 2, "Spring")
     assert words_of(admin_client.get(url("run", campus, 3))) == before
     assert "Against run 1, run 3" in words_of(admin_client.get(url("compare", campus)))
     again = words_of(admin_client.post(url("run_with_ceiling", campus, 3), follow=True))
-    assert "Against Autumn (run 1), this plan has 2 fewer permits" in again
+    assert "Against Autumn (run 1) Permits 4 was 6" in again
     rerun = words_of(run(admin_client, campus, "ceiling", max_risk=5))
-    assert "Against Spring (run 2), this plan has as many permits." in rerun
-    assert ("Total No change 4 4" in rerun, "Out today" in rerun, "renew" in rerun) == (True, False, False)
+    assert "Against Spring (run 2) Permits 4 no change" in rerun
+    assert ("Total No change 4 4" in rerun, "From today" in rerun) == (True, False)
 
 
 def test_advice_and_a_higher_risk_follow_permits_out_that_were_edited(admin_client, campus):
     store_issued(campus, Issued(now_at(campus).date(), {("Main", "Staff"): 8}), Source.TYPED)
     campus.permit_types.update(show_up=0.9)
     page = words_of(run(admin_client, campus, "ceiling", max_risk=5))
-    assert "this plan has as many permits. Of the 8 permits out today, 2 must be withdrawn." in page
+    assert "From today: withdraw 2 permits. Against Autumn (run 1) Permits 6 no change" in page
     assert "Main Withdraw 2 Staff 6 8 6" in page
     assert f"a higher risk than the plan in force gave: {binom.sf(6, 8, 0.9):.1%}." in page
 
@@ -96,8 +103,8 @@ def test_a_plan_in_another_unit_and_of_a_type_that_has_gone_still_adds_up(admin_
     campus.permit_types.update(name="Faculty")
     type(campus).objects.update(unit="ft")
     page = words_of(run(admin_client, campus, "ceiling", max_risk=5))
-    assert "the average walk from 328 ft to 100 ft" in page
-    assert "Staff 0 0 0 – – 0 -6 -2 -600 Total 8 6 2 600 6 0 0 0" in page
+    assert "Average walk 100 ft was 328 ft" in page
+    assert "Staff -6 -2 -600 Total 0 0 0" in page
 
 
 def test_a_what_if_with_new_prices_says_that_demand_is_taken_as_unchanged(admin_client, campus):
@@ -105,6 +112,19 @@ def test_a_what_if_with_new_prices_says_that_demand_is_taken_as_unchanged(admin_
     scenario = campus.scenarios.create(name="Dearer", key="dearer", changes=[change])
     page = words_of(run(admin_client, campus, "ceiling", max_risk=5, scenario=scenario.pk))
     caveat = "Demand is taken as unchanged by the new prices."
-    assert (f"Revenue rises by 303.00. {caveat}" in page, "+303.00" in page) == (True, True)
+    assert (caveat in page, "Revenue 903.00 was 600.00" in page, "+303.00" in page) == (True, True, True)
     assert caveat in words_of(admin_client.get(url("compare", campus)))
     assert caveat not in words_of(admin_client.get(url("run", campus, 1)))
+
+
+def test_walks_are_not_compared_once_people_have_been_given_buildings(admin_client):
+    inputs = campus_of(
+        [PermitType("Staff", show_up=1)], [("Main", "Staff", 6)], {"Hall": {}, "Barn": {}}, [[100], [900]]
+    )
+    campus = stored(replace(inputs, people=tuple(Person(f"p{n}", NO_BUILDING, "Staff") for n in (1, 2))))
+    assert "Average walk 500 m" in words_of(run(admin_client, campus))
+    publish(admin_client, campus, 1, "Autumn")
+    Import(admin_client, campus, listed(1, 2)).apply()
+    page = words_of(run(admin_client, campus))
+    assert "Average walk 100 m not comparable" in page
+    assert "100% of holders had no building in that plan, against 0% in this one" in page

@@ -91,7 +91,7 @@ def test_only_a_small_and_far_worse_section_stands_apart(sections, risk, apart):
 
 def test_a_high_risk_is_marked_and_none_is_not(admin_client):
     markup = run(admin_client, stored(with_ev_bays())).text
-    assert re.findall(r'<td class="([^"]*)">(?:0|65.0)%<', markup) == ["num", "num high"]
+    assert re.findall(r'<td class="([^"]*)">(?:0|65.0)%<', markup) == ["num", "num high"] * 2  # chart, table
 
 
 def test_who_parks_where_by_building_and_by_lot():
@@ -140,13 +140,13 @@ def test_with_ten_types_figures_1_and_2_add_them_up_until_one_is_chosen(admin_cl
     for query, totals in ({}, [10, 10]), ({"type": "C"}, [1, 1]):
         page = admin_client.get(url("run_policy", campus, 1), query)
         assert page.context["planned"].totals == totals
-        assert re.findall(r"Figure (\d) in Joel", page.text) == ["1", "2", "3", "4"]
+        assert re.findall(r"Figure (\d) in Joel", page.text) == ["4", "3", "1", "2"]
 
 
 def test_a_run_that_places_nobody_has_no_walk_to_show(admin_client):
     types, sections = [PermitType("Staff", show_up=1)], [("Main", "Staff", 9)]
     campus = stored(campus_of(types, sections, {"Hall": {"Staff": 5}}, [float("inf")]))
-    assert "Average walk – Longest walk – Worst" in words_of(run(admin_client, campus))
+    assert "Average walk" not in words_of(run(admin_client, campus))
     assert "0 5 – 0%" in words_of(admin_client.get(url("runs", campus)))
     pdf = PdfReader(io.BytesIO(admin_client.get(url("run_pdf", campus, 1)).content))
     assert "Average walk" not in pdf.pages[0].extract_text()

@@ -17,9 +17,10 @@ def test_the_run_page_opens_with_the_answer(admin_client, example):
     text = words_of(run(admin_client, example, "published"))
     for words in [
         "All 1,290 people get a permit.",
-        "The average walk is 178 m",  # 229,160 / 1,290
-        "Issue 258 permits for Lot 1, 138 for Lot 2, 157 for Lot 3, 178 for Lot 4, 68 for Lot 5 and 491 for Lot 6.",
-        "costs 18,765 m of walking",  # 229,160 − 210,395
+        "Average walk 178 m",  # 229,160 / 1,290
+        "Lot 6 372 491 22.2% Lot 1 201 258 9.3% Lot 4 142 178 6.5% Lot 3 126 157 4.9%",
+        "Lot 1 40 40 75 Lot 2 138 138 38",  # reserved permits in the paper's Figure 3
+        "walks could average 163 m",  # 210,395 / 1,290
         "Lot 6 372 491 72 1.32 22.2%",
     ]:
         assert words in text

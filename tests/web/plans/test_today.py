@@ -18,15 +18,15 @@ from tests.web.helpers import run, stored, url, words_of
 
 @pytest.mark.slow
 def test_a_run_keeps_the_permits_that_were_out_when_it_was_asked_for(admin_client, example):
-    assert "Today against" not in words_of(run(admin_client, example, "published"))
+    assert "Against the permits out" not in words_of(run(admin_client, example, "published"))
     store_issued(
         example, Issued(None, {("Lot 1", "Unreserved"): 238, ("Lot 1", "Reserved"): 40}), Source.PLAN
     )
     # The same request at once, but with other permits out, is no double click.
     text = words_of(run(admin_client, example, "published"))
-    assert text.index("Today against the plan") < text.index("How many of each permit to sell")
+    assert text.index("Against the permits out today") < text.index("Permits to sell")
     assert "Lot 1 Withdraw 20 Unreserved 278 258" in text
-    assert "the number waiting from 1,012 to 0" in text
+    assert "People waiting 0 was 1,012" in text
 
     example.permits_out.all().delete()
     admin_client.post(url("run_with_ceiling", example, 2))
@@ -39,10 +39,8 @@ def test_today_is_the_campus_before_the_what_if_and_a_rerun_changes_nothing(admi
     run(admin_client, campus, "published")
     admin_client.post(url("run_publish", campus, 1), {"name": "Autumn"})
     text = words_of(run(admin_client, campus, "published", keep_current="on"))
-    assert (
-        "leaves the average walk at 178 m, the worst overflow risk at 22.2% and the number waiting at 0"
-        in text
-    )
+    for figure in "People waiting 0", "Worst overflow risk 22.2%", "Average walk 178 m":
+        assert f"{figure} no change" in text
     assert "Total No change 1,290 1,290" in text
 
     change = {"kind": "close", "id": "1", "lot": campus.lots.get(name="Lot 3").pk}
@@ -54,16 +52,12 @@ def test_today_is_the_campus_before_the_what_if_and_a_rerun_changes_nothing(admi
 
 
 @pytest.mark.slow
-def test_protecting_holders_is_offered_once_there_are_some_and_ticked_by_a_plan_in_force(admin_client):
-    def tick(campus):
-        page = admin_client.get(url("campus", campus))
-        return "Protect holders" in page.text and bool(page.context["form"]["protect_holders"].value())
-
+def test_protecting_holders_is_offered_once_there_are_some_and_a_script_may_post_it(admin_client):
     campus = stored(with_people(westville()))
     assert "Protect holders" not in admin_client.get(url("campus", campus)).text
+    assert "Protect holders" in admin_client.get(url("campus", stored(modern(), "Unpublished"))).text
     assert "holders protected" not in words_of(run(admin_client, campus, protect_holders="on"))
     admin_client.post(url("run_publish", campus, 1), {"name": "Autumn"})
-    assert (tick(campus), tick(stored(modern(), "Unpublished"))) == (True, False)
     assert "Equal risk, holders protected" in words_of(run(admin_client, campus, protect_holders="on"))
     assert campus.runs.get(number=2).keep_current
     assert "Protect holders no yes" in words_of(admin_client.get(url("compare", campus)))
@@ -87,7 +81,7 @@ def test_every_page_of_a_campus_that_uses_everything(admin_client):
     campus = stored(modern())
     run(admin_client, campus, "ceiling", max_risk=5, keep_current="on")
     pages = {name: words_of(admin_client.get(url(name, campus, 1))) for name in (*TABS, "run_publish")}
-    assert "Staff 7 6 1 100 600 4 +2 400" in pages["run"]
+    assert "Staff 7 4 6 +2 1 100 600" in pages["run"]
     assert "North zone Staff 4 4 4" in pages["run_risk"]
     assert "Far Hall 2 10.0" in pages["run_walks"]
     assert "Gate 86 1 4 ▲ 3 short" in pages["run_walks"]
