@@ -27,6 +27,7 @@ LINKS: dict[advice.Remedy, Link] = {
     "ceiling": Link("Run again with a 5% ceiling", "run_with_ceiling", is_post=True),
     "run": Link("Change the options", "campus", "?options#run"),
     "suggestions": Link("See what to change", "run_spaces", is_for_editors=False),
+    "suggested": Link("Try it", "run_spaces", is_for_editors=False),
     "lots": Link("Edit the lots", "lots"),
     "types": Link("Edit the permit types", "permit_types"),
     "people": Link("Check the list of people", "people"),
@@ -44,7 +45,7 @@ def summary(request: HttpRequest, run: models.Run, report: Report) -> Context:
     plan, against = report.plan, against_today(report)
     if plan.options.rehouse and plan.lost and may_see_people(request):
         report = runs.load_report(run, people=True)  # to name them
-    ranked = advice.ranked(report)
+    ranked = advice.ranked(report, suggests=True)
     linked = [(each, *_link(each.remedy, run)) for each in ranked]
     is_located = any(place.location for place in (*report.campus.lots, *report.campus.buildings))
     return {

@@ -8,13 +8,22 @@ from allocation.planning.checks.warnings import overheld
 from allocation.planning.phrases import counted
 from allocation.reports import overflow
 from allocation.reports.report import Report
-from allocation.reports.sections import accessible, assumed, estimates, forecasts, permit_types, watch, words
+from allocation.reports.sections import (
+    accessible,
+    assumed,
+    estimates,
+    forecasts,
+    permit_types,
+    suggestions,
+    watch,
+    words,
+)
 from allocation.reports.sections.today import against_today
 from allocation.reports.table import RISK, WHOLE, Column, Table
 
 # Where the user can act on it.
 Remedy = Literal[
-    "ceiling", "run", "suggestions", "lots", "types", "people",
+    "ceiling", "run", "suggestions", "suggested", "lots", "types", "people",
     "waiting", "counts", "paths", "map", "swing", "accessible"
 ]  # fmt: skip
 
@@ -46,8 +55,10 @@ class Advice(NamedTuple):
         return [first[0], self.text[first.end() + 1 :]] if first else [self.text, ""]
 
 
-def ranked(report: Report) -> list[Advice]:
-    everything, first = list(_by_importance(report)), dict[Remedy, Advice]()
+def ranked(report: Report, *, suggests: bool = False) -> list[Advice]:
+    """If it `suggests`, the best suggestion is among those that lead."""
+    best = _each(suggestions.sentences(report)[:1] if suggests else [], "suggested")
+    everything, first = [*_over_the_limits(report), *best, *_by_importance(report)], dict[Remedy, Advice]()
     for each in everything:
         if each.remedy and len(first) < FIRST:
             first.setdefault(each.remedy, each)
@@ -61,7 +72,6 @@ def leading(advice: Iterable[Advice]) -> int:
 
 def _by_importance(report: Report) -> Iterator[Advice]:
     plan, against = report.plan, against_today(report)
-    yield from _over_the_limits(report)
     yield from _each(watch.reach_sentences(report), "lots")
     for warning in plan.warnings:
         if MOST_DAYS not in warning and not warning.startswith(OVERHELD):

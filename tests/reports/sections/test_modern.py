@@ -25,7 +25,7 @@ from allocation.reports.report import Report
 from allocation.reports.sections import explanations, figures, periods, words
 from allocation.reports.sections.lots import permits_per_lot, section_table, suggested_lots
 from allocation.reports.sections.permit_types import by_type
-from allocation.reports.sections.supply import supply_and_demand
+from allocation.reports.sections.supply import supply_and_demand, supply_bars
 from allocation.reports.sections.today import against_today
 from allocation.reports.sections.versus import Versus
 from allocation.tables.load import read_campus
@@ -133,7 +133,15 @@ def test_a_zone_is_never_taken_for_a_lot_of_the_same_name():
 def test_a_hierarchy_counts_as_accepting():
     types = [PermitType("Staff", show_up=1, also_uses=("Student",)), PermitType("Student", show_up=1)]
     campus = campus_of(types, [("A", "Staff", 2), ("B", "Student", 9)], {"Hall": {"Staff": 5}}, [10, 20])
-    assert supply_and_demand(campus).rows[0][:3] == ["Staff", 5, 11]
+    supply = supply_bars(supply_and_demand(campus))
+    assert supply.table.rows[0] == [
+        "Staff",
+        5,
+        5,
+        2,
+        9,
+    ]  # people, cars, its own spaces, those it may also use
+    assert supply.bars[0].mark == 2
     assert ("B", "Staff", 9, 3, 3, 0) in figures.policy_rows(report_of(campus))
 
 

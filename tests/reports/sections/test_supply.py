@@ -16,7 +16,7 @@ from tests.campuses import X, campus_of, shared_campus, westville, with_people, 
 
 
 def outlooks(campus):
-    return {row[0]: row[-1] for row in supply_and_demand(campus).rows}
+    return {row[0]: row[4] for row in supply_and_demand(campus).rows}
 
 
 def one_lot(staff, students, student_priority=2):
