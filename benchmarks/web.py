@@ -13,7 +13,7 @@ from playwright.sync_api import Page, sync_playwright
 from benchmarks import campuses
 from benchmarks.measuring import show, timed
 from tests.browser.conftest import QUIET
-from tests.browser.steps import click, download, first_start, upload
+from tests.browser.steps import click, download, first_start, option, upload
 from tests.processes import Installation, Process
 
 CAMPUS = "/campuses/1/"
@@ -93,7 +93,7 @@ def _runs_and_pages(
     clicks = []
     for number in range(3):
         page.goto(campus)
-        page.get_by_label("Name for this run").fill(str(number))
+        option(page, "Name for this run").fill(str(number))
         clicks.append(timed(run, 1)[0])
     show("click to results", sorted(clicks)[1], under=most)
     records = [] if campus != CAMPUS else ["lots/1/", "distances/1/"]

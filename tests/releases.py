@@ -41,8 +41,9 @@ REWORDED = {
     r"(?m)(\n.+) section$": r"\1 spaces",
     r"\bpins, then": "people whose lot was assigned by hand, then",
 }
+MADE = re.compile(r" · \d+ \w+ \d{4}, \d\d:\d\d .*")  # now on the campus's clocks
 FIGURE = re.compile(r"\d[\d,]*(?:\.\d+)?%?(?<!,)")
-DERIVED = re.compile(r"NOTHINGYET")
+DERIVED = re.compile(r"over 99%|Figures 1 to 4")  # shown as ">99.9%", and as a link
 BLOCKS = {"p", "li", "h1", "h2", "h3", "dt", "dd", "small", "div", "section", "caption"}
 
 
@@ -110,6 +111,7 @@ def shown_at(visitor, path):
 
 
 def reworded(text):
+    text = MADE.sub("", text)
     for old, new in REWORDED.items():
         text = re.sub(old, new, text)
     return sentences_of(text)
@@ -124,9 +126,9 @@ def missing(then, now):
                 cells = zip(columns, row, strict=True)
                 yield {(column, part) for column, cell in cells for part in reworded(cell) or [""]}
 
-    rows = list(rows_of(now))
+    rows, sentences = list(rows_of(now)), {MADE.sub("", each) for each in now["sentences"]}
     return [
-        *(part for each in then["sentences"] for part in reworded(each) if part not in now["sentences"]),
+        *(part for each in then["sentences"] for part in reworded(each) if part not in sentences),
         *(sorted(row) for row in rows_of(then) if not any(row <= other for other in rows)),
     ]
 

@@ -1,7 +1,7 @@
-"""What a run's summary says, and in what order, for the page, the terminal, the PDF and the workbook.
+"""What a run's summary says, and in what order, for the terminal, the PDF and the workbook.
 
-To add a sentence or a table, add an `Item` to `OUTLINE`. It then appears in all four, unless `only` names fewer.
-Each renderer follows the summary with its own detail: other tabs, sheets or pages.
+To add a sentence or a table, add an `Item` to `OUTLINE`. It then appears in all three, unless `only` names fewer.
+Each renderer follows the summary with its own detail: other sheets or pages.
 """
 
 from collections.abc import Callable, Sequence
@@ -15,14 +15,13 @@ from allocation.reports.sections.today import AgainstToday, against_today
 
 
 class Output(Flag):
-    PAGE = auto()
     TEXT = auto()
     PDF = auto()
     WORKBOOK = auto()
 
 
-PAGE, TEXT, PDF, WORKBOOK = Output
-EVERYWHERE = PAGE | TEXT | PDF | WORKBOOK
+TEXT, PDF, WORKBOOK = Output
+EVERYWHERE = TEXT | PDF | WORKBOOK
 
 # The looks that every renderer draws. The first is of a `Table`, and the others are of a list of sentences.
 TABLE = "table"
@@ -34,10 +33,7 @@ CHANGES_FIRST = 10  # places in the PDF's table of the largest changes
 
 
 class Item(NamedTuple):
-    """A look other than those above is a drawing, which only the page and the PDF can have.
-
-    The page draws it with templates/runs/summary/LOOK.html, and the PDF with `drawings` in report.typ.
-    """
+    """A look other than those above is a drawing, which only the PDF can have."""
 
     look: str
     content: Callable[[Report], Any] = lambda report: True  # the item is left out if this is empty
@@ -45,9 +41,9 @@ class Item(NamedTuple):
 
 
 class Topic(NamedTuple):
-    """A panel of the page, a heading of the PDF, or a group of lines in the terminal and the workbook."""
+    """A heading of the PDF, or a group of lines in the terminal and the workbook."""
 
-    title: str  # on the page and in the PDF; `summary_of` fills in its {fields}
+    title: str  # in the PDF; `summary_of` fills in its {fields}
     items: Sequence[Item]
     only: Output = EVERYWHERE
     when: Callable[[Report], object] = lambda report: True
@@ -87,15 +83,6 @@ def _of_today(content: Callable[[AgainstToday], Any]) -> Callable[[Report], Any]
     return lambda report: (against := against_today(report)) and content(against)
 
 
-def _safety_factor(report: Report) -> list[str]:
-    if report.plan.psi is None:
-        return []
-    return [
-        f"The paper's safety factor is Ψ = {report.plan.psi:z.3f}. It counts reserved spaces as if "
-        "anyone could use them; the risks here do not."
-    ]
-
-
 OUTLINE = [
     Topic(
         "",
@@ -103,7 +90,7 @@ OUTLINE = [
             Item(HEADLINE, lambda report: [words.headline(report)]),
             Item(STRONG, words.stakes),
             Item(PARAGRAPH, choices.sentences),
-            Item("figures", lambda report: not report.baseline, PAGE | PDF),
+            Item("figures", lambda report: not report.baseline, PDF),
             Item(PARAGRAPH, words.what_if, TEXT | WORKBOOK),
             Item(PARAGRAPH, words.walks, ~WORKBOOK),
             Item(WARNINGS, words.what_if, PDF),
@@ -111,18 +98,17 @@ OUTLINE = [
         ],
         style="answer",
     ),
-    Topic("Holders who lose their permit", [Item(TABLE, rehousing.loser_table)], PAGE | TEXT),
+    Topic("Holders who lose their permit", [Item(TABLE, rehousing.loser_table)], TEXT),
     Topic("Who moves where", [Item(TABLE, rehousing.move_table)]),
     Topic(
         "{baseline}",
         [
-            Item("today_figures", against_today, PAGE | PDF),
+            Item("today_figures", against_today, PDF),
             Item(PARAGRAPH, _of_today(AgainstToday.renewal)),
             Item(PARAGRAPH, _of_today(lambda today: [today.sentence(), *today.remarks()])),
             Item(TABLE, _of_today(AgainstToday.table), TEXT | WORKBOOK),
             Item(TABLE, _of_today(AgainstToday.places), TEXT | WORKBOOK),
-            Item("largest_changes", against_today, PAGE | PDF),
-            Item("today_basis", _of_today(AgainstToday.basis), PAGE),
+            Item("largest_changes", against_today, PDF),
             Item(PARAGRAPH, _of_today(lambda today: [today.basis()]), TEXT | WORKBOOK),
             Item(NOTES, _of_today(lambda today: [today.basis()]), PDF),
         ],
@@ -143,7 +129,6 @@ OUTLINE = [
             Item(PARAGRAPH, words.walks, WORKBOOK),
             Item(PARAGRAPH, words.to_issue, WORKBOOK),
             Item(LIST, words.to_watch),
-            Item("watch_links", words.to_watch, PAGE),
             Item(PARAGRAPH, words.to_issue, TEXT),
             Item(PARAGRAPH, words.comparison, WORKBOOK),
             Item(PARAGRAPH, words.nearness, WORKBOOK),
@@ -151,11 +136,10 @@ OUTLINE = [
         style="watch",
     ),
     Topic("", [Item(TABLE, choices.met_table)], WORKBOOK),
-    Topic("", [Item(TABLE, choices.fallback_table)], ~PAGE),
+    Topic("", [Item(TABLE, choices.fallback_table)]),
     Topic(
         "",
         [Item(TABLE, choices.demand_table), Item(NOTES, lambda report: [choices.DEMAND_NOTE])],
-        ~PAGE,
         when=lambda report: report.is_by_choice,
     ),
     Topic("", [Item(TABLE, waiting_totals)], PDF, when=lambda report: not report.plan.options.rehouse),
@@ -163,27 +147,14 @@ OUTLINE = [
     Topic(
         "Permits{to_issue} per {place}",
         [
-            Item(PARAGRAPH, words.to_issue, PAGE | PDF),
-            Item(TABLE, lambda report: lots.permits_per_lot(report, for_reading=True), PAGE),
+            Item(PARAGRAPH, words.to_issue, PDF),
             Item(TABLE, lots.narrowed, TEXT | PDF),
             Item(TABLE, lots.permits_per_lot, WORKBOOK),
-            Item(NOTES, lambda report: [lots.permits_note(report)], PAGE | PDF),
-            Item("suggested_lots", lambda report: report.zones and lots.suggested_lots(report), PAGE),
+            Item(NOTES, lambda report: [lots.permits_note(report)], PDF),
         ],
         style="permits",
     ),
     Topic("", [Item(TABLE, _of_today(lambda today: today.others(CHANGES_FIRST)))], PDF),
-    Topic(
-        "The paper's comparison",
-        [
-            Item(PARAGRAPH, lambda report: [*words.comparison(report), *_safety_factor(report)]),
-            Item("policy_link"),
-            Item(NOTES, words.nearness),
-        ],
-        PAGE,
-        when=words.comparison,
-        style="paper",
-    ),
     Topic("", [Item(PARAGRAPH, words.comparison), Item(PARAGRAPH, words.nearness)], TEXT),
     Topic(
         "",
@@ -192,7 +163,6 @@ OUTLINE = [
             Item(TABLE, lots.suggested_lots),
             Item(NOTES, lambda report: [lots.zones_note(report)], TEXT),
         ],
-        ~PAGE,
         when=lambda report: report.zones,
     ),
     Topic("", [Item("periods_walks_and_risks")], PDF),

@@ -16,6 +16,16 @@ def follow(target):
     target.page.wait_for_load_state()
 
 
+def unfold(page, summary):
+    page.locator("summary", has_text=summary).evaluate("summary => summary.parentElement.open = true")
+
+
+def option(page, label):
+    """One of the run form's, most of which are folded."""
+    unfold(page, "More options")
+    return page.get_by_label(label)
+
+
 def settle(page):
     """For what reads the page once, where `expect` would try again. Scripts refit it at the next frame."""
     page.wait_for_load_state()

@@ -93,8 +93,8 @@ def test_the_main_job_can_be_done_by_keyboard(page, site):
         page.keyboard.press("Control+s")
     go("Overview")
     go("Run allocation")
-    expect(page.locator(".paper")).to_contain_text("232,925 m")
     go("Reserved policy")
+    expect(page.locator("main")).to_contain_text("232,925 m")
     tab_to("Download Excel")
     with page.expect_download() as started:
         page.keyboard.press("Enter")

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from allocation import models
 from allocation.services.plans.runs import load_report
-from tests.browser.steps import click, upload
+from tests.browser.steps import click, option, upload
 from tests.browser.test_renewal import OFFICE
 from tests.web.helpers import url
 
@@ -37,7 +37,7 @@ def test_cancelled_permits_go_to_the_people_next_in_line(page, site):
     upload(page, *CAMPUS, AUGUST)
     click(page, "Apply the import")
     expect(page.get_by_label("Follow people's choices")).to_be_checked()
-    page.get_by_label("Keep current lots").uncheck()
+    option(page, "Keep current lots").uncheck()
     click(page, "Run allocation")
     expect(page.locator(".answer")).to_contain_text(f"of {len(applied)} people get a permit")
     click(page, "Publish")
@@ -50,7 +50,7 @@ def test_cancelled_permits_go_to_the_people_next_in_line(page, site):
     upload(page, NOVEMBER)
     expect(page.locator(".tally")).to_contain_text(f"{len(cancelled)} people removed")
     click(page, "Apply the import")
-    expect(page.get_by_label("Protect holders")).to_be_checked()
+    expect(page.get_by_label("Release more permits")).to_be_checked()
     click(page, "Run allocation")
     release = lots_in(campus, 2)
 

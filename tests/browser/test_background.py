@@ -16,7 +16,7 @@ def test_the_progress_page_survives_a_reload_cancels_and_moves_on(page, site, ex
     click(page, "Make another plan")
     click(page, "Run allocation")
     start_worker()
-    expect(page.locator(".paper")).to_contain_text("229,160 m")
+    expect(page.locator(".answer")).to_contain_text("All 1,290 people get a permit")
     assert example.runs.count() == 2
 
 

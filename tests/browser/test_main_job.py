@@ -6,7 +6,7 @@ import re
 import openpyxl
 from playwright.sync_api import expect
 
-from tests.browser.steps import cell, click, download, first_start, paste, save_grid, table_rows
+from tests.browser.steps import cell, click, download, first_start, paste, save_grid, table_rows, unfold
 
 MARKUP, FORMULA = "<b>A&B</b>", "=1+1"
 
@@ -53,14 +53,15 @@ def test_a_campus_made_by_hand_is_run_charted_and_downloaded(installation, page,
     click(page, "Overview")
     click(page, "Run allocation")
     expect(page.get_by_role("heading", name="All 34 people get a permit.")).to_be_visible()
-    # By hand: 4 × 300 + 20 × 50 + 10 × 100.
-    expect(page.locator(".paper")).to_contain_text("together come to 3,200 m")
+    unfold(page, "By lot")
     assert [row[:3] for row in table_rows(page.get_by_role("table", name="Permits per lot"))] == [
         [MARKUP, "14", "14"],
         [FORMULA, "20", "20"],
     ]
 
     click(page, "Reserved policy")
+    # By hand: 4 × 300 + 20 × 50 + 10 × 100.
+    expect(page.locator("main")).to_contain_text("together come to 3,200 m")
     expect(page.locator(".chart .barlayer .trace")).to_have_count(3)
     assert page.locator(".chart .point path").first.bounding_box()["width"] > 50
     labels = page.locator(".chart .ytick").all_text_contents()
@@ -84,10 +85,9 @@ def test_a_campus_made_by_hand_is_run_charted_and_downloaded(installation, page,
 def test_the_example_gives_the_papers_values(page, site):
     site("/")
     click(page, "Open the example")
-    expect(page.get_by_label("Published formula")).to_be_checked()
+    expect(page.get_by_label("The paper's formula")).to_be_checked()
     click(page, "Run allocation")
-    for text in "Ψ = 1.535", "229,160 m", "210,395 m":
-        expect(page.locator("main")).to_contain_text(text)
+    unfold(page, "By lot")
     assert [row[2] for row in table_rows(page.get_by_role("table", name="Permits per lot"))] == [
         "258",
         "138",
@@ -96,6 +96,9 @@ def test_the_example_gives_the_papers_values(page, site):
         "68",
         "491",
     ]
+    click(page, "Reserved policy")
+    for text in "Ψ = 1.535", "229,160 m", "210,395 m":
+        expect(page.locator("main")).to_contain_text(text)
 
     click(page, "Distances")
     cell(page, "Building 1", "Lot 1").fill("255")

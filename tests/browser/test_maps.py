@@ -40,7 +40,8 @@ def test_places_are_clicked_and_dragged_and_the_plan_is_shown_on_the_map(page, s
 
     click(page, "Overview")
     click(page, "Run allocation")
-    follow(page.locator(".tabs").get_by_text("Map"))
+    follow(page.locator(".tabs").get_by_text("Who parks where"))
+    click(page, "On the map")
     marker(page, "Hall").click()
     assert [row[:2] for row in table_rows(page.locator("#details table"))] == [[MARKUP, "5"]]
     marker(page, MARKUP).click()
@@ -66,7 +67,8 @@ def test_rockville_becomes_a_campus_with_routed_walks_a_plan_and_a_map(page, cam
     click(page, "Overview")
     click(page, "Run allocation")
     expect(page.locator(".answer")).to_contain_text("All 950 people get a permit")
-    follow(page.locator(".tabs").get_by_text("Map"))
+    follow(page.locator(".tabs").get_by_text("Who parks where"))
+    click(page, "On the map")
     expect(page.locator(".leaflet-marker-icon")).to_have_count(32)
     expect(page.locator(".leaflet-control-attribution")).to_contain_text("OpenStreetMap contributors")
     inputs = load_campus(campus)

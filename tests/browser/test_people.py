@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.browser.steps import click, table_rows, upload, what_if_closed
+from tests.browser.steps import click, option, table_rows, upload, what_if_closed
 from tests.campuses import people_csv, westville, with_people
 
 
@@ -11,9 +11,9 @@ def test_from_importing_people_through_publishing_to_the_list_of_moves(page, sit
     upload(page, file)
     expect(page.locator(".tally")).to_have_text("1,290 people added")
     click(page, "Apply the import")
-    page.get_by_label("Equal risk").check()
+    option(page, "Equal risk").check()
     click(page, "Run allocation")
-    expect(page.locator(".paper")).to_contain_text("227,300 m")
+    expect(page.locator(".answer")).to_contain_text("176 m")  # 227,300 m in all
     click(page, "Publish")
     page.get_by_label("Name of the plan").fill("Autumn 2027")
     click(page, "Publish this plan")

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from allocation import models
 from allocation.services.plans.runs import load_report
-from tests.browser.steps import click, clipped, table_rows, upload
+from tests.browser.steps import click, clipped, option, table_rows, unfold, upload
 from tests.browser.test_accessibility import violations
 from tests.campuses import ROOT
 from tests.web.helpers import url
@@ -33,7 +33,7 @@ def test_a_renewals_summary_gives_the_changes_that_compare_gives(page, site):
     site(url("campus", campus))
     upload(page, *CAMPUS, THIS_YEAR)
     click(page, "Apply the import")
-    page.get_by_label("Risk ceiling").check()
+    option(page, "Risk ceiling").check()
     click(page, "Run allocation")
     click(page, "Publish")
     page.get_by_label("Name of the plan").fill("FY27")
@@ -45,13 +45,13 @@ def test_a_renewals_summary_gives_the_changes_that_compare_gives(page, site):
     expect(page.locator(".tally")).to_contain_text("removed")
     click(page, "Apply the import")
     click(page, "Run allocation")
-    expect(page.locator(".today h2")).to_have_text("Against FY27 (run 1)")
-    headline, panel = page.locator(".answer").inner_text(), page.locator(".today").inner_text()
-    tiles = {
-        tile.locator("dt").inner_text(): re.findall(r"[\d,.]+", tile.locator("dd").inner_text())[:2]
-        for tile in page.locator(".today .figures > div").all()
-    }
-    page.get_by_text("Every lot").click()
+    expect(page.locator(".baseline")).to_have_text("Against FY27 (run 1)")
+    tiles = {}
+    for tile in page.locator(".answer .figures > div").all():
+        now, *before = re.findall(r"\d[\d,.]*", tile.locator("dd").inner_text())
+        tiles[tile.locator("dt").inner_text()] = [*before, now][0], now
+    unfold(page, "What changes")
+    renewal = by_name(page, "Renew")["Holders"]
     types, lots = by_name(page, "Permits against FY27"), by_name(page, "Permits in FY27")
     for width in 390, 1360:
         page.set_viewport_size({"width": width, "height": 900})
@@ -63,16 +63,12 @@ def test_a_renewals_summary_gives_the_changes_that_compare_gives(page, site):
         ("Permits", "People placed", 0),
         ("People waiting", "People waiting", 0),
         ("Revenue", "Revenue", 0),
-        ("Worst risk", "Worst overflow risk (%)", 0),
-        ("Average walk (m)", "Average walk (m)", 0.5),
+        ("Worst overflow risk", "Worst overflow risk (%)", 0),
+        ("Average walk", "Average walk (m)", 0.5),
     ]:
         assert all(
             abs(number(a) - b) <= rounding for a, b in zip(tiles[tile], compared[row][:2], strict=True)
         )
-    permits, waiting, revenue = (compared[row][2] for row in ("People placed", "People waiting", "Revenue"))
-    assert f"has {abs(permits):,.0f} {'more' if permits > 0 else 'fewer'} permit" in headline
-    assert f"and {abs(waiting):,.0f} {'more' if waiting > 0 else 'fewer'} pe" in headline
-    assert f"Revenue {'rises' if revenue > 0 else 'falls'} by ${abs(revenue):,.0f}." in headline
     for name, row in by_name(page, "Permit type").items():
         assert types[name]["Permits against FY27"] == row["Change in permits"]
         more_waiting = number(row["Run 2: waiting"]) - number(row["Run 1: waiting"])
@@ -85,5 +81,5 @@ def test_a_renewals_summary_gives_the_changes_that_compare_gives(page, site):
     first = load_report(campus.runs.get(number=1), people=True)
     holders = {person.id for person, lot in first.lots_of_people() if lot}
     staying = holders & {row[0] for row in csv.reader(NEXT_YEAR.read_text().splitlines())}
-    assert f"{len(staying)} renew and {len(holders - staying)} leave." in panel
-    assert f"adds {compared['People placed'][1] - len(staying):.0f} new holders." in panel
+    fates = [number(renewal[column]) for column in ("Renew", "Leave", "New")]
+    assert fates == [len(staying), len(holders - staying), compared["People placed"][1] - len(staying)]

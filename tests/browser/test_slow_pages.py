@@ -6,7 +6,7 @@ import pytest
 from django.core.servers.basehttp import ServerHandler
 from playwright.sync_api import expect
 
-from tests.browser.steps import click, table_rows, upload
+from tests.browser.steps import click, table_rows, unfold, upload
 from tests.web.helpers import run, stored, url
 from tests.web.imports.test_cleaning import college
 
@@ -51,4 +51,5 @@ def test_a_table_is_read_whole(page, site, stall, admin_client, example):
     site(url("run_risk", example, 1))
     stall("Oversell ratio", seconds=1)
     click(page, "Summary")
+    unfold(page, "By lot")
     assert len(table_rows(page.get_by_role("table", name="Permits per lot"))) == 6

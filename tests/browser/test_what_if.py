@@ -1,20 +1,21 @@
 import openpyxl
 from playwright.sync_api import expect
 
-from tests.browser.steps import click, download, table_rows, what_if_closed
+from tests.browser.steps import click, download, option, table_rows, what_if_closed
 
 
 def test_a_lot_is_closed_and_the_two_runs_compared(page, site, example, tmp_path):
     site(f"/campuses/{example.pk}/")
-    page.get_by_label("Risk ceiling").check()
+    option(page, "Risk ceiling").check()
     click(page, "Run allocation")
     for tab, marks in (
         ("Overflow", ".scatterlayer .trace"),
         ("Waiting", ".scatterlayer .point"),
+        ("Who parks where", None),
         ("Walks", ".point"),
     ):
         click(page, tab)
-        expect(page.locator(f".chart {marks}").last).to_be_visible()
+        expect(page.locator(f".chart {marks}" if marks else ".entry").last).to_be_visible()
 
     what_if_closed(page, "Lot 3", "Building work")
     click(page, "Run allocation")

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 from allocation.planning.inputs.campus import PermitType, Person
 from allocation.services.plans.runs import load_report
 from allocation.services.storage.loading import load_campus
-from tests.browser.steps import cell, click, follow, table_rows, what_if_closed
+from tests.browser.steps import cell, click, follow, option, table_rows, what_if_closed
 from tests.browser.test_accessibility import violations
 from tests.campuses import campus_of
 from tests.planning.inputs.test_whatif_zones import modern
@@ -44,8 +44,8 @@ def test_closing_a_lot_of_a_zone_costs_protected_holders_elsewhere_nothing(page,
     what_if, losers = page.url, {}
     for number, protect in enumerate([False, True], 1):
         page.goto(what_if)
-        page.get_by_label("Risk ceiling").check()
-        page.get_by_label("Protect holders").set_checked(protect)
+        option(page, "Risk ceiling").check()
+        option(page, "Protect holders").set_checked(protect)
         click(page, "Run allocation")
         follow(page.locator(".tabs").get_by_role("link", name="People"))
         page.get_by_label("Show").select_option(label="The waiting list")

@@ -1,4 +1,4 @@
-"""The summary's one outline, which the page, the terminal and the workbook all follow."""
+"""The summary's one outline, which the terminal and the workbook follow."""
 
 import io
 
@@ -12,18 +12,17 @@ from allocation.reports.renderers.as_workbook import report_workbook
 from allocation.reports.table import WHOLE, Column, Table
 from allocation.services.plans.runs import load_report
 from tests.reports.modern import modern
-from tests.web.helpers import run, stored, words_of
+from tests.web.helpers import run, stored
 
 pytestmark = pytest.mark.sqlite_only("about how a report is shown")
 
 
 def outputs(client):
     campus = stored(modern())
-    page = words_of(run(client, campus))
+    run(client, campus)
     report = load_report(campus.runs.get())
     workbook = openpyxl.load_workbook(io.BytesIO(report_workbook(report)))
     texts = {
-        "page": page,
         "text": plan_text(report),
         "workbook": " ".join(str(cell) for sheet in workbook for row in sheet.values for cell in row),
     }
@@ -51,5 +50,4 @@ def test_a_topic_added_to_the_outline_reaches_every_output_that_it_is_for(admin_
         places = [text.index(words) for words in expected]
         assert places == sorted(places), name
     assert having("Bring a pump.") == ["text"]
-    assert having("Cycling by zone or lot") == ["page"]
     assert having("Boats") == []
