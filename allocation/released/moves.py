@@ -271,6 +271,7 @@ ELSEWHERE = {
     "reports.sections.estimates": {"EVIDENCE": "released.retired"},
     "services.imports.previewing": {"MATRIX_COLUMNS_SHOWN": "services.imports.upload_sheets"},
     "sign_on.passwords": dict.fromkeys(("GUESSES", "REMEMBERED_SECONDS"), "sign_on.guesses"),
+    "tables.detect.guess_tables": dict.fromkeys(("ALSO_NAMED", "HINTED"), "tables.detect.sheet_names"),
     "tables.formatted.cells": dict.fromkeys(("TOTAL", "PERHAPS_TOTAL"), "tables.cells.total_words"),
     "management.terminal": {"OUT_OF_MEMORY": "runtime", "explaining_lack_of_memory": "runtime"},
 }

@@ -12,9 +12,9 @@ from allocation.planning.names import name_key
 from allocation.tables.cleaning.passes import merge_cleaned
 from allocation.tables.cleaning.state import Cleaning
 from allocation.tables.detect.ambiguities import Chosen
-from allocation.tables.detect.guess_tables import is_called
 from allocation.tables.detect.layout import NOTHING_CHOSEN, Layout, guess_layouts
 from allocation.tables.detect.meanings import NEEDED_TABLES, TABLE_LABELS, as_table_name
+from allocation.tables.detect.sheet_names import is_called
 from allocation.tables.flags import (
     SWITCHES,
     left_out_by_answers,

@@ -8,7 +8,7 @@ from allocation.planning.inputs.kept_columns import KEPT
 from allocation.planning.names import name_key
 from allocation.planning.phrases import listed, people
 from allocation.tables.cells.numbers import is_none, looks_numeric
-from allocation.tables.detect.meanings import words
+from allocation.tables.detect.meanings import plain
 from allocation.tables.formats.sheet import Cell, cell_text
 from allocation.tables.problems import quoted
 from allocation.tables.questions import Question
@@ -54,7 +54,7 @@ def column_of_groups(table: Table) -> int | None:
     """One that is not read otherwise, and whose groups the preview offers to put in order."""
     if table.name != "people" or not table.draft.asks(PRIORITY) or table.columns("priority"):
         return None
-    headed = (c for c in table.columns("", KEPT) if _OF_GROUPS.fullmatch(" ".join(words(table.headers[c]))))
+    headed = (c for c in table.columns("", KEPT) if _OF_GROUPS.fullmatch(plain(table.headers[c])))
     return next((column for column in headed if 0 < len(_groups(table, column)) <= MOST_GROUPS), None)
 
 

@@ -33,7 +33,7 @@ from allocation.tables.counts.time_parts import half_in, hours_reader, minute_in
 from allocation.tables.counts.titles import day_in, measure_in_title
 from allocation.tables.detect.column_values import samples
 from allocation.tables.detect.layout import Layout
-from allocation.tables.detect.meanings import words
+from allocation.tables.detect.meanings import plain
 from allocation.tables.formats.sheet import MAX_CELLS, Cell, Sheet, cell_text, column_letter
 from allocation.tables.only import left_out_by
 from allocation.tables.problems import Problem, TableError
@@ -99,7 +99,7 @@ class Source:
         }
         unused = (column for column, meaning in enumerate(self.meanings) if names and not meaning)
         sizes = {capacity_for(self.headers[column]): column for column in unused}
-        return {c: sizes[key] for c, name in names.items() if (key := " ".join(words(name))) and key in sizes}
+        return {c: sizes[key] for c, name in names.items() if (key := plain(name)) and key in sizes}
 
     def column(self, meaning: str) -> int | None:
         return self.meanings.index(meaning) if meaning in self.meanings else None

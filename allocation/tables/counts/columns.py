@@ -25,7 +25,7 @@ from allocation.tables.counts.headings import (
 from allocation.tables.counts.time_columns import find_times
 from allocation.tables.detect.column_values import mostly
 from allocation.tables.detect.guess_columns import ROWS_SAMPLED, ROWS_SEARCHED_FOR_HEADER, KnownNames, samples
-from allocation.tables.detect.meanings import spelled_meaning, type_in_heading, words
+from allocation.tables.detect.meanings import plain, spelled_meaning, type_in_heading, words
 from allocation.tables.formats.sheet import Sheet, cell_text
 
 ROW_MEASURES = ("cars", "free", "percent_full", "percent_free", "count")  # best first
@@ -245,7 +245,7 @@ class _Columns:
         }
 
     def _without_asides(self, columns: list[int]) -> list[int]:
-        return [column for column in columns if not _NOT_A_LOT.match(" ".join(words(self.headers[column])))]
+        return [column for column in columns if not _NOT_A_LOT.match(plain(self.headers[column]))]
 
     def _best_spelled(self, meaning: str, columns: list[int]) -> int | None:
         ranked = [(match[1], c) for c in columns if (match := self.matches[c]) and match[0] == meaning]
@@ -309,7 +309,7 @@ def _find_levels(
     """A floor is a level. An "Area" or a "Row" is one only if it tells apart rows of the same lot and time."""
     keys = [c for c, meaning in enumerate(meanings) if meaning not in ("", "capacity", "other_lot")]
     for column, heading in enumerate(sheet.headers(header_row)):
-        match = _LEVEL.fullmatch(" ".join(words(heading)))
+        match = _LEVEL.fullmatch(plain(heading))
         if not match or meanings[column] or not values[column] or known.is_place(heading):
             continue
         rows = [dict(enumerate(sheet.texts(n))) for n, _ in islice(sheet.filled_rows(header_row), 5000)]

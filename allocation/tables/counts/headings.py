@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection
 
-from allocation.tables.detect.meanings import words
+from allocation.tables.detect.meanings import plain, words
 
 MEASURES = {
     "cars": "Cars parked",
@@ -39,7 +39,7 @@ NEEDS_CARS_PARKED = (
 
 def says_flow(text: str) -> bool:
     """Whether it counts cars through a gate."""
-    return bool(_FLOW.search(" ".join(words(text))))
+    return bool(_FLOW.search(plain(text)))
 
 
 def is_only_measure(heading: str) -> bool:
@@ -49,20 +49,20 @@ def is_only_measure(heading: str) -> bool:
 
 def measure_in(text: str) -> str | None:
     """One of MEASURES, or None where the text says none of them, or more than one."""
-    plain = " ".join(words(text))
-    is_free, is_cars = (bool(re.search(rf"\b({pattern})\b", plain)) for pattern in (_FREE, _CARS))
-    if (is_free and is_cars) or says_flow(text) or re.search(r"\b(not|non|out)\b", plain):
+    said = plain(text)
+    is_free, is_cars = (bool(re.search(rf"\b({pattern})\b", said)) for pattern in (_FREE, _CARS))
+    if (is_free and is_cars) or says_flow(text) or re.search(r"\b(not|non|out)\b", said):
         return None
-    if "%" in text or re.search(rf"\b({_PERCENT}|(occupancy|vacancy|utili[sz]ation) rate)\b", plain):
+    if "%" in text or re.search(rf"\b({_PERCENT}|(occupancy|vacancy|utili[sz]ation) rate)\b", said):
         if is_free:
             return "percent_free"
-        return "percent_full" if is_cars or re.search(rf"\b({_FULLNESS})\b", plain) else None
+        return "percent_full" if is_cars or re.search(rf"\b({_FULLNESS})\b", said) else None
     return "free" if is_free else "cars" if is_cars else None
 
 
 def says_occupancy(text: str) -> bool:
     """Which is never free spaces, but may be cars or a percentage."""
-    return bool(re.search(rf"\b({_FULLNESS})\b", " ".join(words(text))))
+    return bool(re.search(rf"\b({_FULLNESS})\b", plain(text)))
 
 
 def without_measure(heading: str) -> str:
@@ -95,4 +95,4 @@ def may_be_one(first: str, second: str) -> bool:
 
 def core_of(name: str) -> str:
     """What "Central", "Central Garage" and "central_lot" share."""
-    return re.sub(rf"\b({_PLACE})\b", "", " ".join(words(name))).replace(" ", "")
+    return re.sub(rf"\b({_PLACE})\b", "", plain(name)).replace(" ", "")

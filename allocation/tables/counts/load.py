@@ -15,9 +15,10 @@ from allocation.tables.counts.recognise import is_a_log, why_not_counts
 from allocation.tables.counts.usual_day import night_warning, usual_day
 from allocation.tables.detect.ambiguities import Chosen
 from allocation.tables.detect.column_values import KnownNames
-from allocation.tables.detect.guess_tables import is_called, survey
+from allocation.tables.detect.guess_tables import survey
 from allocation.tables.detect.layout import NOTHING_CHOSEN, Layout
 from allocation.tables.detect.meanings import TABLE_LABELS, as_table_name
+from allocation.tables.detect.sheet_names import is_called
 from allocation.tables.flags import scripted, unused_answers
 from allocation.tables.formats.sheet import Sheet
 from allocation.tables.load import (

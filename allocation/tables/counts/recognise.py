@@ -19,7 +19,7 @@ from allocation.tables.counts.headings import core_of, is_only_measure, measure_
 from allocation.tables.detect.column_values import mostly
 from allocation.tables.detect.guess_columns import KnownNames, samples
 from allocation.tables.detect.guess_people import Listing, people_listed
-from allocation.tables.detect.meanings import spelled_meaning, words
+from allocation.tables.detect.meanings import plain, spelled_meaning, words
 from allocation.tables.formats.sheet import Sheet
 from allocation.tables.problems import listed
 
@@ -177,7 +177,7 @@ def _repeats_lots(sheet: Sheet, header_row: int, meanings: tuple[str, ...]) -> b
 
 def _name(sheet: Sheet) -> str:
     is_unnamed = bool(re.fullmatch(r"sheet ?\d*", sheet.name.lower()))
-    return " ".join(words(PurePath(sheet.source).stem if is_unnamed else sheet.name))
+    return plain(PurePath(sheet.source).stem if is_unnamed else sheet.name)
 
 
 def _is_called_counts(sheet: Sheet) -> bool:

@@ -18,7 +18,7 @@ from allocation.tables.counts.headings import (
     says_occupancy,
     without_measure,
 )
-from allocation.tables.detect.meanings import NO_WORDS, YES_WORDS, words
+from allocation.tables.detect.meanings import NO_WORDS, YES_WORDS, plain, words
 from allocation.tables.only import MOST_OFFERED, only_key, which_rows
 from allocation.tables.problems import Problem, listed, quoted
 from allocation.tables.questions import Asking, Question
@@ -48,7 +48,7 @@ def settle_kinds(
             is_settled &= _are_parked(source, column, values, asking)
         if column in chosen:
             continue
-        name = " ".join(words(source.headers[column]))
+        name = plain(source.headers[column])
         if closed := [text for text in values if _is_closed(name, text)]:
             _close(source, cells, fates, column, closed, asking)
         if doubt := _doubt(source, cells, column, [text for text in values if text not in closed], measures):
@@ -62,7 +62,7 @@ def settle_kinds(
 
 def _doubt(source: Source, cells: Cells, column: int, values: list[str], measures: dict[int, str]) -> str:
     """How these values of the column might change what the rows mean, or ""."""
-    name, counts = " ".join(words(source.headers[column])), source.value_columns
+    name, counts = plain(source.headers[column]), source.value_columns
     if len(set(_measures(name, values))) > 1:
         return f"says that the rows count different things: {listed(values, 5)}."
     odd = [text for text in values if not _is_open(text)]
@@ -120,7 +120,7 @@ def ask_which_rows(source: Source, column: int, why: str, refusal: Problem, aski
 def measure_of_rows(source: Source, cells: Cells) -> str:
     """What a column such as Measure says that all the rows count, or ""."""
     for column, values in _categories(source, cells):
-        is_one = len(values) == 1 and _MEASURE.search(" ".join(words(source.headers[column])))
+        is_one = len(values) == 1 and _MEASURE.search(plain(source.headers[column]))
         is_percent = is_one and re.fullmatch(r"(?i)%|percent\w*|pct", values[0])
         said = f"% {source.headers[source.value_columns[0]]}" if is_percent else "".join(values[:1])
         if is_one and (measure := measure_in(said)):
@@ -147,19 +147,19 @@ def _measures(name: str, values: list[str]) -> list[str]:
 
 def _is_closed(name: str, text: str) -> bool:
     """By the cell's own words, or by a yes under Closed or a no under Open."""
-    plain = " ".join(words(text))
-    if plain in YES_WORDS | NO_WORDS:
+    said = plain(text)
+    if said in YES_WORDS | NO_WORDS:
         subject = re.sub(r"^((is|has|lot|sensor) )+| (flag|now)$", "", name)
-        return bool(re.fullmatch(_DOWN if plain in YES_WORDS else OPEN, subject))
+        return bool(re.fullmatch(_DOWN if said in YES_WORDS else OPEN, subject))
     if _STATUS.search(name):
-        return bool(re.search(rf"(?<!no )(?<!not )\b({_DOWN})\b", plain))
+        return bool(re.search(rf"(?<!no )(?<!not )\b({_DOWN})\b", said))
     # Elsewhere "Disabled" may be a kind of space, and "Top level closed" a remark.
     whole = rf"((lot|garage|sensor|temporarily) )*({_DOWN})( (for|due to|until|today|all day)\b.*)?"
-    return plain != "disabled" and bool(re.fullmatch(whole, plain))
+    return said != "disabled" and bool(re.fullmatch(whole, said))
 
 
 def _is_open(text: str) -> bool:
-    return bool(_FULLNESS.fullmatch(" ".join(words(text)))) or (text.endswith("%") and looks_numeric(text))
+    return bool(_FULLNESS.fullmatch(plain(text))) or (text.endswith("%") and looks_numeric(text))
 
 
 def _close(

@@ -11,9 +11,9 @@ from allocation.tables.cells.timestamps import (
     split_time,
     split_timestamp,
 )
-from allocation.tables.counts.time_parts import offset_text, part_in, says_local
+from allocation.tables.counts.time_parts import part_in, says_local
 from allocation.tables.detect.column_values import mostly
-from allocation.tables.detect.meanings import words
+from allocation.tables.detect.meanings import plain, words
 
 _NAMES_THE_COUNT = re.compile(r"(?i)count(?!r?y)|survey|observ")
 _HOUR = re.compile(r"(\w+ )?hour( of \w+( day)?| 24| beginning)?|hr|hh|stunde|heure|hora|uur")
@@ -59,14 +59,10 @@ def _time_and_date(
         )
         return _first(kinds["unix"]) if time is None and date is None else time, date
     stamp, of_count = kinds["both"][0], [names_the_count(each) or says_local(each) for each in headers]
-    if not of_count[stamp]:
-        day, clock = (
-            _first([c for c in kinds[k][:1] if of_count[c] or spelled[c]]) for k in ("day", "clock")
-        )
-        if instead := _instead_of_stamp(stamp, day, clock, values, of_count):
-            return instead
-    zoned = (c for c in kinds["both"] if _adds_zone(values[stamp], values[c], headers[c]))
-    return stamp if says_local(headers[stamp]) else next(zoned, stamp), None
+    if of_count[stamp]:
+        return stamp, None
+    day, clock = (_first([c for c in kinds[k][:1] if of_count[c] or spelled[c]]) for k in ("day", "clock"))
+    return _instead_of_stamp(stamp, day, clock, values, of_count)
 
 
 def _columns_by_kind(spelled: list[str], values: list[list[str]], headers: list[str]) -> dict[str, list[int]]:
@@ -78,7 +74,7 @@ def _columns_by_kind(spelled: list[str], values: list[list[str]], headers: list[
         if (parts[column], spelled[column]) == ("am_pm", "time") or (has_max and words(heading) == ["min"]):
             parts[column] = ""
     for column, texts in enumerate(values):
-        is_hour = _HOUR.fullmatch(" ".join(words(headers[column]))) and mostly(_AN_HOUR.fullmatch, texts)
+        is_hour = _HOUR.fullmatch(plain(headers[column])) and mostly(_AN_HOUR.fullmatch, texts)
         is_unix = _UNIX.search(headers[column]) and mostly(UNIX_TIME.fullmatch, texts)
         kind = parts[column] or _kind("time" if is_hour else spelled[column], texts)
         kinds[kind or "unix" * bool(is_unix)].append(column)
@@ -100,16 +96,6 @@ def _is_whole_date(text: str) -> bool:
     return day.is_sound and not day.lacks_year and not day.is_weekday
 
 
-def _adds_zone(stamps: list[str], others: list[str], heading: str) -> bool:
-    """Whether the others are the same times as written, and say which zone they are in."""
-    pairs = list(zip(map(split_time, stamps), map(split_time, others), strict=False))
-    has_zone = bool(offset_text(heading))
-    return all(
-        own.clock == other.clock and own.offset == NONE and (has_zone or other.offset != NONE)
-        for own, other in pairs
-    )
-
-
 def _kind(spelled: str, texts: list[str]) -> str:
     """One of day, weekday, clock and both; "odd time" or "odd date" if only the heading says so; else empty."""
     has_timestamps = not spelled and mostly(is_timestamp, texts[:10])
@@ -125,7 +111,7 @@ def _kind(spelled: str, texts: list[str]) -> str:
 
 def _instead_of_stamp(
     stamp: int, day: int | None, clock: int | None, values: list[list[str]], of_count: list[bool]
-) -> tuple[int | None, int] | None:
+) -> tuple[int | None, int | None]:
     """The time and date columns. A form stamps each row when it is sent, which may be long after the count."""
     if clock is not None and not of_count[clock] and any(map(part_of_day, values[clock])):
         clock = None
@@ -135,7 +121,7 @@ def _instead_of_stamp(
         return clock, stamp if day is None else day
     if day is not None and is_other_day and of_count[day]:
         return None, day
-    return None
+    return stamp, None
 
 
 def _is_same_day(stamp: str, day: str) -> bool:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from allocation.tables.cells.time_zones import zone_names
 from allocation.tables.cells.timestamps import NONE, is_timestamp, read_day
 from allocation.tables.detect.column_values import mostly
-from allocation.tables.detect.meanings import words
+from allocation.tables.detect.meanings import plain
 
 _OFFSET = re.compile(r"(?i)(z|utc|gmt)? ?(?:([+−-]?)(\d{1,5})(?::(\d\d)(?::00)?|([.,]\d+))?)?")
 _IN_HEADING = re.compile(r"(?i)(?<![a-z])(?:utc|gmt)(?![a-z])(?: ?[+−-] ?\d[\d:.]*)?|[+−-]\d\d:\d\d")
@@ -51,13 +51,13 @@ def zone_named(text: str) -> str:
 
 
 def says_local(heading: str) -> bool:
-    return bool(re.search(r"\b(local|localtime|lokal\w*|locale|ortszeit|campus)\b", " ".join(words(heading))))
+    return bool(re.search(r"\b(local|localtime|lokal\w*|locale|ortszeit|campus)\b", plain(heading)))
 
 
 def half_in(text: str) -> int:
     """0 for am, 1 for pm, or NONE."""
-    plain = re.sub(r"[. ]", "", text.lower())
-    return next((half for half, spellings in enumerate(_HALVES) if plain in spellings), NONE)
+    said = re.sub(r"[. ]", "", text.lower())
+    return next((half for half, spellings in enumerate(_HALVES) if said in spellings), NONE)
 
 
 def minute_in(text: str) -> int:
@@ -67,7 +67,7 @@ def minute_in(text: str) -> int:
 
 def part_in(heading: str, texts: list[str]) -> str:
     """The meaning of a column that holds such a part, or ""."""
-    name = " ".join(words(heading))
+    name = plain(heading)
     if mostly(lambda text: half_in(text) != NONE and (len(text) > 1 or "pm" in name), texts):
         return "am_pm"
     if re.fullmatch(r"(\w+ )?(minute|minuto)( of \w+( hour)?)?|(time )?(minutes|mins?|mm|mi)", name):

@@ -6,7 +6,7 @@ from datetime import date
 from allocation.counts.readings import date_of
 from allocation.tables.cells.timestamps import NONE, WEEKDAYS, read_day, split_timestamp
 from allocation.tables.counts.headings import measure_in, says_flow
-from allocation.tables.detect.meanings import words
+from allocation.tables.detect.meanings import plain, words
 
 _SPACES = r"(parking |permit )?(spaces|stalls|spots|bays)"
 _STATE = r"free|available|vacant|empty|open|unoccupied|remaining|occupied|used|filled|taken"
@@ -30,7 +30,7 @@ def measure_in_title(title: str) -> str | None:
     if says_flow(title) or {"not", "non"} & set(words(title)):
         return None
     clauses = re.split(r"[:;,(]| [-–—] ", title.replace("%", " percent "))
-    said = {measure_in(match[0]) for text in clauses for match in _PHRASE.finditer(" ".join(words(text)))}
+    said = {measure_in(match[0]) for text in clauses for match in _PHRASE.finditer(plain(text))}
     if len(said) != 1:
         return None
     measure = said.pop()

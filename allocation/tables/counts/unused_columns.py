@@ -18,7 +18,7 @@ from allocation.tables.counts.headings import measure_in, says_flow, says_occupa
 from allocation.tables.counts.time_columns import UNIX_TIME, names_the_count
 from allocation.tables.counts.time_parts import offset_in, offset_text, says_local
 from allocation.tables.detect.ambiguities import Ambiguity, ColumnChoice
-from allocation.tables.detect.meanings import REPEATABLE_MEANINGS, words
+from allocation.tables.detect.meanings import REPEATABLE_MEANINGS, plain
 from allocation.tables.formats.sheet import Sheet, cell_text
 from allocation.tables.problems import quoted
 
@@ -77,32 +77,45 @@ class _Columns:
         if "time" not in self.meanings or says_local(self.headers[used := self.meanings.index("time")]):
             return
         for column in self._unused():
-            heading, other = self.headers[used], self.headers[column]
-            if _OTHER_EVENT.search(" ".join(words(other))) or not (gaps := self._gaps(used, column, zone)):
+            rows = [row for row in self.rows if row[column]]
+            are_times = 2 * sum(self._is_time(row, column) for row in rows[:20]) > len(rows[:20])
+            if not are_times or _OTHER_EVENT.search(plain(self.headers[column])):
                 continue
-            if self._has_offset(used) and not self._gaps(used, column, ""):
-                continue  # the same times, without their zone
-            # Two zones are whole quarters of an hour apart, by an amount that only summer time changes.
-            is_steady = len({round(gap / 15) for gap in gaps}) <= 2 < len(gaps)
-            is_form = names_the_count(heading) or ("date" in self.meanings and not is_steady)
-            is_zoned = is_steady and self._has_offset(used)
-            # Without the campus's zone, the same moments in UTC can only be taken to bear out its own times.
-            is_borne_out = is_steady and not is_zoned and not zone and self._has_offset(column)
-            if not is_borne_out and (not is_form or says_local(other)):
-                why = f"{quoted(heading)} and {quoted(other)} give different times for the same rows; "
-                why += (
-                    "the first was read, since it names its zone."
-                    if is_zoned
-                    else "only one can be the campus's clock."
-                )
-                yield Ambiguity("time", (used, column), why, not is_zoned)
+            if self._is_twin(used, column, rows, zone):
+                used = self.meanings.index("time")
+            elif doubt := self._doubt(used, column, self._gaps(used, column, rows, zone), zone):
+                yield doubt
                 return
 
-    def _gaps(self, used: int, column: int, zone: str) -> list[int]:
+    def _is_twin(self, used: int, column: int, rows: list[list[str]], zone: str) -> bool:
+        """Of two columns with the same times as written, the one that names their zone is read.
+
+        Some systems write their own clock as a Unix time, so that is asked about where it would move the times.
+        """
+        if any(_as_written(row[used]) != _as_written(row[column]) for row in rows):
+            return False
+        if self._has_offset(column) and not self._has_offset(used):
+            if len(rows) < 0.9 * len(self.rows) or (zone and UNIX_TIME.fullmatch(rows[0][column])):
+                return False
+            self.meanings[used], self.meanings[column] = "", "time"
+        return self._has_offset(column) != self._has_offset(used)
+
+    def _doubt(self, used: int, column: int, gaps: list[int], zone: str) -> Ambiguity | None:
+        heading, other = self.headers[used], self.headers[column]
+        # Two zones are whole quarters of an hour apart, by an amount that only summer time changes.
+        is_steady = len({round(gap / 15) for gap in gaps}) <= 2 < len(gaps)
+        is_form = names_the_count(heading) or ("date" in self.meanings and not is_steady)
+        if not gaps or (is_form and not says_local(other)):
+            return None
+        why = f"{quoted(heading)} and {quoted(other)} give different times for the same rows"
+        if is_steady and self._has_offset(used):
+            return Ambiguity("time", (used, column), f"{why}; the first was read, since it names its zone.")
+        if is_steady and not zone and self._has_offset(column):
+            return None  # the same moments in UTC, beside what can only be taken for the campus's own times
+        return Ambiguity("time", (used, column), f"{why}; only one can be the campus's clock.", True)
+
+    def _gaps(self, used: int, column: int, rows: list[list[str]], zone: str) -> list[int]:
         """In minutes, row by row. Nothing unless most of the times differ, or a tenth of them by one amount."""
-        rows = [row for row in self.rows if row[column]]
-        if 2 * sum(self._is_time(row, column) for row in rows[:20]) <= len(rows[:20]):
-            return []
         pairs = [(self._clock(row, used, zone), self._clock(row, column, zone)) for row in rows]
         pairs = [pair for pair in pairs if NONE not in pair]
         gaps = [(other - own) % MINUTES_A_DAY for own, other in pairs]
@@ -158,7 +171,7 @@ class _Columns:
 
     def _as_capacity(self, column: int, counted: int) -> bool | None:
         """True if it surely is one, False if it may be, and None if not."""
-        heading, name = self.headers[column], " ".join(words(self.headers[column]))
+        heading, name = self.headers[column], plain(self.headers[column])
         if not heading or measure_in(heading) or says_flow(heading) or says_occupancy(heading):
             return None
         filled = [row for row in self.rows if row[column]]
@@ -181,6 +194,11 @@ class _Columns:
 
     def _unused(self) -> list[int]:
         return [c for c, meaning in enumerate(self.meanings[:200]) if not meaning and c not in self.ignored]
+
+
+def _as_written(text: str) -> tuple[int, bool]:
+    day, clock, *_ = split_time(text)
+    return clock, bool(day)
 
 
 def _whole(text: str) -> int:

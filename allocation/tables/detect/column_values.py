@@ -132,11 +132,8 @@ def _as_names(texts: list[str], known: KnownNames, rows: int) -> float:
         return BORNE_OUT
     are_from_gis = mostly(_GUID.fullmatch, texts) or mostly(WKT.match, texts)
     score = NEVER if are_from_gis else ODD if mostly(looks_numeric, texts) else SUITS
-    score *= (
-        NEVER if sum(";" in text for text in texts) > max(1, len(texts) / 3) else 1
-    )  # a list names several
-    repeats, is_sparse = 2 * len(set(texts)) < len(texts), 2 * len(texts) < rows
-    return score * (0.85 if repeats else 1) * (ODD if is_sparse else 1)
+    are_lists = sum(";" in text for text in texts) > max(1, len(texts) / 3)  # and so name several
+    return score * (NEVER if are_lists else 1) * (ODD if 2 * len(texts) < rows else 1)
 
 
 def _as_permit_types(texts: list[str], known: KnownNames) -> float:

@@ -10,7 +10,7 @@ from allocation.planning.names import name_key
 from allocation.tables.cells.numbers import NONE_WORDS
 from allocation.tables.cells.ordinals import place_in_cell, place_in_heading
 from allocation.tables.detect.column_values import KnownNames
-from allocation.tables.detect.spellings import words
+from allocation.tables.detect.meanings import plain
 
 _WISH = re.compile(r"\b(choices?|prefer\w*|prefs?|rank\w*|order|requested|wanted|desired)\b")
 _LOT = re.compile(r"\b(lots?|garages?|car ?parks?)\b")
@@ -29,7 +29,7 @@ def choice_columns(
     places, ranked = known.lots | known.zones, list[int]()
     for column, heading in enumerate(headers):
         texts = [text for text in values(column) if text.lower() not in NONE_WORDS]
-        said, named = " ".join(words(heading)), [_places_in(text, places) for text in texts[:50]]
+        said, named = plain(heading), [_places_in(text, places) for text in texts[:50]]
         are_places = 2 * sum(map(bool, named)) >= len(named) > 0
         if place_in_heading(heading) and not _is_place(lot_in_heading(heading, places), places):
             if any(named) or _LOT.search(said) or (not texts and _WISH.search(said)):

@@ -22,9 +22,9 @@ from allocation.tables.detect.meanings import (
     TOLD_BY_VALUES,
     TYPE_COLUMNS,
     WAYS_TO_LOCATE,
+    plain,
     spelled_meaning,
     type_in_column,
-    words,
 )
 from allocation.tables.detect.scoring import CHOSEN, NO_COUNT_OF_ANYTHING, SURE, Candidate, Scorer
 from allocation.tables.formats.sheet import Sheet
@@ -168,7 +168,7 @@ def _unknown_numbers(scorer: Scorer, meanings: list[str], taken: dict[int, Candi
         return []
     headings = [scorer.headers[column] for column in columns]
     if taken.keys() & columns or any(
-        _LIKE_A_TYPE.search(" ".join(words(each))) or each in known.mentioned_types for each in headings
+        _LIKE_A_TYPE.search(plain(each)) or each in known.mentioned_types for each in headings
     ):
         return []
     why = f"nothing says what the numbers under {listed(headings)} are."
@@ -193,9 +193,7 @@ def _could_be_a_type(scorer: Scorer, column: int) -> bool:
     heading = scorer.headers[column]
     if not heading or ("%" in heading and scorer.table != "periods"):
         return False
-    if contradicts(heading, "count") or NO_COUNT_OF_ANYTHING.search(
-        " ".join(words(heading.replace("#", " no ")))
-    ):
+    if contradicts(heading, "count") or NO_COUNT_OF_ANYTHING.search(plain(heading.replace("#", " no "))):
         return False
     return bool(values := scorer.values(column)) and (are_flags(values) or are_counts(values))
 

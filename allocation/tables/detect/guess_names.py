@@ -9,7 +9,7 @@ from allocation.tables.cells.numbers import looks_numeric
 from allocation.tables.cells.total_words import PERHAPS_TOTAL
 from allocation.tables.detect.column_values import KnownNames, mostly, suitability
 from allocation.tables.detect.headings import GROUPS, OWN_NAME, meanings_said
-from allocation.tables.detect.meanings import NAME_MEANINGS, words
+from allocation.tables.detect.meanings import NAME_MEANINGS, plain, words
 
 # The headings, and values, of a column that tells the parts of one place apart.
 OF_A_PART = re.compile(
@@ -43,7 +43,7 @@ def better_name(
         said = meanings_said(table, headers[column]).get(meaning)
         return said.strength if said else 0
 
-    is_kind = mostly(lambda text: _A_KIND.fullmatch(" ".join(words(text))), names)
+    is_kind = mostly(lambda text: _A_KIND.fullmatch(plain(text)), names)
     if not names or (strength(own) == OWN_NAME and not is_kind):
         return None
     rivals = [
@@ -75,7 +75,7 @@ def _are_finer(texts: list[str], different: int) -> bool:
 
 
 def _could_name(heading: str, texts: list[str], known: KnownNames, rows: int) -> bool:
-    said = " ".join(words(heading))
+    said = plain(heading)
     if not heading or len(texts) < 0.75 * rows or OF_A_PART.search(said) or _OF_NO_NAME.search(said):
         return False
     return suitability("name", texts, known, rows) > 0.4 and mostly(lambda text: len(text) <= 60, texts)

@@ -7,7 +7,7 @@ from pathlib import PurePath
 
 from allocation.tables.detect.column_values import ROWS_SAMPLED, KnownNames
 from allocation.tables.detect.guess_columns import Guess, guess_columns, guess_header_row
-from allocation.tables.detect.meanings import words
+from allocation.tables.detect.meanings import plain, words
 from allocation.tables.formats.sheet import Sheet
 
 _PERSONAL = ("id", "name", "first_name", "last_name", "email")
@@ -50,7 +50,7 @@ def is_timetable(sheet: Sheet, guess_as: Callable[[str], Guess]) -> bool:
         return False
     if not {"permit_type", "choices", "rank_of"}.isdisjoint(guess_as("people").meanings):
         return False
-    if _NAMES_A_TIMETABLE.search(" ".join(words(f"{sheet.name} {PurePath(sheet.source).stem}"))):
+    if _NAMES_A_TIMETABLE.search(plain(f"{sheet.name} {PurePath(sheet.source).stem}")):
         return "distance" not in guess_as("distances").meanings
     code, building = guess.meanings.index("id"), guess.meanings.index("building")
     rows = (row for row in sheet.rows[guess.header_row :] if len(row) > max(code, building))

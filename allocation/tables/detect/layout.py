@@ -9,8 +9,9 @@ from allocation.tables.counts.unused_columns import settled
 from allocation.tables.detect.ambiguities import Ambiguity, Chosen
 from allocation.tables.detect.column_values import KnownNames, samples
 from allocation.tables.detect.guess_columns import guess_columns, guess_header_row
-from allocation.tables.detect.guess_tables import chosen_header, survey
+from allocation.tables.detect.guess_tables import survey
 from allocation.tables.detect.meanings import MEANINGS, TABLE_LABELS, TYPE_MEANINGS
+from allocation.tables.detect.sheet_names import chosen_header
 from allocation.tables.formats.sheet import Sheet, column_letter
 
 __all__ = [

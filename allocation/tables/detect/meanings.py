@@ -10,6 +10,7 @@ from allocation.tables.cells.unit_words import without_scale
 from allocation.tables.detect.headings import meanings_said
 from allocation.tables.detect.spellings import DECLARED as DECLARED
 from allocation.tables.detect.spellings import NAME_MEANINGS as NAME_MEANINGS
+from allocation.tables.detect.spellings import plain as plain
 from allocation.tables.detect.spellings import words as words
 
 SPELLS = 0.3  # the strength from which a heading counts as a spelling
@@ -209,7 +210,7 @@ def type_in_heading(heading: str, type_names: Iterable[str]) -> str | None:
 
 def type_in_rate_heading(heading: str, type_names: Iterable[str]) -> str | None:
     """Also in "Staff rate" and "Staff show-up (%)"."""
-    names, bare = list(type_names), _WORDS_AROUND_A_RATE.sub("", " ".join(words(heading)))
+    names, bare = list(type_names), _WORDS_AROUND_A_RATE.sub("", plain(heading))
     return type_in_heading(heading, names) or type_in_heading(bare, names)
 
 
@@ -226,4 +227,4 @@ def type_in_column(table: str, heading: str, type_names: Iterable[str]) -> str |
 def _type_core(heading: str) -> str:
     if "%" in heading:
         return ""
-    return _WORDS_AROUND_A_TYPE.sub("", " ".join(words(heading))).replace(" ", "").removesuffix("s")
+    return _WORDS_AROUND_A_TYPE.sub("", plain(heading)).replace(" ", "").removesuffix("s")

@@ -32,6 +32,7 @@ from allocation.tables.detect.meanings import (
     SPELLS,
     TYPE_COLUMNS,
     TYPE_MEANINGS,
+    plain,
     type_in_column,
     words,
 )
@@ -226,7 +227,7 @@ class Scorer:
             if own is None or (column == filled[0] and own.meaning in ("days", "permit_zone")):
                 worth = FIRST_NAME if column == filled[0] else ANY_NAME
                 yield Candidate(worth * min(self._suits(name, column), 1.1), column, name, 0, False)
-            if own is None and not NO_COUNT_OF_ANYTHING.search(" ".join(words(self.headers[column]))):
+            if own is None and not NO_COUNT_OF_ANYTHING.search(plain(self.headers[column])):
                 yield from (
                     Candidate(ANY_COUNT * self._suits(m, column), column, m, 0, False)
                     for m in counts

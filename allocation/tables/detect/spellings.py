@@ -213,3 +213,7 @@ def words(heading: str) -> list[str]:
     """In lower case and without accents or punctuation; "LotName" is two."""
     plain = unicodedata.normalize("NFKD", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:200]))
     return re.findall(r"[^\W_]+", "".join(c for c in plain if not unicodedata.combining(c)).casefold())
+
+
+def plain(heading: str) -> str:
+    return " ".join(words(heading))

@@ -14,7 +14,7 @@ from allocation.tables.cells.numbers import is_none
 from allocation.tables.detect.column_values import mostly
 from allocation.tables.detect.guess_choices import is_form
 from allocation.tables.detect.guess_names import OF_A_PART
-from allocation.tables.detect.meanings import LOCATING, YES_WORDS, words
+from allocation.tables.detect.meanings import LOCATING, YES_WORDS, plain
 from allocation.tables.formats.sheet import Cell, cell_text
 from allocation.tables.formatted.cells import TYPE_CELLS, changed, count, key, name_column
 from allocation.tables.problems import listed, quoted
@@ -141,7 +141,7 @@ def _differ(rows: Sequence[Row], columns: Sequence[int]) -> bool:
 
 
 def _not_of_the_row(table: Table) -> list[int]:
-    said = {c: " ".join(words(table.headers[c])) for c in table.columns("") if table.headers[c]}
+    said = {c: plain(table.headers[c]) for c in table.columns("") if table.headers[c]}
     return [c for c in range(len(table.headers)) if c not in said or not _OF_THE_ROW.fullmatch(said[c])]
 
 
@@ -229,7 +229,7 @@ def _rows_lost(table: Table, groups: list[list[Row]]) -> int:
 def _says(test: Callable[[str], object], table: Table, column: int, groups: list[list[Row]]) -> bool:
     """By its heading, or by its values."""
     texts = [key(row, column) for rows in groups[:100] for row in rows]
-    return bool(test(" ".join(words(table.headers[column])))) or mostly(test, texts)
+    return bool(test(plain(table.headers[column]))) or mostly(test, texts)
 
 
 def _have_one_count(table: Table, rows: Sequence[Row]) -> bool:

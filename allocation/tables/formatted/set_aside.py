@@ -9,7 +9,7 @@ from allocation.planning.inputs.typical import ACCESSIBLE, NOT_FOR_PERMITS
 from allocation.planning.names import MAX_NAME_LENGTH, name_key
 from allocation.tables.cells.numbers import is_none
 from allocation.tables.detect.column_values import are_flags
-from allocation.tables.detect.meanings import type_in_heading, words
+from allocation.tables.detect.meanings import plain, type_in_heading
 from allocation.tables.detect.scoring import NO_COUNT_OF_ANYTHING
 from allocation.tables.formats.sheet import cell_text
 from allocation.tables.formatted.cells import changed, count
@@ -82,7 +82,7 @@ def _ignored_spaces(table: Table) -> list[int]:
         column
         for column in table.columns("")[:60]
         if _says(NOT_FOR_PERMITS, table.headers[column])
-        and not NO_COUNT_OF_ANYTHING.search(" ".join(words(table.headers[column])))
+        and not NO_COUNT_OF_ANYTHING.search(plain(table.headers[column]))
         and (texts := [cell_text(row.cells[column]) for row in table.rows if not is_none(row.cells[column])])
         and all(map(str.isdecimal, texts))
         and not are_flags(texts)
@@ -121,4 +121,4 @@ def _create(table: Table, columns: list[int]) -> bool:
 
 
 def _says(pattern: re.Pattern[str], heading: str) -> bool:
-    return "%" not in heading and bool(pattern.search(" ".join(words(heading))))
+    return "%" not in heading and bool(pattern.search(plain(heading)))

@@ -10,7 +10,7 @@ from allocation.planning.names import name_key
 from allocation.planning.phrases import counted
 from allocation.planning.phrases import listed as in_words
 from allocation.tables.cells.status_words import ACTIVE, CLOSED, ENDED, OPEN, SAYS_STATUS, status_in
-from allocation.tables.detect.meanings import NAME_MEANINGS, NO_WORDS, YES_WORDS, words
+from allocation.tables.detect.meanings import NAME_MEANINGS, NO_WORDS, YES_WORDS, plain
 from allocation.tables.formats.sheet import cell_text
 from allocation.tables.only import EVERY_ROW, tallied, which_rows
 from allocation.tables.problems import Problem, quoted
@@ -41,7 +41,7 @@ _NOT_FOR_CARS = re.compile(r"(bi)?cycles?|bikes?|fahrrad|velos?|bus(es)?|coach(e
 
 def are_alternatives(table: "Table", column: int, rows: Iterable["Row"]) -> bool:
     """Whether the column says that these rows are versions or different things, which are never added up."""
-    heading, values = _plain(table.headers[column]), _values(rows, column)
+    heading, values = plain(table.headers[column]), _values(rows, column)
     is_said = _OF_A_MEASURE.fullmatch(heading) or _OF_A_VERSION.fullmatch(heading)
     return bool(is_said) or _are_terms(values) or any(map(_is_gone, values)) or _are_of_other_things(values)
 
@@ -49,7 +49,7 @@ def are_alternatives(table: "Table", column: int, rows: Iterable["Row"]) -> bool
 def ask_about_kinds(table: "Table") -> None:
     """Every row is read meanwhile. Only the preview waits, and only for lots of which some are closed."""
     for column in _unused(table):
-        heading = _plain(table.headers[column])
+        heading = plain(table.headers[column])
         is_status = bool(re.search(rf"\b({SAYS_STATUS})\b", heading) or _FLAG.fullmatch(heading))
         if (
             table.name in ("people", "timetable") and not is_status
@@ -68,7 +68,7 @@ def _sorts_rows(heading: str, values: list[str], table: str) -> bool:
     if table in ("people", "timetable"):
         return False
     if _OWN_STATUS.fullmatch(heading):
-        return not all(re.fullmatch(OPEN, _plain(text)) or status_in(text) == ACTIVE for text in values)
+        return not all(re.fullmatch(OPEN, plain(text)) or status_in(text) == ACTIVE for text in values)
     return bool(_OF_A_MEASURE.fullmatch(heading)) or _are_terms(values) or _are_of_other_things(values)
 
 
@@ -136,21 +136,17 @@ def _values(rows: Iterable["Row"], column: int) -> Counter[str]:
     return tallied(row.cells[column] for row in rows)
 
 
-def _plain(text: str) -> str:
-    return " ".join(words(text))
-
-
 def _are_terms(values: Collection[str]) -> bool:
     """Under any heading. Years that lie far apart say when a place was built."""
-    texts = [*filter(None, map(_plain, values))]
+    texts = [*filter(None, map(plain, values))]
     if len(texts) > 1 and all(re.fullmatch(r"20\d\d", text) for text in texts):
         return int(max(texts)) - int(min(texts)) <= len(texts)
     return len(texts) > 1 and all(map(_A_TERM.fullmatch, texts))
 
 
 def _are_of_other_things(values: Iterable[str]) -> bool:
-    return any(_GONE.fullmatch(text) or _NOT_FOR_CARS.fullmatch(text) for text in map(_plain, values))
+    return any(_GONE.fullmatch(text) or _NOT_FOR_CARS.fullmatch(text) for text in map(plain, values))
 
 
 def _is_gone(text: str) -> bool:
-    return bool(_GONE.match(_plain(text))) or status_in(text) == ENDED
+    return bool(_GONE.match(plain(text))) or status_in(text) == ENDED

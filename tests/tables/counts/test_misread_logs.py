@@ -356,6 +356,8 @@ def test_a_unix_time_is_compared_with_the_other_clock(folder):
         return folder(counts="\n".join(["lot,time,ref,cars", *rows]), campus=CHICAGO)
 
     assert first_reading(log("10:00")) == first_reading(log("10:00", 1000012345)) == ("2027-03-01 10:00", 80)
+    log("16:00")
+    assert "its times are in UTC" in " ".join(read_counted_campus(folder(campus="name\nWestville")).warnings)
     for clock in "16:00", "08:00":
         assert '"time" and "ref" give different times' in refusal(log(clock))
         assert first_reading(log(clock), columns=[ColumnChoice("counts", "time", "ref")]) == (
