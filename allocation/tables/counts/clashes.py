@@ -90,8 +90,10 @@ def _ask_about_turns(source: Source, cells: Cells, readings: Readings, pairs: Ar
 
 
 def _jump(readings: Readings, pairs: Array) -> bool:
-    figures = readings.figure[pairs]
-    return bool((figures.min(axis=0) < (1 - JUMP) * figures.max(axis=0)).mean() > 0.7)
+    low, high = np.sort(readings.figure[pairs], axis=0)
+    return bool(
+        (low < np.minimum((1 - JUMP) * high, high - 2)).mean() > 0.7
+    )  # two cars may come or go at once
 
 
 def ask_about_sheets(source: Source, rows: Array, of_all: int, asking: Asking) -> None:

@@ -24,7 +24,7 @@ from allocation.tables.problems import Problem, listed, quoted
 from allocation.tables.questions import Asking, Question
 
 _DOWN = rf"{CLOSED}|fault\w*|error|fail\w*|maintenance|invalid|disabled|no ?data|stale|storung|storing"
-_NOT_COUNTED = re.compile(r"(is )?(forecast|predict|estimat|simulat|interpolat|imput|prognos)\w*|capacity")
+_NOT_COUNTED = re.compile(r"(is )?(forecast|predict|simulat|prognos)\w*|capacity")
 _FULLNESS = re.compile(
     rf"{OPEN}|normal|good|working|(almost |nearly |not |lot )?full|(spaces? )?(available|free)|spaces|empty|busy|quiet|"
     r"limited|low|medium|moderate|high|filling|emptying|static|rising|falling|green|amber|yellow|red|"

@@ -4,7 +4,7 @@ import re
 from calendar import month_name
 from collections.abc import Callable
 
-from allocation.tables.cells.time_zones import zone_names
+from allocation.tables.cells.time_zones import initials, zone_names
 from allocation.tables.cells.timestamps import NONE, is_timestamp, read_day
 from allocation.tables.detect.column_values import mostly
 from allocation.tables.detect.meanings import plain
@@ -45,9 +45,16 @@ def offset_text(heading: str) -> str:
 
 
 def zone_named(text: str) -> str:
-    """ "Eastern" in "Time (Eastern)". A lot or a survey may be called Central, so that needs more."""
-    found = _ZONE_NAME.findall(text.replace("_", " "))
-    return next((name for name in found if name.lower() != "central" or f"({name})" in text), "")
+    """ "Eastern" in "Time (Eastern)", but not in "Eastern State University"."""
+    text = text.replace("_", " ")
+    for name in _ZONE_NAME.findall(text):
+        if (
+            " " in name
+            or name.isupper()
+            or re.search(rf"(?i)(^|\(|time\w*( are)?( in)? ){name}(\)|\.?$)", text)
+        ):
+            return str(name)
+    return ""
 
 
 def says_local(heading: str) -> bool:
@@ -76,14 +83,18 @@ def part_in(heading: str, texts: list[str]) -> str:
         return "year" * mostly(re.compile(r"(19|20)?\d\d").fullmatch, texts)
     if re.fullmatch(r"(\w+ )?month( name)?|mo|monat|mes|mois", name):
         return "month" * mostly(lambda text: read_day(whole_date("1", text, "2020")).is_sound, texts)
-    # A column called Zone may as well hold the campus's own zones 1, 2 and 3.
+    # A column called Zone may as well hold the campus's own zones, such as 1 or Central, and an Offset be a sensor's.
     is_headed = bool(re.search(r"\b(time ?zone|tz|zeitzone|fuseau|zona horaria)\b", name))
-    is_offset = is_headed or bool(re.search(r"\b(offset|utc|gmt)\b", name))
+    offsets = {*map(offset_in, texts)} - {NONE} or {0}
+    is_offset = is_headed or bool(
+        re.search(r"\b(offset|utc|gmt)\b", name) and max(offsets) - min(offsets) <= 60
+    )
+    is_one = len(set(map(initials, texts))) == 1 and "Central" not in texts
 
     def is_zone(text: str) -> bool:
         if offset_in(text) != NONE:
             return is_offset or bool(re.fullmatch(r"(?i)(utc|gmt).*|[+−-]\d\d:?\d\d", text))
-        is_name = is_headed or (zone_named(text) == text and ("zone" in name or text.isupper()))
+        is_name = is_headed or (is_one and zone_named(text) == text and ("zone" in name or text.isupper()))
         return (is_name and not is_timestamp(text)) or ("/" in text and text in zone_names())
 
     return "time_zone" * mostly(is_zone, texts)

@@ -106,11 +106,11 @@ class Timing:
             self.notes[
                 f"times in {quoted(text)} were taken for the campus's own, as it has no time zone."
             ] = None
-        if not own or says_local(text) or is_name_for(text, own):
+        if not own or says_local(text) or is_name_for(zone_named(text) or text, own):
             return own
         why = f"its times are in {quoted(text)}, and the campus's clocks are those of {own}"
         question = Question(
-            f"zone {initials(text) if zone_named(text) else text}".lower(),
+            f"zone {initials(named) if (named := zone_named(text)) else text}".lower(),
             f"In {self.source.sheet.label}, which time zone is {quoted(text)}?",
             "zone",
             help=f"To leave the times as they are, choose {own}.",

@@ -77,7 +77,7 @@ class _Columns:
         if "time" not in self.meanings or says_local(self.headers[used := self.meanings.index("time")]):
             return
         for column in self._unused():
-            rows = [row for row in self.rows if row[column]]
+            rows = self._filled(column)
             are_times = 2 * sum(self._is_time(row, column) for row in rows[:20]) > len(rows[:20])
             if not are_times or _OTHER_EVENT.search(plain(self.headers[column])):
                 continue
@@ -142,9 +142,13 @@ class _Columns:
         offset = offset_in(offset_text(self.headers[column])) if offset == NONE else offset
         if not day and "date" in self.meanings:
             day = split_time(row[self.meanings.index("date")]).day
-        if not zone or NONE in (clock, offset, number := max(read_day(day)[:2])):
+        days = set(read_day(day)[:2]) - {NONE}
+        if not zone or not days or NONE in (clock, offset):
             return clock
-        return (clock - offset + minutes_ahead(zone, number * MINUTES_A_DAY + clock - offset)) % MINUTES_A_DAY
+        ahead = {minutes_ahead(zone, each * MINUTES_A_DAY + clock - offset) for each in days}
+        return (
+            (clock - offset + ahead.pop()) % MINUTES_A_DAY if len(ahead) == 1 else NONE
+        )  # 3/7 may be in July
 
     def _has_offset(self, column: int) -> bool:
         in_cells = any(split_time(row[column]).offset != NONE for row in self.rows)
@@ -174,7 +178,7 @@ class _Columns:
         heading, name = self.headers[column], plain(self.headers[column])
         if not heading or measure_in(heading) or says_flow(heading) or says_occupancy(heading):
             return None
-        filled = [row for row in self.rows if row[column]]
+        filled = self._filled(column)
         rows = [row for row in filled if _WHOLE.fullmatch(row[column]) and _WHOLE.fullmatch(row[counted])]
         pairs = [(_whole(row[counted]), _whole(row[column])) for row in rows]
         is_share = self.meanings[counted].startswith("percent")
@@ -191,6 +195,11 @@ class _Columns:
         keys = [c for c, meaning in enumerate(self.meanings) if meaning in ("lot", "permit_type", "level")]
         places, sizes = ({tuple(row[c] for c in each) for row in rows} for each in (keys, [*keys, column]))
         return len(sizes) <= len(places) + len(rows) // 10 and len(places) + repeats <= len(rows)
+
+    def _filled(self, column: int) -> list[list[str]]:
+        """A column may start or stop partway through a log. One that is filled now and then has no rows."""
+        at = [number for number, row in enumerate(self.rows) if row[column]]
+        return [self.rows[number] for number in at] if at and 2 * len(at) > at[-1] - at[0] else []
 
     def _unused(self) -> list[int]:
         return [c for c, meaning in enumerate(self.meanings[:200]) if not meaning and c not in self.ignored]

@@ -11,9 +11,10 @@ from allocation.tables.detect.column_values import KnownNames, mostly, suitabili
 from allocation.tables.detect.headings import GROUPS, OWN_NAME, meanings_said
 from allocation.tables.detect.meanings import NAME_MEANINGS, plain, words
 
+STOREY = r"levels?|lvl|floors?|storey|etage|ebene|geschoss|niveau|nivel|planta|piso"
 # The headings, and values, of a column that tells the parts of one place apart.
 OF_A_PART = re.compile(
-    r"\b(levels?|lvl|floors?|storey|tier|dep(t|artment)s?|parts?|sections?|segments?|aisles?|wings?|sides?|"
+    rf"\b({STOREY}|tier|dep(t|artment)s?|parts?|sections?|segments?|aisles?|wings?|sides?|"
     r"polygons?|colleges?|schools?|divisions?)\b"
 )
 _OF_NO_NAME = re.compile(
@@ -43,8 +44,13 @@ def better_name(
         said = meanings_said(table, headers[column]).get(meaning)
         return said.strength if said else 0
 
-    is_kind = mostly(lambda text: _A_KIND.fullmatch(plain(text)), names)
-    if not names or (strength(own) == OWN_NAME and not is_kind):
+    kinds = {text: bool(_A_KIND.fullmatch(text)) for text in map(plain, names)}
+    is_kind = mostly(lambda text: kinds[plain(text)], names)
+    # A campus may well call one of its lots Garage.
+    is_sure = strength(own) == OWN_NAME and (
+        len(kinds) < 2 or not all(kinds.values()) or headers[own] == meaning
+    )
+    if not names or is_sure:
         return None
     rivals = [
         column

@@ -55,8 +55,10 @@ class Sheet:
     def sample(self, header_row: int) -> list[list[Cell]]:
         """The first rows and some from further on, drawn at random since a fixed step may meet only one lot."""
         rows = self.rows[header_row:]
-        later = rows[FIRST_SAMPLED:]
-        drawn = self.drawn or Random(0).sample(later, min(len(later), LATER_SAMPLED))
+        later = range(FIRST_SAMPLED, len(rows))
+        drawn = self.drawn or [
+            rows[at] for at in sorted(Random(0).sample(later, min(len(later), LATER_SAMPLED)))
+        ]
         return [*rows[:FIRST_SAMPLED], *drawn]
 
     @property

@@ -65,7 +65,7 @@ def read_log(name: str, source: str, content: bytes, encoding: str = "") -> Shee
     lines = max(text.count("\n"), text.count("\r")) + (not text.endswith(("\n", "\r")))
     rows = [row[:MAX_COLUMNS] for row in islice(stream(), FIRST_ROWS)]
     starts = Random(0).sample(range(len(text)), LATER_SAMPLED) if lines > FIRST_ROWS else []
-    found = filter(None, (_NEXT_LINE.search(text, start) for start in starts))
+    found = filter(None, (_NEXT_LINE.search(text, start) for start in sorted(starts)))
     drawn: list[Any] = [row for line in found for row in _parse_lines(line[1], delimiter)]
     return Sheet(name, source, rows, delimiter, warnings=warnings, stream=stream, lines=lines, drawn=drawn)
 

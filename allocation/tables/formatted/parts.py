@@ -13,7 +13,7 @@ from allocation.planning.names import name_key
 from allocation.tables.cells.numbers import is_none
 from allocation.tables.detect.column_values import mostly
 from allocation.tables.detect.guess_choices import is_form
-from allocation.tables.detect.guess_names import OF_A_PART
+from allocation.tables.detect.guess_names import OF_A_PART, STOREY
 from allocation.tables.detect.meanings import LOCATING, YES_WORDS, plain
 from allocation.tables.formats.sheet import Cell, cell_text
 from allocation.tables.formatted.cells import TYPE_CELLS, changed, count, key, name_column
@@ -32,7 +32,7 @@ _OF_THE_ROW = re.compile(
     r"|id|no|row|line|index|[of]id|object ?id( \d)?|global ?id|(\w+ )?[gu]?uid|(row|record|line) (id|no|number)|"
     r"notes?|comments?|remarks?"
 )
-_A_STOREY = re.compile(r"((parking|garage) )?(level|lvl|floor|storey|deck)( (name|no|number|id|\w?\d+))?")
+_A_STOREY = re.compile(rf"((parking|garage|{STOREY}) )?({STOREY}|deck)( (name|no|number|id|\w?\d+))?")
 
 
 def join_places(table: Table, locations: Locations | None) -> None:

@@ -36,7 +36,7 @@ _GONE = re.compile(
     rf"(temp\w* |permanently )?({CLOSED})|demolished|removed|decommissioned|retired|discontinued|planned|proposed|"
     r"future|(under|in) construction|disused|abandoned|obsolete"
 )
-_NOT_FOR_CARS = re.compile(r"(bi)?cycles?|bikes?|fahrrad|velos?|bus(es)?|coach(es)?")
+_NOT_FOR_CARS = re.compile(r"(bi)?cycles?|bikes?|fahrrad|velos?")
 
 
 def are_alternatives(table: "Table", column: int, rows: Iterable["Row"]) -> bool:
@@ -65,10 +65,12 @@ def ask_about_kinds(table: "Table") -> None:
 def _sorts_rows(heading: str, values: list[str], table: str) -> bool:
     if _FLAG.fullmatch(heading):
         return {text.lower() for text in values} <= YES_WORDS | NO_WORDS
-    if table in ("people", "timetable"):
+    if table in ("people", "timetable") or "built" in heading:
         return False
     if _OWN_STATUS.fullmatch(heading):
-        return not all(re.fullmatch(OPEN, plain(text)) or status_in(text) == ACTIVE for text in values)
+        return not all(
+            re.fullmatch(f"{OPEN}|occupied", plain(text)) or status_in(text) == ACTIVE for text in values
+        )
     return bool(_OF_A_MEASURE.fullmatch(heading)) or _are_terms(values) or _are_of_other_things(values)
 
 

@@ -409,7 +409,7 @@ def test_other_logs_of_the_same_kinds_are_read(folder, text):
         ("Vehicle class", "car", "10:05,7,bicycle"),
         ("sensor", "1", "10:00:04,30,2"),
         ("kind", "actual", "12:00,99,forecast"),
-        ("is_estimate", "false", "12:00,99,true"),
+        ("is_forecast", "false", "12:00,99,true"),
         ("field", "occupied", "00:00,100,capacity"),
     ],
 )
@@ -421,10 +421,22 @@ def test_rows_of_another_kind_are_asked_about_though_their_times_differ(folder, 
     ] * 4
 
 
-def test_people_who_take_turns_to_count_raise_no_question(folder):
-    assert (
-        len(read(folder(counts=days("lot,time,cars,by", "North,@ 10:00,80,Ann", "North,@ 10:05,77,Bo")))) == 8
-    )
+@pytest.mark.parametrize(
+    "text",
+    [
+        days("lot,time,cars,by", "North,@ 10:00,80,Ann", "North,@ 10:05,77,Bo"),
+        days("lot,time,occupied,event", "North,@ 10:00,2,entry", "North,@ 10:03,1,exit"),
+        days("lot,zone,time,cars", "North,Eastern,@ 10:00,80", "South,Mountain,@ 10:00,7"),
+        days("lot,zone,time,cars", "North,Central,@ 10:00,80"),
+        days("lot,time,tz,cars", "North,@ 10:00,(UTC-06:00) Central Time (US & Canada),80"),
+        days("lot,time,cars,offset", "North,@ 10:00,80,0", "North,@ 12:00,80,3"),
+        days("Eastern State University count times\nlot,time,cars", "North,@ 10:00,80"),
+        days("lot,time,cars,full at", "North,@ 10:00,8,", "North,@ 11:00,9,", "North,@ 13:00,99,9:15"),
+        "lot,time,cars,utc\n" + "\n".join(f"North,3/{n}/2027 10:00,8,3/{n}/2027 16:00" for n in range(1, 14)),
+    ],
+)
+def test_what_only_looks_like_a_zone_clock_or_kind_changes_nothing(folder, text):
+    assert first_reading(folder(counts=text, campus=CHICAGO))[0] == "2027-03-01 10:00"
 
 
 def test_a_short_file_in_which_every_row_repeats_is_no_handful(folder):

@@ -28,6 +28,7 @@ def test_a_category_is_not_the_name(folder):
             "Parking,Libellé,Spaces\nOuvrage,Gare,1\nOuvrage,Port,2\nSurface,Stade,3",
             ["Gare", "Port", "Stade"],
         ),
+        ("Lot,Remit,Spaces\nGarage,Gated,1\nGarage,Open air,2\nElm,Gravel,3", ["Garage", "Elm"]),
         ("Facility,Description,Spaces\nElm,Level 1,1\nElm,Level 2,2\nElm,Level 3,3", ["Elm"]),
         ("Lot name,Description,Spaces\nElm,By the gym,1\nElm,By the pond,2", ["Elm"]),
     ],
@@ -133,6 +134,7 @@ def test_an_unused_column_that_sorts_the_rows_is_spoken_of(heading, values, is_s
     ("table", "text", "in_a_script"),
     [
         ("lots", "lot,Level,permit_types,spaces\nA,1,Staff,4\nA,2,Staff,3\nA,3,Staff,5", True),
+        ("lots", "lot,Étage,permit_types,spaces\nA,1,Staff,4\nA,2,Staff,3\nA,3,Staff,5", True),
         ("lots", "lot,Aisle,permit_types,spaces\nA,1,Staff,4\nA,2,Staff,3\nA,3,Staff,5", False),
         ("buildings", "building,Department,Staff\nA,Art,4\nA,Law,3\nA,Music,5", False),
         ("people", "id,permit_type,Plate\n7,Staff,AB1\n7,Staff,CD2\n7,Staff,EF3", False),
