@@ -2,7 +2,7 @@
 
 report      what every page and file about a run is made from
 sections/   what a report says
-outline     which of that is in the summary, and in what order
+outline     which of that is in the terminal's summary and the workbook's, and in what order
 renderers/  how it is drawn: text, PDF, workbook, CSV, JSON, charts and the map
 counts/     the same for counts, and what was learnt from them
 """

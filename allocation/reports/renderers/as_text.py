@@ -39,7 +39,7 @@ def plan_text(report: Report) -> str:
 def _passage(passage: outline.Passage) -> str:
     """A blank line sets each table apart, except from its notes."""
     text, follows_table = "", False
-    for look, content in passage.blocks:
+    for look, content in passage:
         is_apart = look == outline.TABLE or (follows_table and look != outline.NOTES)
         text += ("\n\n" if is_apart else "\n") + _block(look, content)
         follows_table = look == outline.TABLE

@@ -98,11 +98,11 @@ def _write_heat_map(workbook: Any, heat: periods.HeatMap) -> None:
 
 
 def _contents(summary: list[outline.Passage], look: str) -> list[Any]:
-    return [block.content for passage in summary for block in passage.blocks if block.look == look]
+    return [block.content for passage in summary for block in passage if block.look == look]
 
 
 def _sentences(passage: outline.Passage) -> list[str]:
-    blocks = (block for block in passage.blocks if block.look not in (outline.TABLE, outline.NOTES))
+    blocks = (block for block in passage if block.look not in (outline.TABLE, outline.NOTES))
     return [text for block in blocks for text in block.content]
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from allocation.geo.osm import CREDIT
-from allocation.planning.inputs.campus import EARTH_RADIUS_METRES, METRES_PER_UNIT, Point
+from allocation.planning.inputs.campus import EARTH_RADIUS_METRES, METRES_PER_UNIT, NO_BUILDING, Point
 from allocation.planning.phrases import listed
 from allocation.reports.renderers.map_data import plan_map
 from allocation.reports.renderers.pdf_parts import shortened
@@ -14,10 +14,13 @@ from allocation.reports.report import Report
 from allocation.reports.sections.lots import lot_totals
 
 Place = dict[str, Any]  # as `plan_map` gives it
+Places = dict[str, Place]  # by name
+Flow = list[Any]  # a building, a lot, the people and their walk; the most people first
 
 BANDS = {0: "under 1%", 1: "under 10%", 2: "under 50%", 3: "most days", None: "no permit spaces"}
 LOTS_NAMED, BUILDINGS_NAMED, LONGEST_NAME = 40, 30, 26
 LARGEST_LINES = 50
+CROWDED = 60  # buildings, beyond which none is named
 FAR = 5  # times the distance from the middle within which four fifths of the places lie
 NEVER_FAR, LEAST_SPAN = 1000, 50  # in the campus's unit
 
@@ -29,41 +32,63 @@ def sketch(report: Report) -> tuple[dict[str, Any], str] | None:
     if len(set(points) - {None}) < 2:
         return None
     found = plan_map(report)
-    everything = [*found["lots"], *found["buildings"]]
-    located = [place for place in everything if place["at"]]
-    for place, at in zip(located, _flat([place["at"] for place in located], campus.unit), strict=True):
-        place["at"] = at
-    lots, buildings = ({p["name"]: p for p in found[kind] if p["at"]} for kind in ("lots", "buildings"))
+    lots, buildings = _laid_flat(found, campus.unit)
     if not lots:
         return None
     flows = [flow for flow in found["flows"] if flow[0] in buildings and flow[1] in lots]
-    largest = {flow[0]: flow for flow in reversed(flows)}  # of each building
-    drawn = [flow for at, flow in enumerate(flows) if at < LARGEST_LINES or flow is largest[flow[0]]]
-    busiest = {name: buildings[name] for name, *_ in flows} | buildings
-    totals = sorted(lot_totals(report), key=lambda lot: (-round(lot.risk, 2), -lot.permit_spaces))
-    riskiest = [lots[lot.name] for lot in totals if lot.name in lots]
-    width, height = np.max([place["at"] for place in (*riskiest, *busiest.values())], axis=0).tolist()
+    lines, bands = _lines(flows, lots, buildings), {lot["band"] for lot in lots.values()}
+    width, height = np.max([place["at"] for place in (*lots.values(), *buildings.values())], axis=0).tolist()
     drawing = {
         "width": max(width, LEAST_SPAN),
         "height": max(height, LEAST_SPAN),
         "unit": campus.unit,
-        "lots": _named(riskiest, LOTS_NAMED),
-        "buildings": _named(
-            list(busiest.values()), BUILDINGS_NAMED * (len(buildings) <= 2 * BUILDINGS_NAMED)
-        ),
-        "lines": [[buildings[b]["at"], lots[lot]["at"], users / flows[0][2]] for b, lot, users, _ in drawn],
-        "key": [[band, label] for band, label in BANDS.items() if any(p["band"] == band for p in riskiest)],
+        "lots": _named(_riskiest_first(report, lots), LOTS_NAMED),
+        "buildings": _named(_busiest_first(flows, buildings), BUILDINGS_NAMED * (len(buildings) <= CROWDED)),
+        "lines": lines,
+        "key": [[band, label] for band, label in BANDS.items() if band in bands],
     }
-    absent = [lot["name"] for lot in found["lots"] if not lot["at"]]
-    absent += [each.name for each in campus.buildings if each.name not in buildings]
-    some = "the largest groups" if len(drawn) < len(flows) else "people"
+    joined = "" if not lines else "the largest groups" if len(lines) < len(flows) else "people"
+    return drawing, _caption(report, joined, lots, buildings)
+
+
+def _laid_flat(found: dict[str, Any], unit: str) -> tuple[Places, Places]:
+    """The lots and the buildings that are drawn."""
+    located = [place for place in (*found["lots"], *found["buildings"]) if place["at"]]
+    for place, at in zip(located, _flat([place["at"] for place in located], unit), strict=True):
+        place["at"] = at
+    lots, buildings = ({p["name"]: p for p in found[kind] if p["at"]} for kind in ("lots", "buildings"))
+    return lots, buildings
+
+
+def _lines(flows: list[Flow], lots: Places, buildings: Places) -> list[list[Any]]:
+    """For the largest groups, and each building's largest: its two ends, and its size as a share of the first's."""
+    largest = {flow[0]: flow for flow in reversed(flows)}
+    drawn = [flow for at, flow in enumerate(flows) if at < LARGEST_LINES or flow is largest[flow[0]]]
+    return [[buildings[b]["at"], lots[lot]["at"], users / flows[0][2]] for b, lot, users, _ in drawn]
+
+
+def _riskiest_first(report: Report, lots: Places) -> list[Place]:
+    totals = sorted(lot_totals(report), key=lambda lot: (-round(lot.risk, 2), -lot.permit_spaces))
+    return [lots[lot.name] for lot in totals if lot.name in lots]
+
+
+def _busiest_first(flows: list[Flow], buildings: Places) -> list[Place]:
+    return list(({name: buildings[name] for name, *_ in flows} | buildings).values())
+
+
+def _caption(report: Report, joined: str, lots: Places, buildings: Places) -> str:
+    campus = report.campus
+    absent = [name for name in campus.lot_index if name not in lots]
+    absent += [name for name in campus.building_index if name not in buildings]
     credit = report.map_credit or (CREDIT if campus.routes else "the campus's own records")
-    caption = [
-        f"Lines join {some} to their lots: the thicker, the more people." * bool(drawn),
+    has_others = joined and any(row.building == NO_BUILDING for row in report.plan.assignments)
+    sentences = [
+        f"Lines join {joined} to their lots: the thicker, the more people." * bool(joined),
+        "People with no fixed building have none." * bool(has_others),
         f"Not shown: {listed([shortened(name, LONGEST_NAME) for name in absent], 2)}." * bool(absent),
         f"Map data: {credit}.",
     ]
-    return drawing, " ".join(filter(None, caption))
+    return " ".join(filter(None, sentences))
 
 
 def _flat(points: list[Point], unit: str) -> list[list[float] | None]:

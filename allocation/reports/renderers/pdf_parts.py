@@ -46,7 +46,7 @@ def listing(of: Table | None, *notes: str, most: int = ROWS_LISTED) -> list[Topi
     return topic(of.title, table(replace(of, rows=of.rows[:most])), note(cut * (len(of.rows) > most), *notes))
 
 
-def chart(bars: Bars | None, *after: Block | None) -> list[Topic]:
+def chart(bars: Bars | None) -> list[Topic]:
     if not (bars and bars.bars):
         return []
     longest = bars.longest
@@ -58,14 +58,14 @@ def chart(bars: Bars | None, *after: Block | None) -> list[Topic]:
         "mark_label": bars.mark_label,
         "is_grouped": bars.is_grouped,
     }
-    return topic(bars.table.title, ("bars", content), note(bars.note), *after)
+    return topic(bars.table.title, ("bars", content), note(bars.note))
 
 
-def as_bars(of: Table, title: str, label: str, remark: str = "") -> Bars:
+def as_bars(of: Table, title: str, label: str) -> Bars:
     """A bar for each number in one column."""
     rows = of.only(of.columns[0].label, label)
     bars = [Bar([float(number or 0)]) for _, number in rows.rows]
-    return Bars(replace(rows, title=title), [Part("", "main")], bars, note=remark)
+    return Bars(replace(rows, title=title), [Part("", "main")], bars)
 
 
 def short_names(of: Table) -> Table:

@@ -6,13 +6,17 @@ from itertools import combinations
 import pytest
 from pypdf import PdfReader, mult
 
+from allocation import models
 from allocation.planning.inputs.campus import Period, PermitType, Point
+from allocation.planning.inputs.whatif import ConvertSpaces
 from allocation.planning.plan import Options
 from allocation.planning.planner import make_plan
+from allocation.planning.suggesting import suggestion
 from allocation.reports.renderers.as_pdf import report_pdf
 from allocation.reports.renderers.map_sketch import sketch
 from allocation.reports.report import Report
 from tests.campuses import campus_of, westville, with_people
+from tests.web.helpers import run, stored, url
 
 FOOTER = 50  # points
 
@@ -164,3 +168,22 @@ def test_where_no_lot_can_overflow_nothing_hangs_on_a_show_up_rate():
     campus = campus_of([PermitType("Dean", reserved=True)], [("A", "Dean", 5)], {"Hall": {"Dean": 4}}, [80])
     text, _ = typeset(campus)
     assert ("All 4 people get a permit" in text, "show-up rate" in text) == (True, False)
+
+
+def test_the_best_three_suggestions_are_in_the_brief_and_the_others_in_the_appendix():
+    types = [PermitType(name, show_up=1) for name in ("Staff", "Student")]
+    lots = [("North", "Staff", 10), ("South", "Student", 10)]
+    report = planned(campus_of(types, lots, {"Hall": {"Staff": 2, "Student": 18}}, [80, 90]), "ceiling")
+    changes = ([ConvertSpaces("North", ("Staff",), "Student", count)] for count in (8, 6, 4, 2))
+    found = [suggestion.planned(report.campus, report.plan, "waiting", each) for each in changes]
+    first, second, appendix = map(words_on, pages_in(replace(report, suggestions=found)))
+    said = r"Re-sign (\d) spaces in North from Staff to Student: \1 fewer wait"
+    assert (re.findall(said, f"{first} {second}"), re.findall(said, appendix)) == (["8", "6", "4"], ["2"])
+
+
+def test_a_downloaded_map_credits_the_campuss_map_file(admin_client):
+    campus = stored(mapped(one_lot("North"), [(0, 100), (0, 200)]))
+    models.Basemap.objects.create(campus=campus, credit="© Town survey")
+    run(admin_client, campus)
+    pages = PdfReader(io.BytesIO(admin_client.get(url("run_pdf", campus, 1)).content)).pages
+    assert "Map data: © Town survey." in words_on(pages[1])

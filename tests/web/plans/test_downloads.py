@@ -96,7 +96,7 @@ def test_every_download_is_a_job_for_a_browser_and_the_same_file_at_once_for_a_p
         if address in (some_counts, some_people):
             assert len(content.splitlines()) == 2, address
     pdf = fetch(admin_client, finished(admin_client, url("run_pdf", campus, 1)))
-    assert "How many of each permit to sell" in everything_in(pdf)
+    assert "Permits to sell" in everything_in(pdf)
 
 
 @pytest.mark.parametrize(

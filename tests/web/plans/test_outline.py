@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 from allocation.reports import outline
-from allocation.reports.outline import Item, Topic
+from allocation.reports.outline import Item
 from allocation.reports.renderers.as_text import plan_text
 from allocation.reports.renderers.as_workbook import report_workbook
 from allocation.reports.table import WHOLE, Column, Table
@@ -29,16 +29,15 @@ def outputs(client):
     return {name: " ".join(text.split()) for name, text in texts.items()}
 
 
-def test_a_topic_added_to_the_outline_reaches_every_output_that_it_is_for(admin_client, monkeypatch):
-    looks = outline.HEADLINE, outline.STRONG, outline.PARAGRAPH, outline.LIST, outline.WARNINGS, outline.NOTES
+def test_an_item_added_to_the_outline_reaches_every_output_that_it_is_for(admin_client, monkeypatch):
+    looks = outline.PARAGRAPH, outline.WARNINGS, outline.NOTES
     racks = Table("Racks", [Column("Shed"), Column("Bicycles", WHOLE)], [["Old mill", 417]])
     items = [
         *(Item(look, lambda report, look=look: [f"Cycling <{look}>."]) for look in looks),
         Item(outline.TABLE, lambda report: racks),
         Item(outline.PARAGRAPH, lambda report: ["Bring a pump."], only=outline.TEXT),
     ]
-    unsaid = Topic("Boats", [Item(outline.PARAGRAPH, lambda report: [])])
-    monkeypatch.setattr(outline, "OUTLINE", [*outline.OUTLINE, Topic("Cycling by {place}", items), unsaid])
+    monkeypatch.setattr(outline, "OUTLINE", [*outline.OUTLINE, items])
 
     found = outputs(admin_client)
 
@@ -50,4 +49,3 @@ def test_a_topic_added_to_the_outline_reaches_every_output_that_it_is_for(admin_
         places = [text.index(words) for words in expected]
         assert places == sorted(places), name
     assert having("Bring a pump.") == ["text"]
-    assert having("Boats") == []
