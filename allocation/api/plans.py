@@ -128,7 +128,7 @@ def publish_run(
 def get_permits(
     request: HttpRequest,
     campus_id: schemas.CampusId,
-    format: Literal["json", "csv"] = Query("json", description="CSV is the whole of the run's people file"),
+    format: Literal["json", "csv"] = Query("json", description="CSV has every row, with no pages"),
     since: int | None = Query(None, description="Only those whose permit differs from this published run's"),
     page: int = Query(1, ge=1),
     page_size: int = Query(1000, ge=1, le=100_000),
@@ -146,7 +146,8 @@ def get_permits(
         raise RefusalError("not_found", "query.since", f"No run with the number {since} was published.")
     rows = [row for row in rows if not row.person.id.startswith(ERASED_PREFIX)]
     if format == "csv":
-        return download(people_csv(report, rows), f"{campus.name} run {run.number} permits", "csv")
+        content = people_csv(report, rows, why=False)  # which may be private, and is most of the work
+        return download(content, f"{campus.name} run {run.number} permits", "csv")
     query, end = request.GET.copy(), page * page_size
     query["page"] = str(page + 1)
     return JsonResponse(

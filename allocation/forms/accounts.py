@@ -67,7 +67,7 @@ class InviteForm(CrispyForm):
 
 class TokenForm(CrispyForm):
     name = NameField(
-        label="Name", help_text="The history shows its changes under this, such as Permit system."
+        label="Name", help_text="Such as Permit system. The history shows it beside the token's changes."
     )
     user = forms.ModelChoiceField(
         User.objects.none(),

@@ -10,6 +10,8 @@ from django.utils import timezone
 from allocation import models
 from allocation.counts.readings import Series
 from allocation.services.counts import readings
+from allocation.services.plans.download_files import Wanted
+from allocation.services.plans.downloads import request_download
 from tests.api.script import ok, refusal
 from tests.web.helpers import Import
 from tests.web.imports.test_cleaning import answer
@@ -90,6 +92,16 @@ def test_counts_every_minute_make_one_line_a_day_and_no_run_stale(script, campus
         ok(script.post("/counts", [{"lot": "Near", "time": f"2026-03-02T10:0{minute}", "cars": minute}]))
     assert (campus.changes.count() - before, campus.changes.first().token_name) == (2, "Nightly")
     ok(script.post("/runs/1/publish"))
+
+
+def test_a_large_export_is_made_again_after_new_counts(script, campus, admin_user):
+    def job_after(time):
+        ok(script.post("/counts", [{"lot": "Near", "time": time, "cars": 1}]))
+        return request_download(
+            campus=campus, wanted=Wanted("counts", "", "csv", 2), size=0, author=admin_user
+        ).pk
+
+    assert job_after(TEN) == job_after(TEN) != job_after("2026-03-02T10:01")
 
 
 def test_a_new_minute_leaves_a_long_month_packed_as_it_is(script, campus):

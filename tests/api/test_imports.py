@@ -10,6 +10,7 @@ from allocation.services.imports import importing
 from allocation.services.storage.loading import load_campus
 from allocation.services.work import work
 from tests.api.script import Script, ok, refusal
+from tests.geo.riverside import extract
 from tests.web.helpers import Import
 from tests.web.imports.test_cleaning import answer
 
@@ -34,6 +35,13 @@ def test_a_file_is_stored_once_and_leaves_no_upload(script, campus):
     changes = campus.changes.count()
     assert ok(script.send(file))["changes"] == {}
     assert (campus.people.count(), campus.changes.count(), campus.uploads.count()) == (11, changes, 0)
+
+
+def test_a_map_sent_twice_is_in_the_history_once(script, campus):
+    file = "map.osm", extract().decode()
+    ok(script.send(file))
+    changes = campus.changes.count()
+    assert (ok(script.send(file))["changes"], campus.changes.count()) == ({}, changes)
 
 
 def test_a_dry_run_says_the_same_and_stores_nothing(script, campus):

@@ -16,6 +16,7 @@ from tests.api.script import Script, ok, refusal
 from tests.api.test_imports import do_the_queued_job, people
 from tests.campuses import ROOT
 from tests.web.helpers import url
+from tests.web.imports.test_kept_columns import people_file
 
 
 def lots_of(permits):
@@ -158,10 +159,8 @@ def test_permits_come_in_pages_and_as_the_runs_own_file(script, campus, admin_cl
     }
     held = dict(campus.people.values_list("code", "current_lot__name"))
     assert {each["id"]: each["lot"] for page in pages for each in page["permits"]} == held
-    assert (
-        script.get("/permits", format="csv").content
-        == admin_client.get(url("run_people_csv", campus, 1)).content
-    )
+    file = people_file(admin_client, campus)
+    assert script.csv() == [{name: cell for name, cell in row.items() if name != "why"} for row in file]
 
 
 def test_since_gives_the_permits_to_end_and_those_to_issue(script):

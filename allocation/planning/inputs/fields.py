@@ -6,6 +6,7 @@ attribute on both the dataclass and the model. docs/architecture.md says how to 
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
 from allocation.planning.inputs.campus import (
@@ -118,7 +119,7 @@ class FieldSet(Generic[Declared]):
     def __getitem__(self, name: str) -> Declared:
         return self._by_name[name]
 
-    @property
+    @cached_property
     def names(self) -> list[str]:
         """The names of the attributes that the fields set."""
         return [name for field in self for name in (field.name, *field.flags)]

@@ -36,10 +36,10 @@ def allocation_csv(report: Report) -> bytes:
     return csv_bytes(rows)
 
 
-def people_csv(report: Report, rows: Sequence[Outcome] | None = None) -> bytes:
+def people_csv(report: Report, rows: Sequence[Outcome] | None = None, *, why: bool = True) -> bytes:
     """A row for each person, with headings that a mail merge can use as field names."""
     rows = outcomes(report) if rows is None else rows
-    table = with_own_columns(people_table(report, "People", rows), report.campus, rows)
+    table = with_own_columns(people_table(report, "People", rows, why=why), report.campus, rows)
     return csv_bytes([_field_names(table), *table.rows])
 
 

@@ -123,7 +123,7 @@ def people_table(report: Report, title: str, rows: Sequence[Outcome], *, why: bo
                 walk(row.person.building, row.lot) if row.lot and campus.has_walks else None,
                 row.queue_place or None,
                 row.waiting_place,
-                *([None if row.status == LEFT else explainer.why(row)] if why else []),
+                *([explainer.why(row)] if why else []),
                 *([row.zone or None] if has_zones else []),
                 *(
                     ["yes" if row.lot and is_ride(row.person.building, row.lot) else None]

@@ -1,5 +1,6 @@
 """Places on the map, the paths between them, and keeping routed walks up to date."""
 
+import json
 from collections.abc import Mapping
 from typing import Any
 
@@ -80,9 +81,14 @@ def fix_suspects(*, campus: models.Campus, chosen: set[str], actor: User) -> int
 
 def store_basemap(
     campus: models.Campus, *, paths: packing.Packed | None, drawing: Mapping[str, Any], credit: str
-) -> None:
-    """Adds to what is there. Outlines come by name. Call it inside `editing`."""
+) -> bool:
+    """Adds to what is there, and says whether any was new. Outlines come by name. Call it inside `editing`."""
+
+    def state() -> tuple[bytes, str]:
+        return bytes(basemap.paths or b""), json.dumps([basemap.credit, basemap.drawing], sort_keys=True)
+
     basemap, _ = models.Basemap.objects.get_or_create(campus=campus)
+    before = state()
     basemap.paths, basemap.credit = paths or basemap.paths, credit or basemap.credit
     for table, model in PLACES.items():
         ids = dict(model._default_manager.filter(campus=campus).values_list("name", "pk"))
@@ -95,6 +101,7 @@ def store_basemap(
     if paths:
         basemap.drawing["paths"] = drawing["paths"]
     basemap.save()
+    return state() != before
 
 
 def remove_paths(*, campus: models.Campus, actor: User) -> None:

@@ -201,6 +201,9 @@ def _rows_near(new: Sequence[tuple[Key, Arrays]]) -> dict[Key, dict[int, bytes]]
 
 def _merged(old: Arrays, new: Arrays, account: Stored) -> Arrays | None:
     """None if nothing is new."""
+    if not len(old.minutes) or old.minutes[-1] < new.minutes[0]:  # as when they come by the minute
+        account.added += len(new.minutes)
+        return _joined([old, new])
     _, in_old, in_new = np.intersect1d(old.minutes, new.minutes, assume_unique=True, return_indices=True)
     pairs = zip(old.at(in_old)[1:], new.at(in_new)[1:], strict=True)
     # Not exactly equal, since an export rounds the last digits.

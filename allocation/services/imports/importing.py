@@ -105,12 +105,12 @@ def apply_upload(job: models.Job, upload: models.Upload) -> bool:
     if estimated := upload.preview.get("estimated"):
         action += f", estimating the spaces of {counted(len(estimated), 'lot')} from outlines"
         found.listed = marked(found.listed, estimated)
-    # Paths and outlines are not among the differences.
-    history.record(campus, job.author, action, found if found or not upload.staged_map else None)
+    # Paths and outlines are not among the differences. A script may send the same ones every night.
+    is_map_new = upload.staged_map and store_basemap(campus, paths=upload.staged_paths, **upload.staged_map)
+    is_map_noted = upload.staged_map and (is_map_new or job.kind == Kind.IMPORT)
+    history.record(campus, job.author, action, None if is_map_noted and not found else found)
     store_memory(campus, upload.preview.get("learnt", {}))
     uploads.store(campus, counts, job.author)
-    if upload.staged_map:
-        store_basemap(campus, paths=upload.staged_paths, **upload.staged_map)
     upload.delete()
     return True
 
