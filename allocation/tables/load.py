@@ -14,7 +14,7 @@ from allocation.tables.cleaning.state import Cleaning
 from allocation.tables.detect.ambiguities import Chosen
 from allocation.tables.detect.layout import NOTHING_CHOSEN, Layout, guess_layouts
 from allocation.tables.detect.meanings import NEEDED_TABLES, TABLE_LABELS, as_table_name
-from allocation.tables.detect.sheet_names import is_called
+from allocation.tables.detect.sheet_names import chosen_header, is_called
 from allocation.tables.flags import (
     SWITCHES,
     left_out_by_answers,
@@ -86,9 +86,10 @@ def skipped_sheets(sheets: list[Sheet], layouts: list[Layout]) -> list[str]:
 
 def chosen_layouts(sheets: list[Sheet], base: Campus, chosen: Chosen) -> list[Layout]:
     """Raises TableError for a choice that names no sheet or no heading."""
+    if problems := [*_unknown_sheets(sheets, chosen), *_missing_rows(sheets, chosen)]:
+        raise TableError(problems)
     layouts = guess_layouts(sheets, base, chosen)
-    problems = [*_unknown_sheets(sheets, chosen), *_unknown_headings(sheets, layouts, chosen)]
-    if problems := problems + unmatched(sheets, layouts, chosen.only):
+    if problems := [*_unknown_headings(sheets, layouts, chosen), *unmatched(sheets, layouts, chosen.only)]:
         raise TableError(problems)
     return with_only(sheets, layouts, chosen.only)
 
@@ -100,6 +101,12 @@ def _unknown_sheets(sheets: list[Sheet], chosen: Chosen) -> Iterator[Problem]:
             yield Problem.general(
                 "unknown_sheet", f"{flag}: there is no sheet called {quoted(name)}; use one of {names}."
             )
+
+
+def _missing_rows(sheets: list[Sheet], chosen: Chosen) -> list[Problem]:
+    rows = ((sheet, chosen_header(sheet, chosen) or 0) for sheet in sheets)
+    faults = (f"--header: {sheet.label} has no row {row:,}." for sheet, row in rows if row > len(sheet.rows))
+    return [Problem.general("no_header_row", fault) for fault in faults]
 
 
 def _unknown_headings(sheets: list[Sheet], layouts: list[Layout], chosen: Chosen) -> Iterator[Problem]:

@@ -1,14 +1,16 @@
 """One message for each cause, and a flag for every question."""
 
 import json
+from contextlib import suppress
 
 import pytest
 
 from allocation.management import allocating
 from allocation.tables.counts.load import read_counted_campus
-from allocation.tables.detect.ambiguities import Chosen
+from allocation.tables.detect.ambiguities import Chosen, ColumnChoice
+from allocation.tables.flags import scripted
 from allocation.tables.load import read_campus
-from allocation.tables.problems import by_cause
+from allocation.tables.problems import TableError, by_cause
 from tests.tables.helpers import SMALL, merged, problems_of, sheets_of, small, xlsx
 
 
@@ -136,3 +138,26 @@ def test_a_plan_names_the_counts_that_it_passes_over(folder, tmp_path):
     }
     (book := tmp_path / "all.xlsx").write_bytes(xlsx(**sheets))
     assert read_campus(book).warnings == [f'all.xlsx, sheet "counts": {why}']
+
+
+def test_a_log_with_no_header_is_read_by_flags(folder):
+    path = folder(counts="7,South,2027-03-01 10:00\n9,South,2027-03-01 11:00")
+    columns = [ColumnChoice("counts", *each) for each in (("cars", "A"), ("lot", "B"), ("time", "C"))]
+    chosen = Chosen(columns, [("counts", "counts")], headers=[("counts", 0)])
+    assert read_counted_campus(path, chosen=chosen).series[0].cars.tolist() == [7, 9]
+    [problem] = problems_of(read_counted_campus, path, chosen=chosen._replace(headers=[("counts", 3)]))
+    assert problem.message == "--header: counts.csv has no row 3."
+
+
+@pytest.mark.parametrize(
+    ("changes", "flag"),
+    [
+        ({"people": "id,permit_type,Rank\n1,Staff,1/2/2020\n2,Staff,3/4/2020"}, "people.order"),
+        ({"lots": "Lot,Staff\nCampus,130\nNorth,40\nSouth,90"}, "lots.total campus"),
+    ],
+)
+def test_no_flag_depends_on_where_a_row_or_column_stands(changes, flag):
+    asking = scripted([])
+    with suppress(TableError):
+        merged(sheets_of(permit_types=SMALL["permit_types"], **changes), asking=asking)
+    assert flag in asking.questions

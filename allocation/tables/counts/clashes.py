@@ -57,9 +57,8 @@ def settle_clashes(source: Source, cells: Cells, readings: Readings, asking: Ask
     are_few = few(place[pairs[0, is_same_moment]])
     if not are_few:
         pairs = pairs[:, is_same_moment]
-    column = _telling_column(
-        source, cells, readings.at[pairs], are_few and not _jump(readings, pairs), are_few
-    )
+    only_words = are_few and not _jump(readings, pairs)
+    column = _telling_column(source, cells, readings.at[pairs], only_words, only_few=are_few)
     if are_few and column is None:
         return
     can_add = levels is None and bool((readings.at[pairs[0]] != readings.at[pairs[1]]).all())
@@ -91,9 +90,8 @@ def _ask_about_turns(source: Source, cells: Cells, readings: Readings, pairs: Ar
 
 def _jump(readings: Readings, pairs: Array) -> bool:
     low, high = np.sort(readings.figure[pairs], axis=0)
-    return bool(
-        (low < np.minimum((1 - JUMP) * high, high - 2)).mean() > 0.7
-    )  # two cars may come or go at once
+    is_jump = low < np.minimum((1 - JUMP) * high, high - 2)  # two cars may come or go at once
+    return bool(is_jump.mean() > 0.7)
 
 
 def ask_about_sheets(source: Source, rows: Array, of_all: int, asking: Asking) -> None:

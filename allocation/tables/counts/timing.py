@@ -71,8 +71,8 @@ class Timing:
         if heading.clock != NONE:
             clocks, offsets = np.full_like(clocks, heading.clock), np.full_like(offsets, heading.offset)
         elif (clocks == NONE).all():
-            clocks[:], offsets = NOON, np.full_like(offsets, NONE)
             self.notes["counts with no time of day were put at noon."] = None
+            return np.where(days == NONE, NONE, days * MINUTES_A_DAY + NOON)
         elif self.source.column("time") is None or self.source.column("date") is None:
             clocks[clocks == NONE] = 0  # Excel writes midnight as the date alone
         minutes = (days + self.cells.arrays.get("days_later", 0)) * MINUTES_A_DAY + clocks
@@ -103,9 +103,7 @@ class Timing:
         if offset_in(text) != NONE or (text in zone_names() and zone_named(text) != text):
             return text
         if not (own := self._campus_zone()) and self.source.column("time_zone") is not None:
-            self.notes[
-                f"times in {quoted(text)} were taken for the campus's own, as it has no time zone."
-            ] = None
+            self.notes[f"times in {quoted(text)} were left so, as the campus has no time zone."] = None
         if not own or says_local(text) or is_name_for(zone_named(text) or text, own):
             return own
         why = f"its times are in {quoted(text)}, and the campus's clocks are those of {own}"
@@ -126,9 +124,8 @@ class Timing:
                 offsets[rows] = offset_in(zone)
             elif zone and zone != self.zone:
                 hours, index = np.unique(minutes[rows] // 60, return_inverse=True)
-                offsets[rows] = np.array([minutes_ahead(zone, 60 * h, False) for h in hours.tolist()], int)[
-                    index
-                ]
+                ahead = [minutes_ahead(zone, 60 * hour, is_utc=False) for hour in hours.tolist()]
+                offsets[rows] = np.array(ahead, int)[index]
         return offsets
 
     def _campus_zone(self) -> str:

@@ -10,7 +10,7 @@ from contextlib import suppress
 
 from allocation.planning.inputs.campus import MAX_SPACES, MINUTES_A_DAY
 from allocation.planning.names import name_key
-from allocation.tables.cells.numbers import CellError
+from allocation.tables.cells.numbers import CellError, NumberReader
 from allocation.tables.cells.time_zones import minutes_ahead, read_zone
 from allocation.tables.cells.timestamps import NONE, is_timestamp, part_of_day, read_day, split_time
 from allocation.tables.counts.columns import ROW_MEASURES, VALUE_MEANINGS
@@ -32,7 +32,6 @@ _LABEL = re.compile(
     r"\b(\w*id|code|(no|nr|num|number)$|key|ref|zip|post\w*|year|week|month|day|floor|level|height|price|rate|fee|"
     r"sensor|device|version|interval|temp\w*|x|y)\b"
 )
-_WHOLE = re.compile(r"(\d{1,7}|\d{1,3}[,.' ]\d{3})([.,]00?)?")
 
 
 def settled(
@@ -57,6 +56,7 @@ class _Columns:
         self.headers, self.meanings = sheet.headers(header_row), list(meanings)
         self.rows = [[*map(cell_text, row), *[""] * len(self.headers)] for row in sheet.sample(header_row)]
         self.keys = sheet.column_keys(header_row)
+        self.numbers = NumberReader(sheet.delimiter, lambda: "")
         self.ignored: set[int] = set()
 
     def choose(self, choice: ColumnChoice) -> bool:
@@ -179,8 +179,8 @@ class _Columns:
         if not heading or measure_in(heading) or says_flow(heading) or says_occupancy(heading):
             return None
         filled = self._filled(column)
-        rows = [row for row in filled if _WHOLE.fullmatch(row[column]) and _WHOLE.fullmatch(row[counted])]
-        pairs = [(_whole(row[counted]), _whole(row[column])) for row in rows]
+        rows = [row for row in filled if None not in (self._whole(row[counted]), self._whole(row[column]))]
+        pairs = [(self._whole(row[counted]) or 0, self._whole(row[column]) or 0) for row in rows]
         is_share = self.meanings[counted].startswith("percent")
         fitting = sum(0 < spaces <= MAX_SPACES and (is_share or count <= spaces) for count, spaces in pairs)
         if not pairs or 2 * len(rows) < len(filled) or fitting < 0.9 * len(pairs):
@@ -189,6 +189,13 @@ class _Columns:
             return self._is_steady(rows, column, 0)
         is_near = not is_share and any(10 * count >= spaces for count, spaces in pairs)
         return False if is_near and not _LABEL.search(name) and self._is_steady(rows, column, 1) else None
+
+    def _whole(self, text: str) -> int | None:
+        try:
+            number, suffix = self.numbers.read(text, whole=True)
+        except CellError:
+            return None
+        return None if suffix or number % 1 else int(number)
 
     def _is_steady(self, rows: list[list[str]], column: int, repeats: int) -> bool:
         """Whether it hardly changes for a lot, in rows of which at least so many repeat a lot."""
@@ -208,7 +215,3 @@ class _Columns:
 def _as_written(text: str) -> tuple[int, bool]:
     day, clock, *_ = split_time(text)
     return clock, bool(day)
-
-
-def _whole(text: str) -> int:
-    return int(re.sub(r"[.,]00?$|\D", "", text))

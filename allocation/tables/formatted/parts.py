@@ -180,6 +180,7 @@ def _ask(table: Table, name: int, groups: list[list[Row]], about: str, assumed: 
         + f" {left}." * (not assumed),
         answer=assumed,
         code="repeated_row",
+        memory_key=table.memory_key(about) * (about == "parts"),
     )
     if assumed == "apart" and not table.draft.asks(table.flag_key(about)):
         table.could_join = replace(question, key=table.flag_key(about))  # the repeats are reported

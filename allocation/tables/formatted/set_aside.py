@@ -101,6 +101,7 @@ def _set_aside(
         choices=[("aside", "Keep them as set-aside spaces"), other],
         help="Set-aside spaces are part of a lot's inventory, and no plan fills them.",
         answer="aside" if table.draft.can_ask and not are_within else other[0],
+        memory_key=table.memory_key("set aside"),
     )
     return table.ask(question, f"the spaces under {headings} are {says}.") == "aside" and _create(
         table, columns

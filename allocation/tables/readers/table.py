@@ -207,6 +207,10 @@ class Table:
             self.report(row, column, says, code=question.code, questions=[keyed])
         return answer
 
+    def memory_key(self, key: str) -> str:
+        """Under which an answer is remembered for the next file with these headings."""
+        return f"{self.name}.{key}:{self.sheet.signature(self.layout.header_row)}"
+
     def flag_key(self, key: str) -> str:
         """Under which a script answers this table's question."""
         return name_key(f"{self.name}.{key}")

@@ -384,7 +384,7 @@ def test_columns_are_judged_all_through_a_log(folder, earlier):
 @pytest.mark.parametrize(
     "text",
     [
-        days("lot,time,free,total", "North,@ 10:00,70.0,150.0"),
+        days("lot,time,free,total", "North,@ 10:00,70.0,1.5E+02"),
         days("lot,time,free,total", 'North,@ 10:00,"1,070","1,150"'),
         days(
             "Parking;Horodatage;Places libres;Places totales;État",
@@ -437,6 +437,11 @@ def test_rows_of_another_kind_are_asked_about_though_their_times_differ(folder, 
 )
 def test_what_only_looks_like_a_zone_clock_or_kind_changes_nothing(folder, text):
     assert first_reading(folder(counts=text, campus=CHICAGO))[0] == "2027-03-01 10:00"
+
+
+def test_a_day_without_a_time_is_not_moved_by_its_zone(folder):
+    path = folder(counts=days("lot,Date (UTC),cars", "North,@,80"), campus=CHICAGO)
+    assert first_reading(path) == ("2027-03-01 12:00", 80)
 
 
 def test_a_short_file_in_which_every_row_repeats_is_no_handful(folder):

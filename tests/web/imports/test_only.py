@@ -34,3 +34,14 @@ def test_the_chosen_values_are_kept_and_remembered(admin_client, db):
     assert 'No row has "Main"' in renamed.words
     renamed.send(forget=KEY)
     assert "2 rows read." in renamed.words
+
+
+def test_a_merge_of_most_rows_is_asked_about_once(admin_client, db):
+    campus = stored(college())
+    file = "lots.csv", b"lot,Level,permit_types,spaces\nDeck,1,Staff,10\nDeck,2,Staff,20\nDeck,3,Staff,40"
+    upload = Import(admin_client, campus, file)
+    assert (preview(upload)["unanswered"], preview(upload)["problems"]) == (1, [])
+    answer(upload, {"lots.csv: parts": "join"}).apply()
+    assert [each.spaces for each in load_campus(campus).sections if each.lot == "Deck"] == [70]
+    again = Import(admin_client, campus, file)
+    assert (preview(again)["unanswered"], "Remembered" in again.words) == (0, True)
