@@ -33,7 +33,7 @@ def _no_lot(report: Report, groups: list[Waiting]) -> str:
     if name in campus.set_aside_types:
         why = "those spaces are set aside. Give them another permit type"
     elif cause == "no-section":
-        why = "no section with spaces accepts that type. Give it some spaces"
+        why = "no lot has spaces for that type. Give it some"
     elif cause == "forbidden":
         why = "every lot that accepts that type is forbidden to them. Allow one, or open another to the type"
     else:

@@ -131,7 +131,7 @@ def _frequent_overflow(report: Report) -> list[str]:
     if not often:
         return []
     section, result = max(often, key=lambda pair: (round(pair[1].turned_away, 6), pair[1].risk))
-    others = f", and {counted(len(often) - 1, 'other section often does', 'other sections often do')}"
+    others = f", and {counted(len(often) - 1, 'other place often does', 'other places often do')}"
     return [f"{_sized(report, section)} {formats.how_often(result.risk)}{others * (len(often) > 1)}"]
 
 
