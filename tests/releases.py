@@ -34,6 +34,7 @@ REWORDED = {
     r"^The fullest spaces are in (.*): ": r"The worst risk is in \1: it ",
     r"; together they come to ": ". All the walks together come to ",
     "The published formula's safety": "The paper's safety",
+    r"other section(s? often)": r"other place\1",
     "Published formula": "The paper's formula",
     r"lottery \(seed": "lottery (draw number",
     "The sections that they may use are at their limits": "No more permits fit where they may park",

@@ -9,7 +9,7 @@ from allocation.planning.inputs.campus import PermitType
 from allocation.services.campus.examples import PRAIRIE_FOLDER
 from allocation.tables.load import read_campus
 from allocation.views.run_tabs import TABS
-from tests.browser.steps import cell, click, clipped
+from tests.browser.steps import cell, click, clipped, unfold
 from tests.browser.test_accessibility import violations
 from tests.campuses import campus_of, westville
 from tests.web.helpers import run, stored, url
@@ -85,6 +85,7 @@ def test_a_long_table_shows_its_first_rows_and_its_total_until_all_are_asked_for
     )
     run(admin_client, campus)
     site(url("run", campus, 1))
+    unfold(page, "By lot")
     frame = page.locator(".table-frame", has_text="Oversell ratio")
     expect(frame.locator("tbody tr:visible")).to_have_count(20)
     expect(frame.locator("tfoot")).to_be_visible()

@@ -105,5 +105,6 @@ def test_the_example_gives_the_papers_values(page, site):
     save_grid(page)
     click(page, "Overview")
     click(page, "Run allocation")
+    click(page, "Reserved policy")
     for text in "232,925 m", "214,655 m":
         expect(page.locator("main")).to_contain_text(text)

@@ -89,7 +89,7 @@ def test_unticking_a_box_clears_it(page, site):
             "Save",
         ),
     ):
-        site(address)
+        site(address + "?options")
         for name in boxes:
             page.locator(f"[name={name}]:checked").click()
         click(page, button)

@@ -72,7 +72,7 @@ def test_those_with_no_lot_in_reach_are_named_first(report):
 
 
 @pytest.mark.parametrize(
-    ("spaces", "walk", "why"), [(0, 10, "no section with spaces"), (5, float("inf"), "is forbidden")]
+    ("spaces", "walk", "why"), [(0, 10, "no lot has spaces"), (5, float("inf"), "is forbidden")]
 )
 def test_every_want_of_a_lot_is_named_even_if_nobody_is_placed(spaces, walk, why):
     campus = campus_of(

@@ -45,7 +45,7 @@ def with_ev_bays(staff=193):
         (
             with_ev_bays(400),
             "equal-risk",
-            " But Main (Staff) overflows nearly every day, and 1 other section often does.",
+            " But Main (Staff) overflows nearly every day, and 1 other place often does.",
         ),
         (with_ev_bays(), "ceiling", ""),
     ],
