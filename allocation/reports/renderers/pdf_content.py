@@ -53,14 +53,18 @@ def content(report: Report) -> dict[str, Any]:
     warnings, assumptions = advice.ranked(report), _main_assumptions(report)
     suggested, rule = suggestions.sentences(report), _reserved_rule(report)
     assumes = topic("What this plan assumes", ("list", assumptions))
-    on_map, walks = _map(report), _walks(report)
+    on_map, walks, risks = _map(report), _walks(report), _risk_charts(report)
     brief = [
         *row(_decision(report)),
         *row(chart(pictures.fullness(report))),
         *row(_to_act_on(warnings)),
         *row(topic("Suggestions", ("list", suggested[:SUGGESTIONS]))),
-        # Without a map there is room for larger charts.
-        *([*row(on_map), *row(rule, assumes)] if on_map else [*row(rule), *row(walks), *row(assumes)]),
+        # Charts from the appendix take the room of a map or a reserved rule that the campus lacks.
+        *(
+            [*row(on_map), *row(rule, assumes)]
+            if on_map
+            else [*(row(rule) or risks), *row(walks), *row(assumes)]
+        ),
     ]
     appendix = [
         *_to_watch(warnings),
@@ -68,7 +72,8 @@ def content(report: Report) -> dict[str, Any]:
         *row(topic("More changes in this what-if", ("list", report.what_if[CHANGES_NAMED:]))),
         *_permits(report),
         *_waiting(report),
-        *_overflow(report),
+        *(risks if on_map or rule else []),
+        *_periods_and_spaces(report),
         *_walking(report, walks if on_map else []),
         *_inputs(report, said=[*assumptions, *(each.text for each in warnings)]),
     ]
@@ -203,7 +208,7 @@ def _waiting(report: Report) -> Iterator[Row]:
         yield from row(listing(wanted, choices.DEMAND_NOTE))
 
 
-def _overflow(report: Report) -> Iterator[Row]:
+def _risk_charts(report: Report) -> list[Row]:
     trade_off = None if report.plan.options.rehouse else explanations.trade_off_table(report)
     ceilings = None
     if trade_off and any(cells[-1] for cells in trade_off.rows):
@@ -211,7 +216,10 @@ def _overflow(report: Report) -> Iterator[Row]:
     risks = short_names(explanations.sensitivity_table(report)).rows
     how = "The overflow risk with the same permits, if the rate is wrong by up to ten points."
     curves = topic("If the show-up rate is off", ("curves", risks), note(how)) if risks else []
-    yield from row(curves, chart(ceilings))
+    return row(curves, chart(ceilings))
+
+
+def _periods_and_spaces(report: Report) -> Iterator[Row]:
     if heat := periods.heat_map(report):
         rows, across = heat.patches(), range(0, len(heat.periods), PERIODS_ACROSS)
         parts = [
