@@ -58,6 +58,12 @@ class InThousands(float):
     """A number whose format shows it divided by 1,000."""
 
 
+class Priced(float):
+    """A number whose format shows a currency."""
+
+    currency = ""
+
+
 def is_none(cell: Cell) -> bool:
     """Whether the cell is empty, or a dash or word that stands for nothing."""
     return isinstance(cell, str) and (not (text := cell_text(cell)) or text.lower() in NONE_WORDS)

@@ -4,7 +4,8 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from allocation.tables.cells.numbers import METRES_IN, MINUTES_IN, InThousands
+from allocation.tables.cells.numbers import METRES_IN, MINUTES_IN, InThousands, Priced
+from allocation.tables.cells.quantities import currency_in
 from allocation.tables.formats.sheet import cell_text
 
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]')
@@ -14,8 +15,13 @@ class CellFormat(NamedTuple):
     digits: int = 0
     unit: str = ""
     thousands: int = 0  # how often it divides by 1,000: 0.0,"km" shows 1200 as 1.2 km
+    currency: str = ""
 
     def text(self, number: float) -> str | float:
+        if self.currency:
+            price = Priced(number)
+            price.currency = self.currency
+            return price
         if self.unit:
             number = round(number / 1000**self.thousands, 12) if self.thousands else number
             # A fourth decimal keeps 1.125 from looking like a thousands separator.
@@ -33,6 +39,8 @@ def from_code(code: str) -> CellFormat | None:
     first = code.split(";")[0]
     literal = "".join(map("".join, _LITERAL.findall(first)))
     commas = re.search(r"[0#?](,+)(?![0#?,])", _LITERAL.sub(" ", first))
+    if not commas and (currency := currency_in(f"{literal} {_LITERAL.sub(' ', first)}")):
+        return CellFormat(currency=currency)
     return _with_unit(literal, len(commas[1]) if commas else 0)
 
 

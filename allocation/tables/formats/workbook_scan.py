@@ -12,6 +12,7 @@ from itertools import product
 from xml.parsers import expat
 from zipfile import ZipFile
 
+from allocation.tables.cells.quantities import currency_in
 from allocation.tables.formats.cell_formats import CellFormat, from_code, from_display
 from allocation.tables.formats.sheet import TOO_MANY_CELLS, BadCell, Cell, Merged, exceeds_limits
 from allocation.tables.problems import FileRefusedError
@@ -196,6 +197,8 @@ class _OdsSheets:
             self.findings.cells |= dict.fromkeys(places, BadCell("error", self.value or "#N/A"))
         elif "table:formula" in self.cell and "office:value-type" not in self.cell and not self.is_shown:
             self.findings.cells |= dict.fromkeys(places, UNSAVED_FORMULA)
+        elif self.cell.get("office:value-type") == "currency" and (currency := currency_in(self.value)):
+            self.findings.formats |= dict.fromkeys(places, CellFormat(currency=currency))
         elif self.cell.get("office:value-type") == "float" and (
             cell_format := from_display(self.value, float(self.cell.get("office:value", 0)))
         ):

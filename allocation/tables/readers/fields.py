@@ -5,7 +5,7 @@ from typing import Any
 
 from allocation.planning.inputs.fields import Field, Values
 from allocation.planning.names import suggestion
-from allocation.tables.cells.numbers import CellError, is_none
+from allocation.tables.cells.numbers import CellError, Priced, is_none
 from allocation.tables.cells.quantities import currency_in, read_currency, read_minutes, read_price
 from allocation.tables.cells.time_zones import read_zone
 from allocation.tables.detect.meanings import NO_WORDS, YES_WORDS, words
@@ -74,7 +74,8 @@ def _money(table: Table, row: Row, column: int, field: Field) -> float | None:
             f"a {field.label.lower()} lies between {field.least:g} and {field.most:,}.", code="out_of_range"
         )
     table.price_terms |= {term} - {""}
-    table.currencies.append(currency_in(cell_text(row.cells[column])) or currency_in(table.headers[column]))
+    shown = cell.currency if isinstance(cell := row.cells[column], Priced) else currency_in(cell_text(cell))
+    table.currencies.append(shown or currency_in(table.headers[column]))
     return amount
 
 
