@@ -260,6 +260,7 @@ NAMES = {
 
 # By today's module: a name that has left it: the module that has it now.
 ELSEWHERE = {
+    "views.run_tabs": {"summary": "views.summary"},
     "geo.files": {"MAX_XML_ELEMENTS": "geo.features"},
     "geo.kml": {"MAX_UNPACKED_BYTES": "geo.features"},
     "geo.osm": {"NOT_FOR_WALKING": "geo.walkways", "Tags": "geo.osm_objects"},

@@ -94,15 +94,17 @@ def run_tab(template: str, *, people: bool = False) -> Callable[[Tab], View]:
 
 
 def _tabs(request: HttpRequest, run: models.Run, report: Report) -> dict[str, str]:
-    located = any(lot.location for lot in report.campus.lots) or any(
-        b.location for b in report.campus.buildings
-    )
-    shown = {"run_people": run.headline["named"] and may_see_people(request), "run_map": located}
+    shown = {"run_people": run.headline["named"] and may_see_people(request), "run_map": is_located(report)}
     labels = TABS if figures.has_reserved_permits(report) else TABS | {"run_policy": "Own spaces"}
     if not report.campus.has_walks:
         shown |= dict.fromkeys(OF_WALKS, False) | {"run_walks": bool(accessible.sentences(report))}
         labels = TABS | {"run_walks": "Accessible"}
     return {name: label for name, label in labels.items() if shown.get(name, True)}
+
+
+def is_located(report: Report) -> bool:
+    campus = report.campus
+    return any(lot.location for lot in campus.lots) or any(each.location for each in campus.buildings)
 
 
 def _tab_bar(tabs: dict[str, str], current: str) -> list[tuple[str, str, bool]]:

@@ -12,7 +12,7 @@ from allocation.reports.sections import choices, lots, permit_types, rehousing, 
 from allocation.reports.sections.today import against_today
 from allocation.services.plans import runs
 from allocation.views.roles import may_see_people
-from allocation.views.run_tabs import Context, map_context, run_tab
+from allocation.views.run_tabs import Context, is_located, map_context, run_tab
 
 
 class Link(NamedTuple):
@@ -47,7 +47,6 @@ def summary(request: HttpRequest, run: models.Run, report: Report) -> Context:
         report = runs.load_report(run, people=True)  # to name them
     ranked = advice.ranked(report, suggests=True)
     linked = [(each, *_link(each.remedy, run)) for each in ranked]
-    is_located = any(place.location for place in (*report.campus.lots, *report.campus.buildings))
     return {
         "verdict": words.headline(report),
         "steps": figures.steps(report),
@@ -68,7 +67,7 @@ def summary(request: HttpRequest, run: models.Run, report: Report) -> Context:
         "rest_by_type": selling.rest_by_type(report),
         "reserved_rule": pictures.reserved_rule(report),
         "choices_met": pictures.choices_met(report),
-    } | (map_context(run, report) if is_located else {})
+    } | (map_context(run, report) if is_located(report) else {})
 
 
 def _link(remedy: advice.Remedy | None, run: models.Run) -> tuple[Link | None, str]:

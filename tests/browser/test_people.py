@@ -22,7 +22,7 @@ def test_from_importing_people_through_publishing_to_the_list_of_moves(page, sit
     what_if_closed(page, "Lot 3", "Resurfacing")
     expect(page.get_by_label("Keep current lots")).to_be_checked()
     click(page, "Run allocation")
-    click(page, "See who")
+    click(page, "See who is affected")
     # Reserved spaces were all taken, so the 27 that went cost 27 permits.
     expect(page.locator(".tally")).to_contain_text("Loses their permit: 27")
     click(page, page.get_by_role("link", name="Moves:").inner_text())

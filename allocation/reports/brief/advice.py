@@ -105,6 +105,14 @@ def _over_the_limits(report: Report) -> Iterator[Advice]:
     risks = (result.risk for _, result in report.joint_sections if not result.is_overheld)
     if not (most_days or has_ceiling) and overflow.level(max(risks, default=0)):
         yield Advice("A ceiling would keep overflow rare, though more people may then wait.", "ceiling")
+    over_ceiling = [
+        result for _, result in report.joint_sections if result.risk > plan.options.max_risk + 1e-9
+    ]
+    if plan.options.rehouse and over_ceiling and not most_days:
+        where = counted(len(over_ceiling), "place")
+        yield Advice(
+            f"Keeping every holder puts {where} over the ceiling. Sell no more permits there.", "suggestions"
+        )
     if over := overheld(report.zones, plan):
         whole = (Column(label, WHOLE) for label in ("Spaces", "Holders", "Too many"))
         rows = [[each.label, each.spaces, each.holders, each.too_many or None, each.risk] for each in over]

@@ -29,7 +29,7 @@ def figures(report: Report) -> Figures:
         del own["waiting"]  # the verdict has it, and there is nothing to set it against
         return Figures("", list(own.values()))
     if report.plan.options.rehouse:  # it is about holders, whose number the verdict gives
-        own["waiting"] = Figure("Holders who move", f"{report.plan.moved or 0:,}", "")
+        del own["waiting"]
     before, noise = _before(against), against.within_noise()
     for name in own.keys() & before.keys():
         is_noise = {"walk": "the average walk", "risk": "the worst overflow risk"}.get(name) in noise

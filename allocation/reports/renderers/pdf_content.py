@@ -50,7 +50,7 @@ PERIODS_ACROSS, TYPES_ACROSS = 21, 9
 
 def content(report: Report) -> dict[str, Any]:
     plan, shown, made = report.plan, figures.figures(report), report.created_at
-    warnings, assumptions = advice.ranked(report), _main_assumptions(report)
+    warnings, assumptions = list(map(_for_a_committee, advice.ranked(report))), _main_assumptions(report)
     suggested, rule = suggestions.sentences(report), _reserved_rule(report)
     assumes = topic("What this plan assumes", ("list", assumptions))
     on_map, walks, risks = _map(report), _walks(report), _risk_charts(report)
@@ -117,6 +117,11 @@ def _decision(report: Report) -> list[Topic]:
 
 def _selling_notes(report: Report) -> list[str]:
     return [*choices.fallback_note(report), *permit_types.unpriced(report)]
+
+
+def _for_a_committee(warning: advice.Advice) -> advice.Advice:
+    """Without the steps that only somebody at the application could take."""
+    return warning._replace(text=warning.parts[0]) if warning.remedy in ("paths", "map") else warning
 
 
 def _to_act_on(warnings: list[advice.Advice]) -> list[Topic]:

@@ -29,7 +29,10 @@ def headline(report: Report) -> str:
         origins[move.origin] += move.users
         destinations[move.destination] += move.users
     old, new = (
-        listed([name for name, _ in each.most_common()], PLACES_NAMED) for each in (origins, destinations)
+        listed([name for name, _ in each.most_common()])
+        if len(each) <= PLACES_NAMED
+        else f"{len(each):,} places"
+        for each in (origins, destinations)
     )
     moves = f"{counted(plan.moved, 'moves', 'move')} from {old} to {new}" if plan.moved else "nobody moves"
     return f"{keep}, and {moves}. The worst overflow risk is {formats.percent(plan.worst_risk)}."

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 from scipy.stats import binom
 
-from allocation.planning.inputs.campus import PermitType
+from allocation.planning.inputs.campus import PermitType, Person
 from allocation.planning.plan import Options
 from allocation.planning.planner import make_plan
 from allocation.reports.brief import advice, pictures
@@ -92,3 +92,10 @@ def test_with_no_reserved_permits_the_comparison_is_about_each_types_own_spaces(
     assert "reserved rule" not in words_of(run(admin_client, campus))
     page = words_of(admin_client.get(url("run_policy", campus, 1)))
     assert ("keeps each type to its own spaces" in page, "reserved rule" in page) == (True, False)
+
+
+def test_rehousing_beyond_the_ceiling_leads_the_advice():
+    people = tuple(Person(f"p{n}", "Hall", "Staff", current_lot=f"Lot {1 + n % 2}") for n in range(135))
+    report = reported(replace(staff_in([100, 0], 0), people=people), rehouse=True)
+    assert report.plan.worst_risk == pytest.approx(binom.sf(100, 135, 0.7))  # 13%
+    assert advice.ranked(report)[0].text.startswith("Keeping every holder puts 1 place over the ceiling")
