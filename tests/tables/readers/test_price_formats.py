@@ -27,7 +27,7 @@ def test_it_becomes_the_campuss(tmp_path, code, currency):
         types.append(row)
     for row in ["lot", "permit_type", "spaces"], ["Main", "Staff", 10]:
         lots.append(row)
-    types["C2"].number_format = code
+    types["D2"].number_format = code
     book.save(tmp_path / "campus.xlsx")
     campus = read_campus(tmp_path / "campus.xlsx").campus
     assert (campus.currency, campus.permit_types[0].price) == (currency, pytest.approx(1250.125, abs=0.01))
