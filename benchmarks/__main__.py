@@ -5,7 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from benchmarks import api, choices, counts_import, measuring, memory, sharing, solving, web
+from benchmarks import api, choices, counts_import, measuring, memory, sharing, solving, suggesting, web
 
 
 def on_postgresql() -> None:
@@ -20,6 +20,7 @@ PARTS = {
     "shared": sharing.shared_spaces,
     "zones": sharing.zones_and_holders,
     "choices": choices.ranked_choices,
+    "suggestions": suggesting.suggestions,
     "stalls": sharing.former_stalls,
     "routing": solving.routing,
     "browser": web.in_the_browser,

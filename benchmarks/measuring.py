@@ -26,13 +26,15 @@ Result = TypeVar("Result")
 missed: list[str] = []
 
 
-def timed(work: Callable[[], Result], repeats: int = 5) -> tuple[float, Result]:
+def timed(
+    work: Callable[[], Result], repeats: int = 5, clock: Callable[[], float] = time.perf_counter
+) -> tuple[float, Result]:
     """The median of some runs, in seconds, and the last one's result."""
     seconds = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = clock()
         result = work()
-        seconds.append(time.perf_counter() - start)
+        seconds.append(clock() - start)
     return statistics.median(seconds), result
 
 

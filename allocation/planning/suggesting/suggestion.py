@@ -1,17 +1,21 @@
 """A suggestion: some changes, and what planning the changed campus gave."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import repeat
 from typing import Literal, NamedTuple
 
 from allocation.planning.analysis.revenue import prices_of, revenue_of
 from allocation.planning.inputs.campus import MAX_CHOICES, Campus
 from allocation.planning.inputs.whatif import ConvertSpaces, SetPriority, apply_changes
+from allocation.planning.inputs.zones import Zones
 from allocation.planning.plan import Plan, PlanningError, about_the_same
 from allocation.planning.planner import make_plan
 
 Aim = Literal["waiting", "walk", "ceiling", "priority"]
+
+SAME_RISK = 0.005  # a difference that is not worth a word, or a new sign
 
 
 class Scope(NamedTuple):
@@ -53,7 +57,7 @@ class Suggestion:
     effects: Sequence[Effect]
     lose_permit: int
     worse_choice: int
-    more_moved: int
+    must_move: int  # holders whom the run leaves where they are
     more_revenue: float
     reliefs: Sequence[Relief] = ()
 
@@ -71,12 +75,10 @@ def planned(
 ) -> Suggestion | None:
     """With the options of `plan`. None if the changed campus has no plan, as by the published formula it may not."""
     try:
-        after = make_plan(apply_changes(campus, changes), plan.options, compare=False)
+        after = make_plan(changed := apply_changes(campus, changes), plan.options, compare=False)
     except PlanningError:
         return None
-    effects = _effects(campus, plan, after)
-    places = list(zip(plan.placements.section, after.placements.section, strict=True))
-    choices = zip(plan.placements.choice, after.placements.choice, places, strict=False)
+    effects, fates = _effects(campus, plan, after), Counter(_fates(campus, plan, changed, after))
     old_revenue, new_revenue = (revenue_of(prices_of(campus), permits_of(each)) for each in (plan, after))
     return Suggestion(
         aim,
@@ -87,9 +89,9 @@ def planned(
         after.worst_risk,
         after.walk_gap,
         effects,
-        lose_permit=sum(old >= 0 > new for old, new in places) or sum(max(e.waiting, 0) for e in effects),
-        worse_choice=sum(min(place) >= 0 and _rank(new) > _rank(old) for old, new, place in choices),
-        more_moved=(after.moved or 0) - (plan.moved or 0),
+        lose_permit=fates["loses"] or sum(max(effect.waiting, 0) for effect in effects),
+        worse_choice=fates["worse"],
+        must_move=fates["moves"],
         more_revenue=round((new_revenue or 0) - (old_revenue or 0), 6),
     )
 
@@ -98,8 +100,18 @@ def permits_of(plan: Plan) -> Counter[str]:
     return sum((Counter(section.holders) for section in plan.sections), Counter[str]())
 
 
-def _rank(choice: int | None) -> int:
-    return choice or MAX_CHOICES + 1
+def _fates(campus: Campus, plan: Plan, changed: Campus, after: Plan) -> Iterator[str]:
+    """Of the named people who are worse off. Somebody who moves up to a better choice is not."""
+    old_zones, new_zones = Zones(campus), Zones(changed)
+    old, new = (
+        zip(p.section, p.choice or repeat(None), strict=False) for p in (plan.placements, after.placements)
+    )
+    for person, (was, old_choice), (now, new_choice) in zip(campus.people, old, new, strict=True):
+        fall = (new_choice or MAX_CHOICES + 1) - (old_choice or MAX_CHOICES + 1)
+        if was >= 0 and (now < 0 or fall > 0):
+            yield "loses" if now < 0 else "worse"
+        elif plan.options.keep_current and not fall and was in old_zones.home_of(person):
+            yield "stays" if now in new_zones.home_of(person) else "moves"
 
 
 def _effects(campus: Campus, before: Plan, after: Plan) -> list[Effect]:

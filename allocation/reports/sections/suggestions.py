@@ -2,19 +2,22 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
+from allocation.planning.inputs.campus import METRES_PER_UNIT
 from allocation.planning.inputs.whatif import ConvertSpaces, SetPriority, apply_changes
 from allocation.planning.inputs.zones import Zones
 from allocation.planning.names import natural_key
 from allocation.planning.phrases import counted, listed, people
-from allocation.planning.suggesting.suggestion import Effect, Suggestion
+from allocation.planning.suggesting.suggestion import SAME_RISK, Effect, Scope, Suggestion
 from allocation.reports import formats
 from allocation.reports.report import Report
 from allocation.reports.sections.permit_types import money
 from allocation.reports.table import WHOLE, Cell, Column, Table
 
 NOTHING = "No re-signing of spaces or change of priority was found that is worth making."
-SAME_RISK = 0.005
+MOST_SPELT_OUT = 3  # pairs of an old sign and a new one
+SAME_WALK = 10  # metres; less is not worth a word
 
 
 def sentences(report: Report) -> list[str]:
@@ -26,8 +29,8 @@ def sentence(report: Report, suggestion: Suggestion) -> str:
     text = f"{action(suggestion)}: {_gain(report, suggestion)}"
     losses, costs = list(_losses(suggestion)), list(_other_costs(report, suggestion))
     if losses:
-        return f"{text}, but {listed(losses + costs, 9)}."
-    return f"{text}, and nobody loses a permit{f', but {listed(costs, 9)}' * bool(costs)}."
+        return f"{text}, but {_clauses(losses + costs)}."
+    return f"{text}, and nobody loses a permit{f', but {_clauses(costs)}' * bool(costs)}."
 
 
 def action(suggestion: Suggestion) -> str:
@@ -36,14 +39,37 @@ def action(suggestion: Suggestion) -> str:
     by_signs: dict[tuple[str, str], list[ConvertSpaces]] = {}
     for change in suggestion.conversions:
         by_signs.setdefault((_sign(change.permit_types), _sign(change.to_types)), []).append(change)
-    if len(by_signs) > 2:
-        types = listed(sorted({sign for pair in by_signs for sign in pair}, key=natural_key))
-        return f"Re-sign {suggestion.spaces:,} spaces in {_lots(suggestion.conversions)} among {types}"
-    parts = (
+    if len(by_signs) > MOST_SPELT_OUT:
+        old, new = max(by_signs, key=lambda signs: sum(each.spaces for each in by_signs[signs]))
+        return f"Re-sign {suggestion.spaces:,} spaces in {_lots(suggestion.conversions)}, the most from {old} to {new}"
+    parts = [
         f"{counted(sum(each.spaces for each in changes), 'space')} in {_lots(changes)} from {old} to {new}"
         for (old, new), changes in by_signs.items()
+    ]
+    return f"Re-sign {_clauses(parts)}"
+
+
+def left_out(scope: Scope) -> str:
+    names = [*scope.permit_types, *scope.lots]
+    limit = f"At most {counted(scope.most_spaces, 'space')} may be re-signed." if scope.most_spaces else ""
+    return f"{f'Left alone: {listed(names, 12)}. ' * bool(names)}{limit}".strip()
+
+
+def resigning(report: Report, place: str) -> Suggestion | None:
+    """The suggestion at this place in the list, from 1, if it changes signs."""
+    numbered = enumerate(report.suggestions or (), 1)
+    return next((each for number, each in numbered if str(number) == place and each.conversions), None)
+
+
+def by_lot(suggestion: Suggestion) -> list[dict[str, object]]:
+    """For the map."""
+    parts = (
+        replace(suggestion, changes=[change for change in suggestion.conversions if change.lot == lot])
+        for lot in dict.fromkeys(change.lot for change in suggestion.conversions)
     )
-    return f"Re-sign {', and '.join(parts)}"
+    return [
+        {"lot": each.conversions[0].lot, "spaces": each.spaces, "text": f"{action(each)}."} for each in parts
+    ]
 
 
 def signs_table(report: Report, suggestion: Suggestion) -> Table:
@@ -76,6 +102,11 @@ def signs_table(report: Report, suggestion: Suggestion) -> Table:
         Column("In all with the new sign", WHOLE),
     ]
     return Table("Signs to change", columns, list(map(row, changes)))
+
+
+def _clauses(parts: Sequence[str]) -> str:
+    """With a comma before the last, since each may have an "and" of its own."""
+    return ", and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
 
 
 def _sign(permit_types: Sequence[str]) -> str:
@@ -118,12 +149,14 @@ def _losses(suggestion: Suggestion) -> Iterator[str]:
 def _other_costs(report: Report, suggestion: Suggestion) -> Iterator[str]:
     if count := suggestion.worse_choice:
         yield f"{people(count)} {_verb(count, 'get')} a later choice"
-    if (count := suggestion.more_moved) > 0 and report.plan.options.keep_current:
-        yield f"{counted(count, 'more holder')} {_verb(count, 'change')} lot"
+    if count := suggestion.must_move:
+        yield f"{counted(count, 'holder')} must change lot"
     # A type that gains permits has newcomers in its average, so that says nothing of its holders.
-    if farther := [each for each in suggestion.effects if each.walk > 0.5 and each.without_it >= 0]:
+    least = SAME_WALK / METRES_PER_UNIT[report.campus.unit]
+    if farther := [each for each in suggestion.effects if each.walk >= least and each.without_it >= 0]:
+        who = f"{_types(farther)} holders" if len(farther) <= 2 else f"the holders of {len(farther)} types"
         most = formats.length(max(each.walk for each in farther), report.campus.unit)
-        yield f"{_types(farther)} holders walk {'up to ' * (len(farther) > 1)}{most} farther on average"
+        yield f"{who} walk {'up to ' * (len(farther) > 1)}{most} farther on average"
     if suggestion.worst_risk > report.plan.worst_risk + SAME_RISK:
         old, new = map(formats.percent, (report.plan.worst_risk, suggestion.worst_risk))
         yield f"the plan's worst risk rises from {old} to {new}"
