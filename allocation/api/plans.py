@@ -1,6 +1,7 @@
 """A campus's totals, its runs, and the permits of its plan in force."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 from django.core.exceptions import ValidationError
@@ -183,7 +184,8 @@ def _run(request: HttpRequest, run: models.Run) -> HttpResponse:
     def result() -> HttpResponse:
         run.refresh_from_db()
         report = runs.load_report(run, people=may_see_people(request))
-        return JsonResponse({"number": run.number} | plan_json(report))
+        # As `allocate` without --suggest, so that the answer does not change once somebody asks for them.
+        return JsonResponse({"number": run.number} | plan_json(replace(report, suggestions=None)))
 
     job = run.jobs.filter(kind=models.Job.Kind.RUN).first()
     return follow(request, job, reverse("api:get_run", args=[run.campus_id, run.number]), result)

@@ -27,6 +27,7 @@ from allocation.planning.inputs.options import RUN_OPTIONS
 from allocation.planning.inputs.whatif import CloseLot, apply_changes
 from allocation.planning.plan import Options, PlanningError
 from allocation.planning.planner import Progress, make_plan
+from allocation.planning.suggesting.search import suggest
 from allocation.reports.renderers.as_json import plan_json
 from allocation.reports.renderers.as_text import plan_text
 from allocation.reports.renderers.files import ENDINGS, report_file
@@ -57,6 +58,9 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--more-spaces",
         action="store_true",
         help="put ten more spaces in the report, even for a large campus",
+    )
+    parser.add_argument(
+        "--suggest", action="store_true", help="say what to change: spaces to re-sign, and who to serve first"
     )
     parser.add_argument(
         "--osm", type=Path, metavar="FILE", help="route walks over this OpenStreetMap extract"
@@ -126,17 +130,25 @@ def _plan(given: dict[str, Any], progress: Progress) -> Report:
         plan = replace(plan, options=replace(options, protect_holders=False))
     before = replace(imported.campus, routes=campus.routes) if changes else campus
     permits_out = in_force(laid_over([], imported.issued), date.today()) or held_by_people(before)
-    shows_gains = output and output.suffix.lower() != ".csv"
-    wants_gains = shows_gains and (given["more_spaces"] or more_spaces.is_small(campus))
-    return Report(
+    report = Report(
         campus,
         replace(plan, warnings=(*warnings, *plan.warnings)),
         created_at=datetime.now(ZoneInfo(campus.time_zone) if campus.time_zone else None),
         what_if=list(map(str, changes)),
-        gains=more_spaces.gains(campus, plan, progress) if wants_gains else None,
         today=today_of(before, permits_out),
         renewal=renewal_of(campus, plan),
     )
+    return _with_advice(report, given, progress)
+
+
+def _with_advice(report: Report, given: dict[str, Any], progress: Progress) -> Report:
+    campus, plan, output = report.campus, report.plan, given["output"]
+    if output and output.suffix.lower() != ".csv" and (given["more_spaces"] or more_spaces.is_small(campus)):
+        report = replace(report, gains=more_spaces.gains(campus, plan, progress))
+    if given.get("suggest"):
+        today = None if report.what_if else report.today
+        report = replace(report, suggestions=suggest(campus, plan, today, progress=progress))
+    return report
 
 
 def _choices_unused(campus: Campus, options: Options) -> list[str]:

@@ -47,7 +47,7 @@ TOPICS = {
     "run_waiting": "methods#who-gets-a-permit",
     "run_walks": "methods#where-they-park",
     "run_policy": "methods#the-comparison-without-the-reserved-rule",
-    "run_spaces": "methods#ten-more-spaces",
+    "run_spaces": "suggestions",
     "run_people": "runs#people-and-publishing",
     "run_publish": "guide#3-publish-it",
     "run_put_back": "guide#colleagues-and-history",

@@ -11,7 +11,7 @@ from allocation.planning.progress import Progress
 from allocation.services import jobs
 from allocation.services.imports import importing, unattended
 from allocation.services.installation.outages import outage_behind
-from allocation.services.plans import downloads, runs
+from allocation.services.plans import downloads, runs, suggestions
 from allocation.services.storage.database import StaleError, Store, editing
 
 logger = logging.getLogger(__name__)
@@ -19,6 +19,7 @@ logger = logging.getLogger(__name__)
 STEPS: dict[str, Callable[[models.Job, Progress], Store]] = {
     models.Job.Kind.RUN: runs.solve_run,
     models.Job.Kind.MORE_SPACES: runs.try_more_spaces,
+    models.Job.Kind.SUGGEST: suggestions.find_suggestions,
     models.Job.Kind.PREVIEW: importing.read_upload,
     models.Job.Kind.IMPORT: importing.import_upload,
     models.Job.Kind.UNATTENDED: unattended.import_unattended,

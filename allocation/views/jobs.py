@@ -55,7 +55,7 @@ def cancel(request: HttpRequest, campus: models.Campus, pk: int) -> HttpResponse
 
 def find(request: HttpRequest, campus: models.Campus, pk: int) -> models.Job:
     """An import or a download is its author's own business, and a file needs the role that it was made for."""
-    is_shared = Q(kind__in=[Kind.RUN, Kind.MORE_SPACES])
+    is_shared = Q(kind__in=[Kind.RUN, Kind.MORE_SPACES, Kind.SUGGEST])
     job = get_object_or_404(campus.jobs.filter(is_shared | Q(author=user_of(request))), pk=pk)
     if job.kind == Kind.DOWNLOAD and role_of(request) < downloads.wanted_by(job).role:
         raise PermissionDenied
@@ -96,6 +96,8 @@ def _stage(job: models.Job) -> str:
 def _arrive(request: HttpRequest, job: models.Job) -> HttpResponse:
     for message in job.messages:
         messages.add_message(request, messages.WARNING if job.upload_id else messages.SUCCESS, message)
+    if job.run and (against := job.arguments.get("against")):
+        return redirect(f"{reverse('compare', args=[job.campus_id])}?first={against}&second={job.run.number}")
     if job.run:
         return redirect("run" if job.kind == Kind.RUN else "run_spaces", job.campus_id, job.run.number)
     if job.upload_id:

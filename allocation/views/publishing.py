@@ -9,6 +9,7 @@ from allocation.reports.sections.lots import permits_per_lot
 from allocation.reports.sections.people import moves, outcomes, status_counts, status_labels
 from allocation.reports.sections.versus import Versus
 from allocation.services.plans import publishing
+from allocation.services.plans.applying import only_assumed
 from allocation.services.plans.runs import load_report
 from allocation.services.storage.loading import load_campus
 from allocation.views.common import posted, user_of
@@ -36,7 +37,7 @@ def publish(request: HttpRequest, campus: models.Campus, number: int) -> HttpRes
         "run": run,
         "form": form,
         "in_force": in_force,
-        "dropped": [each for each in in_force.what_if if each not in run.what_if] if in_force else [],
+        "dropped": [each for each in only_assumed(in_force) if each not in run.what_if] if in_force else [],
         "warnings": report.plan.warnings,
         "refusal": publication.refusal,
         "changed": difference_table(publication.changed_since.listed, "In the run", "Now"),

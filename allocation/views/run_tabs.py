@@ -24,6 +24,7 @@ from allocation.reports.sections import (
     forecasts,
     periods,
     shuttles,
+    suggestions,
     words,
 )
 from allocation.reports.sections.assumed import risk_assumptions
@@ -52,7 +53,7 @@ TABS = {
     "run_waiting": "Waiting",
     "run_walks": "Walks",
     "run_policy": "Reserved policy",
-    "run_spaces": "More spaces",
+    "run_spaces": "Suggestions",
 }
 WHERE = "run_allocation", "run_map", "run_walks"  # the views of one tab
 OF_WALKS = "run_allocation", "run_walks", "run_policy"
@@ -125,7 +126,11 @@ def allocation(request: HttpRequest, run: models.Run, report: Report) -> Context
 
 @run_tab("runs/map.html")
 def on_map(request: HttpRequest, run: models.Run, report: Report) -> Context:
-    return map_context(run, report)
+    context = map_context(run, report)
+    if chosen := suggestions.resigning(report, request.GET.get("suggestion", "")):
+        context["map"]["changes"] = suggestions.by_lot(chosen)
+        context["suggestion"] = suggestions.sentence(report, chosen)
+    return context
 
 
 def map_context(run: models.Run, report: Report) -> Context:
@@ -250,17 +255,6 @@ def policy(request: HttpRequest, run: models.Run, report: Report) -> Context:
         "table": figures.policy_table(list(page)),
         "chart": charts.policy_chart(list(page)),
         "rule": words.comparison_rule(report),
-    }
-
-
-@run_tab("runs/spaces.html")
-def spaces(request: HttpRequest, run: models.Run, report: Report) -> Context:
-    if report.gains is None:
-        return {}
-    return {
-        "sentences": explanations.best_gains(report, report.gains),
-        "table": explanations.gains_table(report, report.gains),
-        "method": explanations.gains_method(report, report.gains),
     }
 
 

@@ -1,3 +1,5 @@
+from django.contrib import messages
+from django.core.exceptions import ValidationError
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -6,8 +8,11 @@ from django.views.decorators.http import require_POST
 from allocation import models
 from allocation.forms.runs import RunForm
 from allocation.forms.scenarios import CHANGE_FORMS, ScenarioForm
+from allocation.planning.inputs.differences import differences
+from allocation.reports.sections.changes import difference_table
 from allocation.services.campus import scenarios
-from allocation.services.storage.loading import by_name
+from allocation.services.plans import applying
+from allocation.services.storage.loading import by_name, load_campus
 from allocation.views.common import posted, user_of
 from allocation.views.roles import for_editors
 from allocation.views.saving import Editing, saved
@@ -77,6 +82,28 @@ def add_change(request: HttpRequest, campus: models.Campus, pk: int, kind: str) 
         "back": back,
     }
     return render(request, "form.html", context)
+
+
+@for_editors
+def apply(request: HttpRequest, campus: models.Campus, pk: int) -> HttpResponse:
+    scenario = get_object_or_404(campus.scenarios, pk=pk)
+    context: dict[str, object] = {"campus": campus, "section": "scenarios", "scenario": scenario}
+    try:
+        if request.method == "POST":
+            applying.apply_what_if(
+                scenario=scenario, shown=request.POST.get("shown", ""), actor=user_of(request)
+            )
+            messages.success(
+                request,
+                f"The campus now has the changes of “{scenario.name}”. Run the allocation to plan with them.",
+            )
+            return redirect("campus", campus.pk)
+        found = differences(now := load_campus(campus), applying.with_what_if(scenario, now))
+        table = difference_table(found.listed, "Now", "Afterwards")
+        context |= {"found": found, "table": table, "shown": applying.in_words(scenario)}
+    except ValidationError as error:
+        context["refusals"] = error.messages
+    return render(request, "scenarios/apply.html", context)
 
 
 @require_POST

@@ -194,3 +194,47 @@ def test_today_is_the_issued_record_in_force_before_any_lot_is_closed(allocate, 
     unprotected = allocate(folder, "--protect-holders", "--json")  # permits out name no holders
     assert not unprotected["protect_holders"]
     assert any(each.startswith("Nobody was protected") for each in unprotected["warnings"])
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        (
+            "spare-staff-spaces",
+            {
+                "kind": "re-sign",
+                "aim": "waiting",
+                "waiting": 0,
+                "total_walk": 36000,
+                "changes": [{"lot": "West", "from": ["Staff"], "to": ["Student"], "spaces": 50}],
+                "sentence": "Re-sign 50 spaces in West from Staff to Student: 50 fewer wait, "
+                "and nobody loses a permit.",
+            },
+        ),
+        ("crossed-walks", {"kind": "re-sign", "aim": "walk", "waiting": 0, "total_walk": 56000}),
+        (
+            "evening-waits",
+            {
+                "kind": "priority",
+                "waiting": 20,
+                "total_walk": 90927,
+                "changes": [{"permit_type": "Evening", "priority": 1}],
+                "sentence": "Serve Evening earlier, at priority 1: 30 fewer wait for Evening, "
+                "but 2 more wait for Staff.",
+            },
+        ),
+    ],
+)
+def test_suggestions_follow_the_contract(allocate, name, expected):
+    (found,) = allocate(MIXED.with_name("campuses") / name, "--method=ceiling", "--suggest", "--json")[
+        "suggestions"
+    ]
+    assert {key: found[key] for key in expected} == expected
+
+
+def test_suggestions_are_printed_only_when_asked_for(allocate):
+    crossed = MIXED.with_name("campuses") / "crossed-walks"
+    assert "suggestions" not in allocate(crossed, "--json")
+    assert "Suggestions" not in allocate(crossed)
+    assert "Suggestions\n1. Re-sign 10 spaces in" in allocate(crossed, "--suggest")
+    assert "Suggestions\nNo re-signing" in allocate(WESTVILLE, "--method=published", "--suggest")

@@ -88,7 +88,7 @@ def fill(client):
     known = {"campus_id": campus.pk, "number": 2, "kind": "add", "token": token, "provider_id": "university"}
     known["name"] = "residents"
     known["zone"] = zone_id("East")
-    addresses = {"password_reset": accounts.reset_path(other)}
+    addresses = {"password_reset": accounts.reset_path(other), "run_signs": url("run_signs", campus, 1, 1)}
     addresses |= {"manual_page": "/manual/tables/", "manual_picture": "/manual/pictures/run.png"}
     for name, arguments in routes():
         known["pk"] = next((rows.first().pk for stem, rows in records.items() if name.startswith(stem)), None)

@@ -12,10 +12,12 @@ from allocation.planning.inputs.campus import NO_BUILDING, Campus
 from allocation.planning.inputs.kept_columns import kept_values
 from allocation.planning.inputs.options import reported_switches
 from allocation.planning.inputs.periods import shared_types, time_text
+from allocation.planning.inputs.whatif import ConvertSpaces, SetPriority
 from allocation.planning.plan import Assignment, SectionResult
+from allocation.planning.suggesting.suggestion import Suggestion
 from allocation.planning.waiting import wait_reason
 from allocation.reports.report import Report
-from allocation.reports.sections import accessible, choices, permit_types, shuttles
+from allocation.reports.sections import accessible, choices, permit_types, shuttles, suggestions
 from allocation.reports.sections.lots import zone_totals
 from allocation.reports.sections.outcomes import Outcome, outcomes
 from allocation.reports.sections.people import to_review
@@ -91,6 +93,8 @@ def plan_json(report: Report) -> dict[str, Any]:
     if doubt := revenue_in_doubt(campus, plan):
         data["revenue_in_doubt"] = {"holders": doubt.holders, "revenue": _number(doubt.revenue)}
     data |= _forecasts(report)
+    if report.suggestions is not None:
+        data["suggestions"] = [_suggestion(report, each) for each in report.suggestions]
     if report.is_by_choice:
         data["choices"] = {
             "met": list(plan.choices_met),
@@ -140,6 +144,25 @@ def permits_json(report: Report, rows: Iterable[Outcome]) -> list[dict[str, Any]
         for row in rows
         for person in [row.person]
     ]
+
+
+def _suggestion(report: Report, suggestion: Suggestion) -> dict[str, Any]:
+    def change(each: ConvertSpaces | SetPriority) -> dict[str, Any]:
+        if isinstance(each, SetPriority):
+            return vars(each)
+        signs = {"from": list(each.permit_types), "to": list(each.to_types)}
+        zone = {"permit_zone": each.permit_zone} if each.permit_zone else {}
+        return {"lot": each.lot, **signs, "spaces": each.spaces, **zone}
+
+    kinds = {"priority": {"kind": "priority"}, "ceiling": {"kind": "relieve"}}
+    return {
+        **kinds.get(suggestion.aim, {"kind": "re-sign", "aim": suggestion.aim}),
+        "waiting": suggestion.waiting,
+        "total_walk": _number(suggestion.total_walk),
+        "worst_risk": round(suggestion.worst_risk, 6),
+        "changes": list(map(change, suggestion.changes)),
+        "sentence": suggestions.sentence(report, suggestion),
+    }
 
 
 def _forecasts(report: Report) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from allocation.planning.inputs.common_sense import totals_sentence
 from allocation.reports import outline
 from allocation.reports.renderers.text_layout import drawn, fitted, with_notes, wrapped
 from allocation.reports.report import Report
-from allocation.reports.sections import periods, words
+from allocation.reports.sections import periods, suggestions, words
 from allocation.reports.sections.assumed import INDEPENDENCE, USED_WHERE_ISSUED, guesses, risk_assumptions
 from allocation.reports.sections.buildings import waiting_table, waiting_totals
 from allocation.reports.sections.extras import riders_and_accessible
@@ -22,6 +22,9 @@ def plan_text(report: Report) -> str:
         method += f" (safety factor Psi = {plan.psi:.3f})"
     parts = [wrapped([method, f"Campus: {totals_sentence(report.campus)}"])]
     parts += map(_passage, outline.summary_of(report, outline.TEXT))
+    if report.suggestions is not None:
+        numbered = [f"{number}. {text}" for number, text in enumerate(suggestions.sentences(report), 1)]
+        parts.append(wrapped(["Suggestions", *(numbered or [suggestions.NOTHING])]))
     parts += [with_notes(table, "Note") for table in riders_and_accessible(report)]
     if plan.waitlist:
         parts.append(drawn(waiting_totals(report)))

@@ -26,12 +26,25 @@ class Objective(NamedTuple):
         ]
 
 
+class Advice(NamedTuple):
+    gain: Gain
+    sentence: str
+    reason: str
+
+
 def section_label(report: Report, gain: Gain) -> str:
     label, zone = report.campus.sections[gain.section].label, report.zones.of_section[gain.section]
     return f"{label} in {report.zones.label(zone)}" if zone else label
 
 
 def best_gains(report: Report, gains: Sequence[Gain]) -> list[str]:
+    return [each.sentence for each in recommended(report, gains)] or [
+        "Ten more spaces would make no real difference in any section tried."
+    ]
+
+
+def recommended(report: Report, gains: Sequence[Gain]) -> list[Advice]:
+    """For the waiting list, overflow and walking, where any section helps."""
     plan = report.plan
 
     def average_walk(gain: Gain) -> float:
@@ -47,9 +60,11 @@ def best_gains(report: Report, gains: Sequence[Gain]) -> list[str]:
     noise = plan.average_walk * max(gaps, default=0)
     walking = Objective(average_walk, plan.average_walk, noise, "shorter walks", "longer walks")
 
-    def advice(topic: str, helpful: list[Gain], aims: list[Objective], effect: Callable[[Gain], str]) -> str:
+    def advice(
+        topic: str, helpful: list[Gain], aims: list[Objective], effect: Callable[[Gain], str]
+    ) -> Advice | None:
         if not helpful:
-            return ""
+            return None
         first, *others = aims
         top, near = min(helpful, key=first.figure), first.near_best(helpful)
         decider = first
@@ -60,14 +75,13 @@ def best_gains(report: Report, gains: Sequence[Gain]) -> list[str]:
         named = top if report.is_from_first_release else best
         text = f"For {topic}, {section_label(report, named)}: {effect(named)}."
         if named != best:
-            return f"{text} {section_label(report, best)} does about as well, with {decider.better}."
-        if effect(top) != effect(best):
-            return (
-                f"{text} {section_label(report, top)} does slightly better at this, but with {decider.worse}."
-            )
-        return text
+            text += f" {section_label(report, best)} does about as well, with {decider.better}."
+        elif effect(top) != effect(best):
+            text += f" {section_label(report, top)} does slightly better at this, but with {decider.worse}."
+        how = "the best" if effect(top) == effect(named) else f"nearly the best, with {decider.better}"
+        return Advice(named, text, f"For {topic}: {how}.")
 
-    sentences = [
+    found = [
         advice(
             "the waiting list",
             [gain for gain in gains if gain.waiting < plan.waiting],
@@ -92,6 +106,4 @@ def best_gains(report: Report, gains: Sequence[Gain]) -> list[str]:
             ),
         ),
     ]
-    return [*filter(None, sentences)] or [
-        "Ten more spaces would make no real difference in any section tried."
-    ]
+    return [*filter(None, found)]

@@ -15,7 +15,7 @@ from allocation.reports.sections import rehousing, words
 from allocation.reports.sections.assumed import INDEPENDENCE as INDEPENDENCE
 from allocation.reports.sections.assumed import risk_assumptions
 from allocation.reports.sections.best_gains import best_gains as best_gains
-from allocation.reports.sections.best_gains import section_label
+from allocation.reports.sections.best_gains import recommended, section_label
 from allocation.reports.sections.lots import zones_note
 from allocation.reports.sections.permit_types import money
 from allocation.reports.table import (
@@ -92,7 +92,9 @@ def walk_table(report: Report) -> Table:
 
 
 def gains_table(report: Report, gains: Sequence[Gain]) -> Table:
-    plan, unit = report.plan, report.campus.unit
+    """The recommended rows come first."""
+    plan, unit, advice = report.plan, report.campus.unit, recommended(report, gains)
+    others = sorted(gains, key=lambda g: (g.waiting, round(g.turned_away, 1), g.total_walk))
 
     def row(gain: Gain) -> list[Cell]:
         admitted = plan.waiting - gain.waiting
@@ -103,6 +105,7 @@ def gains_table(report: Report, gains: Sequence[Gain]) -> Table:
             plan.turned_away - gain.turned_away,
             None if admitted else gain.walk_saved(plan),
             ratio(gain.total_walk, plan.placed + admitted),
+            " ".join(each.reason for each in advice if each.gain == gain),
         ]
 
     return Table(
@@ -114,11 +117,9 @@ def gains_table(report: Report, gains: Sequence[Gain]) -> Table:
             Column("Fewer cars turned away a day", TENTHS),
             Column(f"Walking saved ({unit})", WHOLE, is_walk=True),
             Column(f"Average walk afterwards ({unit})", TENTHS, is_walk=True),
+            Column("Recommended"),
         ],
-        [
-            row(gain)
-            for gain in sorted(gains, key=lambda g: (g.waiting, round(g.turned_away, 1), g.total_walk))
-        ],
+        list(map(row, dict.fromkeys([*(each.gain for each in advice), *others]))),
     ).walks_if(report.campus.has_walks)
 
 

@@ -14,7 +14,7 @@ from allocation.planning.names import name_key
 from allocation.planning.plan import PlanningError
 from allocation.services.campus.changing import Author, changing
 from allocation.services.campus.records import save_named
-from allocation.services.storage.database import reading
+from allocation.services.storage.database import editing, reading
 from allocation.services.storage.loading import load_counts, sections_by_lot
 
 Stored = dict[str, Any]  # "kind", "id", and the arguments of the change with ids for names
@@ -38,6 +38,26 @@ STALE_ZONE = "A change to a zone that has since been deleted"
 def save_scenario(*, scenario: models.Scenario, name: str, author: Author) -> None:
     with changing(scenario.campus, scenario, author):
         save_named(scenario, name)
+
+
+def save_whole(*, campus: models.Campus, name: str, changes: list[Stored], actor: User) -> models.Scenario:
+    """Returns the what-if that has just these changes, which is made if there is none."""
+    scenario = models.Scenario(campus=campus, changes=[each | {"id": uuid.uuid4().hex} for each in changes])
+    with editing(campus):
+        if None in map(Names(campus).resolve, changes):
+            raise ValidationError("It names a lot, building or permit type that has since been deleted.")
+        others = list(campus.scenarios.all())
+        if twin := next((each for each in others if _without_ids(each) == _without_ids(scenario)), None):
+            return twin
+        taken = {each.key for each in others}
+        names = [name, *(f"{name} ({number})" for number in range(2, len(taken) + 2))]
+        with changing(campus, scenario, Author(actor), _change_fields):
+            save_named(scenario, next(each for each in names if name_key(each) not in taken))
+    return scenario
+
+
+def _without_ids(scenario: models.Scenario) -> list[Stored]:
+    return [change | {"id": ""} for change in scenario.changes]
 
 
 def add_change(*, scenario: models.Scenario, change: Stored, actor: User) -> None:

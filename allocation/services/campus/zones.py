@@ -115,7 +115,8 @@ def save_zone(
 def what_goes_with(campus: models.Campus, zone: str) -> list[str]:
     lots = load_zones(campus).lots(zone)
     losses = [f"the pooling of {counted(len(lots), 'lot')}: {listed(lots, 8)}. Each gets its own limit again"]
-    for kind, loss in ("add", "the zone of the new lot"), ("close", "the closing of the zone"):
+    of_kind = {"add": "the zone of the new lot", "convert": "the zone of the converted spaces"}
+    for kind, loss in (of_kind | {"close": "the closing of the zone"}).items():
         if what_ifs := [each.name for each in by_name(scenarios.naming_zone(campus, zone, kind))]:
             losses.append(f"{loss} in {listed(what_ifs)}")
     if choosers := choices.choosers_of_zone(campus, zone):

@@ -16,9 +16,11 @@ from allocation.reports.renderers.files import report_file
 from allocation.reports.report import Report
 from allocation.reports.sections.movers import movers
 from allocation.reports.sections.people import matching, outcomes
+from allocation.reports.sections.suggestions import resigning, signs_table
 from allocation.services.counts import issued, readings
 from allocation.services.plans import runs
 from allocation.services.storage import packing
+from allocation.services.storage.database import GoneError
 from allocation.services.storage.loading import by_name, load_campus
 from allocation.tables.counts.export import HEADER, count_rows
 from allocation.tables.writing.export import campus_workbook
@@ -112,6 +114,13 @@ def _moves(campus: models.Campus, wanted: Wanted, progress: Progress) -> Made:
     return Made(tables_workbook([table], new.campus.unit, rest_of(progress, 0.6)))
 
 
+def _signs(campus: models.Campus, wanted: Wanted, progress: Progress) -> Made:
+    (report,) = _reports(campus, wanted)
+    if not (suggestion := resigning(report, str(wanted.choices["place"]))):
+        raise GoneError
+    return Made(tables_workbook([signs_table(report, suggestion)], report.campus.unit))
+
+
 def _campus(campus: models.Campus, wanted: Wanted, progress: Progress) -> Made:
     permits_out = issued.load_issued(campus) if campus.permits_out.exists() else ()
     return Made(campus_workbook(load_campus(campus), permits_out, rest_of(progress, 0.3)))
@@ -143,6 +152,7 @@ MAKERS: dict[str, Callable[[models.Campus, Wanted, Progress], Made]] = {
     "lists": _lists,
     "comparison": _comparison,
     "moves": _moves,
+    "signs": _signs,
     "campus": _campus,
     "counts": _counts,
 }

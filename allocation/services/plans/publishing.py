@@ -41,7 +41,8 @@ def standing_what_if(in_force: models.Run) -> models.Scenario | None:
         change["kind"] in ("close", "spaces", "convert") for change in scenario.changes
     ):
         return scenario
-    ids, zones = ({change.get(key) for change in scenario.changes} - {None} for key in ("lot", "permit_zone"))
+    ids = {change["lot"] for change in scenario.changes if "lot" in change}
+    zones = {change["permit_zone"] for change in scenario.changes if "lot" not in change}
     lots = campus.lots.filter(Q(pk__in=ids) | Q(sections__permit_zone__in=zones - {""})).distinct()
     of_spaces = Q(table__in=["Lots", "Sections"]) & (Q(field__endswith="spaces") | ~Q(action="changed"))
     edits = (history.details_about(campus, lot.name).filter(of_spaces) for lot in lots)

@@ -1,6 +1,7 @@
 """Asking for a run, solving it, and reading it afterwards."""
 
 import hashlib
+import logging
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta
@@ -16,15 +17,18 @@ from allocation.geo.routing import with_routes
 from allocation.planning.analysis import more_spaces
 from allocation.planning.analysis.explain import is_kept_with_the_run, trade_off
 from allocation.planning.analysis.in_force import in_force_of, renewal_of
-from allocation.planning.analysis.today import today_of
+from allocation.planning.analysis.today import Today, today_of
 from allocation.planning.inputs.campus import Campus
 from allocation.planning.inputs.options import RUN_OPTIONS
 from allocation.planning.inputs.readiness import gaps
-from allocation.planning.inputs.whatif import CloseLot, apply_changes
+from allocation.planning.inputs.whatif import Change, CloseLot, apply_changes
 from allocation.planning.mixing.part import rates_mix
 from allocation.planning.plan import DEFAULT_MAX_RISK, Options, Plan, PlanningError
 from allocation.planning.planner import make_plan
-from allocation.planning.progress import Progress
+from allocation.planning.progress import Progress, rest_of
+from allocation.planning.suggesting.conversions import usual_scope
+from allocation.planning.suggesting.search import suggest
+from allocation.planning.suggesting.suggestion import Scope
 from allocation.reports.report import Report
 from allocation.reports.sections.versus import Versus
 from allocation.services.campus.maps import load_paths
@@ -33,7 +37,9 @@ from allocation.services.counts.issued import now_at, permits_out_now
 from allocation.services.storage import history, packing
 from allocation.services.storage.database import GoneError, Store, editing, reading
 from allocation.services.storage.loading import load_campus
-from allocation.services.storage.stored_suggestions import unpack_suggestions
+from allocation.services.storage.stored_suggestions import pack_suggestions, unpack_suggestions
+
+logger = logging.getLogger(__name__)
 
 Kind = models.Job.Kind
 
@@ -80,23 +86,20 @@ def request_run(
 
 def request_with_ceiling(*, run: models.Run, author: User) -> models.Job:
     """The same inputs, by the ceiling method."""
-    _require_known_format(run)
-    read_after = history.latest_change(run.campus)
-    kept = (
-        "name",
-        "scenario_id",
-        "record_names",
-        "what_if",
-        "last_change",
-        "inputs",
-        "people",
-        "base_inputs",
-        "base_people",
-        "permits_out",
-    )
-    again = models.Run(campus=run.campus, author=author, **{field: getattr(run, field) for field in kept})
     options = replace(options_of(run), method="ceiling", max_risk=DEFAULT_MAX_RISK)
+    again, read_after = _with_same_inputs(run, author)
     return _request(again, options, packing.unpack_campus(run.inputs), read_after)
+
+
+def request_with_changes(
+    *, run: models.Run, changes: Sequence[Change], scenario: models.Scenario, author: User
+) -> models.Job:
+    """The same inputs and options with some changes to spaces or types, to be compared with that run."""
+    again, read_after = _with_same_inputs(run, author)
+    inputs = apply_changes(packing.unpack_campus(again.inputs, again.people), changes)
+    again.name, again.scenario, again.what_if = scenario.name, scenario, [*run.what_if, *map(str, changes)]
+    again.base_inputs, again.inputs = again.base_inputs or again.inputs, packing.pack_campus(inputs)
+    return _request(again, options_of(run), inputs, read_after, against=run.number)
 
 
 def request_more_spaces(*, run: models.Run, author: User) -> models.Job:
@@ -118,7 +121,7 @@ def size_of(inputs: Campus) -> int:
 
 def solve_run(job: models.Job, progress: Progress) -> Store:
     run = models.Run.objects.get(jobs=job)
-    return _storing(run, **solved(run, progress, in_force_for(run)))
+    return storing(run, **solved(run, progress, in_force_for(run)))
 
 
 def in_force_for(run: models.Run) -> models.Run | None:
@@ -137,22 +140,40 @@ def solved(run: models.Run, progress: Progress, in_force: models.Run | None = No
         progress("Trying other ceilings", 0.95)
         plan = replace(plan, trade_off=tuple(trade_off(inputs, plan)))
     gains = more_spaces.gains(inputs, plan) if more_spaces.is_quick(inputs) else None
-    result = {
-        "result": _packed_with_baselines(run, inputs, plan, in_force),
-        "format_version": packing.FORMAT_VERSION,
-    }
-    return result | {"headline": _headline(inputs, plan), "gains": gains}
+    packed, suggestions = _packed_with_baselines(run, inputs, plan, in_force), None
+    if more_spaces.is_quick(inputs):
+        today = packing.unpack_result(packed, plan.options)[1]
+        try:
+            suggestions = suggested(run, inputs, plan, today, usual_scope(inputs), rest_of(progress, 0.95))
+        except Exception:  # the plan is good, and they can still be asked for
+            logger.exception("The suggestions for run %s broke", run.pk)
+    result = {"result": packed, "format_version": packing.FORMAT_VERSION}
+    return result | {"headline": _headline(inputs, plan), "gains": gains, "suggestions": suggestions}
+
+
+def suggested(
+    run: models.Run, inputs: Campus, plan: Plan, today: Today | None, scope: Scope, progress: Progress
+) -> dict[str, Any]:
+    """As they are stored. A lot that a what-if adds has no id for another what-if to name, so it is left alone."""
+    added = set(inputs.lot_index) - set(run.record_names["lots"].values())
+    within = scope._replace(lots=(*scope.lots, *added))
+    return pack_suggestions(suggest(inputs, plan, None if run.what_if else today, within, progress), scope)
 
 
 def try_more_spaces(job: models.Job, progress: Progress) -> Store:
     run = models.Run.objects.get(jobs=job)
+    report = load_to_plan_again(run)
+    return storing(run, gains=more_spaces.gains(report.campus, report.plan, progress))
+
+
+def load_to_plan_again(run: models.Run) -> Report:
     report = load_report(run, people=True)
     if report.is_from_first_release and rates_mix(report.campus):
         raise PlanningError(
             "This run was made by an earlier release, which planned shared spaces differently, so new figures would "
             "not compare with it. Run the allocation again, and ask there."
         )
-    return _storing(run, gains=more_spaces.gains(report.campus, report.plan, progress))
+    return report
 
 
 def listed_runs(campus: models.Campus) -> QuerySet[models.Run]:
@@ -210,8 +231,20 @@ def delete_run(*, run: models.Run, actor: User) -> None:
         run.delete()
 
 
-def _request(run: models.Run, options: Options, inputs: Campus, read_after: int, key: str = "") -> models.Job:
-    """A double click gets the first click's job, if that is under way or has just ended."""
+def _with_same_inputs(run: models.Run, author: User) -> tuple[models.Run, int]:
+    """And the latest change before they were read."""
+    _require_known_format(run)
+    read_after = history.latest_change(run.campus)
+    kept = ("name", "scenario_id", "record_names", "what_if", "last_change", "permits_out")
+    packed = ("inputs", "people", "base_inputs", "base_people")
+    values = {field: getattr(run, field) for field in (*kept, *packed)}
+    return models.Run(campus=run.campus, author=author, **values), read_after
+
+
+def _request(
+    run: models.Run, options: Options, inputs: Campus, read_after: int, key: str = "", **more: Any
+) -> models.Job:
+    """A double click gets the first click's job, if that is under way or has just ended. `more` are its arguments."""
     campus = run.campus
     asked = repr((options, run.name, run.what_if, run.permits_out, run.last_change, key)).encode()
     digest = hashlib.sha256(b"".join([asked, run.inputs, run.people or b""])).hexdigest()
@@ -236,7 +269,7 @@ def _request(run: models.Run, options: Options, inputs: Campus, read_after: int,
         run.scenario = campus.scenarios.filter(pk=run.scenario_id or 0).first()
         run.save()
         return run.jobs.create(
-            campus=campus, author=run.author, kind=Kind.RUN, arguments={"digest": digest, "size": size}
+            campus=campus, author=run.author, kind=Kind.RUN, arguments={"digest": digest, "size": size} | more
         )
 
 
@@ -259,7 +292,7 @@ def _require_known_format(run: models.Run) -> None:
         raise NewerRunError
 
 
-def _storing(run: models.Run, **values: Any) -> Store:
+def storing(run: models.Run, **values: Any) -> Store:
     def store() -> list[str]:
         if not models.Run.objects.filter(pk=run.pk).update(**values):
             raise GoneError

@@ -2,6 +2,7 @@
 
 import { element } from "../dom.js";
 import { createMap, createMarker, data, highlight, listPlaces } from "./base.js";
+import { markChanges } from "./changes.js";
 import { labelPlaces } from "./labels.js";
 
 const MOST_LINES = 80; // more would hide the map
@@ -54,6 +55,7 @@ function start(select) {
     place.marker = createMarker(place, look).addTo(map).on("click", () => choose(place));
     shapes.get(place.key)?.on("click", () => choose(place));
   }
+  markChanges(places, data.changes);
   const relabel = labelPlaces(map, places);
   drawLines(data.flows, 0.3);
   if (!select) return;

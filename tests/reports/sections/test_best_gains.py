@@ -49,3 +49,13 @@ def test_a_zone_is_named_beside_its_lot():
     report, found = tried(modern(), "ceiling")
     assert any("N1 (Staff) in North zone:" in sentence for sentence in best_gains(report, found))
     assert {"N2 (Staff) in North zone", "Far (Staff)"} <= {row[0] for row in gains_table(report, found).rows}
+
+
+def test_the_recommended_row_is_first_with_its_reason():
+    report, _ = tried(westville(), "ceiling")
+    plan = report.plan
+    most = [Gain(n, plan.waiting - 12, plan.worst_risk, 0, plan.total_walk + 9000) for n in range(3)]
+    nearer = Gain(5, plan.waiting - 11, plan.worst_risk, 0, plan.total_walk - 9000)
+    first, *others = gains_table(report, [*most, nearer]).rows
+    assert (first[1], first[-1]) == (11, "For the waiting list: nearly the best, with shorter walks.")
+    assert [(row[1], row[-1]) for row in others] == [(12, "")] * 3

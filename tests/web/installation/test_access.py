@@ -26,13 +26,14 @@ LEAST = {
         manual manual_page manual_picture""",
     "outsider": "home logout account import_template",
     "viewer": """campus runs compare compare_xlsx job job_status run run_allocation run_map run_risk run_waiting
-        run_walks run_policy run_spaces run_xlsx run_pdf run_csv""",
+        run_walks run_policy run_spaces run_signs run_xlsx run_pdf run_csv""",
     "editor": """campus_settings permit_types permit_types_tiers permit_types_grid permit_types_typical
         permit_types_new permit_types_edit permit_types_delete lots lots_new
         lots_edit lots_delete buildings buildings_new buildings_edit buildings_delete distances distances_edit map
         map_move map_fix lot_coordinates building_coordinates paths_delete people people_new people_edit people_delete
         people_clear counts_add counts_issued counts_issued_delete counts_export counts_delete
         import export scenarios scenarios_new scenario scenarios_edit scenario_add scenario_remove
+        scenario_apply run_suggest run_try_suggestion
         scenarios_delete history history_detail job_cancel run_people run_people_csv run_building_lists run_lot_lists
         run_try_spaces run_with_ceiling run_publish run_put_back run_delete periods periods_preset periods_delete
         counts counts_lot counts_day counts_learn compare_moves compare_moves_xlsx
