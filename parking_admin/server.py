@@ -11,13 +11,13 @@ from typing import Any
 
 from django.conf import settings
 from waitress.buffers import OverflowableBuffer
-from waitress.channel import HTTPChannel
 from waitress.parser import HTTPRequestParser
 from waitress.server import TcpWSGIServer
 from waitress.utilities import RequestEntityTooLarge
 
 from allocation.api.errors import is_for_the_api, refusal
 from allocation.services.installation.outages import temporary_folder
+from parking_admin.sending import PacedChannel, paced
 
 logger = logging.getLogger(__name__)
 
@@ -26,11 +26,14 @@ MOST_FOR_SELECT = 510  # Windows has no poll, and its select takes 512 sockets
 OWN_FILES = 64  # the database, the log, the worker's pipe
 FILES_PER_CONNECTION = 2  # its socket, and a file on its way in or out
 LEAST_IDLE_SECONDS = 1  # a newer connection's request may be on its way
+SILENT_SECONDS = 120  # after which a connection is closed, even in the middle of an answer
+SILENT_SECONDS_AT_THE_LIMIT = 5
+MOST_HELD_BYTES = 512 * 2**20  # of answers that wait for their readers
 
 
 def web_server(application: Any, listener: socket.socket) -> "Server":
     return Server(
-        application,
+        paced(application),
         _sock=listener,
         bind_socket=False,
         sockinfo=(listener.family, listener.type, listener.proto, listener.getsockname()),
@@ -41,6 +44,9 @@ def web_server(application: Any, listener: socket.socket) -> "Server":
         asyncore_use_poll=True,
         recv_bytes=256 * 1024,  # each read costs a look at every connection
         outbuf_overflow=sys.maxsize,  # a page is in memory already, and so is sent even if the disk is full
+        outbuf_high_watermark=sys.maxsize,  # above it a thread would wait for the reader
+        channel_timeout=SILENT_SECONDS,
+        cleanup_interval=1,
         max_request_body_size=settings.MAX_REQUEST_BYTES,
         # Unless the proxy says otherwise, so that one which sends no header causes no redirect loop.
         url_scheme="https" if settings.SECURE_SSL_REDIRECT else "http",
@@ -134,7 +140,7 @@ class Parser(HTTPRequestParser):
             self.body_rcv.buf = Body(self.adj.inbuf_overflow)
 
 
-class Channel(HTTPChannel):
+class Channel(PacedChannel):
     parser_class = Parser
 
     @property
@@ -144,6 +150,17 @@ class Channel(HTTPChannel):
 
 class Server(TcpWSGIServer):
     channel_class = Channel
+
+    def maintenance(self, now: float) -> None:
+        """Hangs up on readers that have stopped, and on the slowest if their answers take too much memory."""
+        super().maintenance(now)
+        patience = SILENT_SECONDS_AT_THE_LIMIT if self.in_connection_overflow else self.adj.channel_timeout
+        waiting, held = [c for c in self.active_channels.values() if c.waits_for_reader], 0
+        for place, channel in enumerate(sorted(waiting, key=lambda c: -c.last_activity)):
+            held += channel.held_bytes
+            if channel.last_activity < now - patience or (place and held > MOST_HELD_BYTES):
+                logger.warning("Closing connections whose answers are not being read")
+                self.trigger.pull_trigger(channel.hang_up)  # not now, while the sockets are being listed
 
     def readable(self) -> bool:
         """At the limit, closes the connections that have been idle longest. A browser opens another unnoticed."""
