@@ -16,6 +16,7 @@ from allocation.planning.inputs.campus import Flags, Floats, Ints
 FARTHEST_DAY = 6.5  # in standard deviations; days beyond have a chance of under 1e-10
 FREQUENCIES = 24  # enough for an error under 1e-8, whatever the number of holders
 ROWS_AT_ONCE = 512
+CELLS_AT_ONCE = 6 * ROWS_AT_ONCE  # rows × rates, each of which takes up to 0.1 MB
 MOST_CORNERS = 4
 
 
@@ -112,7 +113,8 @@ def _batches(batch: RiskBatch) -> Iterator[tuple[Ints, RiskBatch]]:
     for swings in True, False:
         alike = np.flatnonzero(((batch.swing > 0) == swings) & (count > 0))
         alike = alike[np.argsort(count[alike], kind="stable")]
-        for start in range(0, len(alike), size := ROWS_AT_ONCE if swings else 32 * ROWS_AT_ONCE):
+        size = min(ROWS_AT_ONCE, CELLS_AT_ONCE // count.max(initial=1)) * (1 if swings else 32)
+        for start in range(0, len(alike), size):
             rows = alike[start : start + size]
             cells = rows[:, None], np.argsort(~used[rows], axis=1, kind="stable")[:, : count[rows[-1]]]
             holders = batch.holders[cells] * used[cells]
