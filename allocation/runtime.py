@@ -1,4 +1,4 @@
-"""The Python process itself: its settings, and running out of memory or disk."""
+"""The Python process itself: its settings, running out of memory or disk, and losing its reader."""
 
 import errno
 import gc
@@ -12,6 +12,7 @@ OUT_OF_MEMORY = (
     "Parking Admin ran out of memory and stopped. The largest campuses need about 2 GB. Close other programs, raise "
     "this account's or container's memory limit, or use a computer with more, and run the command again."
 )
+READER_GONE = 141  # as a shell reports any command that `head` cuts short
 # How it shows when there is no room for a library, or for a thread's stack.
 _SIGNS_OF_NO_MEMORY = (
     "failed to map segment",
@@ -41,6 +42,22 @@ def explaining_lack_of_memory() -> Iterator[None]:
             raise
         os.write(2, message)
         sys.exit(1)
+
+
+@contextmanager
+def ending_quietly_without_a_reader() -> Iterator[None]:
+    """As in `allocate | head`. SIGPIPE is left ignored, since it would also end a server whose visitor has gone."""
+    try:
+        try:
+            yield
+        finally:
+            if sys.stdout:
+                sys.stdout.flush()
+    except BrokenPipeError:
+        nowhere = os.open(os.devnull, os.O_WRONLY)
+        for stream in 1, 2:  # or Python would try again on its way out, and complain
+            os.dup2(nowhere, stream)
+        sys.exit(READER_GONE)
 
 
 def _is_lack_of_memory(error: BaseException | None) -> bool:

@@ -5,7 +5,7 @@ import os
 import sys
 from importlib import import_module
 
-from allocation.runtime import explaining_lack_of_memory, tune_runtime
+from allocation.runtime import ending_quietly_without_a_reader, explaining_lack_of_memory, tune_runtime
 
 WITHOUT_DJANGO = {"allocate": "allocation.management.allocating", "learn": "allocation.management.learning"}
 USAGE = """\
@@ -26,7 +26,7 @@ usage: parking-admin COMMAND [options]
 
 def main() -> None:
     tune_runtime()
-    with explaining_lack_of_memory():
+    with explaining_lack_of_memory(), ending_quietly_without_a_reader():
         _run_command()
 
 

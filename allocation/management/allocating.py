@@ -17,7 +17,7 @@ from allocation.management import choosing
 from allocation.management.output import output_path, protect_input, stray_workbook, write_output
 from allocation.management.progress import terminal_progress
 from allocation.management.terminal import BAD_INPUT as BAD_INPUT
-from allocation.management.terminal import allow_any_name, refuse, solver_silenced
+from allocation.management.terminal import allow_any_name, refuse
 from allocation.planning.analysis import more_spaces
 from allocation.planning.analysis.in_force import renewal_of
 from allocation.planning.analysis.today import held_by_people, today_of
@@ -89,15 +89,14 @@ def allocate(given: dict[str, Any]) -> str:
     """Returns what to print."""
     allow_any_name()
     try:
-        with solver_silenced(), terminal_progress() as progress:
+        with terminal_progress() as progress:
             report = _plan(given, progress)
     except TableError as error:
         refuse(by_cause(error.problems))
     except PlanningError as error:
         refuse(error.causes)
     if output := given["output"]:
-        with solver_silenced():  # a report plans at other ceilings too
-            content, warning = report_file(report, output.suffix.lower()[1:])
+        content, warning = report_file(report, output.suffix.lower()[1:])
         write_output(output, content)
         warnings = (*report.plan.warnings, *filter(None, [warning]), *stray_workbook(output, given["path"]))
         report = replace(report, plan=replace(report.plan, warnings=warnings))

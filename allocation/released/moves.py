@@ -275,5 +275,9 @@ ELSEWHERE = {
     "tables.detect.guess_tables": dict.fromkeys(("ALSO_NAMED", "HINTED"), "tables.detect.sheet_names"),
     "tables.formatted.cells": dict.fromkeys(("TOTAL", "PERHAPS_TOTAL"), "tables.cells.total_words"),
     "views.run_tabs": {"spaces": "views.suggestions", "summary": "views.summary"},
-    "management.terminal": {"OUT_OF_MEMORY": "runtime", "explaining_lack_of_memory": "runtime"},
+    "management.terminal": {
+        "OUT_OF_MEMORY": "runtime",
+        "explaining_lack_of_memory": "runtime",
+        "solver_silenced": "planning.solver.silence",
+    },
 }

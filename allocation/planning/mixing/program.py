@@ -1,6 +1,7 @@
 """Sending people along arcs within a capacity, as one `linprog` call: an LP, or a MILP if the mixes are listed."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from allocation.planning.mixing.capacity import LinearCapacity, ListedMixes
 from allocation.planning.mixing.part import MixedPart
 from allocation.planning.solver.matrix import Arcs
 from allocation.planning.solver.network import tally
+from allocation.planning.solver.silence import solver_silenced
 
 MOST_NODES = 200  # of a search for whole numbers; a count and not a time, so that a plan can be repeated
 MANY_ARCS = 2_000  # beyond which the interior-point method is quicker, since the arcs all cost the same
@@ -57,22 +59,23 @@ def optimise(
     least = np.concatenate([np.zeros(count), wanted.least, held, np.zeros(listing)])
     most = np.concatenate([np.full(count, np.inf), wanted.most, capacity.most, np.ones(listing)])
     is_whole = np.concatenate([np.zeros(count + rows), part.is_zoned, np.ones(listing)])
-    result = linprog(
-        np.concatenate([arcs.cost, -wanted.worth, np.zeros(slots + listing)]),
-        A_ub=block_array(
-            [
-                [on_arcs, coo_array((on_arcs.shape[0], rows)), -eye_array(on_arcs.shape[0], slots), None],
-                [None, None, on_permits, on_mixes],
-            ]
-        ),
-        b_ub=np.concatenate([np.zeros(slots), *(size for _, size in also), sizes]),
-        A_eq=block_array([[_ones(arcs.row, rows), -eye_array(rows), coo_array((rows, slots + listing))]]),
-        b_eq=np.zeros(rows),
-        bounds=np.column_stack([least, most]),
-        integrality=is_whole if listing else None,
-        method="highs-ipm" if count > MANY_ARCS and not listing else "highs",
-        options={"mip_rel_gap": gap, "mip_max_nodes": MOST_NODES} if listing else {},
-    )
+    with solver_silenced() if listing else nullcontext():
+        result = linprog(
+            np.concatenate([arcs.cost, -wanted.worth, np.zeros(slots + listing)]),
+            A_ub=block_array(
+                [
+                    [on_arcs, coo_array((on_arcs.shape[0], rows)), -eye_array(on_arcs.shape[0], slots), None],
+                    [None, None, on_permits, on_mixes],
+                ]
+            ),
+            b_ub=np.concatenate([np.zeros(slots), *(size for _, size in also), sizes]),
+            A_eq=block_array([[_ones(arcs.row, rows), -eye_array(rows), coo_array((rows, slots + listing))]]),
+            b_eq=np.zeros(rows),
+            bounds=np.column_stack([least, most]),
+            integrality=is_whole if listing else None,
+            method="highs-ipm" if count > MANY_ARCS and not listing else "highs",
+            options={"mip_rel_gap": gap, "mip_max_nodes": MOST_NODES} if listing else {},
+        )
     if result.status not in (0, INFEASIBLE) and isinstance(capacity, ListedMixes):
         capacity.given_up.append(result.message)
     if result.x is None:

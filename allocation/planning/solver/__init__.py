@@ -9,4 +9,5 @@ pricing        a guess at its dual prices, with `shared_pricing` where columns s
 ties           tied distances, perturbed
 matrix         its linear program
 simplex        that program, handed to HiGHS
+silence        keeping HiGHS off standard output
 """
