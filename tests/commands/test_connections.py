@@ -71,6 +71,6 @@ def test_a_large_page_is_compressed_unless_another_site_asked_for_it(admin_clien
         return admin_client.get(url("run", example, 1), headers=headers, secure=secure)
 
     for answer in page("same-origin"), page("none"), page(None, secure=False):
-        assert b"229,160" in gzip.decompress(answer.content)
+        assert b"<h1>Run 1" in gzip.decompress(answer.content)
     for answer in page("cross-site"), page("same-site"), page(None):
-        assert b"229,160" in answer.content
+        assert b"<h1>Run 1" in answer.content
