@@ -12,16 +12,17 @@ from ninja import File, Query, Router, UploadedFile
 from allocation import models
 from allocation.api import schemas
 from allocation.api.bearer import for_editors, for_writers, token_of
-from allocation.api.errors import RefusalError
+from allocation.api.errors import RefusalError, problem
 from allocation.api.jobs import follow
 from allocation.forms.imports import FilesField
-from allocation.planning.phrases import people
+from allocation.planning.phrases import listed, people
 from allocation.services.counts.received import Count, receive_counts
 from allocation.services.imports import unattended
 from allocation.tables.problems import described_causes
 
 router = Router(tags=["Sending data"])
 IMPORTED = schemas.answers(schemas.Imported, may_wait=True)
+OPTIONS = "dry_run", "remove_unlisted", "allow_large_removal"
 
 
 @router.post("/imports", auth=for_writers, response=IMPORTED, summary="Import files")
@@ -34,6 +35,10 @@ def send_files(
     allow_large_removal: bool = Query(False, description="Even if over a fifth of the people go"),
 ) -> HttpResponse:
     """They are read as the browser's preview reads them, with the campus's remembered answers. All or nothing."""
+    if unknown := [*request.POST, *(request.GET.keys() - OPTIONS)]:  # such as a misspelt dry_run
+        place = f"{'body' if request.POST else 'query'}.{unknown[0]}"
+        message = f"Only files go in the body, and only {listed(OPTIONS)} in the address."
+        raise RefusalError("invalid", place, message, [problem("unknown_key", place, message)])
     try:
         read = FilesField().clean(files)
     except ValidationError as error:
@@ -60,12 +65,10 @@ def get_import(request: HttpRequest, campus_id: schemas.CampusId, import_id: int
 def send_counts(request: HttpRequest, campus_id: schemas.CampusId, body: list[schemas.Count]) -> HttpResponse:
     """A lot has one reading a minute, so sending the list again doubles nothing. All or nothing."""
     counts = [
-        Count(
-            each.lot,
-            each.time,
-            *(("cars", each.cars) if each.cars is not None else ("free", each.free or 0.0)),
-        )
+        Count(each.lot, each.time, measure, number)
         for each in body
+        for measure, number in [("cars", each.cars), ("free", each.free)]
+        if number is not None
     ]
     stored, asking = receive_counts(token=token_of(request), counts=counts)
     if stored is None:

@@ -1,6 +1,7 @@
 """Files that a script sends."""
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 
 from allocation import models
 from allocation.planning.progress import no_progress
@@ -48,6 +49,17 @@ def test_a_dry_run_says_the_same_and_stores_nothing(script, campus):
     sent = ok(script.send(first(9), dry_run=True, remove_unlisted=True))
     assert (sent["dry_run"], sent["changes"]) == (True, {"people": {"removed": 1}})
     assert (campus.people.count(), campus.uploads.count()) == (10, 0)
+
+
+def test_a_dry_run_that_is_asked_for_wrongly_is_no_real_one(script, campus):
+    file = SimpleUploadedFile("people.csv", b"id,permit_type\nnew,Gold")
+    as_field = script.client.post(f"{script.address}/imports", {"files": file, "dry_run": "true"})
+    misspelt = script.send(people("new,Gold,Arts"), dryrun=True)
+    assert [(*refusal(each), each.json()["place"]) for each in (as_field, misspelt)] == [
+        (422, "invalid", "body.dry_run"),
+        (422, "invalid", "query.dryrun"),
+    ]
+    assert campus.people.count() == 10
 
 
 def test_one_bad_cell_stores_nothing_of_any_file(script, campus):

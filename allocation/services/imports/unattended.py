@@ -12,7 +12,7 @@ from allocation.services.storage.database import StaleError, Store, editing
 
 MOST_REMOVED = 0.2  # of the people; more is likelier to be an export that was cut short
 REPORTED = (
-    *("summary", "tally", "causes", "questions", "unanswered"),
+    *("summary", "tally", "causes", "questions"),
     *("notices", "surprises", "cleared", "loses", "warnings"),
 )
 
