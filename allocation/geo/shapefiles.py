@@ -1,4 +1,8 @@
-"""A Shapefile: shapes (.shp), their attributes (.dbf), coordinate system (.prj) and encoding (.cpg)."""
+"""A Shapefile: shapes (.shp), their attributes (.dbf), coordinate system (.prj) and encoding (.cpg).
+
+It is read with pyshp. pyogrio would add File Geodatabases, but takes 100 MB and has drivers that open other files and
+addresses.
+"""
 
 import codecs
 import io

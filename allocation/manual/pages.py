@@ -31,6 +31,7 @@ class Page(NamedTuple):
     title: str
     headings: list[Heading]
     html: str
+    reader: str  # its group in the contents
 
 
 def pictures() -> dict[str, Path]:
@@ -42,14 +43,20 @@ def pages() -> dict[str, Page]:
     """In the order of the README's table of them, then any that it leaves out, then the README."""
     readme = settings.BASE_DIR / "README.md"
     files = {file.stem: file for file in sorted((settings.BASE_DIR / "docs").glob("*.md"))}
-    listed = re.findall(r"^\| \[.*?\]\(docs/([\w-]+)\.md\)", readme.read_text("utf-8"), re.M)
-    files = {name: files[name] for name in listed if name in files} | files | {ABOUT: readme}
+    readers = _readers(readme)
+    files = {name: files[name] for name in readers if name in files} | files | {ABOUT: readme}
     addresses = {file.resolve(): reverse("manual_page", args=[name]) for name, file in files.items()}
     addresses |= {file.resolve(): reverse("manual_picture", args=[name]) for name, file in pictures().items()}
-    return {name: _page(name, file, addresses) for name, file in files.items()}
+    return {name: _page(name, file, readers.get(name, "More"), addresses) for name, file in files.items()}
 
 
-def _page(name: str, file: Path, addresses: dict[Path, str]) -> Page:
+def _readers(readme: Path) -> dict[str, str]:
+    """Who each page is for. The README's table has a row for each reader, with links to their pages."""
+    rows = re.findall(r"^\| (.+?) \| (.+)", readme.read_text("utf-8"), re.M)
+    return {name: reader for reader, links in rows for name in re.findall(r"\(docs/([\w-]+)\.md\)", links)}
+
+
+def _page(name: str, file: Path, reader: str, addresses: dict[Path, str]) -> Page:
     tokens = _markdown.parse(file.read_text("utf-8"))
     first, *headings = _anchored(tokens)
     _head_rows(tokens)
@@ -59,7 +66,7 @@ def _page(name: str, file: Path, addresses: dict[Path, str]) -> Page:
     # Whatever may scroll must take the keyboard's focus.
     html = html.replace("<pre>", '<pre tabindex="0">').replace("</table>", "</table></div>")
     html = html.replace("<table>", '<div class="table-frame" tabindex="0"><table class="table data">')
-    return Page(name, "About" if name == ABOUT else first.text, headings, html)
+    return Page(name, "About" if name == ABOUT else first.text, headings, html, reader)
 
 
 def _anchored(tokens: list[Token]) -> Iterator[Heading]:

@@ -5,7 +5,7 @@ from urllib.parse import urljoin, urlsplit
 import pytest
 from django.urls import reverse
 
-from allocation.manual.pages import pages
+from allocation.manual.pages import pages, pictures
 from allocation.manual.topics import TOPICS, help_address
 from tests.campuses import ROOT
 from tests.web.everything import routes
@@ -57,9 +57,17 @@ def test_no_file_links_to_one_that_is_missing():
             assert (file.parent / target).exists(), (file.name, target)
 
 
-def test_the_contents_begin_with_the_guide(client):
+def test_the_contents_are_grouped_by_reader_and_begin_with_the_guide(client):
     contents = client.get("/manual/").text.partition('aria-label="Manual"')[2]
-    assert re.findall(r'href="/manual/(\w+)/"', contents)[:3] == ["guide", "campus", "runs"]
+    assert re.findall(r'href="/manual/(\w+)/"', contents)[:3] == ["guide", "ideas", "spreadsheets"]
+    groups = re.findall(r'<p class="group">(.*?)</p>', contents)
+    assert groups == ["The office", "Reference", "IT", "Developers", "More"]
+    assert [name for name, page in pages().items() if page.reader == "More"] == ["about"]
+
+
+def test_every_picture_is_shown_somewhere():
+    shown = "".join(page.html for page in pages().values())
+    assert [name for name in pictures() if f"/pictures/{name}" not in shown] == []
 
 
 def test_links_to_the_readme_are_kept_and_those_to_source_files_become_text(client, written):
