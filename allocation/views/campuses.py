@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 from django.contrib import messages
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
@@ -97,7 +99,7 @@ def overview(request: HttpRequest, campus: models.Campus) -> HttpResponse:
         "causes": () if missing else causes,
         "inputs": inputs,
         "supply": supply_bars(supply),
-        "outlook": supply.only("Permit type", "People per space", "Outlook"),
+        "outlook": replace(supply.only("Permit type", "Outlook"), totals=()),
         "is_short": any(str(row[4]).startswith("▲") for row in supply.rows),
         "suspects": suspects(inputs),
         "in_force": plan_in_force(campus),

@@ -65,6 +65,7 @@ def summary(request: HttpRequest, run: models.Run, report: Report) -> Context:
         "zones_note": lots.zones_note(report),
         "against": against,
         "rest_by_type": selling.rest_by_type(report),
+        "total_walk": words.comparison(report),
         "reserved_rule": pictures.reserved_rule(report),
         "choices_met": pictures.choices_met(report),
     } | (map_context(run, report) if is_located(report) else {})

@@ -13,6 +13,7 @@ from allocation.reports.bars import Bar, Bars, Part
 from allocation.reports.formats import as_percentage
 from allocation.reports.table import HUNDREDTHS, WHOLE, Cell, Column, Table, ratio
 
+SHORT = "▲\N{NO-BREAK SPACE}"
 ALSO_USES, CARS = "May also use", "Cars"
 
 
@@ -56,7 +57,7 @@ def supply_bars(supply: Table) -> Bars:
     table = supply.only("Permit type", "People", "Spaces", ALSO_USES, CARS)
     name, people, spaces, also_uses, cars = table.columns
     rows = [
-        [f"{'▲ ' * str(row[4]).startswith('▲')}{row[0]}", row[1], row[6], row[2], row[5]]
+        [SHORT * str(row[4]).startswith("▲") + str(row[0]), row[1], row[6], row[2], row[5]]
         for row in supply.rows
     ]
     width = 4 + any(row[4] for row in rows)

@@ -42,7 +42,7 @@ def test_the_campus_page_sets_supply_against_demand(admin_client, example):
     models.Distance.objects.filter(building__name="Building 7", lot__name="Lot 2").delete()
     text = words_of(admin_client.get(url("campus", example)))
     assert "Unreserved 913 639 670" in text
-    assert "Unreserved 1.36 About 639 cars a day" in text
+    assert "Unreserved About 639 cars a day" in text
     assert "Fill in the distance from Building 7 to Lot 2." in text
 
 

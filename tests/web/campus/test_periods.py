@@ -269,7 +269,7 @@ def test_the_overview_counts_pins(admin_client):
     campus = stored(campus_of(types, [("Main", "Dean;Chair", 1)], {"Hall": {}}, [10]))
     people = b"id,building,permit_type,pinned_lot,pin_reason\n1,Hall,Dean,,\n2,Hall,Chair,Main,Knee"
     Import(admin_client, campus, ("people.csv", people)).apply()
-    assert "Dean 1.00 ▲ At least 1 person will wait" in words_of(admin_client.get(url("campus", campus)))
+    assert "Dean ▲ At least 1 person will wait" in words_of(admin_client.get(url("campus", campus)))
 
 
 def test_a_preset_takes_an_evening_types_low_rate_for_its_daytime_one(admin_client):
