@@ -260,7 +260,6 @@ NAMES = {
 
 # By today's module: a name that has left it: the module that has it now.
 ELSEWHERE = {
-    "views.run_tabs": {"summary": "views.summary"},
     "geo.files": {"MAX_XML_ELEMENTS": "geo.features"},
     "geo.kml": {"MAX_UNPACKED_BYTES": "geo.features"},
     "geo.osm": {"NOT_FOR_WALKING": "geo.walkways", "Tags": "geo.osm_objects"},
@@ -274,7 +273,7 @@ ELSEWHERE = {
     "sign_on.passwords": dict.fromkeys(("GUESSES", "REMEMBERED_SECONDS"), "sign_on.guesses"),
     "tables.detect.guess_tables": dict.fromkeys(("ALSO_NAMED", "HINTED"), "tables.detect.sheet_names"),
     "tables.formatted.cells": dict.fromkeys(("TOTAL", "PERHAPS_TOTAL"), "tables.cells.total_words"),
-    "views.run_tabs": {"spaces": "views.suggestions", "summary": "views.summary"},
+    "views.run_tabs": {"summary": "views.summary", "spaces": "views.suggestions", "summary": "views.summary"},
     "management.terminal": {
         "OUT_OF_MEMORY": "runtime",
         "explaining_lack_of_memory": "runtime",

@@ -100,7 +100,6 @@ def overview(request: HttpRequest, campus: models.Campus) -> HttpResponse:
         "inputs": inputs,
         "supply": supply_bars(supply),
         "outlook": replace(supply.only("Permit type", "Outlook"), totals=()),
-        "is_short": any(str(row[4]).startswith("▲") for row in supply.rows),
         "suspects": suspects(inputs),
         "in_force": plan_in_force(campus),
         "has_people": form.has_people,

@@ -53,20 +53,19 @@ def supply_and_demand(campus: Campus, max_risk: float = DEFAULT_MAX_RISK, pins: 
 
 
 def supply_bars(supply: Table) -> Bars:
-    """A type that may run short is marked."""
-    table = supply.only("Permit type", "People", "Spaces", ALSO_USES, CARS)
-    name, people, spaces, also_uses, cars = table.columns
-    rows = [
-        [SHORT * str(row[4]).startswith("▲") + str(row[0]), row[1], row[6], row[2], row[5]]
-        for row in supply.rows
-    ]
-    width = 4 + any(row[4] for row in rows)
+    rows, bars = list[list[Cell]](), []
+    for name, wanted, own, _, outlook, others, cars in supply.rows:
+        rows.append([SHORT * str(outlook).startswith("▲") + str(name), wanted, cars, own, others])
+        bars.append(Bar([float(wanted or 0), float(cars or 0)], float(own or 0)))
+    labels = ["People", CARS, "Spaces", *[ALSO_USES] * any(row[-1] for row in rows)]
+    columns = [Column("Permit type"), *(Column(label, WHOLE) for label in labels)]
     return Bars(
-        Table(table.title, [name, people, cars, spaces, also_uses][:width], [row[:width] for row in rows]),
+        Table(supply.title, columns, [row[: len(columns)] for row in rows]),
         [Part("People", "light"), Part("Their cars at the busiest time", "main")],
-        [Bar([float(row[1] or 0), float(row[2] or 0)], float(row[3] or 0)) for row in rows],
+        bars,
         mark_label="The type's own spaces",
         is_grouped=True,
+        note="▲ may run short." * any(str(row[0]).startswith(SHORT) for row in rows),
     )
 
 
