@@ -93,8 +93,9 @@ def test_walks_are_as_short_as_by_trying_every_conversion(seed):
         if each.placed == plan.placed and all(by_type(each)[1][name] <= walks[name] + 1e-9 for name in walks)
     )
     found = suggested(campus, plan, "walk")
-    # A saving of under 1% is not suggested, and a rounded limit can hide one person's.
-    assert (found or plan).average_walk <= best * (1.03 if seed % 2 else 1.001 if found else 1.011)
+    # A saving of under 1% is not suggested, and a rounded limit can hide one person's walk.
+    hidden = plan.longest_walk / plan.placed * (seed % 2)
+    assert (found or plan).average_walk <= best * (1.001 if found else 1.011) + hidden
 
 
 def realistic(seed):
