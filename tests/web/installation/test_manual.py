@@ -60,7 +60,7 @@ def test_no_file_links_to_one_that_is_missing():
 def test_the_contents_are_grouped_by_reader_and_begin_with_the_guide(client):
     contents = client.get("/manual/").text.partition('aria-label="Manual"')[2]
     assert re.findall(r'href="/manual/(\w+)/"', contents)[:3] == ["guide", "ideas", "spreadsheets"]
-    groups = re.findall(r'<p class="group">(.*?)</p>', contents)
+    groups = re.findall(r'<summary class="group">(.*?)</summary>', contents)
     assert groups == ["The office", "Reference", "IT", "Developers", "More"]
     assert [name for name, page in pages().items() if page.reader == "More"] == ["about"]
 
