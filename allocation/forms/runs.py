@@ -29,7 +29,10 @@ PURPOSES = {
         "Release more permits",
         "Offers what is free to the waiting list. Takes no permit from anybody.",
     ),
-    "rehouse": ("Rehouse after a closure", "Moves as few holders as it can. Sells nothing new."),
+    "rehouse": (
+        "Rehouse after a closure",
+        "Moves the fewest holders, and sells nothing new. First close the lot in a what-if.",,
+    ),
 }
 SET_BY_PURPOSE = {"protect_holders": "release", "rehouse": "rehouse"}
 

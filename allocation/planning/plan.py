@@ -117,6 +117,7 @@ class Move(NamedTuple):
     destination: str
     is_up: bool  # to a choice or type that they prefer
     users: int
+    total_walk: float = 0.0  # from where they go
 
 
 class FreeChoice(NamedTuple):

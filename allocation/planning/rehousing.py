@@ -24,12 +24,16 @@ def plan_rehousing(campus: Campus, options: Options) -> Plan:
     rules = EveryHolder("equal-risk", options.max_risk, True, options.seed, options.by_priority)
     planned = replace(campus, people=tuple(holders.values()))
     plan = plan_least_walk(at_its_busiest(planned, options), rules)[0]
+    places = plan.placements.queue_place
+    if plan.lost:
+        planned = _displaced_last(planned, plan)
+        plan = plan_least_walk(at_its_busiest(planned, options), rules)[0]
     if (fairer := _last_in_the_queue_move(planned, plan)) is not None:
         other = plan_least_walk(at_its_busiest(fairer, options), rules)[0]
         # Those last in the queue may have nowhere else within reach.
         if other.placed == plan.placed and _stayers(planned, other) >= _stayers(planned, plan):
-            places = plan.placements.queue_place
-            plan = replace(other, placements=replace(other.placements, queue_place=places))
+            plan = other
+    plan = replace(plan, placements=replace(plan.placements, queue_place=places))
     return for_everybody(campus, options, holders, plan)
 
 
@@ -67,6 +71,20 @@ def for_everybody(campus: Campus, options: Options, planned: Mapping[int, Person
         Placements(tuple(section), tuple(places), types if any(key[1] != key[2] for key in placed) else ()),
     )
     return replace(whole, psi=plan.psi, walk_gap=plan.walk_gap, placed_gap=plan.placed_gap)
+
+
+def _displaced_last(campus: Campus, plan: Plan) -> Campus:
+    """Where reserved spaces are too few, whoever still has theirs goes ahead of those whom the closure displaced."""
+    zones, people, taken = Zones(campus), list(campus.people), Counter[frozenset[int]]()
+    behind = max(map(campus.priority_of, people))
+    for index in sorted(range(len(people)), key=plan.placements.queue_place.__getitem__):
+        home = zones.home_of(person := people[index])
+        taken[home] += 1
+        if campus.type_by_name[person.permit_type].reserved and taken[home] > sum(
+            campus.sections[each].base_limit for each in home
+        ):
+            people[index] = person._replace(priority=behind + campus.priority_of(person))
+    return replace(campus, people=tuple(people))
 
 
 def _last_in_the_queue_move(campus: Campus, plan: Plan) -> Campus | None:

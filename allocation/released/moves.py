@@ -273,7 +273,7 @@ ELSEWHERE = {
     "sign_on.passwords": dict.fromkeys(("GUESSES", "REMEMBERED_SECONDS"), "sign_on.guesses"),
     "tables.detect.guess_tables": dict.fromkeys(("ALSO_NAMED", "HINTED"), "tables.detect.sheet_names"),
     "tables.formatted.cells": dict.fromkeys(("TOTAL", "PERHAPS_TOTAL"), "tables.cells.total_words"),
-    "views.run_tabs": {"summary": "views.summary", "spaces": "views.suggestions", "summary": "views.summary"},
+    "views.run_tabs": {"spaces": "views.suggestions", "summary": "views.summary"},
     "management.terminal": {
         "OUT_OF_MEMORY": "runtime",
         "explaining_lack_of_memory": "runtime",

@@ -7,7 +7,7 @@ from tests.browser.steps import click, settle
 
 # The words below the tabs, leaving out tables and the names on the map.
 WORDS = """() => {
-    for (const each of document.querySelectorAll("table, .map, .tabs, .page-head")) each.remove();
+    for (const each of document.querySelectorAll("table, .map, .pin, .tabs, .page-head")) each.remove();
     return document.querySelector("main").innerText.split(/\\s+/).filter((word) => /\\w/.test(word)).length;
 }"""
 

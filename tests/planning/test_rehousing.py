@@ -53,6 +53,15 @@ def test_only_too_few_reserved_spaces_cost_a_permit():
     assert make_plan(typed, REHOUSE).lost == 0
 
 
+def test_a_displaced_holder_never_takes_the_reserved_space_of_somebody_whose_lot_is_open():
+    sections = [("A", "S", 0), ("B", "S", 2)]
+    campus = holders(campus_of([PermitType("S", True)], sections, {"H": {}}, [10, 20]), "H", "H", "H")
+    in_b = campus.people[2]._replace(current_lot="B")  # the last in the queue
+    plan = make_plan(replace(campus, people=(*campus.people[:2], in_b)), REHOUSE)
+    assert (plan.placements.section, plan.moved, plan.lost) == ((1, -1, 1), 1, 1)
+    assert plan.moves == (("A", "B", False, 1, 20),)
+
+
 def test_holders_keep_the_type_that_they_hold():
     campus = CloseLot("Lot 9").apply(shared_campus("upgrades"))
     found = given(campus, make_plan(campus, REHOUSE))

@@ -1,6 +1,7 @@
 """What people wanted against what a plan gives them: each place's demand and waiting list, and who moves up."""
 
-from collections import Counter
+import math
+from collections import Counter, defaultdict
 from dataclasses import replace
 from functools import cache
 
@@ -66,7 +67,7 @@ def with_demand_and_moves(zones: Zones, plan: Plan) -> Plan:
         return plan
     lists, types = WaitingLists(zones, plan), plan.placements.types_given(p.permit_type for p in people)
     firsts, mentions, waits = list[str](), list[str](), list[str]()
-    moves = Counter[tuple[str, str, bool]]()
+    moves: dict[tuple[str, str, bool], list[float]] = defaultdict(list)  # the walk of each
     for person, given, section in zip(people, types, plan.placements.section, strict=True):
         if lists.is_by_choice and person.choices:
             choices = [lists.listed(person.permit_type, choice) for choice in person.choices]
@@ -76,11 +77,12 @@ def with_demand_and_moves(zones: Zones, plan: Plan) -> Plan:
         if person.current_lot and given:
             is_up = lists.moves_up(person, given, section)
             if is_up or section not in zones.home_of(person):
-                moves[lists.held_place(person), lists.place_of[section], is_up] += 1
+                walk = zones.campus.walk(person.building, zones.campus.sections[section].lot)
+                moves[lists.held_place(person), lists.place_of[section], is_up].append(walk)
     first, listed, waiting = map(Counter, (firsts, mentions, waits))
     places = sorted(listed.keys() & set(lists.place_of))
     return replace(
         plan,
         demand=tuple(Demand(place, first[place], listed[place], waiting[place]) for place in places),
-        moves=tuple(Move(*key, users) for key, users in sorted(moves.items())),
+        moves=tuple(Move(*key, len(walks), math.fsum(walks)) for key, walks in sorted(moves.items())),
     )

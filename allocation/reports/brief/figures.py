@@ -37,6 +37,11 @@ def figures(report: Report) -> Figures:
         own[name] = own[name]._replace(
             against="no change" if before[name] == own[name].value.removesuffix(" a day") else was
         )
+    if against.today.strays:  # their cars are in none of its lots
+        own["away"] = own["away"]._replace(against="not comparable")
+    if report.plan.options.rehouse and (walked := sum(move.total_walk for move in report.plan.moves)):
+        average = formats.length(walked / sum(move.users for move in report.plan.moves), report.campus.unit)
+        own["movers"] = Figure("Those who move walk", average, "on average")
     if "walk" in own and not against.walks_compare():
         own["walk"] = own["walk"]._replace(against="not comparable")
     now = report.today and report.today.waiting
@@ -65,7 +70,13 @@ def steps(report: Report) -> str:
         *[f"offer {counted(up, 'holder')} a better choice"] * bool(up),
         *[f"move {counted(moved, 'holder')}"] * bool(moved),
     ]
-    return f"From today: {listed(to_do)}." if to_do else ""
+    start = "From today"
+    if report.in_force and out.out.total() != report.in_force.out.total():
+        left = report.renewal and report.renewal.leave
+        start = f"From the {out.out.total():,} out today" + (
+            f", after {counted(left, 'leaver')}" if left else ""
+        )
+    return f"{start}: {listed(to_do)}." if to_do else ""
 
 
 def _own_figures(report: Report) -> dict[str, Figure]:

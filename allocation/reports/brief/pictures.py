@@ -119,7 +119,7 @@ def reserved_rule(report: Report) -> Bars | None:
         [Bar([with_rule[lot], without[lot]], spaces[lot]) for lot in shown],
         mark_label="Spaces",
         is_grouped=True,
-        note=f"Without it, walks could average {walk}.",
+        note=f"If any permit could use any space, walks could average {walk}.",
     )
 
 

@@ -51,7 +51,7 @@ PERIODS_ACROSS, TYPES_ACROSS = 21, 9
 def content(report: Report) -> dict[str, Any]:
     plan, shown, made = report.plan, figures.figures(report), report.created_at
     warnings, assumptions = list(map(_for_a_committee, advice.ranked(report))), _main_assumptions(report)
-    suggested, rule = suggestions.sentences(report), _reserved_rule(report)
+    suggested, rule = suggestions.sentences(report), chart(pictures.reserved_rule(report))
     assumes = topic("What this plan assumes", ("list", assumptions))
     on_map, walks, risks = _map(report), _walks(report), _risk_charts(report)
     brief = [
@@ -135,14 +135,6 @@ def _to_act_on(warnings: list[advice.Advice]) -> list[Topic]:
         "What to act on",
         ("steps", list(map(said, warnings[: advice.FIRST]))),
         note(f"The appendix opens with {counted(more, 'more thing')} to watch." * bool(more)),
-    )
-
-
-def _reserved_rule(report: Report) -> list[Topic]:
-    """A committee has not seen the rule's own tab."""
-    bars = pictures.reserved_rule(report)
-    return chart(
-        bars and replace(bars, note=f"The rule keeps each permit type to its own spaces. {bars.note}")
     )
 
 

@@ -34,7 +34,7 @@ def whole_campus(report: Report) -> list[str]:
         return []
     share = "over 99%" if plan.campus_risk > 0.99 else f"about {plan.campus_risk:.0%}"  # it is simulated
     bad_day = f" On 1 day in 100, about {counted(plan.bad_day, 'car is', 'cars are')} turned away."
-    return [f"Some lot overflows on {share} of days." + bad_day * bool(plan.bad_day)]
+    return [f"At least one lot overflows on {share} of days." + bad_day * bool(plan.bad_day)]
 
 
 def free_choice(report: Report) -> Table:

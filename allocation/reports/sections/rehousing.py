@@ -11,8 +11,8 @@ from allocation.reports.table import WHOLE, Column, Table
 
 PLACES_NAMED, PEOPLE_NAMED = 3, 50
 RULE = (
-    "Rehousing. Every holder keeps a permit, and nobody new gets one. Each section's risk is held to the ceiling "
-    "or, where that cannot be done, to the least level that places them all."
+    "Rehousing. Nobody new gets a permit, and a holder loses theirs only if no allowed or reserved space is left. "
+    "Risks are held to the ceiling or, where that cannot be done, to the least level that places the holders."
 )
 
 
@@ -42,11 +42,15 @@ def move_table(report: Report) -> Table | None:
     """Left out where the headline has said it all."""
     if not report.plan.options.rehouse or len(moves := report.plan.moves) < 2:
         return None
+    walk = Column(f"Average walk ({report.campus.unit})", WHOLE, is_walk=True)
     return Table(
         "Who moves where",
-        [Column("From"), Column("To"), Column("Holders", WHOLE)],
-        [[move.origin, move.destination, move.users] for move in sorted(moves, key=lambda move: -move.users)],
-    )
+        [Column("From"), Column("To"), Column("Holders", WHOLE), walk],
+        [
+            [move.origin, move.destination, move.users, move.total_walk / move.users]
+            for move in sorted(moves, key=lambda move: -move.users)
+        ],
+    ).walks_if(any(move.total_walk for move in moves))
 
 
 def loser_table(report: Report) -> Table | None:

@@ -57,15 +57,17 @@ def supply_bars(supply: Table) -> Bars:
     for name, wanted, own, _, outlook, others, cars in supply.rows:
         rows.append([SHORT * str(outlook).startswith("▲") + str(name), wanted, cars, own, others])
         bars.append(Bar([float(wanted or 0), float(cars or 0)], float(own or 0)))
+    is_shared = sum(bar.mark or 0 for bar in bars) > float(supply.totals[2] or 0)
     labels = ["People", CARS, "Spaces", *[ALSO_USES] * any(row[-1] for row in rows)]
     columns = [Column("Permit type"), *(Column(label, WHOLE) for label in labels)]
     return Bars(
         Table(supply.title, columns, [row[: len(columns)] for row in rows]),
         [Part("People", "light"), Part("Their cars at the busiest time", "main")],
         bars,
-        mark_label="The type's own spaces",
+        mark_label="Spaces signed for it",
         is_grouped=True,
-        note="▲ may run short." * any(str(row[0]).startswith(SHORT) for row in rows),
+        note="▲ may run short. " * any(str(row[0]).startswith(SHORT) for row in rows)
+        + "Spaces that types share count for each of them." * is_shared,
     )
 
 

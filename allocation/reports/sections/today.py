@@ -309,6 +309,8 @@ class AgainstToday:
                 f"The walks are not comparable: {self.in_force.share_without_building:.0%} of holders had no building "
                 f"in that plan, against {share_without_building(plan):.0%} in this one."
             )
+        if plan.options.rehouse:
+            notes += self._strays()
         if self.report.what_if and not self.in_force:
             notes.append("Today is the campus as it is, without the what-if.")
         if not self.in_force and self.out.worst_risk >= LEAST_NAMED:
@@ -323,13 +325,8 @@ class AgainstToday:
             remarks.append(
                 f"The permits out today run a higher risk than the plan in force gave: {risk}. {where}"
             )
-        if today.strays:
-            where = listed([f"{each.permits:,} {each.permit_type} in {each.lot}" for each in today.strays])
-            count = counted(sum(each.permits for each in today.strays), "permit is", "permits are")
-            remarks.append(
-                f"{count} out for a lot with no spaces for that type ({where}), and so in today's permits but "
-                "not in its risks."
-            )
+        if not self.report.plan.options.rehouse:  # where they are the closure itself
+            remarks += self._strays()
         if spare := today.out - Counter(today.wanted):
             (name, most), *others = _most_first(spare)
             first = f"{name} has {counted(most, 'more permit')} out than people want"
@@ -339,6 +336,15 @@ class AgainstToday:
                 "comparison."
             )
         return remarks
+
+    def _strays(self) -> list[str]:
+        if not (strays := self.out.strays):
+            return []
+        where = listed([f"{each.permits:,} {each.permit_type} in {each.lot}" for each in strays])
+        count = counted(sum(each.permits for each in strays), "permit is", "permits are")
+        return [
+            f"{count} out for a lot with no spaces for that type ({where}). Today's risks leave them out."
+        ]
 
     def basis(self) -> str:
         if self.in_force:

@@ -71,9 +71,11 @@ def room_that_nobody_listed(report: Report) -> list[str]:
     campus, room = report.campus, Counter[str]()
     waiting = {group.permit_type for group in report.plan.waitlist if group.cause == "choices"}
     types = waiting.union(*(campus.fallbacks[name] for name in waiting))
+    parts = Counter(section.lot for section, _ in report.joint_sections if not campus.is_set_aside(section))
     for section, result in report.joint_sections:
         if types.intersection(campus.users_of(section)):
-            room[section.lot] += result.limit - result.permits
+            name = section.label if parts[section.lot] > 1 else section.lot
+            room[name] += result.limit - result.permits
     if not (room := +room):
         return []
     places = listed([name for name, _ in room.most_common()], 3)

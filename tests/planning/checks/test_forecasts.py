@@ -95,7 +95,7 @@ def test_the_whole_campus_overflows_more_often_than_any_section():
     found = plan_json(Report(campus, plan))["whole_campus"]
     assert found["risk"] == pytest.approx(1 - away[0], abs=0.01)
     assert found["turned_away_on_a_bad_day"] == pytest.approx(np.searchsorted(away.cumsum(), 0.99), abs=2)
-    assert "Some lot overflows on" in said(campus, plan)
+    assert "At least one lot overflows on" in said(campus, plan)
     assert not plan.free_choice
 
 

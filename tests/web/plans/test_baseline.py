@@ -55,8 +55,8 @@ def test_a_renewal_is_set_against_the_plan_in_force_in_every_report(admin_client
         assert "Autumn (run 1) had 6 holders: 3 renew and 3 leave. The plan adds 2 new holders." in text
         assert "withdraw" not in text.lower()
     assert (
-        "From today: sell 2 more permits. Against Autumn (run 1) Permits 5 was 6 People waiting 0 was 2"
-        in page
+        "From the 3 out today, after 3 leavers: sell 2 more permits. Against Autumn (run 1) "
+        "Permits 5 was 6 People waiting 0 was 2" in page
     )
     assert "Revenue 500 was 600" in page
     assert "Renew Leave New Holders 3 3 2" in page
@@ -94,7 +94,7 @@ def test_advice_and_a_higher_risk_follow_permits_out_that_were_edited(admin_clie
     store_issued(campus, Issued(now_at(campus).date(), {("Main", "Staff"): 8}), Source.TYPED)
     campus.permit_types.update(show_up=0.9)
     page = words_of(run(admin_client, campus, "ceiling", max_risk=5))
-    assert "From today: withdraw 2 permits. Against Autumn (run 1) Permits 6 no change" in page
+    assert "From the 8 out today: withdraw 2 permits. Against Autumn (run 1) Permits 6 no change" in page
     assert "Main Withdraw 2 Staff 6 8 6" in page
     assert f"a higher risk than the plan in force gave: {binom.sf(6, 8, 0.9):.1%}." in page
 
