@@ -31,7 +31,7 @@ PURPOSES = {
     ),
     "rehouse": (
         "Rehouse after a closure",
-        "Moves the fewest holders, and sells nothing new. First close the lot in a what-if.",,
+        "Moves the fewest holders, and sells nothing new. First close the lot in a what-if.",
     ),
 }
 SET_BY_PURPOSE = {"protect_holders": "release", "rehouse": "rehouse"}
