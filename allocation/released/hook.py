@@ -116,6 +116,9 @@ def _with_old_keywords(function: FunctionType, names: Names) -> Callable[..., An
 
 
 def _taking(function: FunctionType, keywords: Names) -> Callable[..., Any]:
+    if not keywords:
+        return function
+
     @wraps(function)
     def call(*args: Any, **kwargs: Any) -> Any:
         for old in keywords.keys() & kwargs.keys():
@@ -123,4 +126,4 @@ def _taking(function: FunctionType, keywords: Names) -> Callable[..., Any]:
         return function(*args, **kwargs)
 
     vars(call)["old_keywords"] = keywords
-    return call if keywords else function
+    return call

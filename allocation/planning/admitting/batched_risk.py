@@ -156,25 +156,27 @@ def _exact_tail(batch: RiskBatch, days: Floats) -> Floats:
         spaces, holders = batch.spaces[:, None].astype(np.int64), batch.holders.astype(np.int64)
         return bdtrc(np.minimum(spaces, holders), holders, batch.rates_on(days)[0])
     waves = _waves(batch, days)
-    sign = (waves.size * np.sin(waves.phase - waves.angle / 2) / np.sin(waves.angle / 2)).sum(axis=2)
-    return np.where(waves.is_doubtful, 0.5 + sign / waves.angles / 2, waves.surplus > 0)
+    sign = (waves.size * np.sin(waves.phase - waves.angle / 2) / np.sin(waves.angle / 2)).sum(axis=1)
+    tail = (waves.surplus > 0).astype(float)
+    tail[waves.is_doubtful] = 0.5 + sign / waves.angles / 2
+    return tail
 
 
 def _excess(batch: RiskBatch, days: Floats) -> Floats:
     """Likewise, the mean of sin²(ωy/2) / sin²(ω/2) is the size of a whole y."""
     waves = _waves(batch, days)
     terms = waves.size * np.cos(waves.phase) / (2 * np.sin(waves.angle / 2) ** 2)
-    distance = np.where(
-        waves.is_doubtful, waves.angles - terms.sum(axis=2) / waves.angles, abs(waves.surplus)
-    )
+    distance = abs(waves.surplus)
+    distance[waves.is_doubtful] = waves.angles - terms.sum(axis=1) / waves.angles
     return (distance + waves.surplus) / 2
 
 
 class _Waves(NamedTuple):
     """The characteristic function of cars less spaces, at the first few of its `angles` from 0 to π."""
 
-    surplus: Floats  # its mean
+    surplus: Floats  # its mean, as rows × days
     is_doubtful: Flags
+    # These have a row for each doubtful day alone.
     angles: Floats
     angle: Floats
     size: Floats
@@ -184,13 +186,18 @@ class _Waves(NamedTuple):
 def _waves(batch: RiskBatch, days: Floats) -> _Waves:
     mean, margin = batch.spread_on(days)
     surplus = mean - batch.spaces[:, None]
-    count = np.maximum(FREQUENCIES, np.ceil((np.minimum(abs(surplus), margin) + 1.1 * margin) / 2))
-    angle = np.pi * (np.arange(FREQUENCIES) + 0.5) / count[..., None]
-    rates = batch.rates_on(days)[..., None]
-    real, imaginary = 1 - rates * (1 - np.cos(angle)), rates * np.sin(angle)
-    size = np.exp(batch.total(np.log(real**2 + imaginary**2)) / 2)
-    phase = batch.total(np.arctan2(imaginary, real)) - angle * batch.spaces[:, None, None]
-    return _Waves(surplus, abs(surplus) < margin, count, angle, size, phase)
+    is_doubtful = abs(surplus) < margin
+    count = np.maximum(FREQUENCIES, np.ceil((abs(surplus) + 1.1 * margin) / 2))[is_doubtful]
+    distinct, alike = np.unique(count, return_inverse=True)
+    angle = np.pi * (np.arange(FREQUENCIES) + 0.5) / distinct[:, None]
+    angle, fall, sine = angle[alike], (1 - np.cos(angle))[alike], np.sin(angle)[alike]
+    some, (log_size, phase) = batch.only(np.nonzero(is_doubtful)[0]), np.zeros((2, *angle.shape))
+    for holders, rates in zip(some.holders.T, batch.rates_on(days)[:, is_doubtful], strict=True):
+        real, imaginary = 1 - rates[:, None] * fall, rates[:, None] * sine
+        log_size += holders[:, None] * np.log(real**2 + imaginary**2)
+        phase += holders[:, None] * np.arctan2(imaginary, real)
+    phase -= angle * some.spaces[:, None]
+    return _Waves(surplus, is_doubtful, count, angle, np.exp(log_size / 2), phase)
 
 
 def _skewed_normal_tail(batch: RiskBatch, days: Floats) -> Floats:

@@ -157,7 +157,8 @@ def _has_room(zones: Zones, plan: Plan, issued: Sequence[Mapping[str, int]], ind
         return False
     if campus.is_reserved(section) or options.method == "equal-risk":
         return not campus.is_reserved(section)
-    mixes = [joint.holders(issued) + Counter([name])]
+    # The permits issued come first: their risks are already worked out, and mostly settle it.
+    mixes = [joint.holders(issued), joint.holders(issued) + Counter([name])]
     if len(joint.members) > 1:
         if options.keep_current or options.max_risk > 0.5:
             return False  # holders can take a lot past its share, at the cost of the others
