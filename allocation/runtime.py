@@ -6,6 +6,8 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib import import_module
+from importlib.util import LazyLoader, find_spec, module_from_spec
 
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)  # a full disk, a quota and a limit on a file's size
 OUT_OF_MEMORY = (
@@ -29,6 +31,16 @@ def tune_runtime() -> None:
     gc.set_threshold(100_000, 10, 10)
     # The matrices are too small to gain from BLAS's threads, whose number would also change the rounding.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def put_off_unused_imports() -> None:
+    """scipy touches every name in numpy, which loads its Fortran compiler and test helpers: a sixth of the start-up."""
+    numpy = import_module("numpy")
+    for name in "f2py", "testing":
+        if f"numpy.{name}" not in sys.modules and (spec := find_spec(f"numpy.{name}")) and spec.loader:
+            spec.loader = LazyLoader(spec.loader)
+            sys.modules[spec.name] = vars(numpy)[name] = module_from_spec(spec)
+            spec.loader.exec_module(sys.modules[spec.name])
 
 
 @contextmanager

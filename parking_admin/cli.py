@@ -5,7 +5,12 @@ import os
 import sys
 from importlib import import_module
 
-from allocation.runtime import ending_quietly_without_a_reader, explaining_lack_of_memory, tune_runtime
+from allocation.runtime import (
+    ending_quietly_without_a_reader,
+    explaining_lack_of_memory,
+    put_off_unused_imports,
+    tune_runtime,
+)
 
 WITHOUT_DJANGO = {"allocate": "allocation.management.allocating", "learn": "allocation.management.learning"}
 USAGE = """\
@@ -36,7 +41,10 @@ def _run_command() -> None:
         print(USAGE)
     elif command in WITHOUT_DJANGO:
         # Without the settings, so that it needs no data folder, secret key or database.
-        import_module(WITHOUT_DJANGO[command]).main(sys.argv[2:])
+        put_off_unused_imports()
+        module = import_module(WITHOUT_DJANGO[command])
+        gc.freeze()  # the program itself need never be swept
+        module.main(sys.argv[2:])
         gc.freeze()  # spares a last sweep of everything on the way out
     else:
         _run_django_command()

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from operator import attrgetter
 
 from allocation.planning.admitting.risk import week_loads
 from allocation.planning.inputs.zones import Zones
@@ -32,8 +33,7 @@ def plan_of(
         for (building, name, index), users in given.items()
     )
     order = name_order(name for group in waitlist for name in group[:2])
-    holders = [(p, each) for p, each in zip(campus.people, placements.section, strict=True) if p.current_lot]
-    moved = sum(section >= 0 and section not in zones.home_of(person) for person, section in holders)
+    moved, lost = _moved_and_lost(zones, placements)
     return Plan(
         options=options,
         sections=tuple(_section_results(zones, assignments, limits, overheld)),
@@ -41,7 +41,7 @@ def plan_of(
         waitlist=tuple(sorted(waitlist, key=lambda group: (order[group[0]], order[group[1]], group.cause))),
         placements=placements,
         moved=moved if campus.people else None,
-        lost=sum(section < 0 for _, section in holders),
+        lost=lost,
         fell_back=tuple(FellBack(*key, users) for key, users in sorted(fell_back.items())),
     )
 
@@ -50,6 +50,21 @@ def in_order(assignments: Iterable[Assignment]) -> tuple[Assignment, ...]:
     rows = list(assignments)
     order = name_order(name for row in rows for name in row[:3])
     return tuple(sorted(rows, key=lambda a: (order[a.building], order[a.permit_type], order[a.lot])))
+
+
+def _moved_and_lost(zones: Zones, placements: Placements) -> tuple[int, int]:
+    permits = map(
+        attrgetter("permit_type", "current_type", "current_lot", "current_zone"), zones.campus.people
+    )
+    moved = lost = 0
+    for ((asked, held, lot, zone), section), count in Counter(
+        zip(permits, placements.section, strict=True)
+    ).items():
+        if lot and section < 0:
+            lost += count
+        elif lot and section not in zones.home(held or asked, lot, zone):
+            moved += count
+    return moved, lost
 
 
 def _section_results(

@@ -15,6 +15,7 @@ from allocation.planning.inputs.campus import Flags, Floats, Ints
 
 FARTHEST_DAY = 6.5  # in standard deviations; days beyond have a chance of under 1e-10
 FREQUENCIES = 24  # enough for an error under 1e-8, whatever the number of holders
+FAINTEST = 46  # a wave under exp(-46), or 1e-20, is lost in rounding
 ROWS_AT_ONCE = 512
 CELLS_AT_ONCE = 6 * ROWS_AT_ONCE  # rows × rates, each of which takes up to 0.1 MB
 MOST_CORNERS = 4
@@ -33,7 +34,8 @@ class RiskBatch(NamedTuple):
 
     def rates_on(self, days: Floats) -> Floats:
         """Rates × rows × days, for values of Z that are rows × days."""
-        return np.clip(self.rates.T[:, :, None] * (1 + self.swing[:, None] * days), 0, 1)
+        rates = self.rates.T[:, :, None] * np.maximum(1 + self.swing[:, None] * days, 0)
+        return np.minimum(rates, 1, out=rates)
 
     def total(self, each: Floats) -> Floats:
         """Adds up, over the holders, something that is rates × rows × days."""
@@ -156,7 +158,7 @@ def _exact_tail(batch: RiskBatch, days: Floats) -> Floats:
         spaces, holders = batch.spaces[:, None].astype(np.int64), batch.holders.astype(np.int64)
         return bdtrc(np.minimum(spaces, holders), holders, batch.rates_on(days)[0])
     waves = _waves(batch, days)
-    sign = (waves.size * np.sin(waves.phase - waves.angle / 2) / np.sin(waves.angle / 2)).sum(axis=1)
+    sign = waves.by_day(waves.size * np.sin(waves.phase - waves.angle / 2) / np.sin(waves.angle / 2))
     tail = (waves.surplus > 0).astype(float)
     tail[waves.is_doubtful] = 0.5 + sign / waves.angles / 2
     return tail
@@ -167,7 +169,7 @@ def _excess(batch: RiskBatch, days: Floats) -> Floats:
     waves = _waves(batch, days)
     terms = waves.size * np.cos(waves.phase) / (2 * np.sin(waves.angle / 2) ** 2)
     distance = abs(waves.surplus)
-    distance[waves.is_doubtful] = waves.angles - terms.sum(axis=1) / waves.angles
+    distance[waves.is_doubtful] = waves.angles - waves.by_day(terms) / waves.angles
     return (distance + waves.surplus) / 2
 
 
@@ -176,11 +178,16 @@ class _Waves(NamedTuple):
 
     surplus: Floats  # its mean, as rows × days
     is_doubtful: Flags
-    # These have a row for each doubtful day alone.
-    angles: Floats
+    angles: Floats  # of each doubtful day
+    counts: Flags  # doubtful days × frequencies. The rest have an entry for each that counts
     angle: Floats
     size: Floats
     phase: Floats
+
+    def by_day(self, terms: Floats) -> Floats:
+        spread = np.zeros(self.counts.shape)
+        spread[self.counts] = terms
+        return spread.sum(axis=1)
 
 
 def _waves(batch: RiskBatch, days: Floats) -> _Waves:
@@ -191,13 +198,18 @@ def _waves(batch: RiskBatch, days: Floats) -> _Waves:
     distinct, alike = np.unique(count, return_inverse=True)
     angle = np.pi * (np.arange(FREQUENCIES) + 0.5) / distinct[:, None]
     angle, fall, sine = angle[alike], (1 - np.cos(angle))[alike], np.sin(angle)[alike]
-    some, (log_size, phase) = batch.only(np.nonzero(is_doubtful)[0]), np.zeros((2, *angle.shape))
-    for holders, rates in zip(some.holders.T, batch.rates_on(days)[:, is_doubtful], strict=True):
-        real, imaginary = 1 - rates[:, None] * fall, rates[:, None] * sine
-        log_size += holders[:, None] * np.log(real**2 + imaginary**2)
-        phase += holders[:, None] * np.arctan2(imaginary, real)
-    phase -= angle * some.spaces[:, None]
-    return _Waves(surplus, is_doubtful, count, angle, np.exp(log_size / 2), phase)
+    some, rates = batch.only(np.nonzero(is_doubtful)[0]), batch.rates_on(days)[:, is_doubtful]
+    # The size is at most exp(-variance × fall), so the higher frequencies are mostly too faint to count.
+    counts = some.total(rates * (1 - rates))[:, None] * fall < FAINTEST
+    fall, sine, many = fall[counts], sine[counts], counts.sum(axis=1)
+    log_size, turn = np.zeros((2, len(fall)))
+    for holders, rate in zip(some.holders.T, rates, strict=True):
+        holders, rate = holders.repeat(many), rate.repeat(many)
+        real, imaginary = 1 - rate * fall, rate * sine
+        log_size += holders * np.log(real**2 + imaginary**2)
+        turn += holders * np.arctan2(imaginary, real)
+    phase = turn - angle[counts] * some.spaces.repeat(many)
+    return _Waves(surplus, is_doubtful, count, counts, angle[counts], np.exp(log_size / 2), phase)
 
 
 def _skewed_normal_tail(batch: RiskBatch, days: Floats) -> Floats:

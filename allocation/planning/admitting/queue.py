@@ -31,10 +31,11 @@ def people_queue(campus: Campus, options: Options, pinned: Flags, held: Flags | 
     # Somebody whose pin cannot be kept still has the need that it was made for.
     never_pinned = int_array(person.pinned_lot is None for person in people)
     # A ticket depends on the seed and the id alone, so adding or removing somebody redraws nobody else.
-    tickets = b"".join(
-        blake2b(f"{options.seed}:{person.id}".encode(), digest_size=8).digest() for person in people
-    )
-    keys = np.frombuffer(tickets, dtype=">u8"), rank, newcomer, priority, never_pinned, ~pinned
+    _, alike, sharing = np.unique(rank, return_inverse=True, return_counts=True)
+    tickets, tied = np.zeros(len(people), dtype=np.uint64), np.flatnonzero(sharing[alike] > 1)
+    drawn = (blake2b(f"{options.seed}:{people[each].id}".encode(), digest_size=8) for each in tied.tolist())
+    tickets[tied] = np.frombuffer(b"".join(each.digest() for each in drawn), dtype=">u8")
+    keys = tickets, rank, newcomer, priority, never_pinned, ~pinned
     return np.lexsort(keys if held is None else (*keys, ~held))
 
 

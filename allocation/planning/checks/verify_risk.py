@@ -59,16 +59,19 @@ def _risk(spaces: int, holders: tuple[int, ...], rates: tuple[float, ...], swing
 def _overflow(spaces: int, counts: np.ndarray, rates: Floats) -> Floats:
     """For each day, which is a row of rates."""
     rates = rates.clip(1e-15, 1 - 1e-15)
-    deviation = np.sqrt(rates * (1 - rates) * counts).max(axis=0)
-    reach = np.minimum(counts + 1, 2 * (7 * deviation + 8)).astype(int)
+    variance = (rates * (1 - rates) * counts).max(axis=0)
+    reach = np.minimum(counts + 1, 2 * (7 * np.sqrt(variance) + 8)).astype(int)
     fewest = np.clip((rates * counts).round().astype(int) - reach // 2, 0, counts + 1 - reach)
-    length, product = 1 << int(reach.sum()).bit_length(), np.ones(1, dtype=complex)
+    # The transform wraps around, so it need only be as long as the total's own reach.
+    length = 32 * math.ceil(2 * (7 * math.sqrt(variance.sum()) + 9) / 32)
+    product = np.ones(1, dtype=complex)
     for count, rate, first, width in zip(counts.tolist(), rates.T[..., None], fewest.T, reach, strict=True):
         cars, factorials = first[:, None] + np.arange(width), _log_factorials(1 << count.bit_length())
-        ways = factorials[count] - factorials[cars] - factorials[count - cars]
-        chances = np.exp(ways + cars * np.log(rate) + (count - cars) * np.log1p(-rate))
+        ways = factorials[count] - factorials[: count + 1] - factorials[count::-1]
+        chances = np.exp(ways[cars] + cars * np.log(rate / (1 - rate)) + count * np.log1p(-rate))
         product = product * np.fft.rfft(chances, length)
-    is_over = fewest.sum(axis=1)[:, None] + np.arange(length) > spaces
+    lowest = (rates @ counts).round().astype(int)[:, None] - length // 2
+    is_over = lowest + (fewest.sum(axis=1)[:, None] + np.arange(length) - lowest) % length > spaces
     return (np.fft.irfft(product, length) * is_over).sum(axis=1)
 
 

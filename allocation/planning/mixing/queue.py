@@ -10,15 +10,15 @@ import numpy as np
 from allocation.planning.inputs.campus import Flags, Floats, Ints
 from allocation.planning.mixing.capacity import LinearCapacity, ListedMixes
 from allocation.planning.mixing.part import MixedPart
-from allocation.planning.mixing.program import TOLERANCE, ProgramResult, Wanted, serve, serve_all
+from allocation.planning.mixing.program import TOLERANCE, Wanted, serve, serve_all
 from allocation.planning.mixing.search import largest
+from allocation.planning.mixing.tied import TiedKinds
 from allocation.planning.plan import PlanningError
 from allocation.planning.solver.network import tally
 from allocation.planning.solver.solve import SOLVER_FAILED
 
 EXACT_ROUNDS = 8  # bottlenecks found one by one; any beyond are passed in strides
 STRIDES = 12
-PLAINLY = 100 * TOLERANCE  # an excess that the solver cannot overlook
 
 
 def admit_within(part: MixedPart, capacity: LinearCapacity, among: Flags) -> tuple[Flags, Floats]:
@@ -32,7 +32,7 @@ def admit_within(part: MixedPart, capacity: LinearCapacity, among: Flags) -> tup
     rates = np.array([max(part.campus.rates[group.permit_type]) for group in part.network.groups])
     worth = np.zeros(kinds)
     worth[part.kinds] = rates[part.queue]
-    tied = _Tied(part, capacity)
+    tied = TiedKinds(part, capacity)
     for left in range(EXACT_ROUNDS + STRIDES, 0, -1):
         if not len(queue):
             break
@@ -40,7 +40,8 @@ def admit_within(part: MixedPart, capacity: LinearCapacity, among: Flags) -> tup
         is_blocked = np.zeros(kinds, dtype=bool)
         while True:
             wanted = admitted + tally(queue[:count], kinds)
-            answer = tied.served(wanted) or serve(part, capacity, Wanted(admitted, wanted, worth))
+            asked = Wanted(admitted, wanted, worth)
+            answer = tied.serve(asked) or serve(part, capacity, asked)
             if answer is None or answer.prices is None:
                 raise PlanningError(SOLVER_FAILED)
             is_short = answer.served < wanted - TOLERANCE
@@ -53,38 +54,6 @@ def admit_within(part: MixedPart, capacity: LinearCapacity, among: Flags) -> tup
         admitted, permits = np.minimum(answer.served + TOLERANCE, wanted).astype(np.int64), answer.permits
         queue = queue[count:][~(is_blocked | is_short)[queue[count:]]]
     return part.first(admitted), permits
-
-
-class _Tied:
-    """The kinds that have one slot, as most protected holders do. Adding up their permits takes no linear program."""
-
-    def __init__(self, part: MixedPart, capacity: LinearCapacity) -> None:
-        reach, self.capacity = part.network.reach, capacity
-        self.is_tied = tally(reach.edge_kind, reach.kinds) == 1
-        self.edge_kind, edges = reach.edge_kind, self.is_tied[reach.edge_kind]
-        self.kinds, self.slots = reach.edge_kind[edges], reach.edge_column[edges]
-
-    def first_misfit(self, admitted: Ints, queue: Ints) -> int:
-        """The shortest front of the queue whose tied people alone are plainly too many, or else all of it."""
-
-        def may_fit(count: int) -> bool:
-            return self._excess(self._permits(admitted + tally(queue[:count], len(admitted)))) < PLAINLY
-
-        return min(largest(may_fit, len(queue), len(queue), stride=len(queue)) + 1, len(queue))
-
-    def served(self, wanted: Ints) -> ProgramResult | None:
-        """None unless they are all tied, and all fit."""
-        if wanted[~self.is_tied].any() or self._excess(permits := self._permits(wanted)) > 0:
-            return None
-        served = wanted.astype(float)
-        return ProgramResult(served[self.edge_kind], served, permits, 0 * served)
-
-    def _permits(self, people: Ints) -> Floats:
-        return tally(self.slots, len(self.capacity.most), people[self.kinds]).astype(float)
-
-    def _excess(self, permits: Floats) -> float:
-        most, shared = self.capacity
-        return float(np.append(permits - most, shared.weights @ permits - shared.most).max())
 
 
 def admit_exactly(part: MixedPart, listing: ListedMixes, near: Flags, *, are_known: bool = True) -> Flags:

@@ -50,7 +50,9 @@ def read_ranks(table: Table, column: int) -> list[int | None]:
 
 def _is_placeholder(cell: Cell) -> bool:
     """A word for a rank that is not known. A dash is as good as an empty cell."""
-    text = cell_text(cell).lower().strip("()[]<>") if isinstance(cell, str) else ""
+    if not isinstance(cell, str) or cell.isdecimal():
+        return False
+    text = cell_text(cell).lower().strip("()[]<>")
     return bool(_PLACEHOLDER.fullmatch(text)) or (text in NONE_WORDS and text[0].isalpha())
 
 

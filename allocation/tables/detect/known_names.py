@@ -81,4 +81,5 @@ def texts_under(sheet: Sheet, guess: Guess, meaning: str, most: int) -> list[str
     if meaning not in guess.meanings:
         return []
     index, rows = guess.meanings.index(meaning), sheet.rows[guess.header_row : guess.header_row + most]
-    return list(dict.fromkeys(filter(None, (cell_text(row[index]) for row in rows if index < len(row)))))
+    cells = dict.fromkeys(row[index] for row in rows if index < len(row))
+    return list(dict.fromkeys(filter(None, map(cell_text, cells))))

@@ -7,7 +7,7 @@ from allocation.planning import phrases
 from allocation.planning.inputs.campus import ANY_LOT, NO_BUILDING, Person
 from allocation.planning.inputs.fields import Values
 from allocation.planning.inputs.person_fields import PERSON_FIELDS, PersonField, emptied
-from allocation.planning.names import name_key
+from allocation.planning.names import name_key, tidy
 from allocation.tables.cleaning.ids import with_known_zeros
 from allocation.tables.cleaning.priorities import read_priorities
 from allocation.tables.cleaning.ranks import read_ranks
@@ -179,7 +179,15 @@ def _read_columns(table: Table) -> Columns:
 
 
 def _texts(table: Table, column: int, longest: int) -> list[str | None]:
-    return [table.text(row, column, longest) if row.cells[column] != "" else "" for row in table.rows]
+    """Only a cell that may be faulty takes the long way."""
+    return [
+        text
+        if isinstance(cell := row.cells[column], str)
+        and len(text := tidy(cell)) <= longest
+        and "#" not in text
+        else table.text(row, column, longest)
+        for row in table.rows
+    ]
 
 
 def _parts_of_a_name(table: Table) -> list[int]:

@@ -285,7 +285,11 @@ class Table:
 
     def whole(self, row: Row, column: int | None, most: int, least: int = 0) -> int | None:
         """A whole number, or None if the cell is empty or faulty."""
-        if column is None or is_none(cell := row.cells[column]):
+        cell = "" if column is None else row.cells[column]
+        is_plain = isinstance(cell, str) and cell.isdecimal() and len(cell) < 16 and not self.scales
+        if is_plain and least <= int(cell) <= most:
+            return int(cell)
+        if column is None or is_none(cell):
             return None
         try:
             number, suffix = self.numbers.read(cell, whole=column not in self.scales)
