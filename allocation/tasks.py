@@ -20,6 +20,8 @@ def do_job(job_id: int) -> None:
     try:
         if (job := jobs.claim(job_id)) and (supervise(job) or jobs.is_queued(job)):
             _enqueue(job)
+        elif job:
+            _follow_up(job)
     except Exception:  # not left to django-tasks, which would store its message
         logger.exception("Job %s was dropped, and will be picked up again", job_id)
 
@@ -28,6 +30,7 @@ def do_job(job_id: int) -> None:
 def do_quick_job(job_id: int) -> None:
     if job := jobs.claim(job_id):
         work(job, no_progress)
+        _follow_up(job)
 
 
 def dispatch(job: models.Job) -> None:
@@ -50,6 +53,14 @@ def recover_lost_jobs() -> None:
             is_wanted = not jobs.give_up_if_never_taken(job) and not waiting.exists()
         if is_wanted:
             _enqueue(job)
+
+
+def _follow_up(job: models.Job) -> None:
+    """A large run leaves a job behind it, for its second plans."""
+    if job.kind == models.Job.Kind.RUN:
+        queued = models.Job.objects.filter(run=job.run_id, state=models.Job.State.QUEUED)
+        for following in queued.filter(kind=models.Job.Kind.SUGGEST):
+            dispatch(following)
 
 
 def _enqueue(job: models.Job) -> None:

@@ -25,7 +25,7 @@ from allocation.reports.renderers.as_json import permits_json, plan_json
 from allocation.reports.sections.movers import changed_permits
 from allocation.reports.sections.outcomes import outcomes
 from allocation.services.counts.issued import now_at, since_text
-from allocation.services.plans import publishing, repeats, runs
+from allocation.services.plans import publishing, repeats, runs, suggestions
 from allocation.services.storage import history
 from allocation.services.storage.loading import load_counts
 from allocation.views.common import download, link_to
@@ -41,6 +41,7 @@ Key = Annotated[
         description="Any text. A request that is sent again with it is not carried out again",
     ),
 ]
+UNFINISHED = "Other ceilings and options were not tried, since their job failed or was cancelled."
 AS_CSV = {"responses": {200: {"content": {"text/csv": {"schema": {"type": "string"}}}}}}
 
 
@@ -181,14 +182,20 @@ def _what_if(campus: models.Campus, name: str | None, in_force: models.Run | Non
 
 
 def _run(request: HttpRequest, run: models.Run) -> HttpResponse:
+    address = reverse("api:get_run", args=[run.campus_id, run.number])
+
     def result() -> HttpResponse:
         run.refresh_from_db()
         report = runs.load_report(run, people=may_see_people(request))
+        if report.lacks_second_plans:  # a script reads the answer once, so it waits for all of it
+            if following := suggestions.search_under_way(run):
+                return follow(request, following, address, result)
+            report = replace(report, plan=replace(report.plan, warnings=(*report.plan.warnings, UNFINISHED)))
         # As `allocate` without --suggest, so that the answer does not change once somebody asks for them.
         return JsonResponse({"number": run.number} | plan_json(replace(report, suggestions=None)))
 
     job = run.jobs.filter(kind=models.Job.Kind.RUN).first()
-    return follow(request, job, reverse("api:get_run", args=[run.campus_id, run.number]), result)
+    return follow(request, job, address, result)
 
 
 def _published(run: models.Run) -> dict[str, Any]:

@@ -7,7 +7,12 @@ from allocation.planning.admission import Admission, decide_admission
 from allocation.planning.admitting.risk import worst_risks
 from allocation.planning.checks.simulation import with_simulated_days
 from allocation.planning.checks.verify import violations
-from allocation.planning.checks.warnings import cost_of_protection, needless_walks, plan_warnings
+from allocation.planning.checks.warnings import (
+    cost_of_protection,
+    has_room_to_spare,
+    needless_walks,
+    plan_warnings,
+)
 from allocation.planning.inputs.campus import USUAL_SWING, Campus
 from allocation.planning.inputs.opening import holds_in_opening_weeks, in_opening_weeks
 from allocation.planning.inputs.readiness import gaps
@@ -33,9 +38,17 @@ CHECK_FAILED = (
 
 
 def make_plan(
-    campus: Campus, options: Options, progress: Progress = no_progress, *, compare: bool = True
+    campus: Campus,
+    options: Options,
+    progress: Progress = no_progress,
+    *,
+    compare: bool = True,
+    second_plans: bool = True,
 ) -> Plan:
-    """Raises PlanningError, with the causes in an administrator's words, if there is no plan."""
+    """Raises PlanningError, with the causes in an administrator's words, if there is no plan.
+
+    Without `second_plans`, the caller adds `with_second_plans` later.
+    """
     if missing := gaps(campus):
         raise PlanningError(*(gap.message for gap in missing))
 
@@ -47,18 +60,30 @@ def make_plan(
         if plan.placements.choice:
             plan = replace(plan, walk_without_choices=least_total_walk(campus, plan.assignments))
         plan = replace(with_demand_and_moves(zones, plan), risk_with_swing=_risk_with_swing(zones, plan))
-        plan = with_simulated_days(zones, _with_opening_weeks(zones, plan))
+        plan = with_simulated_days(zones, _with_opening_risk(zones, plan))
 
     progress("Checking the plan", 0.9)
     if faults := violations(campus, plan):
         raise PlanningError(CHECK_FAILED, *faults[:10])
-    walks = (
-        needless_walks(campus, plan, admission, partial(make_plan, compare=False))
-        if compare and admission
-        else ()
-    )
-    room = cost_of_protection(campus, plan) if compare and admission else ()
-    return replace(plan, warnings=(*plan_warnings(campus, plan), *walks, *room))
+    plan = replace(plan, warnings=tuple(plan_warnings(campus, plan)))
+    return with_second_plans(campus, plan, admission) if compare and second_plans else plan
+
+
+def needs_second_plans(campus: Campus, plan: Plan) -> bool:
+    """If not, `with_second_plans` has nothing to add."""
+    return plan.options.protect_holders or has_room_to_spare(campus, plan) or _holds_back(campus, plan)
+
+
+def with_second_plans(campus: Campus, plan: Plan, admission: Admission | None = None) -> Plan:
+    """Adds what only planning with other options can tell. The plan's own `admission` saves some of the work."""
+    options = plan.options
+    if _holds_back(campus, plan):
+        later = count_placed(campus, replace(options, opening_weeks=False))
+        plan = replace(plan, later_permits=max(later - plan.placed, 0))
+    if options.rehouse or goes_one_by_one(campus, options) or _protects_other_types(campus, options):
+        return plan
+    walks = needless_walks(campus, plan, admission, partial(make_plan, compare=False))
+    return replace(plan, warnings=(*plan.warnings, *walks, *cost_of_protection(campus, plan)))
 
 
 def count_placed(campus: Campus, options: Options) -> int:
@@ -74,11 +99,23 @@ def _planned(campus: Campus, options: Options, progress: Progress) -> tuple[Plan
         return plan_rehousing(campus, options), None
     if goes_one_by_one(campus, options):
         return plan_offers(campus, options), None
-    if options.protect_holders and any(person.held_type != person.permit_type for person in campus.people):
+    if _protects_other_types(campus, options):
         held = dict(enumerate(map(as_held, campus.people)))
         plan = plan_least_walk(replace(campus, people=tuple(held.values())), options, progress)[0]
         return for_everybody(campus, options, held, plan), None
     return plan_least_walk(campus, options, progress)
+
+
+def _protects_other_types(campus: Campus, options: Options) -> bool:
+    """Whether a protected holder has another type than they ask for."""
+    return options.protect_holders and any(
+        person.current_type and person.current_type != person.permit_type for person in campus.people
+    )
+
+
+def _holds_back(campus: Campus, plan: Plan) -> bool:
+    """Whether people wait who may fit after the opening weeks."""
+    return bool(plan.waiting and not plan.options.rehouse and holds_in_opening_weeks(campus, plan.options))
 
 
 def _risk_with_swing(zones: Zones, plan: Plan) -> float | None:
@@ -93,13 +130,9 @@ def _risk_with_swing(zones: Zones, plan: Plan) -> float | None:
     return float(worst_risks(campus, [(replace(s, swing=USUAL_SWING), holders) for s, holders in held]).max())
 
 
-def _with_opening_weeks(zones: Zones, plan: Plan) -> Plan:
+def _with_opening_risk(zones: Zones, plan: Plan) -> Plan:
     campus, issued = zones.campus, [result.holders for result in plan.sections]
     if not campus.rush:
         return plan
     held = [(joint.section, joint.holders(issued)) for joint in zones.joint_sections]
-    plan = replace(plan, opening_risk=float(worst_risks(in_opening_weeks(campus), held).max(initial=0)))
-    if plan.options.rehouse or not (plan.waiting and holds_in_opening_weeks(campus, plan.options)):
-        return plan
-    later = count_placed(campus, replace(plan.options, opening_weeks=False))
-    return replace(plan, later_permits=max(later - plan.placed, 0))
+    return replace(plan, opening_risk=float(worst_risks(in_opening_weeks(campus), held).max(initial=0)))

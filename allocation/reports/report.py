@@ -34,6 +34,7 @@ class Report:
     names_baseline: bool = True  # false for a run stored by 1.1, which goes on saying "today"
     suggestions: Sequence[Suggestion] | None = None  # the best first; None until they are worked out
     map_credit: str = ""  # of the map file that gave the coordinates
+    lacks_second_plans: bool = False  # so far: its other ceilings, and the warnings that take another plan
 
     @property
     def baseline(self) -> Today | None:

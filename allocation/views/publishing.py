@@ -39,6 +39,7 @@ def publish(request: HttpRequest, campus: models.Campus, number: int) -> HttpRes
         "in_force": in_force,
         "dropped": [each for each in only_assumed(in_force) if each not in run.what_if] if in_force else [],
         "warnings": report.plan.warnings,
+        "lacks_second_plans": report.lacks_second_plans,
         "refusal": publication.refusal,
         "changed": difference_table(publication.changed_since.listed, "In the run", "Now"),
         "counts": [

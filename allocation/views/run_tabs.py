@@ -186,7 +186,8 @@ def risk(request: HttpRequest, run: models.Run, report: Report) -> Context:
 
 @run_tab("runs/waiting.html")
 def waiting(request: HttpRequest, run: models.Run, report: Report) -> Context:
-    trade_off, demand = explanations.trade_off_table(report), choices.demand_table(report)
+    trade_off = None if report.lacks_second_plans else explanations.trade_off_table(report)
+    demand = choices.demand_table(report)
     return {
         **_paged(request, waiting_table(report)),
         "totals": waiting_totals(report),
@@ -199,7 +200,7 @@ def waiting(request: HttpRequest, run: models.Run, report: Report) -> Context:
         "fallbacks": choices.fallback_table(report),
         "queue_rule": words.queue_rule(report),
         "trade_off": trade_off,
-        "chart": charts.trade_off_chart(trade_off),
+        "chart": trade_off and charts.trade_off_chart(trade_off),
     }
 
 

@@ -7,6 +7,7 @@ import pytest
 from django.db import connection
 
 from allocation import models
+from allocation.api.plans import UNFINISHED
 from allocation.management.allocating import main as allocate
 from allocation.planning.plan import PlanningError
 from allocation.services import jobs
@@ -89,6 +90,17 @@ def test_a_large_run_answers_202_until_it_is_done(script, settings):
     assert ok(script.client.get(started["Location"]))["placed"] == 8
     models.Job.objects.all().delete()  # as after a day
     assert ok(script.get("/runs/1"))["placed"] == 8
+
+
+def test_a_script_waits_for_the_second_plans_or_is_told_that_they_failed(script, settings, monkeypatch):
+    settings.QUICK_JOB_SIZE = 0
+    monkeypatch.setattr(runs, "SHOWN_EARLY_OVER", 0)
+    for number in 1, 2:
+        script.post("/runs", {"protect_holders": True, "seed": number})
+        do_the_queued_job()
+        assert script.get(f"/runs/{number}").status_code == 202
+        do_the_queued_job() if number == 1 else jobs.cancel(job=models.Job.objects.get(state="queued"))
+    assert ok(script.get("/runs/2"))["warnings"] == [*ok(script.get("/runs/1"))["warnings"], UNFINISHED]
 
 
 def test_a_key_makes_one_run_and_one_publication(script, campus):

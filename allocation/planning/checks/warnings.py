@@ -167,17 +167,23 @@ def cost_of_protection(campus: Campus, plan: Plan) -> Iterator[str]:
         )
 
 
-def needless_walks(
-    campus: Campus, plan: Plan, admission: Admission, replan: Callable[[Campus, Options], Plan]
-) -> Iterator[str]:
-    """Equal risk oversells only when it must, so with room to spare it walks people far for nothing."""
+def has_room_to_spare(campus: Campus, plan: Plan) -> bool:
+    """Whether equal risk has stayed under a low ceiling, which might then shorten the walks."""
     pairs = zip(campus.sections, plan.sections, strict=True)
     risks = [result.risk for section, result in pairs if not campus.has_fixed_limit(section)]
-    if plan.options.method != "equal-risk" or not campus.has_walks or not risks or max(risks) > LOW_CEILING:
+    return plan.options.method == "equal-risk" and campus.has_walks and max(risks, default=1) <= LOW_CEILING
+
+
+def needless_walks(
+    campus: Campus, plan: Plan, admission: Admission | None, replan: Callable[[Campus, Options], Plan]
+) -> Iterator[str]:
+    """Equal risk oversells only when it must, so with room to spare it walks people far for nothing."""
+    if not has_room_to_spare(campus, plan):
         return
     options = replace(plan.options, method="ceiling", max_risk=LOW_CEILING, opening_weeks=False)
+    mixed = (admission or decide_admission(campus, plan.options, roughly=True)).mixed
     # Large parts where rates mix are not planned again: their ideal is near enough, and several times quicker.
-    large = [replace(outcome.part, options=options) for outcome in admission.mixed if outcome.part.is_large]
+    large = [replace(outcome.part, options=options) for outcome in mixed if outcome.part.is_large]
     ideals = list(map(ideal_draft, large))
     rest = replan(_without(campus, {g.permit_type for part in large for g in part.network.groups}), options)
     placed = rest.placed + sum(int(ideal.decision.people.sum()) for ideal in ideals)

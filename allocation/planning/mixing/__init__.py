@@ -8,6 +8,7 @@ In the order in which data flows:
     shares              each lot's share of its zone's capacity
     capacity            the chance constraints for `linprog`: linearised, or listed mix by mix
     program             who can be served within that capacity
+    tied                the same, more quickly, for people who have one slot
     queue               going down the queue, under a ceiling
     holders             the permits that current holders already fill
     levels              the least risks that place everybody, under equal risk

@@ -65,6 +65,7 @@ def size_of(campus: models.Campus, wanted: Wanted) -> int:
             raise runs.NewerRunError
         # Even without their names, each person's place in the plan is read.
         people = run.headline["placed"] + run.headline["waiting"] if run.headline["named"] else 0
+        size += runs.SHOWN_EARLY_OVER * (runs.DUE in run.headline and wanted.what == "report")
         size += people if wanted.role > Role.VIEWER else people // CELLS_TO_A_PERSON
         size += _size_of_places(*(len(run.record_names.get(t, ())) for t in ("buildings", "lots", "types")))
     return size
@@ -85,6 +86,9 @@ def _reports(campus: models.Campus, wanted: Wanted) -> list[Report]:
 def _report(campus: models.Campus, wanted: Wanted, progress: Progress) -> Made:
     credit = models.Basemap.objects.filter(campus=campus).values_list("credit", flat=True).first()
     report = replace(_reports(campus, wanted)[0], map_credit=credit or "")
+    if report.lacks_second_plans and wanted.ending != "csv":  # their job has failed, or is still to come
+        with_people = runs.load_report(_runs(campus, wanted)[0], people=True)
+        report = replace(report, plan=runs.second_plans(with_people, no_progress).plan)
     return Made(*report_file(report, wanted.ending, progress))
 
 

@@ -24,7 +24,7 @@ from allocation.planning.inputs.readiness import gaps
 from allocation.planning.inputs.whatif import Change, CloseLot, apply_changes
 from allocation.planning.mixing.part import rates_mix
 from allocation.planning.plan import DEFAULT_MAX_RISK, Options, Plan, PlanningError
-from allocation.planning.planner import make_plan
+from allocation.planning.planner import make_plan, needs_second_plans, with_second_plans
 from allocation.planning.progress import Progress, rest_of
 from allocation.planning.suggesting.conversions import usual_scope
 from allocation.planning.suggesting.search import suggest
@@ -43,6 +43,8 @@ logger = logging.getLogger(__name__)
 
 Kind = models.Job.Kind
 
+SHOWN_EARLY_OVER = 100_000  # the size from which a run is shown before its second plans are made
+DUE = "second_plans_due"  # in its headline until then
 DOUBLE_CLICK = timedelta(seconds=3)
 PUBLISHED_RUNS_STAY = "A published run is a record of what was decided, and cannot be deleted."
 
@@ -121,7 +123,16 @@ def size_of(inputs: Campus) -> int:
 
 def solve_run(job: models.Job, progress: Progress) -> Store:
     run = models.Run.objects.get(jobs=job)
-    return storing(run, **solved(run, progress, in_force_for(run)))
+    values = solved(run, progress, in_force_for(run))
+
+    def store() -> list[str]:
+        messages = storing(run, **values)()
+        if DUE in values["headline"]:
+            arguments = {"size": job.arguments["size"], "scope": None}
+            run.jobs.create(campus=run.campus, author=job.author, kind=Kind.SUGGEST, arguments=arguments)
+        return messages
+
+    return store
 
 
 def in_force_for(run: models.Run) -> models.Run | None:
@@ -135,10 +146,12 @@ def in_force_for(run: models.Run) -> models.Run | None:
 def solved(run: models.Run, progress: Progress, in_force: models.Run | None = None) -> dict[str, Any]:
     """The values of the columns that hold a run's result."""
     inputs = packing.unpack_campus(run.inputs, run.people)
-    plan = make_plan(inputs, options_of(run), progress)
-    if is_kept_with_the_run(inputs, plan):
-        progress("Trying other ceilings", 0.95)
-        plan = replace(plan, trade_off=tuple(trade_off(inputs, plan)))
+    is_early = size_of(inputs) > SHOWN_EARLY_OVER and not run.rehouse
+    plan = make_plan(inputs, options_of(run), progress, second_plans=not is_early)
+    if is_early and (needs_second_plans(inputs, plan) or is_kept_with_the_run(inputs, plan)):
+        headline = _headline(inputs, plan) | {DUE: True}
+    else:
+        headline, plan = _headline(inputs, plan), _with_trade_off(inputs, plan, rest_of(progress, 0.95))
     gains = more_spaces.gains(inputs, plan) if more_spaces.is_quick(inputs) else None
     packed, suggestions = _packed_with_baselines(run, inputs, plan, in_force), None
     if more_spaces.is_quick(inputs):
@@ -148,7 +161,21 @@ def solved(run: models.Run, progress: Progress, in_force: models.Run | None = No
         except Exception:  # the plan is good, and they can still be asked for
             logger.exception("The suggestions for run %s broke", run.pk)
     result = {"result": packed, "format_version": packing.FORMAT_VERSION}
-    return result | {"headline": _headline(inputs, plan), "gains": gains, "suggestions": suggestions}
+    return result | {"headline": headline, "gains": gains, "suggestions": suggestions}
+
+
+def second_plans(report: Report, progress: Progress) -> Report:
+    """For a run that was shown before they were made. The report must have its people."""
+    progress("Trying other options", 0.05)
+    plan = _with_trade_off(
+        report.campus, with_second_plans(report.campus, report.plan), rest_of(progress, 0.3)
+    )
+    return replace(report, plan=plan, lacks_second_plans=False)
+
+
+def result_columns(report: Report) -> dict[str, Any]:
+    result = packing.pack_plan(report.plan, report.today, report.in_force, report.renewal)
+    return {"result": result, "headline": _headline(report.campus, report.plan)}
 
 
 def suggested(
@@ -194,8 +221,8 @@ def campus_before_what_if(run: models.Run) -> Campus:
 def load_report(run: models.Run, *, people: bool = False) -> Report:
     """Without `people`, the report holds no personal data."""
     _require_known_format(run)
-    columns = ["result", "inputs", *(["people"] if people else [])]
-    result, *inputs = models.Run.objects.values_list(*columns).get(pk=run.pk)
+    columns = ["headline", "result", "inputs", *(["people"] if people else [])]
+    headline, result, *inputs = models.Run.objects.values_list(*columns).get(pk=run.pk)
     return Report(
         campus=packing.unpack_campus(*inputs),
         title=str(run),
@@ -205,6 +232,7 @@ def load_report(run: models.Run, *, people: bool = False) -> Report:
         gains=None if run.gains is None else [more_spaces.Gain(*gain) for gain in run.gains],
         suggestions=unpack_suggestions(run.suggestions),
         is_from_first_release=run.format_version == 1,
+        lacks_second_plans=DUE in headline,
         **packing.unpack_for_report(result, options_of(run)),
     )
 
@@ -273,6 +301,13 @@ def _request(
         )
 
 
+def _with_trade_off(inputs: Campus, plan: Plan, progress: Progress) -> Plan:
+    if not is_kept_with_the_run(inputs, plan):
+        return plan
+    progress("Trying other ceilings", 0)
+    return replace(plan, trade_off=tuple(trade_off(inputs, plan)))
+
+
 def _packed_with_baselines(run: models.Run, inputs: Campus, plan: Plan, in_force: models.Run | None) -> bytes:
     """What the plan is compared with is stored beside it, so that no later publication changes its page."""
     old_inputs = old_plan = published = today = None
@@ -294,7 +329,7 @@ def _require_known_format(run: models.Run) -> None:
 
 def storing(run: models.Run, **values: Any) -> Store:
     def store() -> list[str]:
-        if not models.Run.objects.filter(pk=run.pk).update(**values):
+        if values and not models.Run.objects.filter(pk=run.pk).update(**values):
             raise GoneError
         return []
 

@@ -46,11 +46,16 @@ def search_under_way(run: models.Run) -> models.Job | None:
 
 
 def find_suggestions(job: models.Job, progress: Progress) -> Store:
+    """First any second plans that the run lacks. A job with no scope, which follows a large run, stops there."""
     run = models.Run.objects.get(jobs=job)
-    report, scope = runs.load_to_plan_again(run), Scope(**job.arguments["scope"])
-    return runs.storing(
-        run, suggestions=runs.suggested(run, report.campus, report.plan, report.today, scope, progress)
-    )
+    report, values = runs.load_to_plan_again(run), {}
+    if report.lacks_second_plans:
+        values = runs.result_columns(runs.second_plans(report, progress))
+    if scope := job.arguments["scope"]:
+        values["suggestions"] = runs.suggested(
+            run, report.campus, report.plan, report.today, Scope(**scope), progress
+        )
+    return runs.storing(run, **values)
 
 
 def request_trial(*, run: models.Run, suggestion: Suggestion, author: User) -> models.Job:

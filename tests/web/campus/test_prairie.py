@@ -57,9 +57,9 @@ def test_prairie_is_solved_outside_any_transaction_and_a_failure_leaves_nothing(
 ):
     in_transaction = []
 
-    def watched(*given):
+    def watched(*given, **named):
         in_transaction.append(connection.in_atomic_block)
-        return make_plan(*given)
+        return make_plan(*given, **named)
 
     def fail(*_):
         raise MemoryError
