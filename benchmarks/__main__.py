@@ -18,6 +18,7 @@ PARTS = {
     "peers": solving.against_peers,
     "hard": solving.hard_paths,
     "shared": sharing.shared_spaces,
+    "release": sharing.protected_release,
     "zones": sharing.zones_and_holders,
     "choices": choices.ranked_choices,
     "suggestions": suggesting.suggestions,
@@ -37,5 +38,6 @@ if __name__ == "__main__":
     if unknown := set(chosen) - set(PARTS):
         parser.error(f"there is no part called {unknown.pop()}")
     for name in chosen:
+        measuring.slowness = solving.slowness()
         PARTS[name]()
     sys.exit(f"Missed: {'; '.join(measuring.missed)}" if measuring.missed else 0)

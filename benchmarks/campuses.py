@@ -132,6 +132,11 @@ def in_mid_year(campus: Campus) -> Campus:
     return CloseLot("Lot 1").apply(replace(campus, people=tuple(people)))
 
 
+def release(size: str) -> Campus:
+    """The commonest run: in mid-year, with a quarter of the people waiting."""
+    return in_mid_year(shared(size, supply=0.8))
+
+
 def many_types(*, banded: bool, same_rate: bool = False) -> Campus:
     """300 × 100 with 30 types, any eight of which share each of a lot's three sections."""
     campus, rng = simple("large"), np.random.default_rng(1)

@@ -24,6 +24,7 @@ WITH_MEMORY = (
 Result = TypeVar("Result")
 
 missed: list[str] = []
+slowness = 1.0  # of this machine just now, against the one for which the targets in seconds were set
 
 
 def timed(
@@ -57,7 +58,7 @@ def timed_command(campus: Campus, *flags: str, repeats: int = 5) -> Command:
 def show(
     label: str, value: float, unit: str = "s", *, under: float | None = None, over: float | None = None
 ) -> None:
-    target = ""
+    target, under = "", under and under * (slowness if unit == "s" else 1)
     if under is not None or over is not None:
         holds = (under is None or value < under) and (over is None or value > over)
         target = f"{'ok    ' if holds else 'MISSED'} " + (

@@ -8,11 +8,12 @@ from scipy.optimize import linprog
 from scipy.sparse import csr_array
 
 from allocation.planning.admission import decide_admission
+from allocation.planning.analysis.explain import trade_off
 from allocation.planning.inputs.campus import Building, Campus, Lot, PermitType, Section
 from allocation.planning.mixing.capacity import linear_capacity
 from allocation.planning.mixing.decision import ceiling_levels
 from allocation.planning.plan import Options
-from allocation.planning.planner import make_plan
+from allocation.planning.planner import make_plan, with_second_plans
 from allocation.planning.solver.matrix import block_arcs, join_arcs
 from benchmarks import campuses
 from benchmarks.measuring import show, timed, timed_command
@@ -42,12 +43,24 @@ def shared_spaces() -> None:
     campus = campuses.shared("large")
     show("the plain call", plain := _plain_lp(campus))
     for name, (options, _) in CASES.items():
-        seconds, _ = timed(partial(make_plan, campus, options), 3)
-        show(name, seconds, under=None if options.by_priority else plain)
+        seconds, _ = timed(partial(make_plan, campus, options, second_plans=False), 3)
+        show(f"{name} ({seconds:.2f} s)", seconds / plain, "×", under=None if options.by_priority else 1)
     show(
         "ceiling, a quarter waiting",
         timed(partial(make_plan, campuses.shared("large", supply=0.8), Options("ceiling")), 1)[0],
     )
+
+
+def protected_release() -> None:
+    print("A release with holders protected and a quarter waiting, large")
+    campus, options = campuses.release("large"), Options("ceiling", protect_holders=True)
+    show("the simple case's command", simple := timed_command(campuses.simple("large")).seconds)
+    seconds = timed_command(campus, "--method", "ceiling", "--protect-holders").seconds
+    show(f"the whole command ({seconds:.2f} s)", seconds / simple, "×", under=3)
+    seconds, plan = timed(partial(make_plan, campus, options, second_plans=False), 3)
+    show("the plan alone", seconds)
+    seconds, _ = timed(lambda: trade_off(campus, with_second_plans(campus, plan)), 1)
+    show("afterwards: its second plan and other ceilings", seconds)
 
 
 def zones_and_holders() -> None:

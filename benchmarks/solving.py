@@ -14,13 +14,14 @@ from allocation.geo.routing import Router
 from allocation.planning.admission import decide_admission
 from allocation.planning.inputs.campus import Campus, Point
 from allocation.planning.plan import Options
-from allocation.planning.planner import make_plan
+from allocation.planning.planner import make_plan, needs_second_plans
 from allocation.planning.solver.matrix import Transport, at_most
 from allocation.planning.solver.solve import solve
 from benchmarks import campuses, peers
 from benchmarks.measuring import show, timed, timed_command
 
 TIMED_SIZES = "large", "ten times"
+YARDSTICK = 2.98  # seconds for the plain LP at large, on the machine for which the targets were set
 HARD_PATHS: dict[str, Callable[[str], Campus]] = {
     "computed equal-risk limits": partial(campuses.simple, typed=False),
     "mixed sections": campuses.mixed,
@@ -28,6 +29,21 @@ HARD_PATHS: dict[str, Callable[[str], Campus]] = {
     "a 20% shortage": partial(campuses.simple, supply=0.8),
     "named people, current lots kept": campuses.renewal,
 }
+
+
+def slowness() -> float:
+    """By a solve that has none of our code. A faster machine gets no stricter targets."""
+    seconds, _ = timed(partial(peers.plain_lp, _problem(campuses.simple("large"))), 1)
+    if (times := max(seconds / YARDSTICK, 1)) > 1:
+        print(
+            f"This machine is {times:.2f} times as slow as the yardstick, and so are the targets in seconds"
+        )
+    return times
+
+
+def _problem(campus: Campus) -> Transport:
+    admission = decide_admission(campus, Options())
+    return Transport(admission.admitted_by_row, at_most(admission.capacity), admission.network.blocks)
 
 
 def against_peers() -> None:
@@ -38,8 +54,7 @@ def against_peers() -> None:
 
 def _against_peers(size: str) -> None:
     campus, is_large = campuses.simple(size), size == "large"
-    admission = decide_admission(campus, Options())
-    problem = Transport(admission.admitted_by_row, at_most(admission.capacity), admission.network.blocks)
+    problem = _problem(campus)
     ours, solution = timed(lambda: solve(problem), 7)
     optimum = float(solution.arcs.cost @ solution.amount)
     show("Parking Admin", ours)
@@ -55,19 +70,22 @@ def _against_peers(size: str) -> None:
 
     command = timed_command(campus)
     _require_agreement("the command", json.loads(command.output)["total_walk"], optimum)
-    target = seconds["plain LP"] / 3 if is_large else 2 * seconds["OR-Tools"]
-    show("allocate --json", command.seconds, under=target)
+    peer, most = ("plain LP", 1 / 3) if is_large else ("OR-Tools", 2)
+    show(
+        f"allocate --json ({command.seconds:.2f} s), against {peer}",
+        command.seconds / seconds[peer],
+        "×",
+        under=most,
+    )
     show("its peak memory", command.gigabytes, "GB", under=2)
 
 
 def _against_pot(problem: Transport, optimum: float, target: float | None) -> None:
     """The two are close, so they take turns, and a change in the machine's speed meets both alike."""
     _require_agreement("POT", peers.pot(problem), optimum)
-    walk_ranks = [[timed(partial(each, problem), 1)[0] for each in (peers.pot, solve)] for _ in range(15)]
-    show("POT", statistics.median(theirs for theirs, _ in walk_ranks))
-    show(
-        "speed against POT", statistics.median(theirs / ours for theirs, ours in walk_ranks), "×", over=target
-    )
+    turns = [[timed(partial(each, problem), 1)[0] for each in (peers.pot, solve)] for _ in range(15)]
+    show("POT", statistics.median(theirs for theirs, _ in turns))
+    show("speed against POT", statistics.median(theirs / ours for theirs, ours in turns), "×", over=target)
 
 
 def hard_paths() -> None:
@@ -77,11 +95,14 @@ def hard_paths() -> None:
         show("the simple case", simple)
         for name, build in HARD_PATHS.items():
             campus = build(size)
-            seconds, _ = timed(partial(make_plan, campus, Options(keep_current=bool(campus.people))))
+            options = Options(keep_current=bool(campus.people))
+            seconds, plan = timed(partial(make_plan, campus, options, second_plans=False))
             show(f"{name} ({seconds:.2f} s)", seconds / simple, "×", under=3)
-        seconds, _ = timed(
-            partial(make_plan, campuses.scattered_holders(size), Options(keep_current=True)), 3
-        )
+            if needs_second_plans(campus, plan):
+                seconds, _ = timed(partial(make_plan, campus, options), 3)
+                show(f"  with its second plan ({seconds:.2f} s)", seconds / simple, "×")
+        campus, options = campuses.scattered_holders(size), Options(keep_current=True)
+        seconds, _ = timed(partial(make_plan, campus, options, second_plans=False), 3)
         show(f"current lots drawn at random, kept ({seconds:.2f} s)", seconds / simple, "×")
 
 

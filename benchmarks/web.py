@@ -10,6 +10,7 @@ from pathlib import Path
 
 from playwright.sync_api import Page, sync_playwright
 
+from allocation.planning.inputs.campus import Campus
 from benchmarks import campuses
 from benchmarks.measuring import show, timed
 from tests.browser.conftest import QUIET
@@ -63,12 +64,18 @@ def in_the_browser() -> None:
         _runs_and_pages(page, first_run=4, more=[*PEOPLE_PAGES, "runs/4/people/", "runs/4/people/?text=4711"])
 
         print("  Five types in mixed sections and four periods, as a new campus plans them:")
-        page.goto("/")
-        _new_campus(page, "Shared")
-        import_files(
-            page, *campuses.write_csv_files(campuses.shared("large"), Path(folder, "shared")).iterdir()
-        )
+        _imported(page, campuses.shared("large"), folder / "Shared")
         _runs_and_pages(page, first_run=1, more=["periods/"], campus="/campuses/2/", most=5)
+
+        print("  A release there, with holders protected and a quarter waiting:")
+        _imported(page, campuses.release("large"), folder / "Release")
+        _runs_and_pages(page, first_run=1, more=[], campus="/campuses/3/", most=5, ticks=["Protect holders"])
+
+
+def _imported(page: Page, campus: Campus, folder: Path) -> None:
+    page.goto("/")
+    _new_campus(page, folder.name)
+    import_files(page, *campuses.write_csv_files(campus, folder).iterdir())
 
 
 def _new_campus(page: Page, name: str) -> None:
@@ -84,7 +91,12 @@ def import_files(page: Page, *files: Path) -> None:
 
 
 def _runs_and_pages(
-    page: Page, first_run: int, more: Iterable[str], campus: str = CAMPUS, most: float = 3
+    page: Page,
+    first_run: int,
+    more: Iterable[str],
+    campus: str = CAMPUS,
+    most: float = 3,
+    ticks: Iterable[str] = (),
 ) -> None:
     def run() -> None:
         click(page, "Run allocation")
@@ -94,7 +106,12 @@ def _runs_and_pages(
     for number in range(3):
         page.goto(campus)
         option(page, "Name for this run").fill(str(number))
+        for label in ticks:
+            option(page, label).check()
         clicks.append(timed(run, 1)[0])
+        while page.locator(".second-plans").count():  # which would hold up the next run
+            page.wait_for_timeout(500)
+            page.reload()
     show("click to results", sorted(clicks)[1], under=most)
     records = [] if campus != CAMPUS else ["lots/1/", "distances/1/"]
     paths = [*PAGES, *records, *(f"runs/{first_run}/{tab}" for tab in TABS), "runs/compare/", *more]

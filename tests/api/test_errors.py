@@ -60,7 +60,7 @@ def test_a_fault_of_the_machine_or_the_program(script, monkeypatch, where, error
 
 
 def test_a_job_that_met_an_outage_says_so(script, monkeypatch):
-    def fail(*arguments):
+    def fail(*arguments, **named):
         raise OSError(errno.ENOSPC, "No space")
 
     monkeypatch.setattr("allocation.services.plans.runs.make_plan", fail)

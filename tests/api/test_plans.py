@@ -127,7 +127,7 @@ def test_one_key_sent_four_times_at_once_makes_one_run(transactional_db, script,
 
 
 def test_a_run_that_came_to_nothing_says_why_and_frees_its_key(script, settings, monkeypatch):
-    def fail(*arguments):
+    def fail(*arguments, **named):
         raise PlanningError("It does not fit.")
 
     with monkeypatch.context() as patch:

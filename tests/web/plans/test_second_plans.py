@@ -63,7 +63,7 @@ def test_if_their_job_is_lost_a_report_has_them_and_a_search_stores_them(
         for number in (1, 2)
     )
     assert list(second["Ceiling and waiting"].values) == list(first["Ceiling and waiting"].values)
-    assert WARNING in str(list(second.worksheets[0].values))
+    assert WARNING in str([list(sheet.values) for sheet in second])
 
     admin_client.force_login(editor)
     admin_client.post(url("run_suggest", early, 2), {"most_spaces": 5})
