@@ -77,7 +77,9 @@ class Seats:
         self.overfilled.add(slot[0])
 
     def leave(self, kind: int) -> None:
-        slot = next(each for each in self.slots[kind] if self.seated[each][kind])
+        """People of a kind can swap places, so the place that is freed is one over a limit if there is any."""
+        taken = (each for each in self.slots[kind] if self.seated[each][kind])
+        slot = max(taken, key=lambda each: each[0] in self.overfilled)
         self.put(slot, kind, -1)
         if slot[0] in self.overfilled and self.ledgers[slot[0]].fits(self.ledgers[slot[0]].counts):
             self.overfilled.remove(slot[0])

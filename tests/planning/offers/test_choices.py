@@ -262,3 +262,17 @@ def test_a_run_says_when_people_wait_beside_room_that_they_did_not_list():
         campus = two_lots(*people)
         said = " ".join(words.to_watch(Report(campus, make_plan(campus, BY_CHOICE))))
         assert ("There is room for 1 more permit in B, which those who wait did not list." in said) == is_said
+
+
+def test_a_holder_who_moves_up_frees_the_section_that_was_overfilled():
+    types = [PermitType("Staff", show_up=1, also_uses=("Student",)), PermitType("Student", show_up=1)]
+    campus = campus_of(
+        types, [("G", "Staff", 1), ("G", "Student", 1), ("H", "Staff", 1)], {"Hall": {}}, [10, 20]
+    )
+    people = (
+        Person("up", "Hall", "Staff", rank=1, current_lot="G", choices=("H", "G")),
+        Person("stays", "Hall", "Staff", rank=2, current_lot="G", choices=("G",)),
+        Person("student", "Hall", "Student", rank=3, current_lot="G"),
+    )
+    plan = make_plan(replace(campus, people=people), replace(BY_CHOICE, protect_holders=True))
+    assert (plan.placements.section, plan.worst_risk) == ((2, 0, 1), 0)
