@@ -57,12 +57,20 @@ class Advice(NamedTuple):
 
 def ranked(report: Report, *, suggests: bool = False) -> list[Advice]:
     """If it `suggests`, the best suggestion is among those that lead."""
-    best = _each(suggestions.sentences(report)[:1] if suggests else [], "suggested")
+    best = _suggested(report) if suggests else []
     everything, first = [*_over_the_limits(report), *best, *_by_importance(report)], dict[Remedy, Advice]()
     for each in everything:
         if each.remedy and len(first) < FIRST:
             first.setdefault(each.remedy, each)
     return [*first.values(), *(each for each in everything if each not in first.values())]
+
+
+def _suggested(report: Report) -> list[Advice]:
+    if report.suggestions is None and any(
+        group.cause in ("full", "choices") for group in report.plan.waitlist
+    ):
+        return [Advice("Re-signing some spaces may shorten the waiting list.", "suggestions")]
+    return [Advice(sentence, "suggested") for sentence in suggestions.sentences(report)[:1]]
 
 
 def leading(advice: Iterable[Advice]) -> int:

@@ -99,3 +99,11 @@ def test_rehousing_beyond_the_ceiling_leads_the_advice():
     report = reported(replace(staff_in([100, 0], 0), people=people), rehouse=True)
     assert report.plan.worst_risk == pytest.approx(binom.sf(100, 135, 0.7))  # 13%
     assert advice.ranked(report)[0].text.startswith("Keeping every holder puts 1 place over the ceiling")
+
+
+def test_a_waiting_list_points_to_suggestions_until_they_are_worked_out():
+    report = reported(staff_in([100], 200), "ceiling")
+    assert advice.ranked(report, suggests=True)[0].remedy == "suggestions"
+    assert "suggestions" not in {
+        each.remedy for each in advice.ranked(replace(report, suggestions=()), suggests=True)
+    }
