@@ -28,7 +28,7 @@ class Change(models.Model):
 
 
 class ChangeDetail(models.Model):
-    """The fields of a planning.differences.Difference."""
+    """The fields of a planning.inputs.differences.Difference."""
 
     change = models.ForeignKey(Change, models.CASCADE, related_name="details")
     table = models.CharField(max_length=20)

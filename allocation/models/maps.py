@@ -4,7 +4,7 @@ from allocation.models.campus import Campus
 
 
 class Basemap(models.Model):
-    """What map files brought beside coordinates. The binary fields are packed by services.packing."""
+    """What map files brought beside coordinates. The binary fields are packed by services.storage.packing."""
 
     campus = models.OneToOneField(Campus, models.CASCADE, related_name="basemap")
     paths = models.BinaryField(null=True)

@@ -23,7 +23,7 @@ class Person(models.Model):
         PermitType, models.SET_NULL, null=True, blank=True, related_name="holders"
     )
     kept_columns = models.TextField(blank=True, default="")  # see planning.inputs.kept_columns
-    # Derived by services.person_rows, so that both databases match, sort and search alike.
+    # Derived by services.storage.person_rows, so that both databases match, sort and search alike.
     key = models.TextField(editable=False)
     order = models.BinaryField()
     search = models.TextField(editable=False)

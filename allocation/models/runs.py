@@ -39,7 +39,7 @@ class Run(models.Model):
     record_names = models.JSONField(default=dict)  # by table and id, so that putting back can undo a renaming
     what_if = models.JSONField(default=list)  # the changes made to the campus, in words
     last_change = models.BigIntegerField(default=0)  # the id of the campus's latest Change when it was made
-    # That of services.packing when the result was stored, which also says by which rules it was planned.
+    # That of services.storage.packing when the result was stored, which also says by which rules it was planned.
     format_version = models.PositiveSmallIntegerField()
     inputs = models.BinaryField()
     people = models.BinaryField(null=True)  # apart, since most pages need only the counts

@@ -20,7 +20,7 @@ class Upload(models.Model):
     campus = models.ForeignKey(Campus, models.CASCADE, related_name="uploads")
     author = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="uploads")
     created_at = models.DateTimeField(default=timezone.now)
-    choices = models.JSONField(default=dict)  # the user's corrections; see services.previewing
+    choices = models.JSONField(default=dict)  # the user's corrections; see services.imports.previewing
     preview = models.JSONField(default=dict)
     # The campus as the preview shows it, and a fingerprint of the campus that it was made from.
     staged = models.BinaryField(null=True)

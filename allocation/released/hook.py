@@ -8,11 +8,11 @@ from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import FunctionType, ModuleType
 from typing import Any
 
-from allocation.released import first_release, merge_keywords
+from allocation.released import first_release, merge_keywords, today_figures
 from allocation.released.moves import ELSEWHERE, MODULES, NAMES
 
 ROOT = "allocation."
-ADAPTERS = first_release.ADAPTERS | merge_keywords.ADAPTERS
+ADAPTERS = first_release.ADAPTERS | merge_keywords.ADAPTERS | today_figures.ADAPTERS
 Names = Mapping[str, str]  # old: new
 
 

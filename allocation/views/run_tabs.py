@@ -30,9 +30,7 @@ from allocation.reports.sections import (
 from allocation.reports.sections.assumed import risk_assumptions
 from allocation.reports.sections.buildings import by_building, waiting_table, waiting_totals
 from allocation.reports.sections.directory import Directory
-from allocation.reports.sections.lots import (
-    section_table,
-)
+from allocation.reports.sections.lots import section_table
 from allocation.reports.sections.people import Explainer, outcomes, status_counts, status_labels
 from allocation.reports.table import Table
 from allocation.services.plans import runs

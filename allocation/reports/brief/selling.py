@@ -32,10 +32,10 @@ def holders(report: Report) -> Table | None:
         return None
     up, moved = words.moves(plan)
     counts: dict[str, Cell] = {
-        "Renew": renewal and renewal[0],
-        "Leave": renewal and renewal[1],
-        "Lose their permit": max(plan.lost, renewal[2] if renewal else 0),
-        "New": renewal and renewal[3],
+        "Renew": renewal and renewal.renew,
+        "Leave": renewal and renewal.leave,
+        "Lose their permit": max(plan.lost, renewal.lose if renewal else 0),
+        "New": renewal and renewal.new,
         "Move to a better choice": up,
         "Must move": moved,
     }

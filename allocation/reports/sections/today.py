@@ -7,7 +7,6 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
 
 from allocation.planning.analysis.in_force import InForce, share_without_building
 from allocation.planning.analysis.today import SectionToday, Today
@@ -25,18 +24,9 @@ from allocation.reports.table import RISK, TENTHS, WHOLE, Cell, Column, Table, U
 
 TITLE, TITLE_IN_FORCE = "Today against the plan", "Against the plan in force"
 WHAT_TO_DO, WORST_RISK = "What to do", "Worst risk"
-MOST_SHOWN = 6
 LEAST_NAMED = 0.001  # a lower risk is not worth a place's name
 FEW_WALKERS = 0.05  # of those placed
 SPLIT_NOISE = 0.01  # of risk, between two fair splits of the same permits over a lot's sections
-
-
-class Figure(NamedTuple):
-    label: str
-    today: str
-    planned: str
-    level: str = ""  # of the plan's risk
-    note: str = ""
 
 
 @dataclass
@@ -49,14 +39,6 @@ class PlaceChange:
     parts_planned: set[SectionRisk] = field(default_factory=set)
     excess: int = 0  # protected holders beyond the ceiling or a typed limit
     in_force: Counter[str] = field(default_factory=Counter)
-
-    @property
-    def size(self) -> int:
-        befores = self.today, self.in_force or self.today
-        return (
-            max((each - self.planned).total() + (self.planned - each).total() for each in befores)
-            + self.excess
-        )
 
     def advice(self, holders_move: bool) -> str:
         """Where holders move, part of a change is no sale or withdrawal, so it is not called one."""
@@ -100,10 +82,6 @@ class AgainstToday:
         """Where the permits out are not known, they are taken to be those of the plan in force."""
         return (self.in_force and self.report.today) or self.today
 
-    @property
-    def title(self) -> str:
-        return f"Against {words.plan_name(self.in_force)}" if self.in_force else TITLE
-
     def sentence(self) -> str:
         today, plan, unit = self.today, self.report.plan, self.report.campus.unit
         pairs = {}
@@ -129,7 +107,7 @@ class AgainstToday:
             for verb, facts in (("takes", changed), ("leaves", same))
             if facts
         ]
-        if self.in_force:  # the headline and the title have just named it
+        if self.in_force:  # the sentences under the headline have just named it
             return f"This plan {', and '.join(parts)}."
         baseline = "the permits out today" if self.report.names_baseline else "today"
         return f"Against {baseline}, this plan {', and '.join(parts)}."
@@ -189,13 +167,6 @@ class AgainstToday:
             report.campus.has_walks
         )
 
-    def figures(self) -> list[Figure]:
-        table = self.table()
-        labels = [column.label for column in table.columns]
-        notes = [self._where_worst() if label == WORST_RISK else "" for label in labels]
-        figures = map(Figure, labels, *map(table.display, table.rows), table.levels(table.rows[1]), notes)
-        return list(figures)[1:]
-
     def changes(self) -> dict[str, PlaceChange]:
         """By zone or lot, where there are permits today or under either plan."""
         changes: dict[str, PlaceChange] = defaultdict(PlaceChange)
@@ -235,28 +206,6 @@ class AgainstToday:
             net = "Same total"
         title = f"Changes by {self.report.place_heading.lower()}" if self.in_force else "Changes from today"
         return self._some(title, changes, ["Total", net, self.today.out.total(), before, after, "", ""])
-
-    def largest(self, most: int = MOST_SHOWN) -> Table:
-        """The places that change most or run the worst risks. Without totals, unless that is all of them."""
-        leading = self._leading(most)
-        is_nearly_all = len(self.changes()) <= max(most, len(leading)) + 2
-        return self.places() if is_nearly_all else self._some("The largest changes", leading)
-
-    def others(self, most: int = MOST_SHOWN) -> Table:
-        """Whatever `largest` leaves out."""
-        rest = set() if self.largest(most).totals else self.changes().keys() - self._leading(most)
-        return self._some(f"{self.title}, elsewhere", rest)
-
-    def _leading(self, most: int) -> set[str]:
-        changes = self.changes()
-        by_size = sorted(changes, key=lambda place: -changes[place].size)
-        leading = {place for place in by_size[:most] if changes[place].size}
-        leading |= {
-            self._place(each.zone, each.lot) for each in self._worst_today if each.risk >= LEAST_NAMED
-        }
-        if self.report.plan.worst_risk >= LEAST_NAMED:
-            leading.add(self.report.worst_joint_section[0].lot)
-        return leading & changes.keys()
 
     def _some(self, title: str, places: Collection[str], totals: Sequence[Cell] = ()) -> Table:
         """Beside a plan in force, the permits out have a column only if they differ from that plan's."""
@@ -380,17 +329,6 @@ class AgainstToday:
         ranked = sorted(self.today.sections, key=lambda each: (-round(each.risk, 3), -each.turned_away))
         large = [each for each in ranked if each.spaces > SMALL * whole[self._place(each.zone, each.lot)]]
         return [ranked[0], *(each for each in large[:1] if each is not ranked[0])]
-
-    def _where_worst(self) -> str:
-        notes = []
-        if self.today.worst_risk >= LEAST_NAMED:
-            worst = self._worst_today[0]
-            when = permit_types.short_name(self.in_force) if self.in_force else "Today"
-            notes.append(f"{when}: {self._label(worst)}, {counted(worst.spaces, 'space')}.")
-        if self.report.plan.worst_risk >= LEAST_NAMED:
-            section = self.report.worst_joint_section[0]
-            notes.append(f"Plan: {section.label}, {counted(section.spaces or 0, 'space')}.")
-        return "\n".join(notes)
 
     def worst(self) -> str:
         """With its size, so that a few bays are not taken for the campus."""
