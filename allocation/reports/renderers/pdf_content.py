@@ -51,13 +51,15 @@ PERIODS_ACROSS, TYPES_ACROSS = 21, 9
 def content(report: Report) -> dict[str, Any]:
     plan, shown, made = report.plan, figures.figures(report), report.created_at
     warnings, assumptions = list(map(_for_a_committee, advice.ranked(report))), _main_assumptions(report)
+    first = [each for each in warnings[: advice.FIRST] if each.remedy]  # one with no remedy is good news
+    lesser = warnings[len(first) :]
     suggested, rule = suggestions.sentences(report), chart(pictures.reserved_rule(report))
     assumes = topic("What this plan assumes", ("list", assumptions))
     on_map, walks, risks = _map(report), _walks(report), _risk_charts(report)
     brief = [
         *row(_decision(report)),
         *row(chart(pictures.fullness(report))),
-        *row(_to_act_on(warnings)),
+        *row(_to_act_on(first, more=len(lesser))),
         *row(topic("Suggestions", ("list", suggested[:SUGGESTIONS]))),
         # Charts from the appendix take the room of a map or a reserved rule that the campus lacks.
         *(
@@ -67,7 +69,8 @@ def content(report: Report) -> dict[str, Any]:
         ),
     ]
     appendix = [
-        *_to_watch(warnings),
+        *row(topic("More to watch", ("list", [each.text for each in lesser]))),
+        *_tables_of(warnings),
         *row(topic("More suggestions", ("list", suggested[SUGGESTIONS:]))),
         *row(topic("More changes in this what-if", ("list", report.what_if[CHANGES_NAMED:]))),
         *_permits(report),
@@ -124,16 +127,17 @@ def _for_a_committee(warning: advice.Advice) -> advice.Advice:
     return warning._replace(text=warning.parts[0]) if warning.remedy in ("paths", "map") else warning
 
 
-def _to_act_on(warnings: list[advice.Advice]) -> list[Topic]:
+def _to_act_on(first: list[advice.Advice], more: int) -> list[Topic]:
     def said(each: advice.Advice) -> str:
         """Its table is in the appendix."""
         names = [shortened(str(cells[0])) for cells in each.table.rows] if each.table else []
         return each.text + f" They are {listed(names)}." * (len(names) > 1)
 
-    more = len(warnings[advice.FIRST :])
+    if not first:
+        return []
     return topic(
         "What to act on",
-        ("steps", list(map(said, warnings[: advice.FIRST]))),
+        ("steps", list(map(said, first))),
         note(f"The appendix opens with {counted(more, 'more thing')} to watch." * bool(more)),
     )
 
@@ -159,8 +163,7 @@ def _main_assumptions(report: Report) -> list[str]:
     return [come, *assumed.risk_assumptions(report.campus)[-2:]]
 
 
-def _to_watch(warnings: list[advice.Advice]) -> Iterator[Row]:
-    yield from row(topic("More to watch", ("list", [each.text for each in warnings[advice.FIRST :]])))
+def _tables_of(warnings: list[advice.Advice]) -> Iterator[Row]:
     for each in warnings:
         if each.table:
             yield from row(topic(each.table.title, table(each.table)))

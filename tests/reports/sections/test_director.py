@@ -147,3 +147,11 @@ def test_the_riskiest_section_is_first_however_slightly_and_a_closed_one_is_last
     sections = tuple(replace(each, risk=risk) for each, risk in zip(report.plan.sections, risks, strict=True))
     close = Report(report.campus, replace(report.plan, sections=sections))
     assert [row[1] for row in section_table(close, for_reading=True).rows[:3]] == ["EV", "Nurse", "Staff"]
+
+
+def test_good_news_is_not_among_the_things_to_act_on():
+    types = [PermitType("Blue badge", reserved=True, accessible=True)]
+    campus = campus_of(types, [("Main", "Blue badge", 5)], {"Heart": {"Blue badge": 3}}, [20])
+    brief, _, appendix = " ".join(pages_of(reported(campus))).partition("Appendix")
+    assert "What to act on" not in brief
+    assert "No holder of an accessible permit walks over" in appendix
