@@ -104,7 +104,7 @@ class PacedChannel(HTTPChannel):
         """At most, apart from what a streamed answer keeps for its next pieces."""
         return 2 * SLICE_BYTES + (task.piece_bytes if (task := self.task) else 0)
 
-    def task_class(self, channel: HTTPChannel, request: Any) -> PacedTask:  # type: ignore[override]
+    def task_class(self, channel: HTTPChannel, request: Any) -> PacedTask:
         """waitress calls this at each turn of a thread."""
         self.task = self.task or PacedTask(channel, request)
         return self.task
