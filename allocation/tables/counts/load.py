@@ -1,11 +1,11 @@
 """A campus from disk with its counts and permits out, ready to learn from."""
 
 import os
-from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
 from allocation.counts.readings import Issued, Series
+from allocation.planning.analysis.today import held_by_people
 from allocation.planning.inputs.campus import Campus, Unit
 from allocation.tables.cells.numbers import CellError
 from allocation.tables.cells.time_zones import read_zone
@@ -64,7 +64,7 @@ def read_counted_campus(
         imported = merge_for_a_script(base, sheets, layouts, Options(keep_unit=unit is not None), asking)
         campus = imported.campus
         counted = read_counts(campus, sheets, layouts, asking, zone)
-    held = Counter((person.current_lot, person.permit_type) for person in campus.people if person.current_lot)
+    held = held_by_people(campus)
     issued = laid_over([], imported.issued) or ([Issued(None, dict(held))] if held else [])
     warnings += (each for each in imported.warnings if not each.startswith(vague))
     warnings += [*passed_over.values(), *asking.warnings, *unused_answers(asking)]

@@ -283,6 +283,16 @@ def test_allocate_takes_permits_out_and_reads_no_long_counts(folder, monkeypatch
     assert "lots.csv" in opened and "counts.csv" not in opened
 
 
+def test_a_holder_of_a_fallback_is_counted_under_the_type_that_they_hold(folder):
+    people = (
+        "id,building,permit_type,current_lot,current_type\n1,Arts,Staff,North,\n2,Arts,Staff,South,Student"
+    )
+    path = folder(**PLANNED, people=people, counts="lot,time,cars\nNorth,2027-03-04 8:00,1")
+    assert read_counted_campus(path).issued == [
+        Issued(None, {("North", "Staff"): 1, ("South", "Student"): 1})
+    ]
+
+
 def test_permits_out_come_from_their_table_or_from_people(folder):
     people = "id,building,permit_type,current_lot\n1,Arts,Staff,North\n2,Arts,Staff,North\n3,Arts,Student,"
     path = folder(**PLANNED, people=people, counts="lot,time,cars\nNorth,2027-03-04 8:00,1")
