@@ -27,9 +27,8 @@ class Averages:
 
     def __init__(self, evidence: Evidence, setting: Setting, rates: Floats) -> None:
         holders = setting.permits.holders[evidence.record, evidence.series]
-        cars = _cars_by_type(evidence.cars, holders * rates[evidence.period])[:, ~setting.reserved].sum(
-            axis=1
-        )
+        by_type = _cars_by_type(evidence.cars, holders * rates[evidence.period])
+        cars = by_type[:, ~setting.reserved].sum(axis=1)
         holders = holders * ~setting.reserved
         rows = holders.any(axis=1)
         periods, period = np.unique(evidence.period[rows], return_inverse=True)
@@ -68,9 +67,8 @@ class Averages:
         if not len(self.show_up):
             return None
         least = self.show_up - set_aside / self.permits.sum(axis=1)
-        return round(float(least.max()) / self._expected(1), 3), round(
-            float(self.show_up.max()) / self._expected(1), 3
-        )
+        usual = self._expected(1)
+        return round(float(least.max()) / usual, 3), round(float(self.show_up.max()) / usual, 3)
 
     def _expected(self, turnout: float) -> float:
         cars = (self.permits * (self.rates * turnout).clip(max=1)).sum(axis=1)

@@ -99,9 +99,8 @@ def _admit(
     mixed = [plan_part(part, roughly=roughly) for part in parts]
     supply = supply_of(campus, [pool.section for pool in network.pools], zones)
     supply.oversellable[joined([outcome.part.columns for outcome in mixed])] = False
-    supply.oversellable[len(section_order(campus)) :] = (
-        False  # the published method's pools that span sections
-    )
+    # The last pools are those of the published method that span sections.
+    supply.oversellable[len(section_order(campus)) :] = False
     capacity = int_array(published.capacity) if published else _limits(campus, options, network, supply)
     if options.method != "equal-risk" and any(group.is_held for group in demand):
         capacity, is_passed = with_room_for(only_held(network), supply, capacity)

@@ -34,9 +34,7 @@ class Options:
     by_priority: bool = False  # nearer lots go to priority 1 first
     protect_holders: bool = False  # a holder whose lot or zone is open and allowed keeps that permit
     opening_weeks: bool = False  # the ceiling holds in the campus's opening rush
-    by_choice: bool = (
-        False  # under a ceiling, each person down the queue gets their best choice that has room
-    )
+    by_choice: bool = False  # under a ceiling, each person in turn gets their best choice that has room
     rehouse: bool = False  # every holder keeps a permit, nobody new gets one, and the fewest move
 
     def __post_init__(self) -> None:
@@ -135,12 +133,8 @@ class Placements:
 
     section: tuple[int, ...] = ()  # -1 while waiting
     queue_place: tuple[int, ...] = ()  # 1 is first
-    permit_type: tuple[
-        str | None, ...
-    ] = ()  # the type given; empty if everybody placed has the one asked for
-    choice: tuple[
-        int | None, ...
-    ] = ()  # which of their choices it is, from 1; empty unless planned by choice
+    permit_type: tuple[str | None, ...] = ()  # the type given; empty if all have the one asked for
+    choice: tuple[int | None, ...] = ()  # which of their choices, from 1; empty unless planned by choice
 
     def types_given(self, asked: Iterable[str]) -> list[str | None]:
         """From the types that they asked for. None while they wait."""

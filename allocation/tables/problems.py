@@ -40,9 +40,7 @@ class Problem:
     fix: str = ""  # the option of `merge` that would settle it
     source: str = ""  # the file and sheet, where the table's name does not say
     code: Code = field(default="", compare=False)
-    data: Mapping[str, str] = field(
-        default_factory=dict, compare=False
-    )  # what a remedy needs besides the place
+    data: Mapping[str, str] = field(default_factory=dict, compare=False)  # what else a remedy needs
     questions: Sequence["Question"] = field(default=(), compare=False)  # an answer to any would settle it
     rows: int = field(default=0, compare=False)  # with this cause, where not all of them are listed
 

@@ -35,9 +35,8 @@ def standing_plan(part: MixedPart, fresh: Assigned) -> Assigned | None:
     holders, levels = part.can_park & (part.kept_lots >= 0), fresh.quotas.levels
     if not holders.any() or not _is_rounding(part, fresh.quotas.people & ~holders, holders):
         return None
-    if (
-        part.first(part.count(holders)) != holders
-    ).any():  # by their own priority, a newcomer is ahead of a holder
+    # A newcomer with a priority of their own may be ahead of a holder.
+    if (part.first(part.count(holders)) != holders).any():
         return None
     disturbs = fresh.stays < holders.sum()
     if part.own_lots is not None:

@@ -30,9 +30,8 @@ class Ledger:
         self.class_of = {
             name: list(dict.fromkeys(rates)).index(own) for name, own in zip(users, rates, strict=True)
         }
-        self.names = list(
-            {number: name for name, number in self.class_of.items()}.values()
-        )  # one of each class
+        # One type stands for each class.
+        self.names = list({number: name for name, number in self.class_of.items()}.values())
         self.counts = [0] * len(self.names)
         self.rates = list(
             dict.fromkeys(zip(*(campus.rates_in(section, name) for name in self.names), strict=True))

@@ -11,9 +11,8 @@ from allocation.planning.inputs.campus import Person
 from allocation.planning.offers.seats import Seats, Slot
 from allocation.planning.offers.wishes import Wish, better_than
 
-FirstTry = Callable[
-    [Person, Wish, int], Slot | None
-]  # where somebody who may use many sections is put for now
+# Where somebody who may use many sections is put for now.
+FirstTry = Callable[[Person, Wish, int], Slot | None]
 
 
 class Queue:

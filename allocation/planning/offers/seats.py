@@ -12,9 +12,8 @@ from allocation.planning.offers.wishes import Wish
 
 Slot = tuple[int, int]  # a ledger, and a class in it
 Route = dict[Slot, tuple[int, Slot] | None]  # for each slot: the kind that would enter it, and where from
-MOVED_AT_ONCE = (
-    16  # one in so many of another class are shifted out together, since each try costs a true risk
-)
+# One in so many of another class are shifted out together, since each try works out a true risk.
+MOVED_AT_ONCE = 16
 
 
 class Seats:

@@ -5,6 +5,7 @@ from functools import cache
 from typing import NamedTuple
 
 from allocation.planning.inputs.campus import ANY_LOT, FORBIDDEN, Person
+from allocation.planning.inputs.zone_names import zones_by_key
 from allocation.planning.inputs.zones import Zones
 from allocation.planning.names import name_key
 from allocation.planning.plan import Options
@@ -30,16 +31,10 @@ class Wishes:
     def __init__(self, zones: Zones) -> None:
         self.zones, self.campus = zones, zones.campus
         self.order = section_order(self.campus)
-        self.zone_by_key = {
-            name_key(spelling): zone for zone in zones.names for spelling in (zones.label(zone), zone)
-        }
+        self.zone_by_key = zones_by_key(zones)
         # A long queue asks the same few things again and again.
-        self._sections, self._wish, self._chain = (
-            cache(self._sections_of),
-            cache(self._wish_of),
-            cache(self._chain_of),
-        )
-        self._reach = cache(self._reach_of)
+        self._sections, self._wish = cache(self._sections_of), cache(self._wish_of)
+        self._chain, self._reach = cache(self._chain_of), cache(self._reach_of)
 
     def of(self, person: Person, by_choice: bool = True) -> list[Wish]:
         """A pin comes before every choice. Somebody with no choices takes any lot."""

@@ -10,9 +10,10 @@ from allocation.geo.features import Feature, Layer
 from allocation.planning.inputs.campus import MAX_BUILDINGS, Campus, Point
 from allocation.planning.names import name_key
 from allocation.tables.detect.ambiguities import Chosen, ColumnChoice
+from allocation.tables.detect.guess_columns import likeliest
 from allocation.tables.detect.guess_tables import table_of_places
 from allocation.tables.detect.layout import Layout, guess_layout
-from allocation.tables.detect.meanings import NAME_MEANINGS, spelled_meaning
+from allocation.tables.detect.meanings import NAME_MEANINGS
 from allocation.tables.formats.sheet import Cell, Sheet, cell_text
 
 MAX_PROPERTIES = 100
@@ -63,9 +64,7 @@ class MapSheet:
     def states_spaces(self, index: int) -> bool:
         """Even in a column that is being ignored."""
         values = self.features[index].properties.items()
-        return any(
-            _cell(value) and (spelled_meaning("lots", key) or ("",))[0] == "spaces" for key, value in values
-        )
+        return any(_cell(value) and likeliest("lots", key) == "spaces" for key, value in values)
 
     def kept_at_first(self, layout: Layout, existing: Collection[str]) -> list[int]:
         """`existing` holds the keys of the campus's places. A map that knows them is wanted for those alone."""
@@ -102,13 +101,11 @@ def map_sheet(filename: str, layer: Layer) -> tuple[MapSheet, list[str]]:
         )
         features = sorted(features, key=lambda feature: not feature.properties.get("name"))[:MAX_BUILDINGS]
     keys = list(dict.fromkeys(key for feature in features for key in feature.properties))
-    keys = [
-        key for key in keys if (spelled_meaning("lots", key) or ("",))[0] not in (*COORDINATES, "coordinates")
-    ]
+    keys = [key for key in keys if likeliest("lots", key) not in (*COORDINATES, "coordinates")]
     keys = sorted(keys, key=lambda key: key.lower() != "name")[:MAX_PROPERTIES]
     if layer.holds:  # the tags that sorted it into this layer have done their job
         keys = ["name", *(key for key in keys if key not in ("name", "amenity", "building"))]
-    if all((spelled_meaning("lots", key) or ("",))[0] == "spaces" for key in keys):
+    if all(likeliest("lots", key) == "spaces" for key in keys):
         keys = ["name", *keys]  # a column in which names can be made up
     rows: list[list[Cell]] = [[*map(_cell, keys), "Latitude", "Longitude"]]
     rows += [

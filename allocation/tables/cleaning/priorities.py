@@ -10,6 +10,7 @@ from allocation.planning.phrases import listed, people
 from allocation.tables.cells.numbers import is_none, looks_numeric
 from allocation.tables.detect.meanings import plain
 from allocation.tables.formats.sheet import Cell, cell_text
+from allocation.tables.only import tallied
 from allocation.tables.problems import quoted
 from allocation.tables.questions import Question
 from allocation.tables.readers.table import Table
@@ -66,11 +67,9 @@ def _is_priority(text: str) -> bool:
 
 def _groups(table: Table, column: int) -> Counter[str]:
     """The people in each, under its first spelling."""
-    groups, spelt = Counter[str](), dict[str, str]()
-    for cell, count in Counter(row.cells[column] for row in table.rows).items():
-        if not is_none(cell):
-            groups[spelt.setdefault(name_key(cell_text(cell)), cell_text(cell))] += count
-    return groups
+    cells = [row.cells[column] for row in table.rows]
+    empty = set(filter(is_none, set(cells)))
+    return tallied(cell for cell in cells if cell not in empty)
 
 
 def _by_group(table: Table, column: int, groups: Counter[str]) -> list[int | None] | None:

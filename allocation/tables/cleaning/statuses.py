@@ -9,6 +9,7 @@ from allocation.tables.cells.numbers import is_none
 from allocation.tables.cells.status_words import ACTIVE, ENDED, WAITING, status_in
 from allocation.tables.formats.sheet import Cell, cell_text
 from allocation.tables.formatted.cells import key
+from allocation.tables.only import tallied
 from allocation.tables.problems import Problem, quoted
 from allocation.tables.questions import Question
 from allocation.tables.readers.table import Row, Table
@@ -46,9 +47,7 @@ def take_out_ended(table: Table) -> Statuses:
 
 def _meanings(table: Table, column: int, counts: Counter[Cell]) -> dict[Cell, str]:
     meant = {cell: ACTIVE if is_none(cell) else status_in(cell_text(cell)) for cell in counts}
-    unknown, spelt = Counter[str](), dict[str, str]()
-    for cell in (cell for cell in counts if not meant[cell]):
-        unknown[spelt.setdefault(name_key(cell_text(cell)), cell_text(cell))] += counts[cell]
+    unknown = tallied(cell for cell in counts.elements() if not meant[cell])
     answers = {}
     if table.draft.asks(STATUS) and len(unknown) <= MOST_ASKED:
         # With no status that is understood, the column may say Full-time or Part-time.

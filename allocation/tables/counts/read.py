@@ -69,9 +69,8 @@ class _Sheet:
     fates: Array
     names: list[Name] = field(default_factory=list)  # as written, by code
     codes: list[Array] = field(default_factory=list)
-    faults: dict[str, list[tuple[Array, int | None]]] = field(
-        default_factory=dict
-    )  # as `by_cause` takes them
+    # By message, the rows at fault in each column.
+    faults: dict[str, list[tuple[Array, int | None]]] = field(default_factory=dict)
     overruled_in_file: list[Array] = field(default_factory=list)  # the rows that another sheet overrules
 
 

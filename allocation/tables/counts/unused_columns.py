@@ -146,9 +146,8 @@ class _Columns:
         if not zone or not days or NONE in (clock, offset):
             return clock
         ahead = {minutes_ahead(zone, each * MINUTES_A_DAY + clock - offset) for each in days}
-        return (
-            (clock - offset + ahead.pop()) % MINUTES_A_DAY if len(ahead) == 1 else NONE
-        )  # 3/7 may be in July
+        # 3/7 may be in March or in July, which differ by summer time.
+        return (clock - offset + ahead.pop()) % MINUTES_A_DAY if len(ahead) == 1 else NONE
 
     def _has_offset(self, column: int) -> bool:
         in_cells = any(split_time(row[column]).offset != NONE for row in self.rows)

@@ -49,9 +49,8 @@ class KnownNames:
     mentioned: set[str] = field(default_factory=set)  # places that the campus or the distances name
     mentioned_types: set[str] = field(default_factory=set)  # as the buildings or the people write them
     zones: set[str] = field(default_factory=set)
-    referred: dict[str, set[str]] = field(
-        default_factory=dict
-    )  # by "lot" or "building", as other sheets have them
+    # The names that other sheets give in a "lot" or a "building" column.
+    referred: dict[str, set[str]] = field(default_factory=dict)
     time_zone: str = ""  # the campus's, as it is written
 
     def is_place(self, text: str) -> bool:

@@ -59,7 +59,7 @@ def guess_header_row(sheet: Sheet, table: str, known: KnownNames) -> int:
         texts = [text for text in cells[:60] if text]
         if table == "distances" and _is_matrix_header(cells, known):
             return number
-        spelled = {meaning for text in texts if (meaning := _likeliest(table, text))}
+        spelled = {meaning for text in texts if (meaning := likeliest(table, text))}
         score = len(spelled)
         if table in TYPE_COLUMNS:
             types = sum(type_in_column(table, text, known.types) is not None for text in texts)
@@ -77,14 +77,14 @@ def guess_header_row(sheet: Sheet, table: str, known: KnownNames) -> int:
     return best + 1 if _continues_header(sheet, best) else best
 
 
-def _likeliest(table: str, heading: str) -> str:
+def likeliest(table: str, heading: str) -> str:
     return (spelled_meaning(table, heading) or ("",))[0]
 
 
 def _is_matrix_header(cells: list[str], known: KnownNames) -> bool:
     """Settled by the first such row, since distances below it may look like lots called 1, 2 and 3."""
     texts = [text for text in cells[1:60] if text]
-    if len(texts) == 1 and cells[0] and _likeliest("distances", texts[0]) in ("building", "lot"):
+    if len(texts) == 1 and cells[0] and likeliest("distances", texts[0]) in ("building", "lot"):
         return known.is_place(texts[0]) or known.is_place(cells[0])  # the names may come last
     places = max(sum(is_among(text, keys) for text in texts) for keys in (known.lots, known.buildings))
     return places * 2 > len(texts)
@@ -261,14 +261,14 @@ class _DistanceColumns:
 
     def _rank_as_names(self, column: int) -> tuple[bool, bool]:
         holds_places = max(self.lots[column], self.buildings[column]) * 2 > len(self.outer[column])
-        return holds_places, _likeliest("distances", self.headers[column]) in ("building", "lot")
+        return holds_places, likeliest("distances", self.headers[column]) in ("building", "lot")
 
     def _are_rows_lots(self, names: int, others: list[int]) -> bool:
         """By the way round that matches more known names. The corner's heading breaks a tie."""
         headers, known = self.headers, self.known
         across = self.buildings[names] + sum(is_among(headers[column], known.lots) for column in others)
         down = self.lots[names] + sum(is_among(headers[column], known.buildings) for column in others)
-        return down > across or (down == across and _likeliest("distances", headers[names]) == "lot")
+        return down > across or (down == across and likeliest("distances", headers[names]) == "lot")
 
     def _holds_distances(self, column: int) -> bool:
         if self.known.is_place(heading := self.headers[column]):

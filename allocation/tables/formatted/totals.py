@@ -170,7 +170,7 @@ class _Finder:
                 run, left_over = _Run(), left_over or bool(run.lines)
                 continue
             could_be = not line.is_place and not line.types and any(line.counts.values())
-            least = 1 if could_be and run.lines and self._lacks_detail(line, run.lines[-1:]) else shortest
+            least = 1 if could_be and run.lines and _have_details(run.lines[-1:]) else shortest
             if could_be and len(run.lines) >= least and run.adds_up_to(line):
                 sums[line], run = run.lines, _Run()
             elif could_be and len(every.lines) > 1 and every.adds_up_to(line):
@@ -182,9 +182,6 @@ class _Finder:
                 every.add(line)
         return sums, not left_over and not run.lines
 
-    def _lacks_detail(self, line: _Line, run: Sequence[_Line]) -> bool:
-        return all(other.types for other in run) or all(other.is_located for other in run)
-
     def _stands_out(self, line: _Line, run: Sequence[_Line]) -> bool:
         """One sum may be chance. This is whether anything else says that the row is no place."""
         above = self.lines[min(line.index, *(other.index for other in run)) - 1]
@@ -193,7 +190,7 @@ class _Finder:
         return (
             not line.name
             or line.name in groups
-            or self._lacks_detail(line, run)
+            or _have_details(run)
             or all(other.name in in_distances for other in run)
             or bool(_GROUP_WORDS.search(line.name))
             or (len(run) > 2 and len(set(line.counts.values()) - {0}) > 1)
@@ -293,6 +290,11 @@ class _Run:
 
     def adds_up_to(self, line: _Line) -> bool:
         return all(self.sums[column] == number for column, number in line.counts.items())
+
+
+def _have_details(run: Sequence[_Line]) -> bool:
+    """Whether they all have permit types, or all coordinates, which a sum of them lacks."""
+    return all(line.types for line in run) or all(line.is_located for line in run)
 
 
 def _could_be_total(line: _Line) -> bool:

@@ -51,10 +51,8 @@ def ask_about_kinds(table: "Table") -> None:
     for column in _unused(table):
         heading = plain(table.headers[column])
         is_status = bool(re.search(rf"\b({SAYS_STATUS})\b", heading) or _FLAG.fullmatch(heading))
-        if (
-            table.name in ("people", "timetable") and not is_status
-        ):  # their year or mode of travel is their own
-            continue
+        if table.name in ("people", "timetable") and not is_status:
+            continue  # a person's year or mode of travel does not make another kind of row
         if not 1 < len(values := _values(table.rows, column)) <= MOST_KINDS:
             continue
         has_ended = is_status and any(map(_is_gone, values))
