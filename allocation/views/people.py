@@ -128,6 +128,7 @@ def erase(request: HttpRequest, campus: models.Campus) -> HttpResponse:
         "form": form,
         "title": "Erase a person",
         "lead": "This removes their name, email and ID from the list, from every run and from the history, for good. "
+        "Where notes or other people’s rows mention them, that becomes “[erased]”. "
         "In runs, a nameless stand-in keeps their place and choices, so that totals stay right. "
         "Everyone’s unfinished imports and waiting downloads are discarded, even if the ID is "
         "not found. Backups and files already downloaded are not changed.",

@@ -1,5 +1,6 @@
 """The change history, written by the services in the transaction of the change itself."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -9,6 +10,7 @@ from django.db.models import QuerySet
 from allocation import models
 from allocation.planning.inputs.campus import Campus
 from allocation.planning.inputs.differences import Difference, Differences, Fields, differences
+from allocation.planning.inputs.person_fields import PERSON_FIELDS
 from allocation.planning.names import name_key
 from allocation.services.storage.database import editing, insert_rows
 from allocation.services.storage.loading import load_campus
@@ -78,8 +80,23 @@ def details_about(campus: models.Campus, subject: str) -> QuerySet[models.Change
 
 
 def erase_from_history(campus: models.Campus, code: str) -> bool:
-    about = models.ChangeDetail.objects.filter(change__campus=campus, table="People", key=_key(code))
-    return bool(about.update(subject="Erased", key="", before="", after=""))
+    return bool(_of_person(campus, code).update(subject="Erased", key="", before="", after=""))
+
+
+def names_in_history(campus: models.Campus, code: str) -> set[str]:
+    """A person's names and addresses. An addition or removal has them in one text, as "name Ann, email …"."""
+    labels, names = "|".join(each.name.replace("_", " ") for each in PERSON_FIELDS), set()
+    rows = _of_person(campus, code).exclude(action="left out")
+    for field, *texts in rows.values_list("field", "before", "after"):
+        if field in ("name", "email"):
+            names.update(texts)
+        elif not field:
+            names.update(re.findall(f"(?:^|, )(?:name|email) (.*?)(?=, (?:{labels}) |$)", "".join(texts)))
+    return names
+
+
+def _of_person(campus: models.Campus, code: str) -> QuerySet[models.ChangeDetail]:
+    return models.ChangeDetail.objects.filter(change__campus=campus, table="People", key=_key(code))
 
 
 def _key(subject: str) -> str:
