@@ -39,6 +39,14 @@ def worst_risks(campus: Campus, held: Held) -> Floats:
     return _risks(_batch(campus, held))[0].reshape(len(held), campus.period_count).max(axis=1)
 
 
+def shortlisted_worst_risks(campus: Campus, held: Held, periods: int) -> Floats:
+    """The same, but worked out exactly only in so many periods of each section: those that are roughly its worst."""
+    batch, shape = _batch(campus, held), (len(held), campus.period_count)
+    worst = np.argsort(-(rough_risks(batch) * batch.are_oversold).reshape(shape), kind="stable")[:, :periods]
+    rows = np.arange(len(held))[:, None] * campus.period_count + worst
+    return _risks(batch.only(rows.ravel()))[0].reshape(rows.shape).max(axis=1)
+
+
 def rough_worst_risks(campus: Campus, held: Held) -> Floats:
     """Much quicker. It guides searches and is never reported."""
     batch = _batch(campus, held)

@@ -9,7 +9,7 @@ import numpy as np
 from allocation.planning import planner
 from allocation.planning.admitting.limits import ceiling_limits, supply_of
 from allocation.planning.admitting.queue import headcount_queue
-from allocation.planning.admitting.risk import worst_risks
+from allocation.planning.admitting.risk import shortlisted_worst_risks, worst_risks
 from allocation.planning.inputs.campus import Campus, Floats, Period
 from allocation.planning.inputs.opening import at_its_busiest
 from allocation.planning.inputs.zones import Zones
@@ -21,6 +21,7 @@ from allocation.planning.solver.flow import fitted
 from allocation.planning.solver.network import Group, build_network, section_order, section_pool
 
 SHIFTS = (-10, -7.5, -5, -2.5, 0, 2.5, 5, 7.5, 10)  # percentage points
+PERIODS_TRIED = 4  # of a section, where there are many: pages wait for these risks
 CEILINGS = (0.001, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5)
 
 
@@ -46,7 +47,10 @@ def shifted_risks(campus: Campus, plan: Plan, sections: Sequence[int], points: f
     )
     joint_of, issued = Zones(campus).joint_of, [result.holders for result in plan.sections]
     held = [(joint_of[index].section, joint_of[index].holders(issued)) for index in sections]
-    return worst_risks(replace(campus, periods=tuple(periods)), held)
+    campus = replace(campus, periods=tuple(periods))
+    if campus.period_count > 2 * PERIODS_TRIED:
+        return shortlisted_worst_risks(campus, held, PERIODS_TRIED)
+    return worst_risks(campus, held)
 
 
 def most_sensitive(campus: Campus, plan: Plan, count: int = 5) -> list[int]:

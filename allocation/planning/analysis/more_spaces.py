@@ -41,7 +41,7 @@ def is_quick(campus: Campus) -> bool:
 
 def is_small(campus: Campus) -> bool:
     small = len(campus.buildings) * len(campus.sections) <= 1000 and sum(campus.demand.values()) <= 5000
-    return small and len(campus.sections) <= TRY_ALL_UP_TO
+    return small and len(campus.sections) <= TRY_ALL_UP_TO and campus.rate_count <= 1000
 
 
 def gains(campus: Campus, plan: Plan, progress: Progress = no_progress) -> list[Gain]:

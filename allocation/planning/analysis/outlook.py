@@ -14,7 +14,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.special import ndtri
 
-from allocation.planning.inputs.campus import MAX_PEOPLE, Campus, Flags, Floats, Ints
+from allocation.planning.inputs.campus import MAX_PEOPLE, MAX_PRIORITY, Campus, Flags, Floats, Ints
 from allocation.planning.inputs.zones import Zones
 from allocation.planning.solver.flow import Bottleneck, bottleneck
 from allocation.planning.solver.network import int_array, joined
@@ -103,7 +103,8 @@ class Outlook:
 
     def crowd(self, name: str) -> Crowd | None:
         """The crowd in which some of its people may not fit under the ceiling, if there is one."""
-        if (priority := self._priority(name)) not in self._spreads:
+        priority = MAX_PRIORITY if self._is_spread_once else self._priority(name)
+        if priority not in self._spreads:
             self._spreads[priority] = self._spread(self.priority <= priority)
         at_risk, edge_people = self._spreads[priority]
         if not (kinds := at_risk & self._of(name)).any():
@@ -149,6 +150,15 @@ class Outlook:
         ]
         return of_edge, pairs // types, np.array(rates).reshape(len(pairs), self.campus.period_count)
 
+    @cached_property
+    def _is_spread_once(self) -> bool:
+        """Whether there are too many sections and periods to spread the cars anew for each priority."""
+        return len(np.unique(self.priority)) * self._pairs[2].size > MOST_WORK // 2
+
+    @cached_property
+    def _swings(self) -> Floats:
+        return np.array([self.campus.swing_in(each) for each in self.joint_sections])[:, None]
+
     def _by_pair(self, edge_people: Floats) -> Floats:
         return np.bincount(self._pairs[0], edge_people, minlength=len(self._pairs[1])).astype(float)
 
@@ -158,8 +168,8 @@ class Outlook:
         adding = csr_array(
             (np.ones(len(section)), (section, np.arange(len(section)))), (len(self.sections), len(section))
         )
-        swing = np.array([self.campus.swing_in(each) for each in self.joint_sections])[:, None]
-        work = (len(self.edge_kind) + rates.size + 1) * len(np.unique(self.priority))
+        spreads = 1 if self._is_spread_once else len(np.unique(self.priority))
+        swing, work = self._swings, (len(self.edge_kind) + rates.size + 1) * spreads
         pull = np.where(self.is_fixed, self.limits, self.spaces) + 1e-9
         for _ in range(min(max(MOST_WORK // work, 5), 150)):
             weights = pull[self.edge_section]

@@ -381,6 +381,11 @@ class Campus:
             for t in self.permit_types
         }
 
+    @cached_property
+    def rate_count(self) -> int:
+        """A rate for each section, type and period: what working out the risks costs."""
+        return sum(len(self.users_of(section)) for section in self.sections) * self.period_count
+
     def rates_in(self, section: Section, permit_type: str) -> tuple[float, ...]:
         if section.turnout is None or self.type_by_name[permit_type].reserved:
             return self.rates[permit_type]

@@ -4,6 +4,7 @@ In the order in which data flows:
 
     planner             the steps below, in order; start here
     part                the types and sections that such spaces tie together
+    bounds              how large such a part may be
     chance_constraints  whether a mix fits a section
     shares              each lot's share of its zone's capacity
     capacity            the chance constraints for `linprog`: linearised, or listed mix by mix

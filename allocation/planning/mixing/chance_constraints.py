@@ -20,6 +20,7 @@ from allocation.planning.mixing.search import largest_each
 from allocation.planning.solver.network import int_array
 
 NEGLIGIBLE_RISK = 1e-6  # the least risk of an oversold section: evening out less would only lengthen walks
+MOST_CELLS = 1_000_000  # of mixes worked on at once
 
 Mixes = NDArray[Any]  # sections × classes, whole or not
 
@@ -54,6 +55,14 @@ class ChanceConstraints:
         self, sections: Ints, mixes: Mixes, classes: Ints, levels: Floats, enough: Ints | None = None
     ) -> Ints:
         """The most permits of a class that fit beside the rest of a mix, up to `enough`; -1 if the rest does not."""
+        enough = np.full(len(sections), 4 * MAX_PEOPLE) if enough is None else enough
+        cells = np.bincount(self.line_section).max(initial=1) * mixes.shape[1]
+        parts = np.array_split(np.arange(len(sections)), 1 + len(sections) * cells // MOST_CELLS)
+        return np.concatenate(
+            [self._most(sections[p], mixes[p], classes[p], levels, enough[p]) for p in parts]
+        )
+
+    def _most(self, sections: Ints, mixes: Mixes, classes: Ints, levels: Floats, enough: Ints) -> Ints:
         each = np.arange(len(sections))
 
         def fits(rows: Ints, permits: Ints) -> Flags:
@@ -74,7 +83,6 @@ class ChanceConstraints:
         guess = np.where(self.typed[sections] < 0, np.inf, self.typed[sections])
         more = np.where(rates > 0, room / np.maximum(rates, 1e-9), np.inf)
         np.minimum.at(guess, owner, mixes[each, classes][owner] + more)
-        enough = np.full(len(sections), 4 * MAX_PEOPLE) if enough is None else enough
         return largest_each(fits, np.clip(guess, 0, enough).astype(np.int64), enough)
 
     def risk(self, sections: Ints, mixes: Mixes, *, roughly: bool = False) -> Floats:
@@ -119,18 +127,27 @@ class ChanceConstraints:
     def alone(self, levels: Floats) -> Floats:
         """Lines × classes: roughly how many permits of that class alone a line can take."""
         if (key := levels.tobytes()) not in self._alone:
-            line, column = np.nonzero(self.line_rates)
             limits = self._alone[key] = np.full(self.line_rates.shape, np.inf)
-            limits[line, column] = self.multiples(line, np.eye(len(limits.T))[column], levels)
+            limits[self.line_rates > 0] = self._with_one_more(
+                np.arange(len(limits)), np.zeros(limits.shape), levels
+            )
         return self._alone[key]
 
     def weights(self, lines: Ints, mixes: Floats, levels: Floats) -> Floats:
         """Lines × classes: the share of a line's capacity that one more permit takes, at mixes that just fill it."""
-        rates, weights = self.line_rates[lines], np.zeros(mixes.shape)
-        line, column = np.nonzero(rates)
-        more = mixes[line] + np.eye(rates.shape[1])[column]
-        weights[line, column] = 1 / self.multiples(lines[line], more, levels, are_full=True) - 1
+        weights = np.zeros(mixes.shape)
+        weights[self.line_rates[lines] > 0] = 1 / self._with_one_more(lines, mixes, levels, are_full=True) - 1
         return weights
+
+    def _with_one_more(self, lines: Ints, mixes: Floats, levels: Floats, *, are_full: bool = False) -> Floats:
+        """`multiples` with one more permit of each class that a line accepts. That is lines × classes², so in parts."""
+        line, column = np.nonzero(self.line_rates[lines])
+        one, found = np.eye(mixes.shape[1]), np.empty(len(line))
+        for start in range(0, len(line), size := MOST_CELLS // len(one)):
+            some = slice(start, start + size)
+            more = mixes[line[some]] + one[column[some]]
+            found[some] = self.multiples(lines[line[some]], more, levels, are_full=are_full)
+        return found
 
     def _exceed(self, batch: RiskBatch, ceiling: Floats) -> Flags:
         """The true risk is slow, so it is only worked out where two quicker tests leave doubt."""

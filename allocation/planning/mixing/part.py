@@ -12,6 +12,7 @@ from allocation.planning.admitting.queue import places_within
 from allocation.planning.admitting.risk import busiest_periods
 from allocation.planning.inputs.campus import Campus, Flags, Floats, Ints, Section
 from allocation.planning.inputs.zones import Zones
+from allocation.planning.mixing.bounds import require_few_rates, require_few_walks
 from allocation.planning.mixing.chance_constraints import ChanceConstraints, Mixes
 from allocation.planning.placing.placement import holders_among, transport, walk_ranks_of
 from allocation.planning.plan import Options
@@ -208,7 +209,9 @@ def mixed_parts(
     def heaviness(rates: tuple[float, ...]) -> list[float]:
         return [max(rates), *(rates[index] for index in periods)]
 
-    for names in dict.fromkeys(tied[s.permit_types[0]] for s in sections if has_mixed_rates(campus, s)):
+    mixed = dict.fromkeys(tied[s.permit_types[0]] for s in sections if has_mixed_rates(campus, s))
+    require_few_walks(network, frozenset().union(*mixed))
+    for names in mixed:
         rows = int_array(row for row, group in enumerate(network.groups) if group.permit_type in names)
         columns = int_array(
             column for column, section in enumerate(sections) if section.permit_types[0] in names
@@ -219,12 +222,14 @@ def mixed_parts(
         class_of = {name: rates.index(campus.rates[name]) for name in names}
         split, slot_column, slot_class = _split(network, rows, columns, sections, class_of)
         constrained, column_section = _constrained(zones, [indexes[column] for column in columns])
+        constraints = constraints_of(campus, constrained, class_of)
+        require_few_rates(np.count_nonzero(constraints.line_rates))
         places = np.flatnonzero(np.isin(queue, rows))
         yield MixedPart(
             campus,
             options,
             split,
-            constraints_of(campus, constrained, class_of),
+            constraints,
             slot_column,
             slot_class,
             column_section,

@@ -28,6 +28,7 @@ from allocation.tables.writing.workbook import Value
 
 # A size is counted in people, each of whom takes about as long to write as this many distances or readings.
 CELLS_TO_A_PERSON = 8
+RISK_SIZE = 3  # of a type in a lot in a period, whose risk a report works out again
 
 
 class Wanted(NamedTuple):
@@ -59,7 +60,7 @@ def size_of(campus: models.Campus, wanted: Wanted) -> int:
     if wanted.what == "campus":
         places = campus.buildings.count(), campus.lots.count(), campus.permit_types.count()
         return _size_of_places(*places) + campus.people.count()
-    size = 0
+    size, periods = 0, campus.periods.count()  # a run's own are not known without loading it
     for run in _runs(campus, wanted):
         if run.format_version > packing.FORMAT_VERSION:
             raise runs.NewerRunError
@@ -67,7 +68,8 @@ def size_of(campus: models.Campus, wanted: Wanted) -> int:
         people = run.headline["placed"] + run.headline["waiting"] if run.headline["named"] else 0
         size += runs.SHOWN_EARLY_OVER * (runs.DUE in run.headline and wanted.what == "report")
         size += people if wanted.role > Role.VIEWER else people // CELLS_TO_A_PERSON
-        size += _size_of_places(*(len(run.record_names.get(t, ())) for t in ("buildings", "lots", "types")))
+        buildings, lots, types = (len(run.record_names.get(t, ())) for t in ("buildings", "lots", "types"))
+        size += _size_of_places(buildings, lots, types) + lots * types * periods * RISK_SIZE
     return size
 
 

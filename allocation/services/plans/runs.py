@@ -45,6 +45,8 @@ Kind = models.Job.Kind
 
 SHOWN_EARLY_OVER = 100_000  # the size from which a run is shown before its second plans are made
 DUE = "second_plans_due"  # in its headline until then
+TYPE_SIZE = 300  # each permit type is solved apart
+SEARCH_SIZE = 30_000  # too much for a request: where rates mix, the smallest campus may be searched for seconds
 DOUBLE_CLICK = timedelta(seconds=3)
 PUBLISHED_RUNS_STAY = "A published run is a record of what was decided, and cannot be deleted."
 
@@ -116,9 +118,11 @@ def request_more_spaces(*, run: models.Run, author: User) -> models.Job:
 
 
 def size_of(inputs: Campus) -> int:
-    """A rough measure of the work that a plan takes."""
+    """A rough measure of the work that a run takes, with the plans that a quick campus tries unasked."""
+    plans = 1 + len(inputs.sections) * more_spaces.is_quick(inputs)
     size = len(inputs.buildings) * len(inputs.sections) + sum(inputs.demand.values())
-    return 15_000 + 2 * size if rates_mix(inputs) else size
+    size += plans * (inputs.rate_count + TYPE_SIZE * len(inputs.permit_types))
+    return size + SEARCH_SIZE * rates_mix(inputs)
 
 
 def solve_run(job: models.Job, progress: Progress) -> Store:
