@@ -223,7 +223,7 @@ def mixed_parts(
         split, slot_column, slot_class = _split(network, rows, columns, sections, class_of)
         constrained, column_section = _constrained(zones, [indexes[column] for column in columns])
         constraints = constraints_of(campus, constrained, class_of)
-        require_few_rates(np.count_nonzero(constraints.line_rates))
+        require_few_rates(int(np.count_nonzero(constraints.line_rates)))
         places = np.flatnonzero(np.isin(queue, rows))
         yield MixedPart(
             campus,

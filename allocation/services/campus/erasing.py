@@ -90,10 +90,11 @@ def _without(mentions: Mentions, person: Person) -> Person:
     texts = [getattr(person, field.name) for field in TEXT_FIELDS]
     if not mentions.may_be_in("\n".join(texts)):
         return person
-    pairs = zip(TEXT_FIELDS, texts, strict=True)
-    return person._replace(
-        **{f.name: mentions.erased(text, int(f.most) if f.is_text else None) for f, text in pairs}
-    )
+    erased: dict[str, Any] = {
+        field.name: mentions.erased(text, int(field.most) if field.is_text else None)
+        for field, text in zip(TEXT_FIELDS, texts, strict=True)
+    }
+    return person._replace(**erased)
 
 
 def _erase_from_text(campus: models.Campus, mentions: Mentions) -> None:
