@@ -9,7 +9,8 @@ import pytest
 
 from allocation.planning.analysis import explain
 from allocation.planning.checks.verify import violations
-from allocation.planning.inputs.campus import PermitType
+from allocation.planning.inputs.campus import Building, Campus, Lot, PermitType, Section
+from allocation.planning.mixing.part import MixedPart
 from allocation.planning.plan import Options
 from allocation.planning.planner import make_plan
 from allocation.reports.report import Report
@@ -151,6 +152,20 @@ def test_equal_risk_warns_where_a_low_ceiling_would_spare_long_walks():
     assert f"1% would also place everybody, with an average walk of {averages}" in warning
     assert ceiling.warnings == make_plan(westville(), Options()).warnings == ()
     assert not make_plan(replace(campus, distances=np.array([[100.0, 105.0]])), Options()).warnings
+
+
+def test_that_warning_counts_people_with_no_building_once_on_a_large_campus(monkeypatch):
+    monkeypatch.setattr(MixedPart, "is_large", True)
+    campus = Campus(
+        permit_types=(PermitType("Staff", show_up=0.5, wanted=100), PermitType("Student", show_up=0.3)),
+        lots=(Lot("Near"), Lot("Far")),
+        sections=tuple(Section(lot, ("Staff", "Student"), 200) for lot in ("Near", "Far")),
+        buildings=(Building("Hall", {"Staff": 100, "Student": 100}),),
+        distances=np.array([[100.0, 1000.0]]),
+    )
+    # All 300 fit in Near, where they bring 130 cars to 200 spaces.
+    [warning] = make_plan(campus, Options()).warnings
+    assert "also place everybody, with an average walk of about 100 m" in warning
 
 
 @pytest.mark.parametrize("method", ["ceiling", "equal-risk"])

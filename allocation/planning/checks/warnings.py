@@ -206,4 +206,5 @@ def _without(campus: Campus, types: set[str]) -> Campus:
     people = tuple(person for person in campus.people if person.permit_type not in types)
     emptied = dict.fromkeys(campus.type_by_name if campus.people else types, 0)
     buildings = tuple(replace(each, headcounts={**each.headcounts, **emptied}) for each in campus.buildings)
-    return replace(campus, people=people, buildings=buildings)
+    permit_types = tuple(replace(t, wanted=0) if t.name in emptied else t for t in campus.permit_types)
+    return replace(campus, people=people, buildings=buildings, permit_types=permit_types)
