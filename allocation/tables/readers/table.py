@@ -286,9 +286,9 @@ class Table:
     def whole(self, row: Row, column: int | None, most: int, least: int = 0) -> int | None:
         """A whole number, or None if the cell is empty or faulty."""
         cell = "" if column is None else row.cells[column]
-        is_plain = isinstance(cell, str) and cell.isdecimal() and len(cell) < 16 and not self.scales
-        if is_plain and least <= int(cell) <= most:
-            return int(cell)
+        digits = cell if isinstance(cell, str) and len(cell) < 16 and not self.scales else ""
+        if digits.isdecimal() and least <= int(digits) <= most:
+            return int(digits)
         if column is None or is_none(cell):
             return None
         try:
