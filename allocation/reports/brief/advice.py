@@ -86,6 +86,7 @@ def _by_importance(report: Report) -> Iterator[Advice]:
             yield Advice(
                 warning, next((each for phrase, each in REMEDIES.items() if phrase in warning), "run")
             )
+    yield from _each(against.risen_risk() if against else [], "suggestions")
     yield from _each(against.cautions() if against else [], "people" if plan.moved is not None else "counts")
     if not plan.placed:
         return

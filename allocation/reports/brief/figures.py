@@ -10,6 +10,8 @@ from allocation.reports.report import Report
 from allocation.reports.sections import permit_types, words
 from allocation.reports.sections.today import AgainstToday, against_today
 
+A_DAY = "\N{NO-BREAK SPACE}a\N{NO-BREAK SPACE}day"
+
 
 class Figure(NamedTuple):
     label: str
@@ -35,7 +37,7 @@ def figures(report: Report) -> Figures:
         is_noise = {"walk": "the average walk", "risk": "the worst overflow risk"}.get(name) in noise
         was = f"{'about the same as' if is_noise else 'was'} {before[name]}"
         own[name] = own[name]._replace(
-            against="no change" if before[name] == own[name].value.removesuffix(" a day") else was
+            against="no change" if before[name] == own[name].value.removesuffix(A_DAY) else was
         )
     if against.today.strays:  # their cars are in none of its lots
         own["away"] = own["away"]._replace(against="not comparable")
@@ -46,7 +48,7 @@ def figures(report: Report) -> Figures:
         own["walk"] = own["walk"]._replace(against="not comparable")
     now = report.today and report.today.waiting
     if "waiting" in before and now is not None and now not in (against.today.waiting, report.plan.waiting):
-        own["waiting"] = own["waiting"]._replace(against=f"was {before['waiting']}; {now:,}\u00a0today")
+        own["waiting"] = own["waiting"]._replace(against=f"{now:,} wait today")
     return Figures(baseline_title(report), list(own.values()))
 
 
@@ -94,7 +96,7 @@ def _own_figures(report: Report) -> dict[str, Figure]:
             yardstick,
             overflow.level(plan.worst_risk),
         ),
-        "away": Figure("Cars turned away", f"{plan.turned_away:,.1f} a day", f"while {cars:,.0f} park"),
+        "away": Figure("Cars turned away", f"{plan.turned_away:,.1f}{A_DAY}", f"while {cars:,.0f} park"),
     }
     if report.campus.has_walks and plan.placed:
         longest = f"the longest is {formats.length(plan.longest_walk, unit)}"

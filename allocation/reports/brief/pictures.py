@@ -52,7 +52,7 @@ def fullness(report: Report) -> Bars | None:
         bars.append(_bar([each for place in others for each in cars[place.name]]))
     columns = [
         Column(report.place_heading),
-        Column("Spaces", WHOLE),
+        Column("Permit spaces" if any(place.set_aside for place in places) else "Spaces", WHOLE),
         Column("Permits", WHOLE),
         Column("Overflow risk", RISK),
     ]

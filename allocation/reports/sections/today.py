@@ -240,6 +240,7 @@ class AgainstToday:
         return (
             remarks
             + self._notes()
+            + self.risen_risk()
             + self.cautions()
             + permit_types.unpriced(self.report) * bool(today.prices)
         )
@@ -266,14 +267,19 @@ class AgainstToday:
             notes.append(self.worst())
         return notes
 
+    def risen_risk(self) -> list[str]:
+        """Of the permits out since the plan in force was made, as after learning higher rates."""
+        now, then = self.out.worst_risk, self.today.worst_risk
+        if round(now, 3) <= round(then, 3):
+            return []
+        return [
+            f"The permits out today run a risk of {formats.percent(now)}, where the plan in force gave "
+            f"{formats.percent(then)}. {AgainstToday(self.report, self.out).worst()}"
+        ]
+
     def cautions(self) -> list[str]:
         """What is amiss with the permits out."""
         today, remarks = self.out, []
-        if round(today.worst_risk, 3) > round(self.today.worst_risk, 3):  # as after learning higher rates
-            risk, where = formats.percent(today.worst_risk), AgainstToday(self.report, today).worst()
-            remarks.append(
-                f"The permits out today run a higher risk than the plan in force gave: {risk}. {where}"
-            )
         if not self.report.plan.options.rehouse:  # where they are the closure itself
             remarks += self._strays()
         if spare := today.out - Counter(today.wanted):

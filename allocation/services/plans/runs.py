@@ -46,7 +46,9 @@ Kind = models.Job.Kind
 SHOWN_EARLY_OVER = 100_000  # the size from which a run is shown before its second plans are made
 DUE = "second_plans_due"  # in its headline until then
 TYPE_SIZE = 300  # each permit type is solved apart
-SEARCH_SIZE = 30_000  # too much for a request: where rates mix, the smallest campus may be searched for seconds
+SEARCH_SIZE = (
+    30_000  # too much for a request: where rates mix, the smallest campus may be searched for seconds
+)
 DOUBLE_CLICK = timedelta(seconds=3)
 PUBLISHED_RUNS_STAY = "A published run is a record of what was decided, and cannot be deleted."
 

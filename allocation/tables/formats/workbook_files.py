@@ -141,7 +141,7 @@ def _apply(findings: Findings, rows: list[list[Cell]]) -> None:
         if isinstance(number := get(row, column), float):
             put(row, column, cell_format.text(number))
     for top, bottom, column, _ in findings.merged:
-        # A name merged over several rows belongs to each. `reports.merged` does the rest, once columns have meanings.
+        # A name merged over several rows belongs to each. `formatted.merged` does the rest, once columns have meanings.
         if (cell := get(top, column)) != "" and (isinstance(cell, str) or column == 0):
             for row in range(top + 1, min(bottom + 1, len(rows))):
                 if get(row, column) != "":

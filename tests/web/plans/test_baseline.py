@@ -96,7 +96,7 @@ def test_advice_and_a_higher_risk_follow_permits_out_that_were_edited(admin_clie
     page = words_of(run(admin_client, campus, "ceiling", max_risk=5))
     assert "From the 8 out today: withdraw 2 permits. Against Autumn (run 1) Permits 6 no change" in page
     assert "Main Withdraw 2 Staff 6 8 6" in page
-    assert f"a higher risk than the plan in force gave: {binom.sf(6, 8, 0.9):.1%}." in page
+    assert f"run a risk of {binom.sf(6, 8, 0.9):.1%}, where the plan in force gave 0%." in page
 
 
 def test_a_plan_in_another_unit_and_of_a_type_that_has_gone_still_adds_up(admin_client, campus):
