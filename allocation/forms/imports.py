@@ -10,6 +10,7 @@ from allocation.forms.import_questions import Questions
 from allocation.geo.files import EXTENSIONS as MAP_EXTENSIONS
 from allocation.planning.inputs.campus import MAX_COUNTS_BYTES
 from allocation.planning.names import natural_key
+from allocation.planning.phrases import people
 from allocation.services.imports.previewing import OPTIONS, File, SheetChoice, UploadChoices
 from allocation.tables.detect.layout import MEANINGS, TABLE_LABELS, TYPE_MEANINGS
 from allocation.tables.formats.files import EXTENSIONS, MAX_FILE_BYTES
@@ -67,6 +68,9 @@ class PreviewForm(forms.Form):
         super().__init__(data, initial=dict.fromkeys(upload.choices.get("options", []), True))
         self.shown = list(zip(upload.preview["sheets"], upload.choices.get("sheets", []), strict=False))
         self.suggested = upload.preview["fixes"]
+        if absent := upload.preview.get("people_not_listed"):
+            note = f"These files do not list {people(absent)} whom the campus has. They stay unless you tick this."
+            self.fields["remove_missing"].help_text = note
         for number, (sheet, choice) in enumerate(self.shown):
             self._add_sheet(number, sheet, choice)
         self.expected, self.forgotten = upload.choices.get("expected", ""), upload.choices.get("forget", [])
@@ -137,7 +141,7 @@ class PreviewForm(forms.Form):
                 for column in sheet["columns"]
             ]
             fields = {kind: self[f"{kind}-{number}"] for kind in ("table", "header", "only")}
-            is_unsure = any(ambiguity["is_open"] for ambiguity in choice.get("doubts", []))
+            is_unsure = any(each["is_open"] or not each["meaning"] for each in choice.get("doubts", []))
             sheet = sheet | {"remembered": choice.get("remembered"), "is_unsure": is_unsure}
             if "features" in sheet:
                 kept = set(map(str, self[f"keep-{number}"].value()))

@@ -73,6 +73,7 @@ class Imported:
     accounts: list[Account]  # one per sheet, in their order
     issued: list[Issued] = field(default_factory=list)  # as `read_issued` gives them
     notices: list[str] = field(default_factory=list)  # as in `Draft`
+    people_not_listed: int = 0  # likewise
 
 
 def merge(
@@ -148,7 +149,14 @@ def merge(
     settle_with_the_plan(draft, people)
     _warn_of_created_types(draft)
     accounts = {table: replace(each, first_names=_first_names(table)) for table, each in accounts.items()}
-    return Imported(draft.campus(), draft.all_warnings(), list(accounts.values()), issued, draft.notices)
+    return Imported(
+        draft.campus(),
+        draft.all_warnings(),
+        [*accounts.values()],
+        issued,
+        draft.notices,
+        draft.people_not_listed,
+    )
 
 
 def _first_names(table: Table) -> tuple[str, ...]:

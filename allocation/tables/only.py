@@ -12,6 +12,7 @@ from itertools import islice
 
 from allocation.planning.names import name_key
 from allocation.planning.phrases import counted
+from allocation.tables.cells.total_words import TOTAL
 from allocation.tables.detect.ambiguities import RowChoice
 from allocation.tables.detect.layout import Layout
 from allocation.tables.formats.sheet import Cell, Sheet, cell_text
@@ -45,7 +46,13 @@ def left_out_by(sheet: Sheet, layout: Layout) -> Callable[[Sequence[Cell]], str]
 def values_in(sheet: Sheet, layout: Layout, column: int) -> Counter[str]:
     """The rows with each value. A long log is read to its end."""
     rows = islice(sheet.all_rows(), sheet.last_heading_row(layout.header_row), None)
-    return tallied(row[column] if column < len(row) else "" for row in rows if row.count("") < len(row))
+    cells = ((row[column] if column < len(row) else "", row) for row in rows)
+    return tallied(cell for cell, row in cells if cell != "" or _is_data(row))
+
+
+def _is_data(row: Sequence[Cell]) -> bool:
+    first = next(filter(None, map(cell_text, row)), "")
+    return bool(first) and not TOTAL.fullmatch(name_key(first))
 
 
 def tallied(cells: Iterable[Cell]) -> Counter[str]:

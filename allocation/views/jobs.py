@@ -102,4 +102,4 @@ def _arrive(request: HttpRequest, job: models.Job) -> HttpResponse:
         return redirect("run" if job.kind == Kind.RUN else "run_spaces", job.campus_id, job.run.number)
     if job.upload_id:
         return redirect("import_preview", job.campus_id, job.upload_id)
-    return redirect(reverse("campus", args=[job.campus_id]))
+    return redirect("counts" if job.arguments.get("only_counts") else "campus", job.campus_id)

@@ -16,8 +16,10 @@ from allocation.planning.phrases import listed
 Topic = Literal["permit_types", "periods", "lots", "buildings", "distances"]
 # Names that speak of a kind with no show-up rate. A file that only names a type creates it as shared.
 _KIND_IN_NAME = {
-    "Reserved": RESERVED,
-    "Set aside": re.compile(r"\b(visitors?|meter(s|ed)?|loading|set[ -]aside)\b", re.IGNORECASE),
+    "holders of {} have a space each": RESERVED,
+    "the spaces of {} are set aside": re.compile(
+        r"\b(visitors?|meter(s|ed)?|loading|set[ -]aside)\b", re.IGNORECASE
+    ),
 }
 
 
@@ -92,13 +94,13 @@ def fallback_gaps(campus: Campus) -> Iterator[str]:
 
 def _other_kinds(names: list[str]) -> str:
     changes, left = [], names
-    for kind, pattern in _KIND_IN_NAME.items():
+    for case, pattern in _KIND_IN_NAME.items():
         if found := [name for name in left if pattern.search(name)]:
-            changes.append(f"of {listed(found)} to {kind}")
+            changes.append(case.format(listed(found)))
             left = [name for name in left if name not in found]
     if not changes:
         return ""
-    return f" Only shared types need one, so you could instead change the kind {', and '.join(changes)}."
+    return f" Only shared types need one, so change the kind instead if {', or if '.join(changes)}."
 
 
 def _period_gaps(campus: Campus) -> Iterator[str]:

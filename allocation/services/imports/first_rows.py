@@ -9,6 +9,7 @@ import numpy as np
 from allocation.counts.readings import Issued
 from allocation.planning.inputs.campus import Campus
 from allocation.planning.inputs.fields import Field
+from allocation.planning.inputs.ranks import rank_text
 from allocation.planning.names import name_key
 from allocation.planning.phrases import exact
 from allocation.tables.cleaning.ids import without_zeros
@@ -75,6 +76,8 @@ def _heading(campus: Campus, table: str, heading: str, field: Field | None, colu
 def _text(value: Any, field: Field | None) -> str:
     if value is None or isinstance(value, str):
         return (value or "")[:80]
+    if field and field.name == "rank":
+        return rank_text(int(value))
     if field and field.kind == "share":
         return field.text(value)
     return (

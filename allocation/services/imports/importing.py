@@ -62,7 +62,8 @@ def request_preview(*, upload: models.Upload, choices: UploadChoices) -> models.
 
 def request_import(*, upload: models.Upload, token: str) -> models.Job:
     """`token` is that of the preview which the user approved."""
-    return request_job(upload, Kind.IMPORT, token=token)
+    tables = {choice.get("table") for choice in upload.choices.get("sheets", [])} - {None, "issued"}
+    return request_job(upload, Kind.IMPORT, token=token, only_counts=tables == {"counts"})
 
 
 def read_upload(job: models.Job, progress: Progress) -> Store:

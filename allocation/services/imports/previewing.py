@@ -96,7 +96,7 @@ def _read(
         shown["first_rows"] = first_rows(campus, imported.issued, account)
     if ended := sum(len(account.skipped.get(BY_STATUS, ())) for account in imported.accounts):
         preview.summary.append(f"{counted(ended, 'row')} left out by status")
-    preview.notices = imported.notices
+    preview.notices, preview.people_not_listed = imported.notices, imported.people_not_listed
     odd = [f"{suspect.message} The Map page will offer a fix." for suspect in suspects(campus)]
     preview.warnings = [*odd[:20], *preview.warnings, *imported.warnings][:100]
 

@@ -9,6 +9,7 @@ from django.conf import settings
 from allocation.geo.files import is_map_file
 from allocation.planning.inputs.campus import Campus
 from allocation.services.imports.cleaning.columns import learn_columns, note_guess, recalled_columns
+from allocation.services.imports.cleaning.tables import learn_tables, second_thought
 from allocation.services.imports.map_choices import offer_features, read_map
 from allocation.services.imports.sheet_choices import SheetChoice, answered, as_choice, as_layout, questions
 from allocation.services.imports.upload_state import File, Reading
@@ -46,6 +47,7 @@ def settle_choices(reading: Reading, base: Campus) -> list[Layout]:
     guessed = (
         {} if all(chosen) else dict(zip(spreadsheets, guess_layouts(spreadsheets, base, said), strict=True))
     )
+    doubts = {sheet: second_thought(reading.memory, sheet, guessed, said.expected) for sheet in guessed}
     settled = []
     for number, (sheet, choice) in enumerate(zip(reading.sheets, chosen, strict=True)):
         layer, choice = reading.layers.get(sheet), answered(number, choice, answers)
@@ -58,13 +60,12 @@ def settle_choices(reading: Reading, base: Campus) -> list[Layout]:
                     sheet, spreadsheets, base, choice["table"], choice.get("header_row"), own
                 )
             else:
-                layout = guessed[sheet]
-                if own != said:  # what is remembered of another sheet may not suit this one
-                    again = guess_layout(sheet, spreadsheets, base, layout.table, None, own)
-                    layout = replace(
-                        again,
-                        ambiguities=(*(d for d in layout.ambiguities if not d.meaning), *again.ambiguities),
-                    )
+                layout, doubt = guessed[sheet], doubts[sheet]
+                if doubt or own != said:  # what is remembered of another sheet may not suit this one
+                    table = (str(doubt.choices[0]) or None) if doubt else layout.table
+                    kept = [doubt] if doubt else [d for d in layout.ambiguities if not d.meaning]
+                    again = guess_layout(sheet, spreadsheets, base, table, None, own)
+                    layout = replace(again, ambiguities=(*kept, *again.ambiguities))
             earlier, choice = choice.get("doubts", []), as_choice(layout)
             choice["doubts"][:0] = earlier
             note_guess(choice, sheet, recalled.get(sheet, []))
@@ -76,6 +77,8 @@ def settle_choices(reading: Reading, base: Campus) -> list[Layout]:
         reading.asking.questions |= {each.key: each for each in questions(number, sheet, choice)}
     reading.choices |= {"sheets": settled, "options": reading.choices.get("options", []), "answers": answers}
     layouts = with_answers(reading.sheets, list(map(as_layout, settled)), reading.asking)
+    pairs = zip(reading.sheets, layouts, strict=True)
+    learn_tables(reading.memory, {sheet: layout for sheet, layout in pairs if sheet not in reading.layers})
     offer_features(reading, base, layouts)
     return layouts
 

@@ -60,6 +60,7 @@ class Preview:
     causes: list[dict[str, Any]] = field(default_factory=list)
     tally: dict[str, dict[str, int]] = field(default_factory=dict)
     people_removed: tuple[int, int] = (0, 0)
+    people_not_listed: int = 0  # who stay, though the files' list of people lacks them
 
     def refuse(self, problems: Sequence[Problem]) -> None:
         self.problems += by_cause(problems)

@@ -24,7 +24,8 @@ class Listing(Enum):
 
 def people_listed(sheet: Sheet, known: KnownNames) -> Listing:
     header_row = guess_header_row(sheet, "people", known)
-    meanings, headers = guess_columns(sheet, "people", header_row, known).meanings, sheet.headers(header_row)
+    guess, headers = guess_columns(sheet, "people", header_row, known), sheet.headers(header_row)
+    meanings = guess.meanings
     # A bare "ID" may number a log's rows, and a bare "Name" be a lot's.
     bare = [["id"]] if {"id", "building"} & set(meanings) else [["id"], ["name"]]
     columns = [
@@ -39,7 +40,8 @@ def people_listed(sheet: Sheet, known: KnownNames) -> Listing:
     are_many = are_different and len(set(rows)) > FEW
     if are_many and "permit_type" in meanings and any(words(headers[c]) != ["name"] for c in columns):
         return Listing.SURE
-    is_complete = {"id", "building", "permit_type"} <= set(meanings)
+    names_buildings = any(each.meaning == "building" and not each.strength for each in guess.taken.values())
+    is_complete = {"building", "permit_type"} <= set(meanings) and ("id" in meanings or names_buildings)
     return Listing.LIKELY if are_different or is_complete else Listing.UNLIKELY
 
 

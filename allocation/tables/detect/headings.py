@@ -82,10 +82,13 @@ _QUALIFIERS: dict[Holds, tuple[frozenset[str], frozenset[str]]] = {
     "lots": (_CODES | _set("current held assigned now existing present"), _NOT_NOW),
     "buildings": (_CODES | _set("work office primary main"), _NOT_NOW | _set("home")),
     "permit_types": (
-        _set("name code requested wanted accepted allowed"),
+        _set("name code requested wanted applied for accepted allowed"),
         _set("number id % previous old issued sold"),
     ),
-    "id": (_set("number"), _OF_SOMEBODY_ELSE | _set("vehicle car plate permit")),
+    "id": (
+        _set("number or employee staff faculty student payroll personnel"),  # as in "Staff/Student ID"
+        _OF_SOMEBODY_ELSE | _set("vehicle car plate permit"),
+    ),
     "email": (_set("work campus university primary address"), _OF_SOMEBODY_ELSE),
     "text": (_set("last first full"), _OF_SOMEBODY_ELSE),
 }
@@ -193,6 +196,12 @@ def _left_by(rest: set[str], kind: Holds, are_in_brackets: bool) -> float:
     if all(re.fullmatch(r"(19|20)?\d\d|fy\d*|fall|autumn|spring", word) for word in rest):
         return HARMLESS if kind == "money" else DATED  # every price is some year's
     return IN_BRACKETS if are_in_brackets else BESIDE
+
+
+def says_another(heading: str, kind: Holds) -> bool:
+    """Whether a word makes the values something else, as "Previous" and "Manager's" do."""
+    others = _QUALIFIERS[kind][1] | _OF_SOMEBODY_ELSE | _set("last prior former current held fallback")
+    return not others.isdisjoint(_terms(heading))
 
 
 def _squeezed(terms: tuple[str, ...]) -> str:

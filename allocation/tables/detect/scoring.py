@@ -23,6 +23,7 @@ from allocation.tables.detect.column_values import (
 )
 from allocation.tables.detect.guess_choices import choice_columns, numbers_responses
 from allocation.tables.detect.guess_names import better_name
+from allocation.tables.detect.guess_references import id_columns, reference_columns
 from allocation.tables.detect.headings import GROUPS, OWN_NAME, contradicts, meanings_said
 from allocation.tables.detect.meanings import (
     KEY_MEANINGS,
@@ -50,6 +51,7 @@ TIED = 0.85
 ANY_NAME, FIRST_NAME, ANY_COUNT = 0.3, 0.4, 0.45
 WIDE, ROWS_SAMPLED_IF_WIDE = 100, 50  # in a matrix of distances, every column may be headed like a name
 ANY_TYPES = 0.21  # as the permit types or the choices: offered, and never assumed
+BY_VALUES = 0.4  # as a person's permit type or building
 RESPONSE_NUMBER = 0.3  # as the ID: taken only for want of another
 NO_COUNT_OF_ANYTHING = re.compile(
     r"\b(id|uid|fid|objectid|no|number|code|year|built|floors?|levels?|area|sq|sqft|zip|postal|postcode|phone|"
@@ -92,6 +94,8 @@ class Scorer:
         self._find_name(taken, left, refused)
         replaced = self._replace_name(taken, codes)
         self._take(taken, codes)
+        if self.table == "people":
+            left += self._take_by_values(taken, refused)
         return self._settled(taken, [*left, *self._unsaid_types(taken, refused)], replaced)
 
     def _take(self, taken: dict[int, Candidate], candidates: Iterable[Candidate]) -> None:
@@ -108,6 +112,20 @@ class Scorer:
         best = min((e for e in names if not self._names_other(e.column)), key=_best_first, default=None)
         if best and name not in {each.meaning for each in taken.values()}:
             taken[best.column] = best
+
+    def _take_by_values(self, taken: dict[int, Candidate], refused: set[str]) -> list[Candidate]:
+        """For what no heading has said. Returns the columns that are only offered."""
+        settled = {*refused, *(each.meaning for each in taken.values())}
+        columns = range(len(self.headers))[:60]
+        unused = {c: self.values(c) for c in columns if c not in taken and self.values(c)}
+        found = [
+            Candidate(BY_VALUES if is_sure else ANY_TYPES, column, meaning, 0, False)
+            for column, meaning, is_sure in reference_columns(self.headers, unused, settled, self.known)
+        ]
+        self._take(taken, (each for each in found if each.score == BY_VALUES))
+        if "id" not in settled:
+            found += (Candidate(ANY_TYPES, c, "id", 0, False) for c in id_columns(unused, self.rows))
+        return found
 
     def _settled(
         self, taken: dict[int, Candidate], left: list[Candidate], replaced: dict[str, Ambiguity]

@@ -139,8 +139,8 @@ SPELLINGS = {
     },
     "people": {
         **_declared_spellings("people"),
-        "building": f"{_BUILDING} | {_BUILDING_CODE}, work location, office location, work site | "
-        "location, office, department, dept",
+        "building": f"{_BUILDING} | {_BUILDING_CODE}, work location, office location, work site, "
+        "place of work | location, office, department, dept",
         "permit_type": f"{_TYPE}, permit requested, requested permit | | type, category",
     },
     "timetable": {

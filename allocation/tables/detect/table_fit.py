@@ -106,6 +106,8 @@ def _has_enough(
         is_table = is_matrix or {"building", "lot", "distance"} <= found
         is_plan = says(headers, "people", "id") or says(headers, "buildings", "headcount")
         return is_table and (is_named or not is_plan)
+    if table == "people" and "permit_type" in found and found & {"last_name", "email"}:
+        found |= {each.meaning for each in guess.ambiguities} & {"id"}  # which will be asked about
     if NAME_MEANINGS[table] not in found or is_named:
         return NAME_MEANINGS[table] in found
     if table == "permit_types":

@@ -69,6 +69,7 @@ class Draft:
     can_ask: bool = False  # somebody is there to answer
     cleaning: Cleaning = field(default_factory=Cleaning)
     ended: set[str] = field(default_factory=set)  # the IDs of stored people whom a status removes
+    people_not_listed: int = 0  # stored people who stay, though no table of people has them
     notices: list[str] = field(
         default_factory=list
     )  # what becomes of stored people, which must not be missed

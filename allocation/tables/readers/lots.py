@@ -16,6 +16,7 @@ from allocation.tables.readers.coordinates import are_apart, read_locations
 from allocation.tables.readers.draft import Draft, SectionKey
 from allocation.tables.readers.fields import read_fields
 from allocation.tables.readers.references import PlaceNames, TypeLookup
+from allocation.tables.readers.rest_of_lots import NOBODY, ask_about_the_rest, leaves_a_rest
 from allocation.tables.readers.table import Row, Table
 
 
@@ -89,6 +90,7 @@ class _LotsReader:
         self.header_is_sound = table.layout.header_row not in table.faulty_rows
         locations = read_locations(table)
         join_places(table, locations)
+        self.has_rest = leaves_a_rest(table)
         for row in table.rows:
             self._read_row(row, locations)
 
@@ -179,7 +181,7 @@ class _LotsReader:
         supplied = {frozenset[str](), *(frozenset([name]) for name in self.count_columns.values() if name)}
         supplied.update(map(frozenset, parts))
         others = [section for section in self.before.get(lot, []) if section.key[1] not in supplied]
-        is_blank = is_empty([row.cells[column] for column in counts])
+        is_blank = is_empty([row.cells[column] for column in counts]) and not (self.has_rest and total)
         if is_blank and not self.draft.options.allow_incomplete and total != 0:
             table.report(
                 row,
@@ -189,11 +191,8 @@ class _LotsReader:
             )
         elif is_blank and total:
             self._put_whole_lot(row, whole)
-        elif total is not None and total - sum(parts.values()) not in (0, sum(s.spaces or 0 for s in others)):
-            message = (
-                f"the permit types' spaces add up to {sum(parts.values()):,}; correct them or this total."
-            )
-            table.report(row, table.column("spaces"), message, code="wrong_total")
+        elif total is not None and not self._settle_total(row, total, parts, others):
+            return
         elif whole.permit_limit is not None and len(parts) > 1:
             message = "one limit cannot cover several sections; give each section its own row."
             table.report(row, table.column("permit_limit"), message, code="ambiguous_section")
@@ -202,6 +201,25 @@ class _LotsReader:
                 if section not in others and section.key[1] not in map(frozenset, parts):
                     self.draft.sections.pop(section.key, None)
             self._store_all(row, [replace(whole, permit_types=names, spaces=n) for names, n in parts.items()])
+
+    def _settle_total(
+        self, row: Row, total: int, parts: dict[tuple[str, ...], int], others: list[Section]
+    ) -> bool:
+        """Whether the row's `parts` make up its total, with the lot's other sections or with a rest that is added."""
+        table, named = self.table, sum(parts.values())
+        if total - named in (0, sum(each.spaces or 0 for each in others)):
+            return True
+        message = f"the permit types' spaces add up to {named:,}; correct them or this total."
+        if self.has_rest and total > named:
+            users = ask_about_the_rest(table, row, message)
+            if isinstance(users, str):
+                return users == NOBODY
+            rest = total - named - sum(s.spaces or 0 for s in others if s.key[1] != frozenset(users))
+            if rest > 0:
+                parts[users] = parts.get(users, 0) + rest
+                return True
+        table.report(row, table.column("spaces"), message, code="wrong_total")
+        return False
 
     def _types_of(self, row: Row, column: int) -> tuple[str, ...]:
         """A count that is merged over several types' columns is one section for them all."""

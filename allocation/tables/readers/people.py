@@ -49,6 +49,7 @@ def read_people(draft: Draft, tables: list[Table]) -> None:
     _note_ended(draft, [people.pop(key) for key in sorted(ended) if key in people])
     keys = listed if draft.options.remove_missing else people
     draft.people = tuple(people[key] for key in keys if key in people)
+    draft.people_not_listed = sum(key not in listed for key in keys)
 
 
 def _read_rows(

@@ -156,7 +156,7 @@ def test_a_name_that_speaks_of_another_kind_is_pointed_out_and_not_acted_on():
     campus = merged(sheets_of(lots=lots)).campus
     assert not any(each.reserved for each in campus.permit_types)
     assert gaps(campus)[0].message.endswith(
-        "change the kind of Executive Reserved to Reserved, and of Visitor to Set aside."
+        "if holders of Executive Reserved have a space each, or if the spaces of Visitor are set aside."
     )
     plain = merged(sheets_of(lots=inventory("Permits", ("Staff",) * 3).replace("North,Staff,5\n", ""))).campus
     assert gaps(plain)[0].message == "Fill in the show-up rate of Staff."

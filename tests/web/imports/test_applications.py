@@ -6,6 +6,7 @@ from allocation import models
 from allocation.planning.inputs.campus import NO_BUILDING
 from allocation.services.plans.publishing import publish
 from allocation.services.storage.loading import load_campus
+from allocation.tables.detect.meanings import TABLE_LABELS
 from tests.tables.helpers import small
 from tests.web.helpers import Import, stored, url, words_of
 from tests.web.imports.test_cleaning import answer, asked, preview
@@ -88,7 +89,7 @@ def test_groups_become_priorities_only_when_ordered_and_the_order_is_remembered(
     assert values(campus, "priority") == [2, 1, 1, None]
     answer(upload(*rows), {"priority:faculty": "type", "priority:student": "type"}).apply()
     assert values(campus, "priority") == [None, None, 1, None]
-    assert not campus.remembered_answers.exists()
+    assert not campus.remembered_answers.exclude(answer__in=TABLE_LABELS).exists()
 
 
 def test_any_column_can_be_read_as_groups(upload, campus):

@@ -13,6 +13,7 @@ from allocation.services.installation.backups import write_backup
 from allocation.services.storage.database import editing
 from allocation.services.storage.loading import load_campus
 from allocation.services.storage.storing import rename
+from allocation.tables.detect.meanings import TABLE_LABELS
 from tests.campuses import campus_of
 from tests.commands.test_backup import tables_of
 from tests.tables.misread import files_in
@@ -156,20 +157,20 @@ def test_a_match_is_remembered_follows_a_renaming_and_yields_to_a_real_name(uplo
     upload(HEADER, "3,Comp Sci,Staff").apply()
     assert places(campus) == {"1": "Turing Hall", "2": "Turing Hall", "3": "Comp Sci"}
     campus.buildings.filter(name="Turing Hall").delete()
-    assert not campus.remembered_answers.exists()
+    assert not campus.remembered_answers.exclude(answer__in=TABLE_LABELS).exists()
 
 
 @pytest.mark.slow
 def test_a_match_can_be_changed_or_forgotten_but_only_by_applying(upload, campus):
     upload(HEADER, "1,Comp Sci,Staff").send(settle="suggestions").send(discard="")
-    assert not campus.remembered_answers.exists()
+    assert not campus.remembered_answers.exclude(answer__in=TABLE_LABELS).exists()
     upload(HEADER, "1,Comp Sci,Staff").send(settle="suggestions").apply()
     answer(upload(HEADER, "1,Comp Sci,Staff"), {"building:comp sci": "=Arts"}).apply()
     started = upload(HEADER, "1,Comp Sci,Staff")
     assert asked(started)["building:comp sci"]["answer"] == "=Arts"
     assert preview(started.send(forget="building:comp sci"))["unanswered"] == 1
     started.send(settle="leave").apply()
-    assert not campus.remembered_answers.exists()
+    assert not campus.remembered_answers.exclude(answer__in=TABLE_LABELS).exists()
 
 
 def test_counts_share_the_matches_of_other_tables(upload):
@@ -219,7 +220,7 @@ def test_erasure_reaches_rows_left_out_and_a_backup_has_the_answers(
     started = upload(f"{HEADER},name", "E77,Pat Example,Staff,Pat Example", "E78,Comp Sci,Staff,Sam")
     answer(started, {"building:pat example": "leave"}, settle="suggestions").apply()
     assert erase_person(campus=campus, code="E77", actor=admin_user)
-    assert write_backup(tmp_path / "all.zip")["allocation.rememberedanswer"] == 2
+    assert write_backup(tmp_path / "all.zip")["allocation.rememberedanswer"] == 3  # with the table
     with zipfile.ZipFile(tmp_path / "all.zip") as backup:
         held = b" ".join(map(backup.read, backup.namelist())).lower()
     assert b"pat example" not in held
@@ -303,7 +304,7 @@ def test_remembered_answers_are_restored(transactional_db, upload, installation,
         tables_of(tmp_path / name)["allocation.rememberedanswer.jsonl"] for name in ("all.zip", "again.zip")
     )
     assert after == before
-    assert len(after) == 2
+    assert len(after) == 3  # with the table
 
 
 def test_a_campus_with_remembered_answers_can_be_deleted(upload, campus, admin_client):
