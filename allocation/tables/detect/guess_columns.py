@@ -182,7 +182,9 @@ def _unknown_type_columns(scorer: Scorer, meanings: list[str], taken: dict[int, 
     candidates = [column for column in unused if _could_be_a_type(scorer, column)]
     if known.types or known.types_are_listed:
         present = {type_in_column(scorer.table, headers[column], known.types) for column in taken}
-        absent = [name for name in known.types if name not in present]
+        absent = [
+            name for name in known.types if not any(name in each.split(";") for each in present if each)
+        ]
         return [column for column in candidates if suggestion(headers[column], absent)]
     if "spaces" in meanings and not _divide_the_spaces(scorer, candidates, meanings.index("spaces")):
         return []

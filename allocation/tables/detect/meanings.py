@@ -208,6 +208,15 @@ def type_in_heading(heading: str, type_names: Iterable[str]) -> str | None:
     return matches[0] if len(matches) == 1 else None
 
 
+def types_sharing(heading: str, type_names: Iterable[str]) -> str | None:
+    """The type that a heading of spaces names or, for "Day / Evening", all of them joined by ";"."""
+    names = list(type_names)
+    if own := type_in_heading(heading, names):
+        return own
+    found = [type_in_heading(part.strip(), names) for part in re.split(r"[/+&;,|]|\b(?:and|or)\b", heading)]
+    return ";".join(dict.fromkeys(filter(None, found))) if all(found) else None
+
+
 def type_in_rate_heading(heading: str, type_names: Iterable[str]) -> str | None:
     """Also in "Staff rate" and "Staff show-up (%)"."""
     names, bare = list(type_names), _WORDS_AROUND_A_RATE.sub("", plain(heading))
@@ -218,9 +227,8 @@ def type_in_column(table: str, heading: str, type_names: Iterable[str]) -> str |
     if table == "periods":
         return type_in_rate_heading(heading, type_names)
     names, bare = list(type_names), re.sub(r"(?i)\b(issued|sold|out)\b", "", heading)
-    return type_in_heading(heading, names) or type_in_heading(
-        without_scale(bare if table == "issued" else heading), names
-    )
+    named = types_sharing if table == "lots" else type_in_heading
+    return named(heading, names) or named(without_scale(bare if table == "issued" else heading), names)
 
 
 @lru_cache(maxsize=16384)

@@ -9,6 +9,7 @@ from allocation.planning.inputs.fields import LOT_FIELDS, SECTION_FIELDS, Values
 from allocation.planning.inputs.kinds import mixed_kinds
 from allocation.planning.names import name_key
 from allocation.tables.codes import Code
+from allocation.tables.detect.meanings import types_sharing
 from allocation.tables.formats.sheet import is_empty
 from allocation.tables.formatted.parts import join_places
 from allocation.tables.problems import Problem, listed, quoted
@@ -74,8 +75,8 @@ class _LotsReader:
     def read(self, table: Table) -> None:
         self.table = table
         self.types = TypeLookup(table)
-        self.count_columns = self.types.in_headers("spaces_for")
-        self.flag_columns = self.types.in_headers("accepts")
+        self.count_columns = self.types.in_headers("spaces_for", types_sharing)
+        self.flag_columns = self.types.in_headers("accepts", types_sharing)
         self.has_types = bool(table.columns("permit_types", "accepts", "spaces_for"))
         if self.count_columns and table.columns("permit_types", "accepts"):
             message = "spaces are given per permit type, so no other column can say which types are accepted."
@@ -161,7 +162,8 @@ class _LotsReader:
         names = [
             name for column in self.table.columns("permit_types") for name in self.types.in_list(row, column)
         ]
-        names += [name for column, name in self.flag_columns.items() if self.table.flag(row, column) and name]
+        for column, ticked in self.flag_columns.items():
+            names += ticked.split(";") if self.table.flag(row, column) and ticked else []
         return tuple(dict.fromkeys(names))
 
     def _settle_repeat(
@@ -178,7 +180,10 @@ class _LotsReader:
     def _put_counts(self, row: Row, whole: Section, counts: dict[int, int | None]) -> None:
         table, lot, total = self.table, whole.lot, whole.spaces
         parts = {self._types_of(row, column): count for column, count in counts.items() if count}
-        supplied = {frozenset[str](), *(frozenset([name]) for name in self.count_columns.values() if name)}
+        supplied = {
+            frozenset[str](),
+            *(frozenset(name.split(";")) for name in self.count_columns.values() if name),
+        }
         supplied.update(map(frozenset, parts))
         others = [section for section in self.before.get(lot, []) if section.key[1] not in supplied]
         is_blank = is_empty([row.cells[column] for column in counts]) and not (self.has_rest and total)
@@ -224,7 +229,7 @@ class _LotsReader:
     def _types_of(self, row: Row, column: int) -> tuple[str, ...]:
         """A count that is merged over several types' columns is one section for them all."""
         columns = self.table.shared_counts.get((row.number, column), [column])
-        return tuple(self.count_columns[each] or "" for each in columns)
+        return tuple(name for each in columns for name in (self.count_columns[each] or "").split(";"))
 
     def _put_section(self, row: Row, section: Section) -> None:
         table = self.table

@@ -11,7 +11,7 @@ from allocation.planning.names import MAX_NAME_LENGTH, name_key, suggestion
 from allocation.tables.cells.numbers import is_none
 from allocation.tables.cells.unit_words import without_scale
 from allocation.tables.cleaning.unknown import ADD, LEAVE, ask_name, key_of, rest_key
-from allocation.tables.detect.meanings import type_in_heading
+from allocation.tables.detect.meanings import type_in_heading, types_sharing
 from allocation.tables.formats.sheet import cell_text, column_letter
 from allocation.tables.problems import Problem, listed, quoted
 from allocation.tables.questions import NAMED, Question
@@ -252,7 +252,7 @@ class TypeLookup(Lookup):
     def in_headers(
         self, meaning: str, named: Callable[[str, list[str]], str | None] = type_in_heading
     ) -> dict[int, str | None]:
-        """The type of each column with this meaning; None where it is unknown."""
+        """The type of each column with this meaning; None where it is unknown. `named` may join several by ";"."""
         table, found = self.table, dict[int, str | None]()
         existing = [record.name for record in self.records.values()]
         for column in table.columns(meaning):
@@ -266,7 +266,10 @@ class TypeLookup(Lookup):
                     "the column has no heading; name its permit type.",
                     code="missing_heading",
                 )
-            name = self.find(text, table.header, column) if text else None
+            if named is types_sharing and ";" in (several := types_sharing(text, existing) or ""):
+                name: str | None = several
+            else:
+                name = self.find(text, table.header, column) if text else None
             if not name and self.is_left_out(text):
                 continue
             # Several yes/no columns may stand for one type; several counts would be ambiguous.
