@@ -52,6 +52,14 @@ class ChangeForm(CrispyForm):
     def arguments(self) -> dict[str, Any]:
         return dict(self.cleaned_data)
 
+    def of_one_kind(self, field: str) -> list[int]:
+        chosen = self.cleaned_data[field]
+        if mixed := mixed_kinds(t for t in self.types if t.pk in chosen):
+            raise forms.ValidationError(
+                f"{mixed.capitalize()} permits cannot use the same spaces. Tick one kind."
+            )
+        return chosen
+
 
 class CloseForm(ChangeForm):
     title = "Close a lot"
@@ -97,11 +105,23 @@ class SpacesForm(ChangeForm):
 class ConvertForm(SpacesForm):
     title = "Convert spaces"
     spaces = forms.IntegerField(label="How many of its spaces", min_value=1, max_value=MAX_SPACES)
-    to_type = RecordField(label="To permit type")
+    to_type = forms.TypedMultipleChoiceField(
+        label="To permit types",
+        help_text="Tick several if they will share the spaces.",
+        coerce=int,
+        widget=forms.CheckboxSelectMultiple,
+    )
 
     def prepare(self) -> None:
         super().prepare()
         self.offer("to_type", self.types)
+
+    def clean_to_type(self) -> list[int]:
+        return self.of_one_kind("to_type")
+
+    def arguments(self) -> dict[str, Any]:
+        first, *others = dict.fromkeys(self.cleaned_data["to_type"])
+        return super().arguments() | {"to_type": first} | ({"shared_with": others} if others else {})
 
 
 class AddLotForm(ChangeForm):
@@ -141,12 +161,7 @@ class AddLotForm(ChangeForm):
                 del self.fields[name]
 
     def clean_permit_types(self) -> list[int]:
-        chosen = self.cleaned_data["permit_types"]
-        if mixed := mixed_kinds(t for t in self.types if t.pk in chosen):
-            raise forms.ValidationError(
-                f"{mixed.capitalize()} permits cannot use the same spaces. Tick one kind."
-            )
-        return chosen
+        return self.of_one_kind("permit_types")
 
     def clean_distances(self) -> list[tuple[int, float | None]]:
         known, problems = {building.key: building for building in self.buildings}, []
