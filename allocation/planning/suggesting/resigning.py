@@ -1,12 +1,12 @@
 """Re-signing spaces so that fewer wait, or walks are shorter: the program proposes, and a real plan judges."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from allocation.planning.analysis.more_spaces import is_quick
+from allocation.planning.analysis.more_spaces import is_quick, is_small
 from allocation.planning.inputs.campus import Campus, Flags
 from allocation.planning.inputs.whatif import ConvertSpaces
 from allocation.planning.inputs.zones import Zones
@@ -28,8 +28,11 @@ SLIVER = 0.1  # of a proposal's spaces
 SLIVERS_WORTH = 0.05  # the share of the gain that may be given up to be rid of one
 WEIGHINGS = 3
 TRIES, QUICK_TRIES = 2, 12  # the most plans for one suggestion
+DONORS = 4  # the sections that a small campus tries alone, where the best proposal fails
+NEARLY = 0.9  # of a proposal's spaces
 
 Changes = tuple[ConvertSpaces, ...]
+Tried = dict[Changes, Suggestion | None]
 
 
 def for_waiting(zones: Zones, plan: Plan, scope: Scope) -> Suggestion | None:
@@ -40,10 +43,11 @@ def for_waiting(zones: Zones, plan: Plan, scope: Scope) -> Suggestion | None:
     possible = candidates(zones, scope, signs_for(campus, helpers))
     if not (conversions := [change for change in possible if lets_others_in(campus, change)]):
         return None
-    most = scope.most_spaces or sum(change.spaces for change in conversions)
-    program = Program(zones, plan, conversions, most, for_walks=False)
-    program.close_unused_room()
-    return _best(zones, plan, program, "waiting")
+    tried = _tried(zones, plan, _to_place_more(zones, plan, scope, conversions), "waiting")
+    helpful = (each for each in tried.values() if each and any(e.waiting < 0 for e in each.effects))
+    if failed := next((each for each in helpful if not _is_sound(plan, each)), None):
+        _retreat(zones, plan, scope, conversions, failed, tried)
+    return _best(plan, tried)
 
 
 def for_walks(zones: Zones, plan: Plan, scope: Scope) -> Suggestion | None:
@@ -61,16 +65,27 @@ def for_walks(zones: Zones, plan: Plan, scope: Scope) -> Suggestion | None:
     program = Program(zones, plan, conversions, min(most, scope.most_spaces or most), for_walks=True)
     # Where most people choose or keep their lot, signs do not decide the walks.
     is_free = 2 * program.rows.people[program.rows.is_free].sum() >= plan.placed
-    return _best(zones, plan, program, "walk") if is_free else None
+    return _best(plan, _tried(zones, plan, program, "walk")) if is_free else None
 
 
-def _best(zones: Zones, plan: Plan, program: Program, aim: Aim) -> Suggestion | None:
+def _to_place_more(zones: Zones, plan: Plan, scope: Scope, conversions: Sequence[ConvertSpaces]) -> Program:
+    most = scope.most_spaces or sum(change.spaces for change in conversions)
+    program = Program(zones, plan, conversions, most, for_walks=False)
+    program.close_unused_room()
+    return program
+
+
+def _leader(plan: Plan, tried: Tried) -> Suggestion | None:
+    return min(filter(None, tried.values()), key=partial(_merit, plan), default=None)
+
+
+def _best(plan: Plan, tried: Tried) -> Suggestion | None:
+    return leader if (leader := _leader(plan, tried)) and _is_sound(plan, leader) else None
+
+
+def _tried(zones: Zones, plan: Plan, program: Program, aim: Aim) -> Tried:
     """Where the real plan falls short of a proposal, the program is corrected and asked once more."""
-    campus, tried = zones.campus, dict[Changes, Suggestion | None]()
-
-    def best() -> Suggestion | None:
-        return min(filter(None, tried.values()), key=partial(_merit, plan), default=None)
-
+    campus, tried = zones.campus, Tried()
     for _ in range(TRIES):
         if not (proposal := _propose(program)) or (changes := program.changes(proposal.spaces)) in tried:
             break
@@ -78,12 +93,77 @@ def _best(zones: Zones, plan: Plan, program: Program, aim: Aim) -> Suggestion | 
         if not real or not _correct(program, plan, proposal, real):
             break
     # The program has fractions of a permit where a plan rounds, so a space more or less may be better.
-    while is_quick(campus) and len(tried) < QUICK_TRIES and (leader := best()) and leader.walk_gap is None:
+    while is_quick(campus) and len(tried) < QUICK_TRIES and (leader := _leader(plan, tried)):
         untried = (each for each in _a_space_away(campus, plan, leader, program.most) if each not in tried)
-        if not (changes := next(untried, ())):
+        if leader.walk_gap is not None or not (changes := next(untried, ())):
             break
         tried[changes] = planned(campus, plan, aim, changes)
-    return leader if (leader := best()) and _is_sound(plan, leader) else None
+    return tried
+
+
+def _retreat(
+    zones: Zones,
+    plan: Plan,
+    scope: Scope,
+    conversions: Sequence[ConvertSpaces],
+    failed: Suggestion,
+    tried: Tried,
+) -> None:
+    """Adds simpler and smaller conversions to those `tried`, until one is sound and no other is much larger.
+
+    A type at the back of the queue gets only the room that rounding leaves in each shared section. The program cannot
+    see that, so any new size of such a section may cost that type a few permits.
+    """
+    campus = zones.campus
+    donors, plans = (DONORS, QUICK_TRIES) if is_small(campus) else (1, TRIES)
+    most = len(tried) + plans
+    alone = (
+        _to_place_more(zones, plan, scope, own)
+        for own in _by_donor(campus, plan, conversions, failed)[:donors]
+    )
+    proposed = [(each.cost, program.changes(each.spaces)) for program in alone if (each := _propose(program))]
+    starts = [changes for _, changes in sorted(proposed, key=lambda pair: pair[0])]
+    for start in *starts, tuple(failed.conversions):
+        for changes in _variants(zones, scope, start, failed):
+            best = _best(plan, tried)
+            if len(tried) >= most or (best and best.spaces >= NEARLY * sum(c.spaces for c in start)):
+                break
+            if changes not in tried:
+                tried[changes] = planned(campus, plan, "waiting", changes)
+            if (real := tried[changes]) and _is_sound(plan, real):
+                break
+
+
+def _by_donor(
+    campus: Campus, plan: Plan, conversions: Sequence[ConvertSpaces], failed: Suggestion
+) -> list[list[ConvertSpaces]]:
+    """The conversions of each section. First those with most to give, by the plan or by the proposal that failed."""
+    spare = {
+        section.key: (section.spaces or 0) * (1 - result.permits / max(result.limit, 1))
+        for section, result in zip(campus.sections, plan.sections, strict=True)
+    }
+    for change in failed.conversions:
+        spare[change.lot, frozenset(change.permit_types)] += change.spaces
+    own: dict[tuple[str, frozenset[str]], list[ConvertSpaces]] = {}
+    for change in conversions:
+        own.setdefault((change.lot, frozenset(change.permit_types)), []).append(change)
+    return [own[key] for key in sorted(own, key=lambda key: -spare[key])]
+
+
+def _variants(zones: Zones, scope: Scope, start: Changes, failed: Suggestion) -> Iterator[Changes]:
+    """As it is, then a little smaller, then signed for one type alone, which enlarges no shared section."""
+
+    def smaller(changes: Changes, fewer: int, share: float = 1) -> Changes:
+        return tuple(replace(c, spaces=max(int(share * c.spaces) - fewer, 1)) for c in changes)
+
+    yield from (smaller(start, fewer) for fewer in range(3))
+    name = min(failed.effects, key=lambda effect: effect.waiting).permit_type
+    alone = {(c.lot, c.permit_types): c for c in candidates(zones, scope, [(name,)])}
+    narrowed = tuple(
+        replace(alone.get((c.lot, c.permit_types), c), spaces=c.spaces) if name in c.to_types else c
+        for c in start
+    )
+    yield from (narrowed, smaller(narrowed, 0, NEARLY))
 
 
 def _propose(program: Program) -> Proposal | None:

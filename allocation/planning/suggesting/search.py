@@ -36,13 +36,17 @@ def suggest(
     for name in _light_types(campus, plan, scope)[:MOST_TYPES_TRIED]:
         progress("Serving a permit type earlier", 0.4)
         found.append(_served_earlier(campus, plan, name))
-    found.sort(key=lambda each: (each.waiting, each.lose_permit) if each else (0, 0))
     if today:
         progress("Looking at the permits that are out", 0.55)
         found.append(for_the_ceiling(zones, plan, scope, today))
     progress("Looking for shorter walks", 0.7)
     found.append(for_walks(zones, plan, scope))
-    return [*filter(None, found)]
+    return sorted(
+        filter(None, found),
+        key=lambda each: (
+            (each.waiting, each.lose_permit) if each.waiting < plan.waiting else (plan.waiting, 0)
+        ),
+    )
 
 
 def _light_types(campus: Campus, plan: Plan, scope: Scope) -> list[str]:

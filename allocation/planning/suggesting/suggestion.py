@@ -60,6 +60,7 @@ class Suggestion:
     must_move: int  # holders whom the run leaves where they are
     more_revenue: float
     reliefs: Sequence[Relief] = ()
+    used_up: Sequence[str] = ()  # the types that give spaces, and with them their last spare permits
 
     @property
     def conversions(self) -> list[ConvertSpaces]:
@@ -80,6 +81,8 @@ def planned(
         return None
     effects, fates = _effects(campus, plan, after), Counter(_fates(campus, plan, changed, after))
     old_revenue, new_revenue = (revenue_of(prices_of(campus), permits_of(each)) for each in (plan, after))
+    donors = (name for c in changes if isinstance(c, ConvertSpaces) for name in c.permit_types)
+    used_up = (n for n in donors if _has_spare(campus, plan, n) and not _has_spare(changed, after, n))
     return Suggestion(
         aim,
         tuple(changes),
@@ -93,11 +96,17 @@ def planned(
         worse_choice=fates["worse"],
         must_move=fates["moves"],
         more_revenue=round((new_revenue or 0) - (old_revenue or 0), 6),
+        used_up=tuple(dict.fromkeys(used_up)),
     )
 
 
 def permits_of(plan: Plan) -> Counter[str]:
     return sum((Counter(section.holders) for section in plan.sections), Counter[str]())
+
+
+def _has_spare(campus: Campus, plan: Plan, name: str) -> bool:
+    sections = zip(campus.sections, plan.sections, strict=True)
+    return any(result.permits < result.limit and name in campus.users_of(own) for own, result in sections)
 
 
 def _fates(campus: Campus, plan: Plan, changed: Campus, after: Plan) -> Iterator[str]:

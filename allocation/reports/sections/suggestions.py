@@ -26,11 +26,12 @@ def sentences(report: Report) -> list[str]:
 
 
 def sentence(report: Report, suggestion: Suggestion) -> str:
-    text = f"{action(suggestion)}: {_gain(report, suggestion)}"
+    gains = list(_gains(report, suggestion))
     losses, costs = list(_losses(suggestion)), list(_other_costs(report, suggestion))
     if losses:
-        return f"{text}, but {_clauses(losses + costs)}."
-    return f"{text}, and nobody loses a permit{f', but {_clauses(costs)}' * bool(costs)}."
+        return f"{action(suggestion)}: {_clauses(gains)}, but {_clauses(losses + costs)}."
+    but = f", but {_clauses(costs)}" * bool(costs)
+    return f"{action(suggestion)}: {', '.join(gains)}, and nobody loses a permit{but}."
 
 
 def action(suggestion: Suggestion) -> str:
@@ -118,10 +119,16 @@ def _lots(changes: Sequence[ConvertSpaces]) -> str:
     return listed(names) if len(names) <= 3 else f"{len(names)} lots"
 
 
-def _gain(report: Report, suggestion: Suggestion) -> str:
+def _gains(report: Report, suggestion: Suggestion) -> Iterator[str]:
+    """A shorter waiting list comes first, whatever the aim."""
+    if gainers := [effect for effect in suggestion.effects if effect.waiting < 0]:
+        is_named = suggestion.aim == "priority" or any(effect.waiting > 0 for effect in suggestion.effects)
+        yield (
+            _wait(-sum(effect.waiting for effect in gainers), "fewer") + f" for {_types(gainers)}" * is_named
+        )
     if suggestion.aim == "walk":
         old, new = (formats.length(p.average_walk, report.campus.unit) for p in (report.plan, suggestion))
-        return f"the average walk falls from {old} to {new}"
+        yield f"the average walk falls from {old} to {new}"
     if suggestion.aim == "ceiling":
         first, *others = suggestion.reliefs
         text = (
@@ -129,10 +136,7 @@ def _gain(report: Report, suggestion: Suggestion) -> str:
             f"{formats.percent(first.before)} to {formats.percent(first.after)}"
         )
         names = listed([each.section for each in others], 2)
-        return text + f", with {names} under the ceiling too" * bool(others)
-    gainers = [effect for effect in suggestion.effects if effect.waiting < 0]
-    which = f" for {_types(gainers)}" * (suggestion.aim == "priority")
-    return f"{_wait(-sum(effect.waiting for effect in gainers), 'fewer')}{which}"
+        yield text + f", with {names} under the ceiling too" * bool(others)
 
 
 def _losses(suggestion: Suggestion) -> Iterator[str]:
@@ -157,6 +161,9 @@ def _other_costs(report: Report, suggestion: Suggestion) -> Iterator[str]:
         who = f"{_types(farther)} holders" if len(farther) <= 2 else f"the holders of {len(farther)} types"
         most = formats.length(max(each.walk for each in farther), report.campus.unit)
         yield f"{who} walk {'up to ' * (len(farther) > 1)}{most} farther on average"
+    short = {effect.permit_type for effect in suggestion.effects if effect.without_it > 0}
+    if names := [name for name in suggestion.used_up if name not in short]:
+        yield f"no {listed(names)} permits are left spare"
     if suggestion.worst_risk > report.plan.worst_risk + SAME_RISK:
         old, new = map(formats.percent, (report.plan.worst_risk, suggestion.worst_risk))
         yield f"the plan's worst risk rises from {old} to {new}"

@@ -34,5 +34,6 @@ def _suggestion(stored: Stored) -> Suggestion:
         "changes": tuple(changes),
         "effects": [Effect(**effect) for effect in stored["effects"]],
         "reliefs": tuple(Relief(**relief) for relief in stored["reliefs"]),
+        "used_up": tuple(stored.get("used_up", ())),
     }
     return Suggestion(**stored | records)

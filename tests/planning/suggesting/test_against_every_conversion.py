@@ -13,7 +13,9 @@ from allocation.planning.inputs.whatif import ConvertSpaces, apply_changes
 from allocation.planning.inputs.zones import Zones
 from allocation.planning.plan import Options
 from allocation.planning.planner import make_plan
+from allocation.planning.suggesting.resigning import for_waiting
 from allocation.planning.suggesting.search import suggest
+from allocation.planning.suggesting.suggestion import Scope
 from allocation.reports.report import Report
 from allocation.reports.sections.suggestions import sentence
 from tests.campuses import X, campus_of, with_people
@@ -96,6 +98,46 @@ def test_walks_are_as_short_as_by_trying_every_conversion(seed):
     # A saving of under 1% is not suggested, and a rounded limit can hide one person's walk.
     hidden = plan.longest_walk / plan.placed * (seed % 2)
     assert (found or plan).average_walk <= best * (1.001 if found else 1.011) + hidden
+
+
+def college(seed):
+    """Day and evening students share spaces and wait, while staff have spaces to spare."""
+    rng = random.Random(seed)
+    rates = {"Staff": (0.7, 0.14), "Day": (0.7, 0.14), "Evening": (0.07, 0.7)}
+    types = [PermitType(name, show_up=0.7, priority=n) for n, name in enumerate(rates, 1)]
+    zone = rng.choice(["", "", "Students"])
+    staff = [(lot, "Staff", rng.randint(20, 70)) for lot in "ABC"]
+    shared = [(lot, "Day;Evening", rng.randint(30, 70), None, None, None, zone) for lot in "BCD"]
+    own, theirs = (sum(section[2] for section in each) for each in (staff, shared))
+    wanted = {
+        "Staff": own * rng.uniform(0.7, 0.95),
+        "Day": theirs * rng.uniform(1.5, 2),
+        "Evening": theirs / 2,
+    }
+    buildings = {b: {name: round(count / 2) for name, count in wanted.items()} for b in "PQ"}
+    campus = campus_of(types, staff + shared, buildings, [rng.randrange(80, 900) for _ in range(8)])
+    periods = (Period(name, {t: r[n] for t, r in rates.items()}) for n, name in enumerate(["Noon", "Night"]))
+    return replace(campus, swing=0.08, periods=tuple(periods))
+
+
+@pytest.mark.seeds(20)
+def test_where_day_and_evening_share_it_does_nearly_as_well_as_converting_one_lot(seed):
+    campus = college(seed)
+    plan = make_plan(campus, CEILING, compare=False)
+    staff = [
+        pair for pair in zip(campus.sections, plan.sections, strict=True) if "Staff" in pair[0].permit_types
+    ]
+    spare = sum(section.spaces * (1 - result.permits / result.limit) for section, result in staff)
+    by_hand = 0
+    for section, _ in staff:
+        change = ConvertSpaces(section.lot, ("Staff",), "Day", min(section.spaces, int(spare) - 2))
+        after = make_plan(apply_changes(campus, [change]), CEILING, compare=False)
+        if not by_type(plan)[0] - by_type(after)[0]:
+            by_hand = max(by_hand, plan.waiting - after.waiting)
+    found = for_waiting(Zones(campus), plan, Scope())
+    assert by_hand >= 10
+    assert plan.waiting - (found or plan).waiting >= 0.85 * by_hand
+    assert not by_type(plan)[0] - by_type(make_plan(apply_changes(campus, found.changes), CEILING))[0]
 
 
 def realistic(seed):

@@ -142,6 +142,27 @@ def test_serving_earlier_must_give_three_permits_for_one(rate, is_suggested):
     assert bool(found(with_type(with_type(campus, "Day", priority=2), "Light", priority=3))) == is_suggested
 
 
+def test_a_walk_suggestion_says_that_fewer_wait_and_ranks_by_it():
+    types = [STAFF, STUDENT, PermitType("Day", show_up=0.8), PermitType("Evening", show_up=0.1, priority=2)]
+    sections = [("Centre", "Staff", 200), ("Edge", "Student", 100), ("Edge", "Day;Evening", 100)]
+    people = {"Hall": {"Staff": 100, "Student": 150, "Day": 200, "Evening": 12}}
+    campus = campus_of(types, sections, people, [100, 900])
+    suggestions = found(campus, Scope(permit_types=["Day"]))
+    assert [each.aim for each in suggestions] == ["waiting", "walk", "priority"]
+    assert sentences(Report(campus, make_plan(campus, CEILING), suggestions=suggestions))[1].startswith(
+        "Re-sign 20 spaces in Centre from Staff to Student: 20 fewer wait, the average walk falls from "
+    )
+
+
+@pytest.mark.parametrize(("staff", "ending"), [(9, "."), (10, ", but no Staff permits are left spare.")])
+def test_it_says_when_a_type_gives_up_its_last_spare_permits(staff, ending):
+    sections = [("North", "Staff", 30), ("South", "Student", 10)]
+    campus = campus_of([STAFF, STUDENT], sections, {"Hall": {"Staff": staff, "Student": 30}}, [100, 100])
+    assert sentences(Report(campus, make_plan(campus, CEILING), suggestions=found(campus))) == [
+        f"Re-sign 20 spaces in North from Staff to Student: 20 fewer wait, and nobody loses a permit{ending}"
+    ]
+
+
 def test_a_section_that_is_over_the_ceiling_today_gets_the_fewest_spaces_that_bring_it_under():
     types = [PermitType("Staff", show_up=0.8), PermitType("Student", show_up=0.5)]
     sections = [("North", "Staff", 100), ("North", "Student", 100)]

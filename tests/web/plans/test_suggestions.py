@@ -122,6 +122,18 @@ def test_where_rates_mix_it_waits_to_be_asked_and_a_priority_can_be_tried(admin_
     assert figures(campus, 2) == (said.waiting, said.total_walk) != figures(campus, 1)
 
 
+def test_a_what_if_converts_spaces_to_several_types_of_one_kind(admin_client):
+    types = [PermitType("Staff", True), PermitType("Day", show_up=0.8), PermitType("Evening", show_up=0.1)]
+    campus = stored(campus_of(types, [("Lot", "Staff", 40)], {"Hall": {"Staff": 5}}, [100]))
+    staff, day, evening = (campus.permit_types.get(name=each.name).pk for each in types)
+    fields = {"section": f"{campus.lots.get().pk},{staff}", "spaces": 30}
+    scenario = what_if(admin_client, campus, "convert", **fields, to_type=[day, evening])
+    address = url("scenario_add", campus, scenario.pk, "convert")
+    assert "Tick one kind" in words_of(admin_client.post(address, fields | {"to_type": [staff, day]}))
+    applied(admin_client, campus, scenario)
+    assert spaces(campus) == {"Lot (Staff)": 10, "Lot (Day + Evening)": 30}
+
+
 def test_lots_can_be_left_out_and_spaces_limited(admin_client, campus):
     address = url("run_suggest", campus, 1)
     text = words_of(admin_client.post(address, {"lots": ["West"], "most_spaces": 30}, follow=True))
