@@ -34,7 +34,7 @@ def tune_runtime() -> None:
 
 
 def put_off_unused_imports() -> None:
-    """scipy touches every name in numpy, which loads its Fortran compiler and test helpers: a sixth of the start-up."""
+    """scipy touches every name in numpy, which loads its Fortran compiler and test helpers: a tenth of the start-up."""
     numpy = import_module("numpy")
     for name in "f2py", "testing":
         if f"numpy.{name}" not in sys.modules and (spec := find_spec(f"numpy.{name}")) and spec.loader:

@@ -41,9 +41,11 @@ def _run_command() -> None:
         print(USAGE)
     elif command in WITHOUT_DJANGO:
         # Without the settings, so that it needs no data folder, secret key or database.
+        gc.disable()
         put_off_unused_imports()
         module = import_module(WITHOUT_DJANGO[command])
         gc.freeze()  # the program itself need never be swept
+        gc.enable()
         module.main(sys.argv[2:])
         gc.freeze()  # spares a last sweep of everything on the way out
     else:

@@ -77,14 +77,15 @@ def renewal_of(
 ) -> Renewal | None:
     """Against the earlier plan's holders, or else people's current lots. None if no holder is known by name."""
     if earlier_campus and earlier_plan:
-        held = _placed(earlier_campus, earlier_plan)
+        earlier = _placed(earlier_campus, earlier_plan)
+        held = [person.id.casefold() in earlier for person in campus.people]
+        leave = len(earlier) - sum(held)
     else:
-        held = {person.id.casefold() for person in campus.people if person.current_lot}
-    if not (held and campus.people):
+        held, leave = [bool(person.current_lot) for person in campus.people], None
+    if not (campus.people and (leave or any(held))):
         return None
-    listed, placed = {person.id.casefold() for person in campus.people}, _placed(campus, plan)
-    leave = len(held - listed) if earlier_plan else None
-    return Renewal(len(held & placed), leave, len(held & (listed - placed)), len(placed - held))
+    people = Counter(zip(held, (section >= 0 for section in plan.placements.section), strict=True))
+    return Renewal(people[True, True], leave, people[True, False], people[False, True])
 
 
 def _placed(campus: Campus, plan: Plan) -> set[str]:

@@ -4,6 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import NamedTuple
 
 from allocation.planning.admitting.risk import week_loads
@@ -76,7 +77,12 @@ class Today:
 
 
 def held_by_people(campus: Campus) -> Permits:
-    return Counter((person.current_lot, person.held_type) for person in campus.people if person.current_lot)
+    permits = map(attrgetter("current_lot", "current_type", "permit_type"), campus.people)
+    held = Counter[tuple[str, str]]()
+    for (lot, given, asked), count in Counter(permits).items():
+        if lot:
+            held[lot, given or asked] += count
+    return held
 
 
 def today_of(

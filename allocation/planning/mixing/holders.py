@@ -53,8 +53,10 @@ def uncertain_sections(part: MixedPart) -> Ints:
 
 
 def is_narrow_miss(part: MixedPart, held: Ints, levels: Floats) -> Flags:
-    risk = part.constraints.risk(part.sections, part.mixes(held), roughly=True)
-    return ~part.constraints.fits(part.sections, part.mixes(held), levels) & (risk < 2 * levels)
+    is_miss = ~part.constraints.fits(part.sections, mixes := part.mixes(held), levels)
+    over = np.flatnonzero(is_miss)
+    is_miss[over] = part.constraints.risk(over, mixes[over], roughly=True) < 2 * levels[over]
+    return is_miss
 
 
 def held_near(part: MixedPart, held: Ints, wished: Floats) -> Ints:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from random import Random
 from typing import Literal, NamedTuple
 
@@ -72,7 +73,7 @@ class Sheet:
     def label(self) -> str:
         return self.source if self.delimiter else f'{self.source}, sheet "{self.name}"'
 
-    @property
+    @cached_property
     def width(self) -> int:
         return max(map(len, self.rows), default=0)
 
