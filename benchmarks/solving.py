@@ -70,10 +70,10 @@ def _against_peers(size: str) -> None:
 
     command = timed_command(campus)
     _require_agreement("the command", json.loads(command.output)["total_walk"], optimum)
-    peer, most = ("plain LP", 1 / 3) if is_large else ("OR-Tools", 2)
+    name, most = ("plain LP", 1 / 3) if is_large else ("OR-Tools", 2)
     show(
-        f"allocate --json ({command.seconds:.2f} s), against {peer}",
-        command.seconds / seconds[peer],
+        f"allocate --json ({command.seconds:.2f} s), against {name}",
+        command.seconds / seconds[name],
         "×",
         under=most,
     )
