@@ -45,14 +45,32 @@ class Command(NamedTuple):
     output: bytes
 
 
-def timed_command(campus: Campus, *flags: str, repeats: int = 5) -> Command:
+@contextmanager
+def command_for(campus: Campus, *flags: str) -> Iterator[Callable[[], subprocess.CompletedProcess[bytes]]]:
     """`allocate --json` on the campus's CSV files."""
     compileall.compile_dir(Path(__file__).parent.parent / "allocation", quiet=1)  # as installing it would
     with tempfile.TemporaryDirectory() as folder:
         files = str(write_csv_files(campus, Path(folder)))
         command = [sys.executable, "-c", WITH_MEMORY, "allocate", files, "--json", *flags]
-        seconds, result = timed(lambda: subprocess.run(command, capture_output=True, check=True), repeats)
+        yield lambda: subprocess.run(command, capture_output=True, check=True)
+
+
+def timed_command(campus: Campus, *flags: str, repeats: int = 5) -> Command:
+    with command_for(campus, *flags) as command:
+        seconds, result = timed(command, repeats)
     return Command(seconds, int(result.stderr) / 2**20, result.stdout)
+
+
+def in_turns(
+    work: Callable[[], object], yardstick: Callable[[], object], turns: int = 3
+) -> tuple[float, float]:
+    """The work's seconds, and their ratio to the yardstick's. A change in the machine's speed meets both alike."""
+    pairs = [(timed(work, 1)[0], timed(yardstick, 1)[0]) for _ in range(turns)]
+    return statistics.median(own for own, _ in pairs), statistics.median(own / other for own, other in pairs)
+
+
+def show_ratio(label: str, seconds: float, ratio: float, under: float | None = None) -> None:
+    show(f"{label} ({seconds:.2f} s)", ratio, "×", under=under)
 
 
 def show(

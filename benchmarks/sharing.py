@@ -1,6 +1,7 @@
 """Campuses whose permit types share spaces at different rates."""
 
 import json
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -16,7 +17,7 @@ from allocation.planning.plan import Options
 from allocation.planning.planner import make_plan, with_second_plans
 from allocation.planning.solver.matrix import block_arcs, join_arcs
 from benchmarks import campuses
-from benchmarks.measuring import show, timed, timed_command
+from benchmarks.measuring import command_for, in_turns, show, show_ratio, timed, timed_command
 
 CASES = {
     "ceiling": (Options("ceiling"), 4),
@@ -41,10 +42,10 @@ def shared_spaces() -> None:
 
     print("A whole plan, large, against one plain linprog call on its linear program")
     campus = campuses.shared("large")
-    show("the plain call", plain := _plain_lp(campus))
+    plain = _plain_lp(campus)
     for name, (options, _) in CASES.items():
-        seconds, _ = timed(partial(make_plan, campus, options, second_plans=False), 3)
-        show(f"{name} ({seconds:.2f} s)", seconds / plain, "×", under=None if options.by_priority else 1)
+        against = in_turns(partial(make_plan, campus, options, second_plans=False), plain)
+        show_ratio(name, *against, under={"ceiling": 1, "equal risk": 1.5}.get(name))
     show(
         "ceiling, a quarter waiting",
         timed(partial(make_plan, campuses.shared("large", supply=0.8), Options("ceiling")), 1)[0],
@@ -54,9 +55,9 @@ def shared_spaces() -> None:
 def protected_release() -> None:
     print("A release with holders protected and a quarter waiting, large")
     campus, options = campuses.release("large"), Options("ceiling", protect_holders=True)
-    show("the simple case's command", simple := timed_command(campuses.simple("large")).seconds)
-    seconds = timed_command(campus, "--method", "ceiling", "--protect-holders").seconds
-    show(f"the whole command ({seconds:.2f} s)", seconds / simple, "×", under=3)
+    flags = "--method", "ceiling", "--protect-holders"
+    with command_for(campus, *flags) as release, command_for(campuses.simple("large")) as simple:
+        show_ratio("the whole command, against the simple case", *in_turns(release, simple, 5), under=3)
     seconds, plan = timed(partial(make_plan, campus, options, second_plans=False), 3)
     show("the plan alone", seconds)
     seconds, _ = timed(lambda: trade_off(campus, with_second_plans(campus, plan)), 1)
@@ -103,14 +104,14 @@ def former_stalls() -> None:
     show("the command's peak memory", timed_command(rare, repeats=1).gigabytes, "GB", under=0.3)
 
 
-def _plain_lp(campus: Campus) -> float:
+def _plain_lp(campus: Campus) -> Callable[[], None]:
     """Every arc, a permit weighing 1/L, and HiGHS's defaults."""
     part = decide_admission(campus, Options("ceiling")).mixed[0].part
     shared = linear_capacity(part, ceiling_levels(part)).shared
     arcs = join_arcs([block_arcs(block, np.isfinite(block.cost)) for block in part.network.blocks])
     rows, pools = (csr_array((np.ones(len(line)), (line, np.arange(len(line))))) for line in arcs[:2])
-    seconds, result = timed(
-        partial(linprog, arcs.cost, shared.weights @ pools, shared.most, rows, part.network.demand), 3
-    )
-    assert result.success
-    return seconds
+
+    def call() -> None:
+        assert linprog(arcs.cost, shared.weights @ pools, shared.most, rows, part.network.demand).success
+
+    return call

@@ -2,7 +2,6 @@
 
 import json
 import math
-import statistics
 import sys
 from collections.abc import Callable
 from functools import partial
@@ -14,11 +13,11 @@ from allocation.geo.routing import Router
 from allocation.planning.admission import decide_admission
 from allocation.planning.inputs.campus import Campus, Point
 from allocation.planning.plan import Options
-from allocation.planning.planner import make_plan, needs_second_plans
+from allocation.planning.planner import make_plan
 from allocation.planning.solver.matrix import Transport, at_most
 from allocation.planning.solver.solve import solve
 from benchmarks import campuses, peers
-from benchmarks.measuring import show, timed, timed_command
+from benchmarks.measuring import command_for, in_turns, show, show_ratio, timed, timed_command
 
 TIMED_SIZES = "large", "ten times"
 YARDSTICK = 2.98  # seconds for the plain LP at large, on the machine for which the targets were set
@@ -68,42 +67,40 @@ def _against_peers(size: str) -> None:
     show("speed against OR-Tools", seconds["OR-Tools"] / ours, "×", over=None if is_large else 1)
     _against_pot(problem, optimum, target=None if is_large else 1)
 
-    command = timed_command(campus)
+    command = timed_command(campus, repeats=1 if is_large else 3)
     _require_agreement("the command", json.loads(command.output)["total_walk"], optimum)
-    name, most = ("plain LP", 1 / 3) if is_large else ("OR-Tools", 2)
-    show(
-        f"allocate --json ({command.seconds:.2f} s), against {name}",
-        command.seconds / seconds[name],
-        "×",
-        under=most,
-    )
+    if is_large:
+        with command_for(campus) as allocate:
+            against = in_turns(allocate, partial(peers.plain_lp, problem))
+        show_ratio("allocate --json, against the plain LP", *against, under=0.4)
+    else:
+        ratio = command.seconds / seconds["OR-Tools"]
+        show_ratio("allocate --json, against OR-Tools", command.seconds, ratio, under=2)
     show("its peak memory", command.gigabytes, "GB", under=2)
 
 
 def _against_pot(problem: Transport, optimum: float, target: float | None) -> None:
-    """The two are close, so they take turns, and a change in the machine's speed meets both alike."""
     _require_agreement("POT", peers.pot(problem), optimum)
-    turns = [[timed(partial(each, problem), 1)[0] for each in (peers.pot, solve)] for _ in range(15)]
-    show("POT", statistics.median(theirs for theirs, _ in turns))
-    show("speed against POT", statistics.median(theirs / ours for theirs, ours in turns), "×", over=target)
+    seconds, ratio = in_turns(partial(peers.pot, problem), partial(solve, problem), 15)
+    show("POT", seconds)
+    show("speed against POT", ratio, "×", over=target)
 
 
 def hard_paths() -> None:
     for size in TIMED_SIZES:
-        print(f"A whole plan, with its comparison and check, {size}")
-        simple, _ = timed(partial(make_plan, campuses.simple(size), Options()))
-        show("the simple case", simple)
+        print(f"A whole plan, with its comparison and check, against the simple case, {size}")
+        simple = partial(make_plan, campuses.simple(size), Options())
+        show("the simple case", timed(simple, 3)[0])
         for name, build in HARD_PATHS.items():
             campus = build(size)
-            options = Options(keep_current=bool(campus.people))
-            seconds, plan = timed(partial(make_plan, campus, options, second_plans=False))
-            show(f"{name} ({seconds:.2f} s)", seconds / simple, "×", under=3)
-            if needs_second_plans(campus, plan):
-                seconds, _ = timed(partial(make_plan, campus, options), 3)
-                show(f"  with its second plan ({seconds:.2f} s)", seconds / simple, "×")
-        campus, options = campuses.scattered_holders(size), Options(keep_current=True)
-        seconds, _ = timed(partial(make_plan, campus, options, second_plans=False), 3)
-        show(f"current lots drawn at random, kept ({seconds:.2f} s)", seconds / simple, "×")
+            whole = partial(make_plan, campus, Options(keep_current=bool(campus.people)))
+            show_ratio(name, *in_turns(partial(whole, second_plans=False), simple), under=3)
+            if campus.people:
+                show_ratio("  with its second plan", *in_turns(whole, simple))
+        whole = partial(make_plan, campuses.scattered_holders(size), Options(keep_current=True))
+        show_ratio(
+            "current lots drawn at random, kept", *in_turns(partial(whole, second_plans=False), simple)
+        )
 
 
 def routing() -> None:
