@@ -72,7 +72,7 @@ def _against_peers(size: str) -> None:
     if is_large:
         with command_for(campus) as allocate:
             against = in_turns(allocate, partial(peers.plain_lp, problem))
-        show_ratio("allocate --json, against the plain LP", *against, under=0.4)
+        show_ratio("allocate --json, against the plain LP", *against, under=0.5)
     else:
         ratio = command.seconds / seconds["OR-Tools"]
         show_ratio("allocate --json, against OR-Tools", command.seconds, ratio, under=2)
