@@ -7,7 +7,7 @@ import zipfile
 import pytest
 
 from tests.processes import Installation
-from tests.releases import RELEASES, logged_in
+from tests.releases import RELEASES, logged_in, reworded
 from tests.visitor import Visitor
 
 
@@ -60,7 +60,7 @@ def test_a_backup_taken_while_serving_moves_from_sqlite_to_this_database(install
 @pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
 def test_every_releases_backup_opens_whole(installation, release, tmp_path):
     """Never replace these files. A release that changes what is stored adds a folder of its own."""
-    runs = {"1.0": 3, "1.1": 4}[release.name]
+    runs = {"1.0": 3, "1.1": 4, "1.2": 4}[release.name]
     said = installation.run("restore", release / "backup.zip").stdout
     assert said == f"Restored 2 campuses, {runs} runs and 2 accounts.\n"
     installation.run("backup", tmp_path / "again.zip")
@@ -69,7 +69,9 @@ def test_every_releases_backup_opens_whole(installation, release, tmp_path):
         assert len(again[name]) == len(rows), name
     visitor = logged_in(installation)
     for path, words in json.loads((release / "pages.json").read_text(encoding="utf-8")).items():
-        assert words in " ".join(re.sub(r"<[^>]+>", " ", visitor.get(path).text).split()), path
+        assert " ".join(reworded(words)) in " ".join(
+            re.sub(r"<[^>]+>", " ", visitor.get(path).text).split()
+        ), path
     assert visitor.get("/campuses/1/runs/2/report.xlsx").status == 200
 
 
@@ -77,7 +79,12 @@ def test_every_releases_backup_opens_whole(installation, release, tmp_path):
 @pytest.mark.sqlite_only("allocate uses no database")
 def test_every_releases_export_plans_the_same(installation, release):
     # 1.1's, by hand: two at 100 m and two at 200 m in the zone, two rides that count 800 m, and 250 m.
-    flags, *expected = {"1.0": ([], 227_300, 1290), "1.1": (["--method", "ceiling"], 2450, 9)}[release.name]
+    # 1.2's: Ann 300 m and Bob 100 m from Near, Cy 500 m and Di, with no building, 300 m from Far.
+    flags, *expected = {
+        "1.0": ([], 227_300, 1290),
+        "1.1": (["--method", "ceiling"], 2450, 9),
+        "1.2": (["--method", "ceiling", "--by-choice"], 1200, 5),
+    }[release.name]
     plan = json.loads(installation.run("allocate", release / "export.xlsx", "--json", *flags).stdout)
     assert [plan["total_walk"], len(plan["people"])] == expected
 
