@@ -20,7 +20,7 @@ def test_counts_are_uploaded_and_accepted_and_change_the_plan(page, site, tmp_pa
 
     site(f"/campuses/{campus.pk}/")
     click(page, "Run allocation")
-    expect(page.locator(".figures")).to_contain_text("170 waiting")  # 215 holders at 90% fit 200 spaces
+    expect(page.locator(".answer")).to_contain_text("170 wait")  # 215 holders at 90% fit 200 spaces
     upload(page, *tmp_path.iterdir())
     click(page, "Apply the import")
     expect(page.locator(".alert-success").first).to_be_visible()
