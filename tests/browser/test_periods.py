@@ -36,7 +36,7 @@ def test_periods_are_set_up_and_the_heat_map_is_read(page, site):
     click(page, "Overview")
     click(page, "Run allocation")
     expect(page.get_by_role("heading", name="All 240 people get a permit.")).to_be_visible()
-    click(page, "See how full each lot gets in each period")
+    click(page, "How full each lot gets")
     # 120 × (0.7 + 0.05) and 120 × (0.1 + 0.6) cars, for 100 spaces.
     assert table_rows(page.get_by_role("table", name="Fullness by period")) == [["Main", "▲ 90%", "84%"]]
     expect(page.locator("main")).to_contain_text("The worst is Main in the period Weekday")

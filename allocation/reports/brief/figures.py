@@ -46,8 +46,8 @@ def figures(report: Report) -> Figures:
         own["movers"] = Figure("Those who move walk", average, "on average")
     if "walk" in own and not against.walks_compare():
         own["walk"] = own["walk"]._replace(against="not comparable")
-    now = report.today and report.today.waiting
-    if "waiting" in before and now is not None and now not in (against.today.waiting, report.plan.waiting):
+    # If the whole list came after the plan in force, "was 0" would blame this plan for it.
+    if before.get("waiting") == "0" and (now := report.today and report.today.waiting):
         own["waiting"] = own["waiting"]._replace(against=f"{now:,} wait today")
     return Figures(baseline_title(report), list(own.values()))
 
