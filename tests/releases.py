@@ -35,7 +35,6 @@ REWORDED = {
     r"; together they come to ": ". All the walks together come to ",
     "The published formula's safety": "The paper's safety",
     ", and so in today's permits but not in its risks": ". Today's risks leave them out",
-    "^Today against the plan$": "Against the permits out today",
     r"other section(s? often)": r"other place\1",
     "Published formula": "The paper's formula",
     r"lottery \(seed": "lottery (draw number",

@@ -6,7 +6,7 @@ from contextlib import closing
 
 import pytest
 
-from tests.processes import Installation
+from tests.processes import Installation, wait_for
 from tests.releases import FIGURES, RELEASES, logged_in, missing, missing_from_summary, put_database, shown_at
 
 
@@ -57,7 +57,9 @@ def test_the_database_of_release_1_0_takes_new_runs_and_puts_back_old_inputs(ins
     assert "229,160 m" in visitor.post("/campuses/1/", method="published").text
     assert "as it was for run 2" in visitor.post("/campuses/4/runs/2/put-back/").text
     renewal = visitor.post("/campuses/4/", method="ceiling", max_risk=10, scenario=1, keep_current="on")
-    assert (renewal.url.endswith("/runs/4/"), "of 50 people get a permit" in renewal.text) == (True, True)
+    assert "/jobs/" in renewal.url  # its rates mix, so it is left to the worker
+    installation.start("worker")
+    wait_for(lambda: "of 50 people get a permit" in visitor.get("/campuses/4/runs/4/").text, "the run")
     assert "Published run 1 as Autumn 2027" in visitor.get("/campuses/4/history/").text
     assert changed_figures(visitor, RELEASES[0], under="/campuses/4/") == {}
 
