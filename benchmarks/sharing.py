@@ -57,7 +57,7 @@ def protected_release() -> None:
     campus, options = campuses.release("large"), Options("ceiling", protect_holders=True)
     flags = "--method", "ceiling", "--protect-holders"
     with command_for(campus, *flags) as release, command_for(campuses.simple("large")) as simple:
-        show_ratio("the whole command, against the simple case", *in_turns(release, simple, 5), under=3.5)
+        show_ratio("the whole command, against the simple case", *in_turns(release, simple, 5), under=3)
     seconds, plan = timed(partial(make_plan, campus, options, second_plans=False), 3)
     show("the plan alone", seconds)
     seconds, _ = timed(lambda: trade_off(campus, with_second_plans(campus, plan)), 1)

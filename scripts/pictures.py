@@ -23,16 +23,13 @@ def scenes(page: Page, folder: Path) -> Iterator[tuple[str, Locator | None]]:
 
     click(page, "Run allocation")
     page.locator(".answer").wait_for()
-    summary = page.url
+    yield "run", None
     yield "fullness", panel(page, "How full each zone or lot gets")
 
     click(page, "Suggestions")
     click(page, "Find suggestions")
     page.locator(".suggestions").wait_for()
     yield "suggestions", panel(page, "What to change")
-
-    page.goto(summary)
-    yield "run", None
 
     page.goto(f"{CAMPUS}what-ifs/")
     click(page, "Build on C3 West")

@@ -241,7 +241,7 @@ def test_a_refused_password_is_logged_and_only_wrong_ones_count(db, caplog, monk
         assert "password is wrong" in refusal(caplog)
     assert attempt(PASSWORD) == 200
     assert "too many" in refusal(caplog)
-    monkeypatch.setattr("allocation.sign_on.passwords.REMEMBERED_SECONDS", 0)
+    monkeypatch.setattr("allocation.sign_on.guesses.REMEMBERED_SECONDS", 0)
     assert attempt(PASSWORD) == 302
 
 
