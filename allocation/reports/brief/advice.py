@@ -51,7 +51,7 @@ class Advice(NamedTuple):
     def parts(self) -> list[str]:
         """What shows at first, and the rest. A full stop in the first words is taken to be part of a name."""
         is_long = len(self.text.split()) > SHORT
-        first = is_long and re.match(r"(\S+ ){7,}?\S*\w{3}\.(?= [A-Z])|.*?[%)]\.(?= [A-Z])", self.text)
+        first = is_long and re.match(r"(\S+ ){9,}?\S*\w{3}\.(?= [A-Z])|.*?[%)]\.(?= [A-Z])", self.text)
         return [first[0], self.text[first.end() + 1 :]] if first else [self.text, ""]
 
 
@@ -80,6 +80,10 @@ def leading(advice: Iterable[Advice]) -> int:
 
 def _by_importance(report: Report) -> Iterator[Advice]:
     plan, against = report.plan, against_today(report)
+    if plan.lost and not (plan.options.protect_holders or plan.options.rehouse):
+        yield Advice(
+            "Protecting holders would keep the permits of those whose lots are open, at more risk.", "run"
+        )
     yield from _each(watch.reach_sentences(report), "lots")
     for warning in plan.warnings:
         if MOST_DAYS not in warning and not warning.startswith(OVERHELD):

@@ -107,3 +107,10 @@ def test_a_waiting_list_points_to_suggestions_until_they_are_worked_out():
     assert "suggestions" not in {
         each.remedy for each in advice.ranked(replace(report, suggestions=()), suggests=True)
     }
+
+
+@pytest.mark.parametrize("is_protected", [False, True])
+def test_where_holders_lose_permits_the_advice_names_protection(is_protected):
+    people = tuple(Person(f"p{n}", "Hall", "Staff", current_lot="Lot 1") for n in range(140))
+    report = reported(replace(staff_in([100], 0), people=people), "ceiling", protect_holders=is_protected)
+    assert advice.ranked(report)[0].text.startswith("Protecting holders would") != is_protected
