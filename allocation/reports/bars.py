@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 from allocation.reports.table import Table
@@ -30,7 +31,7 @@ class Bars:
     is_grouped: bool = False  # whether the parts lie one above another, and not end to end
     note: str = ""
 
-    @property
+    @cached_property
     def longest(self) -> float:
         whole = max if self.is_grouped else sum
         return max((max(whole(bar.lengths), bar.mark or 0) for bar in self.bars), default=0) or 1

@@ -46,15 +46,15 @@ def summary(request: HttpRequest, run: models.Run, report: Report) -> Context:
     if plan.options.rehouse and plan.lost and may_see_people(request):
         report = runs.load_report(run, people=True)  # to name them
     ranked = advice.ranked(report, suggests=True)
-    linked = [(each, *_link(each.remedy, run)) for each in ranked]
+    linked, leading = [(each, *_link(each.remedy, run)) for each in ranked], advice.leading(ranked)
     return {
         "verdict": words.headline(report),
         "steps": figures.steps(report),
         "figures": figures.figures(report),
         "caveats": permit_types.same_demand(report),
         "fullness": pictures.fullness(report),
-        "first": linked[: advice.leading(ranked)],
-        "lesser": linked[advice.leading(ranked) :],
+        "first": linked[:leading],
+        "lesser": linked[leading:],
         "rehousing": list(filter(None, [rehousing.loser_table(report), rehousing.move_table(report)])),
         "to_sell": selling.to_sell(report),
         "selling_notes": permit_types.unpriced(report),

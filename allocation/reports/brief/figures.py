@@ -1,6 +1,5 @@
 """The four to six figures of a plan, and what must be done to get there."""
 
-from collections import Counter
 from typing import NamedTuple
 
 from allocation.planning.phrases import counted, listed
@@ -62,8 +61,7 @@ def steps(report: Report) -> str:
     plan, out = report.plan, report.today or report.in_force
     if not out or plan.options.rehouse:
         return ""
-    planned = Counter({each.permit_type: each.placed for each in permit_types.type_totals(report)})
-    more, fewer = (planned - out.out).total(), (out.out - planned).total()
+    more, fewer = permit_types.more_and_fewer(report, out.out)
     up, moved = words.moves(plan)
     to_do = [
         *[f"sell {counted(more, 'more permit')}"] * bool(more),

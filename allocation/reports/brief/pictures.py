@@ -31,7 +31,6 @@ class _Cars(NamedTuple):
 
 def fullness(report: Report) -> Bars | None:
     """Each bar is a share of the place's own spaces. Of many places, the riskiest and largest have a row each."""
-    cars = _cars_by_place(report)
     places = [place for place in report.place_totals if place.permit_spaces]
     if not (report.plan.placed and places):
         return None
@@ -39,6 +38,7 @@ def fullness(report: Report) -> Bars | None:
     shown, least = places, SMALL_PLACE * sum(place.permit_spaces for place in places)
     if len(places) > ALL_UP_TO:
         shown = [place for place in places if place.risk or place.permit_spaces >= least][:OF_MANY]
+    cars = _cars_by_place(report)
     partly_zoned, rows, bars = outside_zones(report), list[list[Cell]](), []
     for place in shown:
         bulk, small = place.bulk()

@@ -50,6 +50,12 @@ def type_totals(report: Report) -> list[TypeTotal]:
     ]
 
 
+def more_and_fewer(report: Report, out: Counter[str]) -> tuple[int, int]:
+    """The permits to sell and those to withdraw, type by type, to get from those that are `out` to the plan."""
+    planned = Counter({each.permit_type: each.placed for each in type_totals(report)})
+    return (planned - out).total(), (out - planned).total()
+
+
 def revenue(report: Report) -> float | None:
     return revenue_of(
         prices_of(report.campus), {each.permit_type: each.placed for each in type_totals(report)}

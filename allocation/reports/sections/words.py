@@ -1,7 +1,6 @@
 """The answer in plain words."""
 
 import math
-from collections import Counter
 from dataclasses import replace
 
 from allocation.planning.analysis.in_force import InForce
@@ -83,8 +82,7 @@ def _against_baseline(report: Report) -> list[str]:
     if not (baseline := report.baseline):
         return []
     plan, out = report.plan, (report.today or baseline).out
-    planned = Counter({each.permit_type: each.placed for each in permit_types.type_totals(report)})
-    fewer, more = (out - planned).total(), (planned - out).total()
+    more, fewer = permit_types.more_and_fewer(report, out)
     revenue, earned = [], permit_types.revenue(report)
     if earned is not None and baseline.revenue is not None and (gain := round(earned - baseline.revenue, 2)):
         amount = permit_types.money(report).display(abs(gain))
